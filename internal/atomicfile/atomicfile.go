@@ -1,0 +1,84 @@
+// Package atomicfile writes files that readers see whole or not at all, on
+// Windows too.
+package atomicfile
+
+import (
+	"bufio"
+	"crypto/rand"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+)
+
+// File is a buffered file that appears at its path on Commit.
+type File struct {
+	*bufio.Writer
+	file *os.File
+	// target is empty for a device or pipe, which is written in place.
+	target string
+}
+
+// Create starts a file, making its folder if need be.
+func Create(path string) (*File, error) {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		file, err := os.OpenFile(path, os.O_WRONLY, 0)
+		if err != nil {
+			return nil, err
+		}
+		return &File{Writer: bufio.NewWriter(file), file: file}, nil
+	}
+	if linked, err := filepath.EvalSymlinks(path); err == nil {
+		path = linked
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return nil, err
+	}
+	draft := filepath.Join(filepath.Dir(path), ".plextest-"+rand.Text()[:10]+".tmp")
+	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	return &File{Writer: bufio.NewWriterSize(file, 32<<10), file: file, target: path}, nil
+}
+
+// Commit puts the file in place, or leaves what was there if any write failed.
+func (f *File) Commit() error {
+	err := errors.Join(f.Flush(), f.file.Close())
+	if err == nil && f.target != "" {
+		err = os.Rename(f.file.Name(), f.target)
+	}
+	if err != nil {
+		f.Discard()
+	}
+	return err
+}
+
+// Discard drops what was written.
+func (f *File) Discard() {
+	_ = f.file.Close()
+	if f.target != "" {
+		_ = os.Remove(f.file.Name())
+	}
+}
+
+// Write replaces path with what fill writes.
+func Write(path string, fill func(io.Writer) error) error {
+	file, err := Create(path)
+	if err != nil {
+		return err
+	}
+	if err := fill(file); err != nil {
+		file.Discard()
+		return err
+	}
+	return file.Commit()
+}
+
+// WriteBytes replaces path with data.
+func WriteBytes(path string, data []byte) error {
+	return Write(path, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+}

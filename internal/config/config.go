@@ -1,0 +1,134 @@
+// Package config turns plextest.yaml, the environment and flags into one
+// validated struct.
+package config
+
+import (
+	"path/filepath"
+	"time"
+)
+
+// FileName is the name of the config file, in the repository's root.
+const FileName = "plextest.yaml"
+
+// FormatVersion is the newest version of the file that this build reads.
+const FormatVersion = 1
+
+// Config is every setting of a run. configs/default.yaml explains each key.
+type Config struct {
+	Version int `yaml:"version"`
+
+	Jobs           int    `yaml:"jobs"`
+	Retries        int    `yaml:"retries"`
+	Split          bool   `yaml:"split"`
+	Shard          string `yaml:"shard"`
+	Timings        Path   `yaml:"timings"`
+	FailFast       bool   `yaml:"fail_fast"`
+	FailOnSkip     bool   `yaml:"fail_on_skip"`
+	FailOnFlaky    bool   `yaml:"fail_on_flaky"`
+	EnforceBudgets bool   `yaml:"enforce_budgets"`
+	JUnit          Path   `yaml:"junit"`
+	JSON           Path   `yaml:"json"`
+	Markdown       Path   `yaml:"markdown"`
+	GoJSON         Path   `yaml:"go_json"`
+
+	Cache       Cache       `yaml:"cache"`
+	Unit        Unit        `yaml:"unit"`
+	Integration Integration `yaml:"integration"`
+	Script      Script      `yaml:"script"`
+	E2E         E2E         `yaml:"e2e"`
+	Docker      Docker      `yaml:"docker"`
+	Preclean    Preclean    `yaml:"preclean"`
+	Images      []Image     `yaml:"images"`
+	Check       Check       `yaml:"check"`
+
+	// Root is the repository's root, and File the config file if there is one.
+	Root string `yaml:"-"`
+	File string `yaml:"-"`
+
+	origins map[string]string
+}
+
+// Path is a file name that loading makes absolute: against the root when it
+// comes from the config file, and against the working folder otherwise.
+type Path string
+
+// Cache places and bounds the per-user cache.
+type Cache struct {
+	Dir     Path `yaml:"dir"`
+	MaxSize Size `yaml:"max_size"`
+}
+
+// Budget limits a tier and each of its tests. Zero is no limit.
+type Budget struct {
+	Suite time.Duration `yaml:"suite"`
+	Test  time.Duration `yaml:"test"`
+}
+
+// GoTier holds the keys that the unit and integration tiers share.
+type GoTier struct {
+	Packages []string          `yaml:"packages"`
+	Exclude  []string          `yaml:"exclude"`
+	Flags    []string          `yaml:"flags"`
+	Env      map[string]string `yaml:"env"`
+	Timeout  time.Duration     `yaml:"timeout"`
+	Split    []string          `yaml:"split"`
+}
+
+// Unit configures the unit tier.
+type Unit struct {
+	GoTier `yaml:",inline"`
+	Budget Budget `yaml:"budget"`
+}
+
+// Integration configures the integration tier.
+type Integration struct {
+	GoTier `yaml:",inline"`
+	Tags   []string          `yaml:"tags"`
+	Serial bool              `yaml:"serial"`
+	Budget IntegrationBudget `yaml:"budget"`
+}
+
+// IntegrationBudget also limits how long fixtures take to start.
+type IntegrationBudget struct {
+	Budget   `yaml:",inline"`
+	Fixture  time.Duration `yaml:"fixture"`
+	Fixtures time.Duration `yaml:"fixtures"`
+}
+
+// OriginDefault is the origin of a key that nothing set.
+const OriginDefault = "default"
+
+// Origin says what set a key: a flag, a variable, a file and line, or
+// OriginDefault. Items of a list are addressed as in "images.0.name".
+func (c *Config) Origin(key string) string {
+	if origin, ok := c.origins[key]; ok {
+		return origin
+	}
+	return OriginDefault
+}
+
+// Abs resolves a path from the config against the repository's root.
+func (c *Config) Abs(path string) string { return resolve(c.Root, path) }
+
+func resolve(base, path string) string {
+	if filepath.IsAbs(path) {
+		return filepath.Clean(path)
+	}
+	return filepath.Join(base, filepath.FromSlash(path))
+}
+
+func (c *Config) validate() error {
+	if c.Version != FormatVersion {
+		return c.invalid("version", "this plextest reads version %d, not %d; upgrade plextest or correct the number",
+			FormatVersion, c.Version)
+	}
+	if len(c.Integration.Tags) == 0 && len(c.Integration.Packages) == 0 {
+		return c.invalid("integration.tags", "no tag marks the tier's tests; name one, or set integration.packages")
+	}
+	for _, section := range []func() error{c.validateDocker, c.validateScript, c.validateE2E, c.validateCheck} {
+		if err := section(); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,40 @@
+package config
+
+import (
+	"maps"
+	"reflect"
+	"strings"
+)
+
+// field is a struct field that a key sets.
+type field struct {
+	value   reflect.Value
+	choices []string
+}
+
+// fieldsOf returns a struct's fields by key, those of inlined structs included.
+func fieldsOf(value reflect.Value) map[string]field {
+	fields := map[string]field{}
+	for declared, inner := range value.Fields() {
+		switch name, option, _ := strings.Cut(declared.Tag.Get("yaml"), ","); {
+		case option == "inline":
+			maps.Copy(fields, fieldsOf(inner))
+		case name != "" && name != "-":
+			fields[name] = field{inner, strings.Fields(declared.Tag.Get("oneof"))}
+		}
+	}
+	return fields
+}
+
+// leavesOf returns, by dotted key, the fields that a flag or variable sets as a whole.
+func leavesOf(value reflect.Value, prefix string) map[string]field {
+	leaves := map[string]field{}
+	for name, field := range fieldsOf(value) {
+		if field.value.Kind() == reflect.Struct {
+			maps.Copy(leaves, leavesOf(field.value, join(prefix, name)))
+		} else {
+			leaves[join(prefix, name)] = field
+		}
+	}
+	return leaves
+}

@@ -1,0 +1,212 @@
+package config
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"reflect"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+	"github.com/spf13/viper"
+	"go.yaml.in/yaml/v3"
+
+	"github.com/plextest/plextest/configs"
+	"github.com/plextest/plextest/internal/fault"
+)
+
+// Sources are the inputs of Load.
+type Sources struct {
+	// Cwd is the absolute working folder.
+	Cwd string
+	// File names a config file to use instead of searching for one.
+	File string
+	// Flags holds the command's flags; those marked with BindFlag set keys.
+	Flags *pflag.FlagSet
+}
+
+const keyAnnotation = "plextest-config-key"
+
+// BindFlag makes a flag, when it is given, set a config key.
+func BindFlag(flags *pflag.FlagSet, name, key string) {
+	if err := flags.SetAnnotation(name, keyAnnotation, []string{key}); err != nil {
+		panic(err)
+	}
+}
+
+// EnvName returns the variable that sets a key.
+func EnvName(key string) string {
+	return "PLEXTEST_" + strings.ToUpper(strings.NewReplacer(".", "_", "-", "_").Replace(key))
+}
+
+// Load reads the defaults, then the file, the process's environment and the
+// flags, each overriding the one before. Every error is a usage fault.
+func Load(from Sources) (*Config, error) {
+	c := &Config{origins: map[string]string{}}
+	if err := c.read("default.yaml", configs.Default, nil); err != nil {
+		return nil, err
+	}
+	if err := c.locate(from); err != nil {
+		return nil, err
+	}
+	if c.File != "" {
+		data, err := os.ReadFile(c.File)
+		if err != nil {
+			return nil, fault.Usage("cannot read the config: %w", err)
+		}
+		shown, err := filepath.Rel(from.Cwd, c.File)
+		if err != nil {
+			shown = c.File
+		}
+		if err := c.read(shown, data, c.origins); err != nil {
+			return nil, err
+		}
+	}
+	if err := c.override(from); err != nil {
+		return nil, err
+	}
+	if err := c.validate(); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+func (c *Config) locate(from Sources) error {
+	if from.File != "" {
+		c.File = resolve(from.Cwd, from.File)
+		c.Root = filepath.Dir(c.File)
+		return nil
+	}
+	home, _ := os.UserHomeDir()
+	c.Root = findRoot(from.Cwd, home)
+	if holds(c.Root, FileName) {
+		c.File = filepath.Join(c.Root, FileName)
+	} else if holds(c.Root, misspeltFileName) {
+		return fault.Usage("%s would be ignored; rename it to %s", filepath.Join(c.Root, misspeltFileName), FileName)
+	}
+	return nil
+}
+
+var syntaxLine = regexp.MustCompile(`^yaml: line (\d+): `)
+
+func (c *Config) read(name string, data []byte, origins map[string]string) error {
+	parser := yaml.NewDecoder(bytes.NewReader(DecodeText(data)))
+	root := reflect.ValueOf(c).Elem()
+	d := decoder{
+		where:   func(node *yaml.Node) string { return fmt.Sprintf("%s:%d", name, node.Line) },
+		base:    c.Root,
+		origins: origins,
+		others:  slices.Sorted(maps.Keys(leavesOf(root, ""))),
+	}
+	for seen := false; ; {
+		var document yaml.Node
+		err := parser.Decode(&document)
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			if match := syntaxLine.FindStringSubmatch(err.Error()); match != nil {
+				return fault.Usage("%s:%s: not valid YAML: %s", name, match[1], err.Error()[len(match[0]):])
+			}
+			return fault.Usage("%s: not valid YAML: %s", name, strings.TrimPrefix(err.Error(), "yaml: "))
+		}
+		content := document.Content[0]
+		if content.Tag == "!!null" {
+			continue
+		}
+		if seen {
+			return d.errorf(content, "", "a second YAML document would be ignored; remove the --- above it")
+		}
+		seen = true
+		if loop := selfReference(content, map[*yaml.Node]bool{}); loop != nil {
+			return d.errorf(loop, "", "the anchor %q contains itself", loop.Value)
+		}
+		if err := d.decode(content, root, "", nil); err != nil {
+			return err
+		}
+	}
+}
+
+func selfReference(node *yaml.Node, ancestors map[*yaml.Node]bool) *yaml.Node {
+	if ancestors[node.Alias] {
+		return node
+	}
+	ancestors[node] = true
+	defer delete(ancestors, node)
+	for _, child := range node.Content {
+		if loop := selfReference(child, ancestors); loop != nil {
+			return loop
+		}
+	}
+	return nil
+}
+
+// override lets viper choose between flag and variable for each key. The file
+// stays out of viper, which would lower the case of the names in user maps.
+func (c *Config) override(from Sources) error {
+	layers, givenBy := viper.New(), map[string]string{}
+	var bindErr error
+	if from.Flags != nil {
+		from.Flags.Visit(func(flag *pflag.Flag) {
+			for _, key := range flag.Annotations[keyAnnotation] {
+				givenBy[key] = "--" + flag.Name
+				bindErr = errors.Join(bindErr, layers.BindPFlag(key, flag))
+			}
+		})
+	}
+	leaves := leavesOf(reflect.ValueOf(c).Elem(), "")
+	for _, key := range slices.Sorted(maps.Keys(leaves)) {
+		if err := errors.Join(bindErr, layers.BindEnv(key, EnvName(key))); err != nil {
+			return err
+		}
+		// PLEXTEST_VERSION commonly pins the release that a CI job installs.
+		if key == "version" || !layers.IsSet(key) {
+			continue
+		}
+		origin, byFlag := givenBy[key]
+		if !byFlag {
+			origin = EnvName(key)
+		}
+		d := decoder{where: func(*yaml.Node) string { return origin }, base: from.Cwd, origins: c.origins}
+		leaf := leaves[key]
+		if err := d.decode(nodeOf(layers.GetString(key), leaf.value.Kind()), leaf.value, key, leaf.choices); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// nodeOf reads a variable's text as the kind of value that its key takes. A
+// list is comma-separated, unless it is written as YAML.
+func nodeOf(text string, kind reflect.Kind) *yaml.Node {
+	if kind == reflect.Slice || kind == reflect.Map || kind == reflect.Pointer {
+		var document yaml.Node
+		if strings.IndexAny(text, "[{") == 0 && yaml.Unmarshal([]byte(text), &document) == nil &&
+			selfReference(&document, map[*yaml.Node]bool{}) == nil {
+			return document.Content[0]
+		}
+	}
+	if kind != reflect.Slice {
+		return &yaml.Node{Kind: yaml.ScalarNode, Value: text}
+	}
+	list := &yaml.Node{Kind: yaml.SequenceNode}
+	for item := range strings.SplitSeq(text, ",") {
+		list.Content = append(list.Content, nodeOf(strings.TrimSpace(item), reflect.String))
+	}
+	return list
+}
+
+// invalid reports a wrong value at the place that set it, or its nearest parent.
+func (c *Config) invalid(key, format string, args ...any) error {
+	place := key
+	for c.Origin(place) == OriginDefault && strings.Contains(place, ".") {
+		place = place[:strings.LastIndex(place, ".")]
+	}
+	return fault.Usage("%s: %s: %s", c.Origin(place), key, fmt.Sprintf(format, args...))
+}

@@ -1,0 +1,87 @@
+package result
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+)
+
+// Budget holds a tier's time limits. Zero is no limit.
+type Budget struct {
+	Suite    time.Duration `json:"suite_ns,omitempty"`
+	Test     time.Duration `json:"test_ns,omitempty"`
+	Fixture  time.Duration `json:"fixture_ns,omitempty"`
+	Fixtures time.Duration `json:"fixtures_ns,omitempty"`
+}
+
+// The attributes by which a test reports start times, as Go durations.
+const (
+	fixtureAttrPrefix = "plextest.fixture."
+	fixturesAttr      = "plextest.fixtures"
+)
+
+// Timing is a measured time beside its limit.
+type Timing struct {
+	Suite, Test string
+	// Fixture is set when the time is that of a fixture that Test started.
+	Fixture        string
+	Elapsed, Limit time.Duration
+}
+
+// Over reports whether there is a limit and the time exceeds it.
+func (t Timing) Over() bool { return t.Limit > 0 && t.Elapsed > t.Limit }
+
+// SlowTests returns the top-level tests over their budget, slowest first.
+func (t *Tier) SlowTests() []Timing {
+	var slow []Timing
+	for suite, test := range t.Rows() {
+		timing := Timing{Suite: suite.Name, Test: test.Name, Elapsed: test.Elapsed, Limit: t.Budget.Test}
+		if test.Parent == "" && timing.Over() {
+			slow = append(slow, timing)
+		}
+	}
+	return slowestFirst(slow)
+}
+
+// SlowedTests returns the tests that have become much slower, each with its
+// recorded time as the limit.
+func (t *Tier) SlowedTests() []Timing {
+	var slowed []Timing
+	for suite, test := range t.Rows() {
+		if test.Usual > 0 {
+			slowed = append(slowed, Timing{Suite: suite.Name, Test: test.Name, Elapsed: test.Elapsed, Limit: test.Usual})
+		}
+	}
+	return slowestFirst(slowed)
+}
+
+// Fixtures returns every fixture start that a test reported, slowest first.
+func (t *Tier) Fixtures() []Timing {
+	var starts []Timing
+	for suite, test := range t.Rows() {
+		for _, attr := range test.Attrs {
+			elapsed, err := time.ParseDuration(attr.Value)
+			if err != nil {
+				continue
+			}
+			if name, ok := strings.CutPrefix(attr.Key, fixtureAttrPrefix); ok {
+				starts = append(starts, Timing{suite.Name, test.Name, name, elapsed, t.Budget.Fixture})
+			} else if attr.Key == fixturesAttr {
+				starts = append(starts, Timing{suite.Name, test.Name, "all together", elapsed, t.Budget.Fixtures})
+			}
+		}
+	}
+	return slowestFirst(starts)
+}
+
+// OverBudget reports whether the tier, a test or a fixture took too long.
+func (t *Tier) OverBudget() bool {
+	return Timing{Elapsed: t.TestTime, Limit: t.Budget.Suite}.Over() ||
+		len(t.SlowTests()) > 0 || slices.ContainsFunc(t.Fixtures(), Timing.Over)
+}
+
+func slowestFirst(timings []Timing) []Timing {
+	slices.SortStableFunc(timings, func(a, b Timing) int { return cmp.Compare(b.Elapsed, a.Elapsed) })
+	return timings
+}

@@ -1,0 +1,105 @@
+package result
+
+import "time"
+
+// Suite is a group of tests: a Go package, a folder of scripts or an E2E suite.
+type Suite struct {
+	Name    string        `json:"name"`
+	Started time.Time     `json:"started,omitzero"`
+	Elapsed time.Duration `json:"elapsed_ns"`
+	Cached  bool          `json:"cached,omitempty"`
+	// Coverage is the summary that a Go test binary printed under -cover.
+	Coverage string    `json:"coverage,omitempty"`
+	Problems []Problem `json:"problems,omitempty"`
+	Tests    []*Test   `json:"tests"`
+}
+
+// Problem is a failure with no test to blame. It is always red, and no retry
+// clears it.
+type Problem struct {
+	// Stage is one word for what failed, such as "build" or "setup".
+	Stage  string `json:"stage"`
+	Reason string `json:"reason"`
+	Output string `json:"output,omitempty"`
+	File   string `json:"file,omitempty"`
+	Line   int    `json:"line,omitempty"`
+	Log    string `json:"log,omitempty"`
+	Rerun  string `json:"rerun,omitempty"`
+}
+
+// Counts is a tally of verdicts.
+type Counts struct {
+	Passed   int `json:"passed"`
+	Failed   int `json:"failed"`
+	Skipped  int `json:"skipped"`
+	Flaky    int `json:"flaky"`
+	NotRun   int `json:"not_run"`
+	Problems int `json:"problems"`
+}
+
+// Count adds one verdict. One that it does not know counts as a failure.
+func (c *Counts) Count(v Verdict) {
+	switch v {
+	case Pass:
+		c.Passed++
+	case Skip:
+		c.Skipped++
+	case Flaky:
+		c.Flaky++
+	case NotRun:
+		c.NotRun++
+	default:
+		c.Failed++
+	}
+}
+
+// Add adds another tally.
+func (c *Counts) Add(other Counts) {
+	c.Passed += other.Passed
+	c.Failed += other.Failed
+	c.Skipped += other.Skipped
+	c.Flaky += other.Flaky
+	c.NotRun += other.NotRun
+	c.Problems += other.Problems
+}
+
+// Tests returns the number of verdicts counted.
+func (c Counts) Tests() int { return c.Passed + c.Failed + c.Skipped + c.Flaky + c.NotRun }
+
+// Red reports whether anything failed or did not run.
+func (c Counts) Red() bool { return c.Failed+c.NotRun+c.Problems > 0 }
+
+// Counts tallies the suite's rows.
+func (s *Suite) Counts() Counts {
+	counts := Counts{Problems: len(s.Problems)}
+	for _, test := range s.Tests {
+		counts.Count(test.Verdict)
+	}
+	return counts
+}
+
+// Absorb adds another part of the same suite, run by a different process or shard.
+func (s *Suite) Absorb(part *Suite) {
+	if s.Started.IsZero() || !part.Started.IsZero() && part.Started.Before(s.Started) {
+		s.Started = part.Started
+	}
+	s.Elapsed += part.Elapsed
+	s.Cached = s.Cached && part.Cached
+	// Each part saw only its own share of the statements.
+	s.Coverage = ""
+	s.Tests = append(s.Tests, part.Tests...)
+	s.AddProblems(part.Problems)
+}
+
+// AddProblems adds those problems that the suite does not have yet.
+func (s *Suite) AddProblems(problems []Problem) {
+next:
+	for _, problem := range problems {
+		for _, known := range s.Problems {
+			if known.Stage == problem.Stage && known.Reason == problem.Reason && known.Output == problem.Output {
+				continue next
+			}
+		}
+		s.Problems = append(s.Problems, problem)
+	}
+}

@@ -1,0 +1,86 @@
+// Package result holds the words that every part of plextest shares: verdicts,
+// budgets and events. Its structs are also the --json format.
+package result
+
+import (
+	"strings"
+	"time"
+)
+
+// Verdict is what became of a test.
+type Verdict string
+
+// The verdicts.
+const (
+	Pass   Verdict = "pass"
+	Fail   Verdict = "fail"
+	Skip   Verdict = "skip"
+	Flaky  Verdict = "flaky"   // failed, then passed on a retry
+	NotRun Verdict = "not_run" // planned, and never started
+)
+
+// Red reports whether the verdict fails a run whatever the flags.
+func (v Verdict) Red() bool { return v != Pass && v != Skip && v != Flaky }
+
+// Test is one row of a report: a Go test or subtest, a script, or an E2E test.
+type Test struct {
+	Name    string        `json:"name"`
+	Verdict Verdict       `json:"verdict"`
+	Elapsed time.Duration `json:"elapsed_ns"`
+	// Parent is the top-level test of a subtest, and empty for any other row.
+	Parent string `json:"parent,omitempty"`
+	// Reason says in one line why the test failed, was skipped or did not run.
+	Reason string `json:"reason,omitempty"`
+	// Output is a bounded excerpt, kept only when the test did not pass.
+	Output string `json:"output,omitempty"`
+	// File is slash-separated and relative to the repository's root.
+	File string `json:"file,omitempty"`
+	Line int    `json:"line,omitempty"`
+	// Log is the file that holds the whole output.
+	Log string `json:"log,omitempty"`
+	// Rerun is a shell command that runs just this test.
+	Rerun string `json:"rerun,omitempty"`
+	// Markdown is a script's own report.
+	Markdown string `json:"markdown,omitempty"`
+	Attrs    []Attr `json:"attrs,omitempty"`
+	// Final marks a failure that no retry may clear, such as a data race.
+	Final bool `json:"final,omitempty"`
+	// Failures are the attempts that failed before the one shown in this row.
+	Failures []Failure `json:"failed_attempts,omitempty"`
+	Stress   *Stress   `json:"stress,omitempty"`
+	// Usual is the recorded time of a test that has become much slower.
+	Usual time.Duration `json:"usual_ns,omitempty"`
+}
+
+// Attr is a key and value that a test reported about itself.
+type Attr struct {
+	Key   string `json:"key"`
+	Value string `json:"value"`
+}
+
+// Failure is one failed attempt at a test.
+type Failure struct {
+	Reason  string        `json:"reason,omitempty"`
+	Output  string        `json:"output,omitempty"`
+	Elapsed time.Duration `json:"elapsed_ns"`
+}
+
+// Stress counts the repeats of a test under --stress.
+type Stress struct {
+	Runs     int `json:"runs"`
+	Failures int `json:"failures"`
+}
+
+// Top returns the name by which the test is selected and retried.
+func (t *Test) Top() string {
+	if t.Parent != "" {
+		return t.Parent
+	}
+	return t.Name
+}
+
+// Within reports whether the Go test called name is ancestor or a subtest of it.
+func Within(name, ancestor string) bool {
+	rest, found := strings.CutPrefix(name, ancestor)
+	return found && (rest == "" || rest[0] == '/')
+}
