@@ -1,0 +1,131 @@
+package partition
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/runner"
+)
+
+// Saved is a result and the file that it came from.
+type Saved struct {
+	File string
+	Run  *result.Run
+}
+
+// share is one file's outcome for a tier.
+type share struct {
+	file string
+	*result.Tier
+}
+
+// Merge joins saved results into one, judged under their own policies and the
+// given one together. Shards that do not add up to one whole plan make it red.
+func Merge(saved []Saved, policy result.Policy) *result.Run {
+	merged := &result.Run{Version: result.FormatVersion, Started: saved[0].Run.Started}
+	var names []string
+	shares := map[string][]share{}
+	for _, s := range saved {
+		if s.Run.Started.Before(merged.Started) {
+			merged.Started = s.Run.Started
+		}
+		merged.Elapsed = max(merged.Elapsed, s.Run.Elapsed)
+		policy.FailOnSkip = policy.FailOnSkip || s.Run.Policy.FailOnSkip
+		policy.FailOnFlaky = policy.FailOnFlaky || s.Run.Policy.FailOnFlaky
+		policy.EnforceBudgets = policy.EnforceBudgets || s.Run.Policy.EnforceBudgets
+		for _, tier := range s.Run.Tiers {
+			if shares[tier.Name] == nil {
+				names = append(names, tier.Name)
+			}
+			shares[tier.Name] = append(shares[tier.Name], share{s.File, tier})
+		}
+	}
+	merged.Policy = policy
+	for _, name := range names {
+		merged.Tiers = append(merged.Tiers, mergeTier(shares[name], policy))
+	}
+	return merged
+}
+
+// emptiness ranks the statuses of a tier with no rows; the highest one stands.
+var emptiness = map[result.Status]int{result.StatusAbsent: 1, result.StatusNoTests: 2, result.StatusUnaffected: 3, result.StatusNotRun: 4}
+
+func mergeTier(shares []share, policy result.Policy) *result.Tier {
+	merged := &result.Tier{Name: shares[0].Name, Budget: shares[0].Budget}
+	var parts []*result.Suite
+	ifEmpty, note := result.StatusNoTests, ""
+	for i, s := range shares {
+		// Shards run side by side, so the slowest one is the tier's time.
+		merged.BuildTime, merged.TestTime = max(merged.BuildTime, s.BuildTime), max(merged.TestTime, s.TestTime)
+		merged.Problems = append(merged.Problems, s.Problems...)
+		parts = append(parts, s.Suites...)
+		if emptiness[s.Status] > 0 && (i == 0 || emptiness[s.Status] > emptiness[ifEmpty]) {
+			ifEmpty, note = s.Status, s.Note
+		}
+	}
+	for _, reason := range append(shardFaults(shares), overlap(shares)...) {
+		merged.Problems = append(merged.Problems, result.Problem{Stage: "merge", Reason: reason})
+	}
+	merged.Suites = runner.Join(parts)
+	if merged.Judge(policy, ifEmpty); merged.Status == ifEmpty {
+		merged.Note = note
+	}
+	return merged
+}
+
+func shardFaults(shares []share) (faults []string) {
+	var first share
+	for _, s := range shares {
+		if s.Shard != nil {
+			first = cmp.Or(first, s)
+		}
+	}
+	if first.Tier == nil {
+		return nil
+	}
+	files := map[int]string{}
+	for _, s := range shares {
+		switch {
+		case s.Shard == nil && s.Counts.Tests() == 0:
+			faults = append(faults, fmt.Sprintf("%s never got to run its shard of this tier", s.file))
+		case s.Shard == nil:
+			faults = append(faults, fmt.Sprintf("%s is not a shard, and %s is; merge only the files of one run", s.file, first.file))
+		case s.Shard.Count != first.Shard.Count || s.Shard.Plan != first.Shard.Plan:
+			faults = append(faults, fmt.Sprintf("%s is from a different plan than %s; "+
+				"give every shard the same commit, selection, --timings file and N", s.file, first.file))
+		case files[s.Shard.Index] != "":
+			faults = append(faults, fmt.Sprintf("shard %d/%d is doubled, in %s and %s; pass it once",
+				s.Shard.Index, s.Shard.Count, files[s.Shard.Index], s.file))
+		default:
+			files[s.Shard.Index] = s.file
+		}
+	}
+	var missing []string
+	for index := 1; index <= min(first.Shard.Count, maxShards); index++ {
+		if files[index] == "" {
+			missing = append(missing, fmt.Sprintf("%d/%d", index, first.Shard.Count))
+		}
+	}
+	if len(missing) > 0 {
+		faults = append(faults, "missing shard "+strings.Join(missing, ", ")+"; pass the --json file of every shard")
+	}
+	return faults
+}
+
+// overlap finds a test that two unsharded results both hold.
+func overlap(shares []share) []string {
+	holder := map[[2]string]int{}
+	for i, s := range shares {
+		for suite, test := range s.Rows() {
+			key := [2]string{suite.Name, test.Top()}
+			if other, seen := holder[key]; seen && other != i && s.Shard == nil && shares[other].Shard == nil {
+				return []string{fmt.Sprintf("%s %s is doubled, in %s and %s; report on each run by itself",
+					suite.Name, test.Top(), shares[other].file, s.file)}
+			}
+			holder[key] = i
+		}
+	}
+	return nil
+}

@@ -1,0 +1,85 @@
+package runner
+
+import (
+	"context"
+	"time"
+
+	"github.com/plextest/plextest/internal/result"
+)
+
+// Job is a suite, or a part of one, that one worker runs. The rows of jobs with
+// the same Suite are reported together.
+type Job struct {
+	Suite string
+	// Tests are the top-level tests that must get a verdict, in source order.
+	// One that Run leaves without a row is reported as not run.
+	Tests []string
+	// Unreadable says why Tests may be incomplete, such as a syntax error.
+	Unreadable string
+	// Whole stops shards and --split from dividing the tests.
+	Whole bool
+	// Split says that the config asks for this suite to be split.
+	Split bool
+	// Estimate orders the jobs, longest first.
+	Estimate time.Duration
+	// Ready is closed when the job can start. Nil is at once.
+	Ready <-chan struct{}
+	// Run makes one attempt, and may be called by several workers at once. It
+	// emits TestStarted and TestFinished as it goes; the runner announces the
+	// suite and fills in its name and start.
+	Run func(context.Context, Attempt) *result.Suite
+}
+
+// With returns a copy of the job that runs only the given tests.
+func (j *Job) With(tests []string) *Job {
+	part := *j
+	part.Tests = tests
+	return &part
+}
+
+// Attempt is one call of a job.
+type Attempt struct {
+	// Tests are the ones to run: the job's, or on a retry those that failed.
+	Tests []string
+	// Retry is 0 on the first attempt.
+	Retry int
+	Emit  result.Sink
+}
+
+// attempt runs the job once and accounts for every test that it was given.
+func (j *Job) attempt(ctx context.Context, a Attempt) *result.Suite {
+	started := time.Now()
+	suite := j.Run(ctx, a)
+	suite.Name, suite.Started = j.Suite, started
+	reason := "never started"
+	if ctx.Err() != nil {
+		reason = interruptedReason
+	} else if len(suite.Problems) > 0 {
+		reason = suite.Problems[0].Reason
+	}
+	addNotRun(suite, a.Tests, reason)
+	return suite
+}
+
+const interruptedReason = "the run was interrupted"
+
+// Unstarted returns the outcome of a job that never ran.
+func (j *Job) Unstarted(reason string) *result.Suite {
+	suite := &result.Suite{Name: j.Suite}
+	addNotRun(suite, j.Tests, reason)
+	return suite
+}
+
+func addNotRun(suite *result.Suite, planned []string, reason string) {
+	judged := make(map[string]bool, len(planned))
+	for _, test := range suite.Tests {
+		if test.Parent == "" {
+			judged[test.Name] = true
+		}
+	}
+	for _, name := range planned {
+		if !judged[name] {
+			suite.Tests = append(suite.Tests, &result.Test{Name: name, Verdict: result.NotRun, Reason: reason})
+		}
+	}
+}

@@ -1,0 +1,73 @@
+package runner
+
+import (
+	"errors"
+	"io"
+	"os"
+	"sync"
+)
+
+var pipeBuffers = sync.Pool{New: func() any { return new([64 << 10]byte) }}
+
+// pipe copies a process's output to a writer.
+type pipe struct {
+	reader *os.File
+	copied chan struct{}
+
+	mu     sync.Mutex
+	output io.Writer
+	err    error
+}
+
+func newPipe(output io.Writer) (*pipe, *os.File, error) {
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		return nil, nil, err
+	}
+	p := &pipe{reader: reader, output: output, copied: make(chan struct{})}
+	go p.copy()
+	return p, writer, nil
+}
+
+func (p *pipe) copy() {
+	defer close(p.copied)
+	buffer := pipeBuffers.Get().(*[64 << 10]byte)
+	defer pipeBuffers.Put(buffer)
+	for {
+		n, err := p.reader.Read(buffer[:])
+		p.deliver(buffer[:n])
+		if errors.Is(err, os.ErrDeadlineExceeded) {
+			p.drain(buffer[:])
+			return
+		}
+		if err != nil {
+			p.reader.Close()
+			return
+		}
+	}
+}
+
+// deliver drops what follows a failed write, so that the process never blocks.
+func (p *pipe) deliver(data []byte) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.output != nil && p.err == nil && len(data) > 0 {
+		_, p.err = p.output.Write(data)
+	}
+}
+
+// finish delivers what the exited process wrote, without waiting for whoever
+// else holds the pipe. Children that may linger can go on writing to it.
+func (p *pipe) finish(linger bool) error {
+	p.awaitCopy()
+	go func() {
+		if linger {
+			_, _ = io.Copy(io.Discard, p.reader)
+		}
+		p.reader.Close()
+	}()
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.output = nil
+	return p.err
+}

@@ -1,0 +1,70 @@
+//go:build unix
+
+package runner
+
+import (
+	"errors"
+	"os/exec"
+	"syscall"
+	"time"
+)
+
+// group is a process and its descendants.
+type group struct{ leader int }
+
+func startGroup(cmd *exec.Cmd) (*group, error) {
+	cmd.SysProcAttr = groupAttributes()
+	if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	return &group{cmd.Process.Pid}, nil
+}
+
+// stop asks the group to end, or its leader to end with a stack dump.
+func (g *group) stop(stacks bool) {
+	if stacks {
+		_ = syscall.Kill(g.leader, syscall.SIGQUIT)
+	} else {
+		_ = syscall.Kill(-g.leader, syscall.SIGTERM)
+	}
+}
+
+func (g *group) kill() { _ = syscall.Kill(-g.leader, syscall.SIGKILL) }
+
+func (g *group) release() {}
+
+// stillBeingWritten reports the error that a new executable gives while a
+// concurrent fork holds the descriptor that wrote it.
+func stillBeingWritten(err error) bool { return errors.Is(err, syscall.ETXTBSY) }
+
+func (p *pipe) awaitCopy() {
+	_ = p.reader.SetReadDeadline(time.Now())
+	<-p.copied
+}
+
+// largestPipe bounds what can still be buffered when a process has exited.
+const largestPipe = 1 << 20
+
+// drain reads what is in the pipe now. No clock is involved, so a busy machine
+// cannot lose output.
+func (p *pipe) drain(buffer []byte) {
+	_ = p.reader.SetReadDeadline(time.Time{})
+	raw, err := p.reader.SyscallConn()
+	if err != nil {
+		return
+	}
+	_ = raw.Read(func(fd uintptr) bool {
+		for total := 0; total < largestPipe; {
+			n, err := syscall.Read(int(fd), buffer)
+			if errors.Is(err, syscall.EINTR) {
+				continue
+			}
+			if n <= 0 {
+				break
+			}
+			p.deliver(buffer[:n])
+			total += n
+		}
+		return true
+	})
+}

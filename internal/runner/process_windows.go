@@ -1,0 +1,72 @@
+package runner
+
+import (
+	"os/exec"
+	"syscall"
+	"time"
+	"unsafe"
+
+	"golang.org/x/sys/windows"
+)
+
+// group is a job object that holds a process and its descendants.
+type group struct{ job windows.Handle }
+
+func startGroup(cmd *exec.Cmd) (*group, error) {
+	job, err := windows.CreateJobObject(nil, nil)
+	if err != nil {
+		return nil, err
+	}
+	g := &group{job}
+	if err := g.start(cmd); err != nil {
+		g.release()
+		return nil, err
+	}
+	return g, nil
+}
+
+func (g *group) start(cmd *exec.Cmd) error {
+	var limits windows.JOBOBJECT_EXTENDED_LIMIT_INFORMATION
+	limits.BasicLimitInformation.LimitFlags = windows.JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE
+	if _, err := windows.SetInformationJobObject(g.job, windows.JobObjectExtendedLimitInformation,
+		uintptr(unsafe.Pointer(&limits)), uint32(unsafe.Sizeof(limits))); err != nil {
+		return err
+	}
+	cmd.SysProcAttr = &syscall.SysProcAttr{CreationFlags: windows.CREATE_NEW_PROCESS_GROUP}
+	if err := cmd.Start(); err != nil {
+		return err
+	}
+	var assignErr error
+	err := cmd.Process.WithHandle(func(handle uintptr) {
+		assignErr = windows.AssignProcessToJobObject(g.job, windows.Handle(handle))
+	})
+	// A process that has already exited cannot be assigned, and needs no group.
+	if (err != nil || assignErr != nil) && cmd.Process.Kill() == nil {
+		_ = cmd.Wait()
+		if err == nil {
+			err = assignErr
+		}
+		return err
+	}
+	return nil
+}
+
+// stop ends the group at once: Windows has no signal that makes Go print stacks.
+func (g *group) stop(bool) { g.kill() }
+
+func (g *group) kill() { _ = windows.TerminateJobObject(g.job, 1) }
+
+func (g *group) release() { _ = windows.CloseHandle(g.job) }
+
+func stillBeingWritten(error) bool { return false }
+
+// awaitCopy relies on the end of the job to close the pipe, which takes no
+// deadline here. Only a child that may linger makes it wait.
+func (p *pipe) awaitCopy() {
+	select {
+	case <-p.copied:
+	case <-time.After(stopGrace):
+	}
+}
+
+func (p *pipe) drain([]byte) {}

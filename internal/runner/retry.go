@@ -1,0 +1,130 @@
+package runner
+
+import (
+	"context"
+	"slices"
+
+	"github.com/plextest/plextest/internal/result"
+)
+
+// runWithRetries runs a job, and then each failed top-level test on its own.
+func runWithRetries(ctx context.Context, job *Job, retries int, emit result.Sink) *result.Suite {
+	suite := job.attempt(ctx, Attempt{Tests: job.Tests, Emit: emit})
+	for retry := 1; retry <= retries; retry++ {
+		for _, name := range retriable(suite) {
+			if ctx.Err() != nil {
+				return suite
+			}
+			emit.Note("retry %d of %d: %s %s", retry, retries, job.Suite, name)
+			again := job.attempt(ctx, Attempt{Tests: []string{name}, Retry: retry, Emit: emit})
+			mergeRetry(suite, again, name)
+		}
+	}
+	return suite
+}
+
+// retriable returns the top-level tests that failed in a way a retry may clear.
+func retriable(suite *result.Suite) []string {
+	var failed []string
+	settled := map[string]bool{}
+	for _, test := range suite.Tests {
+		if test.Final || test.Verdict == result.NotRun {
+			settled[test.Top()] = true
+		}
+	}
+	for _, test := range suite.Tests {
+		if test.Verdict == result.Fail && !settled[test.Top()] {
+			settled[test.Top()] = true
+			failed = append(failed, test.Top())
+		}
+	}
+	return failed
+}
+
+// mergeRetry puts a retry's rows in place of the test's earlier ones. A failure
+// is only ever cleared by a pass: a retry that skips the test, or does not
+// reach it, leaves it failed.
+func mergeRetry(suite, again *result.Suite, name string) {
+	suite.Elapsed += again.Elapsed
+	suite.Coverage = ""
+	suite.AddProblems(again.Problems)
+
+	var kept, earlier, fresh []*result.Test
+	for _, test := range suite.Tests {
+		if test.Top() == name {
+			earlier = append(earlier, test)
+		} else {
+			kept = append(kept, test)
+		}
+	}
+	for _, test := range again.Tests {
+		if test.Top() == name {
+			fresh = append(fresh, test)
+		} else if test.Verdict.Red() {
+			kept = append(kept, test)
+		}
+	}
+	if conclusive(earlier, fresh) {
+		earlier = carryFailures(earlier, fresh)
+	} else {
+		for _, test := range fresh {
+			if test.Final {
+				earlier = append(earlier, test)
+			}
+		}
+	}
+	suite.Tests = slices.Concat(kept, earlier)
+}
+
+// conclusive reports whether a retry ran again what had failed.
+func conclusive(earlier, fresh []*result.Test) bool {
+	failed := map[string]bool{}
+	for _, test := range earlier {
+		failed[test.Name] = failed[test.Name] || test.Verdict == result.Fail || len(test.Failures) > 0
+	}
+	if slices.ContainsFunc(fresh, func(test *result.Test) bool {
+		return test.Verdict == result.NotRun || test.Verdict == result.Skip && failed[test.Name]
+	}) {
+		return false
+	}
+	// Subtest names can change between runs, so a failed subtest that is gone
+	// counts as run again only if another has come in its place.
+	present, arrived := map[string]bool{}, false
+	for _, test := range fresh {
+		_, known := failed[test.Name]
+		present[test.Name], arrived = true, arrived || !known || test.Verdict == result.Fail
+	}
+	return arrived || !slices.ContainsFunc(earlier, func(test *result.Test) bool {
+		return failed[test.Name] && !present[test.Name]
+	})
+}
+
+// carryFailures returns fresh with the earlier failures attached, each to the
+// row of its name or else to the top-level test.
+func carryFailures(earlier, fresh []*result.Test) []*result.Test {
+	byName := make(map[string]*result.Test, len(fresh))
+	for _, test := range fresh {
+		if known := byName[test.Name]; known == nil || known.Verdict != result.Fail {
+			byName[test.Name] = test
+		}
+	}
+	for _, test := range earlier {
+		failures := test.Failures
+		if test.Verdict == result.Fail {
+			failures = append(failures, result.Failure{Reason: test.Reason, Output: test.Output, Elapsed: test.Elapsed})
+		}
+		if len(failures) == 0 {
+			continue
+		}
+		heir := byName[test.Name]
+		if heir == nil {
+			heir = byName[test.Top()]
+		}
+		heir.Failures = append(heir.Failures, failures...)
+		if heir.Verdict == result.Pass {
+			heir.Verdict = result.Flaky
+			heir.File, heir.Line, heir.Rerun, heir.Log = test.File, test.Line, test.Rerun, test.Log
+		}
+	}
+	return fresh
+}

@@ -1,0 +1,176 @@
+package tiers
+
+import (
+	"cmp"
+	"context"
+	"runtime"
+	"strings"
+	"time"
+
+	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/history"
+	"github.com/plextest/plextest/internal/partition"
+	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/runner"
+)
+
+// Run runs tiers in order. Whatever goes wrong is part of the result.
+func Run(ctx context.Context, s *Session, tiers []Tier) *result.Run {
+	c := s.Config
+	run := &result.Run{
+		Version: result.FormatVersion,
+		Started: time.Now(),
+		Policy:  result.Policy{FailOnSkip: c.FailOnSkip, FailOnFlaky: c.FailOnFlaky, EnforceBudgets: c.EnforceBudgets},
+	}
+	stopped := ""
+	for _, tier := range tiers {
+		outcome := &result.Tier{Name: tier.Name, Budget: tier.Budget, Suites: []*result.Suite{}}
+		run.Tiers = append(run.Tiers, outcome)
+		r := tierRun{Session: s, tier: tier, outcome: outcome, policy: run.Policy}
+		if stopped != "" {
+			r.passOver(ctx, stopped)
+			continue
+		}
+		s.Emit(result.Event{Kind: result.TierStarted, Text: tier.Name})
+		r.run(ctx)
+		s.Emit(result.Event{Kind: result.TierFinished, Tier: outcome})
+		if ctx.Err() != nil {
+			stopped = "the run was interrupted"
+		} else if outcome.Status == result.StatusFail && !s.KeepGoing {
+			stopped = tier.Name + " failed; --keep-going runs the rest"
+		}
+	}
+	run.Elapsed = time.Since(run.Started)
+	return run
+}
+
+// tierRun is one tier on its way from plan to outcome.
+type tierRun struct {
+	*Session
+	tier    Tier
+	policy  result.Policy
+	outcome *result.Tier
+	// ifEmpty is the status of an outcome with no rows.
+	ifEmpty result.Status
+	plan    *Plan
+	past    *history.Record
+	// timings are those of --timings, or else of the local history.
+	timings history.Timings
+}
+
+// passOver reports a tier that will not run, telling absent from not run.
+func (r *tierRun) passOver(ctx context.Context, why string) {
+	r.outcome.Status, r.outcome.Note = result.StatusNotRun, why
+	quiet := *r.Session
+	quiet.Listing, quiet.Emit = true, func(result.Event) {}
+	if plan, err := r.tier.Plan(ctx, &quiet); err == nil && plan.Absent != "" {
+		r.outcome.Status, r.outcome.Note = result.StatusAbsent, plan.Absent
+		return
+	}
+	r.remember(func(record *history.Record) { record.Complete = false })
+}
+
+func (r *tierRun) run(ctx context.Context) {
+	started := time.Now()
+	r.ifEmpty = result.StatusNoTests
+	defer func() { r.outcome.Judge(r.policy, r.ifEmpty) }()
+
+	jobs, err := r.planAndSelect(ctx)
+	r.outcome.BuildTime = time.Since(started)
+	if err != nil {
+		r.fail(ctx, "plan", err)
+		if fault.KindOf(err) != fault.KindUsage {
+			r.remember(func(record *history.Record) { record.Complete = false })
+		}
+		return
+	}
+	if len(jobs) == 0 {
+		return
+	}
+	r.execute(ctx, jobs)
+	r.timings.MarkSlowed(r.outcome)
+	if !r.Stress.On() || r.outcome.Counts.Red() {
+		r.remember(func(record *history.Record) {
+			record.Complete = true
+			record.Add(r.outcome, history.Scope{Variant: r.plan.Variant, Narrowed: r.plan.Narrowed, Whole: r.wholeSuites(jobs)})
+		})
+	}
+}
+
+func (r *tierRun) execute(ctx context.Context, jobs []*runner.Job) {
+	plan, c, started := r.plan, r.Config, time.Now()
+	r.estimate(jobs)
+	var err error
+	if plan.SetUp != nil {
+		err = plan.SetUp(ctx, jobs)
+	}
+	r.outcome.BuildTime += time.Since(started)
+	if err != nil {
+		r.fail(ctx, "setup", err)
+		var parts []*result.Suite
+		for _, job := range jobs {
+			parts = append(parts, job.Unstarted("the tier's set-up did not finish"))
+		}
+		r.outcome.Suites = runner.Join(parts)
+	} else {
+		workers := cmp.Or(c.Jobs, plan.Workers, runtime.GOMAXPROCS(0))
+		if plan.Serial {
+			workers = 1
+		}
+		jobs = partition.Split(jobs, workers, c.Split, r.timings)
+		r.estimate(jobs)
+		ran := runner.Run(ctx, jobs, runner.Options{
+			Workers: workers, InOrder: plan.InOrder, FailFast: c.FailFast || plan.FailFast,
+			Retries: c.Retries, Stress: r.Stress, Emit: r.Emit,
+		})
+		r.outcome.Suites, r.outcome.TestTime = ran.Suites, ran.TestTime
+		r.outcome.BuildTime += ran.ReadyAfter
+		if ctx.Err() != nil {
+			r.fail(ctx, "run", ctx.Err())
+		}
+	}
+	r.outcome.Judge(r.policy, r.ifEmpty)
+	if plan.TearDown != nil {
+		lasting := context.WithoutCancel(ctx)
+		if err := plan.TearDown(lasting, r.outcome); err != nil {
+			r.fail(lasting, "teardown", err)
+		}
+	}
+}
+
+func (r *tierRun) estimate(jobs []*runner.Job) {
+	for _, job := range jobs {
+		job.Estimate = r.timings.Estimate(job.Suite, job.Tests)
+	}
+}
+
+func (r *tierRun) fail(ctx context.Context, stage string, err error) {
+	problem := result.Problem{Stage: stage, Reason: "the run was interrupted"}
+	if ctx.Err() == nil {
+		problem.Reason, problem.Output, _ = strings.Cut(err.Error(), "\n")
+		r.outcome.Fault = cmp.Or(r.outcome.Fault, string(fault.KindOf(err)))
+	}
+	r.outcome.Problems = append(r.outcome.Problems, problem)
+}
+
+func (r *tierRun) remember(change func(*history.Record)) {
+	if err := history.Update(r.Cache.HistoryFile(r.Config.Root, r.tier.Name), change); err != nil {
+		r.Emit.Warn("timings and failures were not recorded: %v", err)
+	}
+}
+
+// wholeSuites says, of each selected suite, whether all of it was selected.
+func (r *tierRun) wholeSuites(selected []*runner.Job) map[string]bool {
+	leftOut := map[string]int{}
+	for _, job := range r.plan.Jobs {
+		leftOut[job.Suite] += len(job.Tests)
+	}
+	for _, job := range selected {
+		leftOut[job.Suite] -= len(job.Tests)
+	}
+	whole := map[string]bool{}
+	for _, job := range selected {
+		whole[job.Suite] = leftOut[job.Suite] == 0 && !r.plan.Filtered
+	}
+	return whole
+}

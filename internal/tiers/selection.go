@@ -1,0 +1,148 @@
+package tiers
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/plextest/plextest/internal/changes"
+	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/history"
+	"github.com/plextest/plextest/internal/partition"
+	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/runner"
+)
+
+// Select returns a tier's plan and the jobs that a run would take from it.
+func Select(ctx context.Context, s *Session, tier Tier) (*Plan, []*runner.Job, error) {
+	r := tierRun{Session: s, tier: tier, outcome: &result.Tier{}}
+	jobs, err := r.planAndSelect(ctx)
+	return r.plan, jobs, err
+}
+
+// planAndSelect applies --failed last, so that local history never changes
+// which shard a test belongs to.
+func (r *tierRun) planAndSelect(ctx context.Context) ([]*runner.Job, error) {
+	given, err := r.givenTimings()
+	if err != nil {
+		return nil, err
+	}
+	index, count, err := partition.ParseShard(r.Config.Shard)
+	if err != nil && r.Config.Shard != "" {
+		return nil, fault.Usage("%s: %q: %w", r.Config.Origin("shard"), r.Config.Shard, err)
+	}
+	if r.plan, err = r.tier.Plan(ctx, r.Session); err != nil {
+		return nil, err
+	}
+	if r.plan.Absent != "" {
+		r.ifEmpty, r.outcome.Note = result.StatusAbsent, r.plan.Absent
+		return nil, nil
+	}
+	r.past = history.Load(r.Cache.HistoryFile(r.Config.Root, r.tier.Name))
+	if r.timings = given; given == nil {
+		r.timings = r.past.Timings[r.plan.Variant]
+	}
+
+	jobs := r.plan.Jobs
+	if r.Changed != "" {
+		affected, since, err := r.affected(ctx, jobs)
+		if err != nil {
+			return nil, err
+		}
+		jobs = r.narrow(jobs, affected, "nothing is affected by the changes since "+since)
+	}
+	if count > 0 {
+		shares := partition.Shards(jobs, count, given)
+		r.outcome.Shard = &result.Shard{Index: index, Count: count, Plan: partition.Digest(shares)}
+		r.Emit.Note("shard %d/%d: %d of %d tests", index, count, testCount(shares[index-1]), testCount(jobs))
+		jobs = r.narrow(jobs, shares[index-1], fmt.Sprintf("shard %d/%d has no tests", index, count))
+	}
+	if r.Failed {
+		jobs = r.narrow(jobs, r.lastFailed(jobs), "nothing failed last time")
+	}
+	return jobs, nil
+}
+
+// narrow makes an empty outcome green when it is the narrowing that emptied it.
+func (r *tierRun) narrow(all, some []*runner.Job, ifNone string) []*runner.Job {
+	if testCount(some) == 0 && (testCount(all) > 0 || r.plan.Unlisted) && r.ifEmpty != result.StatusUnaffected {
+		r.ifEmpty, r.outcome.Note = result.StatusUnaffected, ifNone
+	}
+	return some
+}
+
+func testCount(jobs []*runner.Job) (count int) {
+	for _, job := range jobs {
+		count += len(job.Tests)
+	}
+	return count
+}
+
+func (r *tierRun) givenTimings() (history.Timings, error) {
+	if r.Config.Timings == "" {
+		return nil, nil
+	}
+	run, err := result.ReadFile(string(r.Config.Timings))
+	if err != nil {
+		return nil, fault.Usage("%s: %w", r.Config.Origin("timings"), err)
+	}
+	for _, tier := range run.Tiers {
+		if tier.Name == r.tier.Name {
+			return history.TimingsOf(tier), nil
+		}
+	}
+	return nil, nil
+}
+
+func (r *tierRun) affected(ctx context.Context, jobs []*runner.Job) (affected []*runner.Job, since string, err error) {
+	set, err := changes.Since(ctx, r.Config.Root, r.Changed)
+	if err != nil {
+		return nil, "", err
+	}
+	changed := slices.DeleteFunc(set.Files, r.isOutput)
+	why := r.plan.Affected
+	if why == nil {
+		why = r.anyButProse
+	}
+	for _, job := range jobs {
+		if reason := why(job, changed); reason != "" {
+			affected = append(affected, job)
+			if r.Why {
+				r.Emit.Note("%s: %s", job.Suite, reason)
+			}
+		}
+	}
+	since = fmt.Sprintf("%s (%.10s)", set.Ref, set.Base)
+	r.Emit.Note("changed since %s: %d files, affecting %d of %d tests", since, len(changed), testCount(affected), testCount(jobs))
+	return affected, since, nil
+}
+
+func (s *Session) anyButProse(_ *runner.Job, changed []string) string {
+	for _, file := range changed {
+		if !changes.Prose(file) {
+			name, _ := filepath.Rel(s.Config.Root, file)
+			return name + " changed, and these tests can depend on any file"
+		}
+	}
+	return ""
+}
+
+func (r *tierRun) lastFailed(jobs []*runner.Job) []*runner.Job {
+	if !r.past.Complete {
+		r.Emit.Note("--failed: no finished run of this tier is on record, so everything runs")
+		return jobs
+	}
+	var failed []*runner.Job
+	for _, job := range jobs {
+		red := r.past.Red[job.Suite]
+		tests := slices.DeleteFunc(slices.Clone(job.Tests), func(name string) bool { return !red[name] })
+		switch {
+		case red[""], len(job.Tests) == 0 && len(red) > 0 && r.plan.Unlisted:
+			failed = append(failed, job)
+		case len(tests) > 0:
+			failed = append(failed, job.With(tests))
+		}
+	}
+	return failed
+}
