@@ -1,0 +1,46 @@
+// Command plextest runs a Go repository's whole test pyramid.
+package main
+
+import (
+	"context"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/plextest/plextest/internal/cli"
+	"github.com/plextest/plextest/internal/runner"
+)
+
+// echoWindow covers one signal that arrives twice, as when a wrapper sends it
+// to its child and then to its process group.
+const echoWindow = 50 * time.Millisecond
+
+func main() {
+	ctx, groups := runner.Track(context.Background())
+	os.Exit(cli.Run(cancelOnSignal(ctx, groups), os.Args[1:], os.Stdout, os.Stderr))
+}
+
+// cancelOnSignal cancels on the first signal, and exits on the second.
+func cancelOnSignal(ctx context.Context, groups *runner.Groups) context.Context {
+	// A reader that goes away must not end the run before it has cleaned up.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+
+	signals := make(chan os.Signal, 2)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) {
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	ctx, cancel := context.WithCancelCause(ctx)
+	go func() {
+		first, at := cli.Signal((<-signals).(syscall.Signal)), time.Now()
+		cancel(first)
+		for range signals {
+			if time.Since(at) > echoWindow {
+				groups.Kill()
+				os.Exit(first.ExitCode())
+			}
+		}
+	}()
+	return ctx
+}

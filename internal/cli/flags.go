@@ -1,0 +1,82 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/plextest/plextest/internal/changes"
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/spelling"
+	"github.com/plextest/plextest/internal/tiers"
+)
+
+// addReportFlags adds the flags that judge a result and write it to files.
+func addReportFlags(flags *pflag.FlagSet) {
+	flags.String("junit", "", "write a JUnit XML report to `FILE`")
+	flags.String("json", "", "write the result as JSON to `FILE`")
+	flags.String("markdown", "", "write a Markdown report to `FILE`")
+	flags.Bool("enforce-budgets", false, "exit 4 when a budget is exceeded")
+	flags.Bool("fail-on-skip", false, "fail when a test is skipped")
+	flags.Bool("fail-on-flaky", false, "fail when a test passes only on a retry")
+	bindByName(flags, "junit", "json", "markdown", "enforce-budgets", "fail-on-skip", "fail-on-flaky")
+}
+
+// addSelectionFlags adds the flags that narrow a tier's tests.
+func addSelectionFlags(flags *pflag.FlagSet, o *tiers.Options) {
+	flags.String("shard", "", "take only share `I/N` of the tests, counting from 1")
+	flags.String("timings", "", "balance shards by this earlier --json `FILE`")
+	bindByName(flags, "shard", "timings")
+	flags.BoolVar(&o.Failed, "failed", false, "take only what failed or did not run last time")
+	flags.StringVar(&o.Changed, "changed", "", "take only what the changes since the merge base with `REF` can affect")
+	flags.Lookup("changed").NoOptDefVal = changes.DefaultRef
+	flags.BoolVar(&o.Why, "why", false, "with --changed, say why each package was chosen")
+}
+
+// addTierFlags adds the flags of every command that runs tests.
+func addTierFlags(flags *pflag.FlagSet, o *tiers.Options) {
+	addReportFlags(flags)
+	addSelectionFlags(flags, o)
+	flags.String("go-json", "", "write a go test -json stream to `FILE`, or to standard output for -")
+	flags.IntP("jobs", "j", 0, "run `N` packages, scripts or suites at once")
+	flags.Bool("fail-fast", false, "start nothing new after the first failure")
+	flags.Int("retries", 0, "try each failed test up to `N` more times")
+	flags.Bool("split", false, "spread a slow package's tests over several processes")
+	bindByName(flags, "go-json", "jobs", "fail-fast", "retries", "split")
+	flags.Var(&o.Stress, "stress", "repeat the tests N times or for a duration, and give failure rates")
+	flags.Bool("require-docker", false, "exit 3 when a tier that uses Docker finds no engine")
+	config.BindFlag(flags, "require-docker", "docker.required")
+}
+
+// addDockerFlags adds the flags of the tiers that start containers.
+func addDockerFlags(flags *pflag.FlagSet, o *tiers.Options) {
+	flags.BoolVar(&o.Keep, "keep", false, "leave this run's containers and cluster in place")
+	flags.Bool("ryuk", false, "let testcontainers start its reaper")
+	config.BindFlag(flags, "ryuk", "docker.ryuk")
+}
+
+func bindByName(flags *pflag.FlagSet, names ...string) {
+	for _, name := range names {
+		config.BindFlag(flags, name, strings.ReplaceAll(name, "-", "_"))
+	}
+}
+
+// explainFlagError points a mistyped flag to its spelling, and a go test flag to its place.
+func explainFlagError(cmd *cobra.Command, err error) error {
+	unknown, ok := errors.AsType[*pflag.NotExistError](err)
+	if !ok {
+		return err
+	}
+	if letters := unknown.GetSpecifiedShortnames(); letters != "" {
+		if strings.Contains(cmd.Use, "go test flags") {
+			return fmt.Errorf("unknown flag -%s; go test flags go after --, as in: %s -- -%[1]s", letters, cmd.CommandPath())
+		}
+		return err
+	}
+	var names []string
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) { names = append(names, "--"+flag.Name) })
+	return fmt.Errorf("%w%s", err, spelling.Hint("--"+unknown.GetSpecifiedName(), names))
+}

@@ -1,0 +1,43 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/partition"
+	"github.com/plextest/plextest/internal/result"
+)
+
+func (a *app) reportCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "report FILE...",
+		Short: "Merge and show saved --json results",
+		Long: `Merge saved --json results into one report, with the exit code of the whole. It is
+red if a shard is missing, doubled or from a different plan.`,
+		Example: `  plextest report result.json
+  plextest report shard-*.json --junit junit.xml --json timings.json`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, files []string) error {
+			c, err := a.loadConfig(cmd)
+			if err != nil {
+				return err
+			}
+			saved := make([]partition.Saved, len(files))
+			for i, file := range files {
+				saved[i].File = file
+				if saved[i].Run, err = result.ReadFile(file); err != nil {
+					return fault.Usage("%w", err)
+				}
+			}
+			c.GoJSON = ""
+			out, err := a.openOutputs(c)
+			if err != nil {
+				return err
+			}
+			policy := result.Policy{FailOnSkip: c.FailOnSkip, FailOnFlaky: c.FailOnFlaky, EnforceBudgets: c.EnforceBudgets}
+			return out.finish(partition.Merge(saved, policy))
+		},
+	}
+	addReportFlags(cmd.Flags())
+	return cmd
+}

@@ -1,0 +1,93 @@
+// Package cli is the command line: thin commands, and the one place where
+// errors and outcomes become exit codes.
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/report"
+)
+
+// app is what every command shares.
+type app struct {
+	stdout, stderr io.Writer
+	configFile     string
+	// running is set once cobra has accepted the command line.
+	running bool
+}
+
+// Run runs one command and returns its exit code. A signal should cancel ctx
+// with a Signal as the cause.
+func Run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	a := &app{stdout: stdout, stderr: stderr}
+	root := a.rootCommand()
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	cmd, err := root.ExecuteContextC(ctx)
+	if err != nil && !a.running {
+		err = fault.Usage("%w\nRun '%s --help' for usage.", err, cmd.CommandPath())
+	}
+	code, message := exitCodeOfError(ctx, err)
+	if message != "" {
+		fmt.Fprintln(stderr, "plextest:", message)
+	}
+	return code
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "plextest",
+		Short: "Run a Go repository's whole test pyramid",
+		Long: `plextest runs a Go repository's unit, integration, script and E2E tests, and
+says whether they passed, whether everything really ran, and where the time went.`,
+		Example: `  plextest unit
+  plextest unit ./internal/... -- -race -run TestParse
+  plextest all --junit junit.xml`,
+		Version:          version(),
+		SilenceErrors:    true,
+		SilenceUsage:     true,
+		PersistentPreRun: func(*cobra.Command, []string) { a.running = true },
+	}
+	root.PersistentFlags().StringVar(&a.configFile, "config", "", "use this config `FILE`; its folder is the repository's root")
+	root.SetFlagErrorFunc(explainFlagError)
+	addGroup(root, "Run tests", a.unitCommand(), a.integrationCommand(), a.scriptCommand(), a.e2eCommand(), a.allCommand())
+	addGroup(root, "Around a run", a.listCommand(), a.reportCommand(), a.precleanCommand(), a.imagesCommand(), a.cacheCommand())
+	addGroup(root, "Set up and check", a.initCommand(), a.doctorCommand(), a.checkCommand())
+	root.AddCommand(a.versionCommand())
+	return root
+}
+
+func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+	for _, cmd := range commands {
+		cmd.GroupID = title
+		root.AddCommand(cmd)
+	}
+}
+
+// loadConfig reads the config, overridden by those of cmd's flags that are bound to keys.
+func (a *app) loadConfig(cmd *cobra.Command) (*config.Config, error) {
+	cwd, err := os.Getwd()
+	if err != nil {
+		return nil, fault.Environment("cannot find the working folder: %w", err)
+	}
+	return config.Load(config.Sources{Cwd: cwd, File: a.configFile, Flags: cmd.Flags()})
+}
+
+func openCache(c *config.Config) (*cache.Cache, error) {
+	return cache.Open(string(c.Cache.Dir), int64(c.Cache.MaxSize))
+}
+
+// newConsole shows events on standard output until it is closed.
+func (a *app) newConsole() *report.Console {
+	return report.NewConsole(report.DetectTerminal(a.stdout, os.Getenv))
+}

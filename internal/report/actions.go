@@ -1,0 +1,86 @@
+package report
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/plextest/plextest/internal/result"
+)
+
+// Annotation is a message that GitHub Actions pins to a line.
+type Annotation struct {
+	Warning bool
+	// File is relative to the repository's root.
+	File           string
+	Line           int
+	Title, Message string
+}
+
+// Actions reports to GitHub Actions.
+type Actions struct {
+	Out io.Writer
+	// Root is the repository's root, which may lie below the workspace.
+	Root, Workspace, SummaryFile string
+}
+
+// DetectActions returns nil outside GitHub Actions.
+func DetectActions(out io.Writer, root string, getenv func(string) string) *Actions {
+	if getenv("GITHUB_ACTIONS") != "true" {
+		return nil
+	}
+	return &Actions{out, root, getenv("GITHUB_WORKSPACE"), getenv("GITHUB_STEP_SUMMARY")}
+}
+
+var (
+	commandData     = strings.NewReplacer("%", "%25", "\r", "%0D", "\n", "%0A")
+	commandProperty = strings.NewReplacer("%", "%25", "\r", "%0D", "\n", "%0A", ":", "%3A", ",", "%2C")
+)
+
+// Annotate writes one workflow command.
+func (a *Actions) Annotate(note Annotation) {
+	level, properties := "error", ""
+	if note.Warning {
+		level = "warning"
+	}
+	if file := note.File; file != "" {
+		inWorkspace, err := filepath.Rel(a.Workspace, filepath.Join(a.Root, file))
+		if err == nil && filepath.IsLocal(inWorkspace) {
+			file = filepath.ToSlash(inWorkspace)
+		}
+		properties = fmt.Sprintf("file=%s,line=%d,", commandProperty.Replace(file), max(1, note.Line))
+	}
+	fmt.Fprintf(a.Out, "::%s %stitle=%s::%s\n", level, properties,
+		commandProperty.Replace(oneLine(note.Title)), commandData.Replace(printable(clip(note.Message, 4000))))
+}
+
+const (
+	// GitHub shows far fewer annotations than this, and refuses a summary over 1 MiB.
+	mostAnnotations = 100
+	summaryLimit    = 900 << 10
+)
+
+// Report annotates a run's failures and adds it to the step summary.
+func (a *Actions) Report(run *result.Run) error {
+	for _, tier := range run.Tiers {
+		found := findings(tier)
+		for _, f := range found[:min(len(found), mostAnnotations)] {
+			message := strings.TrimSpace(cmp.Or(f.output, f.reason, "failed"))
+			a.Annotate(Annotation{f.flaky && !run.Policy.FailOnFlaky, f.file, f.line, f.title, message})
+		}
+	}
+	if a.SummaryFile == "" {
+		return nil
+	}
+	file, err := os.OpenFile(a.SummaryFile, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	if err != nil {
+		return err
+	}
+	used, _ := file.Seek(0, io.SeekEnd)
+	_, err = file.WriteString(markdown(run, summaryLimit-int(used)))
+	return errors.Join(err, file.Close())
+}

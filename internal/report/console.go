@@ -1,0 +1,201 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/plextest/plextest/internal/result"
+)
+
+const (
+	redrawEvery = 100 * time.Millisecond
+	// heartbeatAfter is well inside the silence at which CI systems end a job.
+	heartbeatAfter = 30 * time.Second
+)
+
+// Console shows a run to a person: progress as it goes, then the summary.
+type Console struct {
+	terminal Terminal
+	style    palette
+	stop     chan struct{}
+
+	mu        sync.Mutex
+	progress  progress
+	drawn     int // lines of live progress now on the screen
+	lastPrint time.Time
+	// streaming is the suite whose output was shown last, and midLine says that
+	// it did not end its line.
+	streaming string
+	midLine   bool
+	closed    bool
+}
+
+// NewConsole starts a console. Close it when the run is over.
+func NewConsole(terminal Terminal) *Console {
+	c := &Console{terminal: terminal, style: terminal.palette(), stop: make(chan struct{}), lastPrint: time.Now()}
+	c.progress.reset("")
+	go func() {
+		ticker := time.NewTicker(redrawEvery)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-ticker.C:
+				c.tick()
+			case <-c.stop:
+				return
+			}
+		}
+	}()
+	return c
+}
+
+// Close takes the live progress off the screen.
+func (c *Console) Close() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if !c.closed {
+		c.closed = true
+		close(c.stop)
+		c.write(c.erase())
+	}
+}
+
+// Handle is the console's sink.
+func (c *Console) Handle(e result.Event) {
+	if e.Kind == result.Printed && !e.Show {
+		return
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.progress.update(e)
+	switch e.Kind {
+	case result.TierStarted:
+		c.println(c.style.strong.Render("plextest " + e.Text))
+	case result.Noted:
+		c.println(printable(e.Text))
+	case result.Warned:
+		c.println(c.style.warn.Render("warning:") + " " + printable(e.Text))
+	case result.StepStarted:
+		if !c.terminal.Live {
+			c.row("...", e.Text, "")
+		}
+	case result.StepFinished:
+		c.row(map[bool]string{false: "ok", true: "FAIL"}[e.Failed], e.Text, duration(e.Elapsed))
+	case result.Printed:
+		c.stream(e)
+	case result.SuiteFinished:
+		c.suiteRows(e.Part)
+	case result.RunFinished:
+		c.summary(e.Run)
+	}
+}
+
+// Scripts and E2E tests are few and slow, so each gets a line of its own.
+func listsTests(tier string) bool { return tier == "script" || tier == "e2e" }
+
+var verdictWords = map[result.Verdict]string{result.Pass: "ok", result.Fail: "FAIL", result.Skip: "skip", result.Flaky: "FLAKY"}
+
+func (c *Console) suiteRows(suite *result.Suite) {
+	counts := suite.Counts()
+	if listsTests(c.progress.tier) {
+		for _, test := range suite.Tests {
+			if word, ran := verdictWords[test.Verdict]; ran {
+				c.row(word, suite.Name+" "+test.Name, strings.TrimSpace(duration(test.Elapsed)+"  "+test.Reason))
+			}
+		}
+		if counts.Problems == 0 {
+			return
+		}
+	}
+	detail := tally(counts) + "  " + duration(suite.Elapsed)
+	if suite.Cached {
+		detail += " (cached)"
+	}
+	if suite.Coverage != "" {
+		detail += "  coverage: " + suite.Coverage
+	}
+	switch {
+	case counts.Problems > 0:
+		c.row("FAIL", suite.Name, suite.Problems[0].Reason)
+	case counts.Tests() == 0 && suite.Coverage != "":
+		c.row("-", suite.Name, "coverage: "+suite.Coverage)
+	case counts.Tests() == counts.NotRun:
+	case counts.Red():
+		c.row("FAIL", suite.Name, detail)
+	case counts.Flaky > 0:
+		c.row("FLAKY", suite.Name, detail)
+	case counts.Passed == 0:
+		c.row("skip", suite.Name, detail)
+	default:
+		c.row("ok", suite.Name, detail)
+	}
+}
+
+func (c *Console) row(word, name, detail string) {
+	line := c.style.of(word).Render(word) + strings.Repeat(" ", 6-len(word)) + oneLine(name)
+	if detail != "" {
+		line += "  " + c.style.faint.Render(oneLine(detail))
+	}
+	c.println(line)
+}
+
+func (c *Console) stream(e result.Event) {
+	if c.streaming != e.Suite {
+		c.println(c.style.faint.Render("# " + oneLine(e.Suite)))
+		c.streaming = e.Suite
+	}
+	if text := printable(string(e.Output)); text != "" {
+		c.print(text)
+	}
+}
+
+func (c *Console) println(line string) {
+	if c.midLine {
+		line = "\n" + line
+	}
+	c.streaming = ""
+	c.print(line + "\n")
+}
+
+func (c *Console) print(text string) {
+	if c.terminal.Actions {
+		// A command could otherwise be put together from two writes.
+		text = disarm(strings.TrimSuffix(text, "\n")) + "\n"
+	}
+	c.midLine, c.lastPrint = !strings.HasSuffix(text, "\n"), time.Now()
+	c.write(c.erase() + text)
+}
+
+// write ignores errors: a closed pipe must not stop the tests or their cleanup.
+func (c *Console) write(text string) {
+	if text != "" {
+		_, _ = io.WriteString(c.terminal.Out, text)
+	}
+}
+
+func (c *Console) erase() string {
+	if c.drawn == 0 {
+		return ""
+	}
+	up := c.drawn
+	c.drawn = 0
+	return fmt.Sprintf("\r\x1b[%dA\x1b[J", up)
+}
+
+func (c *Console) tick() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	switch {
+	case c.closed || c.progress.over:
+	case c.terminal.Live && !c.midLine:
+		width, height := c.terminal.Size()
+		lines := c.progress.lines(c.style, width, height)
+		c.write(c.erase() + strings.Join(lines, "\n") + "\n")
+		c.drawn = len(lines)
+	case !c.terminal.Live && time.Since(c.lastPrint) >= heartbeatAfter:
+		c.println(c.progress.heartbeat())
+	}
+}

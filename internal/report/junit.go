@@ -1,0 +1,159 @@
+package report
+
+import (
+	"cmp"
+	"encoding/xml"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/plextest/plextest/internal/result"
+)
+
+type junitSuites struct {
+	XMLName xml.Name `xml:"testsuites"`
+	Name    string   `xml:"name,attr"`
+	junitTotals
+	Suites []junitSuite `xml:"testsuite"`
+}
+
+type junitTotals struct {
+	Tests    int    `xml:"tests,attr"`
+	Failures int    `xml:"failures,attr"`
+	Errors   int    `xml:"errors,attr"`
+	Time     string `xml:"time,attr"`
+}
+
+type junitSuite struct {
+	Name string `xml:"name,attr"`
+	junitTotals
+	Skipped    int             `xml:"skipped,attr"`
+	Timestamp  string          `xml:"timestamp,attr,omitempty"`
+	Properties []junitProperty `xml:"properties>property"`
+	Cases      []junitCase     `xml:"testcase"`
+}
+
+type junitProperty struct {
+	Name  string `xml:"name,attr"`
+	Value string `xml:"value,attr"`
+}
+
+type junitCase struct {
+	Class   string         `xml:"classname,attr"`
+	Name    string         `xml:"name,attr"`
+	Time    string         `xml:"time,attr"`
+	Skipped *junitDetail   `xml:"skipped"`
+	Error   *junitDetail   `xml:"error"`
+	Failure *junitDetail   `xml:"failure"`
+	Reruns  []junitAttempt `xml:"rerunFailure"`
+	Flaky   []junitAttempt `xml:"flakyFailure"`
+}
+
+type junitDetail struct {
+	Message string `xml:"message,attr"`
+	Type    string `xml:"type,attr,omitempty"`
+	Text    string `xml:",chardata"`
+}
+
+type junitAttempt struct {
+	Message string `xml:"message,attr"`
+	Type    string `xml:"type,attr"`
+	Output  string `xml:"stackTrace"`
+}
+
+// WriteJUnit writes a run as JUnit XML. Whatever made the tests red is a failure
+// or an error in it.
+func WriteJUnit(w io.Writer, run *result.Run) error {
+	all := junitSuites{Name: "plextest"}
+	all.Time = seconds(run.Elapsed)
+	for _, tier := range run.Tiers {
+		if len(tier.Problems) > 0 {
+			all.add(junitSuiteOf(tier.Name, &result.Suite{Name: tier.Name, Problems: tier.Problems}))
+		}
+		for _, suite := range tier.Suites {
+			all.add(junitSuiteOf(tier.Name, suite))
+		}
+	}
+	if _, err := io.WriteString(w, xml.Header); err != nil {
+		return err
+	}
+	encoder := xml.NewEncoder(w)
+	encoder.Indent("", "  ")
+	if err := encoder.Encode(all); err != nil {
+		return err
+	}
+	_, err := io.WriteString(w, "\n")
+	return err
+}
+
+func (all *junitSuites) add(suite junitSuite) {
+	all.Suites = append(all.Suites, suite)
+	all.Tests += suite.Tests
+	all.Failures += suite.Failures
+	all.Errors += suite.Errors
+}
+
+func junitSuiteOf(tier string, suite *result.Suite) junitSuite {
+	n := suite.Counts()
+	out := junitSuite{
+		Name:        printable(suite.Name),
+		junitTotals: junitTotals{n.Tests() + n.Problems, n.Failed, n.NotRun + n.Problems, seconds(suite.Elapsed)},
+		Skipped:     n.Skipped,
+		Properties:  []junitProperty{{"tier", tier}, {"cached", fmt.Sprint(suite.Cached)}},
+		Cases:       make([]junitCase, 0, n.Tests()+n.Problems),
+	}
+	if !suite.Started.IsZero() {
+		out.Timestamp = suite.Started.UTC().Format("2006-01-02T15:04:05")
+	}
+	for _, p := range suite.Problems {
+		out.Cases = append(out.Cases, junitCase{
+			Class: out.Name, Name: "[" + p.Stage + "]", Time: seconds(0),
+			Error: &junitDetail{oneLine(p.Reason), p.Stage, junitText(cmp.Or(p.Output, p.Reason), place(p.File, p.Line), p.Rerun)},
+		})
+	}
+	for _, test := range suite.Tests {
+		out.Cases = append(out.Cases, junitCaseOf(out.Name, test))
+	}
+	return out
+}
+
+func junitCaseOf(class string, test *result.Test) junitCase {
+	out := junitCase{Class: class, Name: printable(test.Name), Time: seconds(test.Elapsed)}
+	var attempts []junitAttempt
+	for _, failure := range test.Failures {
+		attempts = append(attempts, junitAttempt{oneLine(cmp.Or(failure.Reason, "failed")), "failure", printable(failure.Output)})
+	}
+	switch test.Verdict {
+	case result.Pass:
+	case result.Flaky:
+		if out.Flaky = attempts; len(attempts) == 0 {
+			out.Flaky = []junitAttempt{{oneLine(test.Reason), "failure", printable(test.Output)}}
+		}
+	case result.Skip:
+		out.Skipped = &junitDetail{Message: oneLine(test.Reason)}
+	case result.NotRun:
+		out.Error = &junitDetail{Message: oneLine("not run: " + test.Reason), Type: "not_run"}
+	default:
+		message := cmp.Or(test.Reason, "failed")
+		if test.Stress != nil {
+			message += " (" + failureRate(test.Stress) + ")"
+		}
+		out.Failure = &junitDetail{oneLine(message), "failure", junitText(test.Output, place(test.File, test.Line), test.Rerun)}
+		out.Reruns = attempts
+	}
+	return out
+}
+
+func junitText(output, at, rerun string) string {
+	lines := []string{strings.TrimRight(output, "\n")}
+	if at != "" {
+		lines = append(lines, "at "+at)
+	}
+	if rerun != "" {
+		lines = append(lines, "rerun: "+rerun)
+	}
+	return printable(strings.TrimLeft(strings.Join(lines, "\n"), "\n"))
+}
+
+func seconds(d time.Duration) string { return fmt.Sprintf("%.3f", d.Seconds()) }

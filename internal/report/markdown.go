@@ -1,0 +1,160 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"regexp"
+	"strings"
+
+	"github.com/plextest/plextest/internal/result"
+)
+
+// WriteMarkdown writes a run's summary, followed by the scripts' own Markdown.
+func WriteMarkdown(w io.Writer, run *result.Run) error {
+	_, err := io.WriteString(w, markdown(run, math.MaxInt))
+	return err
+}
+
+// markdown leaves out the details that would take it past limit bytes.
+func markdown(run *result.Run, limit int) string {
+	var out strings.Builder
+	word, counts := headline(run)
+	fmt.Fprintf(&out, "# plextest: %s\n\n%s\n\n", word, counts)
+	rows := budgetCells(run, func(tier *result.Tier) string { return budgetBar(tier, palette{}, 10, true) })
+	markdownTable(&out, rows[0], rows[1:])
+
+	var details []string
+	for _, tier := range run.Tiers {
+		if tier.Note != "" {
+			fmt.Fprintf(&out, "%s: %s\n\n", markdownText(tier.Name), markdownText(tier.Note))
+		}
+		for _, s := range append(reasonSections(tier, run.Policy), timeSections(tier)...) {
+			markdownSection(&out, s)
+		}
+		for _, f := range findings(tier) {
+			details = append(details, markdownFinding(f))
+		}
+	}
+	for _, tier := range run.Tiers {
+		details = append(details, markdownRows(tier)...)
+	}
+	for i, detail := range details {
+		if out.Len()+len(detail) > limit {
+			fmt.Fprintf(&out, "%d more did not fit here; see the log.\n", len(details)-i)
+			break
+		}
+		out.WriteString(detail)
+	}
+	return out.String()
+}
+
+func markdownTable(out *strings.Builder, header []string, rows [][]string) {
+	fmt.Fprintf(out, "| %s |\n|%s\n", strings.Join(header, " | "), strings.Repeat(" --- |", len(header)))
+	for _, row := range rows {
+		for _, cell := range row {
+			out.WriteString("| " + markdownText(cell) + " ")
+		}
+		out.WriteString("|\n")
+	}
+	out.WriteString("\n")
+}
+
+func markdownSection(out *strings.Builder, s section) {
+	fmt.Fprintf(out, "## %s\n\n", markdownText(s.title))
+	items, rest := s.shown()
+	for _, item := range items {
+		fmt.Fprintf(out, "- **%s** %s\n", item[0], markdownText(item[1]))
+	}
+	if rest != "" {
+		fmt.Fprintf(out, "- %s\n", rest)
+	}
+	out.WriteString("\n")
+}
+
+func markdownFinding(f finding) string {
+	text := fmt.Sprintf("## %s %s\n\n", f.label(), markdownText(f.title))
+	if f.file != "" {
+		text += "At " + markdownText(place(f.file, f.line)) + "\n\n"
+	}
+	output := f.output
+	if !strings.Contains(output, f.reason) {
+		output = f.reason + "\n" + output
+	}
+	return text + codeBlock("text", output) + codeBlock("sh", f.rerun)
+}
+
+// markdownRows lists each script or E2E test, and then each script's own report.
+func markdownRows(tier *result.Tier) []string {
+	if !listsTests(tier.Name) || len(tier.Suites) == 0 {
+		return nil
+	}
+	var rows [][]string
+	var reports []string
+	for suite, test := range tier.Rows() {
+		took := duration(test.Elapsed)
+		if tier.Budget.Test > 0 {
+			took += " of " + limit(tier.Budget.Test)
+		}
+		rows = append(rows, []string{suite.Name, test.Name, statusWord(result.Status(test.Verdict)), took, test.Reason})
+		if test.Markdown != "" {
+			reports = append(reports, fmt.Sprintf("---\n\n## %s\n\n%s\n\n", markdownText(test.Name), contained(test.Markdown)))
+		}
+	}
+	var table strings.Builder
+	fmt.Fprintf(&table, "## Tests in %s\n\n", tier.Name)
+	markdownTable(&table, []string{"suite", "test", "result", "time", "note"}, rows)
+	return append([]string{table.String()}, reports...)
+}
+
+var fenceLine = regexp.MustCompile("^ {0,3}(`{3,}|~{3,})(.*)")
+
+// contained lets a script's Markdown render, but not swallow what follows it:
+// an open code block is closed, and raw HTML outside code stays text.
+func contained(text string) string {
+	lines, open := strings.Split(strings.TrimRight(printable(text), "\n"), "\n"), ""
+	for i, line := range lines {
+		switch fence := fenceLine.FindStringSubmatch(line); {
+		case fence != nil && open == "" && !strings.Contains(fence[2], "`"):
+			open = fence[1]
+		case fence != nil && open != "" && strings.HasPrefix(fence[1], open) && strings.TrimSpace(fence[2]) == "":
+			open = ""
+		case open == "":
+			lines[i] = spanOrAngle.ReplaceAllStringFunc(line, func(match string) string {
+				if match == "<" {
+					return "&lt;"
+				}
+				return match
+			})
+		}
+	}
+	if open != "" {
+		lines = append(lines, open)
+	}
+	return strings.Join(lines, "\n")
+}
+
+var (
+	spanOrAngle     = regexp.MustCompile("\\\\`|``+|`[^`]+`+|<")
+	markdownSpecial = regexp.MustCompile("[\\\\`*_\\[\\]#|~$@!]")
+	backticks       = regexp.MustCompile("`+")
+	htmlSpecial     = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;")
+)
+
+func markdownText(text string) string {
+	return htmlSpecial.Replace(markdownSpecial.ReplaceAllString(oneLine(text), `\$0`))
+}
+
+// codeBlock uses a fence longer than any run of backticks in the text.
+func codeBlock(language, text string) string {
+	if text = strings.TrimRight(printable(text), "\n"); text == "" {
+		return ""
+	}
+	fence := "```"
+	for _, run := range backticks.FindAllString(text, -1) {
+		if len(run) >= len(fence) {
+			fence = run + "`"
+		}
+	}
+	return fence + language + "\n" + text + "\n" + fence + "\n\n"
+}

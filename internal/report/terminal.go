@@ -1,0 +1,85 @@
+package report
+
+import (
+	"io"
+	"os"
+	"strings"
+
+	"charm.land/lipgloss/v2"
+	"golang.org/x/term"
+)
+
+// Terminal is where the console writes, and what that place can show.
+type Terminal struct {
+	Out io.Writer
+	// Live says that lines can be redrawn in place.
+	Live   bool
+	Colour bool
+	// Actions says that GitHub Actions reads the output for commands.
+	Actions bool
+	// Size returns the columns and rows, which can change at any time.
+	Size func() (width, height int)
+}
+
+const pipedWidth = 100
+
+// DetectTerminal looks at out and at the environment.
+func DetectTerminal(out io.Writer, getenv func(string) string) Terminal {
+	t := Terminal{Out: out, Actions: getenv("GITHUB_ACTIONS") == "true", Size: func() (int, int) { return pipedWidth, 0 }}
+	file, isFile := out.(*os.File)
+	if !isFile || !term.IsTerminal(int(file.Fd())) || getenv("TERM") == "dumb" {
+		return t
+	}
+	lipgloss.EnableLegacyWindowsANSI(file)
+	ci := getenv("CI")
+	t.Live = ci == "" || ci == "false" || ci == "0"
+	t.Colour = t.Live && getenv("NO_COLOR") == ""
+	t.Size = func() (int, int) {
+		if width, height, err := term.GetSize(int(file.Fd())); err == nil && width > 0 {
+			return width, height
+		}
+		return 80, 24
+	}
+	return t
+}
+
+type palette struct{ good, bad, warn, faint, strong lipgloss.Style }
+
+func (t Terminal) palette() palette {
+	if !t.Colour {
+		return palette{}
+	}
+	plain := lipgloss.NewStyle()
+	return palette{
+		good:   plain.Foreground(lipgloss.Green),
+		bad:    plain.Foreground(lipgloss.Red).Bold(true),
+		warn:   plain.Foreground(lipgloss.Yellow),
+		faint:  plain.Faint(true),
+		strong: plain.Bold(true),
+	}
+}
+
+// of returns the style for a verdict or status as it is printed.
+func (p palette) of(word string) lipgloss.Style {
+	switch word {
+	case "ok", "PASS", "UNAFFECTED":
+		return p.good
+	case "FAIL", "INTERRUPTED", "OVER BUDGET":
+		return p.bad
+	case "ABSENT":
+		return p.faint
+	}
+	return p.warn
+}
+
+// disarm keeps GitHub Actions from taking any line of text for a command.
+func disarm(text string) string {
+	var out strings.Builder
+	for line := range strings.Lines(strings.ReplaceAll(text, "##[", "## [")) {
+		if strings.HasPrefix(strings.TrimSpace(line), "::") {
+			out.WriteString("| ")
+		}
+		out.WriteString(line)
+	}
+	return out.String()
+}

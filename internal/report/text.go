@@ -1,0 +1,127 @@
+// Package report turns the event stream into what people and tools read: the
+// console, JUnit, JSON, Markdown, a go test -json stream and CI annotations.
+package report
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/plextest/plextest/internal/result"
+)
+
+var colourCode = regexp.MustCompile("\x1b\\[[0-9;]*m")
+
+// printable makes a test's text safe for a terminal and for XML. Colours go,
+// and any other control or invalid byte is spelt out.
+func printable(text string) string {
+	if !strings.ContainsFunc(text, unprintable) {
+		return text
+	}
+	text = strings.ReplaceAll(colourCode.ReplaceAllString(text, ""), "\r\n", "\n")
+	var out strings.Builder
+	for len(text) > 0 {
+		r, size := utf8.DecodeRuneInString(text)
+		if unprintable(r) && (r != utf8.RuneError || size == 1) {
+			for _, b := range []byte(text[:size]) {
+				fmt.Fprintf(&out, `\x%02x`, b)
+			}
+		} else {
+			out.WriteString(text[:size])
+		}
+		text = text[size:]
+	}
+	return out.String()
+}
+
+func unprintable(r rune) bool {
+	return unicode.IsControl(r) && r != '\n' && r != '\t' || r == utf8.RuneError || r == 0xfffe || r == 0xffff
+}
+
+// oneLine is printable for names and reasons.
+func oneLine(text string) string {
+	return clip(strings.NewReplacer("\n", " ", "\t", " ").Replace(printable(text)), 500)
+}
+
+// clip cuts the middle out of text that is longer than limit bytes.
+func clip(text string, limit int) string {
+	if len(text) <= limit {
+		return text
+	}
+	head, tail := limit/2, len(text)-limit/2
+	for head > 0 && !utf8.RuneStart(text[head]) {
+		head--
+	}
+	for tail < len(text) && !utf8.RuneStart(text[tail]) {
+		tail++
+	}
+	return fmt.Sprintf("%s [... %d bytes left out ...] %s", text[:head], tail-head, text[tail:])
+}
+
+func duration(d time.Duration) string {
+	switch {
+	case d < 10*time.Second:
+		return fmt.Sprintf("%.2fs", d.Seconds())
+	case d < 100*time.Second:
+		return fmt.Sprintf("%.1fs", d.Seconds())
+	}
+	return d.Round(time.Second).String()
+}
+
+// limit writes a budget as it would be typed.
+func limit(d time.Duration) string {
+	switch {
+	case d > 2*time.Minute && d%time.Minute == 0:
+		return fmt.Sprintf("%dm", d/time.Minute)
+	case d%time.Second == 0:
+		return fmt.Sprintf("%ds", d/time.Second)
+	}
+	return d.String()
+}
+
+func plural(count int, noun string) string {
+	if count == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", count, noun)
+}
+
+// tally lists the counts that are not zero.
+func tally(c result.Counts) string {
+	var parts []string
+	add := func(count int, what string) {
+		if count > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", count, what))
+		}
+	}
+	add(c.Passed, "passed")
+	add(c.Failed, "failed")
+	add(c.Skipped, "skipped")
+	add(c.Flaky, "flaky")
+	add(c.NotRun, "not run")
+	if c.Problems > 0 {
+		parts = append(parts, plural(c.Problems, "error"))
+	}
+	return strings.Join(parts, ", ")
+}
+
+func statusWord(status result.Status) string {
+	return strings.ToUpper(strings.ReplaceAll(string(status), "_", " "))
+}
+
+func place(file string, line int) string {
+	if file == "" || line == 0 {
+		return file
+	}
+	return fmt.Sprintf("%s:%d", file, line)
+}
+
+func timingName(t result.Timing) string {
+	if t.Fixture != "" {
+		return fmt.Sprintf("%s, in %s %s", t.Fixture, t.Suite, t.Test)
+	}
+	return t.Suite + " " + t.Test
+}
