@@ -1,0 +1,98 @@
+package builders
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+	"testing"
+
+	. "github.com/onsi/gomega"
+)
+
+func TestBuildRunsDefaultsThenMutatorsThenInvariants(t *testing.T) {
+	step := func(name string) func(*[]string) {
+		return func(steps *[]string) { *steps = append(*steps, name) }
+	}
+	var checked []string
+	got, err := New([]string{"zero"}).
+		WithInvariants(func(steps *[]string) error { checked = *steps; return nil }).
+		Mutate(step("mutator 1")).
+		WithDefaults(step("default 1"), step("default 2")).
+		Mutate(step("mutator 2")).
+		Build()
+
+	g := NewWithT(t)
+	g.Expect(got, err).To(Equal([]string{"zero", "default 1", "default 2", "mutator 1", "mutator 2"}))
+	g.Expect(checked).To(Equal(got))
+}
+
+func TestFirstBrokenInvariantWins(t *testing.T) {
+	first := errors.New("first")
+	got, err := New(7).WithInvariants(
+		func(*int) error { return nil },
+		func(*int) error { return first },
+		func(*int) error { return errors.New("second") },
+	).Build()
+
+	g := NewWithT(t)
+	g.Expect(err).To(BeIdenticalTo(first))
+	g.Expect(got).To(BeZero())
+}
+
+func TestBuildsShareNoSlicesOrMaps(t *testing.T) {
+	type value struct {
+		Nested   [][]int
+		ByName   map[string][]int
+		Fixed    [1][]int
+		Absent   []int
+		Pointer  *int
+		captured []int
+	}
+	pointer, captured := new(1), []int{1}
+	seed := func() value {
+		return value{Nested: [][]int{{1}}, ByName: map[string][]int{"a": {1}}, Fixed: [1][]int{{1}}, Pointer: pointer}
+	}
+	given := seed()
+	builder := New(given).
+		Mutate(func(v *value) { v.captured = captured }).
+		Mutate(func(v *value) { v.captured[0]++ })
+	given.Nested[0][0] = 9
+
+	g := NewWithT(t)
+	first, err := builder.Build()
+	g.Expect(err).NotTo(HaveOccurred())
+	first.Nested[0][0], first.ByName["a"][0], first.Fixed[0][0], first.captured[0] = 9, 9, 9, 9
+	first.ByName["b"] = nil
+
+	want := seed()
+	want.captured = []int{2}
+	g.Expect(builder.Build()).To(Equal(want))
+	g.Expect(first.Pointer).To(BeIdenticalTo(pointer))
+}
+
+func TestOneBuilderServesManyGoroutines(t *testing.T) {
+	const goroutines = 50
+	resources, policies := NewResourceBuilder(), NewPolicyBuilder()
+	uids := make(chan string, goroutines)
+	var wg sync.WaitGroup
+	for i := range goroutines {
+		wg.Go(func() {
+			policies.WithRule(fmt.Sprint("user-", i), "read", "doc")
+			resource, err := resources.WithKind("Pod").Build()
+			if err != nil {
+				t.Error(err)
+			}
+			uids <- resource.UID
+		})
+	}
+	wg.Wait()
+	close(uids)
+
+	distinct := map[string]bool{}
+	for uid := range uids {
+		distinct[uid] = true
+	}
+	g := NewWithT(t)
+	g.Expect(distinct).To(HaveLen(goroutines))
+	g.Expect(policies.Build()).To(HaveField("Rules", HaveLen(goroutines)))
+}
