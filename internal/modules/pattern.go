@@ -1,0 +1,98 @@
+package modules
+
+import (
+	"go/build"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// Pattern is a go package pattern, by folder or by import path. Unlike the go
+// command's, its "..." reaches into nested modules.
+type Pattern struct {
+	// Text is the pattern as the user wrote it.
+	Text  string
+	ByDir bool
+	// stem is the folder or import path before the first wildcard.
+	stem     string
+	wildcard bool
+	// tree says that the pattern is its stem and everything below.
+	tree  bool
+	match *regexp.Regexp
+}
+
+// ParsePattern reads a pattern whose folders are relative to base. One without
+// a leading "./" is still a folder if that folder exists.
+func ParsePattern(base, text string) Pattern {
+	slashed := filepath.ToSlash(text)
+	first, _, _ := strings.Cut(slashed, "/")
+	info, err := os.Stat(filepath.Join(base, first))
+	p := Pattern{Text: text, ByDir: build.IsLocalImport(slashed) || filepath.IsAbs(text) || first == "..." || err == nil && info.IsDir()}
+	if slashed = strings.TrimSuffix(slashed, "/"); p.ByDir {
+		slashed = filepath.ToSlash(absolute(base, text))
+	}
+	before, _, wildcard := strings.Cut(slashed, "...")
+	if p.stem, p.wildcard = slashed, wildcard; wildcard {
+		p.stem = before[:max(0, strings.LastIndexByte(before, '/'))]
+		p.tree = slashed == p.stem+"/..."
+	}
+	if p.ByDir {
+		p.stem = filepath.Clean(filepath.FromSlash(p.stem + "/"))
+	}
+	expression := strings.ReplaceAll(regexp.QuoteMeta(strings.ToValidUTF8(slashed, "\ufffd")), `\.\.\.`, ".*")
+	if trimmed, ok := strings.CutSuffix(expression, "/.*"); ok {
+		expression = trimmed + "(/.*)?"
+	}
+	p.match = regexp.MustCompile("(?s)^" + expression + "$")
+	return p
+}
+
+// Match reports whether the pattern takes in the package in dir.
+func (p Pattern) Match(dir, importPath string) bool {
+	if p.ByDir {
+		return p.match.MatchString(filepath.ToSlash(dir))
+	}
+	return p.match.MatchString(importPath)
+}
+
+// Patterns match what any of them does.
+type Patterns []Pattern
+
+// ParsePatterns reads patterns whose folders are relative to base.
+func ParsePatterns(base string, texts []string) Patterns {
+	patterns := make(Patterns, len(texts))
+	for i, text := range texts {
+		patterns[i] = ParsePattern(base, text)
+	}
+	return patterns
+}
+
+// ParseTrees reads the patterns of a config that name parts of the repository,
+// in which a plain folder stands for everything below it too.
+func ParseTrees(root string, texts []string) Patterns {
+	patterns := ParsePatterns(root, texts)
+	for i, p := range patterns {
+		if p.ByDir && !p.wildcard && p.stem != root {
+			patterns[i] = ParsePattern(root, filepath.Join(p.stem, "..."))
+			patterns[i].Text = p.Text
+		}
+	}
+	return patterns
+}
+
+// Match reports whether any pattern takes in the package in dir.
+func (ps Patterns) Match(dir, importPath string) bool {
+	return slices.ContainsFunc(ps, func(p Pattern) bool { return p.Match(dir, importPath) })
+}
+
+// Name reports whether a pattern is exactly the package in dir.
+func (ps Patterns) Name(dir, importPath string) bool {
+	return slices.ContainsFunc(ps, func(p Pattern) bool { return !p.wildcard && p.Match(dir, importPath) })
+}
+
+// Cover reports whether the patterns take in every package of a module.
+func (ps Patterns) Cover(m *Module) bool {
+	return slices.ContainsFunc(ps, func(p Pattern) bool { return p.tree && p.Match(m.Dir, m.Path) })
+}
