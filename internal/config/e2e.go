@@ -1,6 +1,12 @@
 package config
 
-import "time"
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+)
 
 // E2E configures the E2E tier.
 type E2E struct {
@@ -15,6 +21,13 @@ type E2E struct {
 	Playwright Playwright        `yaml:"playwright"`
 	Budget     Budget            `yaml:"budget"`
 }
+
+// The values of e2e.cluster.provider.
+const (
+	ProviderKind     = "kind"
+	ProviderExisting = "existing"
+	ProviderNone     = "none"
+)
 
 // Cluster says where the E2E tests run.
 type Cluster struct {
@@ -38,4 +51,114 @@ type Playwright struct {
 	Flags []string `yaml:"flags"`
 }
 
-func (c *Config) validateE2E() error { return nil }
+func (c *Config) validateE2E() error {
+	const notTheRoot = "Chainsaw would take any folder with files like 01-x.yaml for a test; name a folder below the repository's root"
+	if c.holdsRoot(c.E2E.Dir) {
+		return c.invalid("e2e.dir", notTheRoot)
+	}
+	for i, suite := range c.E2E.Suites {
+		if c.holdsRoot(suite) {
+			return c.invalid(fmt.Sprint("e2e.suites.", i), notTheRoot)
+		}
+	}
+	for i, command := range c.E2E.Setup {
+		if strings.TrimSpace(command) == "" {
+			return c.invalid(fmt.Sprint("e2e.setup.", i), "is empty; write a shell command or remove the item")
+		}
+	}
+	if c.E2E.Artifacts == "" {
+		return c.invalid("e2e.artifacts", "is empty; name a folder for the logs of a failed run")
+	}
+	if _, set := c.E2E.Env["KUBECONFIG"]; set {
+		return c.invalid("e2e.env", "plextest sets KUBECONFIG; for a cluster of your own set e2e.cluster.provider to existing and name e2e.cluster.kubeconfig")
+	}
+	if err := c.validateVariableNames("e2e.env", c.E2E.Env); err != nil {
+		return err
+	}
+	if err := c.validateCluster(); err != nil {
+		return err
+	}
+	return c.validateToolFlags()
+}
+
+func (c *Config) holdsRoot(dir string) bool {
+	rel, err := filepath.Rel(c.Abs(dir), c.Root)
+	return err == nil && filepath.IsLocal(rel)
+}
+
+func (c *Config) validateCluster() error {
+	cluster := c.E2E.Cluster
+	named := cluster.Kubeconfig != "" || cluster.Context != ""
+	switch {
+	case cluster.Provider == ProviderExisting && !named:
+		return c.invalid("e2e.cluster.provider", "existing never falls back on your current context; name e2e.cluster.kubeconfig or e2e.cluster.context")
+	case named && c.Origin("e2e.cluster.provider") == OriginDefault:
+		key := "e2e.cluster.kubeconfig"
+		if cluster.Kubeconfig == "" {
+			key = "e2e.cluster.context"
+		}
+		return c.invalid(key, "is read only for a cluster of your own; set e2e.cluster.provider to existing")
+	case cluster.ReadyTimeout <= 0:
+		return c.invalid("e2e.cluster.ready_timeout", "must be more than 0s")
+	}
+	return nil
+}
+
+// validateToolFlags refuses the flags that would undo plextest's own.
+func (c *Config) validateToolFlags() error {
+	const reports, shards = "plextest reads the report itself; use its --junit or --json", "use plextest's --shard"
+	tools := []struct {
+		key   string
+		flags []string
+		cures map[string]string
+	}{
+		{"e2e.chainsaw.flags", c.E2E.Chainsaw.Flags, map[string]string{
+			"--report-format": reports, "--report-path": reports, "--report-name": reports,
+			"--shard-index": shards, "--shard-count": shards,
+			"--config":           "set e2e.chainsaw.config",
+			"--test-dir":         "list the folder in e2e.suites",
+			"--no-cluster":       "set e2e.cluster.provider to none",
+			"--pause-on-failure": "use plextest's --keep, with Chainsaw's --skip-delete",
+		}},
+		{"e2e.playwright.flags", c.E2E.Playwright.Flags, map[string]string{
+			"--reporter": reports, "--shard": shards, "--list": "use plextest list e2e",
+		}},
+	}
+	for _, tool := range tools {
+		for i, flag := range tool.flags {
+			name, _, _ := strings.Cut(flag, "=")
+			if cure, owned := tool.cures[name]; owned {
+				return c.invalid(fmt.Sprint(tool.key, ".", i), "%s cannot be passed on: %s", name, cure)
+			}
+		}
+	}
+	return nil
+}
+
+// E2EDir returns the absolute e2e.dir, or nothing if the repository does without
+// the usual one.
+func (c *Config) E2EDir() (string, error) { return c.tierFolder("e2e.dir", c.E2E.Dir, "tests/e2e") }
+
+// E2ESuiteDirs returns the absolute folders of e2e.suites, all of which must exist.
+func (c *Config) E2ESuiteDirs() ([]string, error) {
+	var dirs []string
+	for i, suite := range c.E2E.Suites {
+		dir, err := c.folder(fmt.Sprint("e2e.suites.", i), suite)
+		if err != nil {
+			if _, missing := os.Stat(filepath.Join(c.Abs(c.E2E.Dir), suite)); missing == nil {
+				err = fmt.Errorf("%w; did you mean %q?", err, c.E2E.Dir+"/"+suite)
+			}
+			return nil, err
+		}
+		dirs = append(dirs, dir)
+	}
+	return dirs, nil
+}
+
+// PlaywrightDir returns the absolute e2e.playwright.dir, or nothing if it is not set.
+func (c *Config) PlaywrightDir() (string, error) {
+	if c.E2E.Playwright.Dir == "" {
+		return "", nil
+	}
+	return c.folder("e2e.playwright.dir", c.E2E.Playwright.Dir)
+}

@@ -1,6 +1,12 @@
 package config
 
-import "time"
+import (
+	"errors"
+	"os"
+	"path"
+	"strings"
+	"time"
+)
 
 // Script configures the script tier.
 type Script struct {
@@ -12,4 +18,44 @@ type Script struct {
 	Budget  Budget            `yaml:"budget"`
 }
 
-func (c *Config) validateScript() error { return nil }
+func (c *Config) validateScript() error {
+	if c.Script.Dir == "" {
+		return c.invalid("script.dir", "is empty; name the folder that holds the *_test.sh files")
+	}
+	return c.validateVariableNames("script.env", c.Script.Env)
+}
+
+func (c *Config) validateVariableNames(key string, variables map[string]string) error {
+	for name := range variables {
+		if name == "" || strings.ContainsAny(name, "=\x00") {
+			return c.invalid(key, "%q cannot be the name of a variable; write NAME: value", name)
+		}
+	}
+	return nil
+}
+
+// ScriptDir returns the absolute script.dir, or nothing if the repository does
+// without the usual one.
+func (c *Config) ScriptDir() (string, error) {
+	return c.tierFolder("script.dir", c.Script.Dir, "scripts")
+}
+
+// tierFolder tells a tier that is absent from a folder name that is mistyped.
+func (c *Config) tierFolder(key, dir, usual string) (string, error) {
+	if info, err := os.Stat(c.Abs(dir)); path.Clean(dir) == usual && (errors.Is(err, os.ErrNotExist) || err == nil && !info.IsDir()) {
+		return "", nil
+	}
+	return c.folder(key, dir)
+}
+
+func (c *Config) folder(key, dir string) (string, error) {
+	switch info, err := os.Stat(c.Abs(dir)); {
+	case errors.Is(err, os.ErrNotExist):
+		return "", c.invalid(key, "there is no folder %s in %s; create it or correct the name", dir, c.Root)
+	case err != nil:
+		return "", c.invalid(key, "%v", err)
+	case !info.IsDir():
+		return "", c.invalid(key, "%s is a file; name a folder", dir)
+	}
+	return c.Abs(dir), nil
+}

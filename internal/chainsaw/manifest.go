@@ -1,0 +1,125 @@
+package chainsaw
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/plextest/plextest/internal/config"
+)
+
+const apiGroup = "chainsaw.kyverno.io/"
+
+// Test is a Chainsaw test as its source declares it.
+type Test struct {
+	Name string
+	// Dir and File are paths from the repository's root, with slashes.
+	Dir, File string
+	Line      int
+	// Alone says that no other test may run beside this one.
+	Alone bool
+	// NeedsKubectl says that a step has an operation that Chainsaw hands to kubectl.
+	NeedsKubectl bool
+	// Unreadable says why the file could not be read. The test then stands for it.
+	Unreadable string
+
+	skip  bool
+	steps []step
+}
+
+type step struct {
+	name, file string
+	line       int
+}
+
+var kubectlOperations = []string{"describe", "events", "get", "podLogs", "proxy", "wait"}
+
+// parseTests returns a file's tests. Those that share a name are one, since
+// Chainsaw cannot be told to run only one of them.
+func parseTests(file string, data []byte) []Test {
+	var tests []Test
+	decoder := yaml.NewDecoder(bytes.NewReader(config.DecodeText(data)))
+	for {
+		var document yaml.Node
+		err := decoder.Decode(&document)
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return []Test{unreadable(file, err)}
+		}
+		if document.Content[0].Tag == "!!null" {
+			continue
+		}
+		test, err := parseTest(file, document.Content[0])
+		if err != nil {
+			return []Test{unreadable(file, err)}
+		}
+		if !slices.ContainsFunc(tests, func(known Test) bool { return known.Name == test.Name }) {
+			tests = append(tests, test)
+		}
+	}
+	if len(tests) == 0 {
+		return []Test{unreadable(file, errors.New("it holds no test; write one or remove the file"))}
+	}
+	return tests
+}
+
+func parseTest(file string, node *yaml.Node) (Test, error) {
+	var manifest struct {
+		Kind     string
+		Metadata struct{ Name string }
+		Spec     struct {
+			Skip       bool
+			Concurrent *bool
+			Steps      []yaml.Node
+		}
+	}
+	if err := node.Decode(&manifest); err != nil {
+		return Test{}, err
+	}
+	if manifest.Kind != "Test" || manifest.Metadata.Name == "" {
+		return Test{}, fmt.Errorf("line %d: want kind: Test and a metadata.name", node.Line)
+	}
+	spec := manifest.Spec
+	test := Test{
+		Name: manifest.Metadata.Name, Dir: path.Dir(file), File: file, Line: node.Line,
+		Alone: spec.Concurrent != nil && !*spec.Concurrent, skip: spec.Skip,
+	}
+	for i, node := range spec.Steps {
+		var declared struct {
+			Name string
+			Try  []map[string]yaml.Node
+		}
+		if err := node.Decode(&declared); err != nil {
+			return Test{}, err
+		}
+		test.steps = append(test.steps, step{cmp.Or(declared.Name, fmt.Sprint("step ", i+1)), file, node.Line})
+		for _, operation := range declared.Try {
+			for name := range operation {
+				test.NeedsKubectl = test.NeedsKubectl || slices.Contains(kubectlOperations, name)
+			}
+		}
+	}
+	return test, nil
+}
+
+var lineInError = regexp.MustCompile(`\bline (\d{1,7}):`)
+
+func unreadable(file string, err error) Test {
+	cause := strings.Join(strings.Fields(strings.TrimPrefix(err.Error(), "yaml: ")), " ")
+	test := Test{Name: path.Base(file), Dir: path.Dir(file), File: file, Line: 1, Unreadable: "cannot read " + file + ": " + cause}
+	if match := lineInError.FindStringSubmatch(cause); match != nil {
+		test.Line, _ = strconv.Atoi(match[1])
+	}
+	return test
+}

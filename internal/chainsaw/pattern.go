@@ -1,0 +1,75 @@
+package chainsaw
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// namePattern is Chainsaw's test regex, which is that of go test -run:
+// alternatives, each with one expression for each level of the name.
+type namePattern [][]*regexp.Regexp
+
+func compilePattern(text string) (namePattern, error) {
+	if text == "" {
+		return nil, nil
+	}
+	var pattern namePattern
+	for _, alternative := range splitOutsideGroups(text, '|') {
+		var levels []*regexp.Regexp
+		for _, level := range splitOutsideGroups(alternative, '/') {
+			expression, err := regexp.Compile(asSubtest(level))
+			if err != nil {
+				return nil, err
+			}
+			levels = append(levels, expression)
+		}
+		pattern = append(pattern, levels)
+	}
+	return pattern, nil
+}
+
+func splitOutsideGroups(text string, separator byte) []string {
+	var parts []string
+	brackets, parentheses, start := 0, 0, 0
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; {
+		case c == '\\':
+			i++
+		case c == '[':
+			brackets++
+		case c == ']':
+			brackets = max(0, brackets-1)
+		case brackets > 0:
+		case c == '(':
+			parentheses++
+		case c == ')':
+			parentheses--
+		case c == separator && parentheses == 0:
+			parts, start = append(parts, text[start:i]), i+1
+		}
+	}
+	return append(parts, text[start:])
+}
+
+// matches counts a pattern that goes deeper than the name only if deeperToo.
+func (p namePattern) matches(name []string, deeperToo bool) bool {
+	return slices.ContainsFunc(p, func(levels []*regexp.Regexp) bool {
+		for i, level := range levels[:min(len(levels), len(name))] {
+			if !level.MatchString(asSubtest(name[i])) {
+				return false
+			}
+		}
+		return deeperToo || len(levels) <= len(name)
+	})
+}
+
+func asSubtest(name string) string { return strings.ReplaceAll(name, " ", "_") }
+
+// fullName is what Chainsaw calls a test under --full-name.
+func fullName(test Test) string { return test.Dir + "[" + test.Name + "]" }
+
+// onlyPattern selects one test with its scenarios, and no namesake in a folder below.
+func onlyPattern(test Test) string {
+	return "^chainsaw$/^" + strings.ReplaceAll(regexp.QuoteMeta(fullName(test)), "/", "$/^") + `(#\d+)?$`
+}

@@ -1,0 +1,83 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/containerd/errdefs"
+	"github.com/moby/moby/api/types/container"
+	"github.com/moby/moby/client"
+	"sigs.k8s.io/kind/pkg/cluster/constants"
+)
+
+// What kind calls things on the engine.
+const (
+	clusterLabel = "io.x-k8s.kind.cluster"
+	roleLabel    = "io.x-k8s.kind.role"
+	kindNetwork  = "kind"
+)
+
+// engineTimeout bounds a call to an engine that hangs.
+const engineTimeout = time.Minute
+
+// node is one container of a kind cluster.
+type node struct {
+	id, name, role string
+	running        bool
+}
+
+func (n node) runsKubernetes() bool { return n.role != constants.ExternalLoadBalancerNodeRoleValue }
+
+// listNodes returns the nodes of every kind cluster on the engine, by cluster.
+func listNodes(ctx context.Context, engine client.APIClient) (map[string][]node, error) {
+	ctx, cancel := context.WithTimeout(ctx, engineTimeout)
+	defer cancel()
+	list, err := engine.ContainerList(ctx, client.ContainerListOptions{All: true, Filters: client.Filters{}.Add("label", clusterLabel)})
+	if err != nil {
+		return nil, fmt.Errorf("cannot list kind's nodes: %w", err)
+	}
+	clusters := map[string][]node{}
+	for _, c := range list.Items {
+		if len(c.Names) > 0 {
+			name := c.Labels[clusterLabel]
+			clusters[name] = append(clusters[name], node{c.ID, strings.TrimPrefix(c.Names[0], "/"), c.Labels[roleLabel], c.State == container.StateRunning})
+		}
+	}
+	for _, nodes := range clusters {
+		slices.SortFunc(nodes, func(a, b node) int { return strings.Compare(a.name, b.name) })
+	}
+	return clusters, nil
+}
+
+// remove deletes a cluster's nodes, their volumes and its state. Doing so twice is fine.
+func remove(ctx context.Context, engine client.APIClient, nodes []node, s state) error {
+	ctx, cancel := context.WithTimeout(ctx, 2*engineTimeout)
+	defer cancel()
+	var failed error
+	for _, n := range nodes {
+		_, err := engine.ContainerRemove(ctx, n.id, client.ContainerRemoveOptions{Force: true, RemoveVolumes: true})
+		if err != nil && !errdefs.IsNotFound(err) && !strings.Contains(err.Error(), "already in progress") {
+			failed = errors.Join(failed, fmt.Errorf("cannot remove the node %s: %w", n.name, err))
+		}
+	}
+	if failed != nil {
+		return failed
+	}
+	if s.has(madeNetworkFile) {
+		removeIdleNetwork(ctx, engine)
+	}
+	return os.RemoveAll(s.dir)
+}
+
+// removeIdleNetwork spares the network for any container, even a stopped one.
+func removeIdleNetwork(ctx context.Context, engine client.APIClient) {
+	users, err := engine.ContainerList(ctx, client.ContainerListOptions{All: true, Filters: client.Filters{}.Add("network", kindNetwork)})
+	if err == nil && len(users.Items) == 0 {
+		_, _ = engine.NetworkRemove(ctx, kindNetwork, client.NetworkRemoveOptions{})
+	}
+}

@@ -1,0 +1,75 @@
+package cluster
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/moby/moby/client"
+
+	"github.com/plextest/plextest/internal/cache"
+)
+
+// SweepOptions say how far Sweep goes.
+type SweepOptions struct {
+	DryRun bool
+	// Force also takes this project's clusters that are kept or may be in use.
+	Force bool
+}
+
+// Leftover is one of the project's clusters and what became of it.
+type Leftover struct {
+	Name string
+	// Reason says why it was removed or spared.
+	Reason string
+	Spared bool
+	// Err says why its removal failed.
+	Err error
+}
+
+// Sweep removes the kind clusters that dead runs of the project at root left
+// behind. It never touches another project's cluster or the user's own. The error
+// is for an engine that cannot be asked; a removal that fails does not stop the rest.
+func Sweep(ctx context.Context, engine client.APIClient, store *cache.Cache, root string, o SweepOptions) ([]Leftover, error) {
+	clusters, err := listNodes(ctx, engine)
+	if err != nil {
+		return nil, err
+	}
+	var leftovers []Leftover
+	names := namesOf(store, root)
+	for _, name := range slices.Sorted(maps.Keys(clusters)) {
+		ours, lockedHere := names.whose(name)
+		if !ours {
+			continue
+		}
+		s, err := stateOf(store, name)
+		if err != nil {
+			return leftovers, err
+		}
+		// Holding the lock keeps a new run from taking the name in mid-removal.
+		free, err := s.lock.TryLock()
+		if err != nil {
+			return leftovers, err
+		}
+		leftover := Leftover{Name: name}
+		leftover.Reason, leftover.Spared = fate(lockedHere, free, s.has(keptFile))
+		if leftover.Spared = leftover.Spared && !o.Force; !leftover.Spared && !o.DryRun {
+			leftover.Err = remove(ctx, engine, clusters[name], s)
+		}
+		_ = s.lock.Close()
+		leftovers = append(leftovers, leftover)
+	}
+	return leftovers, nil
+}
+
+func fate(lockedHere, free, kept bool) (reason string, spare bool) {
+	switch {
+	case !lockedHere:
+		return "made by a run with another host or cache, which may be alive", true
+	case !free:
+		return "its run is still alive", true
+	case kept:
+		return "kept for the next run by --keep", true
+	}
+	return "left by a run that is dead", false
+}
