@@ -1,5 +1,13 @@
 package config
 
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/distribution/reference"
+)
+
 // Docker says how the tiers treat the engine.
 type Docker struct {
 	Required bool `yaml:"required"`
@@ -13,6 +21,9 @@ type Preclean struct {
 	Scope       string   `yaml:"scope" oneof:"labels project"`
 }
 
+// ProjectOnly reports whether the leftovers of other projects are to stay.
+func (p Preclean) ProjectOnly() bool { return p.Scope == "project" }
+
 // Image is a test image that plextest builds.
 type Image struct {
 	Name       string            `yaml:"name"`
@@ -24,4 +35,75 @@ type Image struct {
 	Tiers      []string          `yaml:"tiers" oneof:"integration script e2e"`
 }
 
-func (c *Config) validateDocker() error { return nil }
+// NeededBy reports whether a tier builds the image. Scripts seldom use an
+// engine, so they get only the images that name their tier.
+func (i Image) NeededBy(tier string) bool {
+	if len(i.Tiers) == 0 {
+		return tier == "integration" || tier == "e2e"
+	}
+	return slices.Contains(i.Tiers, tier)
+}
+
+// ImageTag returns a name as the engine lists it, such as app:latest for
+// docker.io/library/app. What is not a name is returned as it is.
+func ImageTag(name string) string {
+	named, err := reference.ParseNormalizedNamed(name)
+	if err != nil {
+		return name
+	}
+	return reference.FamiliarString(reference.TagNameOnly(named))
+}
+
+func (c *Config) validateDocker() error {
+	if err := c.validateLabels("preclean.labels", c.Preclean.Labels); err != nil {
+		return err
+	}
+	if err := c.validateLabels("preclean.image_labels", c.Preclean.ImageLabels); err != nil {
+		return err
+	}
+	for i := range c.Images {
+		if err := c.validateImage(i); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *Config) validateLabels(key string, labels []string) error {
+	for i, label := range labels {
+		item := fmt.Sprintf("%s.%d", key, i)
+		name, _, _ := strings.Cut(label, "=")
+		if strings.TrimSpace(name) == "" {
+			return c.invalid(item, "the label %q has an empty name; write name or name=value, or remove it", label)
+		}
+		if strings.TrimSpace(name) != name {
+			return c.invalid(item, "the label %q would match nothing; remove the spaces around its name", label)
+		}
+	}
+	return nil
+}
+
+func (c *Config) validateImage(i int) error {
+	image, key := c.Images[i], fmt.Sprintf("images.%d.", i)
+	if image.Name == "" {
+		return c.invalid(key+"name", "an image needs a name, such as myapp:test")
+	}
+	named, err := reference.ParseNormalizedNamed(image.Name)
+	if err != nil {
+		return c.invalid(key+"name", "%q: %v; write a name such as myapp:test", image.Name, err)
+	}
+	if _, digested := named.(reference.Digested); digested {
+		return c.invalid(key+"name", "a build cannot be given a digest; remove it from %q", image.Name)
+	}
+	if slices.ContainsFunc(c.Images[:i], func(other Image) bool { return ImageTag(other.Name) == ImageTag(image.Name) }) {
+		return c.invalid(key+"name", "an earlier image is also called %s; give each its own name or tag", ImageTag(image.Name))
+	}
+	for field, pairs := range map[string]map[string]string{"args": image.Args, "labels": image.Labels} {
+		for name := range pairs {
+			if strings.TrimSpace(name) == "" || strings.Contains(name, "=") {
+				return c.invalid(key+field, "%q is not a name; write each entry as name: value", name)
+			}
+		}
+	}
+	return nil
+}
