@@ -1,0 +1,68 @@
+package docker
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/plextest/plextest/internal/fault"
+)
+
+func configDir(env []string) string {
+	return cmp.Or(Getenv(env, "DOCKER_CONFIG"), filepath.Join(homeDir(env), ".docker"))
+}
+
+// currentContext returns the endpoint of the docker CLI's context, or none for
+// the default one. Reading the CLI's files saves a process, and works without it.
+func currentContext(env []string) ([]endpoint, error) {
+	dir, name := configDir(env), Getenv(env, "DOCKER_CONTEXT")
+	explicit := name != ""
+	if !explicit {
+		var config struct{ CurrentContext string }
+		// The CLI, too, carries on without a config that it cannot read.
+		_ = readJSON(filepath.Join(dir, "config.json"), &config)
+		name = config.CurrentContext
+	}
+	if name == "" || name == "default" {
+		return nil, nil
+	}
+
+	id := fmt.Sprintf("%x", sha256.Sum256([]byte(name)))
+	var meta struct {
+		Endpoints map[string]struct {
+			Host          string
+			SkipTLSVerify bool
+		}
+	}
+	err := readJSON(filepath.Join(dir, "contexts", "meta", id, "meta.json"), &meta)
+	if errors.Is(err, os.ErrNotExist) {
+		return nil, fault.Environment("the docker context %q does not exist; choose one that docker context ls shows", name)
+	} else if err != nil {
+		return nil, fault.Environment("cannot read the docker context %q: %w; create it again", name, err)
+	}
+	described := meta.Endpoints["docker"]
+	at := endpoint{host: described.Host, source: "the context " + name, explicit: explicit, isContext: true}
+	if certs := filepath.Join(dir, "contexts", "tls", id, "docker"); exists(certs) || described.SkipTLSVerify {
+		at.tls = &tlsFiles{dir: certs, verify: !described.SkipTLSVerify}
+	}
+	at, err = at.normalized()
+	return []endpoint{at}, err
+}
+
+func readJSON(path string, into any) error {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), into)
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}

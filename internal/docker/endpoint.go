@@ -1,0 +1,129 @@
+package docker
+
+import (
+	"cmp"
+	"net"
+	"net/url"
+	"path/filepath"
+	"runtime"
+	"strings"
+
+	"github.com/plextest/plextest/internal/fault"
+)
+
+// endpoint is a place where an engine may listen.
+type endpoint struct {
+	host, source string
+	// explicit says that the user named it, so that no other may stand in.
+	explicit  bool
+	isContext bool
+	tls       *tlsFiles
+}
+
+// endpointsFor returns the places to try, in order.
+func endpointsFor(env []string) ([]endpoint, error) {
+	if host := strings.TrimSpace(Getenv(env, "DOCKER_HOST")); host != "" {
+		at, err := endpoint{host: host, source: "DOCKER_HOST", explicit: true, tls: tlsFromEnv(env)}.normalized()
+		return []endpoint{at}, err
+	}
+	current, err := currentContext(env)
+	if err != nil {
+		return nil, err
+	}
+	return append(current, wellKnownSockets(env, runtime.GOOS)...), nil
+}
+
+// normalized spells out the scheme and port that the docker CLI lets a user omit.
+func (at endpoint) normalized() (endpoint, error) {
+	scheme, address, found := strings.Cut(at.host, "://")
+	if !found {
+		scheme, address = "tcp", at.host
+	}
+	switch scheme {
+	case "unix", "npipe":
+		if address != "" {
+			return at, nil
+		}
+	case "ssh":
+		return at, fault.Environment("%s is %s, and testcontainers cannot use ssh; forward the socket with ssh -L and point DOCKER_HOST at it",
+			at.source, at.host)
+	case "tcp":
+		if parsed, err := url.Parse("tcp://" + address); err == nil && parsed.Host != "" {
+			port := "2375"
+			if at.tls != nil {
+				port = "2376"
+			}
+			at.host = "tcp://" + net.JoinHostPort(cmp.Or(parsed.Hostname(), "localhost"), cmp.Or(parsed.Port(), port)) + parsed.Path
+			return at, nil
+		}
+	}
+	return at, fault.Usage("%s is %q, which is not an address; write unix:///path/to/docker.sock or tcp://host:port", at.source, at.host)
+}
+
+const defaultSocket = "/var/run/docker.sock"
+
+func wellKnownSockets(env []string, goos string) []endpoint {
+	if goos == "windows" {
+		return []endpoint{
+			{host: "npipe:////./pipe/docker_engine", source: "the default pipe"},
+			{host: "npipe:////./pipe/dockerDesktopLinuxEngine", source: "the Docker Desktop pipe"},
+			{host: "npipe:////./pipe/podman-machine-default", source: "the podman pipe"},
+		}
+	}
+	home, runtimeDir := homeDir(env), Getenv(env, "XDG_RUNTIME_DIR")
+	var sockets []endpoint
+	for _, socket := range []struct{ name, dir, path string }{
+		{"default", "/", defaultSocket},
+		{"colima", Getenv(env, "COLIMA_HOME"), "default/docker.sock"},
+		{"colima", home, ".colima/default/docker.sock"},
+		{"colima", home, ".config/colima/default/docker.sock"},
+		{"rootless", runtimeDir, "docker.sock"},
+		{"Docker Desktop", home, ".docker/run/docker.sock"},
+		{"Docker Desktop", home, ".docker/desktop/docker.sock"},
+		{"podman", runtimeDir, "podman/podman.sock"},
+		{"podman", Getenv(env, "TMPDIR"), "podman/podman-machine-default-api.sock"},
+		{"podman", home, ".local/share/containers/podman/machine/podman.sock"},
+		{"podman", "/", "run/podman/podman.sock"},
+	} {
+		if socket.dir != "" {
+			sockets = append(sockets, endpoint{host: "unix://" + filepath.Join(socket.dir, socket.path), source: "the " + socket.name + " socket"})
+		}
+	}
+	return sockets
+}
+
+func homeDir(env []string) string {
+	if runtime.GOOS == "windows" {
+		return Getenv(env, "USERPROFILE")
+	}
+	return Getenv(env, "HOME")
+}
+
+// variables returns what to add to env so that a child process comes here too.
+func (at endpoint) variables(env []string) []string {
+	pairs := []string{"DOCKER_HOST=" + at.host}
+	set := func(name, value string) {
+		if Getenv(env, name) != value {
+			pairs = append(pairs, name+"="+value)
+		}
+	}
+	set("DOCKER_CONTEXT", "")
+	switch {
+	case at.tls == nil:
+		set("DOCKER_CERT_PATH", "")
+		set("DOCKER_TLS_VERIFY", "")
+	case at.tls.verify:
+		set("DOCKER_CERT_PATH", at.tls.dir)
+		set("DOCKER_TLS_VERIFY", "1")
+	default:
+		set("DOCKER_CERT_PATH", at.tls.dir)
+		set("DOCKER_TLS_VERIFY", "")
+		set("DOCKER_TLS", "1")
+	}
+	// Ryuk mounts the socket inside colima's virtual machine, where its path is the usual one.
+	const override = "TESTCONTAINERS_DOCKER_SOCKET_OVERRIDE"
+	if strings.Contains(at.host+at.source, "colima") && Getenv(env, override) == "" {
+		set(override, defaultSocket)
+	}
+	return pairs
+}

@@ -1,0 +1,146 @@
+// Package docker finds the engine, watches that it stays up, and keeps track of
+// which runs of plextest are using it.
+package docker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/moby/moby/client"
+
+	"github.com/plextest/plextest/internal/fault"
+)
+
+// ErrNoEngine says that nothing listens where an engine could be. An engine
+// that is there and cannot be used gives a different error.
+var ErrNoEngine = errors.New("no Docker engine")
+
+// greetingTimeout is how long an engine may take over its first answer.
+const greetingTimeout = 6 * time.Second
+
+// Engine is a Docker engine that has answered.
+type Engine struct {
+	// Host is its address, in the form of DOCKER_HOST.
+	Host string
+	// Source says how it was found, such as "DOCKER_HOST" or "the colima socket".
+	Source     string
+	APIVersion string
+	Client     *client.Client
+
+	env []string
+}
+
+// Find returns the engine that the docker CLI would use under env, or else the
+// first that answers at a well-known socket. Close it after use.
+func Find(ctx context.Context, env []string) (*Engine, error) {
+	endpoints, err := endpointsFor(env)
+	if err != nil {
+		return nil, err
+	}
+	return firstEngine(ctx, endpoints, env)
+}
+
+func firstEngine(ctx context.Context, endpoints []endpoint, env []string) (*Engine, error) {
+	stoppedContext := ""
+	for _, at := range endpoints {
+		engine, err := at.connect(ctx, env)
+		switch {
+		case err == nil:
+			engine.Source += stoppedContext
+			return engine, nil
+		case !errors.Is(err, ErrNoEngine):
+			return nil, err
+		case at.explicit:
+			return nil, fault.Environment("%w at %s, from %s", ErrNoEngine, at.host, at.source)
+		case at.isContext:
+			stoppedContext = ", since " + at.source + " is not running"
+		}
+	}
+	return nil, fault.Environment("%w at the current context or any well-known socket", ErrNoEngine)
+}
+
+// Require is Find for a command that is of no use without an engine.
+func Require(ctx context.Context, env []string) (*Engine, error) {
+	engine, err := Find(ctx, env)
+	if errors.Is(err, ErrNoEngine) {
+		err = fmt.Errorf("%w; start one, or point DOCKER_HOST at one that runs", err)
+	}
+	return engine, err
+}
+
+func (at endpoint) connect(ctx context.Context, env []string) (*Engine, error) {
+	api, err := at.newClient(env)
+	if err != nil {
+		return nil, fault.Environment("cannot use the Docker engine at %s, from %s: %w", at.host, at.source, err)
+	}
+	greeting, cancel := context.WithTimeout(ctx, greetingTimeout)
+	defer cancel()
+	// The client words every failure to connect alike, so the cause comes from a plain dial.
+	conn, err := api.Dialer()(greeting)
+	if err == nil {
+		conn.Close()
+		_, err = api.Ping(greeting, client.PingOptions{NegotiateAPIVersion: true})
+	}
+	if err == nil {
+		return &Engine{Host: at.host, Source: at.source, APIVersion: api.ClientVersion(), Client: api, env: at.variables(env)}, nil
+	}
+	api.Close()
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	return nil, at.explain(err)
+}
+
+func (at endpoint) newClient(env []string) (*client.Client, error) {
+	var options []client.Opt
+	if at.tls != nil {
+		config, err := at.tls.config()
+		if err != nil {
+			return nil, err
+		}
+		options = append(options, client.WithHTTPClient(&http.Client{
+			Transport: &http.Transport{TLSClientConfig: config}, CheckRedirect: client.CheckRedirect,
+		}))
+	}
+	return client.New(append(options, client.WithHost(at.host), client.WithAPIVersion(Getenv(env, "DOCKER_API_VERSION")))...)
+}
+
+func (at endpoint) explain(err error) error {
+	engine := fmt.Sprintf("the Docker engine at %s, from %s,", at.host, at.source)
+	dial, _ := errors.AsType[*net.OpError](err)
+	switch {
+	case errors.Is(err, os.ErrPermission):
+		return fault.Environment("%s refuses permission; join the group that owns its socket, usually docker, and log in again", engine)
+	case errors.Is(err, context.DeadlineExceeded), os.IsTimeout(err):
+		return fault.Environment("%s did not answer within %s; restart it", engine, greetingTimeout)
+	case errors.Is(err, os.ErrNotExist), dial != nil && dial.Op == "dial":
+		return ErrNoEngine
+	}
+	return fault.Environment("%s cannot be used: %w; see whether docker version works", engine, err)
+}
+
+// Env returns the variables that lead testcontainers and the docker CLI to this engine.
+func (e *Engine) Env() []string { return slices.Clone(e.env) }
+
+// String names the engine and how it was found.
+func (e *Engine) String() string { return fmt.Sprintf("%s (%s)", e.Host, e.Source) }
+
+// Close ends the connections to the engine.
+func (e *Engine) Close() { _ = e.Client.Close() }
+
+// Getenv returns the last value that env gives a variable.
+func Getenv(env []string, name string) string {
+	for _, pair := range slices.Backward(env) {
+		if value, ok := strings.CutPrefix(pair, name+"="); ok {
+			return value
+		}
+	}
+	return ""
+}

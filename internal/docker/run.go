@@ -1,0 +1,156 @@
+package docker
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/containerd/errdefs"
+	"github.com/gofrs/flock"
+	"github.com/moby/moby/client"
+
+	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/fault"
+)
+
+const (
+	// leaseLabel holds a Lease, as JSON, on an empty volume.
+	leaseLabel = "plextest.run"
+	// leaseTerm allows for missed renewals and for clocks that differ.
+	leaseTerm  = 5 * time.Minute
+	renewEvery = time.Minute
+)
+
+// Lease is how a run makes itself known to every other user of its engine.
+type Lease struct {
+	Run RunID `json:"run"`
+	// Lock is a file that the run holds locked. Whoever can see the file knows at
+	// once when the run has died; others wait until Expires.
+	Lock    string    `json:"lock"`
+	Expires time.Time `json:"expires"`
+	// Since is when the run began, by the engine's clock.
+	Since time.Time `json:"since,omitzero"`
+	// Labels and ImageLabels are the run's preclean labels.
+	Labels      []string `json:"labels,omitempty"`
+	ImageLabels []string `json:"image_labels,omitempty"`
+
+	// Volume is the name of the volume that carries the lease.
+	Volume string `json:"-"`
+}
+
+// Run is this process's claim to what its tests create.
+type Run struct {
+	ID RunID
+
+	lock     *flock.Flock
+	sessions atomic.Int64
+	// release gives up the lease, and is nil while there is none.
+	release func(context.Context) error
+	lease   Lease
+}
+
+// Begin starts a run of the project at root, and marks it alive on this machine.
+func Begin(store *cache.Cache, root string) (*Run, error) {
+	dir, err := lockDir(store)
+	if err != nil {
+		return nil, err
+	}
+	removeOldLocks(dir)
+	id := fmt.Sprintf("plextest-%s-%s", cache.ProjectID(root), strings.ToLower(rand.Text()[:8]))
+	r := &Run{ID: RunID(id), lock: flock.New(filepath.Join(dir, id))}
+	if err := r.lock.Lock(); err != nil {
+		return nil, fault.Environment("cannot lock a file in the cache: %w; set PLEXTEST_CACHE_DIR to a local folder", err)
+	}
+	return r, nil
+}
+
+// NewSession returns a testcontainers session that no other process has had. A
+// session that is used again can meet a Ryuk that is shutting down.
+func (r *Run) NewSession() string { return fmt.Sprintf("%s-%d", r.ID, r.sessions.Add(1)) }
+
+// Announce keeps a lease on the engine until End, for the runs of other users
+// and hosts, which cannot see the lock.
+func (r *Run) Announce(ctx context.Context, e *Engine, labels config.Preclean) error {
+	return r.announce(ctx, e, labels, renewEvery)
+}
+
+func (r *Run) announce(ctx context.Context, e *Engine, labels config.Preclean, every time.Duration) error {
+	r.lease = Lease{Run: r.ID, Lock: r.lock.Path(), Labels: labels.Labels, ImageLabels: labels.ImageLabels}
+	// An abandoned request could still create a volume, so none is interrupted.
+	lasting := context.WithoutCancel(ctx)
+	if err := r.renew(lasting, e); err != nil {
+		return err
+	}
+	stop, stopped := make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(stopped)
+		for {
+			select {
+			case <-stop:
+				return
+			case <-time.After(every):
+				_ = r.renew(lasting, e) // The term covers several failures.
+			}
+		}
+	}()
+	r.release = func(ctx context.Context) error {
+		close(stop)
+		<-stopped
+		return e.RemoveLease(ctx, r.lease)
+	}
+	return nil
+}
+
+// renew replaces the volume, since labels cannot be changed.
+func (r *Run) renew(ctx context.Context, e *Engine) error {
+	old, next := r.lease, r.lease
+	next.Expires = time.Now().Add(leaseTerm).UTC()
+	next.Volume = fmt.Sprintf("%s-lease-%d", r.ID, next.Expires.UnixMilli())
+	encoded, err := json.Marshal(next)
+	if err != nil {
+		return err
+	}
+	err = e.Ask(ctx, "create a volume", func(ctx context.Context) error {
+		created, err := e.Client.VolumeCreate(ctx, client.VolumeCreateOptions{
+			Name: next.Volume, Labels: map[string]string{leaseLabel: string(encoded)},
+		})
+		if next.Since.IsZero() {
+			next.Since, _ = time.Parse(time.RFC3339, created.Volume.CreatedAt)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if r.lease = next; old.Volume == "" {
+		return nil
+	}
+	return e.RemoveLease(ctx, old)
+}
+
+// RemoveLease takes a lease off the engine. One that has gone already is fine.
+func (e *Engine) RemoveLease(ctx context.Context, lease Lease) error {
+	return e.Ask(ctx, "remove a volume", func(ctx context.Context) error {
+		if _, err := e.Client.VolumeRemove(ctx, lease.Volume, client.VolumeRemoveOptions{}); !errdefs.IsNotFound(err) {
+			return err
+		}
+		return nil
+	})
+}
+
+// End makes whatever the run has left a leftover.
+func (r *Run) End(ctx context.Context) {
+	released := r.release == nil || r.release(ctx) == nil
+	_ = r.lock.Close()
+	// The free lock is the proof that a lease which stayed behind is void.
+	if released {
+		_ = os.Remove(r.lock.Path())
+	}
+}

@@ -1,0 +1,47 @@
+package docker
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/fault"
+)
+
+const ryukVariable = "TESTCONTAINERS_RYUK_DISABLED"
+
+// Ryuk says whether testcontainers may start its reaper, and what decided that.
+type Ryuk struct {
+	On  bool
+	Why string
+}
+
+// DecideRyuk lets --ryuk beat TESTCONTAINERS_RYUK_DISABLED, which beats docker.ryuk.
+func DecideRyuk(c *config.Config, env []string) (Ryuk, error) {
+	origin, value := c.Origin("docker.ryuk"), Getenv(env, ryukVariable)
+	switch {
+	case origin == "--ryuk" && c.Docker.Ryuk:
+		return Ryuk{true, "--ryuk"}, nil
+	case origin == "--ryuk":
+		return Ryuk{false, "--ryuk=false"}, nil
+	case value != "":
+		disabled, err := strconv.ParseBool(value)
+		if err != nil {
+			return Ryuk{}, fault.Usage("%s is %q; set it to true or false", ryukVariable, value)
+		}
+		return Ryuk{!disabled, ryukVariable + "=" + value}, nil
+	case origin == config.OriginDefault:
+		return Ryuk{c.Docker.Ryuk, "the default"}, nil
+	}
+	return Ryuk{c.Docker.Ryuk, "docker.ryuk, from " + origin}, nil
+}
+
+// Env returns the variable for the tests. Only the exact word true disables Ryuk.
+func (r Ryuk) Env() string { return ryukVariable + "=" + strconv.FormatBool(!r.On) }
+
+func (r Ryuk) String() string {
+	if r.On {
+		return fmt.Sprintf("Ryuk on (%s)", r.Why)
+	}
+	return fmt.Sprintf("Ryuk off (%s)", r.Why)
+}

@@ -1,0 +1,85 @@
+package docker
+
+import (
+	"context"
+	"time"
+
+	"github.com/moby/moby/client"
+
+	"github.com/plextest/plextest/internal/fault"
+)
+
+const (
+	pingEvery = time.Second
+	// silenceLimit is long enough for an engine that is only busy.
+	silenceLimit = 8 * time.Second
+)
+
+// Watch pings an engine, so that its loss ends the work that depends on it.
+type Watch struct {
+	lost context.Context
+	stop func()
+}
+
+// Watch starts watching. Stop it before closing the engine.
+func (e *Engine) Watch() *Watch { return e.watch(pingEvery, silenceLimit) }
+
+func (e *Engine) watch(every, silence time.Duration) *Watch {
+	lost, declare := context.WithCancelCause(context.Background())
+	watching, cancel := context.WithCancel(context.Background())
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		if err := e.awaitLoss(watching, every, silence); err != nil {
+			declare(err)
+		}
+	}()
+	return &Watch{lost: lost, stop: func() { cancel(); <-done }}
+}
+
+func (e *Engine) awaitLoss(ctx context.Context, every, silence time.Duration) error {
+	for failures := 0; ; {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-time.After(every):
+		}
+		// Two waits, since one can run out while this process is suspended.
+		ping, cancel := context.WithTimeout(ctx, silence/2)
+		_, err := e.Client.Ping(ping, client.PingOptions{})
+		hung := ping.Err() != nil
+		cancel()
+		if failures++; err == nil || ctx.Err() != nil {
+			failures = 0
+		}
+		switch {
+		case failures < 2:
+		case hung:
+			return fault.Environment("the Docker engine at %s has not answered for %s; restart it and run again", e.Host, silence)
+		default:
+			return fault.Environment("the Docker engine at %s went away; restart it and run again\n%w", e.Host, err)
+		}
+	}
+}
+
+// Lost returns why the engine was given up, or nil while it answers.
+func (w *Watch) Lost() error { return context.Cause(w.lost) }
+
+// Guard runs work under a context that ends when the engine is lost, and then
+// returns the loss in place of work's error.
+func (w *Watch) Guard(ctx context.Context, work func(context.Context) error) error {
+	if err := w.Lost(); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	defer context.AfterFunc(w.lost, func() { cancel(w.Lost()) })()
+	err := work(ctx)
+	if lost := w.Lost(); lost != nil {
+		return lost
+	}
+	return err
+}
+
+// Stop ends the pings.
+func (w *Watch) Stop() { w.stop() }
