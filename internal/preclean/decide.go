@@ -1,0 +1,170 @@
+package preclean
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/docker"
+)
+
+// Policy says which items are leftovers.
+type Policy struct {
+	config.Preclean
+	// Project is the id of this project.
+	Project string
+	// Self is the run that is cleaning, if any. Its being alive protects nothing.
+	Self docker.RunID
+	// Force also takes what belongs to live runs or is marked for reuse.
+	Force bool
+	// KeepImages are the tags of images to leave.
+	KeepImages []string
+	// NoImages leaves every image.
+	NoImages bool
+	// Within, if set, leaves every item that it does not accept.
+	Within func(Item) bool
+}
+
+// Decision is what becomes of an item that the policy selects.
+type Decision struct {
+	Item
+	Spared bool
+	Reason string
+	// Err says why the removal failed.
+	Err error
+}
+
+// Decide returns a decision for each item that the policy selects, in the order
+// of removal. An image's decision holds only the tags to remove.
+func Decide(items []Item, alive []docker.Lease, p Policy) []Decision {
+	j := judge{Policy: p, reaped: map[string]bool{}, needed: map[Key]string{}}
+	for _, run := range alive {
+		if run.Run != p.Self {
+			j.others = append(j.others, run)
+		}
+	}
+	for _, item := range items {
+		if item.IsRyuk() && item.Running && item.Session() != "" && !j.isOwn(item) {
+			j.reaped[item.Session()] = true
+		}
+	}
+	var decisions []Decision
+	for _, item := range slices.SortedFunc(slices.Values(items), removalOrder) {
+		decision, selected := j.decide(item)
+		if selected {
+			decisions = append(decisions, decision)
+		}
+		if decision.Spared || !selected && j.protection(item) != "" {
+			for _, key := range item.Uses {
+				j.needed[key] = item.Name
+			}
+		}
+	}
+	return decisions
+}
+
+func removalOrder(a, b Item) int {
+	order := cmp.Compare(slices.Index(kinds, a.Kind), slices.Index(kinds, b.Kind))
+	if order == 0 && a.Kind == Image {
+		order = b.Created.Compare(a.Created) // A child holds its parent in place.
+	}
+	return cmp.Or(order, cmp.Compare(a.Name, b.Name), cmp.Compare(a.ID, b.ID))
+}
+
+type judge struct {
+	Policy
+	others []docker.Lease
+	// reaped holds the sessions whose Ryuk is running.
+	reaped map[string]bool
+	// needed maps what a protected container uses to that container's name.
+	needed map[Key]string
+}
+
+func (j judge) isOwn(item Item) bool { return j.Self != "" && item.Run() == j.Self }
+
+func (j judge) decide(item Item) (Decision, bool) {
+	reason := j.selection(item)
+	if reason == "" || j.Within != nil && !j.Within(item) {
+		return Decision{}, false
+	}
+	if item.Kind == Image {
+		if j.NoImages || slices.ContainsFunc(item.Tags, func(tag string) bool { return slices.Contains(j.KeepImages, tag) }) {
+			return Decision{}, false
+		}
+		if item.Pulled {
+			return Decision{Item: item, Spared: true, Reason: "it came from a registry"}, true
+		}
+		// Any other tag is the user's, on this image or on a child that inherited the labels.
+		if built := item.Labels[docker.ImageNameLabel]; built != "" && len(item.Tags) > 0 && item.Run() == "" {
+			if !slices.Contains(item.Tags, built) {
+				return Decision{Item: item, Spared: true, Reason: "plextest did not give it that name"}, true
+			}
+			item.Name, item.Tags = built, []string{built}
+		}
+	}
+	if protection := j.protection(item); protection != "" {
+		return Decision{Item: item, Spared: true, Reason: protection}, true
+	}
+	return Decision{Item: item, Reason: reason}, true
+}
+
+// selection says why an item is a leftover, or nothing if it is none.
+func (j judge) selection(item Item) string {
+	run := item.Run()
+	builtHere := run == "" && j.Project != "" && item.Labels[docker.ImageProjectLabel] == j.Project
+	label := item.firstOf(j.Labels)
+	if item.Kind == Image {
+		label = item.firstOf(j.ImageLabels)
+	}
+	switch {
+	case j.isOwn(item):
+		return "left by this run"
+	case run != "" && run.Project() == j.Project:
+		return "left by run " + string(run) + " of this project"
+	case builtHere && item.Kind == Image:
+		return "built by plextest for this project"
+	case label != "" && (builtHere || !j.ProjectOnly()):
+		return "labelled " + label
+	}
+	return ""
+}
+
+// protection says why a leftover has to stay, or nothing if it can go.
+func (j judge) protection(item Item) string {
+	if j.Force {
+		return ""
+	}
+	if label := item.reuseLabel(); label != "" {
+		return "marked for reuse by " + strings.TrimSuffix(label, "=true")
+	}
+	if j.reaped[item.Session()] {
+		return "its session's Ryuk is running"
+	}
+	for _, other := range j.others {
+		if item.Run() == other.Run {
+			return "its run, " + string(other.Run) + ", is alive"
+		}
+	}
+	for _, other := range j.others {
+		if mayBelongTo(item, other) {
+			return "it may belong to " + string(other.Run) + ", which is alive"
+		}
+	}
+	if user := j.needed[item.Key()]; user != "" {
+		return "used by container " + user + ", which stays"
+	}
+	return ""
+}
+
+// mayBelongTo judges the items that name no run. A cached build keeps its old
+// date, so an image's age proves nothing.
+func mayBelongTo(item Item, run docker.Lease) bool {
+	if item.Kind != Image {
+		return item.Anonymous() && item.firstOf(run.Labels) != "" && !item.Created.Before(run.Since)
+	}
+	if project := item.Labels[docker.ImageProjectLabel]; project != "" && item.Run() == "" {
+		return project == run.Run.Project()
+	}
+	return item.Anonymous() && item.firstOf(run.ImageLabels) != ""
+}

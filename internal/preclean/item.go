@@ -1,0 +1,110 @@
+// Package preclean removes what test runs have left on a Docker engine. It
+// lists what is there, decides without side effects, and then removes.
+package preclean
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"golang.org/x/mod/semver"
+
+	"github.com/plextest/plextest/internal/docker"
+)
+
+// Kind is a kind of thing on an engine.
+type Kind string
+
+// The kinds.
+const (
+	Container Kind = "container"
+	Network   Kind = "network"
+	Volume    Kind = "volume"
+	Image     Kind = "image"
+)
+
+// kinds are in the order of removal: each can hold those after it in place.
+var kinds = []Kind{Container, Network, Volume, Image}
+
+// Item is one thing on an engine.
+type Item struct {
+	Kind     Kind
+	ID, Name string
+	Labels   map[string]string
+	Created  time.Time
+
+	// Running, Image and Uses describe a container. Uses holds the keys of its
+	// networks, volumes and image.
+	Running bool
+	Image   string
+	Uses    []Key
+
+	// Tags and Pulled describe an image.
+	Tags   []string
+	Pulled bool
+}
+
+// Key identifies an item.
+type Key struct {
+	Kind Kind
+	ID   string
+}
+
+// Key returns the item's identity.
+func (i Item) Key() Key { return Key{i.Kind, i.ID} }
+
+func (i Item) String() string {
+	if i.Image != "" {
+		return fmt.Sprintf("%s %s (%s)", i.Kind, i.Name, i.Image)
+	}
+	return fmt.Sprintf("%s %s", i.Kind, i.Name)
+}
+
+// Session returns the testcontainers session that made the item, if any.
+func (i Item) Session() string {
+	if session := docker.SessionOf(i.Labels); session != "" {
+		return session
+	}
+	if i.Kind == Container {
+		for _, prefix := range []string{"reaper_", "testcontainers-ryuk-"} {
+			if session, ok := strings.CutPrefix(i.Name, prefix); ok {
+				return session
+			}
+		}
+	}
+	return ""
+}
+
+// Run returns the run of plextest whose session the item carries, if any.
+func (i Item) Run() docker.RunID { return docker.RunOf(i.Session()) }
+
+// IsRyuk reports whether the item is testcontainers' reaper.
+func (i Item) IsRyuk() bool {
+	return i.Kind == Container && (i.Labels["org.testcontainers.ryuk"] == "true" || strings.HasPrefix(i.Name, "testcontainers-ryuk-"))
+}
+
+// Anonymous reports whether the item names no run and yet could have been made
+// under one. From v0.44 on, testcontainers-go would have named the run.
+func (i Item) Anonymous() bool {
+	wouldName := i.Labels["org.testcontainers.lang"] == "go" && semver.Compare("v"+i.Labels["org.testcontainers.version"], "v0.44.0") >= 0
+	return i.Run() == "" && !wouldName
+}
+
+// reuseLabel returns the label that asks for the item to outlive its run. Go's
+// library sets none, so plextest has one of its own.
+func (i Item) reuseLabel() string {
+	return i.firstOf([]string{
+		"plextest.reuse=true", "org.testcontainers.hash", "org.testcontainers.container-hash", "org.testcontainers.reuse-hash",
+	})
+}
+
+// firstOf returns the first of labels, each a name or name=value, that the item carries.
+func (i Item) firstOf(labels []string) string {
+	for _, label := range labels {
+		name, want, exact := strings.Cut(label, "=")
+		if value, has := i.Labels[name]; has && name != "" && (!exact || value == want) {
+			return label
+		}
+	}
+	return ""
+}

@@ -1,0 +1,121 @@
+package preclean
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/containerd/errdefs"
+	"github.com/moby/moby/client"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/docker"
+)
+
+const (
+	// removalsAtOnce is high because a removal mostly waits for the engine.
+	removalsAtOnce = 64
+	removalTimeout = time.Minute
+	retryPause     = 100 * time.Millisecond
+)
+
+// Sweep is the decisions about an engine at one moment.
+type Sweep struct {
+	Decisions []Decision
+
+	engine     *docker.Engine
+	deadLeases []docker.Lease
+}
+
+// Survey decides what to remove, and changes nothing.
+func Survey(ctx context.Context, engine *docker.Engine, store *cache.Cache, p Policy) (*Sweep, error) {
+	items, err := inventory(ctx, engine, p)
+	if err != nil {
+		return nil, err
+	}
+	alive, dead, err := engine.Runs(ctx, store)
+	if err != nil {
+		return nil, err
+	}
+	s := &Sweep{Decisions: Decide(items, alive, p), engine: engine}
+	for _, lease := range dead {
+		if lease.Run.Project() == p.Project || !p.ProjectOnly() {
+			s.deadLeases = append(s.deadLeases, lease)
+		}
+	}
+	return s, nil
+}
+
+// Remove carries out the decisions. One that fails gets its Err, and the rest
+// go on. The error is for an interruption.
+func (s *Sweep) Remove(ctx context.Context) error {
+	for _, kind := range kinds {
+		var group errgroup.Group
+		group.SetLimit(removalsAtOnce)
+		if kind == Image {
+			group.SetLimit(1) // Children go before their parents.
+		}
+		for i := range s.Decisions {
+			if d := &s.Decisions[i]; d.Kind == kind && !d.Spared {
+				group.Go(func() error {
+					d.Err = s.remove(ctx, d.Item)
+					return nil
+				})
+			}
+		}
+		_ = group.Wait()
+	}
+	for _, lease := range s.deadLeases {
+		_ = s.engine.RemoveLease(ctx, lease) // It holds no data, and the next sweep tries again.
+	}
+	return context.Cause(ctx)
+}
+
+// remove tries again after an error, since a second sweep that is removing the
+// same item causes errors of many kinds, and then leaves it gone.
+func (s *Sweep) remove(ctx context.Context, item Item) error {
+	ctx, cancel := context.WithTimeout(ctx, removalTimeout)
+	defer cancel()
+	for failures := 0; ; time.Sleep(retryPause) {
+		err := s.request(ctx, item)
+		switch {
+		case err == nil || errdefs.IsNotFound(err):
+			return nil
+		case errors.Is(ctx.Err(), context.DeadlineExceeded):
+			return fmt.Errorf("the engine did not finish within %s", removalTimeout)
+		case strings.Contains(err.Error(), "already in progress"):
+			// Its network and volumes are free only once it is gone.
+		default:
+			if failures++; failures == 3 || ctx.Err() != nil {
+				return errors.New(strings.TrimPrefix(err.Error(), "Error response from daemon: "))
+			}
+		}
+	}
+}
+
+func (s *Sweep) request(ctx context.Context, item Item) (err error) {
+	api := s.engine.Client
+	switch item.Kind {
+	case Container:
+		_, err = api.ContainerRemove(ctx, item.ID, client.ContainerRemoveOptions{Force: true, RemoveVolumes: true})
+	case Network:
+		_, err = api.NetworkRemove(ctx, item.ID, client.NetworkRemoveOptions{})
+	case Volume:
+		_, err = api.VolumeRemove(ctx, item.ID, client.VolumeRemoveOptions{})
+	case Image:
+		// Never by force, which would take the tags that are not in the decision.
+		references := item.Tags
+		if len(references) == 0 {
+			references = []string{item.ID}
+		}
+		for _, reference := range references {
+			if _, err := api.ImageRemove(ctx, reference, client.ImageRemoveOptions{PruneChildren: true}); err != nil && !errdefs.IsNotFound(err) {
+				return err
+			}
+		}
+	}
+	return err
+}
