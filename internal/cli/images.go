@@ -1,7 +1,69 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/images"
+	"github.com/plextest/plextest/internal/spelling"
+	"github.com/plextest/plextest/internal/tiers"
+)
 
 func (a *app) imagesCommand() *cobra.Command {
-	return &cobra.Command{Use: "images"}
+	var tier string
+	cmd := &cobra.Command{
+		Use:   "images [names]",
+		Short: "Build the configured test images",
+		Long: `Build the images in plextest.yaml with docker build: all of them, or those named
+and the ones they are built from. They build at the same time, except where one
+is FROM another, and the builds that they supersede are removed.`,
+		Example: `  plextest images
+  plextest images myapp:test
+  plextest images --tier e2e`,
+		RunE: func(cmd *cobra.Command, names []string) error {
+			return a.withSession(cmd, tiers.Options{}, func(s *tiers.Session) error {
+				wanted, err := chooseImages(s.Config, names, tier)
+				if err != nil {
+					return err
+				}
+				console := a.newConsole()
+				defer console.Close()
+				s.Emit = console.Handle
+				built, err := tiers.BuildImages(cmd.Context(), s, wanted)
+				if err == nil && len(built) == 0 {
+					s.Emit.Note("no image to build; they are listed under images in %s", config.FileName)
+				}
+				return err
+			})
+		},
+	}
+	cmd.Flags().StringVar(&tier, "tier", "", "build only what `TIER` needs: integration, script or e2e")
+	return cmd
+}
+
+// chooseImages lets a name without a tag stand for every tag of that name.
+func chooseImages(c *config.Config, names []string, tier string) (func(config.Image) bool, error) {
+	if known := []string{"integration", "script", "e2e"}; tier != "" && !slices.Contains(known, tier) {
+		return nil, fault.Usage("--tier: %q builds no images; choose one of %s", tier, strings.Join(known, ", "))
+	}
+	isCalled := func(tag, name string) bool { return tag == config.ImageTag(name) || strings.HasPrefix(tag, name+":") }
+	tags := images.Tags(c)
+	for _, name := range names {
+		if !slices.ContainsFunc(tags, func(tag string) bool { return isCalled(tag, name) }) {
+			hint := spelling.Hint(name, tags)
+			if hint == "" {
+				hint = fmt.Sprintf("; add it under images in %s", config.FileName)
+			}
+			return nil, fault.Usage("no image is called %q%s", name, hint)
+		}
+	}
+	return func(image config.Image) bool {
+		named := slices.ContainsFunc(names, func(name string) bool { return isCalled(config.ImageTag(image.Name), name) })
+		return (len(names) == 0 || named) && (tier == "" || image.NeededBy(tier))
+	}, nil
 }

@@ -21,10 +21,12 @@ const (
 	Network   Kind = "network"
 	Volume    Kind = "volume"
 	Image     Kind = "image"
+	// Cluster is only for reporting, since package cluster sweeps those.
+	Cluster Kind = "cluster"
 )
 
 // kinds are in the order of removal: each can hold those after it in place.
-var kinds = []Kind{Container, Network, Volume, Image}
+var kinds = []Kind{Container, Network, Volume, Image, Cluster}
 
 // Item is one thing on an engine.
 type Item struct {

@@ -21,7 +21,8 @@ type dockerRun struct {
 	run    *docker.Run
 	ryuk   docker.Ryuk
 	// ownEnv is plextest's environment with the tier's variables.
-	ownEnv []string
+	ownEnv      []string
+	interrupted func() error
 	// outlived holds the leftovers that the first preclean did not remove. It is
 	// nil until that preclean has run.
 	outlived map[preclean.Key]bool
@@ -30,33 +31,41 @@ type dockerRun struct {
 // openDocker finds the engine and says what it found. Having none is an error
 // only if required or docker.required says so. Close the result in TearDown.
 func (s *Session) openDocker(ctx context.Context, tierEnv map[string]string, required bool) (*dockerRun, error) {
-	d := &dockerRun{Session: s, ownEnv: slices.Concat(s.Env, envPairs(tierEnv))}
+	d := &dockerRun{Session: s, ownEnv: slices.Concat(s.Env, envPairs(tierEnv)), interrupted: ctx.Err}
 	var err error
 	if d.ryuk, err = docker.DecideRyuk(s.Config, d.ownEnv); err != nil {
 		return nil, err
 	}
 	if required || s.Config.Docker.Required {
 		d.engine, err = docker.Require(ctx, d.ownEnv)
-	} else if d.engine, err = docker.Find(ctx, d.ownEnv); errors.Is(err, docker.ErrNoEngine) {
+	} else {
+		d.engine, err = docker.Find(ctx, d.ownEnv)
+	}
+	switch {
+	case err == nil:
+		s.Emit.Note("docker: %s; %s", d.engine, d.ryuk)
+	case errors.Is(err, docker.ErrNoEngine) && !required && !s.Config.Docker.Required:
 		s.Emit.Note("docker: %v, so the tests run without preclean or images; %s", err, d.ryuk)
-		err = nil
-	}
-	if err != nil {
+	default:
 		return nil, err
 	}
-	// Even with no engine: testcontainers may find one, and its leftovers need an owner.
-	if d.run, err = docker.Begin(s.Cache.Cache, s.Config.Root); err != nil {
+	if err := d.begin(ctx); err != nil {
 		return nil, err
-	}
-	if d.engine == nil {
-		return d, nil
-	}
-	s.Emit.Note("docker: %s; %s", d.engine, d.ryuk)
-	d.watch = d.engine.Watch()
-	if err := d.run.Announce(ctx, d.engine, s.Config.Preclean); err != nil {
-		s.Emit.Warn("other users of the engine cannot tell that this run is alive: %v", err)
 	}
 	return d, nil
+}
+
+// begin starts the run even with no engine: testcontainers may find one by
+// itself, and a later preclean has to know whose its leftovers are.
+func (d *dockerRun) begin(ctx context.Context) (err error) {
+	if d.run, err = docker.Begin(d.Cache.Cache, d.Config.Root); err != nil || d.engine == nil {
+		return err
+	}
+	d.watch = d.engine.Watch()
+	if err := d.run.Announce(ctx, d.engine, d.Config.Preclean); err != nil {
+		d.Emit.Warn("other users of the engine cannot tell that this run is alive: %v", err)
+	}
+	return nil
 }
 
 // env returns the variables to add to the tests' environment.
@@ -126,8 +135,12 @@ func BuildImages(ctx context.Context, s *Session, wanted func(config.Image) bool
 	if err != nil || len(specs) == 0 {
 		return nil, err
 	}
-	d, err := s.openDocker(ctx, nil, true)
-	if err != nil {
+	d := &dockerRun{Session: s, ownEnv: s.Env}
+	if d.engine, err = docker.Require(ctx, s.Env); err != nil {
+		return nil, err
+	}
+	s.Emit.Note("docker: %s", d.engine)
+	if err := d.begin(ctx); err != nil {
 		return nil, err
 	}
 	defer d.end(ctx)

@@ -2,11 +2,16 @@ package tiers
 
 import (
 	"context"
+	"time"
 
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/images"
 	"github.com/plextest/plextest/internal/preclean"
 )
+
+// requestsInFlight is how long the engine gets to finish creating what a test
+// asked for just before it was interrupted.
+const requestsInFlight = 300 * time.Millisecond
 
 // policy keeps every configured image, so that no tier cools another's layer cache.
 func (d *dockerRun) policy() preclean.Policy {
@@ -95,6 +100,9 @@ func (d *dockerRun) cleanUp(ctx context.Context) error {
 			d.Emit.Warn("Ryuk will remove what --keep left; add --ryuk=false")
 		}
 		return nil
+	}
+	if d.engine != nil && d.interrupted() != nil {
+		time.Sleep(requestsInFlight)
 	}
 	sweep, err := d.sweep(ctx, p)
 	if err != nil {
