@@ -66,8 +66,8 @@ func parseStages(dockerfile string, args map[string]string) []stage {
 		}
 		return word
 	}
-	for _, words := range instructions(dockerfile) {
-		keyword, operands := strings.ToUpper(words[0]), words[1:]
+	for _, instruction := range Instructions(dockerfile) {
+		keyword, operands := strings.ToUpper(instruction.Words[0]), instruction.Words[1:]
 		var flags []string
 		for len(operands) > 0 && strings.HasPrefix(operands[0], "--") {
 			flags, operands = append(flags, operands[0]), operands[1:]
@@ -100,49 +100,4 @@ func parseStages(dockerfile string, args map[string]string) []stage {
 	return stages
 }
 
-var (
-	fromFlag        = regexp.MustCompile(`^--(?:mount=(?:.*,)?)?from=([^,]+)`)
-	escapeDirective = regexp.MustCompile("(?i)\\A(?:#\\s*\\w+\\s*=.*\\n)*?#\\s*escape\\s*=\\s*`")
-	heredocStart    = regexp.MustCompile(`^\d*<<-?["']?([A-Za-z_][\w.-]*)["']?$`)
-)
-
-// instructions returns the words of each instruction, with continued lines
-// joined and without comments or the bodies of here-documents.
-func instructions(dockerfile string) [][]string {
-	dockerfile = strings.TrimPrefix(dockerfile, "\ufeff")
-	escape := `\`
-	if escapeDirective.MatchString(dockerfile) {
-		escape = "`"
-	}
-	var all [][]string
-	var pending strings.Builder
-	var terminators []string
-	for line := range strings.Lines(dockerfile) {
-		trimmed := strings.TrimSpace(line)
-		if len(terminators) > 0 {
-			if trimmed == terminators[0] {
-				terminators = terminators[1:]
-			}
-			continue
-		}
-		if trimmed == "" || trimmed[0] == '#' {
-			continue
-		}
-		text, continued := strings.CutSuffix(strings.TrimRight(line, " \t\r\n"), escape)
-		if pending.WriteString(text); continued {
-			continue
-		}
-		words := strings.Fields(pending.String())
-		pending.Reset()
-		all = append(all, words)
-		for _, word := range words {
-			if match := heredocStart.FindStringSubmatch(word); match != nil {
-				terminators = append(terminators, match[1])
-			}
-		}
-	}
-	if words := strings.Fields(pending.String()); len(words) > 0 {
-		all = append(all, words)
-	}
-	return all
-}
+var fromFlag = regexp.MustCompile(`^--(?:mount=(?:.*,)?)?from=([^,]+)`)

@@ -48,6 +48,13 @@ func TestImagesUsedBy(t *testing.T) {
 	}
 }
 
+func TestInstructionsKnowTheirLines(t *testing.T) {
+	got := fmt.Sprint(Instructions("# why\nFROM \\\n\n a\nRUN <<E\nx\nE\nUSER 1 \\"))
+	if want := "[{[FROM a] 2} {[RUN <<E] 5} {[USER 1] 8}]"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
 func TestLayoutDoesNotChangeTheImagesUsed(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		gap := rapid.SampledFrom([]string{" ", "\t ", " \\\n", " \\ \r\n  ", " \\\n# FROM comment\n\n"})
