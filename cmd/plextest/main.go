@@ -3,12 +3,14 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"os/signal"
 	"syscall"
 	"time"
 
 	"github.com/plextest/plextest/internal/cli"
+	"github.com/plextest/plextest/internal/gotest"
 	"github.com/plextest/plextest/internal/runner"
 )
 
@@ -17,8 +19,17 @@ import (
 const echoWindow = 50 * time.Millisecond
 
 func main() {
+	if len(os.Args) > 1 && os.Args[1] == gotest.KeepCommand {
+		if err := gotest.KeepBinary(os.Args[2:]); err != nil {
+			fmt.Fprintln(os.Stderr, "plextest:", err)
+			os.Exit(1)
+		}
+		return
+	}
 	ctx, groups := runner.Track(context.Background())
-	os.Exit(cli.Run(cancelOnSignal(ctx, groups), os.Args[1:], os.Stdout, os.Stderr))
+	code := cli.Run(cancelOnSignal(ctx, groups), os.Args[1:], os.Stdout, os.Stderr)
+	groups.Kill()
+	os.Exit(code)
 }
 
 // cancelOnSignal cancels on the first signal, and exits on the second.

@@ -22,8 +22,8 @@ func (a *app) runsTiers(cmd *cobra.Command, o *tiers.Options, choose func(*confi
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o.Args, o.GoFlags = splitAtDash(cmd, args)
 		return a.withSession(cmd, *o, func(s *tiers.Session) error {
-			if err := s.RouteGoJSON(); err != nil {
-				return err
+			if s.Config.GoJSON == "" && s.WantsGoJSON(cmd.Name()) {
+				s.Config.GoJSON = standardOutput
 			}
 			out, err := a.openOutputs(s.Config)
 			if err != nil {

@@ -20,6 +20,8 @@ type Module struct {
 	Path string
 	// Workspace is the go.work that uses the module, if one does.
 	Workspace string
+	// Outsider says that there is a go.work above it which does not.
+	Outsider bool
 
 	ignores []string
 }
@@ -108,6 +110,7 @@ func (f *finder) add(dir string) {
 		}) {
 			module.Workspace = work
 		}
+		module.Outsider = module.Workspace == ""
 	}
 	f.found = append(f.found, module)
 }

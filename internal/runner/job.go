@@ -43,7 +43,9 @@ type Attempt struct {
 	Tests []string
 	// Retry is 0 on the first attempt.
 	Retry int
-	Emit  result.Sink
+	// Env adds variables to this attempt's processes.
+	Env  []string
+	Emit result.Sink
 }
 
 // attempt runs the job once and accounts for every test that it was given.

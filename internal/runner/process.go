@@ -34,6 +34,8 @@ type Command struct {
 	Expire <-chan struct{}
 	// Stacks sends SIGQUIT on a time-out, so that Go prints its goroutines.
 	Stacks bool
+	// Interrupt stops the group with SIGINT, for a program that cleans up on no other signal.
+	Interrupt bool
 	// Linger lets the children that the process leaves behind live until it is
 	// done. By default they are killed when the process exits.
 	Linger context.Context
@@ -146,7 +148,7 @@ func (p *process) wait(ctx context.Context, c Command) Exit {
 		exit.TimedOut = true
 	}
 	if exit.TimedOut || exit.Interrupted {
-		p.group.stop(exit.TimedOut && c.Stacks)
+		p.group.stop(exit.TimedOut && c.Stacks, c.Interrupt)
 		select {
 		case <-exited:
 		case <-time.After(stopGrace):

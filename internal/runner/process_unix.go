@@ -21,10 +21,13 @@ func startGroup(cmd *exec.Cmd) (*group, error) {
 }
 
 // stop asks the group to end, or its leader to end with a stack dump.
-func (g *group) stop(stacks bool) {
-	if stacks {
+func (g *group) stop(stacks, interrupt bool) {
+	switch {
+	case stacks:
 		_ = syscall.Kill(g.leader, syscall.SIGQUIT)
-	} else {
+	case interrupt:
+		_ = syscall.Kill(-g.leader, syscall.SIGINT)
+	default:
 		_ = syscall.Kill(-g.leader, syscall.SIGTERM)
 	}
 }

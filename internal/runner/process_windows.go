@@ -52,7 +52,7 @@ func (g *group) start(cmd *exec.Cmd) error {
 }
 
 // stop ends the group at once: Windows has no signal that makes Go print stacks.
-func (g *group) stop(bool) { g.kill() }
+func (g *group) stop(_, _ bool) { g.kill() }
 
 func (g *group) kill() { _ = windows.TerminateJobObject(g.job, 1) }
 

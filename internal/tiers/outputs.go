@@ -21,6 +21,3 @@ func (s *Session) isOutput(file string) bool {
 	info, err := os.Stat(file)
 	return err == nil && slices.ContainsFunc(s.Redirected, func(stream os.FileInfo) bool { return os.SameFile(info, stream) })
 }
-
-// RouteGoJSON makes go test's -json flag mean a stream on standard output.
-func (s *Session) RouteGoJSON() error { return nil }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/gotest"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 )
@@ -104,6 +105,10 @@ type Session struct {
 
 	// outputs are the files that flags after -- make the run write.
 	outputs []string
+	// goEnv is the go command's settings in the working folder, once read.
+	goEnv gotest.GoEnv
+	// coverage is shared, so that -coverprofile covers both Go tiers.
+	coverage *gotest.CoverProfile
 }
 
 // envPairs returns a config's variables as NAME=value, in a fixed order.

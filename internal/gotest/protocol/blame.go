@@ -41,7 +41,12 @@ func (t *Tracker) blame(j *Judgement, exit Exit, crash string) {
 	}
 	// A test with a failed subtest has failed, whoever ended the process.
 	for _, row := range t.rows {
-		tops[row.Top()] = tops[row.Top()] || row.Verdict == result.Fail && (t.open[row.Top()] != nil || t.latest[row.Top()] != nil)
+		if row.Verdict != result.Fail {
+			continue
+		}
+		if tops[row.Top()] = true; slices.Contains(j.Suspects, row.Top()) {
+			j.FailedAnyway = append(j.FailedAnyway, row.Top())
+		}
 	}
 
 	spared := map[string]bool{}

@@ -32,6 +32,8 @@ type Judgement struct {
 	// Suspects are the tests that were running at a crash that names none of them.
 	// They are failed in Rows.
 	Suspects []string
+	// FailedAnyway are the suspects that had failed a subtest before the crash.
+	FailedAnyway []string
 }
 
 // Red reports whether anything failed.

@@ -1,0 +1,223 @@
+package gotest
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/gotest/goflags"
+	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/runner"
+)
+
+// buildRun is one go test command that builds a batch of packages.
+type buildRun struct {
+	*Engine
+	target  *target
+	drop    string
+	pending map[string]*Package
+	// printed holds the output of each build action and each package.
+	printed map[string]string
+	// testless are the packages that built and have no test files.
+	testless []*Package
+}
+
+// goTestEvent is the part of go test -json that tells how building goes.
+type goTestEvent struct{ Action, ImportPath, Package, Output, FailedBuild string }
+
+// build has go test build and vet the packages, and releases each as it is done.
+func (e *Engine) build(ctx context.Context, t *target, packages []*Package) {
+	if len(packages) == 0 {
+		return
+	}
+	b := buildRun{Engine: e, target: t, pending: map[string]*Package{}, printed: map[string]string{}}
+	for _, p := range packages {
+		b.pending[p.ImportPath] = p
+	}
+	var stderr result.Excerpt
+	err := b.run(ctx, packages, &stderr)
+	for _, p := range b.testless {
+		b.finish(p, b.keepTestless(p))
+	}
+	if err == nil && len(b.pending) == 0 && stderr.Size() > 0 {
+		e.Emit.Note("%s", strings.TrimSpace(stderr.String()))
+	}
+	for _, p := range b.pending {
+		if ctx.Err() != nil {
+			return
+		}
+		output := stderr.String()
+		if err != nil {
+			output += err.Error()
+		}
+		b.fail(p, "go test did not build the package", output)
+	}
+}
+
+func (b *buildRun) profile() string { return filepath.Join(b.drop, "cover.out") }
+
+func (b *buildRun) run(ctx context.Context, packages []*Package, stderr io.Writer) (err error) {
+	if b.drop, err = b.Cache.Scratch(); err != nil {
+		return err
+	}
+	args := append([]string{"test", "-json", "-count=1", "-exec=" + goflags.JoinQuoted(b.Self, KeepCommand, b.drop)}, b.Flags.ForBuilding()...)
+	if b.Flags.Cover() {
+		args = append(args, "-coverprofile="+b.profile())
+	}
+	// A profile needs the binary with its debug data, where go test leaves it.
+	for _, name := range []string{"p", b.Flags.Profile()} {
+		if b.Flags.On(name) {
+			args = append(args, "-"+name+"="+b.Flags.Get(name))
+		}
+	}
+	command, err := b.goCommand(b.target, slices.Concat(args, importPaths(packages))...)
+	if err != nil {
+		return err
+	}
+	events, stdout := io.Pipe()
+	command.Stdout, command.Output = stdout, stderr
+	exited := make(chan error, 1)
+	go func() {
+		_, err := runner.Exec(ctx, command)
+		stdout.Close()
+		exited <- err
+	}()
+	for decoder := json.NewDecoder(events); err == nil && decoder.More(); {
+		var event goTestEvent
+		if err = decoder.Decode(&event); err == nil && ctx.Err() == nil {
+			b.handle(event)
+		}
+	}
+	_, _ = io.Copy(stderr, events)
+	return cmp.Or(<-exited, err)
+}
+
+func (b *buildRun) handle(event goTestEvent) {
+	p := b.pending[event.Package]
+	switch {
+	case event.Action == "build-output":
+		b.printed[event.ImportPath] += event.Output
+	case p == nil:
+	case event.Action == "output":
+		b.printed["run "+event.Package] += event.Output
+	case event.Action == "fail" && event.FailedBuild != "":
+		b.fail(p, buildFailure(event.FailedBuild, p, b.printed[event.FailedBuild]), b.failedOutput(p, event.FailedBuild))
+	case event.Action == "fail":
+		b.fail(p, "the test binary could not be kept", b.printed["run "+event.Package])
+	case event.Action != "pass" && event.Action != "skip":
+	case p.HasTestFiles():
+		b.warn(p)
+		b.finish(p, b.keep(p, dropFolder(b.drop, p.Dir)))
+	default:
+		// Its coverage is only known when go test has ended.
+		b.warn(p)
+		b.testless = append(b.testless, p)
+	}
+}
+
+func buildFailure(action string, p *Package, output string) string {
+	failed, _, _ := strings.Cut(action, " ")
+	switch {
+	case !p.owns(action):
+		return "it imports " + failed + ", which does not build"
+	case strings.Contains(output, "\n# ["+failed):
+		return "go vet failed"
+	}
+	return "the build failed"
+}
+
+// owns reports whether a build action is for the package or its tests.
+func (p *Package) owns(action string) bool {
+	path, _, _ := strings.Cut(action, " ")
+	return path == p.ImportPath || path == p.ImportPath+"_test" || path == p.ImportPath+".test"
+}
+
+// failedOutput adds what the package's other actions printed, since go test
+// names only the first that failed.
+func (b *buildRun) failedOutput(p *Package, failed string) string {
+	output := b.printed[failed]
+	for _, action := range p.actions() {
+		if action != failed && !strings.Contains(output, withoutHeadings(b.printed[action])) {
+			output += b.printed[action]
+		}
+	}
+	var bounded result.Excerpt
+	_, _ = bounded.Write([]byte(output))
+	return bounded.String()
+}
+
+func withoutHeadings(output string) string {
+	for strings.HasPrefix(output, "# ") {
+		_, output, _ = strings.Cut(output, "\n")
+	}
+	return output
+}
+
+func (p *Package) actions() []string {
+	variant := " [" + p.ImportPath + ".test]"
+	return []string{p.ImportPath, p.ImportPath + variant, p.ImportPath + "_test" + variant, p.ImportPath + ".test"}
+}
+
+// warn passes on what a successful build printed, such as a C compiler's warnings.
+func (b *buildRun) warn(p *Package) {
+	for _, action := range p.actions() {
+		if text := strings.TrimSpace(b.printed[action]); text != "" {
+			b.Emit.Note("%s", text)
+		}
+	}
+}
+
+func (b *buildRun) keepTestless(p *Package) error {
+	dir, err := b.Cache.Scratch()
+	if err != nil {
+		return err
+	}
+	var kept manifest
+	if b.Flags.Cover() {
+		profile, err := os.ReadFile(b.profile())
+		if err != nil {
+			return err
+		}
+		kept.Profile = blocksOf(profile, p.ImportPath)
+	}
+	if err := kept.write(dir); err != nil {
+		return err
+	}
+	return b.keep(p, dir)
+}
+
+// keep takes a new entry for this run, and shelves it for later ones.
+func (b *buildRun) keep(p *Package, draft string) (err error) {
+	if p.built, err = b.borrow(draft); err != nil {
+		return err
+	}
+	if p.key != "" && b.editedSinceKeyed(p) {
+		p.key = ""
+	}
+	if p.key != "" {
+		if err := b.Cache.Put(cache.Binaries, p.key, draft); err != nil {
+			b.Emit.Warn("the test binary of %s was not kept: %v", p.ImportPath, err)
+		}
+	}
+	return nil
+}
+
+func (b *buildRun) fail(p *Package, reason, output string) {
+	p.problem = &result.Problem{Stage: "build", Reason: reason, Output: output}
+	p.problem.File, p.problem.Line = b.firstPlace(output, b.target.Dir)
+	b.finish(p, nil)
+}
+
+func (b *buildRun) finish(p *Package, err error) {
+	if err != nil {
+		p.problem = &result.Problem{Stage: "build", Reason: "the test binary could not be kept", Output: err.Error()}
+	}
+	delete(b.pending, p.ImportPath)
+	close(p.ready)
+}

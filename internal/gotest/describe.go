@@ -1,0 +1,140 @@
+package gotest
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/plextest/plextest/internal/gotest/protocol"
+	"github.com/plextest/plextest/internal/modules"
+	"github.com/plextest/plextest/internal/result"
+)
+
+// Past this much output in memory, a failure keeps only its end; the log has it all.
+const (
+	outputAllowance = 8 << 20
+	shortOutput     = 200
+)
+
+// describe gives a failed row its place, its reason and the command that reruns it.
+func (e *Engine) describe(p *Package, row *result.Test, log string) {
+	row.Log, row.Rerun = log, e.Rerun(p, row.Top())
+	row.Final = row.Final || e.Flags.On("race") && protocol.Raced(row.Output)
+	if row.Reason != "" {
+		row.File, row.Line = e.crashPlace(row)
+	}
+	messages := protocol.Messages(row.Output)
+	if message, file := e.telling(p, messages); row.Reason == "" && file != "" {
+		row.File, row.Line, row.Reason = e.relative(file), message.Line, message.Text
+	} else if row.Reason == "" && len(messages) > 0 {
+		row.Reason = messages[len(messages)-1].Text
+	}
+	if row.File == "" && row.Final {
+		row.File, row.Line = e.stackPlace(row.Output)
+	}
+	if row.File == "" {
+		row.File, row.Line = e.declaration(p, row.Top())
+	}
+	if len(row.Reason) > 2*shortOutput {
+		row.Reason = strings.Clone(row.Reason[:2*shortOutput])
+	}
+	if e.outputKept.Add(int64(len(row.Output))) > outputAllowance && len(row.Output) > shortOutput {
+		row.Output = "[... see " + filepath.Base(log) + " ...]\n" + row.Output[len(row.Output)-shortOutput:]
+	}
+}
+
+var logCall = regexp.MustCompile(`\.Logf?\(`)
+
+// telling returns the message most likely to have failed the test: the first
+// in the package that no t.Log printed, or else the last.
+func (e *Engine) telling(p *Package, messages []protocol.Message) (telling protocol.Message, file string) {
+	for _, message := range messages {
+		path := message.File
+		if !filepath.IsAbs(path) {
+			path = filepath.Join(p.Dir, filepath.Base(path))
+		}
+		if lines := e.linesOf(path); message.Line <= len(lines) {
+			if telling, file = message, path; !logCall.MatchString(lines[message.Line-1]) {
+				break
+			}
+		}
+	}
+	return telling, file
+}
+
+func (e *Engine) linesOf(path string) []string {
+	lines, known := e.sourceLines.Load(path)
+	if !known {
+		data, _ := os.ReadFile(path)
+		lines = slices.Collect(strings.Lines(string(data)))
+		e.sourceLines.Store(path, lines)
+	}
+	return lines.([]string)
+}
+
+func (e *Engine) declaration(p *Package, test string) (file string, line int) {
+	key := [2]string{p.Dir, test}
+	if found, known := e.declarations.Load(key); known {
+		return found.(place).file, found.(place).line
+	}
+	for _, path := range p.self.source(p.self.TestGoFiles, p.self.XTestGoFiles).Files {
+		if at := slices.IndexFunc(e.linesOf(path), func(text string) bool { return strings.HasPrefix(text, "func "+test+"(") }); at >= 0 {
+			file, line = e.relative(path), at+1
+			break
+		}
+	}
+	e.declarations.Store(key, place{file, line})
+	return file, line
+}
+
+type place struct {
+	file string
+	line int
+}
+
+// crashPlace prefers the stack of the test itself, among the many of a time-out.
+func (e *Engine) crashPlace(row *result.Test) (file string, line int) {
+	stacks := strings.Split(row.Output, "\ngoroutine ")[1:]
+	for _, stack := range stacks {
+		if strings.Contains(stack, "."+row.Top()+"(") || strings.Contains(stack, "."+row.Top()+".func") || !strings.Contains(row.Reason, "timed out") {
+			if file, line = e.stackPlace(stack); file != "" {
+				break
+			}
+		}
+	}
+	return file, line
+}
+
+var (
+	stackLine    = regexp.MustCompile(`(?m)^\s+(\S.*\.go):(\d+)(?: |$)`)
+	compilerLine = regexp.MustCompile(`(?m)^(?:vet: |go: )?(\S[^:\n]*(?::\\[^:\n]*)?):(\d+):`)
+)
+
+// stackPlace returns the innermost call that is the repository's own.
+func (e *Engine) stackPlace(stack string) (file string, line int) {
+	for _, match := range stackLine.FindAllStringSubmatch(stack, -1) {
+		if path := filepath.FromSlash(match[1]); modules.Contains(e.Root, path) && !isVendored(path) && !strings.Contains(path, "@v") {
+			line, _ = strconv.Atoi(match[2])
+			return e.relative(path), line
+		}
+	}
+	return "", 0
+}
+
+// firstPlace returns the first place that the go command, run in dir, complains of.
+func (e *Engine) firstPlace(output, dir string) (file string, line int) {
+	for _, match := range compilerLine.FindAllStringSubmatch(output, -1) {
+		path := match[1]
+		if !filepath.IsAbs(path) {
+			path = filepath.Join(dir, path)
+		}
+		if _, err := os.Stat(path); err == nil && modules.Contains(e.Root, path) {
+			line, _ = strconv.Atoi(match[2])
+			return e.relative(path), line
+		}
+	}
+	return "", 0
+}

@@ -1,0 +1,176 @@
+package gotest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/plextest/plextest/internal/gotest/goflags"
+	"github.com/plextest/plextest/internal/gotest/protocol"
+	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/runner"
+)
+
+// launch is one start of a test binary.
+type launch struct {
+	runner.Attempt
+	// benchmarks lets -bench through, which it does for one process a package.
+	benchmarks bool
+}
+
+// execution is what came of a launch.
+type execution struct {
+	*protocol.Judgement
+	tests   []string
+	elapsed time.Duration
+	// These are files: the output, the -test.testlogfile and the coverage.
+	log, testLog, profile string
+}
+
+// execute runs the binary once, as go test would.
+func (e *Engine) execute(ctx context.Context, p *Package, l launch) *execution {
+	x := &execution{tests: l.Tests}
+	if err := e.executeInto(ctx, p, l, x); err != nil {
+		if x.Judgement == nil {
+			x.Judgement = &protocol.Judgement{}
+		}
+		x.Problems = append(x.Problems, result.Problem{Stage: "package", Reason: "the test binary could not be run: " + err.Error()})
+	}
+	for i := range x.Problems {
+		problem := &x.Problems[i]
+		problem.Log, problem.Rerun = x.log, e.Rerun(p, "")
+		problem.File, problem.Line = e.stackPlace(problem.Output)
+	}
+	return x
+}
+
+func (e *Engine) executeInto(ctx context.Context, p *Package, l launch, x *execution) error {
+	command, err := e.testCommand(p, l, x)
+	if err != nil {
+		return err
+	}
+	log, err := e.Cache.NewLog(p.ImportPath)
+	if err != nil {
+		return err
+	}
+	x.log = log.Name()
+	tracker := protocol.NewTracker(e.planOf(p, l.Tests, l.Emit, x.log))
+	command.Output = io.MultiWriter(log, tracker)
+
+	watching, stopWatching := context.WithCancel(ctx)
+	defer stopWatching()
+	if e.TestTimeout > 0 {
+		command.Expire = watchTests(watching, tracker, e.TestTimeout)
+	}
+	exit, err := runner.Exec(ctx, command)
+	if err = errors.Join(err, log.Close()); exit.Status == "" {
+		return err
+	}
+	x.elapsed = exit.Elapsed
+	x.Judgement = tracker.Judge(protocol.Exit{
+		Code: exit.Code, Status: exit.Status, Interrupted: exit.Interrupted, Killed: e.whyKilled(command, exit),
+	})
+	if x.profile != "" {
+		err = errors.Join(err, e.Coverage.addFile(x.profile))
+	}
+	return err
+}
+
+func (e *Engine) planOf(p *Package, tests []string, emit result.Sink, log string) protocol.Plan {
+	runs := make(map[string]int, len(tests))
+	for _, name := range tests {
+		runs[name] = p.index.declared[name] * e.Flags.Repeats()
+	}
+	return protocol.Plan{
+		Suite: p.Suite, Runs: runs, HasTestMain: p.index.hasTestMain, Emit: emit,
+		Race: e.Flags.On("race"), FailFast: e.Flags.On("failfast"), Show: e.Flags.On("v") || e.Flags.On("bench"),
+		Escapes:  p.target.goEnv.atLeast("go1.27"),
+		Describe: func(row *result.Test) { e.describe(p, row, log) },
+	}
+}
+
+func (e *Engine) testCommand(p *Package, l launch, x *execution) (runner.Command, error) {
+	flags := e.Flags
+	if !p.selects(l.Tests) {
+		flags = flags.With("run", flags.RunPattern(l.Tests))
+	}
+	if flags.On("bench") && !l.benchmarks {
+		flags = flags.With("bench", "")
+	}
+	args, _ := goflags.SplitQuoted(flags.Get("exec"))
+	if len(args) == 0 {
+		args = p.target.goEnv.crossRunner()
+	}
+	args = append(args, filepath.Join(p.built.dir, p.built.Binary), "-test.paniconexit0", "-test.v=test2json")
+	env := append(e.testEnv(p), l.Env...)
+
+	if p.memo != nil || flags.Cover() {
+		scratch, err := e.Cache.Scratch()
+		if err != nil {
+			return runner.Command{}, err
+		}
+		if p.memo != nil {
+			x.testLog = filepath.Join(scratch, "testlog.txt")
+			args = append(args, "-test.testlogfile="+x.testLog)
+		}
+		if flags.On("coverprofile") {
+			x.profile = filepath.Join(scratch, "cover.out")
+			args = append(args, "-test.coverprofile="+x.profile)
+		}
+		if flags.Cover() {
+			counters := filepath.Join(scratch, "gocoverdir")
+			if err := errors.Join(os.Mkdir(counters, 0o777), p.built.listCovered(counters)); err != nil {
+				return runner.Command{}, err
+			}
+			args, env = append(args, "-test.gocoverdir="+counters), append(env, "GOCOVERDIR="+counters)
+		}
+	}
+	return runner.Command{
+		Args: slices.Concat(args, flags.ForBinary(), flags.Custom), Dir: p.Dir, Env: env, Timeout: backstop(flags), Stacks: true,
+	}, nil
+}
+
+// backstop ends a binary whose own alarm cannot, as in a TestMain that hangs.
+// It is as long as go test's.
+func backstop(flags *goflags.Flags) time.Duration {
+	timeout := flags.Timeout()
+	if timeout == 0 || flags.On("bench") {
+		return 0
+	}
+	return timeout + max(time.Minute, timeout/10)
+}
+
+func (e *Engine) whyKilled(command runner.Command, exit runner.Exit) string {
+	switch {
+	case !exit.TimedOut:
+		return ""
+	case command.Timeout > 0 && exit.Elapsed >= command.Timeout:
+		return fmt.Sprintf("the package timed out after %v", command.Timeout)
+	}
+	return fmt.Sprintf("test timed out after %v", e.TestTimeout)
+}
+
+// watchTests returns a channel that is closed when a test has run for too long.
+func watchTests(ctx context.Context, tracker *protocol.Tracker, limit time.Duration) <-chan struct{} {
+	expired := make(chan struct{})
+	// Counting ticks, not the clock, spares a test when the machine was asleep.
+	step := min(max(limit/20, time.Millisecond), 250*time.Millisecond)
+	go func() {
+		ticker := time.NewTicker(step)
+		defer ticker.Stop()
+		for !tracker.Tick(step, limit) {
+			select {
+			case <-ticker.C:
+			case <-ctx.Done():
+				return
+			}
+		}
+		close(expired)
+	}()
+	return expired
+}

@@ -1,0 +1,105 @@
+package gotest
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"go/version"
+	"os/exec"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/modules"
+	"github.com/plextest/plextest/internal/runner"
+)
+
+// oldestGo is the first release that reports build failures as JSON.
+const oldestGo = "go1.24"
+
+// GoEnv is what go env prints. It differs between modules that choose their toolchain.
+type GoEnv map[string]string
+
+// ReadGoEnv asks the go command on PATH for its settings in dir.
+func ReadGoEnv(ctx context.Context, dir string, env []string) (GoEnv, error) {
+	var stdout bytes.Buffer
+	err := runner.Check(ctx, runner.Command{
+		Args: []string{"go", "env", "-json"}, Dir: dir, Env: append(slices.Clip(env), "PWD="+dir), Stdout: &stdout,
+	})
+	if errors.Is(err, exec.ErrNotFound) {
+		return nil, fault.Environment("the go command is not on PATH; install Go %s or later", strings.TrimPrefix(oldestGo, "go"))
+	} else if err != nil {
+		return nil, err
+	}
+	var settings GoEnv
+	if err := json.Unmarshal(stdout.Bytes(), &settings); err != nil {
+		return nil, fault.Environment("go env -json printed no JSON (%w); check which go is on PATH", err)
+	}
+	return settings, nil
+}
+
+// atLeast takes a development build for the newest release.
+func (g GoEnv) atLeast(release string) bool {
+	have, _, _ := strings.Cut(g["GOVERSION"], " ")
+	return !version.IsValid(have) || version.Compare(have, release) >= 0
+}
+
+func (g GoEnv) checkVersion() error {
+	if !g.atLeast(oldestGo) {
+		return fault.Environment("plextest needs %s or later, and go here is %s; upgrade Go", oldestGo, g["GOVERSION"])
+	}
+	return nil
+}
+
+// crossRunner returns the program that go test would run another platform's binaries with.
+func (g GoEnv) crossRunner() []string {
+	if g["GOOS"] == runtime.GOOS && g["GOARCH"] == runtime.GOARCH {
+		return nil
+	}
+	if path, err := exec.LookPath(fmt.Sprintf("go_%s_%s_exec", g["GOOS"], g["GOARCH"])); err == nil {
+		return []string{path}
+	}
+	return nil
+}
+
+// target is a workspace or module, with the go command that serves it.
+type target struct {
+	*modules.Target
+	goEnv GoEnv
+}
+
+// goCommand prepares a go command for a target. GOFLAGS has been folded into
+// the flags; a blank value keeps go from falling back on its saved one.
+func (e *Engine) goCommand(t *target, args ...string) (runner.Command, error) {
+	// A go command that is killed leaves its work folder behind.
+	work, err := e.Cache.Scratch()
+	return runner.Command{
+		Args: append([]string{"go"}, args...),
+		Dir:  t.Dir,
+		Env: append(slices.Clip(e.Env), "PWD="+t.Dir, "GOWORK="+t.GOWORK, "GOTMPDIR="+work,
+			"GOFLAGS="+strings.Join(e.Flags.Foreign, " ")+" "),
+	}, err
+}
+
+// argumentRoom is how many bytes of package or test names one command may be given.
+func argumentRoom() int {
+	if runtime.GOOS == "windows" {
+		return 24 << 10
+	}
+	return 100 << 10
+}
+
+// batches divides items so that the names in each batch fit on a command line.
+func batches[T any](items []T, name func(T) string) [][]T {
+	var all [][]T
+	start, size := 0, 0
+	for i, item := range items {
+		if size += len(name(item)) + 1; size > argumentRoom() && i > start {
+			all, start, size = append(all, items[start:i]), i, len(name(item))+1
+		}
+	}
+	return append(all, items[start:])
+}
