@@ -32,7 +32,6 @@ type Test struct {
 	// Unreadable says why the file could not be read. The test then stands for it.
 	Unreadable string
 
-	skip  bool
 	steps []step
 }
 
@@ -79,7 +78,6 @@ func parseTest(file string, node *yaml.Node) (Test, error) {
 		Kind     string
 		Metadata struct{ Name string }
 		Spec     struct {
-			Skip       bool
 			Concurrent *bool
 			Steps      []yaml.Node
 		}
@@ -93,7 +91,7 @@ func parseTest(file string, node *yaml.Node) (Test, error) {
 	spec := manifest.Spec
 	test := Test{
 		Name: manifest.Metadata.Name, Dir: path.Dir(file), File: file, Line: node.Line,
-		Alone: spec.Concurrent != nil && !*spec.Concurrent, skip: spec.Skip,
+		Alone: spec.Concurrent != nil && !*spec.Concurrent,
 	}
 	for i, node := range spec.Steps {
 		var declared struct {

@@ -33,6 +33,8 @@ type node struct {
 
 func (n node) runsKubernetes() bool { return n.role != constants.ExternalLoadBalancerNodeRoleValue }
 
+func (n node) controlsCluster() bool { return n.role == constants.ControlPlaneNodeRoleValue }
+
 // listNodes returns the nodes of every kind cluster on the engine, by cluster.
 func listNodes(ctx context.Context, engine client.APIClient) (map[string][]node, error) {
 	ctx, cancel := context.WithTimeout(ctx, engineTimeout)

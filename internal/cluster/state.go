@@ -20,6 +20,7 @@ type state struct {
 // The files of a state's folder.
 const (
 	kubeconfigFile = "kubeconfig"
+	kindConfigFile = "kind.yaml"
 	// keptFile holds the recipe of a cluster that --keep left.
 	keptFile = "kept"
 	// madeNetworkFile says that kind's network was not there before this cluster.

@@ -12,6 +12,7 @@ import (
 type E2E struct {
 	Dir        string            `yaml:"dir"`
 	Suites     []string          `yaml:"suites"`
+	Build      string            `yaml:"build"`
 	Setup      []string          `yaml:"setup"`
 	Env        map[string]string `yaml:"env"`
 	Timeout    time.Duration     `yaml:"timeout"`

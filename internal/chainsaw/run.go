@@ -1,0 +1,78 @@
+package chainsaw
+
+import (
+	"context"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/shell"
+)
+
+// Program returns the chainsaw command.
+func Program() (string, error) {
+	program, err := exec.LookPath("chainsaw")
+	if err != nil {
+		return "", fault.Environment("chainsaw is not on PATH; install it from https://kyverno.github.io/chainsaw")
+	}
+	return program, nil
+}
+
+// Runner runs each test in a process of its own. Chainsaw's report misses some
+// failures, and only then does the exit status say which test had them.
+type Runner struct {
+	Program  string
+	Root     string
+	Settings *Settings
+	// Env has to hold KUBECONFIG, or Chainsaw takes the user's current cluster.
+	Env       []string
+	NoCluster bool
+	Timeout   time.Duration
+}
+
+const reportName = "report.json"
+
+// Run runs one test, with its report in the empty folder scratch, copies
+// Chainsaw's output to log and returns the test's row.
+func (r Runner) Run(ctx context.Context, test Test, scratch string, log io.Writer) *result.Test {
+	fail := func(reason string) *result.Test {
+		_, _ = io.WriteString(log, reason+"\n")
+		return &result.Test{Name: test.Name, Verdict: result.Fail, Reason: reason, Output: reason + "\n", File: test.File, Line: test.Line, Final: true}
+	}
+	if test.Unreadable != "" {
+		return fail(test.Unreadable)
+	}
+	args := r.commandLine(test, scratch)
+	_, _ = io.WriteString(log, "$ "+shell.Join(args...)+"\n")
+	var output result.Excerpt
+	exit, err := runner.Exec(ctx, runner.Command{
+		Args: args, Dir: r.Root, Env: append(slices.Clip(r.Env), "PWD="+r.Root), Output: io.MultiWriter(&output, log), Timeout: r.Timeout,
+	})
+	if err != nil {
+		return fail("cannot run chainsaw: " + err.Error())
+	}
+	report, _ := os.ReadFile(filepath.Join(scratch, reportName))
+	return judge(test, evidence{exit: exit, timeout: r.Timeout, report: report, log: readable(output.String()), selects: r.Settings.selects})
+}
+
+func (r Runner) commandLine(test Test, scratch string) []string {
+	// The closing slash makes Chainsaw follow a folder that is a symbolic link.
+	args := []string{r.Program, "test", "./" + test.Dir + "/"}
+	if r.Settings.configFile != "" {
+		args = append(args, "--config", r.Settings.configFile)
+	}
+	if r.NoCluster {
+		args = append(args, "--no-cluster")
+	}
+	// These come last to override the user's regexes, which Takes has applied.
+	return slices.Concat(args, r.Settings.flags, []string{
+		"--no-color", "--full-name", "--include-test-regex", onlyPattern(test), "--exclude-test-regex=",
+		"--report-format", "JSON", "--report-path", scratch, "--report-name", reportName,
+	})
+}

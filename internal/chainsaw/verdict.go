@@ -1,0 +1,104 @@
+package chainsaw
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/charmbracelet/x/ansi"
+
+	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/runner"
+)
+
+// evidence is all that one Chainsaw process says about its test.
+type evidence struct {
+	exit    runner.Exit
+	timeout time.Duration
+	// report is nil if there is none.
+	report []byte
+	log    string
+	// selects says that a label selector may have left the test out.
+	selects bool
+}
+
+// judge passes a test only if both the report and the exit status do.
+func judge(test Test, e evidence) *result.Test {
+	row := &result.Test{Name: test.Name, Verdict: result.Fail, Elapsed: e.exit.Elapsed, File: test.File, Line: test.Line, Output: e.log}
+	runs, unreadable := runsOf(e.report, test.Name)
+	var failures []failure
+	var longest time.Duration
+	for _, run := range runs {
+		longest = max(longest, run.elapsed())
+		row.Elapsed = longest
+		if found, failed := run.failure(); failed {
+			failures = append(failures, found)
+		}
+	}
+	blameByLog := func(reason string) {
+		if row.Reason = reason; !e.exit.OK() {
+			if found, ok := failureInLog(e.log); ok {
+				blame(row, test, found)
+				row.Reason += " (" + reason + ")"
+			}
+		}
+	}
+	switch {
+	case e.exit.Interrupted:
+		row.Reason, row.Final = "the run was interrupted", true
+	case e.exit.TimedOut:
+		row.Reason = "timed out after " + e.timeout.String() + "; e2e.timeout sets the limit"
+	case e.report == nil:
+		blameByLog("chainsaw ended with " + e.exit.Status + " and wrote no report")
+	case unreadable != nil:
+		blameByLog(fmt.Sprintf("chainsaw ended with %s, and its report cannot be read: %v", e.exit.Status, unreadable))
+	case len(failures) > 0:
+		blame(row, test, failures[0])
+		if len(runs) > 1 {
+			row.Reason += fmt.Sprintf(" (in %d of %d scenarios)", len(failures), len(runs))
+		}
+	case !e.exit.OK():
+		blameByLog("chainsaw ended with " + e.exit.Status + ", though its report shows no failure")
+	case len(runs) == 0 && e.selects:
+		row.Verdict, row.Reason, row.Output = result.Skip, "left out by Chainsaw's --selector", ""
+	case len(runs) == 0:
+		row.Verdict, row.Reason = result.NotRun, "chainsaw ended with exit status 0 without running it"
+	case slices.ContainsFunc(runs, reportedRun.skipped):
+		row.Verdict, row.Reason, row.Output = result.Skip, "the test says skip: true", ""
+	default:
+		row.Verdict, row.Output = result.Pass, ""
+	}
+	return row
+}
+
+const longestMessage = 200
+
+// blame points a row at the step that failed.
+func blame(row *result.Test, test Test, f failure) {
+	at := f.position
+	if at < 0 || at >= len(test.steps) || test.steps[at].name != f.step {
+		at = slices.IndexFunc(test.steps, func(s step) bool { return s.name == f.step || "cleanup ("+s.name+")" == f.step })
+	}
+	if at >= 0 {
+		row.File, row.Line = test.steps[at].file, test.steps[at].line
+	}
+	place := f.step
+	if place != "" && !strings.HasPrefix(place, "step") {
+		place = fmt.Sprintf("step %q", place)
+	}
+	parts := slices.DeleteFunc([]string{place, f.operation, gist(f.message)}, func(part string) bool { return part == "" })
+	row.Reason = strings.Join(parts, ": ")
+}
+
+// gist turns an assertion's ruled heading, findings and diff into one line.
+func gist(message string) string {
+	message, _, _ = strings.Cut(message, "--- expected")
+	var words []string
+	for word := range strings.FieldsSeq(message) {
+		if word != "*" && (len(word) < 4 || strings.Trim(word, "-") != "") {
+			words = append(words, word)
+		}
+	}
+	return ansi.Truncate(strings.Join(words, " "), longestMessage, "...")
+}

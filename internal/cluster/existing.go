@@ -1,0 +1,121 @@
+package cluster
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/spelling"
+)
+
+// Existing is a cluster that the user has named.
+type Existing struct {
+	Context string
+	// Kubeconfig is a value for KUBECONFIG that selects the context.
+	Kubeconfig string
+}
+
+type kubeconfig struct {
+	APIVersion     string                  `yaml:"apiVersion"`
+	Kind           string                  `yaml:"kind"`
+	CurrentContext string                  `yaml:"current-context"`
+	Contexts       []struct{ Name string } `yaml:"contexts,omitempty"`
+}
+
+// Isolated writes to scratch a kubeconfig that names no cluster, and returns it.
+func Isolated(scratch string) (string, error) { return writeKubeconfig(scratch, "") }
+
+func writeKubeconfig(scratch, context string) (string, error) {
+	file := filepath.Join(scratch, kubeconfigFile)
+	data, err := yaml.Marshal(kubeconfig{APIVersion: "v1", Kind: "Config", CurrentContext: context})
+	return file, errors.Join(err, os.WriteFile(file, data, 0o600))
+}
+
+// OpenExisting finds the configured context. The user's files stay as they are:
+// the context is selected by a file in scratch that comes before them.
+func OpenExisting(c *config.Config, scratch string) (Existing, error) {
+	files := kubeconfigFiles(c)
+	wanted := c.E2E.Cluster.Context
+	var contexts []string
+	current := ""
+	for _, file := range files {
+		data, err := os.ReadFile(file)
+		if errors.Is(err, os.ErrNotExist) && c.E2E.Cluster.Kubeconfig == "" {
+			continue
+		}
+		var parsed kubeconfig
+		if err == nil {
+			err = yaml.Unmarshal(config.DecodeText(data), &parsed)
+		}
+		if err != nil {
+			return Existing{}, fault.Environment("cannot read the kubeconfig %s: %w", file, err)
+		}
+		current = cmp.Or(current, parsed.CurrentContext)
+		for _, context := range parsed.Contexts {
+			contexts = append(contexts, context.Name)
+		}
+	}
+	where := strings.Join(files, " and ")
+	if wanted = cmp.Or(wanted, current); wanted == "" {
+		return Existing{}, fault.Usage("%s has no current context; set e2e.cluster.context to one of %q", where, contexts)
+	}
+	if !slices.Contains(contexts, wanted) {
+		return Existing{}, fault.Usage("e2e.cluster.context: there is no context %q in %s%s", wanted, where,
+			cmp.Or(spelling.Hint(wanted, contexts), fmt.Sprintf("; name one of %q", contexts)))
+	}
+	selector, err := writeKubeconfig(scratch, wanted)
+	return Existing{Context: wanted, Kubeconfig: strings.Join(append([]string{selector}, files...), string(os.PathListSeparator))}, err
+}
+
+// kubeconfigFiles returns the named file, or else those that kubectl would read.
+func kubeconfigFiles(c *config.Config) []string {
+	home, _ := os.UserHomeDir()
+	if named := c.E2E.Cluster.Kubeconfig; named != "" {
+		if rest, found := strings.CutPrefix(named, "~/"); found {
+			return []string{filepath.Join(home, rest)}
+		}
+		return []string{c.Abs(named)}
+	}
+	var files []string
+	for _, file := range filepath.SplitList(cmp.Or(os.Getenv("KUBECONFIG"), filepath.Join(home, ".kube", "config"))) {
+		if absolute, err := filepath.Abs(file); err == nil && file != "" {
+			files = append(files, absolute)
+		}
+	}
+	return files
+}
+
+// KindName returns the name of the kind cluster that the context stands for, if
+// it is spelled as kind spells them.
+func (e Existing) KindName() string {
+	if name, found := strings.CutPrefix(e.Context, "kind-"); found {
+		return name
+	}
+	return ""
+}
+
+// Reach asks the API server for its version, if the machine has kubectl, so that
+// a cluster that is down is not taken for failing tests.
+func (e Existing) Reach(ctx context.Context, env []string) error {
+	if _, err := exec.LookPath("kubectl"); err != nil {
+		return nil
+	}
+	err := runner.Check(ctx, runner.Command{
+		Args: []string{"kubectl", "get", "--raw=/version", "--request-timeout=20s"}, Env: env, Timeout: nodeCommandTimeout,
+	})
+	if err != nil {
+		return fault.Environment("the cluster of context %q does not answer; start it, or correct e2e.cluster\n%w", e.Context, err)
+	}
+	return nil
+}

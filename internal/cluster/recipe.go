@@ -1,0 +1,63 @@
+package cluster
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/moby/moby/client"
+	"go.yaml.in/yaml/v3"
+	"sigs.k8s.io/kind/pkg/apis/config/defaults"
+	"sigs.k8s.io/kind/pkg/apis/config/v1alpha4"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/fault"
+)
+
+// Recipe is what a kind cluster is made from.
+type Recipe struct {
+	// BringsOwnCNI says that the nodes stay unready until a set-up command has
+	// installed a network plugin.
+	BringsOwnCNI bool
+
+	nodeImage  string
+	kindConfig []byte
+}
+
+// ReadRecipe reads and checks e2e.cluster.kind_config.
+func ReadRecipe(c *config.Config) (Recipe, error) {
+	recipe, file := Recipe{nodeImage: c.E2E.Cluster.NodeImage}, c.E2E.Cluster.KindConfig
+	if file == "" {
+		return recipe, nil
+	}
+	data, err := os.ReadFile(c.Abs(file))
+	var parsed v1alpha4.Cluster
+	if err == nil {
+		recipe.kindConfig = config.DecodeText(data)
+		decoder := yaml.NewDecoder(bytes.NewReader(recipe.kindConfig))
+		decoder.KnownFields(true)
+		if err = decoder.Decode(&parsed); parsed.Kind != "Cluster" && (err == nil || len(recipe.kindConfig) == 0) {
+			err = errors.New("want kind: Cluster and apiVersion: kind.x-k8s.io/v1alpha4")
+		}
+	}
+	if err != nil {
+		return recipe, fault.Usage("%s: e2e.cluster.kind_config: %s: %s", c.Origin("e2e.cluster.kind_config"), file, strings.Join(strings.Fields(err.Error()), " "))
+	}
+	recipe.BringsOwnCNI = parsed.Networking.DisableDefaultCNI
+	return recipe, nil
+}
+
+// digest differs between any two recipes that give different clusters.
+func (r Recipe) digest(ctx context.Context, engine client.APIClient) string {
+	image := r.nodeImage
+	if image == "" {
+		image = defaults.Image
+	} else if found, err := engine.ImageInspect(ctx, image); err == nil {
+		image = found.ID
+	}
+	return fmt.Sprintf("%x", sha256.Sum256(append([]byte(image+"\x00"), r.kindConfig...)))
+}
