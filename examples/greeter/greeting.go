@@ -1,0 +1,10 @@
+package main
+
+import (
+	"cmp"
+	"strings"
+)
+
+func greeting(name string) string {
+	return "Hello, " + cmp.Or(strings.TrimSpace(name), "world") + "!"
+}
