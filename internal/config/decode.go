@@ -36,11 +36,15 @@ func (d *decoder) decode(node *yaml.Node, into reflect.Value, key string, choice
 	if node.Kind == yaml.AliasNode {
 		node = node.Alias
 	}
-	if node.Tag == "!!null" && into.Kind() != reflect.Pointer {
+	rule, isRule := into.Addr().Interface().(anyRule)
+	if node.Tag == "!!null" && into.Kind() != reflect.Pointer && !isRule {
 		return nil
 	}
 	if d.origins != nil {
 		d.origins[key] = d.where(node)
+	}
+	if isRule {
+		return d.decodeRule(node, into, key, rule.asRule())
 	}
 	if custom, ok := into.Addr().Interface().(yaml.Unmarshaler); ok {
 		if err := custom.UnmarshalYAML(node); err != nil {
@@ -63,6 +67,22 @@ func (d *decoder) decode(node *yaml.Node, into reflect.Value, key string, choice
 	}
 	if err := d.decodeScalar(node, into, choices); err != nil {
 		return d.errorf(node, key, "%v", err)
+	}
+	return nil
+}
+
+// decodeRule turns a rule on by its mention, and takes true or false for the whole of it.
+func (d *decoder) decodeRule(node *yaml.Node, into reflect.Value, key string, rule *Rule) error {
+	rule.Enabled = true
+	switch {
+	case node.Tag == "!!null":
+		return nil
+	case node.Kind == yaml.MappingNode:
+		return d.decodeStruct(node, into, key)
+	}
+	var ok bool
+	if rule.Enabled, ok = parseBool(node.Value); !ok {
+		return d.errorf(node, key, "want true, false or the rule's keys, not %s", describe(node))
 	}
 	return nil
 }
@@ -181,8 +201,8 @@ func (d *decoder) decodeScalar(node *yaml.Node, into reflect.Value, choices []st
 		}
 		*target = duration
 	case *bool:
-		value, err := strconv.ParseBool(text)
-		if err != nil {
+		value, ok := parseBool(text)
+		if !ok {
 			return fmt.Errorf("want true or false, not %s", describe(node))
 		}
 		*target = value
@@ -205,6 +225,18 @@ func (d *decoder) decodeScalar(node *yaml.Node, into reflect.Value, choices []st
 		into.SetString(text)
 	}
 	return nil
+}
+
+// parseBool also takes the words of YAML 1.1.
+func parseBool(text string) (value, ok bool) {
+	switch strings.ToLower(text) {
+	case "yes", "on":
+		return true, true
+	case "no", "off":
+		return false, true
+	}
+	value, err := strconv.ParseBool(text)
+	return value, err == nil
 }
 
 func checkText(node *yaml.Node) error {

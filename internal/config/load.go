@@ -11,6 +11,7 @@ import (
 	"reflect"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -48,11 +49,8 @@ func EnvName(key string) string {
 // Load reads the defaults, then the file, the process's environment and the
 // flags, each overriding the one before. Every error is a usage fault.
 func Load(from Sources) (*Config, error) {
-	c := &Config{origins: map[string]string{}}
-	if err := c.read("default.yaml", configs.Default, nil); err != nil {
-		return nil, err
-	}
-	if err := c.locate(from); err != nil {
+	c, err := Defaults(from)
+	if err != nil {
 		return nil, err
 	}
 	if c.File != "" {
@@ -72,6 +70,18 @@ func Load(from Sources) (*Config, error) {
 		return nil, err
 	}
 	if err := c.validate(); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+// Defaults finds the root and the file as Load does, but reads only the defaults.
+func Defaults(from Sources) (*Config, error) {
+	c := &Config{origins: map[string]string{}}
+	if err := c.read("default.yaml", configs.Default, nil); err != nil {
+		return nil, err
+	}
+	if err := c.locate(from); err != nil {
 		return nil, err
 	}
 	return c, nil
@@ -200,6 +210,13 @@ func nodeOf(text string, kind reflect.Kind) *yaml.Node {
 		list.Content = append(list.Content, nodeOf(strings.TrimSpace(item), reflect.String))
 	}
 	return list
+}
+
+// Line returns the line of the config file that set a key, or 0 if none did.
+func (c *Config) Line(key string) int {
+	origin := c.Origin(key)
+	line, _ := strconv.Atoi(origin[strings.LastIndex(origin, ":")+1:])
+	return line
 }
 
 // invalid reports a wrong value at the place that set it, or its nearest parent.

@@ -1,0 +1,49 @@
+package check
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/spelling"
+)
+
+// hiddenTag finds the test files that no tier ever builds.
+func hiddenTag(p *pass) {
+	known := p.config.Check.Rules.HiddenTag.KnownTags
+	p.eachHeader(func(file *source.File, header *source.GoFile) {
+		if !file.IsGoTest() {
+			return
+		}
+		given := p.inIntegrationFolder(file.Dir())
+		unit, integration := header.Build.Allows(p.unitTags, known), header.Build.Allows(p.integrationTags, known)
+		if unit && !given || integration && (given || len(p.config.Integration.Packages) == 0) {
+			return
+		}
+		// What runs a known tag is not bound by the tiers' folders.
+		if (unit || integration) && !header.Build.Allows(p.unitTags, nil) && !header.Build.Allows(p.integrationTags, nil) {
+			return
+		}
+		cure := cureForTags(header.Build, slices.Concat(p.integrationTags, p.unitTags, known))
+		if integration {
+			cure = "add its folder to integration.packages, or move it into one that is listed"
+		} else if unit {
+			cure = "integration.packages takes its folder from the unit tier, so move the file or change its tags"
+		}
+		p.report(file, header.BuildLine, fmt.Sprintf("no tier runs the tests behind %q", header.Build), cure)
+	})
+}
+
+func cureForTags(build source.Constraint, inUse []string) string {
+	for _, tag := range build.Tags() {
+		if source.ToolchainTag(tag) || slices.Contains(inUse, tag) || !build.Allows(nil, build.Tags()) {
+			continue
+		}
+		// Short tags are near one another by chance.
+		if meant, near := spelling.Nearest(tag, slices.Concat(inUse, source.PlatformTags())); near && len(tag) > 4 {
+			return fmt.Sprintf("write %s if that is what %s means, or else add it to this rule's known_tags", meant, tag)
+		}
+		return fmt.Sprintf("add %s to integration.tags, or to this rule's known_tags if something else runs it", tag)
+	}
+	return "no tier's tags satisfy it, so correct the constraint"
+}

@@ -1,0 +1,226 @@
+package check
+
+import (
+	"go/ast"
+	"go/token"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+	"mvdan.cc/sh/v3/syntax"
+
+	"github.com/plextest/plextest/internal/source"
+)
+
+// mention is text in a place where an image belongs.
+type mention struct {
+	text string
+	line int
+}
+
+func imageMentions(p *pass, file *source.File) []mention {
+	text, err := file.Text()
+	if !p.readable(file, err) {
+		return nil
+	}
+	switch file.Language() {
+	case source.YAML:
+		return imagesInYAML(p.documents(file))
+	case source.Make:
+		return imagesInMakefile(text)
+	case source.Dockerfile:
+		var mentions []mention
+		for _, base := range source.ParseDockerfile(text).Bases {
+			mentions = append(mentions, mention{base.Image, base.Line})
+		}
+		return mentions
+	case source.Go:
+		if whole, err := file.Go(); p.readable(file, err) {
+			return imagesInGo(whole)
+		}
+	case source.Shell:
+		if script, err := file.Shell(); p.readable(file, err) {
+			return imagesInShell(script)
+		}
+	}
+	return nil
+}
+
+var (
+	imageName   = regexp.MustCompile(`(?i)(image|img)s?_?(ref|reference)?$`)
+	notImage    = regexp.MustCompile(`(?i)registry|host|addr|digest|label|endpoint|url`)
+	pictureFile = regexp.MustCompile(`(?i)\.(png|jpe?g|gif|svg|webp|ico|img|iso|qcow2|tar)$`)
+)
+
+// namesImage judges a value by what it is called. Under a name such as
+// imagePostgres, which could also be imagePullPolicy, it has to show a tag.
+func namesImage(name, value string) bool {
+	if value == "true" || value == "false" || pictureFile.MatchString(value) {
+		return false
+	}
+	return imageName.MatchString(name) || strings.HasSuffix(value, ":latest") ||
+		strings.HasPrefix(strings.ToLower(name), "image") && !notImage.MatchString(name) && strings.Contains(value, ":")
+}
+
+func imagesInYAML(documents []*yaml.Node) []mention {
+	var mentions []mention
+	visit := func(key string, value *yaml.Node) bool {
+		text := source.Scalar(value)
+		switch repository := source.Scalar(value, "repository"); {
+		case key == "uses" && strings.HasPrefix(text, "docker://"):
+			mentions = append(mentions, mention{strings.TrimPrefix(text, "docker://"), value.Line})
+		case value.Tag == "!!str" && namesImage(key, text):
+			mentions = append(mentions, mention{text, value.Line})
+		case repository != "" && imageName.MatchString(key):
+			// In Helm values, no tag commonly stands for the chart's own version.
+			if tag := source.Value(value, "tag"); source.Scalar(tag) != "" {
+				full := strings.TrimPrefix(source.Scalar(value, "registry")+"/"+repository, "/") + ":" + tag.Value
+				mentions = append(mentions, mention{strings.TrimSuffix(full+"@"+source.Scalar(value, "digest"), "@"), tag.Line})
+			}
+		}
+		return true
+	}
+	for _, document := range documents {
+		source.WalkYAML(document, visit)
+	}
+	return mentions
+}
+
+func imagesInGo(file *source.GoFile) []mention {
+	var mentions []mention
+	constants := map[string]ast.Expr{}
+	note := func(name string, value ast.Expr) {
+		values := []ast.Expr{value}
+		if list, ok := value.(*ast.CompositeLit); ok && imageName.MatchString(name) {
+			values = list.Elts
+		}
+		for _, value := range values {
+			// A named constant is judged where it is declared, if its name allows.
+			if use, ok := value.(*ast.Ident); ok && namesImage(use.Name, constantText(use, constants, 0)) {
+				continue
+			}
+			if text := constantText(value, constants, 0); namesImage(name, text) {
+				mentions = append(mentions, mention{text, file.Line(value.Pos())})
+			}
+		}
+	}
+	for _, decl := range file.Decls {
+		if general, ok := decl.(*ast.GenDecl); ok && general.Tok == token.CONST {
+			for _, spec := range general.Specs {
+				declared := spec.(*ast.ValueSpec)
+				for i := range min(len(declared.Names), len(declared.Values)) {
+					constants[declared.Names[i].Name] = declared.Values[i]
+				}
+			}
+		}
+	}
+	imports := importsOf(file)
+	for node := range ast.Preorder(file.File) {
+		switch node := node.(type) {
+		case *ast.ValueSpec:
+			for i := range min(len(node.Names), len(node.Values)) {
+				note(node.Names[i].Name, node.Values[i])
+			}
+		case *ast.AssignStmt:
+			for i := range min(len(node.Lhs), len(node.Rhs)) {
+				note(lastName(node.Lhs[i]), node.Rhs[i])
+			}
+		case *ast.KeyValueExpr:
+			note(lastName(node.Key), node.Value)
+		case *ast.CallExpr:
+			if name := lastName(node.Fun); name == "WithImage" && len(node.Args) == 1 {
+				note(name, node.Args[0])
+			} else if name == "Run" && len(node.Args) > 1 && strings.Contains(imports.qualify(node.Fun), "/testcontainers-go") {
+				note("image", node.Args[1])
+			}
+		}
+	}
+	return mentions
+}
+
+func lastName(expr ast.Expr) string {
+	switch expr := expr.(type) {
+	case *ast.Ident:
+		return expr.Name
+	case *ast.SelectorExpr:
+		return expr.Sel.Name
+	}
+	return ""
+}
+
+// constantText evaluates a sum of literals and the file's constants. What it
+// cannot know becomes a $, which no image's name holds.
+func constantText(expr ast.Expr, constants map[string]ast.Expr, depth int) string {
+	const deepest = 8
+	switch expr := expr.(type) {
+	case *ast.BasicLit:
+		if text, err := strconv.Unquote(expr.Value); err == nil && expr.Kind == token.STRING {
+			return text
+		}
+	case *ast.BinaryExpr:
+		if expr.Op == token.ADD {
+			return constantText(expr.X, constants, depth) + constantText(expr.Y, constants, depth)
+		}
+	case *ast.Ident:
+		if depth < deepest {
+			return constantText(constants[expr.Name], constants, depth+1)
+		}
+	}
+	return "$"
+}
+
+func imagesInShell(script *syntax.File) []mention {
+	var mentions []mention
+	syntax.Walk(script, func(node syntax.Node) bool {
+		switch node := node.(type) {
+		case *syntax.Assign:
+			if node.Name != nil && node.Value != nil && namesImage(node.Name.Value, textOf(node.Value.Parts)) {
+				mentions = append(mentions, mention{textOf(node.Value.Parts), int(node.Pos().Line())})
+			}
+		case *syntax.CallExpr:
+			if text := imageOfCommand(withoutWrappers(wordsOf(node.Args))); text != "" {
+				mentions = append(mentions, mention{text, int(node.Pos().Line())})
+			}
+		}
+		return true
+	})
+	return mentions
+}
+
+var switchesOfRun = regexp.MustCompile(`^(-[ditqP]+|--(rm|detach|interactive|tty|init|privileged|read-only|quiet|publish-all|no-healthcheck)|--[\w-]+=.*|-\w\W.*)$`)
+
+// imageOfCommand returns what docker run, create or pull is given.
+func imageOfCommand(words []string) string {
+	if len(words) < 3 || words[0] != "docker" && words[0] != "podman" || !slices.Contains([]string{"run", "create", "pull"}, words[1]) {
+		return ""
+	}
+	for i := 2; i < len(words); i++ {
+		switch {
+		case !strings.HasPrefix(words[i], "-"):
+			return words[i]
+		case !switchesOfRun.MatchString(words[i]):
+			i++
+		}
+	}
+	return ""
+}
+
+var makeAssignment = regexp.MustCompile(`^(?:(?:export|override) +)?(\w+)\s*(?:\?|:{1,3})?=\s*([^\s#]+)\s*(?:#.*)?$`)
+
+func imagesInMakefile(text string) []mention {
+	var mentions []mention
+	for i, line := range strings.Split(text, "\n") {
+		if match := makeAssignment.FindStringSubmatch(line); match != nil && namesImage(match[1], match[2]) {
+			mentions = append(mentions, mention{match[2], i + 1})
+		} else if strings.HasPrefix(line, "\t") {
+			if recipe, err := source.ParseShell(strings.TrimLeft(line, "\t@+-")); err == nil {
+				for _, found := range imagesInShell(recipe) {
+					mentions = append(mentions, mention{found.text, i + 1})
+				}
+			}
+		}
+	}
+	return mentions
+}

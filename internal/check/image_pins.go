@@ -1,0 +1,111 @@
+package check
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/bmatcuk/doublestar/v4"
+	"github.com/distribution/reference"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/source"
+)
+
+// image is a reference taken apart, with its name as docker shows it.
+type image struct{ name, tag, digest string }
+
+// parseImage fails for anything that holds a variable or is no reference at all.
+func parseImage(text string) (image, bool) {
+	// The digest is cut off by hand, since its algorithm need not be linked in.
+	text, digest, _ := strings.Cut(text, "@")
+	named, err := reference.ParseNormalizedNamed(text)
+	if err != nil {
+		return image{}, false
+	}
+	parsed := image{name: reference.FamiliarName(named), digest: digest}
+	if tagged, ok := named.(reference.Tagged); ok {
+		parsed.tag = tagged.Tag()
+	}
+	return parsed, true
+}
+
+func (i image) version() string {
+	if i.digest == "" {
+		return i.tag
+	}
+	return i.tag + "@" + i.digest
+}
+
+// agrees allows a digest beside a tag in one place and not in another.
+func (i image) agrees(other image) bool {
+	if i.digest != "" && other.digest != "" {
+		return i.digest == other.digest
+	}
+	return i.tag == other.tag
+}
+
+type pin struct {
+	image
+	file *source.File
+	line int
+}
+
+// imagePins keeps each image at one fixed version.
+func imagePins(p *pass) {
+	var mutex sync.Mutex
+	pins := map[string][]pin{}
+	p.each(func(file *source.File) bool { return file.Language() != "" }, func(file *source.File) {
+		for _, mention := range imageMentions(p, file) {
+			found, ok := parseImage(mention.text)
+			if !ok || !p.needsPin(found) {
+				continue
+			}
+			if found.digest == "" && (found.tag == "" || found.tag == "latest") {
+				problem := map[string]string{"": "has no tag", "latest": "follows the latest release"}[found.tag]
+				p.report(file, mention.line, fmt.Sprintf("the image %s %s", mention.text, problem), "pin a version, as in "+found.name+":VERSION")
+			} else if excused, _ := p.excuses[file]().cover(p.rule, mention.line); !excused {
+				mutex.Lock()
+				pins[found.name] = append(pins[found.name], pin{found, file, mention.line})
+				mutex.Unlock()
+			}
+		}
+	})
+	for _, uses := range pins {
+		reportOtherVersions(p, uses)
+	}
+}
+
+func (p *pass) needsPin(found image) bool {
+	builtHere := slices.ContainsFunc(p.config.Images, func(built config.Image) bool {
+		own, _ := parseImage(built.Name)
+		return own.name == found.name && cmp.Or(own.tag, "latest") == cmp.Or(found.tag, "latest")
+	})
+	return found.name != "scratch" && !builtHere && !slices.ContainsFunc(p.config.Check.Rules.ImagePins.Ignore, func(pattern string) bool {
+		// With the slashes gone, * stands for any text.
+		flatten := strings.NewReplacer("/", " ").Replace
+		return doublestar.MatchUnvalidated(flatten(pattern), flatten(found.name)) ||
+			doublestar.MatchUnvalidated(flatten(pattern), flatten(found.name+":"+found.tag))
+	})
+}
+
+// reportOtherVersions takes the version in most use, or else the first, for the right one.
+func reportOtherVersions(p *pass, uses []pin) {
+	slices.SortFunc(uses, func(a, b pin) int { return cmp.Or(cmp.Compare(a.file.Path, b.file.Path), cmp.Compare(a.line, b.line)) })
+	counts := map[string]int{}
+	for _, use := range uses {
+		counts[cmp.Or(use.tag, use.digest)]++
+	}
+	usual := slices.MaxFunc(uses, func(a, b pin) int {
+		return cmp.Or(cmp.Compare(counts[cmp.Or(a.tag, a.digest)], counts[cmp.Or(b.tag, b.digest)]),
+			cmp.Compare(len(a.digest), len(b.digest)))
+	})
+	for _, use := range uses {
+		if !use.agrees(usual.image) {
+			p.report(use.file, use.line, fmt.Sprintf("the image %s is at %s here, but at %s in %s:%d",
+				use.name, use.version(), usual.version(), usual.file.Path, usual.line), "use one version")
+		}
+	}
+}

@@ -1,0 +1,53 @@
+package check
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/plextest/plextest/internal/source"
+)
+
+// integrationTag keeps containers and API servers out of the unit tier's build.
+func integrationTag(p *pass) {
+	heavy := slices.Concat(source.ContainerImports, source.EnvtestImports, p.config.Check.Rules.IntegrationTag.Imports, p.taggedPackages())
+	cure := "move it to a folder in integration.packages"
+	if len(p.markerTags) > 0 {
+		cure = fmt.Sprintf("put //go:build %s on line 1, or name its folder in integration.packages", p.markerTags[0])
+	}
+	p.eachHeader(func(file *source.File, header *source.GoFile) {
+		if p.inIntegrationFolder(file.Dir()) || !header.Build.Allows(p.unitTags, nil) {
+			return
+		}
+		for _, spec := range header.Imports {
+			imported := source.ImportPath(spec)
+			// A package's own external tests cannot help importing it.
+			if imported != p.importPath(file.Dir()) && heavy.Match(imported) {
+				p.report(file, header.Line(spec.Pos()), fmt.Sprintf("imports %s, but the unit tier builds this file", imported), cure)
+				return
+			}
+		}
+	})
+}
+
+// taggedPackages returns the repository's own harness: the packages that have
+// no code without the integration tag.
+func (p *pass) taggedPackages() []string {
+	var paths []string
+	for dir, files := range p.byDir {
+		tagged := false
+		for _, file := range files {
+			if !file.IsGo() || file.IsGoTest() || file.Name() == "doc.go" {
+				continue
+			}
+			if header, _ := file.Header(); !header.Build.Ignored() {
+				if tagged = p.tagged(header.Build); !tagged {
+					break
+				}
+			}
+		}
+		if tagged {
+			paths = append(paths, p.importPath(dir))
+		}
+	}
+	return paths
+}

@@ -1,0 +1,74 @@
+package check
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/plextest/plextest/internal/comments"
+	"github.com/plextest/plextest/internal/source"
+)
+
+const identifierCure = "move it to a comment, since not every reader can open the tracker"
+
+// noIdentifiers keeps a tracker's identifiers out of everything that is shown or shipped.
+func noIdentifiers(p *pass) {
+	pattern := regexp.MustCompile(p.config.Check.Rules.NoIdentifiers.Pattern)
+	p.each(func(file *source.File) bool {
+		// The config holds the pattern, which may match itself.
+		return file.Path != p.configPath && file.Language() != "" && file.Language() != source.Dockerfile
+	}, func(file *source.File) {
+		text, err := file.Text()
+		switch {
+		case !p.readable(file, err):
+		case file.Language() == source.Go:
+			identifiersInLiterals(p, file, pattern)
+		default:
+			identifiersOutsideComments(p, file, text, pattern)
+		}
+	})
+}
+
+func identifiersInLiterals(p *pass, file *source.File, pattern *regexp.Regexp) {
+	whole, err := file.Go()
+	if err != nil && (whole.Build.Ignored() || !file.IsGo()) || !p.readable(file, err) {
+		return
+	}
+	for node := range ast.Preorder(whole.File) {
+		literal, ok := node.(*ast.BasicLit)
+		if !ok || literal.Kind != token.STRING {
+			continue
+		}
+		value, _ := strconv.Unquote(literal.Value)
+		for _, match := range pattern.FindAllStringIndex(value, -1) {
+			line := whole.Line(literal.Pos())
+			// A raw string has no room for a comment, so one above it excuses all its lines.
+			if excused, _ := p.excuses[file]().cover(p.rule, line); excused {
+				break
+			}
+			if literal.Value[0] == '`' {
+				line += strings.Count(value[:match[0]], "\n")
+			}
+			p.report(file, line, fmt.Sprintf("%s stands in a string literal", value[match[0]:match[1]]), identifierCure)
+		}
+	}
+}
+
+func identifiersOutsideComments(p *pass, file *source.File, text string, pattern *regexp.Regexp) {
+	matches := pattern.FindAllStringIndex(text, -1)
+	if len(matches) == 0 {
+		return
+	}
+	spans, lines := comments.Find(file.Language(), text), linesOf(text)
+	for _, match := range matches {
+		// A pattern may take in the white space on either side.
+		matched := text[match[0]:match[1]]
+		identifier := strings.TrimSpace(matched)
+		if start := match[0] + strings.Index(matched, identifier); !spans.Hold(start, start+len(identifier)) {
+			p.report(file, lines.at(start), identifier+" stands outside a comment", identifierCure)
+		}
+	}
+}

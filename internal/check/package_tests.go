@@ -1,0 +1,59 @@
+package check
+
+import (
+	"fmt"
+	"go/ast"
+	"slices"
+	"sync"
+
+	"github.com/plextest/plextest/internal/source"
+)
+
+// packageTests finds the packages with hand-written code and no test file.
+func packageTests(p *pass) {
+	var mutex sync.Mutex
+	untested := map[string][]*source.File{}
+	p.eachHeader(func(file *source.File, header *source.GoFile) {
+		if ast.IsGenerated(header.File) || file.Under(p.helpersDir()) || p.importPath(file.Dir()) == "" ||
+			slices.ContainsFunc(p.byDir[file.Dir()], isLiveTest) {
+			return
+		}
+		if whole, err := file.Go(); p.readable(file, err) && slices.ContainsFunc(whole.Decls, isCode) {
+			mutex.Lock()
+			defer mutex.Unlock()
+			untested[file.Dir()] = append(untested[file.Dir()], file)
+		}
+	})
+	for dir, files := range untested {
+		// Any file can speak for the package, so that a new one does not undo an excuse.
+		if slices.ContainsFunc(source.Where(p.byDir[dir], (*source.File).IsGo), p.excusesPackage) {
+			continue
+		}
+		first := p.byDir[dir][slices.IndexFunc(p.byDir[dir], func(file *source.File) bool { return slices.Contains(files, file) })]
+		header, _ := first.Header()
+		p.report(first, header.Line(header.Package), fmt.Sprintf("package %s has no tests", header.Name.Name), "add a _test.go file beside this one")
+	}
+}
+
+func isLiveTest(file *source.File) bool {
+	if !file.IsGoTest() {
+		return false
+	}
+	header, _ := file.Header()
+	return !header.Build.Ignored()
+}
+
+func isCode(decl ast.Decl) bool {
+	general, ok := decl.(*ast.GenDecl)
+	if !ok || len(general.Specs) == 0 {
+		return !ok
+	}
+	_, isImport := general.Specs[0].(*ast.ImportSpec)
+	return !isImport
+}
+
+func (p *pass) excusesPackage(file *source.File) bool {
+	header, _ := file.Header()
+	excused, _ := p.excuses[file]().cover(p.rule, header.Line(header.Package))
+	return excused
+}

@@ -1,0 +1,135 @@
+package check
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"go/scanner"
+	"io/fs"
+	"regexp"
+	"slices"
+	"strconv"
+	"sync"
+
+	"go.yaml.in/yaml/v3"
+	"mvdan.cc/sh/v3/syntax"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/source"
+)
+
+// pass is one rule's run over the repository.
+type pass struct {
+	*repository
+	ctx   context.Context
+	rule  string
+	scope config.Scope
+	// err ends the whole check.
+	err error
+
+	mutex    sync.Mutex
+	findings []Finding
+}
+
+func (p *pass) covers(file *source.File) bool {
+	return p.scope.Covers(file.Path) && !p.config.Check.Exclude.Match(file.Path)
+}
+
+// each visits, concurrently, the files in the rule's scope that keep accepts.
+func (p *pass) each(keep func(*source.File) bool, visit func(*source.File)) {
+	source.Each(p.ctx, p.files, func(file *source.File) {
+		if p.covers(file) && keep(file) {
+			visit(file)
+		}
+	})
+}
+
+// eachHeader visits the Go files in scope that some build can include.
+func (p *pass) eachHeader(visit func(*source.File, *source.GoFile)) {
+	p.each((*source.File).IsGo, func(file *source.File) {
+		if header, err := file.Header(); !header.Build.Ignored() && p.readable(file, err) {
+			visit(file, header)
+		}
+	})
+}
+
+// report records a finding, unless it is out of scope or excused.
+func (p *pass) report(file *source.File, line int, problem, cure string) {
+	if !p.covers(file) {
+		return
+	}
+	if excused, flaw := p.excuses[file]().cover(p.rule, line); !excused {
+		p.add(Finding{file.Path, line, p.rule, problem, cure + flaw})
+	}
+}
+
+// reportConfig records a finding at the line that set a key.
+func (p *pass) reportConfig(key, problem, cure string) {
+	line := p.config.Line(key)
+	if line == 0 {
+		problem += " (set by " + p.config.Origin(key) + ")"
+	} else if file := p.byPath[p.configPath]; file != nil {
+		if excused, _ := p.excuses[file]().cover(p.rule, line); excused {
+			return
+		}
+	}
+	p.add(Finding{p.configPath, max(line, 1), p.rule, problem, cure})
+}
+
+func (p *pass) add(finding Finding) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.findings = append(p.findings, finding)
+}
+
+// key returns the full name of one of the rule's own keys.
+func (p *pass) key(name string) string { return "check.rules." + p.rule + "." + name }
+
+// requireMatches keeps a misspelt path from making a rule that cannot fail.
+func (p *pass) requireMatches(key string, globs config.Globs) {
+	for i, glob := range globs {
+		if !slices.ContainsFunc(p.files, func(file *source.File) bool { return globs[i : i+1].Match(file.Path) }) {
+			p.reportConfig(fmt.Sprintf("%s.%d", key, i), fmt.Sprintf("%q matches no file, so the rule checks nothing there", glob),
+				"correct it or remove it (paths start at the root, and **/ stands for any folder)")
+		}
+	}
+}
+
+// unreadable is the name under which all rules report a file that they cannot
+// judge, so that it is reported once.
+const unreadable = "unreadable"
+
+var yamlErrorLine = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+
+// readable reports the error, if any, from reading or parsing a file.
+func (p *pass) readable(file *source.File, err error) bool {
+	if err == nil {
+		return true
+	}
+	line, cause, cure := 1, err.Error(), "correct it, or name the file in check.exclude"
+	if list, ok := errors.AsType[scanner.ErrorList](err); ok {
+		line, cause = list[0].Pos.Line, "not valid Go: "+list[0].Msg
+	} else if parse, ok := errors.AsType[syntax.ParseError](err); ok {
+		line, cause = int(parse.Pos.Line()), "not valid Bash: "+parse.Text
+	} else if open, ok := errors.AsType[*fs.PathError](err); ok {
+		cause, cure = open.Err.Error(), "make the file readable, or name it in check.exclude"
+	} else if match := yamlErrorLine.FindStringSubmatch(cause); match != nil {
+		line, _ = strconv.Atoi(match[1])
+		cause = "not valid YAML: " + cause[len(match[0]):]
+	}
+	if excused, flaw := p.excuses[file]().cover(unreadable, line); !excused {
+		p.add(Finding{file.Path, max(line, 1), unreadable, cause, cure + flaw})
+	}
+	return false
+}
+
+var templateAction = regexp.MustCompile(`(?s)\{\{.*?\}\}`)
+
+// documents parses a YAML file. A template is no manifest yet, so it has none.
+func (p *pass) documents(file *source.File) []*yaml.Node {
+	documents, err := file.YAML()
+	if text, _ := file.Text(); err != nil && !templateAction.MatchString(text) {
+		p.readable(file, err)
+	}
+	return documents
+}

@@ -1,0 +1,49 @@
+package check
+
+import (
+	"context"
+	"sync"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/repowalk"
+	"github.com/plextest/plextest/internal/source"
+)
+
+// repository is what the rules share.
+type repository struct {
+	*goLayout
+	config     *config.Config
+	configPath string
+	files      []*source.File
+	byPath     map[string]*source.File
+	byDir      map[string][]*source.File
+	excuses    map[*source.File]func() excuses
+}
+
+func openRepository(ctx context.Context, c *config.Config) (*repository, error) {
+	files, err := source.List(ctx, c.Root)
+	if err != nil {
+		return nil, err
+	}
+	r := &repository{
+		config: c, configPath: config.FileName, files: files,
+		byPath:  map[string]*source.File{},
+		byDir:   map[string][]*source.File{},
+		excuses: map[*source.File]func() excuses{},
+	}
+	if c.File != "" {
+		r.configPath = r.relative(c.File)
+	}
+	for _, file := range files {
+		r.byPath[file.Path] = file
+		r.byDir[file.Dir()] = append(r.byDir[file.Dir()], file)
+		r.excuses[file] = sync.OnceValue(func() excuses { return excusesIn(file) })
+	}
+	r.goLayout, err = newGoLayout(c)
+	return r, err
+}
+
+// relative spells a path from the config as those of files are spelt.
+func (r *repository) relative(name string) string {
+	return repowalk.Rel(r.config.Root, r.config.Abs(name))
+}

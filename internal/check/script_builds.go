@@ -1,0 +1,140 @@
+package check
+
+import (
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"mvdan.cc/sh/v3/syntax"
+
+	"github.com/plextest/plextest/internal/script"
+	"github.com/plextest/plextest/internal/source"
+)
+
+func (r *repository) scriptTests() []*source.File {
+	dir := r.relative(r.config.Script.Dir)
+	return source.Where(r.files, func(file *source.File) bool { return file.Under(dir) && strings.HasSuffix(file.Path, script.Suffix) })
+}
+
+// scriptBuilds keeps script tests to the binary that was built for them.
+func scriptBuilds(p *pass) {
+	source.Each(p.ctx, source.Where(p.scriptTests(), p.covers), func(test *source.File) {
+		s := scriptSearch{pass: p, functions: map[string][]libraryFunction{}, called: map[string]bool{}, read: map[*source.File]bool{}}
+		s.readFile(test, false)
+	})
+}
+
+// scriptSearch follows one test into the files that it sources.
+type scriptSearch struct {
+	*pass
+	// functions are those of sourced files, which count only once they are called.
+	functions map[string][]libraryFunction
+	called    map[string]bool
+	read      map[*source.File]bool
+}
+
+type libraryFunction struct {
+	file *source.File
+	body syntax.Node
+}
+
+func (s *scriptSearch) readFile(file *source.File, sourced bool) {
+	if s.read[file] || !s.covers(file) {
+		return
+	}
+	s.read[file] = true
+	if parsed, err := file.Shell(); s.readable(file, err) {
+		s.search(file, parsed, sourced, 0)
+	}
+}
+
+// search looks at each command below root. A line other than 0 is where the
+// text that root was parsed from stands.
+func (s *scriptSearch) search(file *source.File, root syntax.Node, sourced bool, line int) {
+	syntax.Walk(root, func(node syntax.Node) bool {
+		switch node := node.(type) {
+		case *syntax.FuncDecl:
+			if sourced && node.Name != nil && !s.called[node.Name.Value] {
+				s.functions[node.Name.Value] = append(s.functions[node.Name.Value], libraryFunction{file, node.Body})
+				return false
+			}
+		case *syntax.CallExpr:
+			at := line
+			if at == 0 {
+				at = int(node.Pos().Line())
+			}
+			s.command(file, at, withoutWrappers(wordsOf(node.Args)))
+		}
+		return true
+	})
+}
+
+func (s *scriptSearch) command(file *source.File, line int, words []string) {
+	if len(words) == 0 {
+		return
+	}
+	name, args := path.Base(words[0]), words[1:]
+	s.call(name)
+	switch name {
+	case "go", "go.exe", "$GO", "$GO_BIN", "$GOCMD":
+		if len(args) > 2 && args[0] == "-C" {
+			args = args[2:]
+		} else if len(args) > 1 && strings.HasPrefix(args[0], "-C=") {
+			args = args[1:]
+		}
+		if len(args) > 0 && goVerbCures[args[0]] != "" {
+			s.report(file, line, fmt.Sprintf("a script test runs go %s", args[0]), goVerbCures[args[0]])
+		}
+	case "source", ".":
+		if len(args) > 0 {
+			s.readSourced(file, args[0])
+		}
+	case "eval":
+		s.searchText(file, line, strings.Join(args, " "))
+	case "trap":
+		s.searchText(file, line, strings.Join(args[:min(1, len(args))], ""))
+	case "sh", "bash":
+		if i := slices.IndexFunc(args, isCommandFlag); i >= 0 && i+1 < len(args) {
+			s.searchText(file, line, args[i+1])
+		}
+	}
+}
+
+var goVerbCures = map[string]string{
+	"build": "build once with script.build, and use the binary that script.binary names",
+	"test":  "leave Go tests to the unit and integration tiers",
+}
+
+func isCommandFlag(word string) bool {
+	return strings.HasPrefix(word, "-") && !strings.HasPrefix(word, "--") && strings.Contains(word, "c")
+}
+
+func (s *scriptSearch) call(name string) {
+	if s.called[name] {
+		return
+	}
+	s.called[name] = true
+	for _, function := range s.functions[name] {
+		s.search(function.file, function.body, true, 0)
+	}
+}
+
+func (s *scriptSearch) searchText(file *source.File, line int, text string) {
+	if parsed, err := source.ParseShell(text); err == nil {
+		s.search(file, parsed, false, line)
+	}
+}
+
+// readSourced takes whatever precedes the last variable for the script's folder or the root.
+func (s *scriptSearch) readSourced(from *source.File, name string) {
+	if i := strings.LastIndex(name, "$"); i >= 0 {
+		_, name, _ = strings.Cut(name[i:], "/")
+	}
+	for _, dir := range []string{from.Dir(), ".", s.relative(s.config.Script.Dir)} {
+		if file := s.byPath[path.Join(dir, name)]; file != nil {
+			s.readFile(file, true)
+			return
+		}
+	}
+}

@@ -1,0 +1,45 @@
+package check
+
+import (
+	"fmt"
+	"go/ast"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/plextest/plextest/internal/source"
+)
+
+func (r *repository) helpersDir() string {
+	return path.Join(r.relative(r.config.Script.Dir), "helpers")
+}
+
+// scriptHelpers keeps each Go helper runnable as go run FILE, and outside the product.
+func scriptHelpers(p *pass) {
+	// With no script tests, a folder of that name is something else.
+	if len(p.scriptTests()) == 0 {
+		return
+	}
+	dir := p.helpersDir()
+	p.each(func(file *source.File) bool { return file.Under(dir) && file.IsGo() && !file.IsGoTest() }, func(file *source.File) {
+		whole, err := file.Go()
+		if !p.readable(file, err) {
+			return
+		}
+		if slices.ContainsFunc(whole.Decls, isCode) && (whole.Name.Name != "main" || !slices.ContainsFunc(whole.Decls, isMain)) {
+			p.report(file, whole.Line(whole.Package), "this file is no program by itself, so a helper spans several files",
+				"move its code into each helper that uses it")
+		}
+		for _, spec := range whole.Imports {
+			if imported := source.ImportPath(spec); slices.Contains(strings.Split(imported, "/"), "internal") {
+				p.report(file, whole.Line(spec.Pos()), fmt.Sprintf("a helper imports the internal package %s", imported),
+					"judge the binary from outside, or make this an integration test")
+			}
+		}
+	})
+}
+
+func isMain(decl ast.Decl) bool {
+	function, ok := decl.(*ast.FuncDecl)
+	return ok && function.Recv == nil && function.Name.Name == "main"
+}

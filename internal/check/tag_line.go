@@ -1,0 +1,59 @@
+package check
+
+import (
+	"fmt"
+	"go/build/constraint"
+	"regexp"
+	"strings"
+
+	"github.com/plextest/plextest/internal/source"
+)
+
+// lookalike matches what its author meant as a constraint, however it is spaced.
+var lookalike = regexp.MustCompile(`(?i)^/[/*]\s*(?:go\s*:\s*build|\+build)\s+(.*?)\s*(?:\*/)?$`)
+
+// tagLine keeps the integration tag where a reader, and Go, will see it.
+func tagLine(p *pass) {
+	p.eachHeader(func(file *source.File, header *source.GoFile) {
+		if header.BuildLine == 0 {
+			reportIgnoredTags(p, file, header)
+			return
+		}
+		if !p.mentionsMarker(header.Build.Tags()) {
+			return
+		}
+		text, _ := file.Text()
+		lines := strings.SplitAfterN(text, "\n", header.BuildLine+3)
+		next := header.BuildLine
+		// gofmt keeps the older spelling directly below the newer.
+		if next < len(lines) && constraint.IsPlusBuild(lines[next]) {
+			next++
+		}
+		switch {
+		case header.BuildLine > 1 && !p.config.Check.Rules.TagLine.AllowHeader:
+			p.report(file, header.BuildLine, fmt.Sprintf("the build tag is on line %d", header.BuildLine),
+				"move it to line 1, or set this rule's allow_header")
+		case next < len(lines) && strings.TrimSpace(lines[next]) != "":
+			p.report(file, header.BuildLine, "no blank line follows the build tag", "add one")
+		}
+	})
+}
+
+// reportIgnoredTags finds the tags that Go takes for ordinary comments.
+func reportIgnoredTags(p *pass, file *source.File, header *source.GoFile) {
+	for _, group := range header.Comments {
+		for _, comment := range group.List {
+			match := lookalike.FindStringSubmatch(comment.Text)
+			if match == nil {
+				continue
+			}
+			expr, err := constraint.Parse("//go:build " + match[1])
+			// An indented line is an example in the package's documentation.
+			if err != nil || strings.HasPrefix(comment.Text, "//\t") || !p.mentionsMarker(source.ConstraintOf(expr).Tags()) {
+				continue
+			}
+			p.report(file, header.Line(comment.Pos()), "Go ignores this build tag, so the unit tier builds the file",
+				fmt.Sprintf("write exactly //go:build %s on line 1, with a blank line after it", expr))
+		}
+	}
+}

@@ -1,0 +1,56 @@
+package comments
+
+import (
+	"regexp"
+	"strings"
+)
+
+var (
+	dollarQuote = regexp.MustCompile(`^\$([A-Za-z_]\w*)?\$`)
+	beforeBody  = regexp.MustCompile(`(?i)\b(as|do)\s*$`)
+	beforeE     = regexp.MustCompile(`(?i)\be$`)
+)
+
+// inSQL reads from offset i by the standard's rules, with PostgreSQL's strings.
+func inSQL(text string, i int) Spans {
+	var spans Spans
+	for i < len(text) {
+		start, before := i, text[max(0, i-32):i]
+		switch c := text[i]; {
+		case strings.HasPrefix(text[i:], "--"):
+			i = lineEnd(text, i)
+			spans = append(spans, Span{start, i})
+		case strings.HasPrefix(text[i:], "/*"):
+			i = pastNestedComment(text, i)
+			spans = append(spans, Span{start, i})
+		case c == '\'' && beforeE.MatchString(before):
+			i = pastQuoted(text, i)
+		case c == '\'', c == '"', c == '`':
+			i = past(text, i+1, string(c))
+		case c == '$' && dollarQuote.MatchString(text[i:]):
+			quote := dollarQuote.FindString(text[i:])
+			i = past(text, i+len(quote), quote)
+			// A function's body is a string to the server, but code to its author.
+			if beforeBody.MatchString(before) {
+				spans = append(spans, inSQL(strings.TrimSuffix(text[:i], quote), start+len(quote))...)
+			}
+		default:
+			i++
+		}
+	}
+	return spans
+}
+
+func pastNestedComment(text string, i int) int {
+	for depth := 0; i < len(text); i++ {
+		switch {
+		case strings.HasPrefix(text[i:], "/*"):
+			depth, i = depth+1, i+1
+		case strings.HasPrefix(text[i:], "*/"):
+			if depth, i = depth-1, i+1; depth == 0 {
+				return i + 1
+			}
+		}
+	}
+	return len(text)
+}

@@ -1,0 +1,36 @@
+package config
+
+import (
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/bmatcuk/doublestar/v4"
+)
+
+// Scope limits a rule to some files. No Paths is every file.
+type Scope struct {
+	Paths   Globs `yaml:"paths"`
+	Exclude Globs `yaml:"exclude"`
+}
+
+// Covers reports whether a slash-separated path below the root is in the scope.
+func (s Scope) Covers(file string) bool {
+	return (len(s.Paths) == 0 || s.Paths.Match(file)) && !s.Exclude.Match(file)
+}
+
+// Globs name files below the root. One that names a folder takes all that it holds.
+type Globs []string
+
+// Match reports whether any of the globs takes a slash-separated path.
+func (g Globs) Match(file string) bool {
+	return slices.ContainsFunc(g, func(glob string) bool {
+		glob = cleanGlob(glob)
+		return glob == "." || doublestar.MatchUnvalidated(glob, file) || doublestar.MatchUnvalidated(glob+"/**", file)
+	})
+}
+
+// cleanGlob also accepts a folder as Windows or a Go package pattern spells it.
+func cleanGlob(glob string) string {
+	return path.Clean(strings.TrimSuffix(strings.ReplaceAll(glob, `\`, "/"), "/..."))
+}

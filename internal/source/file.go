@@ -1,0 +1,97 @@
+package source
+
+import (
+	"errors"
+	"io"
+	"os"
+	"path"
+	"slices"
+	"strings"
+	"sync"
+
+	"go.yaml.in/yaml/v3"
+	"mvdan.cc/sh/v3/syntax"
+
+	"github.com/plextest/plextest/internal/config"
+)
+
+// File is one of a repository's files. It is safe for concurrent use.
+type File struct {
+	// Path is slash-separated and relative to the root.
+	Path string
+	// Text returns the content as UTF-8 with LF line ends.
+	Text func() (string, error)
+	// Header returns a Go file as far as its imports.
+	Header func() (*GoFile, error)
+}
+
+func newFile(relative, absolute string) *File {
+	f := &File{Path: relative}
+	f.Text = sync.OnceValues(func() (string, error) {
+		data, err := os.ReadFile(absolute)
+		return string(config.DecodeText(data)), err
+	})
+	f.Header = sync.OnceValues(f.parseHeader)
+	return f
+}
+
+// Dir returns the file's folder, which is "." for the root.
+func (f *File) Dir() string { return path.Dir(f.Path) }
+
+// Name returns the last part of the path.
+func (f *File) Name() string { return path.Base(f.Path) }
+
+// Under reports whether the file lies in or below a clean, relative folder.
+func (f *File) Under(dir string) bool { return dir == "." || strings.HasPrefix(f.Path, dir+"/") }
+
+// IsGo reports whether the go command would look at the file.
+func (f *File) IsGo() bool {
+	return strings.HasSuffix(f.Path, ".go") && !slices.ContainsFunc(strings.Split(f.Path, "/"), func(part string) bool {
+		return part[0] == '.' || part[0] == '_'
+	})
+}
+
+// IsGoTest reports whether the file holds Go tests.
+func (f *File) IsGoTest() bool { return f.IsGo() && strings.HasSuffix(f.Path, "_test.go") }
+
+// IsChainsawTest reports whether the file has the name under which Chainsaw looks for tests.
+func (f *File) IsChainsawTest() bool {
+	return f.Name() == "chainsaw-test.yaml" || f.Name() == "chainsaw-test.yml"
+}
+
+// YAML returns the content of each document in the file.
+func (f *File) YAML() ([]*yaml.Node, error) {
+	text, err := f.Text()
+	if err != nil {
+		return nil, err
+	}
+	return ParseYAML(text)
+}
+
+// ParseYAML returns the content of each document in text.
+func ParseYAML(text string) ([]*yaml.Node, error) {
+	var documents []*yaml.Node
+	for decoder := yaml.NewDecoder(strings.NewReader(text)); ; {
+		var document yaml.Node
+		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+			return documents, nil
+		} else if err != nil {
+			return nil, err
+		}
+		documents = append(documents, document.Content...)
+	}
+}
+
+// Shell returns the file's syntax tree as a Bash script.
+func (f *File) Shell() (*syntax.File, error) {
+	text, err := f.Text()
+	if err != nil {
+		return nil, err
+	}
+	return ParseShell(text)
+}
+
+// ParseShell reads text as a Bash script, comments included.
+func ParseShell(text string) (*syntax.File, error) {
+	return syntax.NewParser(syntax.KeepComments(true)).Parse(strings.NewReader(text), "")
+}
