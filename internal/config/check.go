@@ -140,12 +140,23 @@ func (c *Config) EnableOnly(names []string, origin string) error {
 
 func (c *Config) validateCheck() error {
 	rules := &c.Check.Rules
+	if err := c.validateTags("integration.tags", c.Integration.Tags); err != nil {
+		return err
+	}
+	if err := c.validateTags("check.rules.hidden-tag.known_tags", rules.HiddenTag.KnownTags); err != nil {
+		return err
+	}
 	if err := c.validateGlobs("check.exclude", c.Check.Exclude); err != nil {
 		return err
 	}
 	byName := rules.ByName()
 	for _, name := range slices.Sorted(maps.Keys(byName)) {
 		if err := c.validateScope("check.rules."+name, byName[name].Scope); err != nil {
+			return err
+		}
+	}
+	if dir := rules.WhiteBox.IntegrationDir; dir != "" {
+		if err := c.validateGlobs("check.rules.white-box.integration_dir", Globs{dir}); err != nil {
 			return err
 		}
 	}
@@ -175,6 +186,17 @@ func (c *Config) validateCheck() error {
 	for i, gate := range rules.Containers.Gates {
 		if err := c.validateGate(fmt.Sprintf("check.rules.containers.gates.%d", i), gate); err != nil {
 			return err
+		}
+	}
+	return nil
+}
+
+var buildTag = regexp.MustCompile(`^[\pL\pN_.]+$`)
+
+func (c *Config) validateTags(key string, tags []string) error {
+	for i, tag := range tags {
+		if !buildTag.MatchString(tag) {
+			return c.invalid(fmt.Sprintf("%s.%d", key, i), "%q is not a build tag; give each tag as an item of its own, in letters, digits, _ and .", tag)
 		}
 	}
 	return nil

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"reflect"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -216,6 +217,9 @@ func (d *decoder) decodeScalar(node *yaml.Node, into reflect.Value, choices []st
 		if err := checkText(node); err != nil {
 			return err
 		}
+		if typographicQuotes.MatchString(text) && node.Style == 0 {
+			return fmt.Errorf("%s is in typographic quotes, which YAML takes for part of the text; use plain ones", text)
+		}
 		if len(choices) > 0 && !slices.Contains(choices, text) {
 			return fmt.Errorf("want one of %s, not %q%s", strings.Join(choices, ", "), text, spelling.Hint(text, choices))
 		}
@@ -226,6 +230,8 @@ func (d *decoder) decodeScalar(node *yaml.Node, into reflect.Value, choices []st
 	}
 	return nil
 }
+
+var typographicQuotes = regexp.MustCompile(`^[“‘„].*[”’“]$`)
 
 // parseBool also takes the words of YAML 1.1.
 func parseBool(text string) (value, ok bool) {

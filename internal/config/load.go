@@ -1,15 +1,12 @@
 package config
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"os"
 	"path/filepath"
 	"reflect"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -99,60 +96,6 @@ func (c *Config) locate(from Sources) error {
 		c.File = filepath.Join(c.Root, FileName)
 	} else if holds(c.Root, misspeltFileName) {
 		return fault.Usage("%s would be ignored; rename it to %s", filepath.Join(c.Root, misspeltFileName), FileName)
-	}
-	return nil
-}
-
-var syntaxLine = regexp.MustCompile(`^yaml: line (\d+): `)
-
-func (c *Config) read(name string, data []byte, origins map[string]string) error {
-	parser := yaml.NewDecoder(bytes.NewReader(DecodeText(data)))
-	root := reflect.ValueOf(c).Elem()
-	d := decoder{
-		where:   func(node *yaml.Node) string { return fmt.Sprintf("%s:%d", name, node.Line) },
-		base:    c.Root,
-		origins: origins,
-		others:  slices.Sorted(maps.Keys(leavesOf(root, ""))),
-	}
-	for seen := false; ; {
-		var document yaml.Node
-		err := parser.Decode(&document)
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err != nil {
-			if match := syntaxLine.FindStringSubmatch(err.Error()); match != nil {
-				return fault.Usage("%s:%s: not valid YAML: %s", name, match[1], err.Error()[len(match[0]):])
-			}
-			return fault.Usage("%s: not valid YAML: %s", name, strings.TrimPrefix(err.Error(), "yaml: "))
-		}
-		content := document.Content[0]
-		if content.Tag == "!!null" {
-			continue
-		}
-		if seen {
-			return d.errorf(content, "", "a second YAML document would be ignored; remove the --- above it")
-		}
-		seen = true
-		if loop := selfReference(content, map[*yaml.Node]bool{}); loop != nil {
-			return d.errorf(loop, "", "the anchor %q contains itself", loop.Value)
-		}
-		if err := d.decode(content, root, "", nil); err != nil {
-			return err
-		}
-	}
-}
-
-func selfReference(node *yaml.Node, ancestors map[*yaml.Node]bool) *yaml.Node {
-	if ancestors[node.Alias] {
-		return node
-	}
-	ancestors[node] = true
-	defer delete(ancestors, node)
-	for _, child := range node.Content {
-		if loop := selfReference(child, ancestors); loop != nil {
-			return loop
-		}
 	}
 	return nil
 }

@@ -1,0 +1,80 @@
+package config
+
+import (
+	"slices"
+	"strings"
+	"testing"
+)
+
+func enabledRules(c *Config) string {
+	var names []string
+	for name, rule := range c.Check.Rules.ByName() {
+		if rule.Enabled {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return strings.Join(names, " ")
+}
+
+func TestNamingARuleTurnsItOn(t *testing.T) {
+	const usual = "hidden-tag integration-tag script-builds script-helpers suite-list"
+	for rules, want := range map[string]string{
+		"{}":                            usual + " tag-line",
+		"{white-box: {}}":               usual + " tag-line white-box",
+		"{white-box: }":                 usual + " tag-line white-box",
+		"{white-box: true}":             usual + " tag-line white-box",
+		"{white-box: {paths: [a]}}":     usual + " tag-line white-box",
+		"{white-box: {enabled: false}}": usual + " tag-line",
+		"{tag-line: false}":             usual,
+		"{tag-line: off}":               usual,
+	} {
+		if got := enabledRules(mustLoadText(t, "check: {rules: "+rules+"}")); got != want {
+			t.Errorf("%s: got %s", rules, got)
+		}
+	}
+}
+
+func TestWrongRuleSettings(t *testing.T) {
+	for rule, want := range map[string]string{
+		"whitebox: {}":                                       `did you mean "check.rules.white-box"?`,
+		"white-box: sometimes":                               "want true, false or the rule's keys",
+		"white-box: {paths: ['a[']}":                         `"a[" is not a pattern`,
+		"white-box: {exclude: [../x]}":                       "outside the repository",
+		"white-box: {integration_dir: /x}":                   "outside the repository",
+		"no-identifiers: {}":                                 "needs a regular expression",
+		"no-identifiers: {pattern: '('}":                     "missing closing )",
+		"no-identifiers: {pattern: '[0-9]*'}":                "matches empty text",
+		`no-identifiers: {pattern: "\bREQ"}`:                 "use single quotes",
+		"image-pins: {}":                                     "name the files",
+		"containers: {}":                                     "needs a gate",
+		"containers: {gates: [{command: [a]}]}":              "chooses no container",
+		"containers: {gates: [{sets: A}]}":                   "asks for nothing",
+		"containers: {gates: [{image: 'a b', command: []}]}": "is not an image's name",
+		"containers: {gates: [{sets: A, mounts: [etc]}]}":    "begin it with /",
+	} {
+		_, err := loadText(t, "check:\n  rules:\n    "+rule)
+		wantUsageFault(t, err, FileName+":3: ")
+		wantUsageFault(t, err, want)
+	}
+}
+
+func TestEnableOnly(t *testing.T) {
+	c := mustLoadText(t, "")
+	if err := c.EnableOnly([]string{"white-box"}, "--rule"); err != nil || enabledRules(c) != "white-box" {
+		t.Errorf("got %s, %v", enabledRules(c), err)
+	}
+	wantUsageFault(t, c.EnableOnly([]string{"whitebox"}, "--rule"), `did you mean "white-box"?`)
+	wantUsageFault(t, c.EnableOnly([]string{"no-identifiers"}, "--rule"), "--rule: check.rules.no-identifiers.pattern: ")
+}
+
+func TestGlobs(t *testing.T) {
+	for glob, want := range map[string]bool{
+		".": true, "./...": true, "a": true, "a/": true, "./a/...": true, `a\b`: true, "a/b/c.go": true, "**/*.go": true, "*/b": true,
+		"b": false, "*.go": false, "a/b/c": false, "ab": false,
+	} {
+		if got := (Globs{glob}).Match("a/b/c.go"); got != want {
+			t.Errorf("%s: got %v", glob, got)
+		}
+	}
+}

@@ -1,0 +1,122 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"reflect"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/plextest/plextest/internal/fault"
+)
+
+var (
+	syntaxLine    = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+	noBreakIndent = regexp.MustCompile(`(?m)^ *\x{a0}`)
+	// slips are the usual causes of the parser's vaguer messages.
+	slips = []struct {
+		line *regexp.Regexp
+		cure string
+	}{
+		{regexp.MustCompile(`^ *\t\s*\S`), "a tab indents this line; use spaces"},
+		{regexp.MustCompile(`(^\s*- |: |[\[,] ?)\*[*./]`), "YAML reads a leading * as an alias; put the text in quotes"},
+	}
+)
+
+func (c *Config) read(name string, data []byte, origins map[string]string) error {
+	text := string(DecodeText(data))
+	// YAML would take such a line for a key on the top level.
+	if at := noBreakIndent.FindStringIndex(text); at != nil {
+		return fault.Usage("%s:%d: a no-break space indents this line; use plain spaces", name, 1+strings.Count(text[:at[0]], "\n"))
+	}
+	parser := yaml.NewDecoder(strings.NewReader(text))
+	root := reflect.ValueOf(c).Elem()
+	d := decoder{
+		where:   func(node *yaml.Node) string { return fmt.Sprintf("%s:%d", name, node.Line) },
+		base:    c.Root,
+		origins: origins,
+		others:  slices.Sorted(maps.Keys(leavesOf(root, ""))),
+	}
+	for seen := false; ; {
+		var document yaml.Node
+		err := parser.Decode(&document)
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return syntaxError(name, text, err)
+		}
+		content := document.Content[0]
+		if content.Tag == "!!null" {
+			continue
+		}
+		if seen {
+			return d.errorf(content, "", "a second YAML document would be ignored; remove the --- above it")
+		}
+		seen = true
+		if loop := selfReference(content, map[*yaml.Node]bool{}); loop != nil {
+			return d.errorf(loop, "", "the anchor %q contains itself", loop.Value)
+		}
+		if err := d.checkVersion(content); err != nil {
+			return err
+		}
+		if err := d.decode(content, root, "", nil); err != nil {
+			return err
+		}
+	}
+}
+
+func selfReference(node *yaml.Node, ancestors map[*yaml.Node]bool) *yaml.Node {
+	if ancestors[node.Alias] {
+		return node
+	}
+	ancestors[node] = true
+	defer delete(ancestors, node)
+	for _, child := range node.Content {
+		if loop := selfReference(child, ancestors); loop != nil {
+			return loop
+		}
+	}
+	return nil
+}
+
+func syntaxError(name, text string, err error) error {
+	match := syntaxLine.FindStringSubmatch(err.Error())
+	line, cause := 1, err.Error()
+	if match != nil {
+		line, _ = strconv.Atoi(match[1])
+		line, cause = max(line, 1), cause[len(match[0]):]
+	}
+	// The parser's line can be one short.
+	lines := strings.Split(text, "\n")
+	for at := line; at <= min(line+1, len(lines)); at++ {
+		for _, slip := range slips {
+			if slip.line.MatchString(lines[at-1]) {
+				return fault.Usage("%s:%d: not valid YAML: %s", name, at, slip.cure)
+			}
+		}
+	}
+	if match == nil || match[1] == "" {
+		return fault.Usage("%s: not valid YAML: %s", name, cause)
+	}
+	return fault.Usage("%s:%d: not valid YAML: %s", name, line, cause)
+}
+
+// checkVersion comes first, since a newer format's keys would pass for mistakes.
+func (d *decoder) checkVersion(content *yaml.Node) error {
+	for pair := range slices.Chunk(content.Content, 2) {
+		if content.Kind != yaml.MappingNode || pair[0].Value != "version" {
+			continue
+		}
+		if version, err := strconv.Atoi(pair[1].Value); err == nil && version != FormatVersion {
+			return d.errorf(pair[1], "version", "this plextest reads version %d, not %d; upgrade plextest or correct the number", FormatVersion, version)
+		}
+	}
+	return nil
+}
