@@ -15,16 +15,16 @@ func hiddenTag(p *pass) {
 		if !file.IsGoTest() {
 			return
 		}
-		given := p.inIntegrationFolder(file.Dir())
-		unit, integration := header.Build.Allows(p.unitTags, known), header.Build.Allows(p.integrationTags, known)
+		given := p.InIntegrationFolder(file.Dir())
+		unit, integration := header.Build.Allows(p.UnitTags, known), header.Build.Allows(p.IntegrationTags, known)
 		if unit && !given || integration && (given || len(p.config.Integration.Packages) == 0) {
 			return
 		}
 		// What runs a known tag is not bound by the tiers' folders.
-		if (unit || integration) && !header.Build.Allows(p.unitTags, nil) && !header.Build.Allows(p.integrationTags, nil) {
+		if (unit || integration) && !header.Build.Allows(p.UnitTags, nil) && !header.Build.Allows(p.IntegrationTags, nil) {
 			return
 		}
-		cure := cureForTags(header.Build, slices.Concat(p.integrationTags, p.unitTags, known))
+		cure := cureForTags(header.Build, slices.Concat(p.IntegrationTags, p.UnitTags, known))
 		if integration {
 			cure = "add its folder to integration.packages, or move it into one that is listed"
 		} else if unit {

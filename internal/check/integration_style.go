@@ -16,7 +16,7 @@ func integrationStyle(p *pass) {
 		skipCure += ", or skip through " + strings.Join(settings.SkipThrough, " or ")
 	}
 	p.eachHeader(func(file *source.File, header *source.GoFile) {
-		if !p.tagged(header.Build) && !p.inIntegrationFolder(file.Dir()) {
+		if !p.Tagged(header.Build) && !p.InIntegrationFolder(file.Dir()) {
 			return
 		}
 		whole, err := file.Go()

@@ -11,17 +11,17 @@ import (
 func integrationTag(p *pass) {
 	heavy := slices.Concat(source.ContainerImports, source.EnvtestImports, p.config.Check.Rules.IntegrationTag.Imports, p.taggedPackages())
 	cure := "move it to a folder in integration.packages"
-	if len(p.markerTags) > 0 {
-		cure = fmt.Sprintf("put //go:build %s on line 1, or name its folder in integration.packages", p.markerTags[0])
+	if len(p.MarkerTags) > 0 {
+		cure = fmt.Sprintf("put //go:build %s on line 1, or name its folder in integration.packages", p.MarkerTags[0])
 	}
 	p.eachHeader(func(file *source.File, header *source.GoFile) {
-		if p.inIntegrationFolder(file.Dir()) || !header.Build.Allows(p.unitTags, nil) {
+		if p.InIntegrationFolder(file.Dir()) || !header.Build.Allows(p.UnitTags, nil) {
 			return
 		}
 		for _, spec := range header.Imports {
 			imported := source.ImportPath(spec)
 			// A package's own external tests cannot help importing it.
-			if imported != p.importPath(file.Dir()) && heavy.Match(imported) {
+			if imported != p.ImportPath(file.Dir()) && heavy.Match(imported) {
 				p.report(file, header.Line(spec.Pos()), fmt.Sprintf("imports %s, but the unit tier builds this file", imported), cure)
 				return
 			}
@@ -40,13 +40,13 @@ func (p *pass) taggedPackages() []string {
 				continue
 			}
 			if header, _ := file.Header(); !header.Build.Ignored() {
-				if tagged = p.tagged(header.Build); !tagged {
+				if tagged = p.Tagged(header.Build); !tagged {
 					break
 				}
 			}
 		}
 		if tagged {
-			paths = append(paths, p.importPath(dir))
+			paths = append(paths, p.ImportPath(dir))
 		}
 	}
 	return paths

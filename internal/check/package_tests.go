@@ -14,7 +14,7 @@ func packageTests(p *pass) {
 	var mutex sync.Mutex
 	untested := map[string][]*source.File{}
 	p.eachHeader(func(file *source.File, header *source.GoFile) {
-		if ast.IsGenerated(header.File) || file.Under(p.helpersDir()) || p.importPath(file.Dir()) == "" ||
+		if ast.IsGenerated(header.File) || file.Under(p.helpersDir()) || p.ImportPath(file.Dir()) == "" ||
 			slices.ContainsFunc(p.byDir[file.Dir()], isLiveTest) {
 			return
 		}

@@ -11,7 +11,7 @@ import (
 
 // repository is what the rules share.
 type repository struct {
-	*goLayout
+	*source.Layout
 	config     *config.Config
 	configPath string
 	files      []*source.File
@@ -39,7 +39,7 @@ func openRepository(ctx context.Context, c *config.Config) (*repository, error) 
 		r.byDir[file.Dir()] = append(r.byDir[file.Dir()], file)
 		r.excuses[file] = sync.OnceValue(func() excuses { return excusesIn(file) })
 	}
-	r.goLayout, err = newGoLayout(c)
+	r.Layout, err = source.NewLayout(c)
 	return r, err
 }
 

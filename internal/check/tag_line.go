@@ -19,7 +19,7 @@ func tagLine(p *pass) {
 			reportIgnoredTags(p, file, header)
 			return
 		}
-		if !p.mentionsMarker(header.Build.Tags()) {
+		if !p.MentionsMarker(header.Build.Tags()) {
 			return
 		}
 		text, _ := file.Text()
@@ -49,7 +49,7 @@ func reportIgnoredTags(p *pass, file *source.File, header *source.GoFile) {
 			}
 			expr, err := constraint.Parse("//go:build " + match[1])
 			// An indented line is an example in the package's documentation.
-			if err != nil || strings.HasPrefix(comment.Text, "//\t") || !p.mentionsMarker(source.ConstraintOf(expr).Tags()) {
+			if err != nil || strings.HasPrefix(comment.Text, "//\t") || !p.MentionsMarker(source.ConstraintOf(expr).Tags()) {
 				continue
 			}
 			p.report(file, header.Line(comment.Pos()), "Go ignores this build tag, so the unit tier builds the file",

@@ -36,8 +36,8 @@ func (p *pass) hasCode(dir, name string) bool {
 func oneIntegrationFolder(p *pass, dir string) {
 	folder := config.Globs{dir}
 	p.eachHeader(func(file *source.File, header *source.GoFile) {
-		switch inside, tagged := folder.Match(file.Path), p.tagged(header.Build); {
-		case inside && header.Build.Allows(p.unitTags, nil):
+		switch inside, tagged := folder.Match(file.Path), p.Tagged(header.Build); {
+		case inside && header.Build.Allows(p.UnitTags, nil):
 			p.report(file, header.Line(header.Package), fmt.Sprintf("a file in %s lacks the integration tag", dir),
 				fmt.Sprintf("put //go:build %s on line 1", p.config.Integration.Tags[0]))
 		case !inside && tagged && file.IsGoTest():

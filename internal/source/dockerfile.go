@@ -10,8 +10,8 @@ import (
 // Build is what a Dockerfile starts from.
 type Build struct {
 	Bases []Base
-	// UnsetArgs are the build arguments that have no default.
-	UnsetArgs []string
+	// Copies are the paths that it takes from the build context.
+	Copies []string
 }
 
 // Base is an image that FROM or COPY --from names, with the defaults of the
@@ -46,8 +46,6 @@ func ParseDockerfile(text string) Build {
 			for _, operand := range operands {
 				if name, value, set := strings.Cut(operand, "="); set {
 					args[name] = strings.Trim(value, `"'`)
-				} else if _, declared := args[name]; !declared && !predefinedArg(name) {
-					args[name], build.UnsetArgs = "", append(build.UnsetArgs, name)
 				}
 			}
 		case "FROM":
@@ -58,20 +56,21 @@ func ParseDockerfile(text string) Build {
 				stages = append(stages, strings.ToLower(operands[2]))
 			}
 		case "COPY":
-			for _, operand := range operands {
-				// A bare word may be a later stage, or a context that the command line names.
-				if from, ok := strings.CutPrefix(operand, "--from="); ok && strings.ContainsAny(from, ":/$") {
-					use(from, in.line)
+			from := ""
+			for ; len(operands) > 0 && strings.HasPrefix(operands[0], "--"); operands = operands[1:] {
+				if value, ok := strings.CutPrefix(operands[0], "--from="); ok {
+					from = value
 				}
+			}
+			// A bare word may be a later stage, or a context that the command line names.
+			if strings.ContainsAny(from, ":/$") {
+				use(from, in.line)
+			} else if from == "" && len(operands) > 1 {
+				build.Copies = append(build.Copies, operands[:len(operands)-1]...)
 			}
 		}
 	}
 	return build
-}
-
-func predefinedArg(name string) bool {
-	platform := strings.TrimPrefix(strings.TrimPrefix(name, "TARGET"), "BUILD")
-	return platform != name && slices.Contains([]string{"PLATFORM", "OS", "ARCH", "VARIANT"}, platform)
 }
 
 type instruction struct {

@@ -68,7 +68,7 @@ func (g *GoFile) readConstraint(text string) error {
 		expr, err := constraint.Parse(comment)
 		if constraint.IsGoBuild(comment) {
 			if err != nil {
-				return scanner.ErrorList{{Pos: token.Position{Line: line}, Msg: "//go:build: " + err.Error()}}
+				return scanner.ErrorList{{Pos: token.Position{Line: line}, Msg: "in the //go:build line, " + err.Error()}}
 			}
 			g.Build, g.BuildLine = Constraint{expr}, line
 			return nil

@@ -1,4 +1,4 @@
-package check
+package source
 
 import (
 	"path"
@@ -10,21 +10,21 @@ import (
 	"github.com/plextest/plextest/internal/gotest/goflags"
 	"github.com/plextest/plextest/internal/modules"
 	"github.com/plextest/plextest/internal/repowalk"
-	"github.com/plextest/plextest/internal/source"
 )
 
-// goLayout says which of the two Go tiers builds what. It ignores GOFLAGS and
+// Layout says which of the two Go tiers builds what. It ignores GOFLAGS and
 // GOWORK, so that every machine has the same findings.
-type goLayout struct {
+type Layout struct {
 	root    string
 	modules []*modules.Module
-	// unitTags and integrationTags are all that each tier sets, and markerTags
+	// UnitTags and IntegrationTags are all that each tier sets, and MarkerTags
 	// those that mark a file as the integration tier's.
-	unitTags, integrationTags, markerTags []string
+	UnitTags, IntegrationTags, MarkerTags []string
 	integrationFolders                    modules.Patterns
 }
 
-func newGoLayout(c *config.Config) (*goLayout, error) {
+// NewLayout reads the tags and folders of the Go tiers from c.
+func NewLayout(c *config.Config) (*Layout, error) {
 	unit, err := goflags.Parse(c.Root, "", c.Unit.Flags, nil)
 	if err != nil {
 		return nil, fault.Usage("%s: unit.flags: %w", c.Origin("unit.flags"), err)
@@ -34,17 +34,17 @@ func newGoLayout(c *config.Config) (*goLayout, error) {
 		return nil, fault.Usage("%s: integration.flags: %w", c.Origin("integration.flags"), err)
 	}
 	found, err := modules.Find(c.Root, "off")
-	return &goLayout{
+	return &Layout{
 		root: c.Root, modules: found,
-		unitTags:           unit.Tags(),
-		integrationTags:    slices.Concat(c.Integration.Tags, integration.Tags()),
-		markerTags:         c.Integration.Tags,
+		UnitTags:           unit.Tags(),
+		IntegrationTags:    slices.Concat(c.Integration.Tags, integration.Tags()),
+		MarkerTags:         c.Integration.Tags,
 		integrationFolders: modules.ParseTrees(c.Root, c.Integration.Packages),
 	}, err
 }
 
-// importPath is empty for a folder in no module.
-func (l *goLayout) importPath(dir string) string {
+// ImportPath is empty for a folder in no module.
+func (l *Layout) ImportPath(dir string) string {
 	dir = filepath.Join(l.root, dir)
 	owner := modules.Owner(l.modules, dir)
 	if owner == nil {
@@ -53,16 +53,26 @@ func (l *goLayout) importPath(dir string) string {
 	return path.Join(owner.Path, repowalk.Rel(owner.Dir, dir))
 }
 
-func (l *goLayout) inIntegrationFolder(dir string) bool {
-	return len(l.integrationFolders) > 0 && l.integrationFolders.Match(filepath.Join(l.root, dir), l.importPath(dir))
+// ModuleDir returns the folder of the module that holds dir, or nothing.
+func (l *Layout) ModuleDir(dir string) string {
+	if owner := modules.Owner(l.modules, filepath.Join(l.root, dir)); owner != nil {
+		return repowalk.Rel(l.root, owner.Dir)
+	}
+	return ""
 }
 
-// tagged reports whether a file needs the integration tag, whatever else it needs.
-func (l *goLayout) tagged(build source.Constraint) bool {
-	others := slices.DeleteFunc(build.Tags(), func(tag string) bool { return slices.Contains(l.markerTags, tag) })
+// InIntegrationFolder reports whether integration.packages takes a folder.
+func (l *Layout) InIntegrationFolder(dir string) bool {
+	return len(l.integrationFolders) > 0 && l.integrationFolders.Match(filepath.Join(l.root, dir), l.ImportPath(dir))
+}
+
+// Tagged reports whether a file needs the integration tag, whatever else it needs.
+func (l *Layout) Tagged(build Constraint) bool {
+	others := slices.DeleteFunc(build.Tags(), func(tag string) bool { return slices.Contains(l.MarkerTags, tag) })
 	return build.Allows(nil, build.Tags()) && !build.Allows(nil, others)
 }
 
-func (l *goLayout) mentionsMarker(tags []string) bool {
-	return slices.ContainsFunc(tags, func(tag string) bool { return slices.Contains(l.markerTags, tag) })
+// MentionsMarker reports whether any of the tags is the integration tier's.
+func (l *Layout) MentionsMarker(tags []string) bool {
+	return slices.ContainsFunc(tags, func(tag string) bool { return slices.Contains(l.MarkerTags, tag) })
 }
