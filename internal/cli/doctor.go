@@ -1,7 +1,59 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plextest/plextest/internal/doctor"
+)
 
 func (a *app) doctorCommand() *cobra.Command {
-	return &cobra.Command{Use: "doctor"}
+	var jsonFile string
+	cmd := &cobra.Command{
+		Use:   "doctor [tiers]",
+		Short: "Say what each tier needs and whether it is there",
+		Long: `Look for what each tier needs: Go, the Docker engine, Ryuk, envtest's programs,
+Chainsaw, kubectl, node, and cgroups that suit the node image. Each gap comes with
+its cure. Exit 3 if something that this repository needs is missing.
+
+Nothing is installed, pulled or changed.`,
+		Example: `  plextest doctor
+  plextest doctor integration e2e
+  plextest doctor --json -`,
+		ValidArgs: tierNames,
+		Args: func(_ *cobra.Command, args []string) error {
+			for _, name := range args {
+				if !slices.Contains(tierNames, name) {
+					return fmt.Errorf("%q is not a tier; name any of %s", name, strings.Join(tierNames, ", "))
+				}
+			}
+			return nil
+		},
+		RunE: func(cmd *cobra.Command, wanted []string) error {
+			c, err := a.loadConfig(cmd)
+			if err != nil {
+				return err
+			}
+			if len(wanted) == 0 {
+				wanted = tierNames
+			}
+			found, err := doctor.Examine(cmd.Context(), c, os.Environ(), wanted)
+			if err != nil {
+				return err
+			}
+			if err := found.WriteText(a.textOutput(jsonFile)); err != nil {
+				return err
+			}
+			if err := a.writeJSON(jsonFile, found); err != nil || len(found.Blocked()) == 0 {
+				return err
+			}
+			return exitEnvironment
+		},
+	}
+	cmd.Flags().StringVar(&jsonFile, "json", "", "write the report as JSON to `FILE`, or to standard output for -")
+	return cmd
 }

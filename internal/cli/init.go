@@ -1,7 +1,96 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"context"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plextest/plextest/configs"
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/repowalk"
+	"github.com/plextest/plextest/internal/scaffold"
+	"github.com/plextest/plextest/internal/spelling"
+)
 
 func (a *app) initCommand() *cobra.Command {
-	return &cobra.Command{Use: "init"}
+	var preset string
+	var dryRun, defaults, schema bool
+	cmd := &cobra.Command{
+		Use:   "init",
+		Short: "Write a plextest.yaml that fits the repository",
+		Long: `Look at the repository's modules, build tags, scripts, Dockerfiles, Chainsaw suites
+and Playwright folders, and write a short plextest.yaml in its root. An existing
+file is never overwritten.
+
+Or start from a preset:
+  platform       tagged integration tests, Chainsaw suites and gates on their containers
+  services       several services, and an untagged integration module that needs images
+  single-binary  white-box tests, one integration folder, and scripts against the binary`,
+		Example: `  plextest init
+  plextest init --dry-run
+  plextest init --preset single-binary
+  plextest init --schema > plextest.schema.json`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			switch {
+			case defaults:
+				return a.printBytes(configs.Default)
+			case schema:
+				return a.printBytes(configs.Schema)
+			}
+			cwd, err := os.Getwd()
+			if err != nil {
+				return fault.Environment("cannot find the working folder: %w", err)
+			}
+			c, err := config.Defaults(config.Sources{Cwd: cwd, File: a.configFile})
+			if err != nil {
+				return err
+			}
+			text, err := draftConfig(cmd.Context(), c, preset, cmd.Flags().Changed("preset"))
+			if err != nil {
+				return err
+			}
+			if dryRun {
+				return a.printBytes(text)
+			}
+			file, err := scaffold.Save(c, text)
+			if err != nil {
+				return err
+			}
+			return a.printBytes(fmt.Appendf(nil, "Wrote %s. Read it, then try: plextest doctor, plextest list, plextest check\n", repowalk.Rel(cwd, file)))
+		},
+	}
+	cmd.Flags().StringVar(&preset, "preset", "", "write the preset with this `NAME` instead")
+	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "print the config, and write nothing")
+	cmd.Flags().BoolVar(&defaults, "defaults", false, "print every key with its default, and write nothing")
+	cmd.Flags().BoolVar(&schema, "schema", false, "print the JSON Schema for editors, and write nothing")
+	_ = cmd.RegisterFlagCompletionFunc("preset", cobra.FixedCompletions(configs.PresetNames(), cobra.ShellCompDirectiveNoFileComp))
+	// Cobra's own check for this comes too late to count as a wrong flag.
+	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
+		if defaults && schema || (defaults || schema) && cmd.Flags().Changed("preset") {
+			return fault.Usage("give only one of --preset, --defaults and --schema")
+		}
+		return nil
+	}
+	return cmd
+}
+
+func draftConfig(ctx context.Context, c *config.Config, preset string, usePreset bool) ([]byte, error) {
+	if !usePreset {
+		return scaffold.Draft(ctx, c)
+	}
+	text, known := configs.Preset(preset)
+	if names := configs.PresetNames(); !known {
+		return nil, fault.Usage("no preset is named %q%s\nThe presets are: %s", preset, spelling.Hint(preset, names), strings.Join(names, ", "))
+	}
+	return text, nil
+}
+
+func (a *app) printBytes(text []byte) error {
+	_, err := a.stdout.Write(text)
+	return err
 }

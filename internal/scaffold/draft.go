@@ -1,0 +1,123 @@
+// Package scaffold writes a first plextest.yaml from what a repository holds.
+package scaffold
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/dustin/go-humanize/english"
+	"go.yaml.in/yaml/v3"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/modules"
+	"github.com/plextest/plextest/internal/repowalk"
+	"github.com/plextest/plextest/internal/source"
+)
+
+// Draft returns a config for the repository at defaults.Root. It sets what the
+// files make certain, and offers each guess in a comment.
+func Draft(ctx context.Context, defaults *config.Config) ([]byte, error) {
+	files, err := source.List(ctx, defaults.Root)
+	if err != nil {
+		return nil, err
+	}
+	found, err := modules.Find(defaults.Root, "off")
+	if err != nil {
+		return nil, err
+	}
+	d := &draft{defaults: defaults, files: files}
+	d.line("# Only what differs from the defaults belongs here; plextest init --defaults lists them.")
+	d.line("version: %d", config.FormatVersion)
+	d.modules(found)
+	tags := surveyTags(files, defaults.Integration.Tags[0])
+	d.integration(tags)
+	d.script()
+	if err := d.e2e(); err != nil {
+		return nil, err
+	}
+	d.images()
+	d.check(tags)
+	return []byte(d.text.String()), ctx.Err()
+}
+
+type draft struct {
+	defaults *config.Config
+	files    []*source.File
+	text     strings.Builder
+}
+
+// line keeps a line break in a file's name from ending a comment.
+func (d *draft) line(format string, args ...any) {
+	d.text.WriteString(strings.Map(func(r rune) rune {
+		if !strconv.IsPrint(r) {
+			return '?'
+		}
+		return r
+	}, fmt.Sprintf(format, args...)) + "\n")
+}
+
+func (d *draft) section(format string, args ...any) {
+	d.line("")
+	d.line(format, args...)
+}
+
+func (d *draft) modules(found []*modules.Module) {
+	var dirs []string
+	for _, module := range found {
+		dirs = append(dirs, repowalk.Rel(d.defaults.Root, module.Dir))
+	}
+	switch len(found) {
+	case 0:
+		d.section("# No Go module was found. The unit tier takes each one that is added.")
+	case 1:
+		d.section("# The unit tier needs no settings to test the module %s.", found[0].Path)
+	default:
+		d.section("# The unit tier needs no settings to test all %d modules:", len(found))
+		d.line("# %s.", some(dirs))
+	}
+}
+
+func (d *draft) check(tags tagSurvey) {
+	d.section("check:")
+	d.line("  rules:")
+	if tags.belowHeaders {
+		d.line("    # Every tagged file has comments above its tag.")
+		d.line("    tag-line: {allow_header: true}")
+	}
+	if len(tags.others) > 0 {
+		d.line("    # No tier runs the tests behind these tags. To run them, move a tag to integration.tags.")
+		d.line("    hidden-tag: {known_tags: %s}", list(tags.others))
+	}
+	d.line("    # More rules; plextest check --rule NAME tries one out.")
+	d.line("    # white-box: {}")
+	d.line("    # package-tests: {}")
+	d.line("    # integration-style: {}")
+}
+
+// some names the first few of a list, to keep a comment short.
+func some(names []string) string {
+	const most = 4
+	if len(names) > most+1 {
+		names = append(names[:most:most], fmt.Sprintf("%d more", len(names)-most))
+	}
+	return english.WordSeries(names, "and")
+}
+
+// quote writes text so that YAML reads it back, inside a [list] too.
+func quote(text string) string {
+	var read []any
+	if yaml.Unmarshal([]byte("["+text+"]"), &read) == nil && len(read) == 1 && read[0] == text && strconv.CanBackquote(text) {
+		return text
+	}
+	return strconv.Quote(text)
+}
+
+func list(texts []string) string {
+	quoted := make([]string, len(texts))
+	for i, text := range texts {
+		quoted[i] = quote(text)
+	}
+	return "[" + strings.Join(quoted, ", ") + "]"
+}
