@@ -93,6 +93,8 @@ e2e:
   dir: tests/e2e
   # The suites' folders. Empty is every suite under dir.
   suites: []
+  # A shell command that builds what the images copy in, run while the cluster starts.
+  build: ""
   # Shell commands to run once the cluster is ready and holds the images.
   setup: []
   # Variables for the set-up commands and the tests.

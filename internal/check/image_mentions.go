@@ -27,7 +27,7 @@ func imageMentions(p *pass, file *source.File) []mention {
 	}
 	switch file.Language() {
 	case source.YAML:
-		return imagesInYAML(p.documents(file))
+		return imagesInYAML(p.documents(file), file.Path == p.configPath)
 	case source.Make:
 		return imagesInMakefile(text)
 	case source.Dockerfile:
@@ -64,11 +64,14 @@ func namesImage(name, value string) bool {
 		strings.HasPrefix(strings.ToLower(name), "image") && !notImage.MatchString(name) && strings.Contains(value, ":")
 }
 
-func imagesInYAML(documents []*yaml.Node) []mention {
+func imagesInYAML(documents []*yaml.Node, isConfig bool) []mention {
 	var mentions []mention
 	visit := func(key string, value *yaml.Node) bool {
 		text := source.Scalar(value)
 		switch repository := source.Scalar(value, "repository"); {
+		case isConfig && key == "check":
+			// A gate names an image to choose containers, and runs none.
+			return false
 		case key == "uses" && strings.HasPrefix(text, "docker://"):
 			mentions = append(mentions, mention{strings.TrimPrefix(text, "docker://"), value.Line})
 		case value.Tag == "!!str" && namesImage(key, text):

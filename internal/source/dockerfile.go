@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/plextest/plextest/internal/images"
 )
 
 // Build is what a Dockerfile starts from.
@@ -40,8 +42,8 @@ func ParseDockerfile(text string) Build {
 			build.Bases = append(build.Bases, Base{image, line})
 		}
 	}
-	for _, in := range instructions(text) {
-		switch operands := in.words[1:]; strings.ToUpper(in.words[0]) {
+	for _, in := range images.Instructions(text) {
+		switch operands := in.Words[1:]; strings.ToUpper(in.Words[0]) {
 		case "ARG":
 			for _, operand := range operands {
 				if name, value, set := strings.Cut(operand, "="); set {
@@ -50,7 +52,7 @@ func ParseDockerfile(text string) Build {
 			}
 		case "FROM":
 			if operands = slices.DeleteFunc(operands, func(word string) bool { return strings.HasPrefix(word, "--") }); len(operands) > 0 {
-				use(operands[0], in.line)
+				use(operands[0], in.Line)
 			}
 			if len(operands) == 3 {
 				stages = append(stages, strings.ToLower(operands[2]))
@@ -64,47 +66,11 @@ func ParseDockerfile(text string) Build {
 			}
 			// A bare word may be a later stage, or a context that the command line names.
 			if strings.ContainsAny(from, ":/$") {
-				use(from, in.line)
+				use(from, in.Line)
 			} else if from == "" && len(operands) > 1 {
 				build.Copies = append(build.Copies, operands[:len(operands)-1]...)
 			}
 		}
 	}
 	return build
-}
-
-type instruction struct {
-	words []string
-	line  int
-}
-
-// instructions joins continued lines, and drops comments and here-documents.
-func instructions(text string) []instruction {
-	var all []instruction
-	continued, terminator := false, ""
-	for i, line := range strings.Split(text, "\n") {
-		line = strings.TrimSpace(line)
-		if terminator != "" {
-			if line == terminator {
-				terminator = ""
-			}
-			continue
-		}
-		words := strings.Fields(strings.TrimSuffix(line, `\`))
-		if len(words) == 0 || line[0] == '#' {
-			continue
-		}
-		if continued {
-			all[len(all)-1].words = append(all[len(all)-1].words, words...)
-		} else {
-			all = append(all, instruction{words, i + 1})
-		}
-		continued = strings.HasSuffix(line, `\`)
-		for _, word := range words {
-			if marker, ok := strings.CutPrefix(word, "<<"); ok && !strings.HasPrefix(marker, "<") {
-				terminator = strings.Trim(marker, `-"'`)
-			}
-		}
-	}
-	return all
 }
