@@ -262,6 +262,8 @@ func (t *Tracker) revise(f frame) bool {
 		return false
 	}
 	t.settle()
+	// The test was still running, so any ending before this was not the binary's.
+	t.ending = nil
 	if row.Verdict != verdict {
 		*row = result.Test{Name: row.Name, Verdict: verdict, Elapsed: f.elapsed, Attrs: row.Attrs}
 		t.announce(row)
