@@ -99,7 +99,7 @@ func TestEventOverTheLimitEndsTheCapture(t *testing.T) {
 	g.Expect(server.SendRaw("data: " + strings.Repeat("x", MaxEventSize+1) + "\n\n")).To(Succeed())
 	g.Expect(drain(capture.Events())).To(BeEmpty())
 	g.Expect(drain(capture.Errors())).To(HaveExactElements(
-		MatchError("sse: read the stream: event is larger than the limit of 16 MiB")))
+		MatchError("sse: read the stream: event is larger than the limit of 8 MiB")))
 }
 
 func TestNewCaptureChecksItsArguments(t *testing.T) {

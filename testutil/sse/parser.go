@@ -10,7 +10,7 @@ import (
 
 // MaxEventSize is the most data, in bytes, that one event may carry. A larger
 // event ends the capture with [ErrEventTooLarge].
-const MaxEventSize = 16 << 20
+const MaxEventSize = 8 << 20
 
 const byteOrderMark = "\xef\xbb\xbf"
 
