@@ -3,6 +3,7 @@ package cluster
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -75,7 +76,7 @@ func unready(objects []byte, nodes []node) error {
 		}
 	}
 	if find("ServiceAccount", "default") < 0 {
-		return fmt.Errorf("the service account %q, which every Pod needs, does not exist yet", "default")
+		return errors.New("the service account that every Pod needs does not exist yet")
 	}
 	return nil
 }

@@ -46,6 +46,9 @@ type Chainsaw struct {
 	Flags  []string `yaml:"flags"`
 }
 
+// NoPlaywright, as e2e.playwright.dir, leaves out the specs that a repository has.
+const NoPlaywright = "none"
+
 // Playwright adjusts how Playwright is run.
 type Playwright struct {
 	Dir   string   `yaml:"dir"`
@@ -158,7 +161,7 @@ func (c *Config) E2ESuiteDirs() ([]string, error) {
 
 // PlaywrightDir returns the absolute e2e.playwright.dir, or nothing if it is not set.
 func (c *Config) PlaywrightDir() (string, error) {
-	if c.E2E.Playwright.Dir == "" {
+	if c.E2E.Playwright.Dir == "" || c.E2E.Playwright.Dir == NoPlaywright {
 		return "", nil
 	}
 	return c.folder("e2e.playwright.dir", c.E2E.Playwright.Dir)

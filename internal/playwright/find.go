@@ -18,6 +18,9 @@ var configName = regexp.MustCompile(`^playwright\.config\.[cm]?[jt]s$`)
 // Folders returns e2e.playwright.dir, or else every folder of the repository that
 // holds a Playwright config. The paths are from the root, with slashes.
 func Folders(c *config.Config) ([]string, error) {
+	if c.E2E.Playwright.Dir == config.NoPlaywright {
+		return nil, nil
+	}
 	switch named, err := c.PlaywrightDir(); {
 	case err != nil:
 		return nil, err

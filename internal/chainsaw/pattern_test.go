@@ -1,0 +1,57 @@
+package chainsaw
+
+import (
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+func TestPatternsMatchLevelByLevel(t *testing.T) {
+	for _, c := range []struct {
+		pattern            string
+		includes, excludes bool
+	}{
+		{"chainsaw/log", true, true},
+		{"login", false, false},
+		{"chainsaw/(a|login)$", true, true},
+		{"x|chainsaw/^l", true, true},
+		{"chainsaw/[/|l]ogin", true, true},
+		{"chainsaw/login/deeper", true, false},
+	} {
+		pattern, err := compilePattern(c.pattern)
+		name := []string{"chainsaw", "login"}
+		if err != nil || pattern.matches(name, true) != c.includes || pattern.matches(name, false) != c.excludes {
+			t.Errorf("%+v does not hold: %v", c, err)
+		}
+	}
+}
+
+func TestOnlyPatternSelectsOneTest(t *testing.T) {
+	tests := rapid.Custom(func(t *rapid.T) Test {
+		return Test{
+			Dir:  rapid.StringMatching(`[a.(|+]{1,2}(/[a.(|+]{1,2}){0,2}`).Draw(t, "dir"),
+			Name: rapid.StringMatching(`[a.]{1,2}`).Draw(t, "name"),
+		}
+	})
+	rapid.Check(t, func(t *rapid.T) {
+		mine, other := tests.Draw(t, "mine"), tests.Draw(t, "other")
+		pattern, err := compilePattern(onlyPattern(mine))
+		if err != nil {
+			t.Fatal(err)
+		}
+		selects := func(name string) bool { return pattern.matches(strings.Split("chainsaw/"+name, "/"), true) }
+		if !selects(fullName(mine)) || !selects(fullName(mine)+"#01") || selects(fullName(other)) != (fullName(other) == fullName(mine)) {
+			t.Fatalf("%s is wrong about %s or %s", onlyPattern(mine), fullName(mine), fullName(other))
+		}
+	})
+}
+
+func FuzzSplitOutsideGroups(f *testing.F) {
+	f.Add(`a/(b/c)/[/]\/`)
+	f.Fuzz(func(t *testing.T, text string) {
+		if joined := strings.Join(splitOutsideGroups(text, '/'), "/"); joined != text {
+			t.Errorf("%q became %q", text, joined)
+		}
+	})
+}
