@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/chainsaw"
+	"github.com/plextest/plextest/internal/cluster"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/playwright"
 )
@@ -24,7 +25,7 @@ func (e *examination) e2e() (Tier, error) {
 		tier.Absent = "no Chainsaw suite under " + e.config.E2E.Dir + " and no Playwright config"
 	}
 	tier.Needs = []Need{
-		e.program("chainsaw", "install a release from https://github.com/kyverno/chainsaw and put it on PATH", "version").neededIf(len(suites) > 0),
+		e.program("chainsaw", "install it from https://kyverno.github.io/chainsaw", "version").neededIf(len(suites) > 0),
 		e.program("kubectl", "install it from https://kubernetes.io/docs/tasks/tools", "version", "--client").neededIf(e.usesKubectl(suites)),
 		e.program("node", "install Node.js", "--version").neededIf(len(folders) > 0),
 	}
@@ -33,21 +34,40 @@ func (e *examination) e2e() (Tier, error) {
 			tier.Needs = append(tier.Needs, playwrightNeed(e.config.Abs(folder)))
 		}
 	}
-	cluster, imageNeeds := e.config.E2E.Cluster, e.imageNeeds("e2e")
-	if cluster.Provider == config.ProviderKind || len(imageNeeds) > 0 {
+	settings, imageNeeds := e.config.E2E, e.imageNeeds("e2e")
+	provider := settings.Cluster.Provider
+	// The tier starts no cluster for specs alone, unless one is asked for.
+	if len(folders) > 0 && len(suites)+len(settings.Setup)+len(imageNeeds) == 0 && settings.Cluster.KindConfig == "" &&
+		e.config.Origin("e2e.cluster.provider") == config.OriginDefault {
+		provider = config.ProviderNone
+	}
+	if provider == config.ProviderKind || len(imageNeeds) > 0 {
 		tier.Needs = append(append(tier.Needs, e.engineNeed(true)), imageNeeds...)
 	}
-	switch {
-	case cluster.Provider == config.ProviderKind:
-		tier.Needs = append(tier.Needs, e.kindNeeds()...)
-	case cluster.Provider == config.ProviderExisting && cluster.Kubeconfig != "":
-		need := Need{Name: "kubeconfig", Status: OK, Found: cluster.Kubeconfig}
-		if _, err := os.ReadFile(e.config.Abs(cluster.Kubeconfig)); err != nil {
-			need = Need{"kubeconfig", Missing, err.Error(), "correct e2e.cluster.kubeconfig"}
-		}
-		tier.Needs = append(tier.Needs, need)
+	switch provider {
+	case config.ProviderKind:
+		needs, err := e.kindNeeds()
+		tier.Needs = append(tier.Needs, needs...)
+		return tier, err
+	case config.ProviderExisting:
+		tier.Needs = append(tier.Needs, e.contextNeed())
 	}
 	return tier, nil
+}
+
+// contextNeed reads the kubeconfig, and leaves the cluster itself alone.
+func (e *examination) contextNeed() Need {
+	const name = "kubeconfig"
+	scratch, err := os.MkdirTemp("", "plextest-doctor")
+	if err != nil {
+		return needOfError(name, err, "point TMPDIR at a folder that can be written")
+	}
+	defer os.RemoveAll(scratch)
+	existing, err := cluster.OpenExisting(e.config, scratch)
+	if err != nil {
+		return needOfError(name, err, "correct the file, or e2e.cluster.kubeconfig")
+	}
+	return Need{Name: name, Status: OK, Found: "has the context " + existing.Context}
 }
 
 // usesKubectl also counts the scripts in set-up commands and in test files.

@@ -13,19 +13,19 @@ import (
 	"github.com/moby/moby/client"
 	"sigs.k8s.io/kind/pkg/apis/config/defaults"
 
+	"github.com/plextest/plextest/internal/cluster"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/source"
 )
 
-func (e *examination) kindNeeds() []Need {
-	needs := []Need{e.program("docker", "install the Docker CLI, which kind runs", "--version")}
-	nodeImages, err := nodeImagesOf(e.config)
-	if err != nil {
-		return append(needs, Need{"kind config", Missing, err.Error(), "correct the file, or e2e.cluster.kind_config"})
+func (e *examination) kindNeeds() ([]Need, error) {
+	if _, err := cluster.ReadRecipe(e.config); err != nil {
+		return nil, err
 	}
+	needs := []Need{e.program("docker", "install the Docker CLI, which kind runs", "--version")}
 	engine, err := e.engine()
 	if err != nil {
-		return needs
+		return append(needs, Need{"cgroups", Warning, "unknown without an engine", "run plextest doctor again once one answers"}), nil
 	}
 	// The engine's cgroups count, not this machine's: it may run in a virtual one.
 	var system client.SystemInfoResult
@@ -34,9 +34,9 @@ func (e *examination) kindNeeds() []Need {
 		return err
 	})
 	if err != nil {
-		return append(needs, needOfError("cgroups", err, "see whether docker info works"))
+		return append(needs, needOfError("cgroups", err, "see whether docker info works")), nil
 	}
-	for _, image := range nodeImages {
+	for _, image := range nodeImagesOf(e.config) {
 		name, _, _ := strings.Cut(image, "@")
 		need := Need{Name: "node image", Status: OK, Found: name}
 		if e.lacksImage(name) {
@@ -44,21 +44,15 @@ func (e *examination) kindNeeds() []Need {
 		}
 		needs = append(needs, need, cgroupNeed(system.Info.CgroupVersion, name))
 	}
-	return needs
+	return needs, nil
 }
 
 // nodeImagesOf follows kind: the configured image beats each node's, which beats the default.
-func nodeImagesOf(c *config.Config) ([]string, error) {
+func nodeImagesOf(c *config.Config) []string {
 	var images []string
 	if file := c.E2E.Cluster.KindConfig; file != "" {
-		data, err := os.ReadFile(c.Abs(file))
-		if err != nil {
-			return nil, err
-		}
-		documents, err := source.ParseYAML(string(config.DecodeText(data)))
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", file, err)
-		}
+		data, _ := os.ReadFile(c.Abs(file))
+		documents, _ := source.ParseYAML(string(config.DecodeText(data)))
 		for _, document := range documents {
 			for _, node := range source.Items(document, "nodes") {
 				images = append(images, cmp.Or(source.Scalar(node, "image"), defaults.Image))
@@ -66,10 +60,10 @@ func nodeImagesOf(c *config.Config) ([]string, error) {
 		}
 	}
 	if c.E2E.Cluster.NodeImage != "" || len(images) == 0 {
-		return []string{cmp.Or(c.E2E.Cluster.NodeImage, defaults.Image)}, nil
+		return []string{cmp.Or(c.E2E.Cluster.NodeImage, defaults.Image)}
 	}
 	slices.Sort(images)
-	return slices.Compact(images), nil
+	return slices.Compact(images)
 }
 
 // firstMinorWithoutV1 is the release of Kubernetes whose kubelet refuses cgroup v1.

@@ -1,7 +1,7 @@
 package doctor
 
 import (
-	"os"
+	"os/exec"
 
 	"github.com/plextest/plextest/internal/script"
 )
@@ -34,10 +34,8 @@ func (e *examination) binaryNeed() Need {
 	if settings.Build != "" {
 		return Need{Name: "binary", Status: OK, Found: settings.Binary + ", to be built by: " + settings.Build}
 	}
-	for _, suffix := range []string{"", ".exe"} {
-		if info, err := os.Stat(e.config.Abs(settings.Binary) + suffix); err == nil && !info.IsDir() {
-			return Need{Name: "binary", Status: OK, Found: settings.Binary}
-		}
+	if _, err := exec.LookPath(e.config.Abs(settings.Binary)); err != nil {
+		return Need{"binary", Missing, "no program at " + settings.Binary, "build it first, or set script.build"}
 	}
-	return Need{"binary", Missing, "there is no " + settings.Binary, "build it first, or set script.build"}
+	return Need{Name: "binary", Status: OK, Found: settings.Binary}
 }

@@ -37,9 +37,6 @@ func (d *draft) e2e() error {
 		}
 		d.line("  # Commands that install what the suites expect in the new kind cluster.")
 		d.line("  # setup: [make deploy]")
-	} else {
-		d.line("  # With no Chainsaw suite, no cluster is started. Write kind to have one.")
-		d.line("  cluster: {provider: none}")
 	}
 	if len(folders) == 1 {
 		d.line("  playwright: {dir: %s}", quote(folders[0]))

@@ -1,0 +1,237 @@
+//go:build unix
+
+package doctor
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/txtar"
+
+	"github.com/plextest/plextest/internal/config"
+)
+
+// machine is a repository, a PATH of scripts that stand in for the tools, and
+// an address at which no engine listens until startEngine.
+type machine struct {
+	t    *testing.T
+	root string
+	bin  string
+	env  []string
+}
+
+func newMachine(t *testing.T, archive string) *machine {
+	m := &machine{t: t, root: t.TempDir(), bin: t.TempDir()}
+	t.Setenv("PATH", m.bin)
+	m.env = []string{"PATH=" + m.bin, "DOCKER_HOST=unix://" + filepath.Join(os.TempDir(), "plextest-no-engine.sock")}
+	m.write(filepath.Join(m.root, config.FileName), "")
+	m.write(filepath.Join(m.root, "go.mod"), "module m\ngo 1.22\n")
+	for _, file := range txtar.Parse([]byte(archive)).Files {
+		m.write(filepath.Join(m.root, file.Name), string(file.Data))
+	}
+	m.install("go", "echo go1.24.1; echo local")
+	return m
+}
+
+func (m *machine) write(name, text string) {
+	if err := errors.Join(os.MkdirAll(filepath.Dir(name), 0o777), os.WriteFile(name, []byte(text), 0o777)); err != nil {
+		m.t.Fatal(err)
+	}
+}
+
+func (m *machine) install(name, script string) {
+	m.write(filepath.Join(m.bin, name), "#!/bin/sh\n"+script+"\n")
+}
+
+func (m *machine) startEngine(cgroups, image string) {
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Api-Version", "1.44")
+		switch {
+		case r.Method != http.MethodGet && r.Method != http.MethodHead:
+			m.t.Errorf("doctor changes the engine: %s %s", r.Method, r.URL)
+		case strings.HasSuffix(r.URL.Path, "/info"):
+			fmt.Fprintf(w, `{"CgroupVersion": %q}`, cgroups)
+		case strings.HasSuffix(r.URL.Path, "/images/json") && strings.Contains(r.FormValue("filters"), `"`+image+`"`):
+			fmt.Fprint(w, `[{"Id": "sha256:1"}]`)
+		default:
+			fmt.Fprint(w, "[]")
+		}
+	}))
+	m.t.Cleanup(server.Close)
+	m.env = append(m.env, "DOCKER_HOST=tcp://"+server.Listener.Addr().String())
+}
+
+// want checks the tier's needs, each written as "NAME STATUS: part of the text".
+func (m *machine) want(tier string, ready bool, needs ...string) {
+	m.t.Helper()
+	c, err := config.Load(config.Sources{Cwd: m.root})
+	if err != nil {
+		m.t.Fatal(err)
+	}
+	report, err := Examine(m.t.Context(), c, m.env, []string{tier})
+	if err != nil {
+		m.t.Fatal(err)
+	}
+	found := report.Tiers[0].Needs
+	for _, need := range needs {
+		heading, text, _ := strings.Cut(need, ": ")
+		if !slices.ContainsFunc(found, func(n Need) bool {
+			return n.Name+" "+string(n.Status) == heading && strings.Contains(n.Found+"; "+n.Cure, text)
+		}) {
+			m.t.Errorf("no %q in %q", need, found)
+		}
+	}
+	if slices.ContainsFunc(found, func(n Need) bool { return n.Status != OK && n.Cure == "" }) {
+		m.t.Errorf("a gap has no cure: %q", found)
+	}
+	if got := len(report.Blocked()) == 0; got != ready {
+		m.t.Errorf("ready is %v: %q", got, found)
+	}
+}
+
+func TestGoMustBeNewEnough(t *testing.T) {
+	m := newMachine(t, "-- a_test.go --\npackage m")
+	m.want("unit", true, "go ok: go1.24.1")
+	m.write(filepath.Join(m.root, "sub/go.mod"), "module sub\ngo 1.25.0\n")
+	m.want("unit", false, "go missing: sub/go.mod asks for go1.25.0")
+	m.install("go", "echo go1.24.1; echo auto")
+	m.want("unit", true, "go warning: download")
+	m.install("go", "echo 'cannot find GOROOT' >&2; exit 2")
+	m.want("unit", false, "go missing: cannot find GOROOT")
+	if err := os.Remove(filepath.Join(m.bin, "go")); err != nil {
+		t.Fatal(err)
+	}
+	m.want("unit", false, "go missing: not on PATH; install Go")
+}
+
+func TestCompilerForTheRaceDetector(t *testing.T) {
+	m := newMachine(t, "")
+	e := &examination{ctx: t.Context(), env: m.env}
+	m.install("go", "echo cc; echo 0")
+	if need := e.compilerNeed(); need.Cure != "install gcc or clang" {
+		t.Errorf("got %q", need)
+	}
+	m.install("cc", "")
+	if need := e.compilerNeed(); need.Cure != "set CGO_ENABLED=1" {
+		t.Errorf("got %q", need)
+	}
+}
+
+const taggedTest = "-- a_test.go --\n//go:build integration\n\npackage m\n"
+
+func TestEngineIsNeededOnlyIfSomethingUsesIt(t *testing.T) {
+	newMachine(t, taggedTest).want("integration", true, "Docker engine unneeded", "envtest assets unneeded")
+	newMachine(t, taggedTest+"-- plextest.yaml --\ndocker: {required: true}").want("integration", false, "Docker engine missing: start one")
+
+	m := newMachine(t, taggedTest+`import "github.com/testcontainers/testcontainers-go"`)
+	m.want("integration", false, "Docker engine missing: from DOCKER_HOST")
+	m.startEngine("2", "none")
+	m.want("integration", true, "Docker engine ok: (DOCKER_HOST)", "Ryuk ok: off (the default)")
+	m.env = append(m.env, "TESTCONTAINERS_RYUK_DISABLED=false")
+	m.want("integration", true, "Ryuk warning: on (TESTCONTAINERS_RYUK_DISABLED=false), but its image")
+	m.startEngine("2", "testcontainers/ryuk")
+	m.want("integration", true, "Ryuk ok: on")
+}
+
+func TestUntaggedContainersMakeTheUnitTierNeedTheEngine(t *testing.T) {
+	newMachine(t, "-- a_test.go --\npackage m\nimport \"github.com/testcontainers/testcontainers-go\"").
+		want("unit", false, "Docker engine missing")
+}
+
+func TestImagesNeedABuilder(t *testing.T) {
+	m := newMachine(t, taggedTest+"-- plextest.yaml --\nimages: [{name: a}]")
+	m.startEngine("2", "none")
+	m.want("integration", false, "image builder missing: install the Docker CLI")
+	m.install("docker", "")
+	m.want("integration", true, "image builder warning: buildx")
+	m.install("docker", "echo --secret")
+	m.want("integration", true, "image builder ok")
+}
+
+func TestEnvtestAssets(t *testing.T) {
+	m := newMachine(t, taggedTest+`import "sigs.k8s.io/controller-runtime/pkg/envtest"`)
+	m.env = append(m.env, "KUBEBUILDER_ASSETS=bin")
+	m.want("integration", false, "envtest assets missing: relative")
+	m.env = append(m.env, "KUBEBUILDER_ASSETS="+m.bin)
+	m.install("etcd", "")
+	m.want("integration", false, "envtest assets missing: kube-apiserver; install setup-envtest")
+	m.install("kube-apiserver", "")
+	m.want("integration", true, "envtest assets ok: "+m.bin)
+}
+
+func TestScriptsNeedAShellAndTheirBinary(t *testing.T) {
+	m := newMachine(t, "-- scripts/a_test.sh --\n-- plextest.yaml --\nscript: {binary: app}")
+	m.want("script", false, "bash missing", "binary missing: set script.build")
+	m.install("bash", "echo GNU bash, version 5.2.1")
+	m.write(filepath.Join(m.root, "app"), "")
+	m.want("script", true, "bash ok: 5.2.1", "binary ok")
+}
+
+func TestAbsentTierLacksNothing(t *testing.T) {
+	newMachine(t, "").want("e2e", true, "chainsaw unneeded", "kubectl unneeded", "node unneeded", "Docker engine unneeded")
+}
+
+const suite = `
+-- tests/e2e/a/chainsaw-test.yaml --
+apiVersion: chainsaw.kyverno.io/v1alpha1
+kind: Test
+metadata: {name: a}
+spec: {steps: [{try: [{script: {content: kubectl get pods}}]}]}
+`
+
+func TestChainsawOnKind(t *testing.T) {
+	m := newMachine(t, suite+`-- kind.yaml --
+{kind: Cluster, apiVersion: kind.x-k8s.io/v1alpha4, nodes: [{image: "node:v1.35.0@sha256:1"}]}
+-- plextest.yaml --
+e2e: {cluster: {kind_config: kind.yaml}}`)
+	m.want("e2e", false, "chainsaw missing", "kubectl missing", "docker missing", "Docker engine missing", "node unneeded")
+	for _, tool := range []string{"chainsaw", "kubectl", "docker"} {
+		m.install(tool, "echo Version: v0.2.15")
+	}
+	m.startEngine("1", "node:v1.35.0")
+	m.want("e2e", false, "chainsaw ok: v0.2.15", "node image ok", "cgroups missing: Kubernetes 1.34 or older")
+	m.startEngine("2", "none")
+	m.want("e2e", true, "node image warning", "cgroups ok: v2")
+}
+
+func TestExistingClusterNeedsItsContext(t *testing.T) {
+	m := newMachine(t, suite+"-- plextest.yaml --\ne2e: {cluster: {provider: existing, kubeconfig: kube.yaml, context: dev}}")
+	m.install("chainsaw", "")
+	m.install("kubectl", "")
+	m.want("e2e", false, "kubeconfig missing")
+	m.write(filepath.Join(m.root, "kube.yaml"), "contexts: [{name: dev}]")
+	m.want("e2e", true, "kubeconfig ok: dev")
+}
+
+func TestPlaywrightAloneNeedsNoCluster(t *testing.T) {
+	m := newMachine(t, "-- web/playwright.config.ts --")
+	m.want("e2e", false, "node missing", "chainsaw unneeded")
+	m.install("node", "echo v22.1.0")
+	m.want("e2e", false, "playwright missing: npm install")
+	m.install("playwright", "")
+	m.want("e2e", true, "playwright ok")
+}
+
+func TestCgroupsAgainstTheNodeImage(t *testing.T) {
+	for _, test := range []struct {
+		cgroups, image string
+		want           Status
+	}{
+		{"1", "kindest/node:v1.34.4", OK},
+		{"1", "kindest/node:v1.35.0", Missing},
+		{"", "registry:5000/node:1.40", Missing},
+		{"2", "kindest/node:v1.35.0", OK},
+		{"1", "own/node:dev", Warning},
+	} {
+		if got := cgroupNeed(test.cgroups, test.image); got.Status != test.want {
+			t.Errorf("%+v: got %q", test, got)
+		}
+	}
+}

@@ -1,0 +1,131 @@
+package scaffold
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+	"github.com/rogpeppe/go-internal/txtar"
+	"go.yaml.in/yaml/v3"
+	"pgregory.net/rapid"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/fault"
+)
+
+func defaultsFor(t *testing.T, archive string) *config.Config {
+	t.Helper()
+	root := filepath.Join(t.TempDir(), "shop")
+	for _, file := range txtar.Parse([]byte("-- go.mod --\nmodule example.com/shop/v2\n" + archive)).Files {
+		name := filepath.Join(root, file.Name)
+		if err := errors.Join(os.MkdirAll(filepath.Dir(name), 0o777), os.WriteFile(name, file.Data, 0o666)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	c, err := config.Defaults(config.Sources{Cwd: root, File: config.FileName})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
+func load(t *testing.T, text []byte) *config.Config {
+	t.Helper()
+	c := defaultsFor(t, "")
+	if _, err := Save(c, text); err != nil {
+		t.Fatal(err)
+	}
+	c, err := config.Load(config.Sources{Cwd: c.Root})
+	if err != nil {
+		t.Fatalf("%v\n%s", err, text)
+	}
+	return c
+}
+
+func tagged(name, tag string) string {
+	return "-- " + name + " --\n//go:build " + tag + "\n\npackage p\n"
+}
+
+func TestDraft(t *testing.T) {
+	const containers = "import \"github.com/testcontainers/testcontainers-go\"\n"
+	for name, test := range map[string]struct{ files, settings, remark string }{
+		"a bare module": {"", "", "No integration tests were found"},
+		"modules":       {"-- a/go.mod --\nmodule a", "", "all 2 modules"},
+		"the usual tag, and others": {
+			tagged("a_test.go", "integration && linux") + tagged("b_test.go", "live && !short") + tagged("c_test.go", "intergration") +
+				tagged("d_test.go", "ignore") + tagged("e_test.go", "!fast") + tagged("f.go", "tools"),
+			"check: {rules: {hidden-tag: {known_tags: [live]}}}", "Found in 1 test file.",
+		},
+		"a tag of its own": {tagged("a_test.go", "docker") + containers, "integration: {tags: [docker]}", ""},
+		"licence headers": {
+			"-- a_test.go --\n// Licence.\n\n//go:build integration\n\npackage p", "check: {rules: {tag-line: {allow_header: true}}}", "",
+		},
+		"an untagged folder": {
+			"-- integration/a_test.go --\npackage p\n-- integration/env/env.go --\npackage env\n" + tagged("db/a_test.go", "integration"),
+			"integration: {packages: [./integration/..., ./db]}", "",
+		},
+		"a product's package named integration": {"-- integration/a.go --\npackage p\n-- integration/a_test.go --\npackage p", "", ""},
+		"scripts that call a program": {
+			"-- main.go --\npackage main\n-- t/a/x_test.sh --\n./bin/shop --help\n-- t/b/y_test.sh --\n-- hack/z_test.sh --",
+			"script: {dir: t, build: go build -o bin/shop ., binary: bin/shop}", "Those in hack are not run",
+		},
+		"a program in another module": {
+			"-- api/go.mod --\nmodule api\n-- api/cmd/serve/main.go --\npackage main\n-- scripts/x_test.sh --\nBIN=./serve",
+			"script: {build: go build -C api -o ../serve ./cmd/serve, binary: serve}", "",
+		},
+		"scripts that call none": {"-- cmd/a/main.go --\npackage main\n-- scripts/x_test.sh --\ncd cmd/a", "", "# build: go build -o bin/a ./cmd/a"},
+		"an odd folder name":     {"-- a: #b/x_test.sh --", "script: {dir: 'a: #b'}", ""},
+		"suites elsewhere": {
+			"-- test/e2e/a/chainsaw-test.yaml --\n-- test/e2e/b/c/chainsaw-test.yaml --\n-- chainsaw-test.yaml --", "e2e: {dir: test/e2e}", "Holds 2 Chainsaw suites",
+		},
+		"suites in two places": {
+			"-- tests/e2e/a/01-pod.yaml --\n-- tests/chaos/b/chainsaw-test.yaml --", "", "# suites: [tests/e2e, tests/chaos]",
+		},
+		"Playwright": {"-- web/e2e/playwright.config.ts --", "e2e: {playwright: {dir: web/e2e}}", ""},
+		"Dockerfiles": {
+			"-- Dockerfile --\nFROM scratch\n-- api/Dockerfile --\nFROM scratch\nCOPY go.mod /\n-- db/Dockerfile --\nFROM scratch\nCOPY a.sql /\n-- db/a.sql --\n" +
+				"-- docs.Dockerfile --\nFROM scratch\n-- tests/pod.yaml --\n- image: shop:e2e\n- image: org/api:test\n- image: db:test",
+			"images: [{name: 'shop:e2e'}, {name: 'org/api:test', dockerfile: api/Dockerfile}, {name: 'db:test', context: db}]",
+			"# - {name: docs:test, dockerfile: docs.Dockerfile}",
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			text, err := Draft(t.Context(), defaultsFor(t, test.files))
+			if err != nil {
+				t.Fatal(err)
+			}
+			diff := cmp.Diff(load(t, []byte(test.settings)), load(t, text),
+				cmpopts.IgnoreFields(config.Config{}, "Root", "File"), cmpopts.IgnoreUnexported(config.Config{}))
+			if diff != "" || !strings.Contains(string(text), test.remark) {
+				t.Errorf("%s\nwant the remark %q in:\n%s", diff, test.remark, text)
+			}
+		})
+	}
+}
+
+func TestSaveKeepsWhatIsThere(t *testing.T) {
+	c := defaultsFor(t, "-- plextest.yaml --\nmine: [\n")
+	_, err := Save(c, []byte("version: 1"))
+	if kept, _ := os.ReadFile(c.File); fault.KindOf(err) != fault.KindUsage || string(kept) != "mine: [\n" {
+		t.Errorf("got %v, and the file holds %q", err, kept)
+	}
+}
+
+func TestQuotedTextIsReadBack(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		text := rapid.StringMatching(`[a1 :#,'"*&~\[\]{}?!|>%@\\./\né-]{0,6}|true|null`).Draw(t, "text")
+		var read struct {
+			Alone  string
+			Listed []string
+		}
+		written := "alone: " + quote(text) + "\nlisted: " + list([]string{text, text})
+		if err := yaml.Unmarshal([]byte(written), &read); err != nil || read.Alone != text || !cmp.Equal(read.Listed, []string{text, text}) {
+			t.Fatalf("%s\nis read as %q, %v", written, read, err)
+		}
+	})
+}
