@@ -32,8 +32,9 @@ func parseImage(text string) (image, bool) {
 	return parsed, true
 }
 
-func (i image) version() string {
-	if i.digest == "" {
+// versionBeside shows the digest only where the tag does not tell the two apart.
+func (i image) versionBeside(other image) string {
+	if i.digest == "" || i.tag != "" && i.tag != other.tag {
 		return i.tag
 	}
 	return i.tag + "@" + i.digest
@@ -105,7 +106,7 @@ func reportOtherVersions(p *pass, uses []pin) {
 	for _, use := range uses {
 		if !use.agrees(usual.image) {
 			p.report(use.file, use.line, fmt.Sprintf("the image %s is at %s here, but at %s in %s:%d",
-				use.name, use.version(), usual.version(), usual.file.Path, usual.line), "use one version")
+				use.name, use.versionBeside(usual.image), usual.versionBeside(use.image), usual.file.Path, usual.line), "use one version")
 		}
 	}
 }

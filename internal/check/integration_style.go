@@ -2,6 +2,7 @@ package check
 
 import (
 	"go/ast"
+	"iter"
 	"slices"
 	"strings"
 
@@ -11,48 +12,43 @@ import (
 // integrationStyle keeps integration tests serial, deterministic and loud when they cannot run.
 func integrationStyle(p *pass) {
 	settings := p.config.Check.Rules.IntegrationStyle
+	helpers := newSkippingHelpers(p.repository, settings.SkipThrough)
 	skipCure := "fail with t.Fatal"
 	if len(settings.SkipThrough) > 0 {
 		skipCure += ", or skip through " + strings.Join(settings.SkipThrough, " or ")
 	}
-	p.eachHeader(func(file *source.File, header *source.GoFile) {
-		if !p.Tagged(header.Build) && !p.InIntegrationFolder(file.Dir()) {
-			return
-		}
+	p.each(p.InIntegrationTier, func(file *source.File) {
 		whole, err := file.Go()
-		if !p.readable(file, err) {
+		if whole.Build.Ignored() || !p.readable(file, err) {
 			return
 		}
 		imports := importsOf(whole)
 		for _, decl := range whole.Decls {
-			function := ""
+			within := ""
 			if declared, ok := decl.(*ast.FuncDecl); ok {
-				function = declared.Name.Name
+				within = declared.Name.Name
 			}
-			handles := imports.testHandles(whole, decl)
-			for node := range ast.Preorder(decl) {
-				call, ok := node.(*ast.CallExpr)
-				if !ok {
-					continue
-				}
+			handles, maySkip := imports.testHandles(whole, decl), slices.Contains(settings.SkipThrough, within)
+			for call := range callsIn(decl) {
 				forbid := func(habit, problem, cure string) {
 					if !slices.Contains(settings.Allow, habit) {
 						p.report(file, whole.Line(call.Pos()), problem, cure)
 					}
 				}
 				method, qualified := handles.method(call), imports.qualify(call.Fun)
-				switch {
-				case method == "Skip" || method == "Skipf" || method == "SkipNow":
-					if !slices.Contains(settings.SkipThrough, function) {
-						forbid("skip", "t."+method+" lets a broken environment pass unseen", skipCure)
-					}
+				switch callee := helpers.callee(file, imports, call); {
+				case !maySkip && isSkip(method):
+					forbid("skip", "t."+method+" lets a broken environment pass unseen", skipCure)
+				case !maySkip && helpers.skips(callee, map[function]bool{}):
+					forbid("skip", callee.name+" can skip the test, which lets a broken environment pass unseen",
+						"make it fail instead, or add it to this rule's skip_through")
 				case method == "Parallel":
 					forbid("parallel", "t.Parallel makes integration tests compete for the engine", "remove it")
 				case !file.IsGoTest():
 					// A fixture may poll, and a program may print.
 				case qualified == "time.Sleep":
 					forbid("sleep", "time.Sleep guesses how long something takes", "wait for the condition, with a time-out")
-				case strings.HasPrefix(qualified, "fmt.Print") && !strings.HasPrefix(function, "Example"):
+				case strings.HasPrefix(qualified, "fmt.Print") && !strings.HasPrefix(within, "Example"):
 					forbid("print", qualified+" writes outside the test's log", "use t.Log or t.Logf")
 				}
 			}
@@ -60,51 +56,14 @@ func integrationStyle(p *pass) {
 	})
 }
 
-// testHandles are the names of the parameters and fields that hold a *testing.T or its kin.
-type testHandles map[string]bool
+func isSkip(method string) bool { return method == "Skip" || method == "Skipf" || method == "SkipNow" }
 
-func (i importNames) testHandles(file *source.GoFile, within ast.Decl) testHandles {
-	// A struct declared in another file most likely calls its field one of these.
-	handles := testHandles{".t": true, ".T": true, ".tb": true}
-	collect := func(decl ast.Decl, prefix string) {
-		for node := range ast.Preorder(decl) {
-			if field, ok := node.(*ast.Field); ok && strings.HasPrefix(i.qualify(field.Type), "testing.") {
-				for _, name := range field.Names {
-					handles[prefix+name.Name] = true
-				}
+func callsIn(root ast.Node) iter.Seq[*ast.CallExpr] {
+	return func(yield func(*ast.CallExpr) bool) {
+		for node := range ast.Preorder(root) {
+			if call, ok := node.(*ast.CallExpr); ok && !yield(call) {
+				return
 			}
 		}
 	}
-	collect(within, "")
-	for _, decl := range file.Decls {
-		if _, ok := decl.(*ast.GenDecl); ok {
-			collect(decl, ".")
-		}
-	}
-	return handles
-}
-
-// method returns the name of the method, if call is one on a handle.
-func (h testHandles) method(call *ast.CallExpr) string {
-	selector, ok := call.Fun.(*ast.SelectorExpr)
-	if !ok {
-		return ""
-	}
-	receiver := selector.X
-	// A testify suite gives its handle as s.T().
-	if getter, ok := receiver.(*ast.CallExpr); ok {
-		receiver = getter.Fun
-	}
-	switch receiver := receiver.(type) {
-	case *ast.Ident:
-		ok = h[receiver.Name] || receiver.Name == "GinkgoT"
-	case *ast.SelectorExpr:
-		ok = h["."+receiver.Sel.Name]
-	default:
-		ok = false
-	}
-	if !ok {
-		return ""
-	}
-	return selector.Sel.Name
 }

@@ -17,13 +17,14 @@ import (
 )
 
 var (
-	syntaxLine    = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
-	noBreakIndent = regexp.MustCompile(`(?m)^ *\x{a0}`)
+	syntaxLine   = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+	noBreakSpace = regexp.MustCompile(`(?m)^[ -]*([\w-]+:)?\x{a0}`)
 	// slips are the usual causes of the parser's vaguer messages.
 	slips = []struct {
 		line *regexp.Regexp
 		cure string
 	}{
+		{regexp.MustCompile("^```"), "a Markdown fence was copied with the text; remove it"},
 		{regexp.MustCompile(`^ *\t\s*\S`), "a tab indents this line; use spaces"},
 		{regexp.MustCompile(`(^\s*- |: |[\[,] ?)\*[*./]`), "YAML reads a leading * as an alias; put the text in quotes"},
 	}
@@ -31,9 +32,9 @@ var (
 
 func (c *Config) read(name string, data []byte, origins map[string]string) error {
 	text := string(DecodeText(data))
-	// YAML would take such a line for a key on the top level.
-	if at := noBreakIndent.FindStringIndex(text); at != nil {
-		return fault.Usage("%s:%d: a no-break space indents this line; use plain spaces", name, 1+strings.Count(text[:at[0]], "\n"))
+	// YAML would take it for a part of the key.
+	if at := noBreakSpace.FindStringIndex(text); at != nil {
+		return fault.Usage("%s:%d: a no-break space stands beside the key; use plain spaces", name, 1+strings.Count(text[:at[0]], "\n"))
 	}
 	parser := yaml.NewDecoder(strings.NewReader(text))
 	root := reflect.ValueOf(c).Elem()

@@ -27,18 +27,10 @@ func (e *examination) integration() (Tier, error) {
 		imageNeeds,
 		[]Need{e.envtestNeed().neededIf(slices.ContainsFunc(e.files, source.EnvtestImports.UsedBy))},
 	)}
-	if !slices.ContainsFunc(e.files, e.inIntegrationTier) {
+	if !slices.ContainsFunc(e.files, e.layout.InIntegrationTier) {
 		tier.Absent = "no Go file has the tag or lies in integration.packages"
 	}
 	return tier, nil
-}
-
-func (e *examination) inIntegrationTier(file *source.File) bool {
-	if !file.IsGo() {
-		return false
-	}
-	header, _ := file.Header()
-	return e.layout.Tagged(header.Build) || e.layout.InIntegrationFolder(file.Dir())
 }
 
 // envtestNeed looks for each program where controller-runtime does.

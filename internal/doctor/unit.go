@@ -28,7 +28,7 @@ func (e *examination) unit() (Tier, error) {
 	}
 	// Some repositories let untagged tests start containers.
 	if slices.ContainsFunc(e.files, func(file *source.File) bool {
-		return source.ContainerImports.UsedBy(file) && file.IsGoTest() && !e.inIntegrationTier(file)
+		return source.ContainerImports.UsedBy(file) && file.IsGoTest() && !e.layout.InIntegrationTier(file)
 	}) {
 		tier.Needs = append(tier.Needs, e.engineNeed(true))
 	}

@@ -66,6 +66,15 @@ func (l *Layout) InIntegrationFolder(dir string) bool {
 	return len(l.integrationFolders) > 0 && l.integrationFolders.Match(filepath.Join(l.root, dir), l.ImportPath(dir))
 }
 
+// InIntegrationTier reports whether a file is Go that only the integration tier builds.
+func (l *Layout) InIntegrationTier(file *File) bool {
+	if !file.IsGo() {
+		return false
+	}
+	header, _ := file.Header()
+	return l.Tagged(header.Build) || l.InIntegrationFolder(file.Dir())
+}
+
 // Tagged reports whether a file needs the integration tag, whatever else it needs.
 func (l *Layout) Tagged(build Constraint) bool {
 	others := slices.DeleteFunc(build.Tags(), func(tag string) bool { return slices.Contains(l.MarkerTags, tag) })

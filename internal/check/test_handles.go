@@ -1,0 +1,57 @@
+package check
+
+import (
+	"go/ast"
+	"strings"
+
+	"github.com/plextest/plextest/internal/source"
+)
+
+// testHandles are the names of the parameters and fields that hold a *testing.T or its kin.
+type testHandles map[string]bool
+
+func (i importNames) testHandles(file *source.GoFile, within ast.Decl) testHandles {
+	// A struct declared in another file most likely calls its field one of these.
+	handles := testHandles{".t": true, ".T": true, ".tb": true}
+	collect := func(decl ast.Decl, prefix string) {
+		for node := range ast.Preorder(decl) {
+			if field, ok := node.(*ast.Field); ok && strings.HasPrefix(i.qualify(field.Type), "testing.") {
+				for _, name := range field.Names {
+					handles[prefix+name.Name] = true
+				}
+			}
+		}
+	}
+	collect(within, "")
+	for _, decl := range file.Decls {
+		if _, ok := decl.(*ast.GenDecl); ok {
+			collect(decl, ".")
+		}
+	}
+	return handles
+}
+
+// method returns the name of the method, if call is one on a handle.
+func (h testHandles) method(call *ast.CallExpr) string {
+	selector, ok := call.Fun.(*ast.SelectorExpr)
+	if !ok {
+		return ""
+	}
+	receiver := selector.X
+	// A testify suite gives its handle as s.T().
+	if getter, ok := receiver.(*ast.CallExpr); ok {
+		receiver = getter.Fun
+	}
+	switch receiver := receiver.(type) {
+	case *ast.Ident:
+		ok = h[receiver.Name] || receiver.Name == "GinkgoT"
+	case *ast.SelectorExpr:
+		ok = h["."+receiver.Sel.Name]
+	default:
+		ok = false
+	}
+	if !ok {
+		return ""
+	}
+	return selector.Sel.Name
+}
