@@ -29,7 +29,8 @@ func ParsePattern(base, text string) Pattern {
 	slashed := filepath.ToSlash(text)
 	first, _, _ := strings.Cut(slashed, "/")
 	info, err := os.Stat(filepath.Join(base, first))
-	p := Pattern{Text: text, ByDir: build.IsLocalImport(slashed) || filepath.IsAbs(text) || first == "..." || err == nil && info.IsDir()}
+	onDisk := err == nil && (info.IsDir() || strings.HasSuffix(slashed, ".go"))
+	p := Pattern{Text: text, ByDir: build.IsLocalImport(slashed) || filepath.IsAbs(text) || first == "..." || onDisk}
 	if slashed = strings.TrimSuffix(slashed, "/"); p.ByDir {
 		slashed = filepath.ToSlash(absolute(base, text))
 	}

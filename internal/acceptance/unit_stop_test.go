@@ -1,0 +1,95 @@
+//go:build integration && unix
+
+package acceptance
+
+import (
+	"os"
+	"os/exec"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/plextest/plextest/internal/result"
+)
+
+// hanging starts a child that ignores SIGTERM, records both processes' ids and hangs.
+var hanging = goMod + testFile("shop_test.go", "fmt os os/exec os/signal syscall time", `
+func TestBefore(t *testing.T) {}
+
+func TestHangs(t *testing.T) {
+	signal.Ignore(syscall.SIGTERM)
+	child := exec.Command("sleep", "600")
+	child.Start()
+	os.WriteFile("../pids.tmp", fmt.Appendln(nil, os.Getpid(), child.Process.Pid), 0o666)
+	os.Rename("../pids.tmp", "../pids")
+	waitForEver()
+}
+
+func waitForEver() { time.Sleep(time.Hour) }
+
+func TestAfter(t *testing.T) {}`)
+
+func wantProcessesGone(r *repo) {
+	r.t.Helper()
+	for _, pid := range strings.Fields(r.read("../pids")) {
+		for deadline := time.Now().Add(time.Minute); ; time.Sleep(20 * time.Millisecond) {
+			state, _ := exec.Command("ps", "-o", "stat=", "-p", pid).Output()
+			if len(state) == 0 || state[0] == 'Z' {
+				break
+			}
+			if time.Now().After(deadline) {
+				r.t.Fatalf("process %s is still alive", pid)
+			}
+		}
+	}
+}
+
+func TestPerTestTimeout(t *testing.T) {
+	r := newRepo(t, hanging+"-- plextest.yaml --\nunit: {timeout: 1s}\n")
+	o, run := r.runJSON("unit")
+	o.exits(1).shows("test timed out after 1s", "shop.waitForEver", "at shop_test.go:")
+	wantVerdicts(t, run, "TestBefore=pass", "TestHangs=fail", "TestAfter=pass")
+	wantProcessesGone(r)
+}
+
+func TestWaitingForATurnIsNotTimed(t *testing.T) {
+	code := ""
+	for _, name := range "ABCDEF" {
+		code += "func Test" + string(name) + `(t *testing.T) {
+	t.Parallel()
+	t.Run("sub", func(t *testing.T) { t.Parallel(); time.Sleep(400 * time.Millisecond) })
+}
+`
+	}
+	r := newRepo(t, goMod+testFile("shop_test.go", "time", code)+"-- plextest.yaml --\nunit: {timeout: 1500ms}\n")
+	r.run("unit", "--", "-parallel=1").exits(0)
+}
+
+func TestASignalEndsTheChildrenAndWritesTheReports(t *testing.T) {
+	for signal, code := range map[syscall.Signal]int{syscall.SIGINT: 130, syscall.SIGTERM: 143} {
+		t.Run(signal.String(), func(t *testing.T) {
+			r := newRepo(t, hanging+passing("zlater/z_test.go", "TestLater"))
+			p := r.start("unit", "--jobs=1", "--json=result.json", "--junit=junit.xml")
+			p.awaitFile(r.path("../pids"))
+			p.signal(signal)
+			p.wait().exits(code).shows("INTERRUPTED")
+			run, err := result.ReadFile(r.path("result.json"))
+			must(t, err)
+			wantVerdicts(t, run, "TestBefore=pass", "TestHangs=fail", "TestAfter=not_run", "TestLater=not_run")
+			if got := junitVerdicts(t, r.read("junit.xml"))["TestAfter"]; len(got) != 1 || got[0] != "error" {
+				t.Errorf("in JUnit, a test that never ran is %v", got)
+			}
+			wantProcessesGone(r)
+		})
+	}
+}
+
+func TestASecondInterruptDoesNotWait(t *testing.T) {
+	r := newRepo(t, hanging)
+	p := r.start("unit", "--json=result.json")
+	p.awaitFile(r.path("../pids"))
+	p.await("it ended", func() bool { return p.cmd.Process.Signal(os.Interrupt) != nil })
+	p.wait().exits(130).hides("INTERRUPTED")
+	wantProcessesGone(r)
+}
