@@ -1,0 +1,99 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+func writeModule(dir string, files map[string]string) error {
+	files["go.mod"] = "module example.test/bench\n\ngo 1.24\n"
+	for name, text := range files {
+		path := filepath.Join(dir, name)
+		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, []byte(text), 0o666)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// linkHeavy is many small packages with quick tests over one large dependency,
+// which is the shape of most services and command-line tools.
+func linkHeavy() map[string]string {
+	files := map[string]string{"core/core.go": `package core
+
+import (
+	"database/sql"
+	"go/types"
+	"html/template"
+	"net/http/httptest"
+	"net/rpc"
+)
+
+var parts = []any{sql.Open, types.NewChecker, (*template.Template).Execute, httptest.NewTLSServer, rpc.Accept}
+
+func Parts() int { return len(parts) }
+`}
+	for i := range 40 {
+		files[fmt.Sprintf("p%d/p.go", i)] = "package p\n\nimport \"example.test/bench/core\"\n\nfunc parts() int { return core.Parts() }\n"
+		files[fmt.Sprintf("p%d/p_test.go", i)] = testsOf("", 10, "if parts() != 5 { t.Fail() }")
+	}
+	return files
+}
+
+func testsOf(imports string, count int, body string) string {
+	text := "package p\n\nimport \"testing\"\n"
+	for _, name := range strings.Fields(imports) {
+		text += fmt.Sprintf("import %q\n", name)
+	}
+	for i := range count {
+		text += fmt.Sprintf("func Test%d(t *testing.T) { %s }\n", i, body)
+	}
+	return text
+}
+
+// compareOn runs a race on a module of one generated test file.
+func (b *bench) compareOn(tests string, r race) error {
+	r.dir, r.patterns, r.flags = filepath.Join(b.scratch, "generated"), []string{"./..."}, uncached
+	if err := writeModule(r.dir, map[string]string{"p_test.go": tests}); err != nil {
+		return err
+	}
+	if _, err := b.measure(r.dir, b.command("plextest", r)...); err != nil {
+		return err
+	}
+	return b.compare(r)
+}
+
+func (b *bench) split() error {
+	return b.compareOn(testsOf("time", 32, "time.Sleep(250 * time.Millisecond)"),
+		race{title: "32 serial tests that wait 250 ms, with --split --jobs 8", ours: []string{"--split", "--jobs=8"}})
+}
+
+// memory runs each load at a tenth of its size too, which shows whether time is linear.
+func (b *bench) memory() error {
+	reports := []string{"--junit", filepath.Join(b.scratch, "junit.xml"), "--json", filepath.Join(b.scratch, "latest.json")}
+	for _, subtests := range []int{10_000, 100_000} {
+		body := fmt.Sprintf(`for range %d { t.Run("row", func(*testing.T) {}) }`, subtests)
+		if err := b.compareOn(testsOf("", 1, body), race{title: fmt.Sprint(subtests, " subtests"), ours: reports, memory: true}); err != nil {
+			return err
+		}
+	}
+	for _, megabytes := range []int{100, 1000} {
+		body := fmt.Sprintf(`block := strings.Repeat(strings.Repeat("x", 99)+"\n", 10000); for range %d { os.Stdout.WriteString(block) }`, megabytes)
+		r := race{title: fmt.Sprintf("A test that prints %d MB", megabytes), ours: reports, memory: true}
+		if err := b.compareOn(testsOf("os strings", 1, body), r); err != nil {
+			return err
+		}
+		logs, _ := filepath.Glob(filepath.Join(b.cacheDir(), "*", "logs", "*", "*.log"))
+		var largest int64
+		for _, log := range logs {
+			if info, err := os.Stat(log); err == nil {
+				largest = max(largest, info.Size())
+			}
+		}
+		fmt.Printf("  plextest's log on disk: %d MB\n", largest/1e6)
+	}
+	return nil
+}

@@ -1,0 +1,79 @@
+// Command engine measures plextest beside go test and gotestsum, on a copy of
+// any repository or on a generated one, and prints ratios from the one run.
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+)
+
+type bench struct {
+	plextest, gotestsum string
+	// scratch holds the generated repositories and plextest's cache.
+	scratch  string
+	repo     string
+	patterns []string
+	rounds   int
+}
+
+func main() {
+	if err := run(); err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+func run() (err error) {
+	var b bench
+	flag.StringVar(&b.plextest, "plextest", "bin/plextest", "the binary to measure")
+	flag.StringVar(&b.gotestsum, "gotestsum", "gotestsum", "the gotestsum binary")
+	flag.IntVar(&b.rounds, "rounds", 5, "rounds of each case, of which the median counts; slow cases get fewer")
+	repo := flag.String("repo", "", "the repository to measure; without one, a link-heavy one is generated")
+	inPlace := flag.Bool("in-place", false, "use the repository itself, not a copy; rules out the edit case")
+	packages := flag.String("packages", "./...", "the packages to test")
+	cases := flag.String("cases", "agree,first,rerun,cached,edit,shards,check,split,memory", "the cases to run")
+	flag.Parse()
+
+	if b.plextest, err = filepath.Abs(b.plextest); err != nil {
+		return err
+	}
+	if b.scratch, err = os.MkdirTemp("", "plextest-bench"); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(b.scratch)) }()
+	b.repo, b.patterns = filepath.Join(b.scratch, "repo"), strings.Fields(*packages)
+	switch {
+	case *repo == "":
+		err = writeModule(b.repo, linkHeavy())
+	case *inPlace && strings.Contains(*cases, "edit"):
+		err = errors.New("the edit case changes a file, so it needs a copy; drop -in-place")
+	case *inPlace:
+		b.repo, err = filepath.Abs(*repo)
+	default:
+		_, err = b.measure(".", "cp", "-R", *repo+"/.", b.repo)
+	}
+	if err != nil {
+		return err
+	}
+
+	fmt.Printf("%s on %s/%s, %d CPUs. Ratios are the peer's time over plextest's.\n",
+		b.goVersion(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
+	known := map[string]func() error{
+		"agree": b.agree, "first": b.first, "rerun": b.rerun, "cached": b.cached, "edit": b.edit,
+		"shards": b.shards, "check": b.check, "split": b.split, "memory": b.memory,
+	}
+	for name := range strings.SplitSeq(*cases, ",") {
+		if known[name] == nil {
+			return fmt.Errorf("there is no case %q", name)
+		}
+		if err := known[name](); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	return nil
+}
