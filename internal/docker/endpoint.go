@@ -92,6 +92,21 @@ func wellKnownSockets(env []string, goos string) []endpoint {
 	return sockets
 }
 
+// Fallback returns a socket that is there although env names another engine.
+// Unlike the docker CLI, testcontainers-go turns to one when the named engine is down.
+func Fallback(env []string) string {
+	named := Getenv(env, "DOCKER_HOST")
+	if named == "" && Getenv(env, "DOCKER_CONTEXT") == "" {
+		return ""
+	}
+	for _, at := range wellKnownSockets(env, runtime.GOOS) {
+		if path, ok := strings.CutPrefix(at.host, "unix://"); ok && at.host != named && exists(path) {
+			return path
+		}
+	}
+	return ""
+}
+
 func homeDir(env []string) string {
 	if runtime.GOOS == "windows" {
 		return Getenv(env, "USERPROFILE")

@@ -45,7 +45,7 @@ func (s *Session) openDocker(ctx context.Context, tierEnv map[string]string, req
 	case err == nil:
 		s.Emit.Note("docker: %s; %s", d.engine, d.ryuk)
 	case errors.Is(err, docker.ErrNoEngine) && !required && !s.Config.Docker.Required:
-		s.Emit.Note("docker: %v, so the tests run without preclean or images; %s", err, d.ryuk)
+		s.Emit.Note("docker: %v, so the tests run without preclean or images%s; %s", err, fallbackWarning(d.ownEnv), d.ryuk)
 	default:
 		return nil, err
 	}
@@ -53,6 +53,13 @@ func (s *Session) openDocker(ctx context.Context, tierEnv map[string]string, req
 		return nil, err
 	}
 	return d, nil
+}
+
+func fallbackWarning(env []string) string {
+	if socket := docker.Fallback(env); socket != "" {
+		return " (testcontainers may still turn to " + socket + ")"
+	}
+	return ""
 }
 
 // begin starts the run even with no engine: testcontainers may find one by
