@@ -99,7 +99,7 @@ e2e:
   setup: []
   # Variables for the set-up commands and the tests.
   env: {}
-  # How long one run of Chainsaw or Playwright may take.
+  # How long one Chainsaw test, one run of Playwright or one set-up command may take.
   timeout: 30m
   # Where a failed run leaves the cluster's logs.
   artifacts: artifacts/e2e
@@ -122,7 +122,7 @@ e2e:
     # More arguments for chainsaw test.
     flags: []
   playwright:
-    # The folder of the Playwright config. Empty searches for one.
+    # The folder of the Playwright config. Empty searches for one; none runs no specs.
     dir: ""
     # More arguments for playwright test.
     flags: []

@@ -12,15 +12,17 @@ import (
 	"github.com/plextest/plextest/internal/source"
 )
 
-func (r *repository) scriptTests() []*source.File {
-	dir := r.relative(r.config.Script.Dir)
-	return source.Where(r.files, func(file *source.File) bool { return file.Under(dir) && strings.HasSuffix(file.Path, script.Suffix) })
+// scriptTests ends the check if script.dir is mistyped, which would otherwise pass.
+func (p *pass) scriptTests() []*source.File {
+	_, p.err = p.config.ScriptDir()
+	dir := p.relative(p.config.Script.Dir)
+	return source.Where(p.files, func(file *source.File) bool { return file.Under(dir) && strings.HasSuffix(file.Path, script.Suffix) })
 }
 
 // scriptBuilds keeps script tests to the binary that was built for them.
 func scriptBuilds(p *pass) {
 	source.Each(p.ctx, source.Where(p.scriptTests(), p.covers), func(test *source.File) {
-		s := scriptSearch{pass: p, functions: map[string][]libraryFunction{}, called: map[string]bool{}, read: map[*source.File]bool{}}
+		s := scriptSearch{p, map[string][]libraryFunction{}, map[string]bool{}, map[string]bool{}, map[*source.File]bool{}}
 		s.readFile(test, false)
 	})
 }
@@ -31,7 +33,9 @@ type scriptSearch struct {
 	// functions are those of sourced files, which count only once they are called.
 	functions map[string][]libraryFunction
 	called    map[string]bool
-	read      map[*source.File]bool
+	// runners are the functions that run their arguments, as in "expect_exit 0 COMMAND".
+	runners map[string]bool
+	read    map[*source.File]bool
 }
 
 type libraryFunction struct {
@@ -55,7 +59,11 @@ func (s *scriptSearch) search(file *source.File, root syntax.Node, sourced bool,
 	syntax.Walk(root, func(node syntax.Node) bool {
 		switch node := node.(type) {
 		case *syntax.FuncDecl:
-			if sourced && node.Name != nil && !s.called[node.Name.Value] {
+			if node.Name == nil {
+				break
+			}
+			s.runners[node.Name.Value] = runsArguments(node.Body)
+			if sourced && !s.called[node.Name.Value] {
 				s.functions[node.Name.Value] = append(s.functions[node.Name.Value], libraryFunction{file, node.Body})
 				return false
 			}
@@ -76,8 +84,14 @@ func (s *scriptSearch) command(file *source.File, line int, words []string) {
 	}
 	name, args := path.Base(words[0]), words[1:]
 	s.call(name)
+	if i := slices.IndexFunc(args, isGoCommand); i >= 0 && s.runners[name] {
+		s.command(file, line, args[i:])
+	}
+	if isGoCommand(name) {
+		name = "go"
+	}
 	switch name {
-	case "go", "go.exe", "$GO", "$GO_BIN", "$GOCMD":
+	case "go":
 		if len(args) > 2 && args[0] == "-C" {
 			args = args[2:]
 		} else if len(args) > 1 && strings.HasPrefix(args[0], "-C=") {
@@ -104,6 +118,21 @@ func (s *scriptSearch) command(file *source.File, line int, words []string) {
 var goVerbCures = map[string]string{
 	"build": "build once with script.build, and use the binary that script.binary names",
 	"test":  "leave Go tests to the unit and integration tiers",
+}
+
+func isGoCommand(word string) bool {
+	return slices.Contains([]string{"go", "go.exe", "$GO", "$GO_BIN", "$GOCMD"}, path.Base(word))
+}
+
+func runsArguments(body syntax.Node) (runs bool) {
+	syntax.Walk(body, func(node syntax.Node) bool {
+		if call, ok := node.(*syntax.CallExpr); ok {
+			words := withoutWrappers(wordsOf(call.Args))
+			runs = runs || len(words) > 0 && words[0] == "$@"
+		}
+		return !runs
+	})
+	return runs
 }
 
 func isCommandFlag(word string) bool {

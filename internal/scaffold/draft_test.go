@@ -56,7 +56,7 @@ func TestDraft(t *testing.T) {
 		"a bare module": {"", "", "No integration tests were found"},
 		"modules":       {"-- a/go.mod --\nmodule a", "", "all 2 modules"},
 		"the usual tag, and others": {
-			tagged("a_test.go", "integration && linux") + tagged("b_test.go", "live && !short") + tagged("c_test.go", "intergration") +
+			tagged("a_test.go", "integration && linux") + tagged("b_test.go", "live && !short") + tagged("c_test.go", "integraton") +
 				tagged("d_test.go", "ignore") + tagged("e_test.go", "!fast") + tagged("f.go", "tools"),
 			"check: {rules: {hidden-tag: {known_tags: [live]}}}", "Found in 1 test file.",
 		},

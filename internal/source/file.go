@@ -23,10 +23,12 @@ type File struct {
 	Text func() (string, error)
 	// Header returns a Go file as far as its imports.
 	Header func() (*GoFile, error)
+
+	absolute string
 }
 
 func newFile(relative, absolute string) *File {
-	f := &File{Path: relative}
+	f := &File{Path: relative, absolute: absolute}
 	f.Text = sync.OnceValues(func() (string, error) {
 		data, err := os.ReadFile(absolute)
 		return string(config.DecodeText(data)), err

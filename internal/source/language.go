@@ -1,9 +1,13 @@
 package source
 
 import (
+	"io"
+	"os"
 	"path"
 	"regexp"
 	"strings"
+
+	"github.com/plextest/plextest/internal/config"
 )
 
 // Language is the syntax that a file is written in.
@@ -43,9 +47,20 @@ func (f *File) Language() Language {
 	case "dockerfile", "containerfile":
 		return Dockerfile
 	case name:
-		if text, _ := f.Text(); shellShebang.MatchString(text) {
+		if shellShebang.Match(f.firstBytes()) {
 			return Shell
 		}
 	}
 	return ""
+}
+
+// firstBytes spares reading the whole of what may be a large binary.
+func (f *File) firstBytes() []byte {
+	file, err := os.Open(f.absolute)
+	if err != nil {
+		return nil
+	}
+	defer file.Close()
+	head, _ := io.ReadAll(io.LimitReader(file, 128))
+	return config.DecodeText(head)
 }
