@@ -66,7 +66,11 @@ func (d *draft) section(format string, args ...any) {
 func (d *draft) modules(found []*modules.Module) {
 	var dirs []string
 	for _, module := range found {
-		dirs = append(dirs, repowalk.Rel(d.defaults.Root, module.Dir))
+		if module.Dir == d.defaults.Root {
+			dirs = append(dirs, "the root")
+		} else {
+			dirs = append(dirs, repowalk.Rel(d.defaults.Root, module.Dir))
+		}
 	}
 	switch len(found) {
 	case 0:

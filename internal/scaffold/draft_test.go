@@ -77,6 +77,9 @@ func TestDraft(t *testing.T) {
 			"-- api/go.mod --\nmodule api\n-- api/cmd/serve/main.go --\npackage main\n-- scripts/x_test.sh --\nBIN=./serve",
 			"script: {build: go build -C api -o ../serve ./cmd/serve, binary: serve}", "",
 		},
+		"scripts that take the path from plextest": {
+			"-- api/main.go --\npackage main\n-- scripts/x_test.sh --\ncd ./api; $PLEXTEST_BINARY", "script: {build: go build -o bin/api ./api, binary: bin/api}", "",
+		},
 		"scripts that call none": {"-- cmd/a/main.go --\npackage main\n-- scripts/x_test.sh --\ncd cmd/a", "", "# build: go build -o bin/a ./cmd/a"},
 		"an odd folder name":     {"-- a: #b/x_test.sh --", "script: {dir: 'a: #b'}", ""},
 		"suites elsewhere": {

@@ -29,10 +29,14 @@ func (d *draft) script() {
 	}
 	d.line("  dir: %s", quote(dir))
 
-	programs := d.programs()
+	programs, texts := d.programs(), d.shellTexts(dir)
 	for _, program := range programs {
-		if binary := binaryUsedBy(source.Where(d.files, func(file *source.File) bool { return file.Under(dir) }), program.name); binary != "" {
-			d.line("  # Built once, before the scripts, which expect it at this path.")
+		binary := d.pathInScripts(texts, program.name)
+		if binary == "" && len(programs) == 1 && strings.Contains(texts, "PLEXTEST_BINARY") {
+			binary = "bin/" + program.name
+		}
+		if binary != "" {
+			d.line("  # Built once, before the scripts that call it.")
 			d.line("  build: %s", quote(program.build(binary)))
 			d.line("  binary: %s", quote(binary))
 			return
@@ -82,16 +86,24 @@ func (d *draft) programs() []program {
 
 var majorVersion = regexp.MustCompile(`/v\d+$`)
 
-// binaryUsedBy returns the path from the root at which scripts call a program.
-func binaryUsedBy(files []*source.File, name string) string {
-	call := regexp.MustCompile(`(?m)(?:^|[\s"'=(-])(?:\./)?((?:\.|bin|build|dist|out)/` + regexp.QuoteMeta(name) + `)(?:$|[\s"')};])`)
-	for _, file := range files {
-		if file.Language() != source.Shell {
-			continue
+func (d *draft) shellTexts(dir string) string {
+	var texts strings.Builder
+	for _, file := range d.files {
+		if file.Under(dir) && file.Language() == source.Shell {
+			text, _ := file.Text()
+			texts.WriteString(text + "\n")
 		}
-		text, _ := file.Text()
-		if match := call.FindStringSubmatch(text); match != nil {
-			return path.Clean(match[1])
+	}
+	return texts.String()
+}
+
+// pathInScripts returns the path from the root at which scripts call a program.
+func (d *draft) pathInScripts(texts, name string) string {
+	call := regexp.MustCompile(`(?m)(?:^|[\s"'=(-])(?:\./)?((?:\.|bin|build|dist|out)/` + regexp.QuoteMeta(name) + `)(?:$|[\s"')};])`)
+	for _, match := range call.FindAllStringSubmatch(texts, -1) {
+		// The program's own folder may have its name.
+		if binary := path.Clean(match[1]); !slices.ContainsFunc(d.files, func(file *source.File) bool { return file.Under(binary) }) {
+			return binary
 		}
 	}
 	return ""

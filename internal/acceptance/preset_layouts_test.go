@@ -1,0 +1,86 @@
+//go:build integration
+
+package acceptance
+
+import (
+	"crypto/rand"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+// sampleOf returns the sample repository of a preset, with the preset as its config.
+func sampleOf(t *testing.T, preset string) *repo {
+	t.Helper()
+	archive, err := os.ReadFile(filepath.Join("testdata", "preset_"+preset+".txtar"))
+	must(t, err)
+	r := newRepo(t, string(archive))
+	r.setenv("PLEXTEST_PRECLEAN_SCOPE=project")
+	r.run("init", "--preset", preset).exits(0)
+	r.run("check").exits(0)
+	return r
+}
+
+// wantFindingAfter checks that one edit gives exactly one finding, and undoes the edit.
+func (r *repo) wantFindingAfter(file, old, replacement, finding string) {
+	r.t.Helper()
+	before := r.read(file)
+	r.write(file, strings.Replace(before, old, replacement, 1))
+	r.run("check").exits(1).shows(file+":", finding, "1 finding from")
+	r.write(file, before)
+}
+
+func TestPresetSingleBinary(t *testing.T) {
+	t.Parallel()
+	r := sampleOf(t, "single-binary")
+	r.wantFindingAfter("internal/greet/greet_test.go", "package greet", "package greet_test", "white-box: ")
+	r.wantFindingAfter("internal/integration_tests/greet_test.go", "//go:build integration\n", "", "lacks the integration tag")
+	r.wantFindingAfter("scripts/greets_test.sh", "./app", "go build ./cmd/app; ./app", "script-builds: ")
+	r.wantFindingAfter("scripts/helpers/equal.go", `"os"`, `"example.com/app/internal/greet"`, "script-helpers: ")
+
+	o, run := r.runJSON("all")
+	o.exits(0)
+	wantVerdicts(t, run, "TestWord=pass", "TestGreeting=pass", "greets_test.sh=pass")
+}
+
+func TestPresetServices(t *testing.T) {
+	t.Parallel()
+	r := sampleOf(t, "services")
+	r.wantFindingAfter("integration/flow_test.go", "{\n", "{\n\tt.Parallel()\n", "integration-style: t.Parallel")
+	r.wantFindingAfter("integration/flow_test.go", "t.Fatalf", "t.Skipf", "integration-style: t.Skipf")
+	r.write("gateway/bare/bare.go", "package bare\n")
+	r.wantFindingAfter("gateway/bare/bare.go", "\n", "\nfunc F() {}\n", "package-tests: ")
+
+	// A name of its own keeps this run's images apart from any other's on the engine.
+	app := "app" + strings.ToLower(rand.Text()[:8])
+	r.write("plextest.yaml", regexp.MustCompile(`\bapp\b`).ReplaceAllString(r.read("plextest.yaml"), app))
+	r.setenv("APP=" + app)
+	defer func() { r.run("preclean").exits(0).shows(app + "/backend") }()
+	o, run := r.runJSON("all")
+	o.exits(0)
+	wantVerdicts(t, run, "TestBackend=pass", "TestGateway=pass", "TestImagesAreLabelled=pass")
+}
+
+func TestPresetPlatform(t *testing.T) {
+	t.Parallel()
+	r := sampleOf(t, "platform")
+	const suite = "tests/e2e/smoke/boot/chainsaw-test.yaml"
+	r.wantFindingAfter(suite, "[/entrypoint,", "[/usr/local/bin/app,", "containers: shared image: ")
+	r.wantFindingAfter(suite, "- {name: APP_S3_REGION", "# - {name: APP_S3_REGION", "object store: container app sets APP_DSN, but does not set APP_S3_REGION;")
+	r.wantFindingAfter(suite, "- {name: APP_ACCESS_SIGNER_SERVER_CA", "# ", "signer: container app sets APP_DSN, but does not set APP_ACCESS_SIGNER_SERVER_CA;")
+	r.wantFindingAfter(suite, "mountPath: /etc/app", "mountPath: /etc/other", "signer: container app sets APP_DSN, but mounts nothing")
+	r.wantFindingAfter("tests/e2e/smoke/parked/chainsaw-test.yaml", "skip: true", "skip: false", "containers: shared image: ")
+	r.wantFindingAfter(suite, "postgres:16.4", "postgres:17", "image-pins: ")
+	r.wantFindingAfter("store/store_test.go", `"no image"`, `"no image (REQ-7)"`, "no-identifiers: ")
+	r.wantFindingAfter("store/store_integration_test.go", "go:build integration", "go:build integraton", "hidden-tag: ")
+
+	r.run("list", "e2e").exits(0).shows("tests/e2e/smoke/boot\tboot")
+	o, run := r.runJSON("unit")
+	o.exits(0)
+	wantVerdicts(t, run, "TestImage=pass")
+	o, run = r.runJSON("integration")
+	o.exits(0)
+	wantVerdicts(t, run, "TestImage=pass", "TestFixture=pass")
+}
