@@ -120,3 +120,11 @@ func TestSlowsDown(t *testing.T) {
 	r.run("unit", "--", "-count=1").exits(0).hides("Much slower")
 	r.run("unit", "--", "-count=1").exits(0).shows("Much slower than recorded", "TestSlowsDown, was")
 }
+
+func TestFailedRunsAModuleThatCouldNotBeLoaded(t *testing.T) {
+	r := newRepo(t, "-- go.mod --\nbroken\n"+passing("shop_test.go", "TestRoot"))
+	r.run("unit").exits(1)
+	r.add(goMod)
+	_, run := r.runJSON("unit", "--failed")
+	wantVerdicts(t, run, "TestRoot=pass")
+}

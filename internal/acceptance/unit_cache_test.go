@@ -88,6 +88,10 @@ func TestNoStaleGreen(t *testing.T) {
 		"a variable read while initialising": {
 			imports: "os cmp", code: `var word = cmp.Or(os.Getenv("WORD"), "good")`, word: "word", change: func(r *repo) { r.setenv("WORD=evil") },
 		},
+		"a variable found by listing them all": {
+			imports: "os slices", word: `map[bool]string{false: "good"}[slices.Contains(os.Environ(), "WORD=evil")]`,
+			change: func(r *repo) { r.setenv("WORD=evil") },
+		},
 		"a linker flag": {code: `var word = "good"`, word: "word", change: func(r *repo) { r.setenv("GOFLAGS=-ldflags=-X=example.test/shop/p.word=evil") }},
 		"a godebug line": {
 			imports: "runtime/debug fmt", code: `func word() string {

@@ -88,7 +88,7 @@ func git(ctx context.Context, dir string, args ...string) (string, error) {
 // Prose reports whether a file is documentation, which affects no test that
 // does not name it.
 func Prose(file string) bool {
-	if slices.Contains(strings.Split(filepath.ToSlash(file), "/"), "testdata") {
+	if InTestdata(file) {
 		return false
 	}
 	switch name := strings.ToLower(filepath.Base(file)); filepath.Ext(name) {
@@ -99,3 +99,6 @@ func Prose(file string) bool {
 			strings.TrimSuffix(name, ".txt"))
 	}
 }
+
+// InTestdata reports whether a file lies below a folder named testdata.
+func InTestdata(file string) bool { return strings.Contains("/"+filepath.ToSlash(file), "/testdata/") }

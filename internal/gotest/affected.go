@@ -73,14 +73,10 @@ func builtFrom(p *Package, closure []*node, file string) string {
 	dir, name := filepath.Split(file)
 	dir = filepath.Clean(dir)
 	if isModuleFile(file) {
-		// In a workspace, any member's requirements choose the versions for all.
 		if name == "modules.txt" {
 			dir = filepath.Dir(dir)
 		}
-		if p.target.GOWORK != "off" && modules.Contains(p.target.Home, dir) || strings.HasPrefix(name, "go.work") && modules.Contains(dir, p.Dir) ||
-			slices.ContainsFunc(closure, func(n *node) bool {
-				return n.Module != nil && modules.Contains(dir, n.Dir) && modules.Contains(filepath.Dir(n.Module.GoMod), dir)
-			}) {
+		if choosesVersions(p, closure, dir, strings.HasPrefix(name, "go.work")) {
 			return "which chooses the versions that it is built with"
 		}
 		return ""
@@ -99,8 +95,23 @@ func builtFrom(p *Package, closure []*node, file string) string {
 	return ""
 }
 
+// choosesVersions reports whether a go.mod, or a go.work, in dir has a say in a binary.
+func choosesVersions(p *Package, closure []*node, dir string, workspace bool) bool {
+	if workspace {
+		return modules.Contains(dir, p.Dir)
+	}
+	// In a workspace, any member's requirements choose the versions for all.
+	if p.target.GOWORK != "off" && modules.Contains(p.target.Home, dir) {
+		return true
+	}
+	// A go.mod that is new or gone lies between a package and its module's root.
+	return slices.ContainsFunc(closure, func(n *node) bool {
+		return n.Module != nil && modules.Contains(dir, n.Dir) && modules.Contains(filepath.Dir(n.Module.GoMod), dir)
+	})
+}
+
 func isModuleFile(file string) bool {
-	return slices.Contains([]string{"go.mod", "go.sum", "go.work", "go.work.sum"}, filepath.Base(file)) && !inTestdata(file) ||
+	return slices.Contains([]string{"go.mod", "go.sum", "go.work", "go.work.sum"}, filepath.Base(file)) ||
 		strings.HasSuffix(filepath.ToSlash(file), "/vendor/modules.txt")
 }
 
@@ -108,8 +119,6 @@ func isSource(name string) bool {
 	return slices.Contains([]string{".go", ".c", ".h", ".cc", ".cpp", ".cxx", ".hh", ".hpp", ".m", ".s", ".S", ".f", ".syso", ".swig", ".pgo"},
 		filepath.Ext(name))
 }
-
-func inTestdata(file string) bool { return strings.Contains(filepath.ToSlash(file), "/testdata/") }
 
 // mayEmbed goes by the patterns, which also match a file that was deleted.
 func mayEmbed(n *node, file string) bool {
@@ -130,8 +139,6 @@ func mayEmbed(n *node, file string) bool {
 
 // readBy says why a package's tests may read a file when they run.
 func (im *Impact) readBy(p *Package, own, local inputs.Habits, file string) string {
-	inside := modules.Contains(im.engine.Root, file)
-	testdata := inside && inTestdata("/"+im.engine.relative(file))
 	switch name := filepath.Base(file); {
 	case modules.Contains(filepath.Join(p.Dir, "testdata"), file):
 		return "in its testdata"
@@ -142,7 +149,7 @@ func (im *Impact) readBy(p *Package, own, local inputs.Habits, file string) stri
 		return "and its source names that file"
 	case own.Spawns && own.NamesBuildTool && !changes.Prose(file):
 		return "and its tests run programs that can read any file"
-	case testdata:
+	case changes.InTestdata(im.engine.relative(file)):
 		if local.LeavesFolder || modules.Contains(p.Dir, file) {
 			return "and its code may reach that folder"
 		}

@@ -41,7 +41,7 @@ func (e *Engine) build(ctx context.Context, t *target, packages []*Package) {
 		b.pending[p.ImportPath] = p
 	}
 	var stderr result.Excerpt
-	err := b.run(ctx, packages, &stderr)
+	err := cmp.Or(b.run(ctx, packages, &stderr), ctx.Err())
 	for _, p := range b.testless {
 		b.finish(p, b.keepTestless(p))
 	}
@@ -49,9 +49,6 @@ func (e *Engine) build(ctx context.Context, t *target, packages []*Package) {
 		e.Emit.Note("%s", strings.TrimSpace(stderr.String()))
 	}
 	for _, p := range b.pending {
-		if ctx.Err() != nil {
-			return
-		}
 		output := stderr.String()
 		if err != nil {
 			output += err.Error()
@@ -94,7 +91,7 @@ func (b *buildRun) run(ctx context.Context, packages []*Package, stderr io.Write
 			b.handle(event)
 		}
 	}
-	_, _ = io.Copy(stderr, events)
+	_, _ = io.Copy(io.Discard, events)
 	return cmp.Or(<-exited, err)
 }
 

@@ -87,7 +87,8 @@ func (e *Engine) planOf(p *Package, tests []string, emit result.Sink, log string
 		runs[name] = p.index.declared[name] * e.Flags.Repeats()
 	}
 	return protocol.Plan{
-		Suite: p.Suite, Runs: runs, HasTestMain: p.index.hasTestMain, Emit: emit,
+		Suite: p.Suite, Runs: runs, Emit: emit,
+		HasTestMain: p.index.hasTestMain, OnlyTestMain: len(p.index.tests) == 0,
 		Race: e.Flags.On("race"), FailFast: e.Flags.On("failfast"), Show: e.Flags.On("v") || e.Flags.On("bench"),
 		Escapes:  p.target.goEnv.atLeast("go1.27"),
 		Describe: func(row *result.Test) { e.describe(p, row, log) },

@@ -4,4 +4,5 @@ package runner
 
 import "syscall"
 
-func groupAttributes() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setpgid: true} }
+// dieWithParent has no portable form outside Linux.
+func dieWithParent(*syscall.SysProcAttr) {}

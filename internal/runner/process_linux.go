@@ -2,7 +2,5 @@ package runner
 
 import "syscall"
 
-// groupAttributes also ends the leader when plextest itself is killed.
-func groupAttributes() *syscall.SysProcAttr {
-	return &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
-}
+// dieWithParent ends the process even when plextest is killed outright.
+func dieWithParent(attributes *syscall.SysProcAttr) { attributes.Pdeathsig = syscall.SIGKILL }

@@ -4,7 +4,9 @@ package runner
 
 import (
 	"errors"
+	"os"
 	"os/exec"
+	"sync"
 	"syscall"
 	"time"
 )
@@ -12,8 +14,16 @@ import (
 // group is a process and its descendants.
 type group struct{ leader int }
 
+var hasTerminal = sync.OnceValue(func() bool {
+	terminal, err := os.Open("/dev/tty")
+	return err == nil && terminal.Close() == nil
+})
+
 func startGroup(cmd *exec.Cmd) (*group, error) {
-	cmd.SysProcAttr = groupAttributes()
+	// A background group that touched the terminal would be stopped, and hang. In
+	// a session of its own it finds no terminal, as in CI.
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: hasTerminal(), Setpgid: !hasTerminal()}
+	dieWithParent(cmd.SysProcAttr)
 	if err := cmd.Start(); err != nil {
 		return nil, err
 	}

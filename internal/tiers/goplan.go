@@ -129,7 +129,7 @@ func (p *goPlan) fill(packages []*gotest.Package) {
 	// Benchmarks and profiles belong to one process, and want the machine to themselves.
 	single := flags.On("bench") || flags.Profile() != ""
 	for _, pkg := range packages {
-		p.packages[pkg.Suite] = pkg
+		p.packages[pkg.Suite], p.Incomplete = pkg, p.Incomplete || !pkg.Loaded()
 		p.Jobs = append(p.Jobs, &runner.Job{
 			Suite: pkg.Suite, Tests: pkg.Tests, Unreadable: pkg.Unreadable, Ready: pkg.Ready(),
 			Whole: single, Split: split.Match(pkg.Dir, pkg.ImportPath),

@@ -1,11 +1,14 @@
 package tiers
 
 import (
+	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/plextest/plextest/internal/changes"
 	"github.com/plextest/plextest/internal/config"
 )
 
@@ -20,4 +23,21 @@ func (s *Session) isOutput(file string) bool {
 	}
 	info, err := os.Stat(file)
 	return err == nil && slices.ContainsFunc(s.Redirected, func(stream os.FileInfo) bool { return os.SameFile(info, stream) })
+}
+
+var reportOpening = regexp.MustCompile(`^({"version":\d+,"started":|<\?xml[^>]*>\s*<testsuites name="plextest"|mode: (set|count|atomic)\n)`)
+
+// isEarlierReport recognises what another run left in the checkout, which must
+// not make one shard's plan differ from the next one's.
+func isEarlierReport(file string) bool {
+	if info, err := os.Stat(file); err != nil || !info.Mode().IsRegular() || changes.InTestdata(file) {
+		return false
+	}
+	opened, err := os.Open(file)
+	if err != nil {
+		return false
+	}
+	defer opened.Close()
+	opening, _ := io.ReadAll(io.LimitReader(opened, 100))
+	return reportOpening.Match(opening)
 }

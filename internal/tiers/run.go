@@ -91,7 +91,7 @@ func (r *tierRun) run(ctx context.Context) {
 	r.timings.MarkSlowed(r.outcome)
 	if !r.Stress.On() || r.outcome.Counts.Red() {
 		r.remember(func(record *history.Record) {
-			record.Complete = true
+			record.Complete = !r.plan.Incomplete
 			record.Add(r.outcome, history.Scope{Variant: r.plan.Variant, Narrowed: r.plan.Narrowed, Whole: r.wholeSuites(jobs)})
 		})
 	}

@@ -100,7 +100,7 @@ func (r *tierRun) affected(ctx context.Context, jobs []*runner.Job) (affected []
 	if err != nil {
 		return nil, "", err
 	}
-	changed := slices.DeleteFunc(set.Files, r.isOutput)
+	changed := slices.DeleteFunc(set.Files, func(file string) bool { return r.isOutput(file) || isEarlierReport(file) })
 	why := r.plan.Affected
 	if why == nil {
 		why = r.anyButProse

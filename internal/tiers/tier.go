@@ -44,6 +44,8 @@ type Plan struct {
 	FailFast bool
 	// Variant names the flags under which timings are comparable.
 	Variant string
+	// Incomplete says that some suites could not even be named.
+	Incomplete bool
 	// Unlisted says that a job with no Tests may yet report some.
 	Unlisted bool
 	// Filtered says that the jobs leave out some tests of their suites.

@@ -174,7 +174,7 @@ func (o *observations) addUnlogged(run Run) {
 	for _, name := range early.variables {
 		o.add(variable, name)
 	}
-	if spawned || early.anyVariable {
+	if spawned || early.anyVariable || own.ListsVariables {
 		o.add(environment, "")
 	}
 	if spawned || early.files || run.HasTestMain {

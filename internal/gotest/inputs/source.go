@@ -39,6 +39,8 @@ type summary struct {
 // Habits is what a package's source shows of its tests' reach.
 type Habits struct {
 	Spawns, NamesBuildTool bool
+	// ListsVariables says that it calls os.Environ, which the test log misses.
+	ListsVariables bool
 	// LeavesFolder says that it has paths that lead out of the package's folder.
 	LeavesFolder bool
 	// Paths are its string literals that could name a file.
@@ -52,6 +54,7 @@ func (w *World) Habits(sources []Source) Habits {
 		for _, file := range source.Files {
 			h := w.summarize(file).Habits
 			all.Spawns, all.NamesBuildTool = all.Spawns || h.Spawns, all.NamesBuildTool || h.NamesBuildTool
+			all.ListsVariables = all.ListsVariables || h.ListsVariables
 			all.LeavesFolder, all.Paths = all.LeavesFolder || h.LeavesFolder, append(all.Paths, h.Paths...)
 		}
 	}
@@ -208,6 +211,7 @@ func (r reader) read(code ast.Node, into *effects) {
 			if (f.pkg == "os/exec" || f.pkg == "os") && slices.Contains(spawnFunctions, f.name) {
 				into.spawns, r.Spawns = true, true
 			}
+			r.ListsVariables = r.ListsVariables || f.name == "Environ"
 			r.LeavesFolder = r.LeavesFolder || f == function{"runtime", "Caller"} || f == function{"os", "Getwd"}
 			if f.pkg != "" {
 				into.call(f)

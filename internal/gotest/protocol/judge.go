@@ -50,6 +50,7 @@ func (t *Tracker) Judge(exit Exit) *Judgement {
 	j := &Judgement{}
 	crash := t.takeCrash()
 	t.settle()
+	t.inferEnding(exit, crash)
 	switch {
 	case t.started == 0 && t.plan.HasTestMain && exit.Code == 0 && exit.Killed == "" && !exit.Interrupted &&
 		(t.ending == nil || t.ending.passed):
@@ -66,6 +67,21 @@ func (t *Tracker) Judge(exit Exit) *Judgement {
 	return j
 }
 
+// inferEnding allows for a test that replaced os.Stdout and never put it back.
+// The frames of the tests still arrive then, but the closing one does not.
+func (t *Tracker) inferEnding(exit Exit, crash string) {
+	if t.ending != nil || t.started == 0 || len(t.open) > 0 || crash != "" || len(t.unfinished()) > 0 {
+		return
+	}
+	if failed := t.anyFailed(); exit.Code == 0 && !t.sawRace || exit.Code == 1 && failed {
+		t.ending = &frame{kind: frameEnd, passed: !failed}
+	}
+}
+
+func (t *Tracker) anyFailed() bool {
+	return slices.ContainsFunc(t.rows, func(row *result.Test) bool { return row.Verdict == result.Fail })
+}
+
 // skipPackage reports the idiom of a TestMain that leaves when, say, a service
 // is missing.
 func (t *Tracker) skipPackage() {
@@ -73,7 +89,11 @@ func (t *Tracker) skipPackage() {
 	if said := lastLine(t.outside.String()); said != "" && t.ending == nil {
 		reason += ": " + said
 	}
-	for _, name := range slices.Sorted(maps.Keys(t.plan.Runs)) {
+	names := slices.Sorted(maps.Keys(t.plan.Runs))
+	if t.plan.OnlyTestMain && t.ending == nil {
+		names = []string{"TestMain"}
+	}
+	for _, name := range names {
 		e := t.start(name, nil)
 		e.row.Reason = reason
 		t.close(e, result.Skip)
@@ -106,7 +126,7 @@ func (t *Tracker) unfinished() []string {
 
 // checkEnding handles a process whose m.Run came to its end.
 func (t *Tracker) checkEnding(j *Judgement, exit Exit, crash string) {
-	failed := slices.ContainsFunc(t.rows, func(row *result.Test) bool { return row.Verdict == result.Fail })
+	failed := t.anyFailed()
 	switch {
 	case t.failLateTest(crash, exit):
 	case exit.Interrupted:

@@ -15,8 +15,10 @@ type Plan struct {
 	// Runs says how many verdicts each top-level test is due.
 	Runs        map[string]int
 	HasTestMain bool
-	Race        bool
-	FailFast    bool
+	// OnlyTestMain says that the package declares no test at all.
+	OnlyTestMain bool
+	Race         bool
+	FailFast     bool
 	// Escapes says that the binary is from Go 1.27 or later.
 	Escapes bool
 	// Show asks for the output to be shown as it comes.

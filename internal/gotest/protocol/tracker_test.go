@@ -67,7 +67,9 @@ func TestThePlanTheFramesAndTheExitMustAgree(t *testing.T) {
 		{"all agree", runA + passA + runB + "dots..." + passB + "^PASS\n", 0, "TestA=pass TestB=pass"},
 		{"a bad exit", runA + passA + runB + passB + "^PASS\n", 1, "TestA=pass TestB=pass problem"},
 		{"a FAIL from nowhere", runA + passA + runB + passB + "^FAIL\n", 0, "TestA=pass TestB=pass problem"},
-		{"no ending", runA + passA + runB + passB, 0, "TestA=pass TestB=pass problem"},
+		{"only the ending lost", runA + passA + runB + passB, 0, "TestA=pass TestB=pass"},
+		{"no ending and a bad exit", runA + passA + runB + passB, 1, "TestA=pass TestB=pass problem"},
+		{"no ending and a test to come", runA + passA, 0, "TestA=pass TestB=again problem"},
 		{"a test left out", runA + passA + "^PASS\n", 0, "TestA=pass TestB=not_run"},
 		{"an unframed verdict", runA + "--- PASS: TestA (0.00s)\nPASS\n", 0, "TestA=fail TestB=again"},
 		{"a crash after a failure", runA + failA + runB + passB + "^FAIL\npanic: teardown\n", 2, "TestA=fail TestB=pass problem"},
@@ -125,7 +127,7 @@ var noise = rapid.SampledFrom([]string{
 })
 
 // Whatever the tests print and wherever the pipe cuts it, a whole stream gets its
-// own verdicts, and no cut-off one is green.
+// own verdicts, and none that stops short of the last verdict is green.
 func TestNoiseAndCutsChangeNoVerdict(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		stream := framed(runA + noise.Draw(t, "a") + passA + runB + noise.Draw(t, "b") + passB + "^PASS\n")
@@ -135,7 +137,7 @@ func TestNoiseAndCutsChangeNoVerdict(t *testing.T) {
 		if got := summary(judge(plan, 0, stream[:cut], stream[cut:])); got != "TestA=pass TestB=pass" {
 			t.Fatal(got)
 		}
-		if j := judge(plan, 0, stream[:cut]); !j.Red() {
+		if j := judge(plan, 0, stream[:cut]); !j.Red() && cut < len(stream)-len("^PASS\n") {
 			t.Fatalf("a stream cut at %d of %d is green: %s", cut, len(stream), summary(j))
 		}
 	})
