@@ -1,0 +1,20 @@
+# The example is a project of its own, which the acceptance tests run.
+unit:
+  exclude: [examples]
+
+integration:
+  exclude: [examples]
+  budget: {suite: 10m}
+
+script:
+  build: make build
+  binary: bin/plextest
+
+# Contributors' other containers are none of these tests' business.
+preclean:
+  scope: project
+
+check:
+  rules:
+    white-box: {}
+    hidden-tag: {known_tags: [full]}
