@@ -119,6 +119,20 @@ func TestWord(t *testing.T) {
 	}
 }
 
+func TestAFailureOutsideTheCacheExpiresAnEarlierPass(t *testing.T) {
+	// The cache cannot see a system call.
+	r := newRepo(t, goMod+testFile("shop_test.go", "syscall", `func TestUnseen(t *testing.T) {
+	if syscall.Access("../broken", 0) == nil {
+		t.Fail()
+	}
+}`))
+	r.run("unit").exits(0)
+	r.write("../broken", "")
+	r.run("unit").exits(0).shows(cachedMark)
+	r.run("unit", "--", "-count=1").exits(1)
+	r.run("unit").exits(1)
+}
+
 func TestAnInputEditedDuringTheRunIsNotCached(t *testing.T) {
 	r := newRepo(t, goMod+"-- word --\ngood\n"+testFile("shop_test.go", "os", `func TestWord(t *testing.T) {
 	if word, _ := os.ReadFile("word"); string(word) != "good\n" {

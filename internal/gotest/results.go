@@ -65,6 +65,7 @@ func (e *Engine) recall(ctx context.Context, s Selection) bool {
 	entry := e.Cache.Entry(cache.Results, s.memo.key)
 	var found pass
 	if readJSON(filepath.Join(entry, manifestName), &found) != nil || found.At.Before(s.target.goEnv.testCacheCleared()) ||
+		found.At.Before(e.lastDisproved(s.Package)) ||
 		!e.World.Holds(ctx, found.Inputs, e.testEnv(s.Package)) {
 		return false
 	}
@@ -74,6 +75,19 @@ func (e *Engine) recall(ctx context.Context, s Selection) bool {
 	}
 	s.memo.hit, s.memo.dir = &found, dir
 	return true
+}
+
+// disprove notes that a binary failed in a run that bypassed the cache, such as
+// one with -count=1, so that no pass from before can stand for it any more.
+func (e *Engine) disprove(p *Package) {
+	if draft, err := e.Cache.Scratch(); err == nil && writeJSON(filepath.Join(draft, manifestName), time.Now()) == nil {
+		_ = e.Cache.Put(cache.Results, p.key+"-failed", draft)
+	}
+}
+
+func (e *Engine) lastDisproved(p *Package) (at time.Time) {
+	_ = readJSON(filepath.Join(e.Cache.Entry(cache.Results, p.key+"-failed"), manifestName), &at)
+	return at
 }
 
 // testCacheCleared returns when go clean -testcache last ran.

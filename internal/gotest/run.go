@@ -32,8 +32,11 @@ func (e *Engine) Run(ctx context.Context, p *Package, a runner.Attempt) *result.
 	if len(r.executions) == 1 {
 		r.suite.Coverage = r.executions[0].Coverage
 	}
-	if p.memo != nil && a.Retry == 0 && !r.suite.Counts().Red() {
+	switch red := r.suite.Counts().Red(); {
+	case !red && p.memo != nil && a.Retry == 0:
 		e.memorize(ctx, p, r.executions)
+	case red && p.memo == nil && p.key != "" && ctx.Err() == nil:
+		e.disprove(p)
 	}
 	return r.suite
 }

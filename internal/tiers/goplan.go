@@ -76,7 +76,7 @@ func planGo(ctx context.Context, s *Session, t goTier) (*goPlan, error) {
 	plan.engine = &gotest.Engine{
 		Root: c.Root, Cwd: s.Cwd, Env: s.Env, TestEnv: envPairs(t.Env), Self: s.Self, Flags: flags,
 		Cache: s.Cache, Emit: s.Emit, World: &inputs.World{Root: c.Root, Since: since, IsOutput: s.isOutput},
-		TestTimeout: t.Timeout, CacheResults: t.cacheResults && !s.Stress.On(), Rerun: plan.rerunCommand,
+		TestTimeout: t.Timeout, CacheResults: t.cacheResults && !s.Stress.On() && !s.Failed, Rerun: plan.rerunCommand,
 		Coverage: s.coverage,
 	}
 	query, err := plan.query(found, given)
