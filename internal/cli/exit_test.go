@@ -36,6 +36,7 @@ func TestAWrongCommandLineIsExit2WithAHint(t *testing.T) {
 	for args, want := range map[string]string{
 		"unti": "unit", "unit --retires 2": `"--retries"`, "unit -run X": "go after --", "unit --jobs=-1": "--jobs",
 		"all ./pkg": "takes no names", "list units": "not a tier", "report": "at least 1", "cache purge": "unknown command",
+		"completion csh": "unknown command",
 	} {
 		var out strings.Builder
 		if code := Run(t.Context(), strings.Fields(args), &out, &out); code != 2 || !strings.Contains(out.String(), want) {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -30,8 +31,6 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	a := &app{stdout: stdout, stderr: stderr}
 	root := a.rootCommand()
 	root.SetArgs(args)
-	root.SetOut(stdout)
-	root.SetErr(stderr)
 	cmd, err := root.ExecuteContextC(ctx)
 	if err != nil && !a.running {
 		err = fault.Usage("%w\nRun '%s --help' for usage.", err, cmd.CommandPath())
@@ -58,11 +57,14 @@ says whether they passed, whether everything really ran, and where the time went
 		PersistentPreRun: func(*cobra.Command, []string) { a.running = true },
 	}
 	root.PersistentFlags().StringVar(&a.configFile, "config", "", "use this config `FILE`; its folder is the repository's root")
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
 	root.SetFlagErrorFunc(explainFlagError)
 	addGroup(root, "Run tests", a.unitCommand(), a.integrationCommand(), a.scriptCommand(), a.e2eCommand(), a.allCommand())
 	addGroup(root, "Around a run", a.listCommand(), a.reportCommand(), a.precleanCommand(), a.imagesCommand(), a.cacheCommand())
 	addGroup(root, "Set up and check", a.initCommand(), a.doctorCommand(), a.checkCommand())
 	root.AddCommand(a.versionCommand())
+	addCompletion(root)
 	return root
 }
 
@@ -70,6 +72,8 @@ func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
 	root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
 	for _, cmd := range commands {
 		cmd.GroupID = title
+		// Cobra would put this last, where it reads as going after the --.
+		cmd.Use = strings.Replace(cmd.Use, " ", " [flags] ", 1)
 		root.AddCommand(cmd)
 	}
 }
