@@ -25,9 +25,11 @@ type Host struct {
 	// Root is the repository's root, where relative paths in a kind config start.
 	Root string
 	// Self is the plextest executable.
-	Self  string
-	Cache *cache.Run
-	Emit  result.Sink
+	Self string
+	// Timeout bounds each call to kind. Zero is no limit.
+	Timeout time.Duration
+	Cache   *cache.Run
+	Emit    result.Sink
 }
 
 // call makes a call to the kind library, and copies its progress to watch. The
@@ -44,7 +46,7 @@ func (h Host) call(ctx context.Context, c call, watch io.Writer) error {
 	defer log.Close()
 	err = runner.Check(ctx, runner.Command{
 		Args: []string{h.Self, "e2e", "--" + HelperFlag, string(request)},
-		Dir:  h.Root, Env: h.Env, Output: io.MultiWriter(log, watch),
+		Dir:  h.Root, Env: h.Env, Output: io.MultiWriter(log, watch), Timeout: h.Timeout,
 	})
 	failed, ok := errors.AsType[*runner.CommandError](err)
 	if !ok {
@@ -53,6 +55,9 @@ func (h Host) call(ctx context.Context, c call, watch io.Writer) error {
 	reason, output := failed.Exit.Status, "\n"+failed.Output
 	if at := strings.LastIndex(output, "\nplextest: "); at >= 0 {
 		reason, output = strings.TrimSpace(output[at+len("\nplextest: "):]), output[:at]
+	}
+	if failed.Exit.TimedOut {
+		reason = "kind timed out after " + h.Timeout.String() + "; e2e.timeout sets the limit"
 	}
 	return fmt.Errorf("%s%s\nwhole log: %s", reason, output, log.Name())
 }

@@ -8,9 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/containerd/errdefs"
-	"github.com/moby/moby/client"
-
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/shell"
 )
@@ -24,6 +21,8 @@ type Kind struct {
 	state  state
 	// started says that the cluster was created to the end, or reused.
 	started bool
+	// calledOff says that its creation was cancelled, through no fault of its own.
+	calledOff bool
 }
 
 // Claim takes the first of the project's cluster names that no live run holds,
@@ -66,11 +65,14 @@ func (k *Kind) Start(ctx context.Context) error {
 	}
 	if len(nodes) > 0 {
 		obstacle := k.obstacleToReuse(ctx, nodes)
-		if obstacle == "" || ctx.Err() != nil {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if obstacle == "" {
 			k.host.Emit.Note("reusing cluster %s", k.Name)
 			k.started = true
 			// From here on, a run that is killed leaves a dead run's cluster.
-			return errors.Join(ctx.Err(), os.Remove(k.state.path(keptFile)))
+			return os.Remove(k.state.path(keptFile))
 		}
 		k.host.Emit.Note("replacing cluster %s: %s", k.Name, obstacle)
 	}
@@ -78,6 +80,7 @@ func (k *Kind) Start(ctx context.Context) error {
 		return fault.Environment("%w", err)
 	}
 	if err := k.host.Emit.Step("create cluster "+k.Name, func() error { return k.create(ctx) }); err != nil {
+		k.calledOff = ctx.Err() != nil
 		return fault.Environment("the cluster did not start: %w", err)
 	}
 	k.started = true
@@ -107,12 +110,14 @@ func (k *Kind) create(ctx context.Context) error {
 		request.Path = k.state.path(kindConfigFile)
 		err = errors.Join(err, k.state.write(kindConfigFile, string(k.recipe.kindConfig)))
 	}
-	if _, missing := k.host.Engine.NetworkInspect(ctx, kindNetwork, client.NetworkInspectOptions{}); errdefs.IsNotFound(missing) {
-		err = errors.Join(err, k.state.write(madeNetworkFile, ""))
-	}
 	if err != nil {
 		return err
 	}
+	release, err := reserveNetwork(ctx, k.host.Engine, k.state)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = release() }()
 	var progress provisioning
 	patient, done := progress.delayCancel(ctx, provisionGrace)
 	defer done()

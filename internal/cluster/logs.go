@@ -15,12 +15,12 @@ const logsTimeout = 2 * time.Minute
 
 // SaveLogs writes the nodes' logs and the cluster's Pods and events to a folder
 // of the cluster's name in artifacts, in place of an earlier run's. It returns
-// that folder, or nothing if the cluster has no node.
+// that folder, or nothing if the cluster has nothing to tell.
 func (k *Kind) SaveLogs(ctx context.Context, artifacts string) (string, error) {
 	ctx, cancel := context.WithTimeout(ctx, logsTimeout)
 	defer cancel()
 	nodes, err := k.host.nodesOf(ctx, k.Name)
-	if len(nodes) == 0 {
+	if len(nodes) == 0 || k.calledOff {
 		return "", err
 	}
 	dir := filepath.Join(artifacts, k.Name)
@@ -36,15 +36,13 @@ func (k *Kind) SaveLogs(ctx context.Context, artifacts string) (string, error) {
 			}
 		}
 		err := k.host.call(ctx, call{Verb: verbLogs, Cluster: k.Name, Path: dir}, io.Discard)
-		// kind fails for any one command that a node lacks, and that file then says so.
-		if err != nil && ctx.Err() == nil && !slices.ContainsFunc(nodes, func(n node) bool { return n.runsKubernetes() && !logged(dir, n) }) {
+		unlogged := slices.ContainsFunc(nodes, func(n node) bool { return n.runsKubernetes() && !logged(dir, n) })
+		// kind fails for any one command that a node cannot run, and that file then says so.
+		if err == nil || ctx.Err() == nil && !unlogged {
 			return nil
 		}
-		if err != nil {
-			reason, _, _ := strings.Cut(err.Error(), "\n")
-			return errors.New(reason)
-		}
-		return nil
+		reason, _, _ := strings.Cut(err.Error(), "\n")
+		return errors.New(reason)
 	})
 }
 

@@ -19,7 +19,6 @@ import (
 const (
 	clusterLabel = "io.x-k8s.kind.cluster"
 	roleLabel    = "io.x-k8s.kind.role"
-	kindNetwork  = "kind"
 )
 
 // engineTimeout bounds a call to an engine that hangs.
@@ -70,16 +69,6 @@ func remove(ctx context.Context, engine client.APIClient, nodes []node, s state)
 	if failed != nil {
 		return failed
 	}
-	if s.has(madeNetworkFile) {
-		removeIdleNetwork(ctx, engine)
-	}
+	removeIdleNetwork(ctx, engine, s)
 	return os.RemoveAll(s.dir)
-}
-
-// removeIdleNetwork spares the network for any container, even a stopped one.
-func removeIdleNetwork(ctx context.Context, engine client.APIClient) {
-	users, err := engine.ContainerList(ctx, client.ContainerListOptions{All: true, Filters: client.Filters{}.Add("network", kindNetwork)})
-	if err == nil && len(users.Items) == 0 {
-		_, _ = engine.NetworkRemove(ctx, kindNetwork, client.NetworkRemoveOptions{})
-	}
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // state is what outlives a run about one cluster: a lock that says a run is using
-// it, and a folder with its kubeconfig and marks.
+// it, and a folder with its files.
 type state struct {
 	dir  string
 	lock *flock.Flock
@@ -23,8 +23,6 @@ const (
 	kindConfigFile = "kind.yaml"
 	// keptFile holds the recipe of a cluster that --keep left.
 	keptFile = "kept"
-	// madeNetworkFile says that kind's network was not there before this cluster.
-	madeNetworkFile = "made-network"
 )
 
 func stateOf(store *cache.Cache, name string) (state, error) {

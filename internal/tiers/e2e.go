@@ -1,8 +1,8 @@
 package tiers
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -155,24 +155,23 @@ func (r *e2eRun) tearDown(ctx context.Context, outcome *result.Tier) error {
 	}
 	var err error
 	if r.kind != nil {
-		if outcome.Status == result.StatusFail && r.running.Err() == nil {
-			r.saveLogs()
-		}
-		if r.Keep {
-			err = r.kind.Keep(ctx)
-		} else {
-			err = r.kind.Delete(ctx)
-		}
+		err = r.docker.guard(ctx, func(ctx context.Context) error { return r.endCluster(ctx, outcome.Status == result.StatusFail) })
 	}
-	return errors.Join(r.docker.close(ctx), err)
+	return cmp.Or(err, r.docker.close(ctx))
 }
 
-func (r *e2eRun) saveLogs() {
-	dir, err := r.kind.SaveLogs(r.running, r.Config.Abs(r.Config.E2E.Artifacts))
-	if err != nil {
-		r.Emit.Warn("the cluster's logs were not all saved: %v", err)
+func (r *e2eRun) endCluster(ctx context.Context, failed bool) error {
+	if failed && r.running.Err() == nil {
+		dir, err := r.kind.SaveLogs(r.running, r.Config.Abs(r.Config.E2E.Artifacts))
+		if err != nil {
+			r.Emit.Warn("the cluster's logs were not all saved: %v", err)
+		}
+		if dir != "" {
+			r.Emit.Note("the cluster's logs are in %s", dir)
+		}
 	}
-	if dir != "" {
-		r.Emit.Note("the cluster's logs are in %s", dir)
+	if r.Keep {
+		return r.kind.Keep(ctx)
 	}
+	return r.kind.Delete(ctx)
 }

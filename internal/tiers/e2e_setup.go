@@ -195,7 +195,7 @@ func (r *e2eRun) host() cluster.Host {
 	d := r.docker
 	return cluster.Host{
 		Engine: d.engine.Client, Env: slices.Concat(d.ownEnv, d.engine.Env()),
-		Root: r.Config.Root, Self: r.Self, Cache: r.Cache, Emit: r.Emit,
+		Root: r.Config.Root, Self: r.Self, Timeout: r.Config.E2E.Timeout, Cache: r.Cache, Emit: r.Emit,
 	}
 }
 

@@ -1,0 +1,57 @@
+package cluster
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/containerd/errdefs"
+	"github.com/gofrs/flock"
+	"github.com/moby/moby/client"
+)
+
+// kind makes one network for all clusters and never removes it. plextest does,
+// if one of its own clusters made it and nothing uses it any more.
+const kindNetwork = "kind"
+
+// networkMark is shared by every project's clusters, as the network is.
+func (s state) networkMark() string { return filepath.Join(filepath.Dir(s.dir), "made-network") }
+
+// reserveNetwork keeps other runs from removing the network before this
+// cluster's nodes have joined it.
+func reserveNetwork(ctx context.Context, engine client.APIClient, s state) (release func() error, err error) {
+	lock := flock.New(s.networkMark() + ".lock")
+	if _, err := lock.TryRLockContext(ctx, pollEvery); err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, engineTimeout)
+	defer cancel()
+	if _, err = engine.NetworkInspect(ctx, kindNetwork, client.NetworkInspectOptions{}); errdefs.IsNotFound(err) {
+		err = os.WriteFile(s.networkMark(), nil, 0o600)
+	}
+	if err != nil {
+		_ = lock.Close()
+		return nil, fmt.Errorf("cannot look for kind's network: %w", err)
+	}
+	return lock.Close, nil
+}
+
+// removeIdleNetwork spares the network for any container, even a stopped one.
+func removeIdleNetwork(ctx context.Context, engine client.APIClient, s state) {
+	if _, err := os.Stat(s.networkMark()); err != nil {
+		return
+	}
+	lock := flock.New(s.networkMark() + ".lock")
+	defer lock.Close()
+	if free, _ := lock.TryLock(); !free {
+		return
+	}
+	users, err := engine.ContainerList(ctx, client.ContainerListOptions{All: true, Filters: client.Filters{}.Add("network", kindNetwork)})
+	if err != nil || len(users.Items) > 0 {
+		return
+	}
+	if _, err := engine.NetworkRemove(ctx, kindNetwork, client.NetworkRemoveOptions{}); err == nil || errdefs.IsNotFound(err) {
+		_ = os.Remove(s.networkMark())
+	}
+}
