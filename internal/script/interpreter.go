@@ -64,7 +64,7 @@ func interpreter(head []byte) ([]string, error) {
 	}
 	words := strings.Fields(string(rest))
 	// Looking the program up here tells a missing one from a script that failed.
-	if len(words) > 1 && path.Base(words[0]) == "env" && !strings.ContainsAny(words[1], "-=") {
+	if len(words) > 1 && path.Base(words[0]) == "env" && words[1][0] != '-' && !strings.Contains(words[1], "=") {
 		words = words[1:]
 	}
 	return words, nil

@@ -11,7 +11,7 @@ import (
 func TestInterpreter(t *testing.T) {
 	for head, want := range map[string][]string{
 		"#!/bin/bash -eu\n":                {"/bin/bash", "-eu"},
-		"#! /usr/bin/env bash":             {"bash"},
+		"#! /usr/bin/env bash-5":           {"bash-5"},
 		"#!/usr/bin/env -S bash -e\n":      {"/usr/bin/env", "-S", "bash", "-e"},
 		"#!/usr/bin/env A=b bash\n":        {"/usr/bin/env", "A=b", "bash"},
 		"#!/bin/sh\ncat <<E\nGET /\r\nE\n": {"/bin/sh"},
