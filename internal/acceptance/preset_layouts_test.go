@@ -32,6 +32,15 @@ func (r *repo) wantFindingAfter(file, old, replacement, finding string) {
 	r.write(file, before)
 }
 
+// renameApp keeps this run's images apart from any other's on the engine, and
+// returns what removes them.
+func (r *repo) renameApp() (removeImages func()) {
+	app := "app" + strings.ToLower(rand.Text()[:8])
+	r.write("plextest.yaml", regexp.MustCompile(`\bapp\b`).ReplaceAllString(r.read("plextest.yaml"), app))
+	r.setenv("APP=" + app)
+	return func() { r.run("preclean").exits(0).shows(app) }
+}
+
 func TestPresetSingleBinary(t *testing.T) {
 	t.Parallel()
 	r := sampleOf(t, "single-binary")
@@ -53,11 +62,7 @@ func TestPresetServices(t *testing.T) {
 	r.write("gateway/bare/bare.go", "package bare\n")
 	r.wantFindingAfter("gateway/bare/bare.go", "\n", "\nfunc F() {}\n", "package-tests: ")
 
-	// A name of its own keeps this run's images apart from any other's on the engine.
-	app := "app" + strings.ToLower(rand.Text()[:8])
-	r.write("plextest.yaml", regexp.MustCompile(`\bapp\b`).ReplaceAllString(r.read("plextest.yaml"), app))
-	r.setenv("APP=" + app)
-	defer func() { r.run("preclean").exits(0).shows(app + "/backend") }()
+	defer r.renameApp()()
 	o, run := r.runJSON("all")
 	o.exits(0)
 	wantVerdicts(t, run, "TestBackend=pass", "TestGateway=pass", "TestImagesAreLabelled=pass")
@@ -83,4 +88,10 @@ func TestPresetPlatform(t *testing.T) {
 	o, run = r.runJSON("integration")
 	o.exits(0)
 	wantVerdicts(t, run, "TestImage=pass", "TestFixture=pass")
+
+	defer r.renameApp()()
+	r.setenv("PLEXTEST_E2E_CLUSTER_PROVIDER=none")
+	o, run = r.runJSON("e2e", "smoke/image")
+	o.exits(0)
+	wantVerdicts(t, run, "image=pass")
 }
