@@ -20,16 +20,16 @@ import (
 	"github.com/plextest/plextest/internal/fault"
 )
 
-// faultyEngine answers pings until it is told to hang.
+// faultyEngine answers until it is told on which paths to hang.
 type faultyEngine struct {
 	*httptest.Server
-	hanging atomic.Bool
+	hangsOn atomic.Pointer[string]
 }
 
 func newFaultyEngine(t *testing.T, start func(*httptest.Server)) *faultyEngine {
 	f := &faultyEngine{}
 	f.Server = httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if f.hanging.Load() {
+		if part := f.hangsOn.Load(); part != nil && strings.Contains(r.URL.Path, *part) {
 			<-r.Context().Done()
 		}
 		w.Header().Set("Api-Version", "1.41")
@@ -81,7 +81,8 @@ func TestAnEngineThatCannotBeTrustedIsNotAnAbsentOne(t *testing.T) {
 func TestLosingTheEngineEndsGuardedWork(t *testing.T) {
 	for want, lose := range map[string]func(*faultyEngine){
 		"went away":        func(f *faultyEngine) { f.Close() },
-		"has not answered": func(f *faultyEngine) { f.hanging.Store(true) },
+		"has not answered": func(f *faultyEngine) { f.hangsOn.Store(new("/")) },
+		"not answered for": func(f *faultyEngine) { f.hangsOn.Store(new("/networks")) },
 	} {
 		server := newFaultyEngine(t, (*httptest.Server).Start)
 		engine, err := Find(t.Context(), []string{"DOCKER_HOST=" + server.host()})
@@ -89,7 +90,7 @@ func TestLosingTheEngineEndsGuardedWork(t *testing.T) {
 			t.Fatal(err)
 		}
 		lose(server)
-		watch := engine.watch(time.Millisecond, 400*time.Millisecond)
+		watch := engine.watch(time.Millisecond, 300*time.Millisecond)
 		err = watch.Guard(t.Context(), func(ctx context.Context) error {
 			<-ctx.Done()
 			return ctx.Err()

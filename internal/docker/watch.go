@@ -46,7 +46,7 @@ func (e *Engine) awaitLoss(ctx context.Context, every, silence time.Duration) er
 		}
 		// Two waits, since one can run out while this process is suspended.
 		ping, cancel := context.WithTimeout(ctx, silence/2)
-		_, err := e.Client.Ping(ping, client.PingOptions{})
+		err := e.probe(ping)
 		hung := ping.Err() != nil
 		cancel()
 		if failures++; err == nil || ctx.Err() != nil {
@@ -60,6 +60,16 @@ func (e *Engine) awaitLoss(ctx context.Context, every, silence time.Duration) er
 			return fault.Environment("the Docker engine at %s went away; restart it and run again\n%w", e.Host, err)
 		}
 	}
+}
+
+// probe also asks about networks, since an engine that has deadlocked there still
+// answers pings. A refusal, as from a filtering proxy, is an answer.
+func (e *Engine) probe(ctx context.Context) error {
+	if _, err := e.Client.Ping(ctx, client.PingOptions{}); err != nil {
+		return err
+	}
+	_, _ = e.Client.NetworkList(ctx, client.NetworkListOptions{Filters: client.Filters{}.Add("driver", "null")})
+	return ctx.Err()
 }
 
 // Lost returns why the engine was given up, or nil while it answers.
