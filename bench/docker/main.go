@@ -18,13 +18,14 @@ import (
 func main() {
 	rounds := flag.Int("rounds", 3, "time each side this often, and compare the medians")
 	only := flag.String("only", "", "run only step or preclean")
+	risk := flag.Bool("risk-engine", false, "use the bridge network even before Docker 23, which docker rm can then deadlock")
 	flag.Parse()
 	if flag.NArg() != 1 || *rounds < 1 || !slices.Contains([]string{"", "step", "preclean"}, *only) {
-		fmt.Fprintln(os.Stderr, "usage: go run ./bench/docker [-rounds N] [-only step|preclean] PLEXTEST_BINARY")
+		fmt.Fprintln(os.Stderr, "usage: go run ./bench/docker [-rounds N] [-only step|preclean] [-risk-engine] PLEXTEST_BINARY")
 		os.Exit(2)
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	err := run(ctx, flag.Arg(0), *rounds, *only)
+	err := run(ctx, flag.Arg(0), *rounds, *only, *risk)
 	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "bench/docker:", err)
@@ -32,11 +33,12 @@ func main() {
 	}
 }
 
-func run(ctx context.Context, binary string, rounds int, only string) error {
+func run(ctx context.Context, binary string, rounds int, only string, risk bool) error {
 	w, err := newWorkspace(ctx, binary)
 	if err != nil {
 		return err
 	}
+	w.riskEngine = risk
 	defer w.close(context.WithoutCancel(ctx))
 	for _, benchmark := range []struct {
 		name  string

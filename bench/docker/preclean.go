@@ -39,9 +39,14 @@ func (w *workspace) precleanContest(ctx context.Context) (contest, error) {
 		return contest{}, err
 	}
 
+	title := fmt.Sprintf("removing %d running containers", containers)
+	networked := w.riskEngine || !w.engine.HasNetworkDeadlock()
+	if !networked {
+		title += " that have no network, since docker rm can deadlock an engine this old (see -risk-engine)"
+	}
 	removeWith := func(command func(ids []string) []string) func() (time.Duration, error) {
 		return func() (time.Duration, error) {
-			ids, err := w.startContainers(ctx, image)
+			ids, err := w.startContainers(ctx, image, networked)
 			if err != nil {
 				return 0, err
 			}
@@ -57,21 +62,24 @@ func (w *workspace) precleanContest(ctx context.Context) (contest, error) {
 		}
 	}
 	return contest{
-		title:    fmt.Sprintf("removing %d running containers", containers),
+		title:    title,
 		target:   1,
 		plextest: side{"plextest preclean", removeWith(func([]string) []string { return []string{w.plextest, "preclean"} })},
 		peer:     side{"docker rm -fv, given the ids", removeWith(func(ids []string) []string { return append([]string{"docker", "rm", "-fv"}, ids...) })},
 	}, nil
 }
 
-func (w *workspace) startContainers(ctx context.Context, image string) ([]string, error) {
+func (w *workspace) startContainers(ctx context.Context, image string, networked bool) ([]string, error) {
 	ids := make([]string, containers)
 	var group errgroup.Group
-	group.SetLimit(4)
+	group.SetLimit(2)
+	if networked && w.engine.HasNetworkDeadlock() {
+		group.SetLimit(1) // Joining a network has the same fault as leaving one.
+	}
 	for i := range ids {
 		group.Go(func() error {
 			created, err := w.engine.Client.ContainerCreate(ctx, client.ContainerCreateOptions{
-				Config: &container.Config{Image: image, Labels: map[string]string{w.label: ""}},
+				Config: &container.Config{Image: image, NetworkDisabled: !networked, Labels: map[string]string{w.label: ""}},
 			})
 			if err != nil {
 				return err

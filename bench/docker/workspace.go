@@ -20,6 +20,8 @@ type workspace struct {
 	plextest, dir, label string
 	env                  []string
 	engine               *docker.Engine
+	// riskEngine allows a peer that may leave the engine in need of a restart.
+	riskEngine bool
 }
 
 func newWorkspace(ctx context.Context, binary string) (*workspace, error) {

@@ -26,7 +26,7 @@ func TestPrecleanRemovesWhatCarriesAnyLabel(t *testing.T) {
 			anonymous = mount.Name
 		}
 	}
-	r.startContainer("worker", container.HostConfig{}, second)
+	r.startContainer("worker", container.HostConfig{NetworkMode: host.NetworkMode}, second)
 	r.importImage("built", map[string]string{"file": ""}, "LABEL "+ofImages)
 	r.importImage("base", map[string]string{"file": ""}, "LABEL "+r.label())
 

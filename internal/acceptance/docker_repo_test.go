@@ -161,11 +161,9 @@ func (s *engineShare) importImage(name string, files map[string]string, changes 
 
 func (s *engineShare) startContainer(name string, host container.HostConfig, labels ...string) string {
 	s.test.Helper()
-	if host.NetworkMode == "" {
-		host.NetworkMode = "none"
-	}
 	created, err := s.api.ContainerCreate(s.test.Context(), client.ContainerCreateOptions{
-		Name: s.prefix + name, Config: &container.Config{Image: s.sleeper, Labels: labelMap(labels)}, HostConfig: &host,
+		Name: s.prefix + name, HostConfig: &host,
+		Config: &container.Config{Image: s.sleeper, Labels: labelMap(labels), NetworkDisabled: host.NetworkMode == ""},
 	})
 	must(s.test, err)
 	_, err = s.api.ContainerStart(s.test.Context(), created.ID, client.ContainerStartOptions{})

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/moby/moby/client"
+	"github.com/moby/moby/client/pkg/versions"
 
 	"github.com/plextest/plextest/internal/fault"
 )
@@ -128,6 +129,11 @@ func (at endpoint) explain(err error) error {
 
 // Env returns the variables that lead testcontainers and the docker CLI to this engine.
 func (e *Engine) Env() []string { return slices.Clone(e.env) }
+
+// HasNetworkDeadlock reports whether the engine is older than Docker 23. Those can
+// hang until restarted when two containers leave one network at the same moment:
+// https://github.com/moby/moby/pull/42545.
+func (e *Engine) HasNetworkDeadlock() bool { return versions.LessThan(e.APIVersion, "1.42") }
 
 // String names the engine and how it was found.
 func (e *Engine) String() string { return fmt.Sprintf("%s (%s)", e.Host, e.Source) }

@@ -27,6 +27,7 @@ type Sweep struct {
 	Decisions []Decision
 
 	engine     *docker.Engine
+	stateDir   string
 	deadLeases []docker.Lease
 }
 
@@ -41,6 +42,9 @@ func Survey(ctx context.Context, engine *docker.Engine, store *cache.Cache, p Po
 		return nil, err
 	}
 	s := &Sweep{Decisions: Decide(items, alive, p), engine: engine}
+	if s.stateDir, err = store.StateDir(); err != nil {
+		return nil, err
+	}
 	for _, lease := range dead {
 		if lease.Run.Project() == p.Project || !p.ProjectOnly() {
 			s.deadLeases = append(s.deadLeases, lease)
@@ -52,6 +56,7 @@ func Survey(ctx context.Context, engine *docker.Engine, store *cache.Cache, p Po
 // Remove carries out the decisions. One that fails gets its Err, and the rest
 // go on. The error is for an interruption.
 func (s *Sweep) Remove(ctx context.Context) error {
+	detacher := newDetacher(s.engine, s.Decisions, s.stateDir)
 	for _, kind := range kinds {
 		var group errgroup.Group
 		group.SetLimit(removalsAtOnce)
@@ -61,7 +66,7 @@ func (s *Sweep) Remove(ctx context.Context) error {
 		for i := range s.Decisions {
 			if d := &s.Decisions[i]; d.Kind == kind && !d.Spared {
 				group.Go(func() error {
-					d.Err = s.remove(ctx, d.Item)
+					d.Err = detacher.around(ctx, d.Item, func() error { return s.remove(ctx, d.Item) })
 					return nil
 				})
 			}

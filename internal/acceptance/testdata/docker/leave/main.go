@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/moby/moby/api/types/container"
 	"github.com/testcontainers/testcontainers-go"
 	"github.com/testcontainers/testcontainers-go/network"
 )
@@ -32,6 +33,9 @@ func main() {
 		net, err := network.New(ctx, network.WithLabels(labels))
 		check(err)
 		options = append(options, network.WithNetwork(nil, net))
+	} else {
+		// Old engines can deadlock when parallel tests join and leave the default network.
+		options = append(options, testcontainers.WithConfigModifier(func(c *container.Config) { c.NetworkDisabled = true }))
 	}
 	if slices.Contains(extras, "volume") {
 		options = append(options, testcontainers.WithMounts(testcontainers.ContainerMount{
@@ -41,10 +45,10 @@ func main() {
 	if slices.Contains(extras, "reuse") {
 		options = append(options, testcontainers.WithLabels(map[string]string{"plextest.reuse": "true"}))
 	}
-	container, err := testcontainers.Run(ctx, image, options...)
+	started, err := testcontainers.Run(ctx, image, options...)
 	check(err)
 	if slices.Contains(extras, "tidy") {
-		check(container.Terminate(ctx, testcontainers.StopTimeout(0)))
+		check(started.Terminate(ctx, testcontainers.StopTimeout(0)))
 	}
 }
 

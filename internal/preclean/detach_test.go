@@ -1,0 +1,68 @@
+package preclean
+
+import (
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"path"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/plextest/plextest/internal/docker"
+)
+
+// A real engine shows this fault only by chance, and then has to be restarted.
+func TestContainersLeaveANetworkInTurnOnOldEngines(t *testing.T) {
+	for _, c := range []struct {
+		api, network string
+		overlap      bool
+	}{{"1.41", "bridge", false}, {"1.41", "host", false}, {"1.42", "bridge", true}} {
+		var mu sync.Mutex
+		var leaving, most, disconnects, removals int
+		leave := func() {
+			mu.Lock()
+			leaving++
+			most = max(most, leaving)
+			mu.Unlock()
+			time.Sleep(30 * time.Millisecond)
+			mu.Lock()
+			leaving--
+			mu.Unlock()
+		}
+		// count returns whether more containers have been removed than disconnected.
+		count := func(counter *int) bool {
+			mu.Lock()
+			defer mu.Unlock()
+			*counter++
+			return removals > disconnects
+		}
+		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			w.Header().Set("Api-Version", c.api)
+			switch {
+			case strings.HasSuffix(r.URL.Path, "/host/disconnect"):
+				w.WriteHeader(http.StatusForbidden)
+			case path.Base(r.URL.Path) == "disconnect":
+				leave()
+				count(&disconnects)
+			case r.Method == http.MethodDelete && count(&removals):
+				leave()
+			}
+		}))
+		engine, err := docker.Find(t.Context(), []string{"DOCKER_HOST=" + server.Listener.Addr().String()})
+		if err != nil {
+			t.Fatal(err)
+		}
+		sweep := Sweep{engine: engine, stateDir: t.TempDir()}
+		for i := range 5 {
+			sweep.Decisions = append(sweep.Decisions, Decision{Item: Item{Kind: Container, ID: fmt.Sprint(i), Running: true, Uses: []Key{{Network, c.network}}}})
+		}
+		err = sweep.Remove(t.Context())
+		engine.Close()
+		server.Close()
+		if err != nil || removals != 5 || !c.overlap && most > 1 || c.overlap && disconnects > 0 {
+			t.Errorf("%+v: %d removals, %d disconnects, %d at once: %v", c, removals, disconnects, most, err)
+		}
+	}
+}
