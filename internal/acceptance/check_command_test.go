@@ -4,6 +4,7 @@ package acceptance
 
 import (
 	"encoding/json"
+	"os"
 	"path/filepath"
 	"testing"
 
@@ -27,6 +28,9 @@ func TestCheckPrintsFindingsAndExits1(t *testing.T) {
 	r.run("check").exits(1).shows("store/store_test.go:1: hidden-tag: ", "write integration if", "1 finding from 6 rules").hides("::error")
 	r.run("check", "cart").exits(0)
 	r.run("check", "./...", "--rule", "white-box").exits(1).shows("cart/cart_test.go:1: white-box: ").hides("hidden-tag")
+	link := filepath.Join(t.TempDir(), "link")
+	must(t, os.Symlink(r.dir, link))
+	r.run("check", filepath.Join(link, "store")).exits(1).shows("hidden-tag")
 	r.cwd = "cart"
 	r.run("check").exits(1).shows("../store/store_test.go:1: ")
 	r.write("store/store_test.go", "//go:build integration\n\npackage store\n")

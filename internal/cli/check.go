@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
@@ -87,12 +88,23 @@ func placesToCheck(root string, args []string) ([]string, error) {
 		if err != nil {
 			return nil, fault.Usage("there is no file or folder %s; to choose a rule, use --rule", arg)
 		}
-		if !modules.Contains(root, place) {
+		place, inside := spelledFrom(root, place)
+		if !inside {
 			return nil, fault.Usage("%s is outside the repository at %s; run plextest check from inside its own", arg, root)
 		}
 		places = append(places, place)
 	}
 	return places, nil
+}
+
+// spelledFrom allows for a link on the way to the root, as /tmp is on macOS.
+func spelledFrom(root, place string) (spelled string, inside bool) {
+	if modules.Contains(root, place) {
+		return place, true
+	}
+	realRoot, _ := filepath.EvalSymlinks(root)
+	realPlace, _ := filepath.EvalSymlinks(place)
+	return filepath.Join(root, strings.TrimPrefix(realPlace, realRoot)), modules.Contains(realRoot, realPlace)
 }
 
 func (a *app) showFindings(c *config.Config, result *check.Result, jsonFile string) error {

@@ -87,7 +87,9 @@ func Defaults(from Sources) (*Config, error) {
 func (c *Config) locate(from Sources) error {
 	if from.File != "" {
 		c.File = resolve(from.Cwd, from.File)
-		c.Root = filepath.Dir(c.File)
+		if c.Root = filepath.Dir(c.File); !holds(c.Root, ".") {
+			return fault.Usage("--config: there is no folder %s; correct the path", c.Root)
+		}
 		return nil
 	}
 	home, _ := os.UserHomeDir()

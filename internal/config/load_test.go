@@ -172,6 +172,8 @@ func TestNamedFileSetsTheRoot(t *testing.T) {
 	}
 	_, err = Load(Sources{Cwd: root, File: "absent.yaml"})
 	wantUsageFault(t, err, "absent.yaml")
+	_, err = Defaults(Sources{Cwd: root, File: "absent/plextest.yaml"})
+	wantUsageFault(t, err, "there is no folder")
 }
 
 func TestDefaultsDoesNotReadTheFile(t *testing.T) {
