@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -85,12 +86,16 @@ func TestTheExampleOnARealCluster(t *testing.T) {
 	r.run("preclean", "--dry-run").exits(0).shows("spared cluster " + cluster)
 
 	r.add(chainsawSuite("quick", chainsawTest("quick", "kubectl get pod greeter --namespace default")))
+	broken := *r
+	broken.env = append(slices.Clone(r.env), "PLEXTEST_E2E_BUILD=false")
+	broken.run("e2e", "--keep", "quick").exits(1).shows("e2e.build failed").hides("delete cluster")
 	r.run("e2e", "--keep", "quick").exits(0).shows("reusing cluster "+cluster, "greeter:e2e has not changed").hides("load greeter", "create cluster")
 
 	// The same cluster, as a user's own: named by context, and neither created nor deleted.
 	before, err := os.ReadFile(kubeconfig)
 	must(t, err)
 	own := *r
+	own.env = slices.Clone(r.env)
 	own.setenv("PLEXTEST_E2E_CLUSTER_PROVIDER=existing", "PLEXTEST_E2E_CLUSTER_CONTEXT=kind-"+cluster, "KUBECONFIG="+kubeconfig)
 	own.run("e2e", "quick").exits(0).shows("greeter:e2e has not changed").hides("create cluster", "delete cluster")
 	if after, _ := os.ReadFile(kubeconfig); string(after) != string(before) {

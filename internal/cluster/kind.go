@@ -21,7 +21,7 @@ type Kind struct {
 	state  state
 	// started says that the cluster was created to the end, or reused.
 	started bool
-	// calledOff says that its creation was cancelled, through no fault of its own.
+	// calledOff says that its start was cancelled, through no fault of its own.
 	calledOff bool
 }
 
@@ -65,7 +65,7 @@ func (k *Kind) Start(ctx context.Context) error {
 	}
 	if len(nodes) > 0 {
 		obstacle := k.obstacleToReuse(ctx, nodes)
-		if ctx.Err() != nil {
+		if k.calledOff = ctx.Err() != nil; k.calledOff {
 			return ctx.Err()
 		}
 		if obstacle == "" {
@@ -143,6 +143,10 @@ func (k *Kind) Delete(ctx context.Context) error {
 // Keep leaves the cluster for the next run, says how to reach it and ends the
 // claim. A cluster that never started is deleted all the same.
 func (k *Kind) Keep(ctx context.Context) error {
+	// A build that fails at once ends the run before it has taken up a kept cluster.
+	if !k.started && k.state.has(keptFile) {
+		return k.state.lock.Close()
+	}
 	nodes, err := k.host.nodesOf(ctx, k.Name)
 	if !k.started || err != nil || len(nodes) == 0 {
 		return k.Delete(ctx)
