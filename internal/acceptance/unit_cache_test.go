@@ -225,3 +225,14 @@ func TestNeedsTheBinaryAgain(t *testing.T) {}`))
 		t.Errorf("left behind: %v", left)
 	}
 }
+
+func TestAModuleThatIsSlowToBuildHoldsUpNoOther(t *testing.T) {
+	r := newRepo(t, goMod+testFile("shop_test.go", "os", `func TestQuick(t *testing.T) { os.WriteFile("../ran", nil, 0o666) }`)+
+		"-- slow/go.mod --\nmodule example.test/slow\n\ngo 1.24\n"+passing("slow/slow_test.go", "TestSlow"))
+	goTool, err := exec.LookPath("go")
+	must(t, err)
+	// The slow module compiles only once the other's test has run.
+	r.write("../spy/go", "#!/bin/sh\ncase \"$PWD $*\" in */slow\\ *-export*) until [ -e ../../ran ]; do sleep 0.05; done ;; esac\nexec "+goTool+" \"$@\"\n")
+	r.setenv("PATH=" + r.path("../spy") + ":" + os.Getenv("PATH"))
+	r.run("unit").exits(0).shows("PASS: 2 passed")
+}

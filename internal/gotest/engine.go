@@ -82,7 +82,7 @@ func (p *Package) HasTestFiles() bool {
 // Loaded reports whether this is a package, and not a module that failed to load.
 func (p *Package) Loaded() bool { return p.self != nil }
 
-// Cached reports, after Prepare, whether an earlier pass stands for the package.
+// Cached reports whether an earlier pass stands for the package.
 func (p *Package) Cached() bool { return p.memo != nil && p.memo.hit != nil }
 
 // Close ends any building and writes the coverage profile.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"runtime"
 	"slices"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 
@@ -20,18 +21,19 @@ type Selection struct {
 	Split bool
 }
 
-// concurrentBuilds is small, since each go command fills every CPU by itself;
-// the second covers the first one's start and end.
-const concurrentBuilds = 2
+// concurrentBuilds is small, since each go command fills every CPU by itself.
+// The others cover its start and end, and get quick modules past a slow one.
+const concurrentBuilds = 3
 
-// Prepare finds each package's cached result or kept binary, and starts
-// building the rest in the order given. It does not wait for those.
+// Prepare starts making each package ready, in the order given: from a cached
+// result, from a kept binary, or by building. Each module goes at its own pace.
+// Only if a package may be split does it wait, until Cached can be asked.
 func (e *Engine) Prepare(ctx context.Context, selected []Selection) error {
 	if flag := e.Flags.Profile(); flag != "" && len(selected) > 1 {
 		return fault.Usage("-%s works for one package, and %d are selected; name one", flag, len(selected))
 	}
 	var targets []*target
-	byTarget := map[*target][]*Package{}
+	byTarget := map[*target][]Selection{}
 	for _, s := range selected {
 		if s.problem != nil {
 			close(s.ready)
@@ -40,39 +42,30 @@ func (e *Engine) Prepare(ctx context.Context, selected []Selection) error {
 		if byTarget[s.target] == nil {
 			targets = append(targets, s.target)
 		}
-		byTarget[s.target] = append(byTarget[s.target], s.Package)
+		byTarget[s.target] = append(byTarget[s.target], s)
 	}
-	inParallel(targets, func(t *target) {
-		e.compile(ctx, t, byTarget[t])
-		e.assignKeys(t, byTarget[t])
-	})
-	inParallel(selected, func(s Selection) {
-		if s.key == "" || e.recall(ctx, s) {
-			return
-		}
-		if b, err := e.borrow(e.Cache.Entry(cache.Binaries, s.key)); err == nil {
-			s.built = b
-		}
-	})
 
 	ctx, e.stopBuilding = context.WithCancel(ctx)
-	unbuilt := make([][]*Package, len(targets))
-	for i, t := range targets {
-		unbuilt[i] = e.release(byTarget[t])
-	}
+	var lookUps sync.WaitGroup
+	lookUps.Add(len(targets))
 	e.background.Go(func() {
 		var builds errgroup.Group
 		builds.SetLimit(concurrentBuilds)
-		for i, t := range targets {
-			for _, batch := range batches(unbuilt[i], func(p *Package) string { return p.ImportPath }) {
-				builds.Go(func() error {
+		for _, t := range targets {
+			builds.Go(func() error {
+				unbuilt := e.lookUp(ctx, t, byTarget[t])
+				lookUps.Done()
+				for _, batch := range batches(unbuilt, func(p *Package) string { return p.ImportPath }) {
 					e.build(ctx, t, batch)
-					return nil
-				})
-			}
+				}
+				return nil
+			})
 		}
 		_ = builds.Wait()
 	})
+	if slices.ContainsFunc(selected, func(s Selection) bool { return s.Split }) {
+		lookUps.Wait()
+	}
 	// Benchmarks must not share the machine with the linker.
 	if e.Flags.On("bench") {
 		e.background.Wait()
@@ -80,8 +73,30 @@ func (e *Engine) Prepare(ctx context.Context, selected []Selection) error {
 	return ctx.Err()
 }
 
-// release lets the packages that need no building run, and returns the rest.
-func (e *Engine) release(packages []*Package) (unbuilt []*Package) {
+// lookUp releases the packages that the cache can serve, and returns the rest.
+func (e *Engine) lookUp(ctx context.Context, t *target, selected []Selection) (unbuilt []*Package) {
+	packages := make([]*Package, len(selected))
+	for i, s := range selected {
+		packages[i] = s.Package
+	}
+	e.compile(ctx, t, packages)
+	e.assignKeys(t, packages)
+
+	var lookUps errgroup.Group
+	lookUps.SetLimit(runtime.GOMAXPROCS(0))
+	for _, s := range selected {
+		lookUps.Go(func() error {
+			if s.key == "" || e.recall(ctx, s) {
+				return nil
+			}
+			if b, err := e.borrow(e.Cache.Entry(cache.Binaries, s.key)); err == nil {
+				s.built = b
+			}
+			return nil
+		})
+	}
+	_ = lookUps.Wait()
+
 	needsBuild := func(p *Package) bool { return p.built == nil && !p.Cached() }
 	rebuildAll := e.Flags.On("coverpkg") && slices.ContainsFunc(packages, needsBuild)
 	for _, p := range packages {
@@ -92,16 +107,4 @@ func (e *Engine) release(packages []*Package) (unbuilt []*Package) {
 		}
 	}
 	return unbuilt
-}
-
-func inParallel[T any](items []T, do func(T)) {
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for _, item := range items {
-		group.Go(func() error {
-			do(item)
-			return nil
-		})
-	}
-	_ = group.Wait()
 }

@@ -119,7 +119,8 @@ func (p *goPlan) query(found []*modules.Module, given *goflags.Flags) (gotest.Qu
 		query.Untagged = new(strings.Join(slices.DeleteFunc(given.Tags(), func(tag string) bool { return slices.Contains(t.tags, tag) }), ","))
 	}
 	narrowed := s.Listing || s.Failed || s.Changed != "" || s.Config.Shard != "" || len(excluded)+len(t.others) > 0
-	query.Compile = !narrowed && query.Untagged == nil
+	// Compiling while planning would make every module wait for the slowest.
+	query.Compile = !narrowed && query.Untagged == nil && len(targets) == 1
 	return query, nil
 }
 
@@ -166,11 +167,15 @@ func (p *goPlan) prepare(ctx context.Context, jobs []*runner.Job) error {
 		tests := &selected[position[job.Suite]].Tests
 		*tests = append(*tests, job.Tests...)
 	}
-	err := p.engine.Prepare(ctx, selected)
-	for _, job := range jobs {
-		job.Whole = job.Whole || p.packages[job.Suite].Cached()
+	if err := p.engine.Prepare(ctx, selected); err != nil {
+		return err
 	}
-	return err
+	for _, job := range jobs {
+		if s := selected[position[job.Suite]]; s.Split && s.Cached() {
+			job.Whole = true
+		}
+	}
+	return nil
 }
 
 // rerunCommand selects by top-level name, since a subtest's can differ between runs.
