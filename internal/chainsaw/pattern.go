@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/plextest/plextest/internal/gotest/goflags"
 )
 
 // namePattern is Chainsaw's test regex, which is that of go test -run:
@@ -15,9 +17,9 @@ func compilePattern(text string) (namePattern, error) {
 		return nil, nil
 	}
 	var pattern namePattern
-	for _, alternative := range splitOutsideGroups(text, '|') {
+	for _, alternative := range goflags.SplitPattern(text, '|') {
 		var levels []*regexp.Regexp
-		for _, level := range splitOutsideGroups(alternative, '/') {
+		for _, level := range goflags.SplitPattern(alternative, '/') {
 			expression, err := regexp.Compile(asSubtest(level))
 			if err != nil {
 				return nil, err
@@ -27,29 +29,6 @@ func compilePattern(text string) (namePattern, error) {
 		pattern = append(pattern, levels)
 	}
 	return pattern, nil
-}
-
-func splitOutsideGroups(text string, separator byte) []string {
-	var parts []string
-	brackets, parentheses, start := 0, 0, 0
-	for i := 0; i < len(text); i++ {
-		switch c := text[i]; {
-		case c == '\\':
-			i++
-		case c == '[':
-			brackets++
-		case c == ']':
-			brackets = max(0, brackets-1)
-		case brackets > 0:
-		case c == '(':
-			parentheses++
-		case c == ')':
-			parentheses--
-		case c == separator && parentheses == 0:
-			parts, start = append(parts, text[start:i]), i+1
-		}
-	}
-	return append(parts, text[start:])
 }
 
 // matches counts a pattern that goes deeper than the name only if deeperToo.

@@ -46,12 +46,3 @@ func TestOnlyPatternSelectsOneTest(t *testing.T) {
 		}
 	})
 }
-
-func FuzzSplitOutsideGroups(f *testing.F) {
-	f.Add(`a/(b/c)/[/]\/`)
-	f.Fuzz(func(t *testing.T, text string) {
-		if joined := strings.Join(splitOutsideGroups(text, '/'), "/"); joined != text {
-			t.Errorf("%q became %q", text, joined)
-		}
-	})
-}

@@ -143,3 +143,12 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func FuzzSplitPattern(f *testing.F) {
+	f.Add(`a/(b/c)/[/]\/`)
+	f.Fuzz(func(t *testing.T, text string) {
+		if joined := strings.Join(SplitPattern(text, '/'), "/"); joined != text {
+			t.Errorf("%q became %q", text, joined)
+		}
+	})
+}

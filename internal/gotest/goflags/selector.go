@@ -19,8 +19,8 @@ type alternative struct {
 
 func parseSelector(pattern string) (selector, error) {
 	var parsed selector
-	for _, text := range splitOutside(pattern, '|') {
-		levels := splitOutside(text, '/')
+	for _, text := range SplitPattern(pattern, '|') {
+		levels := SplitPattern(text, '/')
 		for depth, level := range levels {
 			// Spaces in names become underscores, and so they do in patterns.
 			expression, err := regexp.Compile(strings.Map(func(r rune) rune {
@@ -40,8 +40,9 @@ func parseSelector(pattern string) (selector, error) {
 	return parsed, nil
 }
 
-// splitOutside splits at each separator that is not escaped, in a class or in a group.
-func splitOutside(pattern string, separator byte) []string {
+// SplitPattern splits a -run pattern at each separator that is not escaped, in a
+// class or in a group.
+func SplitPattern(pattern string, separator byte) []string {
 	var parts []string
 	start, classes, groups := 0, 0, 0
 	for i := 0; i < len(pattern); i++ {
