@@ -124,7 +124,7 @@ var oneChainsawTest = chainsawSuite("a", chainsawTest("a", "true"))
 func startCreating(r *repo, args ...string) (*process, string) {
 	r.t.Helper()
 	p := r.start(append([]string{"e2e"}, args...)...)
-	p.awaitOutput("create cluster")
+	p.await("the cluster was being created", func() bool { return strings.Contains(p.output(), "create cluster") })
 	cluster := clusterIn(r.t, p.output())
 	p.await("a node appeared", func() bool { return len(nodesOfCluster(r, cluster)) > 0 })
 	return p, cluster

@@ -189,11 +189,6 @@ func (p *process) await(what string, so func() bool) {
 	}
 }
 
-func (p *process) awaitOutput(text string) {
-	p.t.Helper()
-	p.await(fmt.Sprintf("%q was shown", text), func() bool { return strings.Contains(p.output(), text) })
-}
-
 func (p *process) awaitFile(path string) {
 	p.t.Helper()
 	p.await(path+" appeared", func() bool {
