@@ -83,20 +83,21 @@ func TestPrecleanSparesTheLivingUnlessForced(t *testing.T) {
 		must(t, err)
 		r.makeVolume(name+"-lease", "plextest.run="+string(lease))
 		r.makeVolume(name, r.label(), docker.SessionLabel+"="+run+"-1")
+		r.importImage(name, map[string]string{"file": ""}, "LABEL "+r.label()+" "+docker.SessionLabel+"="+run+"-1")
 	}
 
 	r.run("preclean").exits(0).shows(
 		"spared volume "+r.prefix+"reaped: its session's Ryuk is running",
 		"marked for reuse by org.testcontainers.hash",
 		"spared volume "+r.prefix+"reused: used by container "+r.prefix+"reused",
-		"-remote, is alive", "removed 2 volumes; spared 2 containers and 3 volumes",
+		"-remote, is alive", "removed 2 volumes and 1 image; spared 2 containers, 3 volumes and 1 image",
 	)
-	r.wantLeft("container ryuk", "container reused", "volume reaped", "volume reused", "volume remote")
+	r.wantLeft("container ryuk", "container reused", "volume reaped", "volume reused", "volume remote", "image remote")
 	if len(r.volumesNamed(r.prefix+"lapsed-lease")) != 0 || len(r.volumesNamed(r.prefix+"remote-lease")) != 1 {
 		t.Error("only the lapsed lease should have gone")
 	}
 
-	r.run("preclean", "--force", "--scope", "project").exits(0).shows("removed 1 volume\n")
+	r.run("preclean", "--force", "--scope", "project").exits(0).shows("removed 1 volume and 1 image\n")
 	r.wantLeft("container ryuk", "container reused", "volume reaped", "volume reused")
 	r.run("preclean", "--force").exits(0).hides("spared")
 	r.wantLeft()

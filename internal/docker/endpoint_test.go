@@ -108,3 +108,16 @@ func TestVariablesLeadToTheSameEngine(t *testing.T) {
 		}
 	}
 }
+
+func TestWhereTestcontainersWouldGoInstead(t *testing.T) {
+	home := t.TempDir()
+	env := []string{"HOME=" + home}
+	writeFile(t, filepath.Join(home, ".testcontainers.properties"), "#tc.host=old\ndocker.host=other\ntc.host = tcp\\://127.0.0.1\\:9\r\n")
+	if got := PinnedHost(env); got != "tcp://127.0.0.1:9" {
+		t.Errorf("the pinned host is %q", got)
+	}
+	writeFile(t, filepath.Join(home, ".docker", "run", "docker.sock"), "")
+	if unnamed, named := Fallback(env), Fallback(append(env, "DOCKER_HOST=unix:///down")); unnamed != "" || named == "" {
+		t.Errorf("the fallback is %q without DOCKER_HOST and %q with it", unnamed, named)
+	}
+}

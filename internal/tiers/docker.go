@@ -44,6 +44,9 @@ func (s *Session) openDocker(ctx context.Context, tierEnv map[string]string, req
 	switch {
 	case err == nil:
 		s.Emit.Note("docker: %s; %s", d.engine, d.ryuk)
+		if pinned := docker.PinnedHost(d.ownEnv); pinned != "" && pinned != d.engine.Host {
+			s.Emit.Warn("testcontainers will use %s, the tc.host of ~/.testcontainers.properties; set DOCKER_HOST to that, or remove it", pinned)
+		}
 	case errors.Is(err, docker.ErrNoEngine) && !required && !s.Config.Docker.Required:
 		s.Emit.Note("docker: %v, so the tests run without preclean or images%s; %s", err, fallbackWarning(d.ownEnv), d.ryuk)
 	default:
