@@ -26,7 +26,7 @@ func ParseShard(text string) (index, count int, err error) {
 	case indexErr != nil || countErr != nil:
 		return 0, 0, errors.New("want I/N, such as 2/4")
 	case count < 1 || count > maxShards:
-		return 0, 0, fmt.Errorf("N must be from 1 to %d", maxShards)
+		return 0, 0, fmt.Errorf("the number of shards must be from 1 to %d", maxShards)
 	case index < 1 || index > count:
 		return 0, 0, fmt.Errorf("shards count from 1, so I must be from 1 to %d", count)
 	}

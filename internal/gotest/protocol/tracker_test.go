@@ -146,18 +146,34 @@ func TestNoiseAndCutsChangeNoVerdict(t *testing.T) {
 func FuzzTracker(f *testing.F) {
 	f.Add(framed(bothParallel+"^=== RUN   TestA/x\n"+failA+"panic: x\n\ngoroutine 1 [running]:\ntesting.tRunner.func1()\n"), 2)
 	f.Add(framed(runA+passA+runB+passB+"^=== RUN   BenchmarkC\n^PASS\n"), 0)
-	f.Fuzz(func(t *testing.T, stream []byte, code int) {
-		j := judge(planFor("TestA", "TestB"), code, stream)
-		if code != 0 && !j.Red() {
-			t.Fatalf("exit %d is green: %s", code, summary(j))
+	f.Fuzz(func(t *testing.T, stream []byte, code int) { checkNothingIsLost(t, stream, code) })
+}
+
+func TestNoOrderOfFramesLosesATestOrAnExit(t *testing.T) {
+	lines := []string{"^PASS\n", "^FAIL\n", "text\n", "panic: Fail in goroutine after TestA/x has completed\n",
+		"panic: x\n\ngoroutine 1 [running]:\np.TestB()\n", "testing.tRunner.func1()\n"}
+	for _, name := range []string{"TestA", "TestB", "TestA/x", "BenchmarkC"} {
+		for _, form := range []string{"=== RUN  ", "=== RUN  ", "=== PAUSE", "=== CONT ", "=== NAME ", "--- PASS:", "--- FAIL:", "--- SKIP:"} {
+			lines = append(lines, "^"+form+" "+name+"\n")
 		}
-		for _, name := range []string{"TestA", "TestB"} {
-			if !j.Red() && !slices.ContainsFunc(j.Rows, func(row *result.Test) bool { return row.Name == name }) {
-				t.Fatalf("green without %s: %s", name, summary(j))
-			}
-		}
-		if slices.ContainsFunc(j.Rows, func(row *result.Test) bool { return row.Verdict == "" }) {
-			t.Fatalf("a row has no verdict: %s", summary(j))
-		}
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		stream := strings.Join(rapid.SliceOfN(rapid.SampledFrom(lines), 10, 60).Draw(t, "lines"), "")
+		checkNothingIsLost(t, framed(stream), rapid.IntRange(0, 2).Draw(t, "code"))
 	})
+}
+
+func checkNothingIsLost(t rapid.TB, stream []byte, code int) {
+	j := judge(planFor("TestA", "TestB"), code, stream)
+	if code != 0 && !j.Red() {
+		t.Fatalf("exit %d is green: %s", code, summary(j))
+	}
+	for _, name := range []string{"TestA", "TestB"} {
+		if !j.Red() && !slices.ContainsFunc(j.Rows, func(row *result.Test) bool { return row.Name == name }) {
+			t.Fatalf("green without %s: %s", name, summary(j))
+		}
+	}
+	if slices.ContainsFunc(j.Rows, func(row *result.Test) bool { return row.Verdict == "" }) {
+		t.Fatalf("a row has no verdict: %s", summary(j))
+	}
 }
