@@ -144,9 +144,13 @@ func TestTimeLimits(t *testing.T) {
 		deadline, _ := ctx.Deadline()
 		left = time.Until(deadline)
 	}
-	startForTest(t, natsBackend, func(ctx context.Context, _ *owner) (int, error) { measure(ctx); return 0, nil })
+	watch(t, func(t *spy.T) {
+		startForTest(t, natsBackend, func(ctx context.Context, _ *owner) (int, error) { measure(ctx); return 0, nil })
+	})
 	g.Expect(left).To(BeNumerically("~", 60*time.Second, 5*time.Second))
-	startTogether(t, func(ctx context.Context, _ testing.TB, _ *owner) error { measure(ctx); return nil })
+	watch(t, func(t *spy.T) {
+		startTogether(t, func(ctx context.Context, _ testing.TB, _ *owner) error { measure(ctx); return nil })
+	})
 	g.Expect(left).To(BeNumerically("~", 90*time.Second, 5*time.Second))
 }
 

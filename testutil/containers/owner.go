@@ -77,8 +77,8 @@ func runWith[C testcontainers.Container](
 	o.owned = append(o.owned, owned)
 	o.mu.Unlock()
 
-	// Only the deadline ends this step. If a create were cancelled, the engine could
-	// finish it after the clean-up had looked for the container.
+	// Only the deadline, which ctx must have, ends this step. If a create were
+	// cancelled, the engine could finish it after the clean-up had looked for the container.
 	deadline, _ := ctx.Deadline()
 	runCtx, cancel := context.WithDeadline(context.WithoutCancel(ctx), deadline)
 	defer cancel()
@@ -108,7 +108,7 @@ func (o *owner) publish(port, hostPort string) testcontainers.CustomizeRequestOp
 }
 
 // withFile puts a file in the container that any user can read.
-func withFile(path string, content string) testcontainers.CustomizeRequestOption {
+func withFile(path, content string) testcontainers.CustomizeRequestOption {
 	return testcontainers.WithFiles(testcontainers.ContainerFile{
 		Reader: strings.NewReader(content), ContainerFilePath: path, FileMode: 0o644,
 	})

@@ -77,7 +77,7 @@ func httpDo(request *http.Request) ([]byte, error) {
 	defer response.Body.Close()
 	body, err := io.ReadAll(response.Body)
 	if err == nil && response.StatusCode/100 != 2 {
-		err = fmt.Errorf("%s %s: %s: %.300s", request.Method, request.URL, response.Status, strings.TrimSpace(string(body)))
+		return nil, fmt.Errorf("%s %s: %s: %.300s", request.Method, request.URL, response.Status, strings.TrimSpace(string(body)))
 	}
 	return body, err
 }
