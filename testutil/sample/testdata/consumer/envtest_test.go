@@ -1,0 +1,18 @@
+//go:build integration && full
+
+package consumer
+
+import (
+	"testing"
+
+	"k8s.io/apimachinery/pkg/runtime/schema"
+
+	"github.com/plextest/plextest/testutil/envtest"
+)
+
+func TestBuiltInCRDsAreInstalled(t *testing.T) {
+	_, kube, _, _ := envtest.StartEnvtest(t)
+	if _, err := kube.RESTMapper().RESTMapping(schema.GroupKind{Group: "external-secrets.io", Kind: "ExternalSecret"}); err != nil {
+		t.Fatal(err)
+	}
+}
