@@ -74,7 +74,7 @@ func TestEngineOfTheCurrentContextIsHandedToTheTests(t *testing.T) {
 	r.write(fmt.Sprintf("cli/contexts/meta/%x/meta.json", sha256.Sum256([]byte("mine"))),
 		fmt.Sprintf(`{"Name": "mine", "Metadata": {}, "Endpoints": {"docker": {"Host": %q}}}`, proxy.host()))
 	r.env = slices.DeleteFunc(r.env, func(pair string) bool { return strings.HasPrefix(pair, "DOCKER_") })
-	r.setenv("DOCKER_CONFIG="+r.path("cli"))
+	r.setenv("DOCKER_CONFIG=" + r.path("cli"))
 	r.tool("docker", "context", "inspect").exits(0).shows(proxy.host())
 	r.run("integration").exits(0).shows("docker: " + proxy.host() + " (the context mine)")
 	if got := r.marked("host"); got != proxy.host() {

@@ -21,7 +21,8 @@ const (
 
 // describe gives a failed row its place, its reason and the command that reruns it.
 func (e *Engine) describe(p *Package, row *result.Test, log string) {
-	row.Log, row.Rerun = log, e.Rerun(p, row.Top())
+	top := e.topLevel(p, row.Top())
+	row.Log, row.Rerun = log, top.rerun
 	row.Final = row.Final || e.Flags.On("race") && protocol.Raced(row.Output)
 	if row.Reason != "" {
 		row.File, row.Line = e.crashPlace(row)
@@ -36,7 +37,7 @@ func (e *Engine) describe(p *Package, row *result.Test, log string) {
 		row.File, row.Line = e.stackPlace(row.Output)
 	}
 	if row.File == "" {
-		row.File, row.Line = e.declaration(p, row.Top())
+		row.File, row.Line = top.file, top.line
 	}
 	if len(row.Reason) > 2*shortOutput {
 		row.Reason = strings.Clone(row.Reason[:2*shortOutput])
@@ -75,24 +76,26 @@ func (e *Engine) linesOf(path string) []string {
 	return lines.([]string)
 }
 
-func (e *Engine) declaration(p *Package, test string) (file string, line int) {
-	key := [2]string{p.Dir, test}
+// declaration is what all the failures under one top-level test share.
+type declaration struct {
+	rerun, file string
+	line        int
+}
+
+func (e *Engine) topLevel(p *Package, test string) declaration {
+	key := [2]string{p.Suite, test}
 	if found, known := e.declarations.Load(key); known {
-		return found.(place).file, found.(place).line
+		return found.(declaration)
 	}
+	found := declaration{rerun: e.Rerun(p, test)}
 	for _, path := range p.self.source(p.self.TestGoFiles, p.self.XTestGoFiles).Files {
 		if at := slices.IndexFunc(e.linesOf(path), func(text string) bool { return strings.HasPrefix(text, "func "+test+"(") }); at >= 0 {
-			file, line = e.relative(path), at+1
+			found.file, found.line = e.relative(path), at+1
 			break
 		}
 	}
-	e.declarations.Store(key, place{file, line})
-	return file, line
-}
-
-type place struct {
-	file string
-	line int
+	e.declarations.Store(key, found)
+	return found
 }
 
 // crashPlace prefers the stack of the test itself, among the many of a time-out.

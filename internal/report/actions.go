@@ -67,8 +67,11 @@ const (
 // Report annotates a run's failures and adds it to the step summary.
 func (a *Actions) Report(run *result.Run) error {
 	for _, tier := range run.Tiers {
-		found := findings(tier)
-		for _, f := range found[:min(len(found), mostAnnotations)] {
+		written := 0
+		for f := range findings(tier) {
+			if written++; written > mostAnnotations {
+				break
+			}
 			message := strings.TrimSpace(cmp.Or(f.output, f.reason, "failed"))
 			a.Annotate(Annotation{f.flaky && !run.Policy.FailOnFlaky, f.file, f.line, f.title, message})
 		}
@@ -81,6 +84,5 @@ func (a *Actions) Report(run *result.Run) error {
 		return err
 	}
 	used, _ := file.Seek(0, io.SeekEnd)
-	_, err = file.WriteString(markdown(run, summaryLimit-int(used)))
-	return errors.Join(err, file.Close())
+	return errors.Join(writeMarkdown(file, run, summaryLimit-int(used)), file.Close())
 }

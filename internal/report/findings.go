@@ -1,10 +1,8 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
-	"strings"
+	"iter"
 
 	"github.com/plextest/plextest/internal/result"
 )
@@ -26,35 +24,35 @@ func (f finding) label() string {
 
 // findings lists what went wrong in a tier. It leaves out a parent that has
 // nothing to say beyond its subtests.
-func findings(tier *result.Tier) []finding {
-	found := problemFindings(tier.Name, tier.Problems)
-	for _, suite := range tier.Suites {
-		found = append(found, problemFindings(suite.Name, suite.Problems)...)
-		explained := map[result.Verdict]map[string]bool{}
-		for _, test := range suite.Tests {
-			if test.Verdict != result.Fail && test.Verdict != result.Flaky {
-				continue
+func findings(tier *result.Tier) iter.Seq[finding] {
+	return func(yield func(finding) bool) {
+		for _, suite := range append([]*result.Suite{{Name: tier.Name, Problems: tier.Problems}}, tier.Suites...) {
+			for _, p := range suite.Problems {
+				if !yield(problemFinding(suite, p)) {
+					return
+				}
 			}
-			if explained[test.Verdict] == nil {
-				explained[test.Verdict] = suite.Parents(func(sub *result.Test) bool { return sub.Verdict == test.Verdict })
-			}
-			if f := testFinding(suite, test); f.output != "" || !explained[test.Verdict][test.Name] {
-				found = append(found, f)
+			explained := map[result.Verdict]map[string]bool{}
+			for _, test := range suite.Tests {
+				if test.Verdict != result.Fail && test.Verdict != result.Flaky {
+					continue
+				}
+				if explained[test.Verdict] == nil {
+					explained[test.Verdict] = suite.Parents(func(sub *result.Test) bool { return sub.Verdict == test.Verdict })
+				}
+				if f := testFinding(suite, test); (f.output != "" || !explained[test.Verdict][test.Name]) && !yield(f) {
+					return
+				}
 			}
 		}
 	}
-	return found
 }
 
-func problemFindings(owner string, problems []result.Problem) []finding {
-	var found []finding
-	for _, p := range problems {
-		found = append(found, finding{
-			title: fmt.Sprintf("%s [%s]", owner, p.Stage), reason: p.Reason, output: p.Output,
-			file: p.File, line: p.Line, rerun: p.Rerun, log: p.Log,
-		})
+func problemFinding(suite *result.Suite, p result.Problem) finding {
+	return finding{
+		title: fmt.Sprintf("%s [%s]", suite.Name, p.Stage), reason: p.Reason, output: p.Output,
+		file: p.File, line: p.Line, rerun: p.Rerun, log: p.Log,
 	}
-	return found
 }
 
 func testFinding(suite *result.Suite, test *result.Test) finding {
@@ -80,113 +78,6 @@ func testFinding(suite *result.Suite, test *result.Test) finding {
 
 func failureRate(s *result.Stress) string {
 	return fmt.Sprintf("%d of %d runs failed, %.1f%%", s.Failures, s.Runs, 100*float64(s.Failures)/float64(max(1, s.Runs)))
-}
-
-// reasonGroup is the tests that were skipped, or not run, for one reason.
-type reasonGroup struct {
-	reason string
-	tests  []string
-}
-
-// byReason groups the tests with a verdict, largest group first.
-func byReason(tier *result.Tier, verdict result.Verdict) []reasonGroup {
-	var groups []reasonGroup
-	index := map[string]int{}
-	for _, test := range tier.Rows() {
-		if test.Verdict != verdict {
-			continue
-		}
-		reason := cmp.Or(test.Reason, "no reason given")
-		if _, known := index[reason]; !known {
-			index[reason] = len(groups)
-			groups = append(groups, reasonGroup{reason: reason})
-		}
-		group := &groups[index[reason]]
-		group.tests = append(group.tests, test.Name)
-	}
-	slices.SortStableFunc(groups, func(a, b reasonGroup) int { return cmp.Compare(len(b.tests), len(a.tests)) })
-	return groups
-}
-
-func (g reasonGroup) examples() string {
-	const shown = 3
-	if len(g.tests) <= shown {
-		return strings.Join(g.tests, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(g.tests[:shown], ", "), len(g.tests)-shown)
-}
-
-// section is a titled list at the end of a report.
-type section struct {
-	title string
-	// items are a figure and what it is of.
-	items [][2]string
-}
-
-// reasonSections lists a tier's skipped and unstarted tests.
-func reasonSections(tier *result.Tier, policy result.Policy) []section {
-	skipped := section{title: "Skipped in " + tier.Name}
-	if policy.FailOnSkip {
-		skipped.title += ", which --fail-on-skip makes red"
-	}
-	fill := func(s section, verdict result.Verdict) section {
-		for _, group := range byReason(tier, verdict) {
-			s.items = append(s.items, [2]string{fmt.Sprint(len(group.tests)), group.reason + " (" + group.examples() + ")"})
-		}
-		return s
-	}
-	return withItems(fill(skipped, result.Skip), fill(section{title: "Not run in " + tier.Name}, result.NotRun))
-}
-
-// timeSections lists where a tier's time went.
-func timeSections(tier *result.Tier) []section {
-	over := section{title: fmt.Sprintf("Over the %s test budget of %s", tier.Name, limit(tier.Budget.Test))}
-	for _, timing := range tier.SlowTests() {
-		over.items = append(over.items, [2]string{duration(timing.Elapsed), timingName(timing)})
-	}
-	fixtures, seen := section{title: "Fixture start times in " + tier.Name}, map[string]bool{}
-	for _, timing := range tier.Fixtures() {
-		if timing.Over() {
-			fixtures.items = append(fixtures.items,
-				[2]string{duration(timing.Elapsed), timingName(timing) + ": OVER its budget of " + limit(timing.Limit)})
-		} else if !seen[timing.Fixture] {
-			fixtures.items = append(fixtures.items, [2]string{duration(timing.Elapsed), timingName(timing)})
-		}
-		seen[timing.Fixture] = true
-	}
-	slowed := section{title: "Much slower than recorded in " + tier.Name}
-	for _, timing := range tier.SlowedTests() {
-		slowed.items = append(slowed.items, [2]string{duration(timing.Elapsed), timingName(timing) + ", was " + duration(timing.Limit)})
-	}
-	return withItems(over, fixtures, slowed, stressSection(tier))
-}
-
-func stressSection(tier *result.Tier) section {
-	var failing, steady [][2]string
-	for suite, test := range tier.Rows() {
-		if s := test.Stress; s != nil && test.Parent == "" {
-			item := [2]string{fmt.Sprintf("%d/%d", s.Failures, s.Runs), suite.Name + " " + test.Name}
-			if s.Failures > 0 {
-				failing = append(failing, item)
-			} else {
-				steady = append(steady, item)
-			}
-		}
-	}
-	return section{"Failures per run under stress in " + tier.Name, append(failing, steady...)}
-}
-
-func withItems(sections ...section) []section {
-	return slices.DeleteFunc(sections, func(s section) bool { return len(s.items) == 0 })
-}
-
-// shown returns the first items, and a line for the rest if there are more.
-func (s section) shown() (items [][2]string, rest string) {
-	const most = 20
-	if len(s.items) <= most {
-		return s.items, ""
-	}
-	return s.items[:most], fmt.Sprintf("and %d more; --json has them all", len(s.items)-most)
 }
 
 // headline sums up a run in a word and its counts.

@@ -31,8 +31,11 @@ type junitSuite struct {
 	Skipped    int             `xml:"skipped,attr"`
 	Timestamp  string          `xml:"timestamp,attr,omitempty"`
 	Properties []junitProperty `xml:"properties>property"`
-	Cases      []junitCase     `xml:"testcase"`
+	Cases      junitCases      `xml:"testcase"`
 }
+
+// junitCases are made as they are written, so that a large suite is not held twice.
+type junitCases struct{ *result.Suite }
 
 type junitProperty struct {
 	Name  string `xml:"name,attr"`
@@ -101,21 +104,30 @@ func junitSuiteOf(tier string, suite *result.Suite) junitSuite {
 		junitTotals: junitTotals{n.Tests() + n.Problems, n.Failed, n.NotRun + n.Problems, seconds(suite.Elapsed)},
 		Skipped:     n.Skipped,
 		Properties:  []junitProperty{{"tier", tier}, {"cached", fmt.Sprint(suite.Cached)}},
-		Cases:       make([]junitCase, 0, n.Tests()+n.Problems),
+		Cases:       junitCases{suite},
 	}
 	if !suite.Started.IsZero() {
 		out.Timestamp = suite.Started.UTC().Format("2006-01-02T15:04:05")
 	}
-	for _, p := range suite.Problems {
-		out.Cases = append(out.Cases, junitCase{
-			Class: out.Name, Name: "[" + p.Stage + "]", Time: seconds(0),
-			Error: &junitDetail{oneLine(p.Reason), p.Stage, junitText(cmp.Or(p.Output, p.Reason), place(p.File, p.Line), p.Rerun)},
-		})
-	}
-	for _, test := range suite.Tests {
-		out.Cases = append(out.Cases, junitCaseOf(out.Name, test))
-	}
 	return out
+}
+
+func (cases junitCases) MarshalXML(encoder *xml.Encoder, element xml.StartElement) error {
+	class := printable(cases.Name)
+	for _, p := range cases.Problems {
+		if err := encoder.EncodeElement(junitCase{
+			Class: class, Name: "[" + p.Stage + "]", Time: seconds(0),
+			Error: &junitDetail{oneLine(p.Reason), p.Stage, junitText(cmp.Or(p.Output, p.Reason), place(p.File, p.Line), p.Rerun)},
+		}, element); err != nil {
+			return err
+		}
+	}
+	for _, test := range cases.Tests {
+		if err := encoder.EncodeElement(junitCaseOf(class, test), element); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func junitCaseOf(class string, test *result.Test) junitCase {

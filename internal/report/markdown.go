@@ -1,6 +1,7 @@
 package report
 
 import (
+	"bufio"
 	"fmt"
 	"io"
 	"math"
@@ -11,20 +12,42 @@ import (
 )
 
 // WriteMarkdown writes a run's summary, followed by the scripts' own Markdown.
-func WriteMarkdown(w io.Writer, run *result.Run) error {
-	_, err := io.WriteString(w, markdown(run, math.MaxInt))
-	return err
+func WriteMarkdown(w io.Writer, run *result.Run) error { return writeMarkdown(w, run, math.MaxInt) }
+
+// writeMarkdown leaves out the details that would take it past room bytes.
+func writeMarkdown(w io.Writer, run *result.Run, room int) error {
+	out, summary, leftOut := bufio.NewWriter(w), markdownSummary(run), 0
+	_, _ = out.WriteString(summary)
+	room -= len(summary)
+	add := func(detail string) {
+		if room -= len(detail); room < 0 {
+			leftOut++
+		} else {
+			_, _ = out.WriteString(detail)
+		}
+	}
+	for _, tier := range run.Tiers {
+		for f := range findings(tier) {
+			add(markdownFinding(f))
+		}
+	}
+	for _, tier := range run.Tiers {
+		for _, detail := range markdownRows(tier) {
+			add(detail)
+		}
+	}
+	if leftOut > 0 {
+		fmt.Fprintf(out, "%d more did not fit here; see the log.\n", leftOut)
+	}
+	return out.Flush()
 }
 
-// markdown leaves out the details that would take it past limit bytes.
-func markdown(run *result.Run, limit int) string {
+func markdownSummary(run *result.Run) string {
 	var out strings.Builder
 	word, counts := headline(run)
 	fmt.Fprintf(&out, "# plextest: %s\n\n%s\n\n", word, counts)
 	rows := budgetCells(run, func(tier *result.Tier) string { return budgetBar(tier, palette{}, 10, true) })
 	markdownTable(&out, rows[0], rows[1:])
-
-	var details []string
 	for _, tier := range run.Tiers {
 		if tier.Note != "" {
 			fmt.Fprintf(&out, "%s: %s\n\n", markdownText(tier.Name), markdownText(tier.Note))
@@ -32,19 +55,6 @@ func markdown(run *result.Run, limit int) string {
 		for _, s := range append(reasonSections(tier, run.Policy), timeSections(tier)...) {
 			markdownSection(&out, s)
 		}
-		for _, f := range findings(tier) {
-			details = append(details, markdownFinding(f))
-		}
-	}
-	for _, tier := range run.Tiers {
-		details = append(details, markdownRows(tier)...)
-	}
-	for i, detail := range details {
-		if out.Len()+len(detail) > limit {
-			fmt.Fprintf(&out, "%d more did not fit here; see the log.\n", len(details)-i)
-			break
-		}
-		out.WriteString(detail)
 	}
 	return out.String()
 }

@@ -1,10 +1,14 @@
 package report
 
 import (
+	"bytes"
+	"encoding/json"
 	"encoding/xml"
+	"errors"
 	"flag"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -42,14 +46,16 @@ var hostile = rapid.Map(rapid.SliceOfN(rapid.SampledFrom([]string{
 
 func checkJUnit(t rapid.TB, text string) {
 	var out strings.Builder
-	var parsed junitSuites
+	var parsed struct {
+		Cases []junitCase `xml:"testsuite>testcase"`
+	}
 	if err := WriteJUnit(&out, runSaying(text)); err != nil {
 		t.Fatal(err)
 	}
 	if err := xml.Unmarshal([]byte(out.String()), &parsed); err != nil {
 		t.Fatal(err)
 	}
-	if cases := parsed.Suites[0].Cases; len(cases) != 2 || cases[0].Failure == nil || cases[0].Name != printable(text) {
+	if cases := parsed.Cases; len(cases) != 2 || cases[0].Failure == nil || cases[0].Name != printable(text) {
 		t.Fatalf("read back as %+v", cases)
 	}
 }
@@ -63,10 +69,20 @@ func FuzzJUnit(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) { checkJUnit(t, text) })
 }
 
+func TestJSONIsWhatThePlainEncoderWouldWrite(t *testing.T) {
+	run := runSaying("null}")
+	run.Tiers[1].Suites = []*result.Suite{{Tests: []*result.Test{}}, {Tests: []*result.Test{{}}}}
+	var written, got bytes.Buffer
+	want, _ := json.Marshal(run)
+	if err := errors.Join(WriteJSON(&written, run), json.Compact(&got, written.Bytes())); err != nil || got.String() != string(want) {
+		t.Errorf("%v:\n%s", err, written.String())
+	}
+}
+
 func TestTextStaysTextInMarkdown(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		fence, headings := "", 0
-		for line := range strings.SplitSeq(markdown(runSaying(hostile.Draw(t, "text")), summaryLimit), "\n") {
+		for line := range strings.SplitSeq(markdown(runSaying(hostile.Draw(t, "text"))), "\n") {
 			switch {
 			case fence != "":
 				if strings.HasPrefix(strings.TrimSpace(line), fence) {
@@ -87,7 +103,7 @@ func TestTextStaysTextInMarkdown(t *testing.T) {
 }
 
 func TestAScriptsMarkdownCannotSwallowTheNext(t *testing.T) {
-	got := markdown(runOf("script", &result.Test{Name: "a_test.sh", Verdict: result.Pass, Markdown: "**ok** `<b>` <!--\n````\n<i>"}), summaryLimit)
+	got := markdown(runOf("script", &result.Test{Name: "a_test.sh", Verdict: result.Pass, Markdown: "**ok** `<b>` <!--\n````\n<i>"}))
 	if want := "**ok** `<b>` &lt;!--\n````\n<i>\n````\n"; !strings.Contains(got, want) {
 		t.Error(got)
 	}
@@ -176,8 +192,23 @@ func TestLiveProgressIsErasedBeforeALine(t *testing.T) {
 func TestAParentIsListedOnlyIfItHasSomethingToSay(t *testing.T) {
 	for output, want := range map[string]int{"": 1, "the fixture's log": 2} {
 		run := runOf("unit", &result.Test{Name: "A", Verdict: result.Fail, Output: output}, &result.Test{Name: "A/x/y", Parent: "A", Verdict: result.Fail})
-		if got := len(findings(run.Tiers[0])); got != want {
+		if got := len(slices.Collect(findings(run.Tiers[0]))); got != want {
 			t.Errorf("with output %q: %d findings", output, got)
 		}
+	}
+}
+
+func markdown(run *result.Run) string {
+	var out strings.Builder
+	_ = WriteMarkdown(&out, run)
+	return out.String()
+}
+
+func TestAStepSummaryStaysWithinItsLimit(t *testing.T) {
+	failure := &result.Test{Name: "A", Verdict: result.Fail, Output: strings.Repeat("x", 1000)}
+	var out strings.Builder
+	if err := writeMarkdown(&out, runOf("unit", failure, failure, failure), 2000); err != nil ||
+		out.Len() > 2000 || !strings.HasSuffix(out.String(), "2 more did not fit here; see the log.\n") {
+		t.Errorf("%v:\n%s", err, out.String())
 	}
 }

@@ -11,7 +11,7 @@ const longestLine = 2000
 
 func (c *Console) summary(run *result.Run) {
 	for _, tier := range run.Tiers {
-		for _, f := range findings(tier) {
+		for f := range findings(tier) {
 			c.println(c.finding(f))
 		}
 	}

@@ -42,9 +42,9 @@ func unprintable(r rune) bool {
 }
 
 // oneLine is printable for names and reasons.
-func oneLine(text string) string {
-	return clip(strings.NewReplacer("\n", " ", "\t", " ").Replace(printable(text)), 500)
-}
+func oneLine(text string) string { return clip(flatten.Replace(printable(text)), 500) }
+
+var flatten = strings.NewReplacer("\n", " ", "\t", " ")
 
 // clip cuts the middle out of text that is longer than limit bytes.
 func clip(text string, limit int) string {
