@@ -85,3 +85,14 @@ func TestBatchesFitACommandLine(t *testing.T) {
 		t.Error("names were lost")
 	}
 }
+
+func TestBoundKeysIgnoreOrderAndNeedEveryKey(t *testing.T) {
+	bound := func(before, after string) string {
+		p := &Package{key: "p"}
+		bindKeys([]*Package{{key: before}, p, {key: after}})
+		return p.key
+	}
+	if bound("a", "b") != bound("b", "a") || bound("a", "b") == bound("a", "c") || bound("a", "") != "" {
+		t.Errorf("keys are %q, %q, %q and %q", bound("a", "b"), bound("b", "a"), bound("a", "c"), bound("a", ""))
+	}
+}

@@ -104,11 +104,9 @@ func (e *Engine) settingsKey(t *target) string {
 // assignKeys names the binaries of one target's packages.
 func (e *Engine) assignKeys(t *target, packages []*Package) {
 	settings, contents := e.settingsKey(t), newDigester(contentOf)
-	var all []any
 	for _, p := range packages {
 		content := contents.of(p.root())
 		if settings == "" || content == "" || p.HasTestFiles() && p.main == nil {
-			all = append(all, nil)
 			continue
 		}
 		// Vet and coverage see comments and positions, which compiled code does not
@@ -124,14 +122,24 @@ func (e *Engine) assignKeys(t *target, packages []*Package) {
 			}
 		}
 		p.key = digestOf(parts...)
-		all = append(all, p.key)
 	}
-	// Under -coverpkg each binary describes the packages of all the others.
-	if together := digestOf(all...); e.Flags.On("coverpkg") {
-		for _, p := range packages {
-			if p.key = digestOf(p.key, together); slices.Contains(all, nil) {
-				p.key = ""
-			}
+	if e.Flags.On("coverpkg") {
+		bindKeys(packages)
+	}
+}
+
+// bindKeys makes each key cover all the others, since under -coverpkg each binary
+// describes every package. The order in which they run must not matter.
+func bindKeys(packages []*Package) {
+	all := make([]string, len(packages))
+	for i, p := range packages {
+		all[i] = p.key
+	}
+	slices.Sort(all)
+	together := digestOf(all)
+	for _, p := range packages {
+		if p.key = digestOf(p.key, together); all[0] == "" {
+			p.key = ""
 		}
 	}
 }
