@@ -6,6 +6,7 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/moby/moby/api/types/container"
 )
@@ -157,6 +158,9 @@ func TestTwoProjectsDoNotHarmEachOther(t *testing.T) {
 	second.setenv("NAME=second")
 
 	one := first.startHeld("integration")
+	// The engine dates things to the second, and what names no run is spared for
+	// any run that began in the same one.
+	time.Sleep(time.Until(time.Now().Truncate(time.Second).Add(1100 * time.Millisecond)))
 	two := second.startHeld("integration")
 	second.run("preclean").exits(0).shows("removed nothing; spared 4 containers", "is alive", "may belong to")
 	first.mark("go")

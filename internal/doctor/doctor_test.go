@@ -30,6 +30,12 @@ type machine struct {
 func newMachine(t *testing.T, archive string) *machine {
 	m := &machine{t: t, root: t.TempDir(), bin: t.TempDir()}
 	t.Setenv("PATH", m.bin)
+	// The config of the run around this test is not the machine's.
+	for _, pair := range os.Environ() {
+		if name, _, _ := strings.Cut(pair, "="); strings.HasPrefix(name, "PLEXTEST_") {
+			t.Setenv(name, "")
+		}
+	}
 	m.env = []string{"PATH=" + m.bin, "DOCKER_HOST=unix://" + filepath.Join(os.TempDir(), "plextest-no-engine.sock")}
 	m.write(filepath.Join(m.root, config.FileName), "")
 	m.write(filepath.Join(m.root, "go.mod"), "module m\ngo 1.22\n")
