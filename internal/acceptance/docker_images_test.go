@@ -3,6 +3,7 @@
 package acceptance
 
 import (
+	"cmp"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -139,7 +140,8 @@ func (r *dockerRepo) useDockerWrapper() {
 		path, err := exec.LookPath(name)
 		must(r.t, err)
 		if name == "docker" {
-			r.setenv("REAL_DOCKER=" + path)
+			// In the full tests, the docker on PATH is itself a wrapper that reads this variable.
+			r.setenv("REAL_DOCKER=" + cmp.Or(os.Getenv("REAL_DOCKER"), path))
 		} else {
 			must(r.t, os.Symlink(path, r.path(filepath.Join("bin", name))))
 		}
