@@ -46,7 +46,7 @@ func judge(test Test, e evidence) *result.Test {
 	}
 	switch {
 	case e.exit.Interrupted:
-		row.Reason, row.Final = "the run was interrupted", true
+		row.Reason, row.Final = result.ReasonInterrupted, true
 	case e.exit.TimedOut:
 		row.Reason = "timed out after " + e.timeout.String() + "; e2e.timeout sets the limit"
 	case e.report == nil:

@@ -6,6 +6,7 @@ import (
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/partition"
 	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/tiers"
 )
 
 func (a *app) reportCommand() *cobra.Command {
@@ -34,8 +35,7 @@ red if a shard is missing, doubled or from a different plan.`,
 			if err != nil {
 				return err
 			}
-			policy := result.Policy{FailOnSkip: c.FailOnSkip, FailOnFlaky: c.FailOnFlaky, EnforceBudgets: c.EnforceBudgets}
-			return out.finish(partition.Merge(saved, policy))
+			return out.finish(partition.Merge(saved, tiers.PolicyOf(c)))
 		},
 	}
 	addReportFlags(cmd.Flags())

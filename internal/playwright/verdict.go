@@ -139,7 +139,7 @@ func (r reportedResult) reason() string {
 	case r.Status == "passed":
 		return "passed, but test.fail says that it should fail"
 	case r.Status == "interrupted":
-		return "the run was interrupted"
+		return result.ReasonInterrupted
 	case len(r.Errors) == 0:
 		return "Playwright reports it as " + r.Status
 	}

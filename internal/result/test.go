@@ -22,6 +22,12 @@ const (
 // Red reports whether the verdict fails a run whatever the flags.
 func (v Verdict) Red() bool { return v != Pass && v != Skip && v != Flaky }
 
+// The reasons that every tier gives for a test that was stopped or never started.
+const (
+	ReasonInterrupted = "the run was interrupted"
+	ReasonFailFast    = "an earlier failure stopped the run"
+)
+
 // Test is one row of a report: a Go test or subtest, a script, or an E2E test.
 type Test struct {
 	Name    string        `json:"name"`

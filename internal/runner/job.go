@@ -55,15 +55,13 @@ func (j *Job) attempt(ctx context.Context, a Attempt) *result.Suite {
 	suite.Name, suite.Started = j.Suite, started
 	reason := "never started"
 	if ctx.Err() != nil {
-		reason = interruptedReason
+		reason = result.ReasonInterrupted
 	} else if len(suite.Problems) > 0 {
 		reason = suite.Problems[0].Reason
 	}
 	addNotRun(suite, a.Tests, reason)
 	return suite
 }
-
-const interruptedReason = "the run was interrupted"
 
 // Unstarted returns the outcome of a job that never ran.
 func (j *Job) Unstarted(reason string) *result.Suite {

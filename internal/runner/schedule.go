@@ -33,8 +33,6 @@ type Outcome struct {
 	TestTime time.Duration
 }
 
-const failFastReason = "an earlier failure stopped the run"
-
 // Run runs every job and gives every planned test a verdict.
 func Run(ctx context.Context, jobs []*Job, o Options) Outcome {
 	jobs = slices.Clone(jobs)
@@ -73,9 +71,9 @@ func Run(ctx context.Context, jobs []*Job, o Options) Outcome {
 		})
 	}
 
-	reason := failFastReason
+	reason := result.ReasonFailFast
 	if ctx.Err() != nil {
-		reason = interruptedReason
+		reason = result.ReasonInterrupted
 	}
 	for i, part := range parts {
 		if part == nil {

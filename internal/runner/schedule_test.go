@@ -41,7 +41,7 @@ func TestFailFastReportsTheRestAsNotRun(t *testing.T) {
 	never := s.job("c", 9)
 	never.Ready = make(chan struct{})
 	outcome := Run(t.Context(), []*Job{s.job("a", 1), s.job("B", 2), never}, Options{InOrder: true, FailFast: true, Emit: ignore})
-	if row := outcome.Suites[2].Tests[0]; s.order != "aB" || row.Verdict != result.NotRun || row.Reason != failFastReason {
+	if row := outcome.Suites[2].Tests[0]; s.order != "aB" || row.Verdict != result.NotRun || row.Reason != result.ReasonFailFast {
 		t.Errorf("ran %s, and the last is %+v", s.order, row)
 	}
 }

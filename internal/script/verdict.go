@@ -22,7 +22,7 @@ func judge(file File, exit runner.Exit, timeout time.Duration, output string) *r
 	row := &result.Test{Verdict: result.Fail, Elapsed: exit.Elapsed, Markdown: output}
 	switch {
 	case exit.Interrupted:
-		row.Reason, row.Final = "the run was interrupted", true
+		row.Reason, row.Final = result.ReasonInterrupted, true
 	case exit.TimedOut:
 		row.Reason = "timed out after " + timeout.String() + "; script.timeout sets the limit"
 	case exit.Code == skipStatus:

@@ -65,10 +65,10 @@ func (t *turns) begin(ctx context.Context, mine turn, retry bool) string {
 	switch {
 	case ctx.Err() != nil:
 		t.settle(mine)
-		return "the run was interrupted"
+		return result.ReasonInterrupted
 	case t.failFast && t.failed && !retry:
 		t.settle(mine)
-		return "an earlier failure stopped the run"
+		return result.ReasonFailFast
 	}
 	t.running[mine.test], t.alone = true, mine.alone
 	return ""

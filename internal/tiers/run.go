@@ -16,11 +16,10 @@ import (
 
 // Run runs tiers in order. Whatever goes wrong is part of the result.
 func Run(ctx context.Context, s *Session, tiers []Tier) *result.Run {
-	c := s.Config
 	run := &result.Run{
 		Version: result.FormatVersion,
 		Started: time.Now(),
-		Policy:  result.Policy{FailOnSkip: c.FailOnSkip, FailOnFlaky: c.FailOnFlaky, EnforceBudgets: c.EnforceBudgets},
+		Policy:  PolicyOf(s.Config),
 	}
 	stopped := ""
 	for _, tier := range tiers {
@@ -35,7 +34,7 @@ func Run(ctx context.Context, s *Session, tiers []Tier) *result.Run {
 		r.run(ctx)
 		s.Emit(result.Event{Kind: result.TierFinished, Tier: outcome})
 		if ctx.Err() != nil {
-			stopped = "the run was interrupted"
+			stopped = result.ReasonInterrupted
 		} else if outcome.Status == result.StatusFail && !s.KeepGoing {
 			stopped = tier.Name + " failed; --keep-going runs the rest"
 		}
@@ -145,7 +144,7 @@ func (r *tierRun) estimate(jobs []*runner.Job) {
 }
 
 func (r *tierRun) fail(ctx context.Context, stage string, err error) {
-	problem := result.Problem{Stage: stage, Reason: "the run was interrupted"}
+	problem := result.Problem{Stage: stage, Reason: result.ReasonInterrupted}
 	if ctx.Err() == nil {
 		problem.Reason, problem.Output, _ = strings.Cut(err.Error(), "\n")
 		r.outcome.Fault = cmp.Or(r.outcome.Fault, string(fault.KindOf(err)))

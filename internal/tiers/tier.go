@@ -131,3 +131,8 @@ func (s *Session) command(tier string) []string {
 }
 
 func budgetOf(b config.Budget) result.Budget { return result.Budget{Suite: b.Suite, Test: b.Test} }
+
+// PolicyOf returns the settings that turn a warning into a failure.
+func PolicyOf(c *config.Config) result.Policy {
+	return result.Policy{FailOnSkip: c.FailOnSkip, FailOnFlaky: c.FailOnFlaky, EnforceBudgets: c.EnforceBudgets}
+}

@@ -142,7 +142,7 @@ func (t *Tracker) checkEnding(j *Judgement, exit Exit, crash string) {
 	}
 	reason := "planned, but the test binary never started it"
 	if failed && t.plan.FailFast {
-		reason = "an earlier failure stopped the run"
+		reason = result.ReasonFailFast
 	}
 	for _, name := range t.unfinished() {
 		// Under -failfast the later repeats of a test that passed are not owed.
