@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/config"
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 // containers holds the containers in E2E manifests to the configured gates.

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/plextest/plextest/internal/comments"
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/check/comments"
+	"github.com/plextest/plextest/internal/repo/source"
 	"github.com/plextest/plextest/internal/spelling"
 )
 

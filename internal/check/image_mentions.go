@@ -11,7 +11,7 @@ import (
 	"go.yaml.in/yaml/v3"
 	"mvdan.cc/sh/v3/syntax"
 
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 // mention is text in a place where an image belongs.

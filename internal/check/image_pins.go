@@ -11,7 +11,7 @@ import (
 	"github.com/distribution/reference"
 
 	"github.com/plextest/plextest/internal/config"
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 // image is a reference taken apart, with its name as docker shows it.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 // importNames maps each name by which a file knows a package to its import path.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 // integrationStyle keeps integration tests serial, deterministic and loud when they cannot run.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 // integrationTag keeps containers and API servers out of the unit tier's build.

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/plextest/plextest/internal/comments"
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/check/comments"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 const identifierCure = "move it to a comment, since not every reader can open the tracker"

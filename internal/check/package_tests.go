@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 // packageTests finds the packages with hand-written code and no test file.

@@ -5,8 +5,8 @@ import (
 	"sync"
 
 	"github.com/plextest/plextest/internal/config"
-	"github.com/plextest/plextest/internal/repowalk"
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 // repository is what the rules share.
@@ -45,5 +45,5 @@ func openRepository(ctx context.Context, c *config.Config) (*repository, error) 
 
 // relative spells a path from the config as those of files are spelt.
 func (r *repository) relative(name string) string {
-	return repowalk.Rel(r.config.Root, r.config.Abs(name))
+	return repo.Rel(r.config.Root, r.config.Abs(name))
 }

@@ -8,8 +8,8 @@ import (
 
 	"mvdan.cc/sh/v3/syntax"
 
-	"github.com/plextest/plextest/internal/script"
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
+	"github.com/plextest/plextest/internal/tiers/script"
 )
 
 // scriptTests ends the check if script.dir is mistyped, which would otherwise pass.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 func (r *repository) helpersDir() string {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 // function is a top-level function of one of the repository's packages.

@@ -6,9 +6,9 @@ import (
 	"path"
 	"slices"
 
-	"github.com/plextest/plextest/internal/chainsaw"
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
 	"github.com/plextest/plextest/internal/spelling"
+	"github.com/plextest/plextest/internal/tiers/e2e/chainsaw"
 )
 
 // suiteList finds the Chainsaw suites that plextest e2e would pass over.

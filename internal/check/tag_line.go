@@ -6,7 +6,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 // lookalike matches what its author meant as a constraint, however it is spaced.

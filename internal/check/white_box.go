@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/config"
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 // whiteBox keeps tests in their package and, if asked, integration tests in one folder.

@@ -16,8 +16,9 @@ import (
 	"github.com/plextest/plextest/internal/check"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/modules"
 	"github.com/plextest/plextest/internal/report"
+
+	"github.com/plextest/plextest/internal/repo"
 )
 
 func (a *app) checkCommand() *cobra.Command {
@@ -61,7 +62,7 @@ To excuse a whole file:                             plextest:ignore-file RULE th
 				return err
 			}
 			result.Findings = slices.DeleteFunc(result.Findings, func(f check.Finding) bool {
-				return !slices.ContainsFunc(places, func(place string) bool { return modules.Contains(place, c.Abs(f.File)) })
+				return !slices.ContainsFunc(places, func(place string) bool { return repo.Contains(place, c.Abs(f.File)) })
 			})
 			return a.showFindings(c, result, jsonFile)
 		},
@@ -99,12 +100,12 @@ func placesToCheck(root string, args []string) ([]string, error) {
 
 // spelledFrom allows for a link on the way to the root, as /tmp is on macOS.
 func spelledFrom(root, place string) (spelled string, inside bool) {
-	if modules.Contains(root, place) {
+	if repo.Contains(root, place) {
 		return place, true
 	}
 	realRoot, _ := filepath.EvalSymlinks(root)
 	realPlace, _ := filepath.EvalSymlinks(place)
-	return filepath.Join(root, strings.TrimPrefix(realPlace, realRoot)), modules.Contains(realRoot, realPlace)
+	return filepath.Join(root, strings.TrimPrefix(realPlace, realRoot)), repo.Contains(realRoot, realPlace)
 }
 
 func (a *app) showFindings(c *config.Config, result *check.Result, jsonFile string) error {

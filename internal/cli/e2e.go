@@ -3,8 +3,8 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/plextest/plextest/internal/cluster"
 	"github.com/plextest/plextest/internal/tiers"
+	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
 )
 
 func (a *app) e2eCommand() *cobra.Command {

@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/plextest/plextest/internal/changes"
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/spelling"
 	"github.com/plextest/plextest/internal/tiers"
 )
@@ -32,7 +32,7 @@ func addSelectionFlags(flags *pflag.FlagSet, o *tiers.Options) {
 	bindByName(flags, "shard", "timings")
 	flags.BoolVar(&o.Failed, "failed", false, "take only what failed or did not run last time")
 	flags.StringVar(&o.Changed, "changed", "", "take only what the changes since the merge base with `REF` can affect")
-	flags.Lookup("changed").NoOptDefVal = changes.DefaultRef
+	flags.Lookup("changed").NoOptDefVal = repo.DefaultRef
 	flags.BoolVar(&o.Why, "why", false, "with --changed, say why each package was chosen")
 }
 

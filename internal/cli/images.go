@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/docker/images"
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/images"
 	"github.com/plextest/plextest/internal/spelling"
 	"github.com/plextest/plextest/internal/tiers"
 )

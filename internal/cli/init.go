@@ -11,7 +11,7 @@ import (
 	"github.com/plextest/plextest/configs"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/repowalk"
+	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/scaffold"
 	"github.com/plextest/plextest/internal/spelling"
 )
@@ -61,7 +61,7 @@ Or start from a preset:
 			if err != nil {
 				return err
 			}
-			return a.printBytes(fmt.Appendf(nil, "Wrote %s. Read it, then try: plextest doctor, plextest list, plextest check\n", repowalk.Rel(cwd, file)))
+			return a.printBytes(fmt.Appendf(nil, "Wrote %s. Read it, then try: plextest doctor, plextest list, plextest check\n", repo.Rel(cwd, file)))
 		},
 	}
 	cmd.Flags().StringVar(&preset, "preset", "", "write the preset with this `NAME` instead")

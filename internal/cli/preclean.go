@@ -10,10 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plextest/plextest/internal/cache"
-	"github.com/plextest/plextest/internal/cluster"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/preclean"
+	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
 )
 
 func (a *app) precleanCommand() *cobra.Command {

@@ -4,9 +4,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/partition"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/tiers"
+	"github.com/plextest/plextest/internal/tiers/partition"
 )
 
 func (a *app) reportCommand() *cobra.Command {

@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plextest/plextest/internal/chainsaw"
-	"github.com/plextest/plextest/internal/cluster"
 	"github.com/plextest/plextest/internal/config"
-	"github.com/plextest/plextest/internal/playwright"
+	"github.com/plextest/plextest/internal/tiers/e2e/chainsaw"
+	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
+	"github.com/plextest/plextest/internal/tiers/e2e/playwright"
 )
 
 func (e *examination) e2e() (Tier, error) {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/docker"
-	"github.com/plextest/plextest/internal/images"
+	"github.com/plextest/plextest/internal/docker/images"
 )
 
 // engineNeed counts an engine that is there and broken even when none is

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/docker"
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 func (e *examination) integration() (Tier, error) {

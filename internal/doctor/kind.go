@@ -13,9 +13,9 @@ import (
 	"github.com/moby/moby/client"
 	"sigs.k8s.io/kind/pkg/apis/config/defaults"
 
-	"github.com/plextest/plextest/internal/cluster"
 	"github.com/plextest/plextest/internal/config"
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
+	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
 )
 
 func (e *examination) kindNeeds() ([]Need, error) {

@@ -3,7 +3,7 @@ package doctor
 import (
 	"os/exec"
 
-	"github.com/plextest/plextest/internal/script"
+	"github.com/plextest/plextest/internal/tiers/script"
 )
 
 func (e *examination) script() (Tier, error) {

@@ -15,9 +15,9 @@ import (
 	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/gotest/goflags"
-	"github.com/plextest/plextest/internal/modules"
-	"github.com/plextest/plextest/internal/repowalk"
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo"
+	"github.com/plextest/plextest/internal/repo/modules"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 func (e *examination) unit() (Tier, error) {
@@ -82,7 +82,7 @@ func (e *examination) newestGoWanted() (want, by string) {
 			data, _ := os.ReadFile(name)
 			if parsed, err := modfile.ParseLax(name, data, nil); err == nil && parsed.Go != nil &&
 				version.Compare("go"+parsed.Go.Version, want) > 0 {
-				want, by = "go"+parsed.Go.Version, repowalk.Rel(e.config.Root, name)
+				want, by = "go"+parsed.Go.Version, repo.Rel(e.config.Root, name)
 			}
 		}
 	}

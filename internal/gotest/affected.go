@@ -5,9 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plextest/plextest/internal/changes"
 	"github.com/plextest/plextest/internal/gotest/inputs"
-	"github.com/plextest/plextest/internal/modules"
+	"github.com/plextest/plextest/internal/repo"
 )
 
 // Impact works out which packages some changed files can affect. In doubt, it
@@ -98,15 +97,15 @@ func builtFrom(p *Package, closure []*node, file string) string {
 // choosesVersions reports whether a go.mod, or a go.work, in dir has a say in a binary.
 func choosesVersions(p *Package, closure []*node, dir string, workspace bool) bool {
 	if workspace {
-		return modules.Contains(dir, p.Dir)
+		return repo.Contains(dir, p.Dir)
 	}
 	// In a workspace, any member's requirements choose the versions for all.
-	if p.target.GOWORK != "off" && modules.Contains(p.target.Home, dir) {
+	if p.target.GOWORK != "off" && repo.Contains(p.target.Home, dir) {
 		return true
 	}
 	// A go.mod that is new or gone lies between a package and its module's root.
 	return slices.ContainsFunc(closure, func(n *node) bool {
-		return n.Module != nil && modules.Contains(dir, n.Dir) && modules.Contains(filepath.Dir(n.Module.GoMod), dir)
+		return n.Module != nil && repo.Contains(dir, n.Dir) && repo.Contains(filepath.Dir(n.Module.GoMod), dir)
 	})
 }
 
@@ -123,7 +122,7 @@ func isSource(name string) bool {
 // mayEmbed goes by the patterns, which also match a file that was deleted.
 func mayEmbed(n *node, file string) bool {
 	inside, err := filepath.Rel(n.Dir, file)
-	if err != nil || !modules.Contains(n.Dir, file) {
+	if err != nil || !repo.Contains(n.Dir, file) {
 		return false
 	}
 	return slices.Contains(n.EmbedFiles, filepath.ToSlash(inside)) ||
@@ -140,20 +139,20 @@ func mayEmbed(n *node, file string) bool {
 // readBy says why a package's tests may read a file when they run.
 func (im *Impact) readBy(p *Package, own, local inputs.Habits, file string) string {
 	switch name := filepath.Base(file); {
-	case modules.Contains(filepath.Join(p.Dir, "testdata"), file):
+	case repo.Contains(filepath.Join(p.Dir, "testdata"), file):
 		return "in its testdata"
 	case slices.ContainsFunc(own.Paths, func(literal string) bool {
 		path := filepath.Join(p.Dir, literal)
 		return path == file || filepath.Base(literal) == name && own.LeavesFolder
 	}):
 		return "and its source names that file"
-	case own.Spawns && own.NamesBuildTool && !changes.Prose(file):
+	case own.Spawns && own.NamesBuildTool && !repo.Prose(file):
 		return "and its tests run programs that can read any file"
-	case changes.InTestdata(im.engine.relative(file)):
-		if local.LeavesFolder || modules.Contains(p.Dir, file) {
+	case repo.InTestdata(im.engine.relative(file)):
+		if local.LeavesFolder || repo.Contains(p.Dir, file) {
 			return "and its code may reach that folder"
 		}
-	case changes.Prose(file), isSource(name), isModuleFile(file):
+	case repo.Prose(file), isSource(name), isModuleFile(file):
 	case !im.embedded[file] || local.LeavesFolder:
 		return "and any test could read it"
 	}

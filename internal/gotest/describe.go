@@ -9,8 +9,9 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/gotest/protocol"
-	"github.com/plextest/plextest/internal/modules"
 	"github.com/plextest/plextest/internal/result"
+
+	"github.com/plextest/plextest/internal/repo"
 )
 
 // Past this much output in memory, a failure keeps only its end; the log has it all.
@@ -119,7 +120,7 @@ var (
 // stackPlace returns the innermost call that is the repository's own.
 func (e *Engine) stackPlace(stack string) (file string, line int) {
 	for _, match := range stackLine.FindAllStringSubmatch(stack, -1) {
-		if path := filepath.FromSlash(match[1]); modules.Contains(e.Root, path) && !isVendored(path) && !strings.Contains(path, "@v") {
+		if path := filepath.FromSlash(match[1]); repo.Contains(e.Root, path) && !isVendored(path) && !strings.Contains(path, "@v") {
 			line, _ = strconv.Atoi(match[2])
 			return e.relative(path), line
 		}
@@ -134,7 +135,7 @@ func (e *Engine) firstPlace(output, dir string) (file string, line int) {
 		if !filepath.IsAbs(path) {
 			path = filepath.Join(dir, path)
 		}
-		if _, err := os.Stat(path); err == nil && modules.Contains(e.Root, path) {
+		if _, err := os.Stat(path); err == nil && repo.Contains(e.Root, path) {
 			line, _ = strconv.Atoi(match[2])
 			return e.relative(path), line
 		}

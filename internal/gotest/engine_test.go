@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/plextest/plextest/internal/gotest/goflags"
-	"github.com/plextest/plextest/internal/modules"
+	"github.com/plextest/plextest/internal/repo/modules"
 )
 
 func TestTheIndexListsWhatRunsByDefault(t *testing.T) {

@@ -10,8 +10,9 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/gotest/inputs"
-	"github.com/plextest/plextest/internal/modules"
 	"github.com/plextest/plextest/internal/runner"
+
+	"github.com/plextest/plextest/internal/repo"
 )
 
 // node is a package as go list describes it. The exported fields are the ones asked for.
@@ -102,7 +103,7 @@ func (g *graph) link(root string) {
 		if source != nil && source.Replace != nil {
 			source = source.Replace
 		}
-		n.editable = modules.Contains(root, n.Dir) && !strings.Contains(n.Dir[len(root):], "@v") ||
+		n.editable = repo.Contains(root, n.Dir) && !strings.Contains(n.Dir[len(root):], "@v") ||
 			!n.Standard && (source == nil || source.Version == "")
 	}
 }

@@ -13,9 +13,11 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/modules"
+	"github.com/plextest/plextest/internal/repo/modules"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
+
+	"github.com/plextest/plextest/internal/repo"
 )
 
 // Query says which packages to load.
@@ -168,7 +170,7 @@ func importPaths(packages []*Package) []string {
 
 // relative returns a path as the reports give it.
 func (e *Engine) relative(path string) string {
-	if inside, err := filepath.Rel(e.Root, path); err == nil && modules.Contains(e.Root, path) {
+	if inside, err := filepath.Rel(e.Root, path); err == nil && repo.Contains(e.Root, path) {
 		path = inside
 	}
 	return filepath.ToSlash(path)

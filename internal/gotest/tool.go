@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/modules"
+	"github.com/plextest/plextest/internal/repo/modules"
 	"github.com/plextest/plextest/internal/runner"
 )
 

@@ -11,9 +11,9 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/plextest/plextest/internal/config"
-	"github.com/plextest/plextest/internal/modules"
-	"github.com/plextest/plextest/internal/repowalk"
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo"
+	"github.com/plextest/plextest/internal/repo/modules"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 // Draft returns a config for the repository at defaults.Root. It sets what the
@@ -69,7 +69,7 @@ func (d *draft) modules(found []*modules.Module) {
 		if module.Dir == d.defaults.Root {
 			dirs = append(dirs, "the root")
 		} else {
-			dirs = append(dirs, repowalk.Rel(d.defaults.Root, module.Dir))
+			dirs = append(dirs, repo.Rel(d.defaults.Root, module.Dir))
 		}
 	}
 	switch len(found) {

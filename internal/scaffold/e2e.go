@@ -7,9 +7,9 @@ import (
 
 	"github.com/dustin/go-humanize/english"
 
-	"github.com/plextest/plextest/internal/chainsaw"
-	"github.com/plextest/plextest/internal/playwright"
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
+	"github.com/plextest/plextest/internal/tiers/e2e/chainsaw"
+	"github.com/plextest/plextest/internal/tiers/e2e/playwright"
 )
 
 func (d *draft) e2e() error {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 // homeOf chooses a tier's folder: the usual one if it holds any of the files,

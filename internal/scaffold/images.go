@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 // testImage matches a name whose tag says that the image is built for tests.

@@ -8,9 +8,9 @@ import (
 
 	"github.com/dustin/go-humanize/english"
 
-	"github.com/plextest/plextest/internal/script"
+	"github.com/plextest/plextest/internal/repo/source"
 	"github.com/plextest/plextest/internal/shell"
-	"github.com/plextest/plextest/internal/source"
+	"github.com/plextest/plextest/internal/tiers/script"
 )
 
 func (d *draft) script() {

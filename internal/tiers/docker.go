@@ -8,7 +8,7 @@ import (
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/docker"
-	"github.com/plextest/plextest/internal/images"
+	"github.com/plextest/plextest/internal/docker/images"
 	"github.com/plextest/plextest/internal/preclean"
 )
 

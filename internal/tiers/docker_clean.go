@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/plextest/plextest/internal/cache"
-	"github.com/plextest/plextest/internal/images"
+	"github.com/plextest/plextest/internal/docker/images"
 	"github.com/plextest/plextest/internal/preclean"
 )
 

@@ -8,12 +8,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/plextest/plextest/internal/chainsaw"
-	"github.com/plextest/plextest/internal/cluster"
 	"github.com/plextest/plextest/internal/config"
-	"github.com/plextest/plextest/internal/playwright"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/tiers/e2e/chainsaw"
+	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
+	"github.com/plextest/plextest/internal/tiers/e2e/playwright"
 )
 
 // E2E returns the E2E tier.

@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plextest/plextest/internal/cluster"
-	"github.com/plextest/plextest/internal/playwright"
-	"github.com/plextest/plextest/internal/repowalk"
+	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
+	"github.com/plextest/plextest/internal/tiers/e2e/playwright"
 )
 
 // webSuite is one Playwright config.
@@ -61,7 +61,7 @@ func (w *webSuite) nameables() []nameable {
 	}
 	var tests []nameable
 	for _, spec := range w.specs {
-		tests = append(tests, nameable{w.name, spec.Name, repowalk.Rel(w.runner.Root, spec.File), spec.Line})
+		tests = append(tests, nameable{w.name, spec.Name, repo.Rel(w.runner.Root, spec.File), spec.Line})
 	}
 	return tests
 }

@@ -11,11 +11,11 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/plextest/plextest/internal/chainsaw"
-	"github.com/plextest/plextest/internal/cluster"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/tiers/e2e/chainsaw"
+	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
 )
 
 func (r *e2eRun) setUp(ctx context.Context, selected []*runner.Job) error {

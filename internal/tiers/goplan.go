@@ -15,10 +15,12 @@ import (
 	"github.com/plextest/plextest/internal/gotest"
 	"github.com/plextest/plextest/internal/gotest/goflags"
 	"github.com/plextest/plextest/internal/gotest/inputs"
-	"github.com/plextest/plextest/internal/modules"
+	"github.com/plextest/plextest/internal/repo/modules"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/shell"
+
+	"github.com/plextest/plextest/internal/repo"
 )
 
 // goTier is what sets the two tiers of Go tests apart.
@@ -182,7 +184,7 @@ func (p *goPlan) prepare(ctx context.Context, jobs []*runner.Job) error {
 func (p *goPlan) rerunCommand(pkg *gotest.Package, test string) string {
 	s, flags := p.session, p.engine.Flags
 	pattern := pkg.ImportPath
-	if dir, err := filepath.Rel(s.Cwd, pkg.Dir); err == nil && modules.Contains(s.Config.Root, pkg.Dir) {
+	if dir, err := filepath.Rel(s.Cwd, pkg.Dir); err == nil && repo.Contains(s.Config.Root, pkg.Dir) {
 		if pattern = filepath.ToSlash(dir); pattern != "." && !strings.HasPrefix(pattern, "..") {
 			pattern = "./" + pattern
 		}

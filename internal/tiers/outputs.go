@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plextest/plextest/internal/changes"
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/repo"
 )
 
 // isOutput reports whether a file is one that plextest itself writes or was
@@ -30,7 +30,7 @@ var reportOpening = regexp.MustCompile(`^({"version":\d+,"started":|<\?xml[^>]*>
 // isEarlierReport recognises what another run left in the checkout, which must
 // not make one shard's plan differ from the next one's.
 func isEarlierReport(file string) bool {
-	if info, err := os.Stat(file); err != nil || !info.Mode().IsRegular() || changes.InTestdata(file) {
+	if info, err := os.Stat(file); err != nil || !info.Mode().IsRegular() || repo.InTestdata(file) {
 		return false
 	}
 	opened, err := os.Open(file)

@@ -8,10 +8,10 @@ import (
 	"time"
 
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/history"
-	"github.com/plextest/plextest/internal/partition"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/tiers/history"
+	"github.com/plextest/plextest/internal/tiers/partition"
 )
 
 // Run runs tiers in order. Whatever goes wrong is part of the result.

@@ -12,7 +12,7 @@ import (
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
-	"github.com/plextest/plextest/internal/script"
+	"github.com/plextest/plextest/internal/tiers/script"
 )
 
 // Script returns the script tier.

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/repowalk"
-	"github.com/plextest/plextest/internal/script"
+	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/spelling"
+	"github.com/plextest/plextest/internal/tiers/script"
 )
 
 // nameable is a script or an E2E test as the command line can name it. Paths
@@ -54,7 +54,7 @@ func (s *Session) named(tests []nameable, name, tierDir string) []int {
 		if !filepath.IsAbs(name) {
 			wanted = filepath.Join(base, name)
 		}
-		return func(t nameable) bool { return t.isAt(repowalk.Rel(s.Config.Root, wanted)) }
+		return func(t nameable) bool { return t.isAt(repo.Rel(s.Config.Root, wanted)) }
 	}
 	readings := []func(nameable) bool{
 		func(t nameable) bool {

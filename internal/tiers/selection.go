@@ -6,12 +6,12 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/plextest/plextest/internal/changes"
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/history"
-	"github.com/plextest/plextest/internal/partition"
+	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/tiers/history"
+	"github.com/plextest/plextest/internal/tiers/partition"
 )
 
 // Select returns a tier's plan and the jobs that a run would take from it.
@@ -96,7 +96,7 @@ func (r *tierRun) givenTimings() (history.Timings, error) {
 }
 
 func (r *tierRun) affected(ctx context.Context, jobs []*runner.Job) (affected []*runner.Job, since string, err error) {
-	set, err := changes.Since(ctx, r.Config.Root, r.Changed)
+	set, err := repo.Since(ctx, r.Config.Root, r.Changed)
 	if err != nil {
 		return nil, "", err
 	}
@@ -120,7 +120,7 @@ func (r *tierRun) affected(ctx context.Context, jobs []*runner.Job) (affected []
 
 func (s *Session) anyButProse(_ *runner.Job, changed []string) string {
 	for _, file := range changed {
-		if !changes.Prose(file) {
+		if !repo.Prose(file) {
 			name, _ := filepath.Rel(s.Config.Root, file)
 			return name + " changed, and these tests can depend on any file"
 		}

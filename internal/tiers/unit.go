@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/plextest/plextest/internal/config"
-	"github.com/plextest/plextest/internal/modules"
+	"github.com/plextest/plextest/internal/repo/modules"
 )
 
 // Unit returns the tier of untagged Go tests.

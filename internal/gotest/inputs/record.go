@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plextest/plextest/internal/modules"
+	"github.com/plextest/plextest/internal/repo"
 )
 
 // Run is a package's passing run.
@@ -141,7 +141,7 @@ var buildTools = []string{"go", "make", "sh", "bash", "gofmt"}
 func (o *observations) addPath(kind Kind, path string) {
 	// os/exec opens the null device for a child, and examines programs on PATH.
 	o.spawned = o.spawned || path == os.DevNull
-	inside := modules.Contains(o.Root, path)
+	inside := repo.Contains(o.Root, path)
 	if info, err := os.Stat(path); kind == examined && err == nil && info.Mode().IsRegular() && info.Mode()&0o111 != 0 {
 		o.spawned, o.builds = true, o.builds || inside || slices.Contains(buildTools, filepath.Base(path))
 	}
@@ -149,7 +149,7 @@ func (o *observations) addPath(kind Kind, path string) {
 	case path == os.DevNull, o.IsOutput(path):
 	case inside:
 		o.add(kind, o.relative(path))
-	case slices.ContainsFunc([]string{"/proc", "/sys", "/dev"}, func(dir string) bool { return modules.Contains(dir, path) }):
+	case slices.ContainsFunc([]string{"/proc", "/sys", "/dev"}, func(dir string) bool { return repo.Contains(dir, path) }):
 	default:
 		// Outside the repository, what changed during the run is the tests' own scratch.
 		if _, missing := nearestExisting(path); missing != "" {

@@ -16,8 +16,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/plextest/plextest/internal/changes"
-	"github.com/plextest/plextest/internal/modules"
+	"github.com/plextest/plextest/internal/repo"
 )
 
 // Kind says what was observed.
@@ -93,7 +92,7 @@ func (w *World) absolute(name string) string {
 }
 
 func (w *World) relative(path string) string {
-	if name, err := filepath.Rel(w.Root, path); err == nil && modules.Contains(w.Root, path) {
+	if name, err := filepath.Rel(w.Root, path); err == nil && repo.Contains(w.Root, path) {
 		return name
 	}
 	return path
@@ -121,7 +120,7 @@ func (w *World) pathDigest(path string, kind Kind) string {
 			}
 		}
 	case !info.Mode().IsRegular():
-	case modules.Contains(w.Root, path), kind == opened && info.Size() <= largestForeign:
+	case repo.Contains(w.Root, path), kind == opened && info.Size() <= largestForeign:
 		fmt.Fprintln(hash, copyFile(hash, path) == nil)
 	default:
 		fmt.Fprintln(hash, info.Size(), info.ModTime().UnixNano())
@@ -151,7 +150,7 @@ func (w *World) filesOf(ctx context.Context, kind Kind, dir string) []string {
 		return w.walk(dir)
 	}
 	w.listOnce.Do(func() {
-		listed, err := changes.Files(ctx, w.Root, "ls-files", "-z", "--cached", "--others", "--exclude-standard")
+		listed, err := repo.Files(ctx, w.Root, "ls-files", "-z", "--cached", "--others", "--exclude-standard")
 		if err != nil || len(listed) == 0 {
 			listed = []string{w.Root}
 		}
@@ -166,7 +165,7 @@ func (w *World) filesOf(ctx context.Context, kind Kind, dir string) []string {
 		slices.Sort(w.listed)
 	})
 	return slices.DeleteFunc(slices.Clone(w.listed), func(file string) bool {
-		return changes.Prose(file) || strings.HasSuffix(file, ".go") != (kind == repoCode)
+		return repo.Prose(file) || strings.HasSuffix(file, ".go") != (kind == repoCode)
 	})
 }
 

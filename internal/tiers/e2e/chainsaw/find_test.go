@@ -1,0 +1,74 @@
+package chainsaw
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/plextest/plextest/internal/config/configtest"
+	"github.com/plextest/plextest/internal/fault"
+)
+
+const tree = `
+-- tests/e2e/a/chainsaw-test.yaml --
+{kind: Test, metadata: {name: one}}
+---
+{kind: Test, metadata: {name: two}}
+-- tests/e2e/a/01-unused.yaml --
+-- tests/e2e/context/.gitkeep --
+-- tests/e2e/context/README.md --
+-- tests/e2e/context/nested/chainsaw-test.yml --
+{kind: Test, metadata: {name: one}}
+-- tests/e2e/placeholder/.gitkeep --
+-- tests/e2e/Step_Files/01-pod.yaml --
+-- tests/e2e/node_modules/x/01-x.yaml --
+-- deploy/01-namespace.yaml --
+`
+
+func testNames(t *testing.T, suites []Suite, err error) (names []string) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, suite := range suites {
+		for _, test := range suite.Tests {
+			names = append(names, fullName(test))
+		}
+	}
+	return names
+}
+
+func TestOnDiskFindsWhatChainsawWould(t *testing.T) {
+	suites, err := OnDisk(configtest.Repository(t, "e2e: {suites: [tests/e2e/a]}"+tree))
+	want := []string{"tests/e2e/Step_Files[step-files]", "tests/e2e/a[one]", "tests/e2e/a[two]", "tests/e2e/context/nested[one]"}
+	if diff := cmp.Diff(want, testNames(t, suites, err)); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestConfiguredTakesEachListedSuiteOnce(t *testing.T) {
+	suites, err := Configured(configtest.Repository(t, "e2e: {suites: [tests/e2e/context, tests/e2e/placeholder, tests/e2e/context/nested/]}"+tree))
+	if diff := cmp.Diff([]string{"tests/e2e/context/nested[one]"}, testNames(t, suites, err)); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestConfiguredRefusesAMissingFolder(t *testing.T) {
+	_, err := Configured(configtest.Repository(t, "e2e: {suites: [tests/e2e/gone]}"+tree))
+	if fault.KindOf(err) != fault.KindUsage || !strings.Contains(err.Error(), "there is no folder tests/e2e/gone") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestTheTestFileCanBeRenamed(t *testing.T) {
+	suites, err := OnDisk(configtest.Repository(t, `e2e: {chainsaw: {flags: [--skip-delete, --test-file, case]}}
+-- tests/e2e/a/case.yaml --
+{kind: Test, metadata: {name: renamed}}
+-- tests/e2e/b/chainsaw-test.yaml --
+{kind: Test, metadata: {name: usual}}
+`))
+	if diff := cmp.Diff([]string{"tests/e2e/a[renamed]"}, testNames(t, suites, err)); diff != "" {
+		t.Error(diff)
+	}
+}

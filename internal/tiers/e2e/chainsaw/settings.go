@@ -1,0 +1,145 @@
+package chainsaw
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/pflag"
+	"go.yaml.in/yaml/v3"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/repo"
+)
+
+// Settings are the parts of Chainsaw's Configuration and flags that span tests.
+// Each process sees one test, so plextest has to honour them itself.
+type Settings struct {
+	// Parallel is how many tests may run at once. Zero is one a CPU.
+	Parallel int
+	FailFast bool
+	// Namespace is one that every test shares, and that each process deletes.
+	Namespace string
+	// Ignored is a chainsaw-config.yaml that is not a Configuration.
+	Ignored string
+
+	configFile       string
+	flags            []string
+	testFile         string
+	fullName         bool
+	include, exclude namePattern
+	selects          bool
+}
+
+// options are flat in a v1alpha1 Configuration and grouped in v1alpha2.
+type options struct {
+	TestFile string `yaml:"testFile"`
+	FullName bool   `yaml:"fullName"`
+	Include  string `yaml:"includeTestRegex"`
+	Exclude  string `yaml:"excludeTestRegex"`
+	Parallel int    `yaml:"parallel"`
+	FailFast bool   `yaml:"failFast"`
+}
+
+type configuration struct {
+	Flat      options   `yaml:",inline"`
+	Discovery options   `yaml:"discovery"`
+	Execution options   `yaml:"execution"`
+	Namespace yaml.Node `yaml:"namespace"`
+}
+
+// LoadSettings reads the Configuration that applies and e2e.chainsaw.flags.
+func LoadSettings(c *config.Config) (*Settings, error) {
+	s := &Settings{flags: c.E2E.Chainsaw.Flags}
+	spec, err := s.readConfiguration(c)
+	if err != nil {
+		return nil, err
+	}
+	var namespace struct{ Name string }
+	if spec.Namespace.Decode(&namespace) != nil {
+		namespace.Name = spec.Namespace.Value
+	}
+	flags := pflag.NewFlagSet("chainsaw", pflag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	flags.ParseErrorsAllowlist.UnknownFlags = true
+	flags.IntVar(&s.Parallel, "parallel", cmp.Or(spec.Execution.Parallel, spec.Flat.Parallel), "")
+	flags.BoolVar(&s.FailFast, "fail-fast", spec.Execution.FailFast || spec.Flat.FailFast, "")
+	flags.StringVar(&s.Namespace, "namespace", namespace.Name, "")
+	flags.StringVar(&s.testFile, "test-file", cmp.Or(spec.Discovery.TestFile, spec.Flat.TestFile, "chainsaw-test"), "")
+	flags.BoolVar(&s.fullName, "full-name", spec.Discovery.FullName || spec.Flat.FullName, "")
+	include := flags.String("include-test-regex", cmp.Or(spec.Discovery.Include, spec.Flat.Include), "")
+	exclude := flags.String("exclude-test-regex", cmp.Or(spec.Discovery.Exclude, spec.Flat.Exclude), "")
+	selector := flags.String("selector", "", "")
+	if err := flags.Parse(s.flags); err != nil {
+		return nil, fault.Usage("%s: e2e.chainsaw.flags: %w", c.Origin("e2e.chainsaw.flags"), err)
+	}
+	s.selects, s.Parallel = *selector != "", max(0, s.Parallel)
+	if s.include, err = compilePattern(*include); err == nil {
+		s.exclude, err = compilePattern(*exclude)
+	}
+	if err != nil {
+		return nil, fault.Usage("Chainsaw's test regex in its Configuration or e2e.chainsaw.flags: %w", err)
+	}
+	return s, nil
+}
+
+func (s *Settings) readConfiguration(c *config.Config) (configuration, error) {
+	if named := c.E2E.Chainsaw.Config; named != "" {
+		spec, err := readConfiguration(c.Abs(named))
+		if err != nil {
+			return spec, fault.Usage("%s: e2e.chainsaw.config: %s: %w", c.Origin("e2e.chainsaw.config"), named, err)
+		}
+		s.configFile = c.Abs(named)
+		return spec, nil
+	}
+	// Chainsaw finds the second of these by itself.
+	for _, file := range []string{filepath.Join(c.Abs(c.E2E.Dir), "chainsaw-config.yaml"), c.Abs(".chainsaw.yaml")} {
+		switch spec, err := readConfiguration(file); {
+		case err == nil:
+			s.configFile = file
+			return spec, nil
+		case errors.Is(err, errNotConfiguration):
+			s.Ignored = cmp.Or(s.Ignored, repo.Rel(c.Root, file))
+		case !errors.Is(err, os.ErrNotExist):
+			return spec, fault.Usage("%s: %w", repo.Rel(c.Root, file), err)
+		}
+	}
+	return configuration{}, nil
+}
+
+var errNotConfiguration = errors.New("not a Chainsaw Configuration: want kind: Configuration and an apiVersion of " + apiGroup + "v1alpha2")
+
+func readConfiguration(file string) (spec configuration, err error) {
+	data, err := os.ReadFile(file)
+	if err != nil {
+		return spec, err
+	}
+	var document yaml.Node
+	if err := yaml.Unmarshal(config.DecodeText(data), &document); err != nil {
+		return spec, err
+	}
+	var manifest struct {
+		APIVersion string `yaml:"apiVersion"`
+		Kind       string
+		Spec       yaml.Node
+	}
+	if document.Decode(&manifest) != nil || manifest.Kind != "Configuration" || !strings.HasPrefix(manifest.APIVersion, apiGroup) {
+		return spec, errNotConfiguration
+	}
+	err = manifest.Spec.Decode(&spec)
+	return spec, err
+}
+
+// Takes reports whether the user's include and exclude regexes let a test run.
+func (s *Settings) Takes(test Test) bool {
+	name := test.Name
+	if s.fullName {
+		name = fullName(test)
+	}
+	levels := strings.Split("chainsaw/"+name, "/")
+	return test.Unreadable != "" || (s.include == nil || s.include.matches(levels, true)) && !s.exclude.matches(levels, false)
+}

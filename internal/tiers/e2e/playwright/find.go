@@ -1,0 +1,58 @@
+// Package playwright finds Playwright projects, runs their specs and reads the report.
+package playwright
+
+import (
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/repo"
+)
+
+var configName = regexp.MustCompile(`^playwright\.config\.[cm]?[jt]s$`)
+
+// Folders returns e2e.playwright.dir, or else every folder of the repository that
+// holds a Playwright config. The paths are from the root, with slashes.
+func Folders(c *config.Config) ([]string, error) {
+	if c.E2E.Playwright.Dir == config.NoPlaywright {
+		return nil, nil
+	}
+	switch named, err := c.PlaywrightDir(); {
+	case err != nil:
+		return nil, err
+	case named != "":
+		return []string{repo.Rel(c.Root, named)}, nil
+	}
+	var folders []string
+	err := repo.Folders(c.Root, func(dir string, files []string) {
+		if slices.ContainsFunc(files, configName.MatchString) {
+			folders = append(folders, repo.Rel(c.Root, dir))
+		}
+	})
+	if err != nil {
+		return nil, fmt.Errorf("cannot search for a Playwright config: %w", err)
+	}
+	return folders, nil
+}
+
+// Program returns the playwright command for an absolute folder: the one that its
+// packages installed, or else the one on PATH. It is never npx, which would
+// download one.
+func Program(dir string) (string, error) {
+	if _, err := exec.LookPath("node"); err != nil {
+		return "", fault.Environment("node is not on PATH, and Playwright needs it; install Node.js")
+	}
+	for at := dir; at != filepath.Dir(at); at = filepath.Dir(at) {
+		if program, err := exec.LookPath(filepath.Join(at, "node_modules", ".bin", "playwright")); err == nil {
+			return program, nil
+		}
+	}
+	if program, err := exec.LookPath("playwright"); err == nil {
+		return program, nil
+	}
+	return "", fault.Environment("Playwright is not installed; run npm install in %s", dir)
+}

@@ -1,0 +1,46 @@
+// Package script finds a repository's *_test.sh files and runs each as a test.
+package script
+
+import (
+	"fmt"
+	"path"
+	"strings"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/repo"
+)
+
+// Suffix ends the name of every script test.
+const Suffix = "_test.sh"
+
+// File is a script's path from the repository's root, with slashes.
+type File string
+
+// Suite returns the script's folder.
+func (f File) Suite() string { return path.Dir(string(f)) }
+
+// Name returns the script's name in reports.
+func (f File) Name() string { return path.Base(string(f)) }
+
+// ExpectedToFail reports whether the name marks a known failure.
+func (f File) ExpectedToFail() bool { return strings.Contains(f.Name(), "_xfail_") }
+
+// Find returns the scripts under script.dir, in the order that they run.
+func Find(c *config.Config) ([]File, error) {
+	top, err := c.ScriptDir()
+	if top == "" {
+		return nil, err
+	}
+	var scripts []File
+	err = repo.Folders(top, func(dir string, files []string) {
+		for _, name := range files {
+			if strings.HasSuffix(name, Suffix) {
+				scripts = append(scripts, File(path.Join(repo.Rel(c.Root, dir), name)))
+			}
+		}
+	})
+	if err != nil {
+		return nil, fmt.Errorf("cannot search for scripts: %w", err)
+	}
+	return scripts, nil
+}
