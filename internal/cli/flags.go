@@ -10,19 +10,21 @@ import (
 
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo"
+	"github.com/plextest/plextest/internal/report"
 	"github.com/plextest/plextest/internal/spelling"
 	"github.com/plextest/plextest/internal/tiers"
 )
 
 // addReportFlags adds the flags that judge a result and write it to files.
-func addReportFlags(flags *pflag.FlagSet) {
-	flags.String("junit", "", "write a JUnit XML report to `FILE`")
-	flags.String("json", "", "write the result as JSON to `FILE`")
-	flags.String("markdown", "", "write a Markdown report to `FILE`")
+func addReportFlags(flags *pflag.FlagSet, formats []report.Format) {
+	for _, format := range formats {
+		flags.String(format.Flag(), "", format.Usage)
+		config.BindFlag(flags, format.Flag(), format.Key)
+	}
 	flags.Bool("enforce-budgets", false, "exit 4 when a budget is exceeded")
 	flags.Bool("fail-on-skip", false, "fail when a test is skipped")
 	flags.Bool("fail-on-flaky", false, "fail when a test passes only on a retry")
-	bindByName(flags, "junit", "json", "markdown", "enforce-budgets", "fail-on-skip", "fail-on-flaky")
+	bindByName(flags, "enforce-budgets", "fail-on-skip", "fail-on-flaky")
 }
 
 // addSelectionFlags adds the flags that narrow a tier's tests.
@@ -38,14 +40,13 @@ func addSelectionFlags(flags *pflag.FlagSet, o *tiers.Options) {
 
 // addTierFlags adds the flags of every command that runs tests.
 func addTierFlags(flags *pflag.FlagSet, o *tiers.Options) {
-	addReportFlags(flags)
+	addReportFlags(flags, report.Formats)
 	addSelectionFlags(flags, o)
-	flags.String("go-json", "", "write a go test -json stream to `FILE`, or to standard output for -")
 	flags.IntP("jobs", "j", 0, "run `N` packages, scripts or suites at once")
 	flags.Bool("fail-fast", false, "start nothing new after the first failure")
 	flags.Int("retries", 0, "try each failed test up to `N` more times")
 	flags.Bool("split", false, "spread a slow package's tests over several processes")
-	bindByName(flags, "go-json", "jobs", "fail-fast", "retries", "split")
+	bindByName(flags, "jobs", "fail-fast", "retries", "split")
 	flags.Var(&o.Stress, "stress", "repeat the tests N times or for a duration, and give failure rates")
 	flags.Bool("require-docker", false, "exit 3 when a tier that uses Docker finds no engine")
 	config.BindFlag(flags, "require-docker", "docker.required")

@@ -1,10 +1,12 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/plextest/plextest/internal/atomicfile"
 	"github.com/plextest/plextest/internal/config"
@@ -13,57 +15,58 @@ import (
 	"github.com/plextest/plextest/internal/result"
 )
 
-const standardOutput config.Path = "-"
+const standardOutput = report.StandardOutput
 
 // outputs are everything that a run is reported to.
 type outputs struct {
-	emit           result.Sink
-	stdout, stderr io.Writer
-	console        *report.Console
-	actions        *report.Actions
-	files          []reportFile
-	stream         *report.GoJSON
-	streamFile     *atomicfile.File
+	emit    result.Sink
+	stderr  io.Writer
+	console *report.Console
+	actions *report.Actions
+	// finishers each complete one report.
+	finishers []func(*result.Run) error
 }
 
-type reportFile struct {
-	key   string
-	path  config.Path
-	write func(io.Writer, *result.Run) error
-}
-
-// openOutputs fails on a path that cannot be written before any test has run.
 func (a *app) openOutputs(c *config.Config) (*outputs, error) {
-	o := &outputs{stdout: a.stdout, stderr: a.stderr}
+	return a.openFormats(c, report.Formats)
+}
+
+// openFormats fails on a path that cannot be written before any test has run.
+func (a *app) openFormats(c *config.Config, formats []report.Format) (*outputs, error) {
+	formats = slices.DeleteFunc(slices.Clone(formats), func(f report.Format) bool { return f.Path(c) == "" })
 	people, taken := a.stdout, map[config.Path]string{}
-	for _, file := range []reportFile{
-		{"junit", c.JUnit, report.WriteJUnit},
-		{"json", c.JSON, report.WriteJSON},
-		{"markdown", c.Markdown, report.WriteMarkdown},
-		{"go_json", c.GoJSON, nil},
-	} {
-		if file.path == "" {
-			continue
+	for _, format := range formats {
+		path := format.Path(c)
+		if other, clash := taken[path]; clash && string(path) != os.DevNull {
+			return nil, fault.Usage("the %s and %s reports both go to %s; give each a file of its own", other, format.Key, path)
 		}
-		if other, clash := taken[file.path]; clash && string(file.path) != os.DevNull {
-			return nil, fault.Usage("the %s and %s reports both go to %s; give each a file of its own", other, file.key, file.path)
-		}
-		taken[file.path] = file.key
-		if file.path == standardOutput {
+		taken[path] = format.Key
+		if path == standardOutput {
 			people = a.stderr
-		} else if err := tryWriting(string(file.path)); err != nil {
-			return nil, fault.Usage("%s: cannot write %s: %w", c.Origin(file.key), file.path, err)
-		}
-		if file.write != nil {
-			o.files = append(o.files, file)
+		} else if err := tryWriting(string(path)); err != nil {
+			return nil, fault.Usage("%s: cannot write %s: %w", c.Origin(format.Key), path, err)
 		}
 	}
+	o := &outputs{stderr: a.stderr}
 	var sinks []result.Sink
-	if c.GoJSON != "" {
-		if err := o.openStream(c.GoJSON); err != nil {
-			return nil, fault.Usage("%s: %w", c.Origin("go_json"), err)
+	for _, format := range formats {
+		if format.Stream == nil {
+			o.finishers = append(o.finishers, func(run *result.Run) error {
+				w, commit, err := a.createReport(format.Path(c))
+				if err != nil {
+					return err
+				}
+				return commit(format.Write(w, run))
+			})
+			continue
 		}
-		sinks = append(sinks, o.stream.Handle)
+		w, commit, err := a.createReport(format.Path(c))
+		if err != nil {
+			return nil, fault.Usage("%s: %w", c.Origin(format.Key), err)
+		}
+		handle := format.Stream(w)
+		sinks = append(sinks, func(e result.Event) { err = cmp.Or(err, handle(e)) })
+		o.finishers = append(o.finishers, func(*result.Run) error { return commit(err) })
 	}
 	o.console = report.NewConsole(report.DetectTerminal(people, os.Getenv))
 	o.actions = report.DetectActions(people, c.Root, os.Getenv)
@@ -83,14 +86,19 @@ func tryWriting(path string) error {
 	return err
 }
 
-func (o *outputs) openStream(path config.Path) (err error) {
+// createReport starts a report. commit puts it in place, unless it is told that writing failed.
+func (a *app) createReport(path config.Path) (w io.Writer, commit func(failed error) error, err error) {
 	if path == standardOutput {
-		o.stream = report.NewGoJSON(o.stdout)
-		return nil
+		return a.stdout, func(failed error) error { return failed }, nil
 	}
-	o.streamFile, err = atomicfile.Create(string(path))
-	o.stream = report.NewGoJSON(o.streamFile)
-	return err
+	file, err := atomicfile.Create(string(path))
+	return file, func(failed error) error {
+		if failed != nil {
+			file.Discard()
+			return failed
+		}
+		return file.Commit()
+	}, err
 }
 
 // finish writes every report, even after one has failed, and returns the exit code.
@@ -98,19 +106,8 @@ func (o *outputs) finish(run *result.Run) error {
 	code := exitCodeOfRun(run)
 	run.ExitCode = int(code)
 	var err error
-	for _, file := range o.files {
-		write := func(w io.Writer) error { return file.write(w, run) }
-		if file.path == standardOutput {
-			err = errors.Join(err, write(o.stdout))
-		} else {
-			err = errors.Join(err, atomicfile.Write(string(file.path), write))
-		}
-	}
-	if o.stream != nil {
-		err = errors.Join(err, o.stream.Err)
-	}
-	if o.streamFile != nil {
-		err = errors.Join(err, o.streamFile.Commit())
+	for _, finish := range o.finishers {
+		err = errors.Join(err, finish(run))
 	}
 	o.emit(result.Event{Kind: result.RunFinished, Run: run})
 	o.console.Close()

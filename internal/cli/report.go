@@ -1,15 +1,19 @@
 package cli
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/report"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/partition"
 )
 
 func (a *app) reportCommand() *cobra.Command {
+	formats := slices.DeleteFunc(slices.Clone(report.Formats), func(f report.Format) bool { return f.Stream != nil })
 	cmd := &cobra.Command{
 		Use:   "report FILE...",
 		Short: "Merge and show saved --json results",
@@ -30,14 +34,13 @@ red if a shard is missing, doubled or from a different plan.`,
 					return fault.Usage("%w", err)
 				}
 			}
-			c.GoJSON = ""
-			out, err := a.openOutputs(c)
+			out, err := a.openFormats(c, formats)
 			if err != nil {
 				return err
 			}
 			return out.finish(partition.Merge(saved, tiers.PolicyOf(c)))
 		},
 	}
-	addReportFlags(cmd.Flags())
+	addReportFlags(cmd.Flags(), formats)
 	return cmd
 }

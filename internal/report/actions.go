@@ -84,5 +84,5 @@ func (a *Actions) Report(run *result.Run) error {
 		return err
 	}
 	used, _ := file.Seek(0, io.SeekEnd)
-	return errors.Join(writeMarkdown(file, run, summaryLimit-int(used)), file.Close())
+	return errors.Join(writeMarkdownWithin(file, run, summaryLimit-int(used)), file.Close())
 }

@@ -24,13 +24,13 @@ type goEvent struct {
 	Value       string   `json:",omitempty"`
 }
 
-// GoJSON writes the stream that tools built on go test -json read. A package
+// goStream writes the stream that tools built on go test -json read. A package
 // starts and ends once in it, however many processes ran its tests.
-type GoJSON struct {
+type goStream struct {
 	encoder  *json.Encoder
 	packages map[string]*goPackage
-	// Err is the first write that failed.
-	Err error
+	// err is the first write that failed.
+	err error
 }
 
 type goPackage struct {
@@ -39,13 +39,13 @@ type goPackage struct {
 	elapsed                       time.Duration
 }
 
-// NewGoJSON returns a stream that writes to w.
-func NewGoJSON(w io.Writer) *GoJSON { return &GoJSON{encoder: json.NewEncoder(w)} }
+func streamGoJSON(w io.Writer) func(result.Event) error {
+	return (&goStream{encoder: json.NewEncoder(w)}).handle
+}
 
 var goActions = map[result.Kind]string{result.TestStarted: "run", result.TestPaused: "pause", result.TestResumed: "cont"}
 
-// Handle is the stream's sink.
-func (g *GoJSON) Handle(e result.Event) {
+func (g *goStream) handle(e result.Event) error {
 	switch e.Kind {
 	case result.TierStarted:
 		g.packages = map[string]*goPackage{}
@@ -76,16 +76,17 @@ func (g *GoJSON) Handle(e result.Event) {
 			g.finish(&result.Suite{Name: e.Tier.Name, Problems: e.Tier.Problems})
 		}
 	}
+	return g.err
 }
 
-func (g *GoJSON) lookUp(name string) *goPackage {
+func (g *goStream) lookUp(name string) *goPackage {
 	if g.packages[name] == nil {
 		g.packages[name] = &goPackage{}
 	}
 	return g.packages[name]
 }
 
-func (g *GoJSON) start(name string) *goPackage {
+func (g *goStream) start(name string) *goPackage {
 	pkg := g.lookUp(name)
 	if !pkg.started {
 		pkg.started = true
@@ -94,7 +95,7 @@ func (g *GoJSON) start(name string) *goPackage {
 	return pkg
 }
 
-func (g *GoJSON) finish(part *result.Suite) {
+func (g *goStream) finish(part *result.Suite) {
 	pkg, counts := g.start(part.Name), part.Counts()
 	pkg.red, pkg.ran = pkg.red || counts.Red(), pkg.ran || counts.Tests() > 0 || part.Elapsed > 0
 	pkg.elapsed += part.Elapsed
@@ -132,17 +133,17 @@ func (g *GoJSON) finish(part *result.Suite) {
 	g.write(end)
 }
 
-func (g *GoJSON) output(pkg, test, text string) {
+func (g *goStream) output(pkg, test, text string) {
 	for line := range strings.Lines(text) {
 		g.write(goEvent{Action: "output", Package: pkg, Test: test, Output: line})
 	}
 }
 
-func (g *GoJSON) write(event goEvent) {
+func (g *goStream) write(event goEvent) {
 	if event.ImportPath == "" {
 		event.Time = time.Now()
 	}
-	if g.Err == nil {
-		g.Err = g.encoder.Encode(event)
+	if g.err == nil {
+		g.err = g.encoder.Encode(event)
 	}
 }

@@ -9,9 +9,9 @@ import (
 	"github.com/plextest/plextest/internal/result"
 )
 
-// WriteJSON writes a run in the format that result.ReadFile reads. It goes a test
+// writeJSON writes a run in the format that result.ReadFile reads. It goes a test
 // at a time, since the encoder would hold the whole document in memory.
-func WriteJSON(w io.Writer, run *result.Run) error {
+func writeJSON(w io.Writer, run *result.Run) error {
 	out := bufio.NewWriter(w)
 	head := *run
 	head.Tiers = nil

@@ -65,9 +65,9 @@ type junitAttempt struct {
 	Output  string `xml:"stackTrace"`
 }
 
-// WriteJUnit writes a run as JUnit XML. Whatever made the tests red is a failure
+// writeJUnit writes a run as JUnit XML. Whatever made the tests red is a failure
 // or an error in it.
-func WriteJUnit(w io.Writer, run *result.Run) error {
+func writeJUnit(w io.Writer, run *result.Run) error {
 	all := junitSuites{Name: "plextest"}
 	all.Time = seconds(run.Elapsed)
 	for _, tier := range run.Tiers {

@@ -11,11 +11,13 @@ import (
 	"github.com/plextest/plextest/internal/result"
 )
 
-// WriteMarkdown writes a run's summary, followed by the scripts' own Markdown.
-func WriteMarkdown(w io.Writer, run *result.Run) error { return writeMarkdown(w, run, math.MaxInt) }
+// writeMarkdown writes a run's summary, followed by the scripts' own Markdown.
+func writeMarkdown(w io.Writer, run *result.Run) error {
+	return writeMarkdownWithin(w, run, math.MaxInt)
+}
 
-// writeMarkdown leaves out the details that would take it past room bytes.
-func writeMarkdown(w io.Writer, run *result.Run, room int) error {
+// writeMarkdownWithin leaves out the details that would take it past room bytes.
+func writeMarkdownWithin(w io.Writer, run *result.Run, room int) error {
 	out, summary, leftOut := bufio.NewWriter(w), markdownSummary(run), 0
 	_, _ = out.WriteString(summary)
 	room -= len(summary)

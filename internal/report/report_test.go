@@ -49,7 +49,7 @@ func checkJUnit(t rapid.TB, text string) {
 	var parsed struct {
 		Cases []junitCase `xml:"testsuite>testcase"`
 	}
-	if err := WriteJUnit(&out, runSaying(text)); err != nil {
+	if err := writeJUnit(&out, runSaying(text)); err != nil {
 		t.Fatal(err)
 	}
 	if err := xml.Unmarshal([]byte(out.String()), &parsed); err != nil {
@@ -74,7 +74,7 @@ func TestJSONIsWhatThePlainEncoderWouldWrite(t *testing.T) {
 	run.Tiers[1].Suites = []*result.Suite{{Tests: []*result.Test{}}, {Tests: []*result.Test{{}}}}
 	var written, got bytes.Buffer
 	want, _ := json.Marshal(run)
-	if err := errors.Join(WriteJSON(&written, run), json.Compact(&got, written.Bytes())); err != nil || got.String() != string(want) {
+	if err := errors.Join(writeJSON(&written, run), json.Compact(&got, written.Bytes())); err != nil || got.String() != string(want) {
 		t.Errorf("%v:\n%s", err, written.String())
 	}
 }
@@ -200,14 +200,14 @@ func TestAParentIsListedOnlyIfItHasSomethingToSay(t *testing.T) {
 
 func markdown(run *result.Run) string {
 	var out strings.Builder
-	_ = WriteMarkdown(&out, run)
+	_ = writeMarkdown(&out, run)
 	return out.String()
 }
 
 func TestAStepSummaryStaysWithinItsLimit(t *testing.T) {
 	failure := &result.Test{Name: "A", Verdict: result.Fail, Output: strings.Repeat("x", 1000)}
 	var out strings.Builder
-	if err := writeMarkdown(&out, runOf("unit", failure, failure, failure), 2000); err != nil ||
+	if err := writeMarkdownWithin(&out, runOf("unit", failure, failure, failure), 2000); err != nil ||
 		out.Len() > 2000 || !strings.HasSuffix(out.String(), "2 more did not fit here; see the log.\n") {
 		t.Errorf("%v:\n%s", err, out.String())
 	}
