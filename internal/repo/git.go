@@ -68,11 +68,16 @@ func resolveRef(ctx context.Context, top, ref string) (string, error) {
 
 // Files runs a git command that lists files with -z, and makes them absolute.
 func Files(ctx context.Context, dir string, args ...string) ([]string, error) {
-	listed, err := git(ctx, dir, args...)
-	var files []string
-	for name := range strings.SplitSeq(listed, "\x00") {
+	return listedBy(ctx, runner.Command{Args: append([]string{"git"}, args...), Dir: dir})
+}
+
+func listedBy(ctx context.Context, command runner.Command) (files []string, err error) {
+	var listed strings.Builder
+	command.Stdout = &listed
+	err = runner.Check(ctx, command)
+	for name := range strings.SplitSeq(listed.String(), "\x00") {
 		if name != "" {
-			files = append(files, filepath.Join(dir, filepath.FromSlash(name)))
+			files = append(files, Abs(command.Dir, name))
 		}
 	}
 	return files, err

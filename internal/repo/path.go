@@ -19,3 +19,11 @@ func Rel(root, path string) string {
 	}
 	return filepath.ToSlash(path)
 }
+
+// Abs returns a path that is absolute already, or else is relative to base, as a clean absolute one.
+func Abs(base, path string) string {
+	if filepath.IsAbs(path) {
+		return filepath.Clean(path)
+	}
+	return filepath.Join(base, filepath.FromSlash(path))
+}

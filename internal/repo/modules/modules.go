@@ -4,7 +4,7 @@ package modules
 
 import (
 	"cmp"
-	"io/fs"
+	"context"
 	"os"
 	"path/filepath"
 	"slices"
@@ -29,20 +29,24 @@ type Module struct {
 }
 
 // Find returns the modules at or below root, parents first, and the one that
-// root lies inside, if any. It looks where the go command would, and at every
-// member of a go.work. gowork is the GOWORK variable.
+// root lies inside, if any. It looks where the go command would, foreign folders
+// aside, and at every member of a go.work. gowork is the GOWORK variable.
 func Find(root, gowork string) ([]*Module, error) {
 	f := finder{root: root, gowork: gowork, uses: map[string][]string{}}
-	if dir := nearest(filepath.Dir(root), "go.mod"); dir != "" && !isFile(filepath.Join(root, "go.mod")) {
-		f.add(dir)
-	}
-	// The separator makes a root that is a symbolic link count as a folder.
-	if err := filepath.WalkDir(root+string(filepath.Separator), f.visit); err != nil {
+	f.add(cmp.Or(nearest(root, "go.mod"), root))
+	// The go command reports an unreadable folder inside a module itself.
+	folders, err := repo.List(context.Background(), root, root, f.enter)
+	if err != nil {
 		return nil, err
+	}
+	for _, folder := range folders {
+		if folder.Has("go.work") {
+			f.members(filepath.Join(folder.Dir, "go.work"))
+		}
 	}
 	for _, members := range f.uses {
 		for _, dir := range members {
-			if repo.Contains(root, dir) && isFile(filepath.Join(dir, "go.mod")) {
+			if repo.Contains(root, dir) {
 				f.add(dir)
 			}
 		}
@@ -58,38 +62,20 @@ type finder struct {
 	uses map[string][]string
 }
 
-func (f *finder) visit(path string, entry fs.DirEntry, err error) error {
-	if path = filepath.Clean(path); err != nil {
-		// The go command reports an unreadable folder inside a module itself.
-		if path == f.root {
-			return err
-		}
-		return nil
+func (f *finder) enter(folder *repo.Folder) bool {
+	if folder.IsHidden() || strings.HasPrefix(filepath.Base(folder.Dir), "_") || folder.IsVendorOrTestdata() ||
+		Owner(f.found, folder.Dir).ignoring(folder.Dir) || folder.IsForeign() {
+		return false
 	}
-	if !entry.IsDir() {
-		if entry.Name() == "go.work" {
-			f.members(path)
-		}
-		return nil
+	if folder.Has("go.mod") {
+		f.add(folder.Dir)
 	}
-	if path != f.root && (Hidden(entry.Name()) || Owner(f.found, path).ignoring(path)) {
-		return filepath.SkipDir
-	}
-	if isFile(filepath.Join(path, "go.mod")) {
-		f.add(path)
-	}
-	return nil
+	return true
 }
 
-// Hidden reports whether a folder of this name holds none of the repository's own modules.
-func Hidden(name string) bool {
-	return name == "testdata" || name == "vendor" || name == "node_modules" ||
-		strings.HasPrefix(name, "_") || strings.HasPrefix(name, ".") ||
-		strings.Contains(name, "@v") // a module cache inside the checkout
-}
-
+// add records the module in dir, if there is one.
 func (f *finder) add(dir string) {
-	if slices.ContainsFunc(f.found, func(m *Module) bool { return m.Dir == dir }) {
+	if !isFile(filepath.Join(dir, "go.mod")) || slices.ContainsFunc(f.found, func(m *Module) bool { return m.Dir == dir }) {
 		return
 	}
 	data, _ := os.ReadFile(filepath.Join(dir, "go.mod"))
@@ -132,7 +118,7 @@ func (f *finder) members(work string) []string {
 	}
 	members := []string{}
 	for _, use := range parsed.Use {
-		members = append(members, absolute(filepath.Dir(work), use.Path))
+		members = append(members, repo.Abs(filepath.Dir(work), use.Path))
 	}
 	f.uses[work] = members
 	return members
@@ -184,11 +170,4 @@ func sameFolder(a, b string) bool {
 	first, errA := os.Stat(a)
 	second, errB := os.Stat(b)
 	return errA == nil && errB == nil && os.SameFile(first, second)
-}
-
-func absolute(base, path string) string {
-	if filepath.IsAbs(path) {
-		return filepath.Clean(path)
-	}
-	return filepath.Join(base, filepath.FromSlash(path))
 }

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/plextest/plextest/internal/repo"
 )
 
 // Pattern is a go package pattern, by folder or by import path. Unlike the go
@@ -32,7 +34,7 @@ func ParsePattern(base, text string) Pattern {
 	onDisk := err == nil && (info.IsDir() || strings.HasSuffix(slashed, ".go"))
 	p := Pattern{Text: text, ByDir: build.IsLocalImport(slashed) || filepath.IsAbs(text) || first == "..." || onDisk}
 	if slashed = strings.TrimSuffix(slashed, "/"); p.ByDir {
-		slashed = filepath.ToSlash(absolute(base, text))
+		slashed = filepath.ToSlash(repo.Abs(base, text))
 	}
 	before, _, wildcard := strings.Cut(slashed, "...")
 	if p.stem, p.wildcard = slashed, wildcard; wildcard {

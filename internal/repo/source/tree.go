@@ -4,7 +4,6 @@ package source
 import (
 	"context"
 	"os"
-	"path"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -12,50 +11,31 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo"
-	"github.com/plextest/plextest/internal/repo/modules"
 )
 
 // List returns the files under root by path, without those that git ignores,
 // vendored code, testdata, and folders that have a config of their own.
 func List(ctx context.Context, root string) ([]*File, error) {
-	names, err := repo.Files(ctx, root, "-c", "core.fsmonitor=false", "ls-files", "-z", "--cached", "--others", "--exclude-standard")
-	// Git also lists nothing when an outer checkout ignores the whole root.
-	if err != nil || len(names) == 0 {
-		if names, err = walk(ctx, root, nil); err != nil {
-			return nil, err
-		}
-	}
-	slices.Sort(names)
+	// Hidden folders are entered, since .github holds files to check.
+	folders, err := repo.Search(ctx, root, root, func(f *repo.Folder) bool {
+		return !f.IsVendorOrTestdata() && !f.IsProject() && !f.Ignored()
+	})
 	var files []*File
-	var projects []string
-	for _, name := range slices.Compact(names) {
-		relative, err := filepath.Rel(root, name)
-		if err != nil {
-			return nil, err
+	for _, folder := range folders {
+		for _, entry := range folder.Files {
+			if name := filepath.Join(folder.Dir, entry.Name()); !folder.Ignores(entry.Name()) && (entry.Type().IsRegular() || linksToFile(name)) {
+				files = append(files, newFile(repo.Rel(root, name), name))
+			}
 		}
-		relative = filepath.ToSlash(relative)
-		if slices.ContainsFunc(strings.Split(path.Dir(relative), "/"), foreign) {
-			continue
-		}
-		// Git also lists deleted files, submodules and links to folders.
-		if info, err := os.Stat(name); os.IsNotExist(err) || err == nil && !info.Mode().IsRegular() {
-			continue
-		}
-		if strings.HasSuffix(relative, "/"+config.FileName) {
-			projects = append(projects, path.Dir(relative))
-		}
-		files = append(files, newFile(relative, name))
 	}
-	return slices.DeleteFunc(files, func(file *File) bool {
-		return slices.ContainsFunc(projects, file.Under)
-	}), nil
+	slices.SortFunc(files, func(a, b *File) int { return strings.Compare(a.Path, b.Path) })
+	return files, err
 }
 
-// foreign differs from what Go passes over, since .github and _site hold files to check.
-func foreign(folder string) bool {
-	return folder == ".git" || modules.Hidden(folder) && folder[0] != '.' && folder[0] != '_'
+func linksToFile(name string) bool {
+	info, err := os.Stat(name)
+	return err == nil && info.Mode().IsRegular()
 }
 
 // Each visits the files on every CPU, and stops early once ctx is done.

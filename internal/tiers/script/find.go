@@ -2,6 +2,7 @@
 package script
 
 import (
+	"context"
 	"fmt"
 	"path"
 	"strings"
@@ -31,16 +32,17 @@ func Find(c *config.Config) ([]File, error) {
 	if top == "" {
 		return nil, err
 	}
-	var scripts []File
-	err = repo.Folders(top, func(dir string, files []string) {
-		for _, name := range files {
-			if strings.HasSuffix(name, Suffix) {
-				scripts = append(scripts, File(path.Join(repo.Rel(c.Root, dir), name)))
-			}
-		}
-	})
+	folders, err := repo.Search(context.Background(), c.Root, top, repo.Visible)
 	if err != nil {
 		return nil, fmt.Errorf("cannot search for scripts: %w", err)
+	}
+	var scripts []File
+	for _, folder := range folders {
+		for _, file := range folder.Files {
+			if name := file.Name(); strings.HasSuffix(name, Suffix) && !strings.HasPrefix(name, ".") {
+				scripts = append(scripts, File(path.Join(repo.Rel(c.Root, folder.Dir), name)))
+			}
+		}
 	}
 	return scripts, nil
 }

@@ -3,7 +3,9 @@
 package chainsaw
 
 import (
+	"context"
 	"fmt"
+	"io/fs"
 	"maps"
 	"os"
 	"path"
@@ -53,48 +55,47 @@ func under(c *config.Config, tops []string) ([]Suite, error) {
 	var suites []Suite
 	seen := map[string]bool{}
 	for _, top := range tops {
-		err := repo.Folders(top, func(dir string, files []string) {
-			rel := repo.Rel(c.Root, dir)
-			if seen[rel] {
-				return
-			}
-			seen[rel] = true
-			if tests := testsIn(dir, rel, files, settings.testFile); len(tests) > 0 {
-				suites = append(suites, Suite{Dir: rel, Tests: tests})
-			}
-		})
+		// Chainsaw enters every folder, whatever its name.
+		folders, err := repo.Search(context.Background(), c.Root, top, func(*repo.Folder) bool { return true })
 		if err != nil {
 			return nil, fmt.Errorf("cannot search for Chainsaw suites: %w", err)
+		}
+		for _, folder := range folders {
+			rel := repo.Rel(c.Root, folder.Dir)
+			if tests := testsIn(folder, rel, settings.testFile); len(tests) > 0 && !seen[rel] {
+				suites, seen[rel] = append(suites, Suite{Dir: rel, Tests: tests}), true
+			}
 		}
 	}
 	return suites, nil
 }
 
 // testsIn looks where Chainsaw does: in the test file, or else at the step files.
-func testsIn(dir, rel string, files []string, testFile string) []Test {
+func testsIn(folder *repo.Folder, rel, testFile string) []Test {
 	names := []string{testFile}
 	if path.Ext(testFile) == "" {
 		names = []string{testFile + ".yaml", testFile + ".yml"}
 	}
 	for _, name := range names {
-		if !slices.Contains(files, name) {
+		if !folder.Has(name) {
 			continue
 		}
 		file := path.Join(rel, name)
-		data, err := os.ReadFile(filepath.Join(dir, name))
+		data, err := os.ReadFile(filepath.Join(folder.Dir, name))
 		if err != nil {
 			return []Test{unreadable(file, err)}
 		}
 		return parseTests(file, data)
 	}
-	return testOfStepFiles(rel, files)
+	return testOfStepFiles(rel, folder.Files)
 }
 
 var stepFileName = regexp.MustCompile(`^(\d+)-.*\.ya?ml$`)
 
-func testOfStepFiles(dir string, files []string) []Test {
+func testOfStepFiles(dir string, files []fs.DirEntry) []Test {
 	fileOfStep := map[string]string{}
-	for _, name := range files {
+	for _, file := range files {
+		name := file.Name()
 		match := stepFileName.FindStringSubmatch(name)
 		// The assertion is the likeliest part of a step to fail.
 		if match != nil && (fileOfStep[match[1]] == "" || strings.HasPrefix(name, match[1]+"-assert.")) {

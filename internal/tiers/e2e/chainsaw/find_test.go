@@ -22,7 +22,10 @@ const tree = `
 {kind: Test, metadata: {name: one}}
 -- tests/e2e/placeholder/.gitkeep --
 -- tests/e2e/Step_Files/01-pod.yaml --
--- tests/e2e/node_modules/x/01-x.yaml --
+-- tests/e2e/.hidden/01-x.yaml --
+-- tests/e2e/project/plextest.yaml --
+-- tests/e2e/project/testdata/01-x.yaml --
+-- tests/e2e/vendor/01-x.yaml --
 -- deploy/01-namespace.yaml --
 `
 
@@ -41,7 +44,10 @@ func testNames(t *testing.T, suites []Suite, err error) (names []string) {
 
 func TestOnDiskFindsWhatChainsawWould(t *testing.T) {
 	suites, err := OnDisk(configtest.Repository(t, "e2e: {suites: [tests/e2e/a]}"+tree))
-	want := []string{"tests/e2e/Step_Files[step-files]", "tests/e2e/a[one]", "tests/e2e/a[two]", "tests/e2e/context/nested[one]"}
+	want := []string{
+		"tests/e2e/.hidden[.hidden]", "tests/e2e/Step_Files[step-files]", "tests/e2e/a[one]", "tests/e2e/a[two]",
+		"tests/e2e/context/nested[one]", "tests/e2e/project/testdata[testdata]", "tests/e2e/vendor[vendor]",
+	}
 	if diff := cmp.Diff(want, testNames(t, suites, err)); diff != "" {
 		t.Error(diff)
 	}

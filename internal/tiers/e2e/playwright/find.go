@@ -2,7 +2,9 @@
 package playwright
 
 import (
+	"context"
 	"fmt"
+	"io/fs"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -27,14 +29,15 @@ func Folders(c *config.Config) ([]string, error) {
 	case named != "":
 		return []string{repo.Rel(c.Root, named)}, nil
 	}
-	var folders []string
-	err := repo.Folders(c.Root, func(dir string, files []string) {
-		if slices.ContainsFunc(files, configName.MatchString) {
-			folders = append(folders, repo.Rel(c.Root, dir))
-		}
-	})
+	searched, err := repo.Search(context.Background(), c.Root, c.Root, repo.Visible)
 	if err != nil {
 		return nil, fmt.Errorf("cannot search for a Playwright config: %w", err)
+	}
+	var folders []string
+	for _, folder := range searched {
+		if slices.ContainsFunc(folder.Files, func(file fs.DirEntry) bool { return configName.MatchString(file.Name()) }) {
+			folders = append(folders, repo.Rel(c.Root, folder.Dir))
+		}
 	}
 	return folders, nil
 }

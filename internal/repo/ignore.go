@@ -1,0 +1,61 @@
+package repo
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/plextest/plextest/internal/config"
+)
+
+// ignores obeys the .gitignore files itself where git cannot say, such as in an unpacked archive.
+func (f *Folder) ignores(name string, isFolder bool) bool {
+	if f.Ignored() {
+		return true
+	}
+	if ignored := f.checkout.ignored(); ignored != nil {
+		return ignored[filepath.Join(f.Dir, name)]
+	}
+	for at, path := f, name; at != nil && at.checkout == f.checkout; at, path = at.parent, filepath.Base(at.Dir)+"/"+path {
+		for _, rule := range slices.Backward(at.rules()) {
+			subject := name
+			if rule.anchored {
+				subject = path
+			}
+			if (isFolder || !rule.foldersOnly) && doublestar.MatchUnvalidated(rule.glob, subject) {
+				return !rule.negated
+			}
+		}
+	}
+	return false
+}
+
+// ignoreRule is one line of a .gitignore.
+type ignoreRule struct {
+	glob                           string
+	anchored, negated, foldersOnly bool
+}
+
+var literalBraces = strings.NewReplacer("{", `\{`, "}", `\}`)
+
+func readIgnoreRules(dir string) (rules []ignoreRule) {
+	data, _ := os.ReadFile(filepath.Join(dir, ".gitignore"))
+	for line := range strings.Lines(string(config.DecodeText(data))) {
+		if line = strings.TrimRight(line, " \n"); line == "" || line[0] == '#' {
+			continue
+		}
+		var rule ignoreRule
+		line, rule.negated = strings.CutPrefix(line, "!")
+		line, rule.foldersOnly = strings.CutSuffix(line, "/")
+		// To git, but not to doublestar, dir/** leaves out dir itself.
+		if strings.HasSuffix(line, "/**") {
+			line += "/*"
+		}
+		rule.glob, rule.anchored = literalBraces.Replace(strings.TrimPrefix(line, "/")), strings.Contains(line, "/")
+		rules = append(rules, rule)
+	}
+	return rules
+}
