@@ -22,6 +22,7 @@ test-full: build
 
 lint: build
 	.ci/lint
+	.ci/apidiff
 	bin/plextest check
 
 bench: bench-engine bench-docker bench-testutil

@@ -1,0 +1,111 @@
+package compat
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/tiers/history"
+)
+
+// wantKept checks that now, written as JSON, has every value of a released file. It may have more fields.
+func wantKept(t *testing.T, file string, now any) {
+	t.Helper()
+	written, err := json.Marshal(now)
+	must(t, err)
+	var before, after any
+	must(t, json.Unmarshal([]byte(read(t, file)), &before))
+	must(t, json.Unmarshal(written, &after))
+	for _, place := range lost(before, after, file) {
+		t.Errorf("lost or changed: %s", place)
+	}
+}
+
+func lost(before, after any, place string) (places []string) {
+	switch before := before.(type) {
+	case map[string]any:
+		fields, _ := after.(map[string]any)
+		for name, value := range before {
+			places = append(places, lost(value, fields[name], place+"."+name)...)
+		}
+	case []any:
+		items, _ := after.([]any)
+		if len(items) != len(before) {
+			return []string{place}
+		}
+		for i := range before {
+			places = append(places, lost(before[i], items[i], fmt.Sprintf("%s[%d]", place, i))...)
+		}
+	default:
+		if before != after {
+			return []string{place}
+		}
+	}
+	return places
+}
+
+func TestReleasedResultsAndHistoriesOpenWhole(t *testing.T) {
+	for _, file := range []string{"testdata/result.json", "testdata/shard-1.json", "testdata/shard-2.json"} {
+		run, err := result.ReadFile(file)
+		must(t, err)
+		wantKept(t, file, run)
+	}
+	for _, file := range []string{"testdata/history-unit.json", "testdata/history-script.json"} {
+		wantKept(t, file, history.Load(file))
+	}
+}
+
+// shop makes the scripts of the repository that the released files are about, and returns its config flag.
+func shop(t *testing.T) (root, configFlag string) {
+	root, err := filepath.EvalSymlinks(t.TempDir())
+	must(t, err)
+	t.Setenv("PLEXTEST_CACHE_DIR", filepath.Join(root, "cache"))
+	write(t, filepath.Join(root, "plextest.yaml"), read(t, "testdata/configs/drafted.yaml"))
+	for _, name := range []string{"help", "pay", "version"} {
+		write(t, filepath.Join(root, "scripts", name+"_test.sh"), "true\n")
+	}
+	return root, "--config=" + filepath.Join(root, "plextest.yaml")
+}
+
+func TestAReleasedResultGivesTheSameJUnit(t *testing.T) {
+	_, config := shop(t)
+	// A later release may add lines, but every released one stays, in order.
+	rest := plextest(t, 1, "report", config, "testdata/result.json", "--junit=-")
+	for line := range strings.Lines(read(t, "testdata/junit.xml")) {
+		var found bool
+		if _, rest, found = strings.Cut(rest, line); !found {
+			t.Fatalf("the JUnit report lacks %s", line)
+		}
+	}
+}
+
+func TestReleasedShardsMergeOnlyWhenAllAreThere(t *testing.T) {
+	_, config := shop(t)
+	if out := plextest(t, 0, "report", config, "testdata/shard-1.json", "testdata/shard-2.json"); !strings.Contains(out, "PASS: 2 passed") {
+		t.Error(out)
+	}
+	if out := plextest(t, 1, "report", config, "testdata/shard-1.json"); !strings.Contains(out, "missing shard 2/2") {
+		t.Error(out)
+	}
+}
+
+func TestAReleasedResultServesAsTimings(t *testing.T) {
+	_, config := shop(t)
+	// The slowest script gets a shard to itself.
+	if out := plextest(t, 0, "list", config, "script", "--timings=testdata/result.json", "--shard=1/2"); out != "script\tscripts\tversion_test.sh\n" {
+		t.Errorf("the first shard is %q", out)
+	}
+}
+
+func TestAReleasedHistoryIsFoundWhereItWasLeft(t *testing.T) {
+	root, config := shop(t)
+	project := fmt.Sprintf("%x", sha256.Sum256([]byte(root)))[:12]
+	write(t, filepath.Join(root, "cache/v1/history", project+"-script.json"), read(t, "testdata/history-script.json"))
+	if out := plextest(t, 0, "list", config, "script", "--failed"); out != "script\tscripts\tpay_test.sh\n" {
+		t.Errorf("--failed takes %q", out)
+	}
+}
