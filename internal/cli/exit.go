@@ -60,25 +60,17 @@ func exitCodeOfFault(kind fault.Kind) exitCode {
 }
 
 func exitCodeOfRun(run *result.Run) exitCode {
-	if run.Signal != 0 {
+	switch summary := run.Summary(); summary.Outcome {
+	case result.OutcomePassed:
+		return exitOK
+	case result.OutcomeOverBudget:
+		return exitOverBudget
+	case result.OutcomeNoTests:
+		return exitNoTests
+	case result.OutcomeFault:
+		return exitCodeOfFault(fault.Kind(summary.Fault))
+	case result.OutcomeInterrupted:
 		return exitCode(Signal(run.Signal).ExitCode())
 	}
-	failed, selected, over := false, false, false
-	for _, tier := range run.Tiers {
-		if tier.Fault != "" {
-			return exitCodeOfFault(fault.Kind(tier.Fault))
-		}
-		failed = failed || tier.Status == result.StatusFail || tier.Status == result.StatusNotRun
-		selected = selected || tier.Status != result.StatusNoTests && tier.Status != result.StatusAbsent
-		over = over || tier.OverBudget()
-	}
-	switch {
-	case failed:
-		return exitFailed
-	case !selected:
-		return exitNoTests
-	case over && run.Policy.EnforceBudgets:
-		return exitOverBudget
-	}
-	return exitOK
+	return exitFailed
 }

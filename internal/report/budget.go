@@ -24,10 +24,8 @@ const (
 // that only rare runs need.
 func budgetCells(run *result.Run, budget func(*result.Tier) string) [][]string {
 	rows := [][]string{slices.Clone(budgetHeaders)}
-	var total result.Counts
 	for _, tier := range run.Tiers {
 		n := tier.Counts
-		total.Add(n)
 		row := make([]string, len(budgetHeaders))
 		row[0], row[resultColumn] = oneLine(tier.Name), oneLine(statusWord(tier.Status))
 		if tier.Status != result.StatusAbsent && tier.Status != result.StatusNotRun {
@@ -38,6 +36,7 @@ func budgetCells(run *result.Run, budget func(*result.Tier) string) [][]string {
 		}
 		rows = append(rows, row)
 	}
+	total := run.Summary().Counts
 	for i := range rows {
 		if total.NotRun == 0 {
 			rows[i] = slices.Delete(rows[i], notRunColumn, notRunColumn+1)

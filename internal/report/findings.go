@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 
@@ -80,32 +81,18 @@ func failureRate(s *result.Stress) string {
 	return fmt.Sprintf("%d of %d runs failed, %.1f%%", s.Failures, s.Runs, 100*float64(s.Failures)/float64(max(1, s.Runs)))
 }
 
-// headline sums up a run in a word and its counts.
+var outcomeWords = map[result.Outcome]string{
+	result.OutcomeOverBudget: "OVER BUDGET", result.OutcomeNoTests: "NO TESTS",
+	result.OutcomeFailed: "FAIL", result.OutcomeFault: "FAIL", result.OutcomeInterrupted: "INTERRUPTED",
+}
+
+// headline gives a run's summary as a word and its counts.
 func headline(run *result.Run) (word, counts string) {
-	var total result.Counts
-	statuses, over := map[result.Status]bool{}, false
-	for _, tier := range run.Tiers {
-		total.Add(tier.Counts)
-		statuses[tier.Status] = true
-		over = over || tier.OverBudget()
+	summary := run.Summary()
+	n := summary.Counts
+	counts = fmt.Sprintf("%d passed, %d failed", n.Passed, n.Failed)
+	if n.Passed, n.Failed = 0, 0; n != (result.Counts{}) {
+		counts += ", " + tally(n)
 	}
-	counts = fmt.Sprintf("%d passed, %d failed", total.Passed, total.Failed)
-	total.Passed, total.Failed = 0, 0
-	if rest := tally(total); rest != "" {
-		counts += ", " + rest
-	}
-	switch {
-	case run.Signal != 0:
-		return "INTERRUPTED", counts
-	case statuses[result.StatusFail], statuses[result.StatusNotRun]:
-		return statusWord(result.StatusFail), counts
-	case over && run.Policy.EnforceBudgets:
-		return "OVER BUDGET", counts
-	}
-	for _, status := range []result.Status{result.StatusFlaky, result.StatusPass, result.StatusSkipped, result.StatusUnaffected} {
-		if statuses[status] {
-			return statusWord(status), counts
-		}
-	}
-	return statusWord(result.StatusNoTests), counts
+	return cmp.Or(outcomeWords[summary.Outcome], statusWord(summary.Status)), counts
 }
