@@ -11,6 +11,7 @@ import (
 	"go.yaml.in/yaml/v3"
 	"mvdan.cc/sh/v3/syntax"
 
+	"github.com/plextest/plextest/internal/docker/dockerfile"
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
@@ -31,11 +32,9 @@ func imageMentions(p *pass, file *source.File) []mention {
 	case source.Make:
 		return imagesInMakefile(text)
 	case source.Dockerfile:
-		var mentions []mention
-		for _, base := range source.ParseDockerfile(text).Bases {
-			mentions = append(mentions, mention{base.Image, base.Line})
+		if parsed, err := dockerfile.Parse(text, nil); p.readable(file, err) {
+			return imagesInDockerfile(parsed)
 		}
-		return mentions
 	case source.Go:
 		if whole, err := file.Go(); p.readable(file, err) {
 			return imagesInGo(whole)
@@ -62,6 +61,15 @@ func namesImage(name, value string) bool {
 	}
 	return imageName.MatchString(name) || strings.HasSuffix(value, ":latest") ||
 		strings.HasPrefix(strings.ToLower(name), "image") && !notImage.MatchString(name) && strings.Contains(value, ":")
+}
+
+func imagesInDockerfile(file *dockerfile.File) (mentions []mention) {
+	for _, image := range file.Images() {
+		if !image.Unresolved {
+			mentions = append(mentions, mention{image.Name, image.Line})
+		}
+	}
+	return mentions
 }
 
 func imagesInYAML(documents []*yaml.Node, isConfig bool) []mention {

@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"sync"
 
+	"github.com/moby/buildkit/frontend/dockerfile/parser"
 	"go.yaml.in/yaml/v3"
 	"mvdan.cc/sh/v3/syntax"
 
@@ -111,6 +112,8 @@ func (p *pass) readable(file *source.File, err error) bool {
 		line, cause = list[0].Pos.Line, "not valid Go: "+list[0].Msg
 	} else if parse, ok := errors.AsType[syntax.ParseError](err); ok {
 		line, cause = int(parse.Pos.Line()), "not valid Bash: "+parse.Text
+	} else if parse, ok := errors.AsType[*parser.LocationError](err); ok {
+		line, cause = parse.Locations[0][0].Start.Line, "not a valid Dockerfile: "+cause
 	} else if open, ok := errors.AsType[*fs.PathError](err); ok {
 		cause, cure = open.Err.Error(), "make the file readable, or name it in check.exclude"
 	} else if match := yamlErrorLine.FindStringSubmatch(cause); match != nil {

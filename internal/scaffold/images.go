@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plextest/plextest/internal/docker/dockerfile"
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
@@ -27,9 +28,10 @@ func (d *draft) images() {
 	var used, offered []string
 	for _, file := range dockerfiles {
 		text, _ := file.Text()
-		build, name := source.ParseDockerfile(text), d.nameOf(file)
+		build, _ := dockerfile.Parse(text, nil)
+		name := d.nameOf(file)
 		i := slices.IndexFunc(wanted, func(image string) bool { return strings.HasPrefix(path.Base(image), name+":") })
-		if i >= 0 && !slices.ContainsFunc(build.Bases, func(base source.Base) bool { return strings.Contains(base.Image, "$") }) {
+		if i >= 0 && !slices.ContainsFunc(build.Images(), func(base dockerfile.Reference) bool { return base.Unresolved }) {
 			used = append(used, d.imageEntry(wanted[i], file, build))
 			wanted = slices.Delete(wanted, i, i+1)
 		} else {
@@ -78,7 +80,7 @@ func (d *draft) nameOf(file *source.File) string {
 	return cmp.Or(strings.Trim(notInName.ReplaceAllString(name, "-"), "-"), "app")
 }
 
-func (d *draft) imageEntry(name string, file *source.File, build source.Build) string {
+func (d *draft) imageEntry(name string, file *source.File, build *dockerfile.File) string {
 	entry := "name: " + quote(name)
 	// The context is the file's own folder if all that it copies is there.
 	if file.Dir() != "." && !slices.ContainsFunc(build.Copies, func(copied string) bool {

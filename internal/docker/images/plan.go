@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/docker/dockerfile"
 	"github.com/plextest/plextest/internal/fault"
 )
 
@@ -69,13 +70,14 @@ func (p *planner) add(i int, waiting []string) (*Spec, error) {
 			origin, image.Name, spec.contextDir)
 	}
 	spec.file = dockerfilePath(c, image)
-	dockerfile, err := os.ReadFile(spec.file)
+	text, err := os.ReadFile(spec.file)
 	if err != nil {
 		return nil, fault.Usage("%s: cannot read the Dockerfile of %s: %w; set dockerfile to its path from the repository's root",
 			origin, image.Name, err)
 	}
 	tags := Tags(c)
-	for _, used := range imagesUsedBy(string(dockerfile), image.Target, image.Args) {
+	parsed, _ := dockerfile.Parse(string(text), image.Args) // Mistakes are for the builder to report.
+	for _, used := range parsed.ImagesFor(image.Target) {
 		if base := slices.Index(tags, config.ImageTag(used)); base >= 0 {
 			needed, err := p.add(base, append(waiting, spec.Tag))
 			if err != nil {

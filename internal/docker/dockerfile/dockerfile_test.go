@@ -1,4 +1,4 @@
-package images
+package dockerfile
 
 import (
 	"flag"
@@ -33,6 +33,8 @@ var dockerfiles = []struct {
 	{name: "ARG of a stage", text: "ARG B=a\nFROM scratch\nARG B=b\nFROM $B", want: []string{"a"}},
 	{name: "mount", text: "FROM scratch\nRUN --mount=type=bind,from=tools,target=/t --mount=from=more ls --from=no", want: []string{"tools", "more"}},
 	{name: "here-document", text: "FROM a\nRUN <<-'SQL' psql\n\tSELECT 1\nFROM users\n\tSQL\nCOPY --from=b x y", want: []string{"a", "b"}},
+	{name: "argument with no value", text: "ARG SUFFIX\nFROM base${SUFFIX}", want: []string{"base"}},
+	{name: "shift, not a here-document", text: "FROM a\nRUN echo \"1 <<B \"\nCOPY --from=b x y", want: []string{"a", "b"}},
 	{name: "last stage", text: staged, want: []string{"b", "a", "d"}},
 	{name: "target", text: staged, target: "one", want: []string{"a"}},
 	{name: "unknown target", text: staged, target: "three"},
@@ -40,7 +42,12 @@ var dockerfiles = []struct {
 	{name: "stages in a circle", text: "FROM x AS a\nCOPY --from=b . .\nFROM a AS b", want: []string{"x"}},
 }
 
-func TestImagesUsedBy(t *testing.T) {
+func imagesUsedBy(text, target string, args map[string]string) []string {
+	file, _ := Parse(text, args)
+	return file.ImagesFor(target)
+}
+
+func TestImagesFor(t *testing.T) {
 	for _, c := range dockerfiles {
 		if got := imagesUsedBy(c.text, c.target, c.args); !slices.Equal(got, c.want) {
 			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
@@ -48,10 +55,27 @@ func TestImagesUsedBy(t *testing.T) {
 	}
 }
 
-func TestInstructionsKnowTheirLines(t *testing.T) {
-	got := fmt.Sprint(Instructions("# why\nFROM \\\n\n a\nRUN <<E\nx\nE\nUSER 1 \\"))
-	if want := "[{[FROM a] 2} {[RUN <<E] 5} {[USER 1] 8}]"; got != want {
+func TestImagesAndCopies(t *testing.T) {
+	file, err := Parse(`ARG TAG
+ARG BASE=base:$TAG
+FROM \
+  ${OTHER:-a:1} AS first
+RUN --mount=type=bind,from=tools:2,target=/t --mount=from=first --mount=from=context ls
+COPY --from=org/b x y
+COPY ["a b", "c", "/to/"]
+COPY <<END /note
+END
+FROM $BASE
+FROM first
+`, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, want := fmt.Sprint(file.Images()), "[{a:1 3 false} {tools:2 5 false} {org/b 6 false} {base: 10 true}]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
+	}
+	if want := []string{"a b", "c"}; !slices.Equal(file.Copies, want) {
+		t.Errorf("got %q, want %q", file.Copies, want)
 	}
 }
 
@@ -77,7 +101,7 @@ func TestLayoutDoesNotChangeTheImagesUsed(t *testing.T) {
 	})
 }
 
-func FuzzImagesUsedBy(f *testing.F) {
+func FuzzParse(f *testing.F) {
 	for _, c := range dockerfiles {
 		f.Add(c.text, c.target)
 	}

@@ -1,0 +1,154 @@
+// Package dockerfile reads which images and files a Dockerfile builds from.
+package dockerfile
+
+import (
+	"maps"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/moby/buildkit/frontend/dockerfile/parser"
+	"github.com/moby/buildkit/frontend/dockerfile/shell"
+)
+
+// File is a parsed Dockerfile.
+type File struct {
+	// Copies are the paths that COPY takes from the build context.
+	Copies []string
+	// stages each have what they are FROM, and then what they copy or mount from.
+	stages [][]Reference
+	names  []string
+}
+
+// Reference is an image or stage as an instruction names it, with build arguments filled in.
+type Reference struct {
+	Name string
+	Line int
+	// Unresolved says that the name depends on a build argument that has no value.
+	Unresolved bool
+}
+
+var fromFlag = regexp.MustCompile(`(?i)^--(?:mount=(?:.*,)?)?from=([^,]+)`)
+
+// Parse reads a Dockerfile as a build with these arguments would. An error
+// carries a *parser.LocationError, and comes with an empty File.
+func Parse(text string, buildArgs map[string]string) (*File, error) {
+	f := &File{}
+	parsed, err := parser.Parse(strings.NewReader(text))
+	if err != nil {
+		return f, err
+	}
+	args := arguments{shell.NewLex(parsed.EscapeToken), map[string]Reference{}}
+	for _, node := range parsed.AST.Children {
+		var words []string
+		for word := node.Next; word != nil; word = word.Next {
+			words = append(words, word.Value)
+		}
+		switch keyword, last := strings.ToUpper(node.Value), len(f.stages)-1; {
+		case keyword == "ARG" && last < 0:
+			args.declare(words, buildArgs)
+		case keyword == "FROM" && len(words) > 0:
+			f.stages, f.names = append(f.stages, []Reference{args.expand(words[0], node.StartLine)}), append(f.names, "")
+			if len(words) == 3 {
+				f.names[last+1] = strings.ToLower(words[2])
+			}
+		case (keyword == "COPY" || keyword == "RUN") && last >= 0:
+			for _, flag := range node.Flags {
+				if match := fromFlag.FindStringSubmatch(flag); match != nil {
+					f.stages[last] = append(f.stages[last], args.expand(match[1], node.StartLine))
+				}
+			}
+			if keyword == "COPY" && len(words) > 1 && len(node.Heredocs) == 0 && !slices.ContainsFunc(node.Flags, fromFlag.MatchString) {
+				f.Copies = append(f.Copies, words[:len(words)-1]...)
+			}
+		}
+	}
+	return f, nil
+}
+
+// stageOf returns the stage that a stage's nth reference names, or -1 if it names an image.
+func (f *File) stageOf(stage, n int) int {
+	name := strings.ToLower(f.stages[stage][n].Name)
+	if n == 0 {
+		return slices.Index(f.names[:stage], name)
+	}
+	if index, err := strconv.Atoi(name); err == nil {
+		return index
+	}
+	return slices.Index(f.names, name)
+}
+
+// Images returns each mention of what is certainly an image, in any stage. After
+// from= a bare word is not, since the command line may give a context that name.
+func (f *File) Images() (images []Reference) {
+	for stage, references := range f.stages {
+		for n, r := range references {
+			if r.Unresolved || f.stageOf(stage, n) < 0 && (n == 0 || strings.ContainsAny(r.Name, ":/")) {
+				images = append(images, r)
+			}
+		}
+	}
+	return images
+}
+
+// ImagesFor returns the images that building a target may read. An empty target is the last stage.
+func (f *File) ImagesFor(target string) (images []string) {
+	visited := map[int]bool{}
+	var visit func(int)
+	visit = func(stage int) {
+		if stage < 0 || stage >= len(f.stages) || visited[stage] {
+			return
+		}
+		visited[stage] = true
+		for n, r := range f.stages[stage] {
+			if other := f.stageOf(stage, n); other >= 0 {
+				visit(other)
+			} else if r.Name != "" && r.Name != "scratch" && !slices.Contains(images, r.Name) {
+				images = append(images, r.Name)
+			}
+		}
+	}
+	if target == "" {
+		visit(len(f.stages) - 1)
+	} else {
+		visit(slices.Index(f.names, strings.ToLower(target)))
+	}
+	return images
+}
+
+// arguments are those declared before the first FROM, which alone can be part of an image's name.
+type arguments struct {
+	lexer  *shell.Lex
+	values map[string]Reference
+}
+
+func (a arguments) Keys() []string { return slices.Collect(maps.Keys(a.values)) }
+
+func (a arguments) Get(name string) (string, bool) {
+	value, set := a.values[name]
+	return value.Name, set
+}
+
+func (a arguments) declare(declarations []string, given map[string]string) {
+	for _, declaration := range declarations {
+		name, fallback, hasDefault := strings.Cut(declaration, "=")
+		if value, ok := given[name]; ok {
+			a.values[name] = Reference{Name: value}
+		} else if hasDefault {
+			a.values[name] = a.expand(fallback, 0)
+		}
+	}
+}
+
+func (a arguments) expand(word string, line int) Reference {
+	expanded, err := a.lexer.ProcessWordWithMatches(word, a)
+	unresolved := err != nil
+	for name := range expanded.Unmatched {
+		unresolved = unresolved || !strings.Contains(word, "${"+name+":-") && !strings.Contains(word, "${"+name+"-")
+	}
+	for name := range expanded.Matched {
+		unresolved = unresolved || a.values[name].Unresolved
+	}
+	return Reference{expanded.Result, line, unresolved}
+}
