@@ -7,10 +7,12 @@ import (
 )
 
 // Default is the annotated default config, and the only source of defaults.
+// Its check.rules are generated from the rules themselves.
 //
 //go:embed default.yaml
 var Default []byte
 
+//go:generate go test ../internal/check -run TestDefaultConfigHasTheRules -update
 //go:generate go test ../internal/config -run TestSchemaIsCurrent -update
 
 // Schema describes plextest.yaml to editors. It is generated from the config's

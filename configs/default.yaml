@@ -152,34 +152,38 @@ check:
   # Naming a rule turns it on, and false turns it off. Each also takes paths and
   # exclude, which limit it to some files.
   rules:
-    # A file that imports testcontainers, envtest or a tagged package has the integration tag.
-    integration-tag:
-      enabled: true
-      # More import paths that need the tag. PATH/... takes those below it too.
-      imports: []
-    # The integration tag is on line 1, followed by a blank line.
-    tag-line:
-      enabled: true
-      # Let comments, such as a licence, come before it.
-      allow_header: false
     # No test file hides behind a build tag that no tier runs.
     hidden-tag:
       enabled: true
       # Tags that something other than plextest runs.
       known_tags: []
+    # A file that imports testcontainers, envtest or a tagged package has the integration tag.
+    integration-tag:
+      enabled: true
+      # More import paths that need the tag. PATH/... takes those below it too.
+      imports: []
     # Script tests run neither go build nor go test.
     script-builds: true
     # A Go helper of the script tests is one file, and imports no internal package.
     script-helpers: true
     # The E2E tier reaches every Chainsaw suite, and every folder in e2e.suites exists.
     suite-list: true
-    # No test is in an external _test package.
-    white-box:
+    # The integration tag is on line 1, followed by a blank line.
+    tag-line:
+      enabled: true
+      # Let comments, such as a licence, come before it.
+      allow_header: false
+    # The containers in E2E manifests pass every gate.
+    containers:
       enabled: false
-      # The one folder for integration tests, in which every Go file is tagged.
-      integration_dir: ""
-    # Every package has tests.
-    package-tests: false
+      # Each chooses containers by image or sets, and asks for command, also_sets or
+      # mounts. It also takes name, paths, exclude and exempt_skipped.
+      gates: []
+    # In the files under paths, no image is untagged or latest, and each has one version.
+    image-pins:
+      enabled: false
+      # Images that need no pin, as NAME or NAME:TAG, with * for any text.
+      ignore: []
     # Integration tests use no t.Parallel, time.Sleep, fmt.Print* or t.Skip.
     integration-style:
       enabled: false
@@ -192,14 +196,10 @@ check:
       enabled: false
       # A regular expression for them, such as 'REQ-[0-9]+'.
       pattern: ""
-    # In the files under paths, no image is untagged or latest, and each has one version.
-    image-pins:
+    # Every package has tests.
+    package-tests: false
+    # No test is in an external _test package.
+    white-box:
       enabled: false
-      # Images that need no pin, as NAME or NAME:TAG, with * for any text.
-      ignore: []
-    # The containers in E2E manifests pass every gate.
-    containers:
-      enabled: false
-      # Each chooses containers by image or sets, and asks for command, also_sets or
-      # mounts. It also takes name, paths, exclude and exempt_skipped.
-      gates: []
+      # The one folder for integration tests, in which every Go file is tagged.
+      integration_dir: ""

@@ -11,24 +11,29 @@ import (
 	"github.com/plextest/plextest/internal/config"
 )
 
-// rules has each rule under its name in the config.
-var rules = map[string]func(*pass){
-	"integration-tag":   integrationTag,
-	"tag-line":          tagLine,
-	"hidden-tag":        hiddenTag,
-	"script-builds":     scriptBuilds,
-	"script-helpers":    scriptHelpers,
-	"suite-list":        suiteList,
-	"white-box":         whiteBox,
-	"package-tests":     packageTests,
-	"integration-style": integrationStyle,
-	"no-identifiers":    noIdentifiers,
-	"image-pins":        imagePins,
-	"containers":        containers,
+// Rule is all there is to know of a rule. Its config keys, their defaults and
+// schema, the help text and shell completion follow from it.
+type Rule struct {
+	Name, Doc   string
+	OnByDefault bool
+	checker     checker
 }
 
-// RuleNames returns the name of every rule, in order.
-func RuleNames() []string { return slices.Sorted(maps.Keys(rules)) }
+// checker is a struct of a rule's own settings, whose fields have yaml and doc
+// tags, and hold the defaults in a Rule. It may be a config.RuleValidator.
+type checker interface{ run(*pass) }
+
+var rules []Rule
+
+func register(rule Rule) {
+	rules = append(rules, rule)
+	config.RegisterRule(rule.Name, rule.OnByDefault, rule.checker)
+}
+
+// Rules returns every rule, by name.
+func Rules() []Rule {
+	return slices.SortedFunc(slices.Values(rules), func(a, b Rule) int { return cmp.Compare(a.Name, b.Name) })
+}
 
 // Run applies the rules that c turns on to the whole repository.
 func Run(ctx context.Context, c *config.Config) (*Result, error) {
@@ -37,14 +42,14 @@ func Run(ctx context.Context, c *config.Config) (*Result, error) {
 		return nil, err
 	}
 	result := &Result{Version: FormatVersion, Rules: []string{}, Findings: []Finding{}}
-	for _, name := range RuleNames() {
-		settings := c.Check.Rules.ByName()[name]
-		if !settings.Enabled {
+	for _, name := range slices.Sorted(maps.Keys(c.Check.Rules)) {
+		rule := c.Check.Rules[name]
+		if !rule.Enabled {
 			continue
 		}
-		p := &pass{repository: repo, ctx: ctx, rule: name, scope: settings.Scope}
-		p.requireMatches(p.key("paths"), settings.Paths)
-		if rules[name](p); p.err != nil {
+		p := &pass{repository: repo, ctx: ctx, rule: name, scope: rule.Scope}
+		p.requireMatches(p.key("paths"), rule.Paths)
+		if rule.Settings.(checker).run(p); p.err != nil {
 			return nil, p.err
 		}
 		result.Rules = append(result.Rules, name)

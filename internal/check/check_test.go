@@ -3,7 +3,6 @@ package check
 import (
 	"context"
 	"errors"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -75,12 +74,6 @@ func TestRules(t *testing.T) {
 
 func TestRulesOnFilesSavedByWindows(t *testing.T) {
 	eachCase(t, func(data []byte) []byte { return []byte("\ufeff" + strings.ReplaceAll(string(data), "\n", "\r\n")) })
-}
-
-func TestConfigHasExactlyTheseRules(t *testing.T) {
-	if configured := slices.Sorted(maps.Keys(new(config.Rules).ByName())); !slices.Equal(configured, RuleNames()) {
-		t.Errorf("the config has %v, and the package %v", configured, RuleNames())
-	}
 }
 
 func TestInterruptedCheckIsNotClean(t *testing.T) {

@@ -1,34 +1,86 @@
 package check
 
 import (
+	"cmp"
 	"fmt"
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/distribution/reference"
+
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-// containers holds the containers in E2E manifests to the configured gates.
-func containers(p *pass) {
-	gates := p.config.Check.Rules.Containers.Gates
+func init() {
+	register(Rule{Name: "containers", checker: containers{},
+		Doc: "The containers in E2E manifests pass every gate."})
+}
+
+type containers struct {
+	Gates []gate `yaml:"gates" doc:"Each chooses containers by image or sets, and asks for command, also_sets or mounts. It also takes name, paths, exclude and exempt_skipped."`
+}
+
+// gate chooses containers by Image and Sets, and asks the rest of them.
+type gate struct {
+	Name          string `yaml:"name"`
+	config.Scope  `yaml:",inline"`
+	ExemptSkipped bool `yaml:"exempt_skipped"`
+
+	Image string `yaml:"image"`
+	Sets  string `yaml:"sets"`
+
+	Command  []string `yaml:"command"`
+	AlsoSets []string `yaml:"also_sets"`
+	Mounts   []string `yaml:"mounts"`
+}
+
+func (r containers) Validate(c *config.Config, key string, rule *config.Rule) (err error) {
+	if rule.Enabled && len(r.Gates) == 0 {
+		return c.Invalid(key+".gates", "the rule needs a gate, such as {image: app:e2e, command: [/app]}")
+	}
+	for i, gate := range r.Gates {
+		err = cmp.Or(err, gate.validate(c, fmt.Sprint(key, ".gates.", i)))
+	}
+	return err
+}
+
+func (g gate) validate(c *config.Config, key string) error {
+	if g.Image == "" && g.Sets == "" {
+		return c.Invalid(key, "the gate chooses no container; give it image or sets")
+	}
+	if g.Command == nil && len(g.AlsoSets) == 0 && len(g.Mounts) == 0 {
+		return c.Invalid(key, "the gate asks for nothing; give it command, also_sets or mounts")
+	}
+	if _, err := reference.ParseNormalizedNamed(g.Image); g.Image != "" && err != nil {
+		return c.Invalid(key+".image", "%q is not an image's name; write NAME for every tag, or NAME:TAG", g.Image)
+	}
+	for i, mount := range g.Mounts {
+		if !path.IsAbs(mount) {
+			return c.Invalid(fmt.Sprint(key, ".mounts.", i), "%q is not a path in a container; begin it with /", mount)
+		}
+	}
+	return c.ValidateScope(key, g.Scope)
+}
+
+func (r containers) run(p *pass) {
 	var tierFolders []string
 	for _, dir := range append([]string{p.config.E2E.Dir}, p.config.E2E.Suites...) {
 		tierFolders = append(tierFolders, p.relative(dir))
 	}
-	reads := func(gate config.Gate, file *source.File) bool {
+	reads := func(gate gate, file *source.File) bool {
 		return gate.Covers(file.Path) && (len(gate.Paths)+len(p.scope.Paths) > 0 || slices.ContainsFunc(tierFolders, file.Under))
 	}
-	for i, gate := range gates {
+	for i, gate := range r.Gates {
 		p.requireMatches(fmt.Sprintf("%s.%d.paths", p.key("gates"), i), gate.Paths)
 	}
 	suites := newSuiteIndex(p.repository)
 	p.each(func(file *source.File) bool {
-		return file.Language() == source.YAML && slices.ContainsFunc(gates, func(gate config.Gate) bool { return reads(gate, file) })
+		return file.Language() == source.YAML && slices.ContainsFunc(r.Gates, func(gate gate) bool { return reads(gate, file) })
 	}, func(file *source.File) {
 		for _, found := range suites.containersIn(file, p.documents(file)) {
-			for _, gate := range gates {
+			for _, gate := range r.Gates {
 				if reads(gate, file) && (!gate.ExemptSkipped || !found.skipped) {
 					applyGate(p, gate, file, found)
 				}
@@ -37,7 +89,7 @@ func containers(p *pass) {
 	})
 }
 
-func applyGate(p *pass, gate config.Gate, file *source.File, c container) {
+func applyGate(p *pass, gate gate, file *source.File, c container) {
 	subject, line := "the container", c.node.Line
 	if name := source.Scalar(c.node, "name"); name != "" {
 		subject = "container " + name

@@ -4,19 +4,31 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo/source"
 	"github.com/plextest/plextest/internal/spelling"
 )
 
-// hiddenTag finds the test files that no tier ever builds.
-func hiddenTag(p *pass) {
-	known := p.config.Check.Rules.HiddenTag.KnownTags
+func init() {
+	register(Rule{Name: "hidden-tag", OnByDefault: true, checker: hiddenTag{},
+		Doc: "No test file hides behind a build tag that no tier runs."})
+}
+
+type hiddenTag struct {
+	KnownTags []string `yaml:"known_tags" doc:"Tags that something other than plextest runs."`
+}
+
+func (r hiddenTag) Validate(c *config.Config, key string, _ *config.Rule) error {
+	return c.ValidateTags(key+".known_tags", r.KnownTags)
+}
+
+func (r hiddenTag) run(p *pass) {
 	p.eachHeader(func(file *source.File, header *source.GoFile) {
 		if !file.IsGoTest() {
 			return
 		}
 		given := p.InIntegrationFolder(file.Dir())
-		unit, integration := header.Build.Allows(p.UnitTags, known), header.Build.Allows(p.IntegrationTags, known)
+		unit, integration := header.Build.Allows(p.UnitTags, r.KnownTags), header.Build.Allows(p.IntegrationTags, r.KnownTags)
 		if unit && !given || integration && (given || len(p.config.Integration.Packages) == 0) {
 			return
 		}
@@ -24,7 +36,7 @@ func hiddenTag(p *pass) {
 		if (unit || integration) && !header.Build.Allows(p.UnitTags, nil) && !header.Build.Allows(p.IntegrationTags, nil) {
 			return
 		}
-		cure := cureForTags(header.Build, slices.Concat(p.IntegrationTags, p.UnitTags, known))
+		cure := cureForTags(header.Build, slices.Concat(p.IntegrationTags, p.UnitTags, r.KnownTags))
 		if integration {
 			cure = "add its folder to integration.packages, or move it into one that is listed"
 		} else if unit {

@@ -14,6 +14,22 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
+func init() {
+	register(Rule{Name: "image-pins", checker: imagePins{},
+		Doc: "In the files under paths, no image is untagged or latest, and each has one version."})
+}
+
+type imagePins struct {
+	Ignore []string `yaml:"ignore" doc:"Images that need no pin, as NAME or NAME:TAG, with * for any text."`
+}
+
+func (imagePins) Validate(c *config.Config, key string, rule *config.Rule) error {
+	if rule.Enabled && len(rule.Paths) == 0 {
+		return c.Invalid(key+".paths", "name the files whose images must be pinned, such as [Dockerfile, tests/e2e]")
+	}
+	return nil
+}
+
 // image is a reference taken apart, with its name as docker shows it.
 type image struct{ name, tag, digest string }
 
@@ -54,14 +70,13 @@ type pin struct {
 	line int
 }
 
-// imagePins keeps each image at one fixed version.
-func imagePins(p *pass) {
+func (r imagePins) run(p *pass) {
 	var mutex sync.Mutex
 	pins := map[string][]pin{}
 	p.each(func(file *source.File) bool { return file.Language() != "" }, func(file *source.File) {
 		for _, mention := range imageMentions(p, file) {
 			found, ok := parseImage(mention.text)
-			if !ok || !p.needsPin(found) {
+			if !ok || !r.needsPin(p, found) {
 				continue
 			}
 			if found.digest == "" && (found.tag == "" || found.tag == "latest") {
@@ -79,12 +94,12 @@ func imagePins(p *pass) {
 	}
 }
 
-func (p *pass) needsPin(found image) bool {
+func (r imagePins) needsPin(p *pass, found image) bool {
 	builtHere := slices.ContainsFunc(p.config.Images, func(built config.Image) bool {
 		own, _ := parseImage(built.Name)
 		return own.name == found.name && cmp.Or(own.tag, "latest") == cmp.Or(found.tag, "latest")
 	})
-	return found.name != "scratch" && !builtHere && !slices.ContainsFunc(p.config.Check.Rules.ImagePins.Ignore, func(pattern string) bool {
+	return found.name != "scratch" && !builtHere && !slices.ContainsFunc(r.Ignore, func(pattern string) bool {
 		// With the slashes gone, * stands for any text.
 		flatten := strings.NewReplacer("/", " ").Replace
 		return doublestar.MatchUnvalidated(flatten(pattern), flatten(found.name)) ||

@@ -9,13 +9,21 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-// integrationStyle keeps integration tests serial, deterministic and loud when they cannot run.
-func integrationStyle(p *pass) {
-	settings := p.config.Check.Rules.IntegrationStyle
-	helpers := newSkippingHelpers(p.repository, settings.SkipThrough)
+func init() {
+	register(Rule{Name: "integration-style", checker: integrationStyle{SkipThrough: []string{"RequireDocker"}},
+		Doc: "Integration tests use no t.Parallel, time.Sleep, fmt.Print* or t.Skip."})
+}
+
+type integrationStyle struct {
+	Allow       []string `yaml:"allow" oneof:"parallel sleep print skip" doc:"Which of parallel, sleep, print and skip are fine after all."`
+	SkipThrough []string `yaml:"skip_through" doc:"The functions that may skip a test."`
+}
+
+func (r integrationStyle) run(p *pass) {
+	helpers := newSkippingHelpers(p.repository, r.SkipThrough)
 	skipCure := "fail with t.Fatal"
-	if len(settings.SkipThrough) > 0 {
-		skipCure += ", or skip through " + strings.Join(settings.SkipThrough, " or ")
+	if len(r.SkipThrough) > 0 {
+		skipCure += ", or skip through " + strings.Join(r.SkipThrough, " or ")
 	}
 	p.each(p.InIntegrationTier, func(file *source.File) {
 		whole, err := file.Go()
@@ -28,10 +36,10 @@ func integrationStyle(p *pass) {
 			if declared, ok := decl.(*ast.FuncDecl); ok {
 				within = declared.Name.Name
 			}
-			handles, maySkip := imports.testHandles(whole, decl), slices.Contains(settings.SkipThrough, within)
+			handles, maySkip := imports.testHandles(whole, decl), slices.Contains(r.SkipThrough, within)
 			for call := range callsIn(decl) {
-				forbid := func(habit, problem, cure string) {
-					if !slices.Contains(settings.Allow, habit) {
+				forbid := func(kind, problem, cure string) {
+					if !slices.Contains(r.Allow, kind) {
 						p.report(file, whole.Line(call.Pos()), problem, cure)
 					}
 				}

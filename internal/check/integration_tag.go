@@ -7,9 +7,17 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-// integrationTag keeps containers and API servers out of the unit tier's build.
-func integrationTag(p *pass) {
-	heavy := slices.Concat(source.ContainerImports, source.EnvtestImports, p.config.Check.Rules.IntegrationTag.Imports, p.taggedPackages())
+func init() {
+	register(Rule{Name: "integration-tag", OnByDefault: true, checker: integrationTag{},
+		Doc: "A file that imports testcontainers, envtest or a tagged package has the integration tag."})
+}
+
+type integrationTag struct {
+	Imports []string `yaml:"imports" doc:"More import paths that need the tag. PATH/... takes those below it too."`
+}
+
+func (r integrationTag) run(p *pass) {
+	heavy := slices.Concat(source.ContainerImports, source.EnvtestImports, r.Imports, p.taggedPackages())
 	cure := "move it to a folder in integration.packages"
 	if len(p.MarkerTags) > 0 {
 		cure = fmt.Sprintf("put //go:build %s on line 1, or name its folder in integration.packages", p.MarkerTags[0])

@@ -9,14 +9,39 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/check/comments"
+	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
+func init() {
+	register(Rule{Name: "no-identifiers", checker: noIdentifiers{},
+		Doc: "A tracker's identifiers stand in comments only."})
+}
+
+type noIdentifiers struct {
+	Pattern string `yaml:"pattern" doc:"A regular expression for them, such as 'REQ-[0-9]+'."`
+}
+
+func (r noIdentifiers) Validate(c *config.Config, key string, rule *config.Rule) error {
+	key += ".pattern"
+	switch pattern, err := regexp.Compile(r.Pattern); {
+	case !rule.Enabled:
+	case r.Pattern == "":
+		return c.Invalid(key, "the rule needs a regular expression, such as 'REQ-[0-9]+'")
+	case err != nil:
+		return c.Invalid(key, "%v; write it in Go's syntax, in single quotes", err)
+	case pattern.MatchString(""):
+		return c.Invalid(key, "%q matches empty text, and so everything; use + in place of *", r.Pattern)
+	case strings.Contains(r.Pattern, "\b"):
+		return c.Invalid(key, `in double quotes YAML reads \b as a backspace; use single quotes`)
+	}
+	return nil
+}
+
 const identifierCure = "move it to a comment, since not every reader can open the tracker"
 
-// noIdentifiers keeps a tracker's identifiers out of everything that is shown or shipped.
-func noIdentifiers(p *pass) {
-	pattern := regexp.MustCompile(p.config.Check.Rules.NoIdentifiers.Pattern)
+func (r noIdentifiers) run(p *pass) {
+	pattern := regexp.MustCompile(r.Pattern)
 	p.each(func(file *source.File) bool {
 		// The config holds the pattern, which may match itself.
 		return file.Path != p.configPath && file.Language() != "" && file.Language() != source.Dockerfile

@@ -9,8 +9,14 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-// packageTests finds the packages with hand-written code and no test file.
-func packageTests(p *pass) {
+func init() {
+	register(Rule{Name: "package-tests", checker: packageTests{},
+		Doc: "Every package has tests."})
+}
+
+type packageTests struct{}
+
+func (packageTests) run(p *pass) {
 	var mutex sync.Mutex
 	untested := map[string][]*source.File{}
 	p.eachHeader(func(file *source.File, header *source.GoFile) {

@@ -12,6 +12,13 @@ import (
 	"github.com/plextest/plextest/internal/tiers/script"
 )
 
+func init() {
+	register(Rule{Name: "script-builds", OnByDefault: true, checker: scriptBuilds{},
+		Doc: "Script tests run neither go build nor go test."})
+}
+
+type scriptBuilds struct{}
+
 // scriptTests ends the check if script.dir is mistyped, which would otherwise pass.
 func (p *pass) scriptTests() []*source.File {
 	_, p.err = p.config.ScriptDir()
@@ -19,8 +26,7 @@ func (p *pass) scriptTests() []*source.File {
 	return source.Where(p.files, func(file *source.File) bool { return file.Under(dir) && strings.HasSuffix(file.Path, script.Suffix) })
 }
 
-// scriptBuilds keeps script tests to the binary that was built for them.
-func scriptBuilds(p *pass) {
+func (scriptBuilds) run(p *pass) {
 	source.Each(p.ctx, source.Where(p.scriptTests(), p.covers), func(test *source.File) {
 		s := scriptSearch{p, map[string][]libraryFunction{}, map[string]bool{}, map[string]bool{}, map[*source.File]bool{}}
 		s.readFile(test, false)

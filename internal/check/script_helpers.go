@@ -10,12 +10,18 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
+func init() {
+	register(Rule{Name: "script-helpers", OnByDefault: true, checker: scriptHelpers{},
+		Doc: "A Go helper of the script tests is one file, and imports no internal package."})
+}
+
+type scriptHelpers struct{}
+
 func (r *repository) helpersDir() string {
 	return path.Join(r.relative(r.config.Script.Dir), "helpers")
 }
 
-// scriptHelpers keeps each Go helper runnable as go run FILE, and outside the product.
-func scriptHelpers(p *pass) {
+func (scriptHelpers) run(p *pass) {
 	// With no script tests, a folder of that name is something else.
 	if len(p.scriptTests()) == 0 {
 		return

@@ -11,8 +11,14 @@ import (
 	"github.com/plextest/plextest/internal/tiers/e2e/chainsaw"
 )
 
-// suiteList finds the Chainsaw suites that plextest e2e would pass over.
-func suiteList(p *pass) {
+func init() {
+	register(Rule{Name: "suite-list", OnByDefault: true, checker: suiteList{},
+		Doc: "The E2E tier reaches every Chainsaw suite, and every folder in e2e.suites exists."})
+}
+
+type suiteList struct{}
+
+func (suiteList) run(p *pass) {
 	listed, top := p.config.E2E.Suites, p.relative(p.config.E2E.Dir)
 	starts := p.suiteStarts()
 	reached, cure := []string{top}, fmt.Sprintf("move it below %s, or list every suite's folder in e2e.suites", top)

@@ -9,11 +9,19 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
+func init() {
+	register(Rule{Name: "tag-line", OnByDefault: true, checker: tagLine{},
+		Doc: "The integration tag is on line 1, followed by a blank line."})
+}
+
+type tagLine struct {
+	AllowHeader bool `yaml:"allow_header" doc:"Let comments, such as a licence, come before it."`
+}
+
 // lookalike matches what its author meant as a constraint, however it is spaced.
 var lookalike = regexp.MustCompile(`(?i)^/[/*]\s*(?:go\s*:\s*build|\+build)\s+(.*?)\s*(?:\*/)?$`)
 
-// tagLine keeps the integration tag where a reader, and Go, will see it.
-func tagLine(p *pass) {
+func (r tagLine) run(p *pass) {
 	p.eachHeader(func(file *source.File, header *source.GoFile) {
 		if header.BuildLine == 0 {
 			reportIgnoredTags(p, file, header)
@@ -30,7 +38,7 @@ func tagLine(p *pass) {
 			next++
 		}
 		switch {
-		case header.BuildLine > 1 && !p.config.Check.Rules.TagLine.AllowHeader:
+		case header.BuildLine > 1 && !r.AllowHeader:
 			p.report(file, header.BuildLine, fmt.Sprintf("the build tag is on line %d", header.BuildLine),
 				"move it to line 1, or set this rule's allow_header")
 		case next < len(lines) && strings.TrimSpace(lines[next]) != "":

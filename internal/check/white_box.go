@@ -9,16 +9,34 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-// whiteBox keeps tests in their package and, if asked, integration tests in one folder.
-func whiteBox(p *pass) {
+func init() {
+	register(Rule{Name: "white-box", checker: whiteBox{},
+		Doc: "No test is in an external _test package."})
+}
+
+type whiteBox struct {
+	IntegrationDir string `yaml:"integration_dir" doc:"The one folder for integration tests, in which every Go file is tagged."`
+}
+
+func (r whiteBox) Validate(c *config.Config, key string, _ *config.Rule) error {
+	switch key += ".integration_dir"; {
+	case r.IntegrationDir == "":
+		return nil
+	case len(c.Integration.Tags) == 0:
+		return c.Invalid(key, "its files must carry a tag, but integration.tags is empty; name one")
+	}
+	return c.ValidateGlobs(key, config.Globs{r.IntegrationDir})
+}
+
+func (r whiteBox) run(p *pass) {
 	p.eachHeader(func(file *source.File, header *source.GoFile) {
 		name := header.Name.Name
 		if inner, external := strings.CutSuffix(name, "_test"); external && file.IsGoTest() && !p.hasCode(file.Dir(), name) {
 			p.report(file, header.Line(header.Package), fmt.Sprintf("%s is an external test package", name), "declare package "+inner)
 		}
 	})
-	if dir := p.config.Check.Rules.WhiteBox.IntegrationDir; dir != "" {
-		oneIntegrationFolder(p, dir)
+	if r.IntegrationDir != "" {
+		oneIntegrationFolder(p, r.IntegrationDir)
 	}
 }
 

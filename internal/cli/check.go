@@ -30,12 +30,7 @@ func (a *app) checkCommand() *cobra.Command {
 		Long: `Read the repository's source and print each place that breaks one of the pyramid's
 rules. Any finding is exit 1. Files or folders narrow the findings to those in them.
 
-On by default:  integration-tag, tag-line, hidden-tag, script-builds, script-helpers,
-                suite-list
-On by config:   white-box, package-tests, integration-style, no-identifiers,
-                image-pins, containers
-
-To excuse a line, put a comment on it or above it:  plextest:ignore RULE the reason
+` + ruleHelp("On by default:", true) + ruleHelp("On by config:", false) + `To excuse a line, put a comment on it or above it:  plextest:ignore RULE the reason
 To excuse a whole file:                             plextest:ignore-file RULE the reason`,
 		Example: `  plextest check
   plextest check internal/store --rule white-box
@@ -69,8 +64,22 @@ To excuse a whole file:                             plextest:ignore-file RULE th
 	}
 	cmd.Flags().StringSliceVar(&only, "rule", nil, "apply only the rule with this `NAME`, even if it is off; can be repeated")
 	cmd.Flags().StringVar(&jsonFile, "json", "", "write the findings as JSON to `FILE`, or to standard output for -")
-	_ = cmd.RegisterFlagCompletionFunc("rule", cobra.FixedCompletions(check.RuleNames(), cobra.ShellCompDirectiveNoFileComp))
+	var names []cobra.Completion
+	for _, rule := range check.Rules() {
+		names = append(names, cobra.CompletionWithDesc(rule.Name, rule.Doc))
+	}
+	_ = cmd.RegisterFlagCompletionFunc("rule", cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp))
 	return cmd
+}
+
+func ruleHelp(heading string, onByDefault bool) string {
+	help := heading + "\n"
+	for _, rule := range check.Rules() {
+		if rule.OnByDefault == onByDefault {
+			help += fmt.Sprintf("  %s\n      %s\n", rule.Name, rule.Doc)
+		}
+	}
+	return help + "\n"
 }
 
 func placesToCheck(root string, args []string) ([]string, error) {

@@ -8,7 +8,7 @@ import (
 
 func enabledRules(c *Config) string {
 	var names []string
-	for name, rule := range c.Check.Rules.ByName() {
+	for name, rule := range c.Check.Rules {
 		if rule.Enabled {
 			names = append(names, name)
 		}

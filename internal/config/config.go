@@ -119,11 +119,11 @@ func resolve(base, path string) string {
 
 func (c *Config) validate() error {
 	if c.Version != FormatVersion {
-		return c.invalid("version", "this plextest reads version %d, not %d; upgrade plextest or correct the number",
+		return c.Invalid("version", "this plextest reads version %d, not %d; upgrade plextest or correct the number",
 			FormatVersion, c.Version)
 	}
 	if len(c.Integration.Tags) == 0 && len(c.Integration.Packages) == 0 {
-		return c.invalid("integration.tags", "no tag marks the tier's tests; name one, or set integration.packages")
+		return c.Invalid("integration.tags", "no tag marks the tier's tests; name one, or set integration.packages")
 	}
 	for _, section := range []func() error{c.validateDocker, c.validateScript, c.validateE2E, c.validateCheck} {
 		if err := section(); err != nil {

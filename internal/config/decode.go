@@ -37,7 +37,7 @@ func (d *decoder) decode(node *yaml.Node, into reflect.Value, key string, choice
 	if node.Kind == yaml.AliasNode {
 		node = node.Alias
 	}
-	rule, isRule := into.Addr().Interface().(anyRule)
+	rule, isRule := into.Addr().Interface().(*Rule)
 	if node.Tag == "!!null" && into.Kind() != reflect.Pointer && !isRule {
 		return nil
 	}
@@ -45,7 +45,11 @@ func (d *decoder) decode(node *yaml.Node, into reflect.Value, key string, choice
 		d.origins[key] = d.where(node)
 	}
 	if isRule {
-		return d.decodeRule(node, into, key, rule.asRule())
+		return d.decodeRule(node, into, key, rule)
+	}
+	// A program without the rules, such as another package's test, has no use for their settings.
+	if rules, ok := into.Interface().(Rules); ok && len(rules) == 0 {
+		return nil
 	}
 	if custom, ok := into.Addr().Interface().(yaml.Unmarshaler); ok {
 		if err := custom.UnmarshalYAML(node); err != nil {
@@ -53,7 +57,7 @@ func (d *decoder) decode(node *yaml.Node, into reflect.Value, key string, choice
 		}
 		return nil
 	}
-	switch into.Kind() {
+	switch kindOf(into) {
 	case reflect.Pointer:
 		if into.IsNil() {
 			into.Set(reflect.New(into.Type().Elem()))

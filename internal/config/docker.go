@@ -74,10 +74,10 @@ func (c *Config) validateLabels(key string, labels []string) error {
 		item := fmt.Sprintf("%s.%d", key, i)
 		name, _, _ := strings.Cut(label, "=")
 		if strings.TrimSpace(name) == "" {
-			return c.invalid(item, "the label %q has an empty name; write name or name=value, or remove it", label)
+			return c.Invalid(item, "the label %q has an empty name; write name or name=value, or remove it", label)
 		}
 		if strings.TrimSpace(name) != name {
-			return c.invalid(item, "the label %q would match nothing; remove the spaces around its name", label)
+			return c.Invalid(item, "the label %q would match nothing; remove the spaces around its name", label)
 		}
 	}
 	return nil
@@ -86,22 +86,22 @@ func (c *Config) validateLabels(key string, labels []string) error {
 func (c *Config) validateImage(i int) error {
 	image, key := c.Images[i], fmt.Sprintf("images.%d.", i)
 	if image.Name == "" {
-		return c.invalid(key+"name", "an image needs a name, such as myapp:test")
+		return c.Invalid(key+"name", "an image needs a name, such as myapp:test")
 	}
 	named, err := reference.ParseNormalizedNamed(image.Name)
 	if err != nil {
-		return c.invalid(key+"name", "%q: %v; write a name such as myapp:test", image.Name, err)
+		return c.Invalid(key+"name", "%q: %v; write a name such as myapp:test", image.Name, err)
 	}
 	if _, digested := named.(reference.Digested); digested {
-		return c.invalid(key+"name", "a build cannot be given a digest; remove it from %q", image.Name)
+		return c.Invalid(key+"name", "a build cannot be given a digest; remove it from %q", image.Name)
 	}
 	if slices.ContainsFunc(c.Images[:i], func(other Image) bool { return ImageTag(other.Name) == ImageTag(image.Name) }) {
-		return c.invalid(key+"name", "an earlier image is also called %s; give each its own name or tag", ImageTag(image.Name))
+		return c.Invalid(key+"name", "an earlier image is also called %s; give each its own name or tag", ImageTag(image.Name))
 	}
 	for field, pairs := range map[string]map[string]string{"args": image.Args, "labels": image.Labels} {
 		for name := range pairs {
 			if strings.TrimSpace(name) == "" || strings.Contains(name, "=") {
-				return c.invalid(key+field, "%q is not a name; write each entry as name: value", name)
+				return c.Invalid(key+field, "%q is not a name; write each entry as name: value", name)
 			}
 		}
 	}

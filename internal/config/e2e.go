@@ -58,23 +58,23 @@ type Playwright struct {
 func (c *Config) validateE2E() error {
 	const notTheRoot = "Chainsaw would take any folder with files like 01-x.yaml for a test; name a folder below the repository's root"
 	if c.holdsRoot(c.E2E.Dir) {
-		return c.invalid("e2e.dir", notTheRoot)
+		return c.Invalid("e2e.dir", notTheRoot)
 	}
 	for i, suite := range c.E2E.Suites {
 		if c.holdsRoot(suite) {
-			return c.invalid(fmt.Sprint("e2e.suites.", i), notTheRoot)
+			return c.Invalid(fmt.Sprint("e2e.suites.", i), notTheRoot)
 		}
 	}
 	for i, command := range c.E2E.Setup {
 		if strings.TrimSpace(command) == "" {
-			return c.invalid(fmt.Sprint("e2e.setup.", i), "is empty; write a shell command or remove the item")
+			return c.Invalid(fmt.Sprint("e2e.setup.", i), "is empty; write a shell command or remove the item")
 		}
 	}
 	if c.E2E.Artifacts == "" {
-		return c.invalid("e2e.artifacts", "is empty; name a folder for the logs of a failed run")
+		return c.Invalid("e2e.artifacts", "is empty; name a folder for the logs of a failed run")
 	}
 	if _, set := c.E2E.Env["KUBECONFIG"]; set {
-		return c.invalid("e2e.env", "plextest sets KUBECONFIG; for a cluster of your own set e2e.cluster.provider to existing and name e2e.cluster.kubeconfig")
+		return c.Invalid("e2e.env", "plextest sets KUBECONFIG; for a cluster of your own set e2e.cluster.provider to existing and name e2e.cluster.kubeconfig")
 	}
 	if err := c.validateVariableNames("e2e.env", c.E2E.Env); err != nil {
 		return err
@@ -95,15 +95,15 @@ func (c *Config) validateCluster() error {
 	named := cluster.Kubeconfig != "" || cluster.Context != ""
 	switch {
 	case cluster.Provider == ProviderExisting && !named:
-		return c.invalid("e2e.cluster.provider", "existing never falls back on your current context; name e2e.cluster.kubeconfig or e2e.cluster.context")
+		return c.Invalid("e2e.cluster.provider", "existing never falls back on your current context; name e2e.cluster.kubeconfig or e2e.cluster.context")
 	case named && c.Origin("e2e.cluster.provider") == OriginDefault:
 		key := "e2e.cluster.kubeconfig"
 		if cluster.Kubeconfig == "" {
 			key = "e2e.cluster.context"
 		}
-		return c.invalid(key, "is read only for a cluster of your own; set e2e.cluster.provider to existing")
+		return c.Invalid(key, "is read only for a cluster of your own; set e2e.cluster.provider to existing")
 	case cluster.ReadyTimeout <= 0:
-		return c.invalid("e2e.cluster.ready_timeout", "must be more than 0s")
+		return c.Invalid("e2e.cluster.ready_timeout", "must be more than 0s")
 	}
 	return nil
 }
@@ -132,7 +132,7 @@ func (c *Config) validateToolFlags() error {
 		for i, flag := range tool.flags {
 			name, _, _ := strings.Cut(flag, "=")
 			if cure, owned := tool.cures[name]; owned {
-				return c.invalid(fmt.Sprint(tool.key, ".", i), "%s cannot be passed on: %s", name, cure)
+				return c.Invalid(fmt.Sprint(tool.key, ".", i), "%s cannot be passed on: %s", name, cure)
 			}
 		}
 	}

@@ -12,9 +12,26 @@ type field struct {
 	choices []string
 }
 
+// kindOf takes Rules for a struct, since its keys are as fixed as fields.
+func kindOf(value reflect.Value) reflect.Kind {
+	if value.Type() == reflect.TypeFor[Rules]() {
+		return reflect.Struct
+	}
+	return value.Kind()
+}
+
 // fieldsOf returns a struct's fields by key, those of inlined structs included.
 func fieldsOf(value reflect.Value) map[string]field {
 	fields := map[string]field{}
+	if rules, ok := value.Interface().(Rules); ok {
+		for name, rule := range rules {
+			fields[name] = field{value: reflect.ValueOf(rule).Elem()}
+		}
+		return fields
+	}
+	if value.Kind() == reflect.Interface {
+		value = value.Elem().Elem()
+	}
 	for declared, inner := range value.Fields() {
 		switch name, option, _ := strings.Cut(declared.Tag.Get("yaml"), ","); {
 		case option == "inline":
@@ -30,7 +47,7 @@ func fieldsOf(value reflect.Value) map[string]field {
 func leavesOf(value reflect.Value, prefix string) map[string]field {
 	leaves := map[string]field{}
 	for name, field := range fieldsOf(value) {
-		if field.value.Kind() == reflect.Struct {
+		if kindOf(field.value) == reflect.Struct {
 			maps.Copy(leaves, leavesOf(field.value, join(prefix, name)))
 		} else {
 			leaves[join(prefix, name)] = field

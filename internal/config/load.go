@@ -74,7 +74,7 @@ func Load(from Sources) (*Config, error) {
 
 // Defaults finds the root and the file as Load does, but reads only the defaults.
 func Defaults(from Sources) (*Config, error) {
-	c := &Config{origins: map[string]string{}}
+	c := &Config{Check: Check{Rules: defaultRules()}, origins: map[string]string{}}
 	if err := c.read("default.yaml", configs.Default, nil); err != nil {
 		return nil, err
 	}
@@ -164,8 +164,8 @@ func (c *Config) Line(key string) int {
 	return line
 }
 
-// invalid reports a wrong value at the place that set it, or its nearest parent.
-func (c *Config) invalid(key, format string, args ...any) error {
+// Invalid reports a wrong value at the place that set it, or its nearest parent.
+func (c *Config) Invalid(key, format string, args ...any) error {
 	place := key
 	for c.Origin(place) == OriginDefault && strings.Contains(place, ".") {
 		place = place[:strings.LastIndex(place, ".")]

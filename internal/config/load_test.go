@@ -124,7 +124,7 @@ func TestVariablesSetEveryKindOfKey(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	got := []any{c.Unit.Budget, c.Integration.Tags, c.Unit.Flags, c.Unit.Env, c.Check.Rules.WhiteBox.Enabled}
+	got := []any{c.Unit.Budget, c.Integration.Tags, c.Unit.Flags, c.Unit.Env, c.Check.Rules["white-box"].Enabled}
 	want := []any{Budget{5 * time.Second, 2 * time.Second}, []string{"a", "b"}, []string{"-tags=x,y"}, map[string]string{"MixedCase": "1"}, true}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)

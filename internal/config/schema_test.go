@@ -35,7 +35,7 @@ func schemaOf(value reflect.Value, choices []string, annotated *yaml.Node) objec
 	case int:
 		return object{"type": "integer", "minimum": 0}
 	}
-	switch value.Kind() {
+	switch kindOf(value) {
 	case reflect.Pointer:
 		return schemaOf(reflect.New(value.Type().Elem()).Elem(), choices, annotated)
 	case reflect.Slice:
@@ -60,7 +60,7 @@ func schemaOfStruct(value reflect.Value, annotated *yaml.Node) object {
 		if key != nil && key.HeadComment != "" {
 			property["description"] = strings.Join(strings.Fields(strings.ReplaceAll(key.HeadComment, "#", "")), " ")
 		}
-		if inner != nil && field.value.Kind() != reflect.Struct {
+		if inner != nil && kindOf(field.value) != reflect.Struct {
 			var initial any
 			_ = inner.Decode(&initial)
 			property["default"] = initial
@@ -68,7 +68,7 @@ func schemaOfStruct(value reflect.Value, annotated *yaml.Node) object {
 		properties[name] = property
 	}
 	types := []string{"object", "null"}
-	if _, isRule := value.Addr().Interface().(anyRule); isRule {
+	if _, isRule := value.Addr().Interface().(*Rule); isRule {
 		types = append(types, "boolean")
 	}
 	return object{"type": types, "properties": properties, "additionalProperties": false}
@@ -94,7 +94,7 @@ func annotatedDefault(t *testing.T) *yaml.Node {
 }
 
 func TestSchemaIsCurrent(t *testing.T) {
-	schema := schemaOf(reflect.ValueOf(&Config{}).Elem(), nil, annotatedDefault(t))
+	schema := schemaOf(reflect.ValueOf(&Config{Check: Check{Rules: defaultRules()}}).Elem(), nil, annotatedDefault(t))
 	schema["$schema"] = "http://json-schema.org/draft-07/schema#"
 	schema["title"] = FileName
 	schema["properties"].(object)["version"].(object)["const"] = FormatVersion
@@ -122,7 +122,7 @@ func TestSchemaIsCurrent(t *testing.T) {
 
 func TestDefaultFileHasEveryKey(t *testing.T) {
 	root := annotatedDefault(t)
-	for key := range leavesOf(reflect.ValueOf(&Config{}).Elem(), "") {
+	for key := range leavesOf(reflect.ValueOf(&Config{Check: Check{Rules: defaultRules()}}).Elem(), "") {
 		parts := strings.Split(key, ".")
 		// The keys that all rules share are explained once, above them.
 		if len(parts) == 4 && parts[1] == "rules" && slices.Contains([]string{"enabled", "paths", "exclude"}, parts[3]) {

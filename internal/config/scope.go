@@ -1,6 +1,8 @@
 package config
 
 import (
+	"cmp"
+	"fmt"
 	"path"
 	"slices"
 	"strings"
@@ -33,4 +35,23 @@ func (g Globs) Match(file string) bool {
 // cleanGlob also accepts a folder as Windows or a Go package pattern spells it.
 func cleanGlob(glob string) string {
 	return path.Clean(strings.TrimSuffix(strings.ReplaceAll(glob, `\`, "/"), "/..."))
+}
+
+// ValidateScope validates the paths and exclude below a key.
+func (c *Config) ValidateScope(key string, scope Scope) error {
+	return cmp.Or(c.ValidateGlobs(key+".paths", scope.Paths), c.ValidateGlobs(key+".exclude", scope.Exclude))
+}
+
+// ValidateGlobs refuses an item of a key's list that can match no file below the root.
+func (c *Config) ValidateGlobs(key string, globs Globs) error {
+	for i, glob := range globs {
+		item, cleaned := fmt.Sprintf("%s.%d", key, i), cleanGlob(glob)
+		switch {
+		case glob == "" || !doublestar.ValidatePattern(cleaned):
+			return c.Invalid(item, "%q is not a pattern; write a folder, a file, or a glob such as '**/*.yaml'", glob)
+		case path.IsAbs(cleaned) || strings.HasPrefix(cleaned+"/", "../"):
+			return c.Invalid(item, "%q is outside the repository; write it relative to the root", glob)
+		}
+	}
+	return nil
 }

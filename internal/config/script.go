@@ -20,7 +20,7 @@ type Script struct {
 
 func (c *Config) validateScript() error {
 	if c.Script.Dir == "" {
-		return c.invalid("script.dir", "is empty; name the folder that holds the *_test.sh files")
+		return c.Invalid("script.dir", "is empty; name the folder that holds the *_test.sh files")
 	}
 	return c.validateVariableNames("script.env", c.Script.Env)
 }
@@ -28,7 +28,7 @@ func (c *Config) validateScript() error {
 func (c *Config) validateVariableNames(key string, variables map[string]string) error {
 	for name := range variables {
 		if name == "" || strings.ContainsAny(name, "=\x00") {
-			return c.invalid(key, "%q cannot be the name of a variable; write NAME: value", name)
+			return c.Invalid(key, "%q cannot be the name of a variable; write NAME: value", name)
 		}
 	}
 	return nil
@@ -51,11 +51,11 @@ func (c *Config) tierFolder(key, dir, usual string) (string, error) {
 func (c *Config) folder(key, dir string) (string, error) {
 	switch info, err := os.Stat(c.Abs(dir)); {
 	case errors.Is(err, os.ErrNotExist):
-		return "", c.invalid(key, "there is no folder %s in %s; create it or correct the name", dir, c.Root)
+		return "", c.Invalid(key, "there is no folder %s in %s; create it or correct the name", dir, c.Root)
 	case err != nil:
-		return "", c.invalid(key, "%v", err)
+		return "", c.Invalid(key, "%v", err)
 	case !info.IsDir():
-		return "", c.invalid(key, "%s is a file; name a folder", dir)
+		return "", c.Invalid(key, "%s is a file; name a folder", dir)
 	}
 	return c.Abs(dir), nil
 }

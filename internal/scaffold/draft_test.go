@@ -13,6 +13,7 @@ import (
 	"go.yaml.in/yaml/v3"
 	"pgregory.net/rapid"
 
+	_ "github.com/plextest/plextest/internal/check" // Registers the rules whose settings a draft has.
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
 )
