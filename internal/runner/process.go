@@ -120,7 +120,7 @@ func start(c Command) (*process, error) {
 		p.cmd.Dir, p.cmd.Env = c.Dir, c.Env
 		p.cmd.Stderr, p.cmd.Stdout = ends[0], ends[len(ends)-1]
 		var err error
-		if p.group, err = startGroup(p.cmd); !stillBeingWritten(err) || tries == 100 {
+		if p.group, err = startGroup(p.cmd, c.Linger != nil); !stillBeingWritten(err) || tries == 100 {
 			return p, err
 		}
 		time.Sleep(10 * time.Millisecond)

@@ -67,6 +67,27 @@ func TestAChildLingersOnlyAsLongAsAsked(t *testing.T) {
 	}
 }
 
+func TestAGroupKeepsItsIDUntilItsLastSignal(t *testing.T) {
+	var pid bytes.Buffer
+	if err := Check(t.Context(), Command{Args: sh("echo $$"), Stdout: &pid, Linger: t.Context()}); err != nil {
+		t.Fatal(err)
+	}
+	if leader, _ := strconv.Atoi(strings.TrimSpace(pid.String())); leader == 0 || syscall.Kill(-leader, 0) != nil {
+		t.Errorf("the id %q is free for another group to take", pid.String())
+	}
+}
+
+func TestACommandThatMayLingerKeepsItsArgumentsAndStatus(t *testing.T) {
+	var output bytes.Buffer
+	exit, err := Exec(t.Context(), Command{Args: append(sh(`wait; echo "$0"; exit 3`), "a  '$b'"), Output: &output, Linger: t.Context()})
+	if err != nil || exit.Code != 3 || output.String() != "a  '$b'\n" {
+		t.Errorf("%+v, %v, %q", exit, err, output.String())
+	}
+	if _, err := Exec(t.Context(), Command{Args: []string{"no-such-program"}, Linger: t.Context()}); err == nil {
+		t.Error("a missing program started")
+	}
+}
+
 type brokenWriter struct{}
 
 func (brokenWriter) Write([]byte) (int, error) { return 0, syscall.ENOSPC }

@@ -12,22 +12,43 @@ import (
 )
 
 // group is a process and its descendants.
-type group struct{ leader int }
+type group struct {
+	leader int
+	// lifeline is the pipe that the group's anchor waits on, if it has one.
+	lifeline *os.File
+}
 
 var hasTerminal = sync.OnceValue(func() bool {
 	terminal, err := os.Open("/dev/tty")
 	return err == nil && terminal.Close() == nil
 })
 
-func startGroup(cmd *exec.Cmd) (*group, error) {
+// withAnchor runs a command beside an anchor: a member of its group that stays
+// until descriptor 3 closes, and then ends the group. An empty group's id can be
+// given to a stranger, who would get the signal meant for lingering children.
+const withAnchor = `(trap '' HUP INT TERM; { read -r _ <&3; kill -KILL 0; } >/dev/null 2>&1 &); exec "$@" 3<&-`
+
+func startGroup(cmd *exec.Cmd, lingers bool) (*group, error) {
 	// A background group that touched the terminal would be stopped, and hang. In
 	// a session of its own it finds no terminal, as in CI.
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: hasTerminal(), Setpgid: !hasTerminal()}
 	dieWithParent(cmd.SysProcAttr)
+	g := &group{}
+	if lingers {
+		anchorEnd, lifeline, err := os.Pipe()
+		if err != nil {
+			return nil, err
+		}
+		defer anchorEnd.Close()
+		g.lifeline, cmd.ExtraFiles = lifeline, []*os.File{anchorEnd}
+		cmd.Path, cmd.Args = "/bin/sh", append([]string{"sh", "-c", withAnchor, "sh", cmd.Path}, cmd.Args[1:]...)
+	}
 	if err := cmd.Start(); err != nil {
+		g.release()
 		return nil, err
 	}
-	return &group{cmd.Process.Pid}, nil
+	g.leader = cmd.Process.Pid
+	return g, nil
 }
 
 // stop asks the group to end, or its leader to end with a stack dump.
@@ -44,7 +65,7 @@ func (g *group) stop(stacks, interrupt bool) {
 
 func (g *group) kill() { _ = syscall.Kill(-g.leader, syscall.SIGKILL) }
 
-func (g *group) release() {}
+func (g *group) release() { _ = g.lifeline.Close() }
 
 // stillBeingWritten reports the error that a new executable gives while a
 // concurrent fork holds the descriptor that wrote it.

@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"errors"
 	"os/exec"
 	"syscall"
 	"time"
@@ -12,7 +13,7 @@ import (
 // group is a job object that holds a process and its descendants.
 type group struct{ job windows.Handle }
 
-func startGroup(cmd *exec.Cmd) (*group, error) {
+func startGroup(cmd *exec.Cmd, _ bool) (*group, error) {
 	job, err := windows.CreateJobObject(nil, nil)
 	if err != nil {
 		return nil, err
@@ -32,21 +33,29 @@ func (g *group) start(cmd *exec.Cmd) error {
 		uintptr(unsafe.Pointer(&limits)), uint32(unsafe.Sizeof(limits))); err != nil {
 		return err
 	}
-	cmd.SysProcAttr = &syscall.SysProcAttr{CreationFlags: windows.CREATE_NEW_PROCESS_GROUP}
+	// The process starts suspended, so that it has no child before it is in the job.
+	cmd.SysProcAttr = &syscall.SysProcAttr{CreationFlags: windows.CREATE_NEW_PROCESS_GROUP | windows.CREATE_SUSPENDED}
 	if err := cmd.Start(); err != nil {
 		return err
 	}
-	var assignErr error
-	err := cmd.Process.WithHandle(func(handle uintptr) {
-		assignErr = windows.AssignProcessToJobObject(g.job, windows.Handle(handle))
-	})
-	// A process that has already exited cannot be assigned, and needs no group.
-	if (err != nil || assignErr != nil) && cmd.Process.Kill() == nil {
+	var joinErr error
+	err := cmd.Process.WithHandle(func(process uintptr) { joinErr = g.joinAndResume(process) })
+	if err = errors.Join(err, joinErr); err != nil {
+		_ = cmd.Process.Kill()
 		_ = cmd.Wait()
-		if err == nil {
-			err = assignErr
-		}
+	}
+	return err
+}
+
+// ResumeThread would need the main thread's handle, which os/exec closes.
+var ntResumeProcess = windows.NewLazySystemDLL("ntdll.dll").NewProc("NtResumeProcess")
+
+func (g *group) joinAndResume(process uintptr) error {
+	if err := windows.AssignProcessToJobObject(g.job, windows.Handle(process)); err != nil {
 		return err
+	}
+	if status, _, _ := ntResumeProcess.Call(process); status != 0 {
+		return windows.NTStatus(status)
 	}
 	return nil
 }
