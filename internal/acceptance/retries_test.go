@@ -3,6 +3,7 @@
 package acceptance
 
 import (
+	"os"
 	"strings"
 	"testing"
 )
@@ -43,13 +44,16 @@ func TestPanicsOnce(t *testing.T) {
 }
 
 func TestRetriesNeverClearARaceASkipOrATestThatNeverRan(t *testing.T) {
-	r := newRepo(t, goMod+testFile("race/race_test.go", "os path/filepath time", firstTime+`
+	r := newRepo(t, goMod+testFile("race/race_test.go", "os path/filepath runtime", firstTime+`
 var tally int
 
 func TestRaces(t *testing.T) {
 	if first(t) {
-		go func() { tally++ }()
-		time.Sleep(100 * time.Millisecond)
+		// A folder orders the two writes in a way that the detector cannot see.
+		go func() { tally++; os.Mkdir("../written", 0o777) }()
+		for os.Remove("../written") != nil {
+			runtime.Gosched()
+		}
 		tally++
 	}
 }`)+testFile("skip/skip_test.go", "os path/filepath", firstTime+`
@@ -86,10 +90,11 @@ func TestEveryFourth(t *testing.T) {
 
 func TestSteady(t *testing.T) {}`))
 	r.run("unit", "--stress=12", "--jobs=1").exits(1).shows("3 of 12 runs failed, 25.0%", "round 4 broke", "0/12  example.test/shop TestSteady").hides("round 8")
-	o, run := r.runJSON("unit", "--stress=1s", "--", "-run=Steady")
-	if o.exits(0); run.Tiers[0].Suites[0].Tests[0].Stress.Runs < 2 {
-		t.Errorf("the test was not repeated:\n%s", o.output)
-	}
+	r.run("unit", "--stress=1ms", "--", "-run=Steady").exits(0).shows("Failures per run under stress")
+	timed := r.start("unit", "--stress=1h", "--jobs=1", "--", "-run=Fourth")
+	timed.awaitFile(r.path("../round15"))
+	timed.signal(os.Interrupt)
+	timed.wait().exits(130)
 	r.run("unit", "--stress=often").exits(2).shows("want a count")
 }
 
@@ -111,14 +116,14 @@ func TestOnce(t *testing.T) {
 }
 
 func TestTrendNamesATestThatSlowedDown(t *testing.T) {
-	r := newRepo(t, goMod+testFile("shop_test.go", "os path/filepath time", firstTime+`
-func TestSlowsDown(t *testing.T) {
-	if !first(t) {
-		time.Sleep(900 * time.Millisecond)
+	r := newRepo(t, goMod+passing("shop_test.go", "TestSlowsDown"))
+	// The wrapper changes the time that the test reports, so that no test has to wait.
+	taking := func(seconds string) outcome {
+		r.write("../clock", "#!/bin/sh\n\"$@\" | sed 's/([0-9.]*s)$/("+seconds+"s)/'\n")
+		return r.run("unit", "--", "-count=1", "-exec", r.path("../clock")).exits(0)
 	}
-}`))
-	r.run("unit", "--", "-count=1").exits(0).hides("Much slower")
-	r.run("unit", "--", "-count=1").exits(0).shows("Much slower than recorded", "TestSlowsDown, was")
+	taking("0.10").hides("Much slower")
+	taking("0.90").shows("Much slower than recorded", "TestSlowsDown, was 0.10s")
 }
 
 func TestFailedRunsAModuleThatCouldNotBeLoaded(t *testing.T) {

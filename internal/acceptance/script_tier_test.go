@@ -25,12 +25,6 @@ func namedRow(t *testing.T, run *result.Run, name string) *result.Test {
 	return nil
 }
 
-// awaitEndOf waits until the process whose id a file holds has ended.
-func awaitEndOf(r *repo, pidFile string) {
-	r.t.Helper()
-	r.tool("sh", "-c", `while ps -o stat= -p "$0" | grep -qv Z; do sleep 0.05; done`, strings.TrimSpace(r.read(pidFile))).exits(0)
-}
-
 const everyEnding = `
 -- scripts/a_fails_test.sh --
 #!/bin/bash

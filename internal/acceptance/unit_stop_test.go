@@ -4,11 +4,8 @@ package acceptance
 
 import (
 	"os"
-	"os/exec"
-	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/plextest/plextest/internal/result"
 )
@@ -30,27 +27,12 @@ func waitForEver() { time.Sleep(time.Hour) }
 
 func TestAfter(t *testing.T) {}`)
 
-func wantProcessesGone(r *repo) {
-	r.t.Helper()
-	for _, pid := range strings.Fields(r.read("../pids")) {
-		for deadline := time.Now().Add(time.Minute); ; time.Sleep(20 * time.Millisecond) {
-			state, _ := exec.Command("ps", "-o", "stat=", "-p", pid).Output()
-			if len(state) == 0 || state[0] == 'Z' {
-				break
-			}
-			if time.Now().After(deadline) {
-				r.t.Fatalf("process %s is still alive", pid)
-			}
-		}
-	}
-}
-
 func TestPerTestTimeout(t *testing.T) {
 	r := newRepo(t, hanging+"-- plextest.yaml --\nunit: {timeout: 1s}\n")
 	o, run := r.runJSON("unit")
 	o.exits(1).shows("test timed out after 1s", "shop.waitForEver", "at shop_test.go:")
 	wantVerdicts(t, run, "TestBefore=pass", "TestHangs=fail", "TestAfter=pass")
-	wantProcessesGone(r)
+	awaitEndOf(r, "../pids")
 }
 
 func TestWaitingForATurnIsNotTimed(t *testing.T) {
@@ -80,7 +62,7 @@ func TestASignalEndsTheChildrenAndWritesTheReports(t *testing.T) {
 			if got := junitVerdicts(t, r.read("junit.xml"))["TestAfter"]; len(got) != 1 || got[0] != "error" {
 				t.Errorf("in JUnit, a test that never ran is %v", got)
 			}
-			wantProcessesGone(r)
+			awaitEndOf(r, "../pids")
 		})
 	}
 }
@@ -91,5 +73,5 @@ func TestASecondInterruptDoesNotWait(t *testing.T) {
 	p.awaitFile(r.path("../pids"))
 	p.await("it ended", func() bool { return p.cmd.Process.Signal(os.Interrupt) != nil })
 	p.wait().exits(130).hides("INTERRUPTED")
-	wantProcessesGone(r)
+	awaitEndOf(r, "../pids")
 }

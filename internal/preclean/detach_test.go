@@ -5,10 +5,13 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"path"
+	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
-	"time"
+
+	"github.com/gofrs/flock"
 
 	"github.com/plextest/plextest/internal/docker"
 )
@@ -20,16 +23,16 @@ func TestContainersLeaveANetworkInTurnOnOldEngines(t *testing.T) {
 		overlap      bool
 	}{{"1.41", "bridge", false}, {"1.41", "host", false}, {"1.42", "bridge", true}} {
 		var mu sync.Mutex
-		var leaving, most, disconnects, removals int
+		var outOfTurn atomic.Int32
+		var disconnects, removals int
+		stateDir := t.TempDir()
+		// Whoever has the turn holds this lock, so nobody else can get it.
 		leave := func() {
-			mu.Lock()
-			leaving++
-			most = max(most, leaving)
-			mu.Unlock()
-			time.Sleep(30 * time.Millisecond)
-			mu.Lock()
-			leaving--
-			mu.Unlock()
+			lock := flock.New(filepath.Join(stateDir, "leaving-network.lock"))
+			defer lock.Close()
+			if free, err := lock.TryRLock(); free || err != nil {
+				outOfTurn.Add(1)
+			}
 		}
 		// count returns whether more containers have been removed than disconnected.
 		count := func(counter *int) bool {
@@ -54,15 +57,15 @@ func TestContainersLeaveANetworkInTurnOnOldEngines(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		sweep := Sweep{engine: engine, stateDir: t.TempDir()}
+		sweep := Sweep{engine: engine, stateDir: stateDir}
 		for i := range 5 {
 			sweep.Decisions = append(sweep.Decisions, Decision{Item: Item{Kind: Container, ID: fmt.Sprint(i), Running: true, Uses: []Key{{Network, c.network}}}})
 		}
 		err = sweep.Remove(t.Context())
 		engine.Close()
 		server.Close()
-		if err != nil || removals != 5 || !c.overlap && most > 1 || c.overlap && disconnects > 0 {
-			t.Errorf("%+v: %d removals, %d disconnects, %d at once: %v", c, removals, disconnects, most, err)
+		if err != nil || removals != 5 || !c.overlap && outOfTurn.Load() > 0 || c.overlap && disconnects > 0 {
+			t.Errorf("%+v: %d removals, %d disconnects, %d out of turn: %v", c, removals, disconnects, outOfTurn.Load(), err)
 		}
 	}
 }
