@@ -1,11 +1,15 @@
 package cli
 
 import (
+	"context"
+	"errors"
+	"fmt"
 	"strings"
 	"testing"
 
 	"github.com/spf13/cobra"
 
+	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/result"
 )
 
@@ -28,6 +32,28 @@ func TestExitCodeOfRun(t *testing.T) {
 	} {
 		if got := exitCodeOfRun(&c.run); got != c.want {
 			t.Errorf("exit %d, want %d", got, c.want)
+		}
+	}
+}
+
+func TestExitCodeOfError(t *testing.T) {
+	signalled, cancel := context.WithCancelCause(t.Context())
+	cancel(Signal(2))
+	for _, c := range []struct {
+		ctx     context.Context
+		err     error
+		code    int
+		message string
+	}{
+		{t.Context(), nil, 0, ""},
+		{t.Context(), errors.New("broke"), 1, "broke"},
+		{t.Context(), fmt.Errorf("config: %w", fault.Usage("wrong")), 2, "config: wrong"},
+		{t.Context(), fault.Environment("no engine"), 3, "no engine"},
+		{signalled, fault.Environment("no engine"), 130, "ended by signal 2"},
+		{signalled, exitOverBudget, 4, ""},
+	} {
+		if code, message := exitCodeOfError(c.ctx, c.err); code != c.code || message != c.message {
+			t.Errorf("%v: exit %d with %q", c.err, code, message)
 		}
 	}
 }
