@@ -3,7 +3,7 @@ DIR ?= .
 REPO ?=
 ARGS ?=
 
-.PHONY: build install unit test test-full lint bench bench-engine bench-docker bench-testutil
+.PHONY: build install unit test test-slow test-full lint bench bench-engine bench-docker bench-testutil
 
 build:
 	GOWORK=off go build -o bin/plextest ./cmd/plextest
@@ -14,11 +14,26 @@ install:
 unit: build
 	cd $(DIR) && "$(CURDIR)/bin/plextest" unit $(ARGS)
 
+# Tests named after these tools wait for test-slow. One target skips just what the other runs.
+SLOW = Chainsaw|Playwright
+
+FULL = -tags=full -timeout=40m
+
+# plextest.yaml leaves testutil out, since its dependencies take minutes to compile.
+WITH_TESTUTIL = env PLEXTEST_UNIT_EXCLUDE=examples PLEXTEST_INTEGRATION_EXCLUDE=examples bin/plextest
+
 test: build
-	.ci/with-services bin/plextest all $(ARGS)
+	.ci/with-services --docker-only bin/plextest all $(ARGS) -- -skip='$(SLOW)'
+
+test-slow: build
+	.ci/with-services bin/plextest all $(ARGS) -- -run='$(SLOW)'
+	$(WITH_TESTUTIL) unit ./testutil/...
+	.ci/with-services $(WITH_TESTUTIL) integration ./testutil/...
 
 test-full: build
-	.ci/with-services --full bin/plextest all $(ARGS) -- -tags=full -timeout=40m
+	.ci/with-services --full bin/plextest all $(ARGS) -- $(FULL)
+	$(WITH_TESTUTIL) unit ./testutil/...
+	.ci/with-services --full $(WITH_TESTUTIL) integration ./testutil/... -- $(FULL)
 
 lint: build
 	.ci/lint

@@ -1,9 +1,10 @@
 # The example is a project of its own, which the acceptance tests run.
+# testutil is slow to compile, so make test-slow runs it.
 unit:
-  exclude: [examples]
+  exclude: [examples, testutil]
 
 integration:
-  exclude: [examples]
+  exclude: [examples, testutil]
   budget: {suite: 10m}
 
 script:

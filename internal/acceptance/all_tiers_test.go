@@ -17,7 +17,7 @@ func tierStatuses(run *result.Run) string {
 	return strings.Join(words, " ")
 }
 
-func TestAllRunsFourTiersInOrderWithOneReport(t *testing.T) {
+func TestAllRunsFourTiersFromUnitToChainsawWithOneReport(t *testing.T) {
 	t.Parallel()
 	r := newRepo(t, `
 -- plextest.yaml --

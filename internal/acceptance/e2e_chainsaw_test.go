@@ -129,7 +129,7 @@ func TestChainsawTestsAreRetriedShardedAndRerun(t *testing.T) {
 	wantVerdicts(t, run, "alternates=flaky")
 }
 
-func TestE2ESetupLingersAndSeesNoClusterOfTheUsers(t *testing.T) {
+func TestSetupLingersForChainsawAndSeesNoClusterOfTheUsers(t *testing.T) {
 	t.Parallel()
 	r := newRepo(t, `
 -- plextest.yaml --

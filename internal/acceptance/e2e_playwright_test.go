@@ -1,4 +1,4 @@
-//go:build integration && full
+//go:build integration
 
 package acceptance
 

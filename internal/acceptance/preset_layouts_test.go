@@ -88,10 +88,14 @@ func TestPresetPlatform(t *testing.T) {
 	o, run = r.runJSON("integration")
 	o.exits(0)
 	wantVerdicts(t, run, "TestImage=pass", "TestFixture=pass")
+}
 
+func TestPresetPlatformRunsChainsawWithItsImage(t *testing.T) {
+	t.Parallel()
+	r := sampleOf(t, "platform")
 	defer r.renameApp()()
 	r.setenv("PLEXTEST_E2E_CLUSTER_PROVIDER=none")
-	o, run = r.runJSON("e2e", "smoke/image")
+	o, run := r.runJSON("e2e", "smoke/image")
 	o.exits(0)
 	wantVerdicts(t, run, "image=pass")
 }
