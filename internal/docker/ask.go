@@ -25,9 +25,13 @@ func (e *Engine) Ask(ctx context.Context, what string, request func(context.Cont
 	case ctx.Err() != nil:
 		return context.Cause(ctx)
 	case bounded.Err() != nil:
-		return fault.Environment("the Docker engine at %s did not %s within %s; restart it", e.Host, what, answerTimeout)
+		return fault.WithCure(fault.Environment("the Docker engine at %s did not %s within %s", e.Host, what, answerTimeout), "restart it")
 	case client.IsErrConnectionFailed(err):
-		return fault.Environment("the Docker engine at %s went away; restart it and run again\n%w", e.Host, err)
+		return e.wentAway(err)
 	}
 	return fault.Environment("the Docker engine at %s would not %s: %w", e.Host, what, err)
+}
+
+func (e *Engine) wentAway(err error) error {
+	return fault.WithCure(fault.Environment("the Docker engine at %s went away\n%w", e.Host, err), "restart it and run again")
 }

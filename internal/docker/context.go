@@ -41,9 +41,9 @@ func currentContext(env []string) ([]endpoint, error) {
 	}
 	err := readJSON(filepath.Join(dir, "contexts", "meta", id, "meta.json"), &meta)
 	if errors.Is(err, os.ErrNotExist) {
-		return nil, fault.Environment("the docker context %q does not exist; choose one that docker context ls shows", name)
+		return nil, fault.WithCure(fault.Environment("the docker context %q does not exist", name), "choose one that docker context ls shows")
 	} else if err != nil {
-		return nil, fault.Environment("cannot read the docker context %q: %w; create it again", name, err)
+		return nil, fault.WithCure(fault.Environment("cannot read the docker context %q: %w", name, err), "create it again")
 	}
 	described := meta.Endpoints["docker"]
 	at := endpoint{host: described.Host, source: "the context " + name, explicit: explicit, isContext: true}

@@ -45,8 +45,8 @@ func (at endpoint) normalized() (endpoint, error) {
 			return at, nil
 		}
 	case "ssh":
-		return at, fault.Environment("%s is %s, and testcontainers cannot use ssh; forward the socket with ssh -L and point DOCKER_HOST at it",
-			at.source, at.host)
+		return at, fault.WithCure(fault.Environment("%s is %s, and testcontainers cannot use ssh", at.source, at.host),
+			"forward the socket with ssh -L and point DOCKER_HOST at it")
 	case "tcp":
 		if parsed, err := url.Parse("tcp://" + address); err == nil && parsed.Host != "" {
 			port := "2375"
@@ -57,7 +57,7 @@ func (at endpoint) normalized() (endpoint, error) {
 			return at, nil
 		}
 	}
-	return at, fault.Usage("%s is %q, which is not an address; write unix:///path/to/docker.sock or tcp://host:port", at.source, at.host)
+	return at, fault.WithCure(fault.Usage("%s is %q, which is not an address", at.source, at.host), "write unix:///path/to/docker.sock or tcp://host:port")
 }
 
 const defaultSocket = "/var/run/docker.sock"

@@ -23,6 +23,9 @@ import (
 // that is there and cannot be used gives a different error.
 var ErrNoEngine = errors.New("no Docker engine")
 
+// StartEngine is the cure for ErrNoEngine.
+const StartEngine = "start one, or point DOCKER_HOST at one that runs"
+
 // greetingTimeout is how long an engine may take over its first answer.
 const greetingTimeout = 6 * time.Second
 
@@ -71,7 +74,7 @@ func firstEngine(ctx context.Context, endpoints []endpoint, env []string) (*Engi
 func Require(ctx context.Context, env []string) (*Engine, error) {
 	engine, err := Find(ctx, env)
 	if errors.Is(err, ErrNoEngine) {
-		err = fmt.Errorf("%w; start one, or point DOCKER_HOST at one that runs", err)
+		err = fault.WithCure(err, StartEngine)
 	}
 	return engine, err
 }
@@ -118,13 +121,13 @@ func (at endpoint) explain(err error) error {
 	dial, _ := errors.AsType[*net.OpError](err)
 	switch {
 	case errors.Is(err, os.ErrPermission):
-		return fault.Environment("%s refuses permission; join the group that owns its socket, usually docker, and log in again", engine)
+		return fault.WithCure(fault.Environment("%s refuses permission", engine), "join the group that owns its socket, usually docker, and log in again")
 	case errors.Is(err, context.DeadlineExceeded), os.IsTimeout(err):
-		return fault.Environment("%s did not answer within %s; restart it", engine, greetingTimeout)
+		return fault.WithCure(fault.Environment("%s did not answer within %s", engine, greetingTimeout), "restart it")
 	case errors.Is(err, os.ErrNotExist), dial != nil && dial.Op == "dial":
 		return ErrNoEngine
 	}
-	return fault.Environment("%s cannot be used: %w; see whether docker version works", engine, err)
+	return fault.WithCure(fault.Environment("%s cannot be used: %w", engine, err), "see whether docker version works")
 }
 
 // Env returns the variables that lead testcontainers and the docker CLI to this engine.

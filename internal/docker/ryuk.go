@@ -14,6 +14,8 @@ const ryukVariable = "TESTCONTAINERS_RYUK_DISABLED"
 type Ryuk struct {
 	On  bool
 	Why string
+	// Flag is the flag that decided, if one did.
+	Flag string
 }
 
 // DecideRyuk lets --ryuk beat TESTCONTAINERS_RYUK_DISABLED, which beats docker.ryuk.
@@ -21,19 +23,19 @@ func DecideRyuk(c *config.Config, env []string) (Ryuk, error) {
 	origin, value := c.Origin("docker.ryuk"), Getenv(env, ryukVariable)
 	switch {
 	case origin == "--ryuk" && c.Docker.Ryuk:
-		return Ryuk{true, "--ryuk"}, nil
+		return Ryuk{true, "--ryuk", "--ryuk"}, nil
 	case origin == "--ryuk":
-		return Ryuk{false, "--ryuk=false"}, nil
+		return Ryuk{false, "--ryuk=false", "--ryuk=false"}, nil
 	case value != "":
 		disabled, err := strconv.ParseBool(value)
 		if err != nil {
 			return Ryuk{}, fault.Usage("%s is %q; set it to true or false", ryukVariable, value)
 		}
-		return Ryuk{!disabled, ryukVariable + "=" + value}, nil
+		return Ryuk{On: !disabled, Why: ryukVariable + "=" + value}, nil
 	case origin == config.OriginDefault:
-		return Ryuk{c.Docker.Ryuk, "the default"}, nil
+		return Ryuk{On: c.Docker.Ryuk, Why: "the default"}, nil
 	}
-	return Ryuk{c.Docker.Ryuk, "docker.ryuk, from " + origin}, nil
+	return Ryuk{On: c.Docker.Ryuk, Why: "docker.ryuk, from " + origin}, nil
 }
 
 // Env returns the variable for the tests. Only the exact word true disables Ryuk.

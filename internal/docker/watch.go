@@ -57,7 +57,7 @@ func (e *Engine) awaitLoss(ctx context.Context, every, silence time.Duration) er
 		case hung:
 			return fault.Environment("the Docker engine at %s has not answered for %s; restart it and run again", e.Host, silence)
 		default:
-			return fault.Environment("the Docker engine at %s went away; restart it and run again\n%w", e.Host, err)
+			return e.wentAway(err)
 		}
 	}
 }

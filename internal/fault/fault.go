@@ -5,6 +5,7 @@ package fault
 import (
 	"errors"
 	"fmt"
+	"strings"
 )
 
 // Kind says what has to change for an error to go away.
@@ -37,4 +38,35 @@ func Environment(format string, args ...any) error {
 func KindOf(err error) Kind {
 	found, _ := errors.AsType[marked](err)
 	return found.kind
+}
+
+type cured struct {
+	cause error
+	cure  string
+}
+
+func (c cured) Unwrap() error { return c.cause }
+
+func (c cured) Error() string {
+	headline, detail := Split(c.cause)
+	return strings.TrimSuffix(headline+"; "+c.cure+"\n"+detail, "\n")
+}
+
+// WithCure adds to an error what would make it go away.
+func WithCure(cause error, cure string) error { return cured{cause, cure} }
+
+// Cure takes apart what WithCure joined. Any other error is all cause.
+func Cure(err error) (cause, cure string) {
+	if found, ok := errors.AsType[cured](err); ok {
+		err, cure = found.cause, found.cure
+	}
+	cause, _ = Split(err)
+	return cause, cure
+}
+
+// Split returns an error's first line, which says what went wrong, and the
+// rest, which is a tool's output.
+func Split(err error) (headline, detail string) {
+	headline, detail, _ = strings.Cut(err.Error(), "\n")
+	return headline, detail
 }
