@@ -20,6 +20,10 @@ type Job struct {
 	Whole bool
 	// Split says that the config asks for this suite to be split.
 	Split bool
+	// Exclusive runs the job with no other beside it.
+	Exclusive bool
+	// Singleton keeps --stress from running the job beside itself.
+	Singleton bool
 	// Estimate orders the jobs, longest first.
 	Estimate time.Duration
 	// Ready is closed when the job can start. Nil is at once.
@@ -59,18 +63,19 @@ func (j *Job) attempt(ctx context.Context, a Attempt) *result.Suite {
 	} else if len(suite.Problems) > 0 {
 		reason = suite.Problems[0].Reason
 	}
-	addNotRun(suite, a.Tests, reason)
+	AddNotRun(suite, a.Tests, reason)
 	return suite
 }
 
 // Unstarted returns the outcome of a job that never ran.
 func (j *Job) Unstarted(reason string) *result.Suite {
 	suite := &result.Suite{Name: j.Suite}
-	addNotRun(suite, j.Tests, reason)
+	AddNotRun(suite, j.Tests, reason)
 	return suite
 }
 
-func addNotRun(suite *result.Suite, planned []string, reason string) {
+// AddNotRun gives a row to each planned test that has none.
+func AddNotRun(suite *result.Suite, planned []string, reason string) {
 	judged := make(map[string]bool, len(planned))
 	for _, test := range suite.Tests {
 		if test.Parent == "" {

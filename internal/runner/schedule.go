@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/plextest/plextest/internal/result"
@@ -61,7 +59,7 @@ func Run(ctx context.Context, jobs []*Job, o Options) Outcome {
 			}
 		}
 	} else {
-		work(o.Workers, queue.next, func(i int) {
+		queue.serve(o.Workers, func(i int) {
 			o.Emit(result.Event{Kind: result.SuiteStarted, Suite: jobs[i].Suite})
 			part := runWithRetries(ctx, jobs[i], o.Retries, o.Emit)
 			if o.FailFast && part.Counts().Red() {
@@ -80,94 +78,27 @@ func Run(ctx context.Context, jobs []*Job, o Options) Outcome {
 			finish(i, jobs[i].Unstarted(reason))
 		}
 	}
-	testTime := makespan(parts, o.Workers)
-	return Outcome{Suites: Join(parts), ReadyAfter: time.Duration(queue.readyAfter.Load()), TestTime: testTime}
+	testTime := makespan(jobs, parts, o.Workers)
+	return Outcome{Suites: Join(parts), ReadyAfter: queue.waited(), TestTime: testTime}
 }
 
-func work(workers int, next func() (int, bool), do func(int)) {
-	var group sync.WaitGroup
-	for range workers {
-		group.Go(func() {
-			for i, ok := next(); ok; i, ok = next() {
-				do(i)
-			}
-		})
-	}
-	group.Wait()
-}
-
-// queue hands out the earliest job that is ready.
-type queue struct {
-	ctx        context.Context
-	inOrder    bool
-	readyAfter atomic.Int64
-
-	mu      sync.Mutex
-	changed *sync.Cond
-	waiting []int
-	ready   []bool
-}
-
-func newQueue(ctx context.Context, jobs []*Job, inOrder bool) *queue {
-	q := &queue{ctx: ctx, inOrder: inOrder, ready: make([]bool, len(jobs))}
-	q.changed = sync.NewCond(&q.mu)
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	started := time.Now()
-	for i, job := range jobs {
-		q.waiting = append(q.waiting, i)
-		if q.ready[i] = isClosed(job.Ready); q.ready[i] {
-			continue
+// makespan is the time of the busiest worker, had each job been ready at once.
+func makespan(jobs []*Job, parts []*result.Suite, workers int) time.Duration {
+	var exclusive time.Duration
+	var shared []time.Duration
+	for i, part := range parts {
+		if jobs[i].Exclusive {
+			exclusive += part.Elapsed
+		} else {
+			shared = append(shared, part.Elapsed)
 		}
-		go func() {
-			select {
-			case <-job.Ready:
-				q.readyAfter.Store(int64(time.Since(started)))
-			case <-ctx.Done():
-			}
-			q.mu.Lock()
-			defer q.mu.Unlock()
-			q.ready[i] = true
-			q.changed.Broadcast()
-		}()
 	}
-	return q
-}
-
-func isClosed(ready <-chan struct{}) bool {
-	select {
-	case <-ready:
-		return true
-	default:
-		return ready == nil
+	slices.Sort(shared)
+	loads := make([]time.Duration, min(workers, len(shared)+1))
+	for _, elapsed := range slices.Backward(shared) {
+		loads[slices.Index(loads, slices.Min(loads))] += elapsed
 	}
-}
-
-func (q *queue) next() (int, bool) {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	for len(q.waiting) > 0 && q.ctx.Err() == nil {
-		at := slices.IndexFunc(q.waiting, func(i int) bool { return q.ready[i] })
-		if at == 0 || at > 0 && !q.inOrder {
-			i := q.waiting[at]
-			q.waiting = slices.Delete(q.waiting, at, at+1)
-			q.changed.Broadcast()
-			return i, true
-		}
-		q.changed.Wait()
-	}
-	return 0, false
-}
-
-func makespan(parts []*result.Suite, workers int) time.Duration {
-	longestFirst := slices.SortedFunc(slices.Values(parts), func(a, b *result.Suite) int {
-		return cmp.Compare(b.Elapsed, a.Elapsed)
-	})
-	loads := make([]time.Duration, min(workers, len(parts)+1))
-	for _, part := range longestFirst {
-		loads[slices.Index(loads, slices.Min(loads))] += part.Elapsed
-	}
-	return slices.Max(loads)
+	return exclusive + slices.Max(loads)
 }
 
 // Join merges the parts of each suite, drops those with nothing to report, and

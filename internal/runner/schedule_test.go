@@ -49,9 +49,12 @@ func TestFailFastReportsTheRestAsNotRun(t *testing.T) {
 func TestTestTimeIsTheBusiestWorkers(t *testing.T) {
 	parts := []*result.Suite{{Elapsed: 2}, {Elapsed: 5}, {Elapsed: 4}}
 	for workers, want := range map[int]time.Duration{1: 11, 2: 6, 8: 5} {
-		if got := makespan(parts, workers); got != want {
+		if got := makespan([]*Job{{}, {}, {}}, parts, workers); got != want {
 			t.Errorf("on %d workers: %d, want %d", workers, got, want)
 		}
+	}
+	if got := makespan([]*Job{{Exclusive: true}, {}, {}}, parts, 8); got != 7 {
+		t.Errorf("with an exclusive job: %d, want 7", got)
 	}
 }
 

@@ -47,30 +47,20 @@ func (s *Stress) String() string {
 func (*Stress) Type() string { return "N|DURATION" }
 
 // runStress repeats the jobs and returns one tally for each that ran.
-func runStress(ctx context.Context, jobs []*Job, first *queue, o Options, stop func()) []*result.Suite {
-	var mu sync.Mutex
-	var deadline time.Time
-	repeats := 0
-	next := func() (int, bool) {
-		i, inFirstRound := first.next()
-		mu.Lock()
-		defer mu.Unlock()
-		// The clock starts when the last build is done, and the first round is always whole.
-		if inFirstRound || deadline.IsZero() {
-			deadline = time.Now().Add(o.Stress.For)
-		}
-		if inFirstRound {
-			return i, true
-		}
-		if first.ctx.Err() != nil || len(jobs) == 0 {
+func runStress(ctx context.Context, jobs []*Job, q *queue, o Options, stop func()) []*result.Suite {
+	// The clock starts when the last build is done, and the first round is always whole.
+	deadline, repeats := sync.OnceValue(func() time.Time { return time.Now().Add(o.Stress.For) }), 0
+	q.repeat = func() (int, bool) {
+		if len(jobs) == 0 {
 			return 0, false
 		}
-		i, repeats = repeats%len(jobs), repeats+1
-		return i, repeats <= (o.Stress.Rounds-1)*len(jobs) || o.Stress.For > 0 && time.Now().Before(deadline)
+		repeats++
+		return (repeats - 1) % len(jobs), repeats <= (o.Stress.Rounds-1)*len(jobs) || o.Stress.For > 0 && time.Now().Before(deadline())
 	}
 
+	var mu sync.Mutex
 	tallies := make([]stressTally, len(jobs))
-	work(o.Workers, next, func(i int) {
+	q.serve(o.Workers, func(i int) {
 		mu.Lock()
 		isFirst, idle := tallies[i].started == 0, tallies[i].idle()
 		tallies[i].started++
