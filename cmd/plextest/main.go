@@ -12,15 +12,22 @@ import (
 	"github.com/plextest/plextest/internal/cli"
 	"github.com/plextest/plextest/internal/gotest"
 	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
 )
 
 // echoWindow covers one signal that arrives twice, as when a wrapper sends it
 // to its child and then to its process group.
 const echoWindow = 50 * time.Millisecond
 
+// helpers are the hidden commands with which plextest calls itself.
+var helpers = map[string]func(args []string) error{
+	gotest.KeepCommand:    gotest.KeepBinary,
+	cluster.HelperCommand: func(args []string) error { return cluster.Serve(args, os.Stdout) },
+}
+
 func main() {
-	if len(os.Args) > 1 && os.Args[1] == gotest.KeepCommand {
-		if err := gotest.KeepBinary(os.Args[2:]); err != nil {
+	if len(os.Args) > 1 && helpers[os.Args[1]] != nil {
+		if err := helpers[os.Args[1]](os.Args[2:]); err != nil {
 			fmt.Fprintln(os.Stderr, "plextest:", err)
 			os.Exit(1)
 		}

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/plextest/plextest/internal/doctor"
+	"github.com/plextest/plextest/internal/tiers"
 )
 
 func TestDoctorFindsTheRealGoAndEngine(t *testing.T) {
@@ -25,7 +26,7 @@ package shop
 	o := r.run("doctor", "--json", "-").exits(0).shows(runtime.Version(), "Ryuk", "e2e (absent: ", "Nothing that these tiers need is missing")
 	var report doctor.Report
 	must(t, json.Unmarshal([]byte(o.stdout), &report))
-	if engine := report.Tiers[1].Needs[1]; report.Version != 1 || engine.Name != "Docker engine" || engine.Status != doctor.OK {
+	if engine := report.Tiers[1].Needs[1]; report.Version != 1 || engine.Name != "Docker engine" || engine.Status != tiers.OK {
 		t.Errorf("got %+v", report)
 	}
 

@@ -2,13 +2,13 @@ package cli
 
 import (
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/plextest/plextest/internal/doctor"
+	"github.com/plextest/plextest/internal/tiers/registry"
 )
 
 func (a *app) doctorCommand() *cobra.Command {
@@ -34,14 +34,12 @@ Nothing is installed, pulled or changed.`,
 			return nil
 		},
 		RunE: func(cmd *cobra.Command, wanted []string) error {
-			c, err := a.loadConfig(cmd)
+			s, err := a.newSession(cmd)
 			if err != nil {
 				return err
 			}
-			if len(wanted) == 0 {
-				wanted = tierNames
-			}
-			found, err := doctor.Examine(cmd.Context(), c, os.Environ(), wanted)
+			defer s.Engines.Close()
+			found, err := doctor.Examine(cmd.Context(), s, registry.Named(wanted...))
 			if err != nil {
 				return err
 			}

@@ -12,6 +12,7 @@ import (
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/spelling"
 	"github.com/plextest/plextest/internal/tiers"
+	"github.com/plextest/plextest/internal/tiers/containers"
 )
 
 func (a *app) imagesCommand() *cobra.Command {
@@ -34,7 +35,7 @@ is FROM another, and the builds that they supersede are removed.`,
 				console := a.newConsole()
 				defer console.Close()
 				s.Emit = console.Handle
-				built, err := tiers.BuildImages(cmd.Context(), s, wanted)
+				built, err := containers.BuildImages(cmd.Context(), s, wanted)
 				if err == nil && len(built) == 0 {
 					s.Emit.Note("no image to build; they are listed under images in %s", config.FileName)
 				}

@@ -10,9 +10,10 @@ import (
 
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/tiers"
+	"github.com/plextest/plextest/internal/tiers/registry"
 )
 
-var tierNames = []string{"unit", "integration", "script", "e2e"}
+var tierNames = registry.Names()
 
 func (a *app) listCommand() *cobra.Command {
 	o := tiers.Options{Listing: true}
@@ -50,10 +51,7 @@ func (a *app) list(ctx context.Context, s *tiers.Session, wanted []string) error
 		}
 	})
 	out, code := bufio.NewWriter(a.stdout), exitOK
-	for _, tier := range tiers.All(s.Config) {
-		if !slices.Contains(wanted, tier.Name) {
-			continue
-		}
+	for _, tier := range registry.Named(wanted...) {
 		plan, jobs, err := tiers.Select(ctx, s, tier)
 		if err != nil {
 			return err
@@ -62,7 +60,7 @@ func (a *app) list(ctx context.Context, s *tiers.Session, wanted []string) error
 			for _, test := range job.Tests {
 				fmt.Fprintf(out, "%s\t%s\t%s\n", tier.Name, job.Suite, test)
 			}
-			if len(job.Tests) == 0 && plan.Unlisted {
+			if len(job.Tests) == 0 && plan.DynamicTests {
 				fmt.Fprintf(out, "%s\t%s\t*\n", tier.Name, job.Suite)
 			}
 			if job.Unreadable != "" {

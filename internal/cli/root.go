@@ -60,7 +60,7 @@ says whether they passed, whether everything really ran, and where the time went
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
 	root.SetFlagErrorFunc(explainFlagError)
-	addGroup(root, "Run tests", a.unitCommand(), a.integrationCommand(), a.scriptCommand(), a.e2eCommand(), a.allCommand())
+	addGroup(root, "Run tests", a.testCommands()...)
 	addGroup(root, "Around a run", a.listCommand(), a.reportCommand(), a.precleanCommand(), a.imagesCommand(), a.cacheCommand())
 	addGroup(root, "Set up and check", a.initCommand(), a.doctorCommand(), a.checkCommand())
 	root.AddCommand(a.versionCommand())

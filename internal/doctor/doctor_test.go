@@ -9,6 +9,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -16,6 +17,8 @@ import (
 	"github.com/rogpeppe/go-internal/txtar"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/tiers"
+	"github.com/plextest/plextest/internal/tiers/registry"
 )
 
 // machine is a repository, a PATH of scripts that stand in for the tools, and
@@ -42,7 +45,7 @@ func newMachine(t *testing.T, archive string) *machine {
 	for _, file := range txtar.Parse([]byte(archive)).Files {
 		m.write(filepath.Join(m.root, file.Name), string(file.Data))
 	}
-	m.install("go", "echo go1.24.1; echo local")
+	m.installGo("go1.24.1", "local", "0")
 	return m
 }
 
@@ -54,6 +57,10 @@ func (m *machine) write(name, text string) {
 
 func (m *machine) install(name, script string) {
 	m.write(filepath.Join(m.bin, name), "#!/bin/sh\n"+script+"\n")
+}
+
+func (m *machine) installGo(release, toolchain, cgo string) {
+	m.install("go", fmt.Sprintf(`echo '{"GOVERSION": %q, "GOTOOLCHAIN": %q, "CC": "cc", "CGO_ENABLED": %q}'`, release, toolchain, cgo))
 }
 
 func (m *machine) startEngine(cgroups, image string) {
@@ -81,20 +88,22 @@ func (m *machine) want(tier string, ready bool, needs ...string) {
 	if err != nil {
 		m.t.Fatal(err)
 	}
-	report, err := Examine(m.t.Context(), c, m.env, []string{tier})
+	s := &tiers.Session{Config: c, Cwd: m.root, Env: m.env}
+	defer s.Engines.Close()
+	report, err := Examine(m.t.Context(), s, registry.Named(tier))
 	if err != nil {
 		m.t.Fatal(err)
 	}
 	found := report.Tiers[0].Needs
 	for _, need := range needs {
 		heading, text, _ := strings.Cut(need, ": ")
-		if !slices.ContainsFunc(found, func(n Need) bool {
+		if !slices.ContainsFunc(found, func(n tiers.Finding) bool {
 			return n.Name+" "+string(n.Status) == heading && strings.Contains(n.Found+"; "+n.Cure, text)
 		}) {
 			m.t.Errorf("no %q in %q", need, found)
 		}
 	}
-	if slices.ContainsFunc(found, func(n Need) bool { return n.Status != OK && n.Cure == "" }) {
+	if slices.ContainsFunc(found, func(n tiers.Finding) bool { return n.Status != tiers.OK && n.Cure == "" }) {
 		m.t.Errorf("a gap has no cure: %q", found)
 	}
 	if got := len(report.Blocked()) == 0; got != ready {
@@ -107,7 +116,7 @@ func TestGoMustBeNewEnough(t *testing.T) {
 	m.want("unit", true, "go ok: go1.24.1")
 	m.write(filepath.Join(m.root, "sub/go.mod"), "module sub\ngo 1.25.0\n")
 	m.want("unit", false, "go missing: sub/go.mod asks for go1.25.0")
-	m.install("go", "echo go1.24.1; echo auto")
+	m.installGo("go1.24.1", "auto", "0")
 	m.want("unit", true, "go warning: download")
 	m.install("go", "echo 'cannot find GOROOT' >&2; exit 2")
 	m.want("unit", false, "go missing: cannot find GOROOT")
@@ -117,17 +126,27 @@ func TestGoMustBeNewEnough(t *testing.T) {
 	m.want("unit", false, "go missing: not on PATH; install Go")
 }
 
+func TestAGoThatTheRunRefusesIsNotApproved(t *testing.T) {
+	m := newMachine(t, "-- a_test.go --\npackage m")
+	m.installGo("go1.23.4", "auto", "0")
+	m.want("unit", false, "go missing: needs go1.24 or later")
+}
+
 func TestCompilerForTheRaceDetector(t *testing.T) {
-	m := newMachine(t, "")
-	e := &examination{ctx: t.Context(), env: m.env}
-	m.install("go", "echo cc; echo 0")
-	if need := e.compilerNeed(); need.Cure != "install gcc or clang" {
-		t.Errorf("got %q", need)
+	m := newMachine(t, "-- a_test.go --\npackage m\n-- plextest.yaml --\nunit: {flags: [-race]}")
+	if runtime.GOOS == "darwin" {
+		t.Skip("the race detector does without cgo here")
 	}
+	m.want("unit", false, "C compiler missing: install gcc or clang")
 	m.install("cc", "")
-	if need := e.compilerNeed(); need.Cure != "set CGO_ENABLED=1" {
-		t.Errorf("got %q", need)
-	}
+	m.want("unit", false, "C compiler missing: set CGO_ENABLED=1")
+}
+
+func TestTheTiersVariablesChooseTheEngineAndRyuk(t *testing.T) {
+	m := newMachine(t, taggedTest+"-- plextest.yaml --\ndocker: {required: true}\n"+
+		"integration: {env: {DOCKER_HOST: 'unix:///nowhere.sock', TESTCONTAINERS_RYUK_DISABLED: 'false'}}")
+	m.startEngine("2", "none")
+	m.want("integration", false, "Docker engine missing: /nowhere.sock", "Ryuk ok: on")
 }
 
 const taggedTest = "-- a_test.go --\n//go:build integration\n\npackage m\n"
@@ -223,21 +242,4 @@ func TestPlaywrightAloneNeedsNoCluster(t *testing.T) {
 	m.want("e2e", false, "playwright missing: npm install")
 	m.install("playwright", "")
 	m.want("e2e", true, "playwright ok")
-}
-
-func TestCgroupsAgainstTheNodeImage(t *testing.T) {
-	for _, test := range []struct {
-		cgroups, image string
-		want           Status
-	}{
-		{"1", "kindest/node:v1.34.4", OK},
-		{"1", "kindest/node:v1.35.0", Missing},
-		{"", "registry:5000/node:1.40", Missing},
-		{"2", "kindest/node:v1.35.0", OK},
-		{"1", "own/node:dev", Warning},
-	} {
-		if got := cgroupNeed(test.cgroups, test.image); got.Status != test.want {
-			t.Errorf("%+v: got %q", test, got)
-		}
-	}
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"github.com/plextest/plextest/internal/tiers"
 )
 
 // FormatVersion is the version of the JSON report.
@@ -19,44 +21,8 @@ type Report struct {
 type Tier struct {
 	Name string `json:"name"`
 	// Absent says why the repository does not have the tier.
-	Absent string `json:"absent,omitempty"`
-	Needs  []Need `json:"needs"`
-}
-
-// Status says whether a need is met.
-type Status string
-
-// Only Missing keeps a tier from running all its tests.
-const (
-	OK       Status = "ok"
-	Warning  Status = "warning"
-	Missing  Status = "missing"
-	Unneeded Status = "unneeded"
-)
-
-// Need is one thing that a tier can depend on.
-type Need struct {
-	Name   string `json:"name"`
-	Status Status `json:"status"`
-	Found  string `json:"found"`
-	Cure   string `json:"cure,omitempty"`
-}
-
-// neededIf plays down a gap that this repository will not notice.
-func (n Need) neededIf(needed bool) Need {
-	if !needed && n.Status != OK {
-		n.Status = Unneeded
-	}
-	return n
-}
-
-// needOfError splits an error that is worded as "cause; cure".
-func needOfError(name string, err error, otherwise string) Need {
-	line, _, _ := strings.Cut(err.Error(), "\n")
-	if cause, cure, hasCure := strings.Cut(line, "; "); hasCure {
-		return Need{name, Missing, cause, cure}
-	}
-	return Need{name, Missing, line, otherwise}
+	Absent string          `json:"absent,omitempty"`
+	Needs  []tiers.Finding `json:"needs"`
 }
 
 // Blocked returns the tiers that lack something.
@@ -64,7 +30,7 @@ func (r *Report) Blocked() []string {
 	var names []string
 	for _, tier := range r.Tiers {
 		for _, need := range tier.Needs {
-			if need.Status == Missing {
+			if need.Status == tiers.Missing {
 				names = append(names, tier.Name)
 				break
 			}
@@ -84,11 +50,11 @@ func (r *Report) WriteText(w io.Writer) error {
 		text.WriteString("\n")
 		for _, need := range tier.Needs {
 			status := string(need.Status)
-			if need.Status == Missing {
+			if need.Status == tiers.Missing {
 				status = strings.ToUpper(status)
 			}
 			fmt.Fprintf(&text, "  %-9s %-15s %s\n", status, need.Name, need.Found)
-			if need.Status == Missing || need.Status == Warning {
+			if need.Status == tiers.Missing || need.Status == tiers.Warning {
 				fmt.Fprintf(&text, "  %-9s %-15s cure: %s\n", "", "", need.Cure)
 			}
 		}

@@ -12,14 +12,15 @@ import (
 // Impact works out which packages some changed files can affect. In doubt, it
 // says that they do.
 type Impact struct {
-	engine *Engine
+	engine   *Engine
+	snapshot *inputs.Snapshot
 	// embedded holds every file that some package embeds.
 	embedded map[string]bool
 }
 
 // Impact prepares to judge changes to the given packages.
 func (e *Engine) Impact(packages []*Package) *Impact {
-	impact, seen := &Impact{e, map[string]bool{}}, map[*node]bool{}
+	impact, seen := &Impact{e, e.newSnapshot(), map[string]bool{}}, map[*node]bool{}
 	for _, p := range packages {
 		if !p.Loaded() {
 			continue
@@ -57,8 +58,7 @@ func (im *Impact) On(p *Package, changed []string) string {
 	if !p.HasTestFiles() {
 		return ""
 	}
-	world := im.engine.World
-	own, local := world.Habits(p.ownSources()), world.Habits(p.localSources())
+	own, local := im.snapshot.SideEffects(p.ownSources()), im.snapshot.SideEffects(p.localSources())
 	for _, file := range changed {
 		if how := im.readBy(p, own, local, file); how != "" {
 			return im.engine.relative(file) + " changed, " + how
@@ -137,7 +137,7 @@ func mayEmbed(n *node, file string) bool {
 }
 
 // readBy says why a package's tests may read a file when they run.
-func (im *Impact) readBy(p *Package, own, local inputs.Habits, file string) string {
+func (im *Impact) readBy(p *Package, own, local inputs.SideEffects, file string) string {
 	switch name := filepath.Base(file); {
 	case repo.Contains(filepath.Join(p.Dir, "testdata"), file):
 		return "in its testdata"

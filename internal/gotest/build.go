@@ -18,25 +18,25 @@ import (
 
 // buildRun is one go test command that builds a batch of packages.
 type buildRun struct {
-	*Engine
+	*Run
 	target  *target
 	drop    string
-	pending map[string]*Package
+	pending map[string]*packageRun
 	// printed holds the output of each build action and each package.
 	printed map[string]string
 	// testless are the packages that built and have no test files.
-	testless []*Package
+	testless []*packageRun
 }
 
 // goTestEvent is the part of go test -json that tells how building goes.
 type goTestEvent struct{ Action, ImportPath, Package, Output, FailedBuild string }
 
 // build has go test build and vet the packages, and releases each as it is done.
-func (e *Engine) build(ctx context.Context, t *target, packages []*Package) {
+func (e *Run) build(ctx context.Context, t *target, packages []*packageRun) {
 	if len(packages) == 0 {
 		return
 	}
-	b := buildRun{Engine: e, target: t, pending: map[string]*Package{}, printed: map[string]string{}}
+	b := buildRun{Run: e, target: t, pending: map[string]*packageRun{}, printed: map[string]string{}}
 	for _, p := range packages {
 		b.pending[p.ImportPath] = p
 	}
@@ -59,7 +59,7 @@ func (e *Engine) build(ctx context.Context, t *target, packages []*Package) {
 
 func (b *buildRun) profile() string { return filepath.Join(b.drop, "cover.out") }
 
-func (b *buildRun) run(ctx context.Context, packages []*Package, stderr io.Writer) (err error) {
+func (b *buildRun) run(ctx context.Context, packages []*packageRun, stderr io.Writer) (err error) {
 	if b.drop, err = b.Cache.Scratch(); err != nil {
 		return err
 	}
@@ -118,7 +118,7 @@ func (b *buildRun) handle(event goTestEvent) {
 	}
 }
 
-func buildFailure(action string, p *Package, output string) string {
+func buildFailure(action string, p *packageRun, output string) string {
 	failed, _, _ := strings.Cut(action, " ")
 	switch {
 	case !p.owns(action):
@@ -137,7 +137,7 @@ func (p *Package) owns(action string) bool {
 
 // failedOutput adds what the package's other actions printed, since go test
 // names only the first that failed.
-func (b *buildRun) failedOutput(p *Package, failed string) string {
+func (b *buildRun) failedOutput(p *packageRun, failed string) string {
 	output := b.printed[failed]
 	for _, action := range p.actions() {
 		if action != failed && !strings.Contains(output, withoutHeadings(b.printed[action])) {
@@ -162,7 +162,7 @@ func (p *Package) actions() []string {
 }
 
 // warn passes on what a successful build printed, such as a C compiler's warnings.
-func (b *buildRun) warn(p *Package) {
+func (b *buildRun) warn(p *packageRun) {
 	for _, action := range p.actions() {
 		if text := strings.TrimSpace(b.printed[action]); text != "" {
 			b.Emit.Note("%s", text)
@@ -170,7 +170,7 @@ func (b *buildRun) warn(p *Package) {
 	}
 }
 
-func (b *buildRun) keepTestless(p *Package) error {
+func (b *buildRun) keepTestless(p *packageRun) error {
 	dir, err := b.Cache.Scratch()
 	if err != nil {
 		return err
@@ -190,7 +190,7 @@ func (b *buildRun) keepTestless(p *Package) error {
 }
 
 // keep takes a new entry for this run, and shelves it for later ones.
-func (b *buildRun) keep(p *Package, draft string) (err error) {
+func (b *buildRun) keep(p *packageRun, draft string) (err error) {
 	if p.built, err = b.borrow(draft); err != nil {
 		return err
 	}
@@ -205,13 +205,13 @@ func (b *buildRun) keep(p *Package, draft string) (err error) {
 	return nil
 }
 
-func (b *buildRun) fail(p *Package, reason, output string) {
+func (b *buildRun) fail(p *packageRun, reason, output string) {
 	p.problem = &result.Problem{Stage: "build", Reason: reason, Output: output}
 	p.problem.File, p.problem.Line = b.firstPlace(output, b.target.Dir)
 	b.finish(p, nil)
 }
 
-func (b *buildRun) finish(p *Package, err error) {
+func (b *buildRun) finish(p *packageRun, err error) {
 	if err != nil {
 		p.problem = &result.Problem{Stage: "build", Reason: "the test binary could not be kept", Output: err.Error()}
 	}

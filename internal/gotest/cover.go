@@ -88,7 +88,7 @@ func CoverProfilePath(flags *goflags.Flags, cwd string) string {
 	return filepath.Join(cmp.Or(flags.Get("outputdir"), cwd), file)
 }
 
-func (e *Engine) writeCoverProfile() error {
+func (e *Run) writeCoverProfile() error {
 	file := CoverProfilePath(e.Flags, e.Cwd)
 	if file == "" {
 		return nil
@@ -99,7 +99,7 @@ func (e *Engine) writeCoverProfile() error {
 	}
 	var percent float64
 	if err := atomicfile.Write(file, func(w io.Writer) (err error) {
-		percent, err = e.Coverage.write(w, cmp.Or(e.Flags.Get("covermode"), mode))
+		percent, err = e.coverage.write(w, cmp.Or(e.Flags.Get("covermode"), mode))
 		return err
 	}); err != nil {
 		return fault.Environment("cannot write the coverage profile: %w", err)
@@ -109,11 +109,11 @@ func (e *Engine) writeCoverProfile() error {
 }
 
 // testless reports a package without test files, whose statements still count.
-func (e *Engine) testless(p *Package) *result.Suite {
+func (e *Run) testless(p *packageRun) *result.Suite {
 	if p.built.Profile == "" {
 		return &result.Suite{}
 	}
-	e.Coverage.add(p.built.Profile)
+	e.coverage.add(p.built.Profile)
 	return &result.Suite{Coverage: "0.0% of statements"}
 }
 

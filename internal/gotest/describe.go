@@ -21,7 +21,7 @@ const (
 )
 
 // describe gives a failed row its place, its reason and the command that reruns it.
-func (e *Engine) describe(p *Package, row *result.Test, log string) {
+func (e *Run) describe(p *packageRun, row *result.Test, log string) {
 	top := e.topLevel(p, row.Top())
 	row.Log, row.Rerun = log, top.rerun
 	row.Final = row.Final || e.Flags.On("race") && protocol.Raced(row.Output)
@@ -29,7 +29,7 @@ func (e *Engine) describe(p *Package, row *result.Test, log string) {
 		row.File, row.Line = e.crashPlace(row)
 	}
 	messages := protocol.Messages(row.Output)
-	if message, file := e.telling(p, messages); row.Reason == "" && file != "" {
+	if message, file := e.failureMessage(p, messages); row.Reason == "" && file != "" {
 		row.File, row.Line, row.Reason = e.relative(file), message.Line, message.Text
 	} else if row.Reason == "" && len(messages) > 0 {
 		row.Reason = messages[len(messages)-1].Text
@@ -50,24 +50,24 @@ func (e *Engine) describe(p *Package, row *result.Test, log string) {
 
 var logCall = regexp.MustCompile(`\.Logf?\(`)
 
-// telling returns the message most likely to have failed the test: the first
+// failureMessage returns the message most likely to have failed the test: the first
 // in the package that no t.Log printed, or else the last.
-func (e *Engine) telling(p *Package, messages []protocol.Message) (telling protocol.Message, file string) {
+func (e *Run) failureMessage(p *packageRun, messages []protocol.Message) (chosen protocol.Message, file string) {
 	for _, message := range messages {
 		path := message.File
 		if !filepath.IsAbs(path) {
 			path = filepath.Join(p.Dir, filepath.Base(path))
 		}
 		if lines := e.linesOf(path); message.Line <= len(lines) {
-			if telling, file = message, path; !logCall.MatchString(lines[message.Line-1]) {
+			if chosen, file = message, path; !logCall.MatchString(lines[message.Line-1]) {
 				break
 			}
 		}
 	}
-	return telling, file
+	return chosen, file
 }
 
-func (e *Engine) linesOf(path string) []string {
+func (e *Run) linesOf(path string) []string {
 	lines, known := e.sourceLines.Load(path)
 	if !known {
 		data, _ := os.ReadFile(path)
@@ -83,12 +83,12 @@ type declaration struct {
 	line        int
 }
 
-func (e *Engine) topLevel(p *Package, test string) declaration {
+func (e *Run) topLevel(p *packageRun, test string) declaration {
 	key := [2]string{p.Suite, test}
 	if found, known := e.declarations.Load(key); known {
 		return found.(declaration)
 	}
-	found := declaration{rerun: e.Rerun(p, test)}
+	found := declaration{rerun: e.Rerun(p.Package, test)}
 	for _, path := range p.self.source(p.self.TestGoFiles, p.self.XTestGoFiles).Files {
 		if at := slices.IndexFunc(e.linesOf(path), func(text string) bool { return strings.HasPrefix(text, "func "+test+"(") }); at >= 0 {
 			found.file, found.line = e.relative(path), at+1
@@ -100,7 +100,7 @@ func (e *Engine) topLevel(p *Package, test string) declaration {
 }
 
 // crashPlace prefers the stack of the test itself, among the many of a time-out.
-func (e *Engine) crashPlace(row *result.Test) (file string, line int) {
+func (e *Run) crashPlace(row *result.Test) (file string, line int) {
 	stacks := strings.Split(row.Output, "\ngoroutine ")[1:]
 	for _, stack := range stacks {
 		if strings.Contains(stack, "."+row.Top()+"(") || strings.Contains(stack, "."+row.Top()+".func") || !strings.Contains(row.Reason, "timed out") {
@@ -118,7 +118,7 @@ var (
 )
 
 // stackPlace returns the innermost call that is the repository's own.
-func (e *Engine) stackPlace(stack string) (file string, line int) {
+func (e *Run) stackPlace(stack string) (file string, line int) {
 	for _, match := range stackLine.FindAllStringSubmatch(stack, -1) {
 		if path := filepath.FromSlash(match[1]); repo.Contains(e.Root, path) && !isVendored(path) && !strings.Contains(path, "@v") {
 			line, _ = strconv.Atoi(match[2])

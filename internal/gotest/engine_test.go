@@ -27,10 +27,10 @@ func keyOf(t *testing.T, change func(own, dependency *node, env GoEnv), args ...
 	}
 	dependency := &node{ImportPath: "dep", Dir: "/dep", BuildID: "a/b", editable: true, Module: &module{Version: "v1"}}
 	own := &node{ImportPath: "p", Dir: "/p", BuildID: "c/d", TestGoFiles: []string{"p_test.go"}, imports: []*node{dependency}}
-	p := &Package{Dir: "/p", self: own, main: &node{ImportPath: "p.test", Dir: "/p", BuildID: "e/f", imports: []*node{own}}}
+	p := &packageRun{Package: &Package{Dir: "/p", self: own, main: &node{ImportPath: "p.test", Dir: "/p", BuildID: "e/f", imports: []*node{own}}}}
 	env := GoEnv{"GOVERSION": "go1.26", "GOPROXY": "off"}
 	change(own, dependency, env)
-	(&Engine{Flags: flags}).assignKeys(&target{&modules.Target{}, env}, []*Package{p})
+	(&Run{Engine: &Engine{Flags: flags}}).assignKeys(&target{&modules.Target{}, env}, []*packageRun{p})
 	return p.key
 }
 
@@ -88,8 +88,8 @@ func TestBatchesFitACommandLine(t *testing.T) {
 
 func TestBoundKeysIgnoreOrderAndNeedEveryKey(t *testing.T) {
 	bound := func(before, after string) string {
-		p := &Package{key: "p"}
-		bindKeys([]*Package{{key: before}, p, {key: after}})
+		p := &packageRun{key: "p"}
+		bindKeys([]*packageRun{{key: before}, p, {key: after}})
 		return p.key
 	}
 	if bound("a", "b") != bound("b", "a") || bound("a", "b") == bound("a", "c") || bound("a", "") != "" {

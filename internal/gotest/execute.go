@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/gotest/goflags"
 	"github.com/plextest/plextest/internal/gotest/protocol"
 	"github.com/plextest/plextest/internal/result"
@@ -33,7 +34,7 @@ type execution struct {
 }
 
 // execute runs the binary once, as go test would.
-func (e *Engine) execute(ctx context.Context, p *Package, l launch) *execution {
+func (e *Run) execute(ctx context.Context, p *packageRun, l launch) *execution {
 	x := &execution{tests: l.Tests}
 	if err := e.executeInto(ctx, p, l, x); err != nil {
 		if x.Judgement == nil {
@@ -43,13 +44,13 @@ func (e *Engine) execute(ctx context.Context, p *Package, l launch) *execution {
 	}
 	for i := range x.Problems {
 		problem := &x.Problems[i]
-		problem.Log, problem.Rerun = x.log, e.Rerun(p, "")
+		problem.Log, problem.Rerun = x.log, e.Rerun(p.Package, "")
 		problem.File, problem.Line = e.stackPlace(problem.Output)
 	}
 	return x
 }
 
-func (e *Engine) executeInto(ctx context.Context, p *Package, l launch, x *execution) error {
+func (e *Run) executeInto(ctx context.Context, p *packageRun, l launch, x *execution) error {
 	command, err := e.testCommand(p, l, x)
 	if err != nil {
 		return err
@@ -73,15 +74,15 @@ func (e *Engine) executeInto(ctx context.Context, p *Package, l launch, x *execu
 	}
 	x.elapsed = exit.Elapsed
 	x.Judgement = tracker.Judge(protocol.Exit{
-		Code: exit.Code, Status: exit.Status, Interrupted: exit.Interrupted, Killed: e.whyKilled(command, exit),
+		Code: exit.Code, Status: exit.Status, Interrupted: whyInterrupted(ctx, exit), Killed: e.whyKilled(command, exit),
 	})
 	if x.profile != "" {
-		err = errors.Join(err, e.Coverage.addFile(x.profile))
+		err = errors.Join(err, e.coverage.addFile(x.profile))
 	}
 	return err
 }
 
-func (e *Engine) planOf(p *Package, tests []string, emit result.Sink, log string) protocol.Plan {
+func (e *Run) planOf(p *packageRun, tests []string, emit result.Sink, log string) protocol.Plan {
 	runs := make(map[string]int, len(tests))
 	for _, name := range tests {
 		runs[name] = p.index.declared[name] * e.Flags.Repeats()
@@ -90,12 +91,12 @@ func (e *Engine) planOf(p *Package, tests []string, emit result.Sink, log string
 		Suite: p.Suite, Runs: runs, Emit: emit,
 		HasTestMain: p.index.hasTestMain, OnlyTestMain: len(p.index.tests) == 0,
 		Race: e.Flags.On("race"), FailFast: e.Flags.On("failfast"), Show: e.Flags.On("v") || e.Flags.On("bench"),
-		Escapes:  p.target.goEnv.atLeast("go1.27"),
+		Escapes:  p.target.goEnv.AtLeast("go1.27"),
 		Describe: func(row *result.Test) { e.describe(p, row, log) },
 	}
 }
 
-func (e *Engine) testCommand(p *Package, l launch, x *execution) (runner.Command, error) {
+func (e *Run) testCommand(p *packageRun, l launch, x *execution) (runner.Command, error) {
 	flags := e.Flags
 	if !p.selects(l.Tests) {
 		flags = flags.With("run", flags.RunPattern(l.Tests))
@@ -108,14 +109,14 @@ func (e *Engine) testCommand(p *Package, l launch, x *execution) (runner.Command
 		args = p.target.goEnv.crossRunner()
 	}
 	args = append(args, filepath.Join(p.built.dir, p.built.Binary), "-test.paniconexit0", "-test.v=test2json")
-	env := append(e.testEnv(p), l.Env...)
+	env := append(e.testEnv(p.Package), l.Env...)
 
-	if p.memo != nil || flags.Cover() {
+	if p.slot != nil || flags.Cover() {
 		scratch, err := e.Cache.Scratch()
 		if err != nil {
 			return runner.Command{}, err
 		}
-		if p.memo != nil {
+		if p.slot != nil {
 			x.testLog = filepath.Join(scratch, "testlog.txt")
 			args = append(args, "-test.testlogfile="+x.testLog)
 		}
@@ -146,7 +147,19 @@ func backstop(flags *goflags.Flags) time.Duration {
 	return timeout + max(time.Minute, timeout/10)
 }
 
-func (e *Engine) whyKilled(command runner.Command, exit runner.Exit) string {
+// whyInterrupted tells Ctrl-C from a fault that stopped the run, such as a lost engine.
+func whyInterrupted(ctx context.Context, exit runner.Exit) string {
+	if !exit.Interrupted {
+		return ""
+	}
+	if cause := context.Cause(ctx); fault.KindOf(cause) != "" {
+		headline, _ := fault.Split(cause)
+		return headline
+	}
+	return "interrupted"
+}
+
+func (e *Run) whyKilled(command runner.Command, exit runner.Exit) string {
 	switch {
 	case !exit.TimedOut:
 		return ""

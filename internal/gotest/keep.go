@@ -71,7 +71,7 @@ type built struct {
 }
 
 // borrow links an entry's files into the run's scratch space.
-func (e *Engine) borrow(entry string) (*built, error) {
+func (e *Run) borrow(entry string) (*built, error) {
 	b := &built{}
 	err := readJSON(filepath.Join(entry, manifestName), &b.manifest)
 	if err != nil || len(b.Sizes) == 0 {

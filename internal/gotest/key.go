@@ -78,7 +78,7 @@ var incidental = []string{
 
 // settingsKey covers what goes into every binary of a target. It is empty when
 // the link depends on something that cannot be tracked.
-func (e *Engine) settingsKey(t *target) string {
+func (e *Run) settingsKey(t *target) string {
 	flags := e.Flags
 	if flags.On("a") || flags.On("toolexec") || flags.On("linkshared") || flags.Get("buildvcs") == "true" || flags.Profile() != "" ||
 		linksLibraryFile.MatchString(t.goEnv["CGO_LDFLAGS"]) {
@@ -102,7 +102,7 @@ func (e *Engine) settingsKey(t *target) string {
 }
 
 // assignKeys names the binaries of one target's packages.
-func (e *Engine) assignKeys(t *target, packages []*Package) {
+func (e *Run) assignKeys(t *target, packages []*packageRun) {
 	settings, contents := e.settingsKey(t), newDigester(contentOf)
 	for _, p := range packages {
 		content := contents.of(p.root())
@@ -130,7 +130,7 @@ func (e *Engine) assignKeys(t *target, packages []*Package) {
 
 // bindKeys makes each key cover all the others, since under -coverpkg each binary
 // describes every package. The order in which they run must not matter.
-func bindKeys(packages []*Package) {
+func bindKeys(packages []*packageRun) {
 	all := make([]string, len(packages))
 	for i, p := range packages {
 		all[i] = p.key
@@ -146,8 +146,8 @@ func bindKeys(packages []*Package) {
 
 // editedSinceKeyed reports whether the binary may have been built from other
 // source than its key was made from.
-func (e *Engine) editedSinceKeyed(p *Package) bool {
-	changed := func(path string) bool { return inputs.ChangedSince(path, e.World.Since) }
+func (e *Run) editedSinceKeyed(p *packageRun) bool {
+	changed := func(path string) bool { return inputs.ChangedSince(path, e.snapshot.Since) }
 	modFiles := map[string]bool{}
 	for _, n := range p.closure() {
 		if !n.editable {

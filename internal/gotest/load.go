@@ -25,8 +25,6 @@ type Query struct {
 	Targets []*modules.Target
 	// Wanted has the last word on each package that the targets' patterns match.
 	Wanted func(dir, importPath string) bool
-	// Compile saves a go command when nearly all that is loaded will run.
-	Compile bool
 	// Untagged, if set, are the build tags without the tier's own. Only the
 	// packages whose test binary the difference changes are then loaded.
 	Untagged *string
@@ -78,11 +76,11 @@ func (e *Engine) loadTarget(ctx context.Context, t *target, q Query) ([]*Package
 			return err
 		})
 	}
-	tagged, err := e.list(ctx, t, t.Patterns, e.Flags.ForLoading(), q.Compile)
+	tagged, err := e.list(ctx, t, t.Patterns, e.Flags.ForLoading(), false)
 	if err := cmp.Or(group.Wait(), err); err != nil {
 		return nil, err
 	}
-	if err := t.goEnv.checkVersion(); err != nil {
+	if err := t.goEnv.CheckVersion(); err != nil {
 		return nil, err
 	}
 
@@ -95,8 +93,8 @@ func (e *Engine) loadTarget(ctx context.Context, t *target, q Query) ([]*Package
 		if n.Dir != "" && !q.Wanted(n.Dir, n.ImportPath) {
 			continue
 		}
-		p := &Package{Suite: n.ImportPath, ImportPath: n.ImportPath, Dir: n.Dir, target: t, ready: make(chan struct{})}
-		p.attach(tagged, q.Compile)
+		p := &Package{Suite: n.ImportPath, ImportPath: n.ImportPath, Dir: n.Dir, target: t}
+		p.attach(tagged)
 		if untagged != nil && (!p.HasTestFiles() || shapes.same(p.main, untagged.byPath[n.ImportPath+".test"]) && !p.brokenByTags(untagged)) {
 			continue
 		}
@@ -106,7 +104,7 @@ func (e *Engine) loadTarget(ctx context.Context, t *target, q Query) ([]*Package
 			p.Tests = nil
 		}
 		if n.Dir == "" {
-			p.Dir, p.problem = t.Dir, &result.Problem{Stage: "build", Reason: "the packages cannot be found", Output: p.Unreadable}
+			p.Dir, p.loadProblem = t.Dir, &result.Problem{Stage: "build", Reason: "the packages cannot be found", Output: p.Unreadable}
 		}
 		packages = append(packages, p)
 	}
@@ -124,9 +122,9 @@ func (p *Package) brokenByTags(untagged *graph) bool {
 	return other == nil || !slices.Equal(other.TestGoFiles, p.self.TestGoFiles) || !slices.Equal(other.XTestGoFiles, p.self.XTestGoFiles)
 }
 
-func (p *Package) attach(g *graph, compiled bool) {
+func (p *Package) attach(g *graph) {
 	if self := g.byPath[p.ImportPath]; self != nil {
-		p.self, p.main, p.compiled = self, g.byPath[p.ImportPath+".test"], compiled
+		p.self, p.main = self, g.byPath[p.ImportPath+".test"]
 		if p.main != nil && !p.main.isTestMain() {
 			p.main = nil
 		}
@@ -138,29 +136,27 @@ func (e *Engine) unloadable(t *target, failed *runner.CommandError) *Package {
 	if t.GOWORK != "off" {
 		file = t.GOWORK
 	}
-	p := &Package{Suite: e.relative(file), Dir: t.Home, target: t, ready: make(chan struct{}), Unreadable: strings.TrimSpace(failed.Output)}
-	p.problem = &result.Problem{Stage: "build", Reason: fmt.Sprintf("go cannot load the packages (%s)", failed.Exit.Status), Output: failed.Output}
-	p.problem.File, p.problem.Line = e.firstPlace(failed.Output, t.Dir)
+	p := &Package{Suite: e.relative(file), Dir: t.Home, target: t, Unreadable: strings.TrimSpace(failed.Output)}
+	p.loadProblem = &result.Problem{Stage: "build", Reason: fmt.Sprintf("go cannot load the packages (%s)", failed.Exit.Status), Output: failed.Output}
+	p.loadProblem.File, p.loadProblem.Line = e.firstPlace(failed.Output, t.Dir)
 	return p
 }
 
 // compile gives the packages of a target their build IDs.
-func (e *Engine) compile(ctx context.Context, t *target, packages []*Package) {
-	packages = slices.DeleteFunc(slices.Clone(packages), func(p *Package) bool { return p.compiled })
-	if len(packages) == 0 {
-		return
-	}
-	for _, batch := range batches(packages, func(p *Package) string { return p.ImportPath }) {
+func (e *Run) compile(ctx context.Context, t *target, packages []*packageRun) {
+	for _, batch := range batches(packages, func(p *packageRun) string { return p.ImportPath }) {
 		// Without IDs a package is built afresh, and that reports the error.
 		if g, err := e.list(ctx, t, importPaths(batch), e.Flags.ForLoading(), true); err == nil {
 			for _, p := range batch {
-				p.attach(g, true)
+				compiled := *p.Package
+				compiled.attach(g)
+				p.Package = &compiled
 			}
 		}
 	}
 }
 
-func importPaths(packages []*Package) []string {
+func importPaths(packages []*packageRun) []string {
 	paths := make([]string, len(packages))
 	for i, p := range packages {
 		paths[i] = p.ImportPath

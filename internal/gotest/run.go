@@ -2,127 +2,166 @@ package gotest
 
 import (
 	"context"
+	"runtime"
 	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
 
+	"golang.org/x/sync/errgroup"
+
+	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/gotest/inputs"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 )
 
-// Run runs some of a ready package's tests, in as many processes as it takes to
-// give each a verdict.
-func (e *Engine) Run(ctx context.Context, p *Package, a runner.Attempt) *result.Suite {
-	switch {
-	case p.problem != nil:
-		problem := *p.problem
-		problem.Rerun = e.Rerun(p, "")
-		return &result.Suite{Problems: []result.Problem{problem}}
-	case p.Cached():
-		return e.replay(p, a)
-	case p.built.Binary == "":
-		return e.testless(p)
-	}
-	r := packageRun{Engine: e, pkg: p, attempt: a, suite: &result.Suite{}}
-	if p.selects(a.Tests) {
-		r.runThrough(ctx, a.Tests)
-	} else {
-		for _, batch := range batches(a.Tests, func(name string) string { return name }) {
-			r.runThrough(ctx, batch)
-		}
-	}
-	if len(r.executions) == 1 {
-		r.suite.Coverage = r.executions[0].Coverage
-	}
-	switch red := r.suite.Counts().Red(); {
-	case !red && p.memo != nil && a.Retry == 0:
-		e.memorize(ctx, p, r.executions)
-	case red && p.memo == nil && p.key != "" && ctx.Err() == nil:
-		e.disprove(p)
-	}
-	return r.suite
+// Selection is the tests of one package that a run will ask for.
+type Selection struct {
+	*Package
+	Tests []string
+	// Split says that the tests may be spread over processes, which can hide
+	// what one test does to another.
+	Split bool
 }
 
-// packageRun is one attempt at a package.
-type packageRun struct {
+// Run is one run of some packages: Prepare, any number of Tests, and Close. It
+// holds all that can change, so a later one starts afresh.
+type Run struct {
 	*Engine
-	pkg        *Package
-	attempt    runner.Attempt
-	suite      *result.Suite
-	executions []*execution
+	snapshot *inputs.Snapshot
+	coverage *CoverProfile
+	packages map[*Package]*packageRun
+
+	stopBuilding context.CancelFunc
+	background   sync.WaitGroup
+	// These hold the files and tests that failures have been looked up in.
+	sourceLines, declarations sync.Map
+	// outputKept counts the bytes of failed tests' output held in memory.
+	outputKept atomic.Int64
 }
 
-func (r *packageRun) launch(ctx context.Context, tests []string) *execution {
-	l := launch{Attempt: r.attempt, benchmarks: len(r.executions) == 0}
-	l.Tests = tests
-	x := r.execute(ctx, r.pkg, l)
-	r.executions, r.suite.Elapsed = append(r.executions, x), r.suite.Elapsed+x.elapsed
-	return x
+// packageRun is what a run knows of a package.
+type packageRun struct {
+	*Package
+	selected []string
+	split    bool
+	// key names the binary in the cache. It is empty when none can be kept.
+	key string
+
+	ready chan struct{}
+	// These are set when ready is closed.
+	problem *result.Problem
+	built   *built
+	slot    *resultSlot
 }
 
-// runThrough starts a new process after each crash, for the tests that it cut off.
-func (r *packageRun) runThrough(ctx context.Context, tests []string) {
-	x := r.launch(ctx, tests)
-	carryOn := func() bool { return ctx.Err() == nil && !r.Flags.On("failfast") }
-	if x.Crashed && carryOn() {
-		r.recoverCoverage(ctx, x)
-		r.isolate(ctx, x)
+func (p *packageRun) cached() bool { return p.slot != nil && p.slot.hit != nil }
+
+// NewRun starts a run, which adds its counts to coverage.
+func (e *Engine) NewRun(coverage *CoverProfile) *Run {
+	return &Run{Engine: e, snapshot: e.newSnapshot(), coverage: coverage, packages: map[*Package]*packageRun{}, stopBuilding: func() {}}
+}
+
+func (e *Engine) newSnapshot() *inputs.Snapshot {
+	return &inputs.Snapshot{Root: e.Root, Since: time.Now(), IsOutput: e.IsOutput}
+}
+
+// Ready is closed when the package can run, or is known not to.
+func (e *Run) Ready(p *Package) <-chan struct{} { return e.packages[p].ready }
+
+// Cached reports whether an earlier pass stands for the package.
+func (e *Run) Cached(p *Package) bool { return e.packages[p].cached() }
+
+// Close ends any building and writes the coverage profile.
+func (e *Run) Close() error {
+	e.stopBuilding()
+	e.background.Wait()
+	return e.writeCoverProfile()
+}
+
+// concurrentBuilds is small, since each go command fills every CPU by itself.
+// The others cover its start and end, and get quick modules past a slow one.
+const concurrentBuilds = 3
+
+// Prepare starts making each package ready, in the order given: from a cached
+// result, from a kept binary, or by building. Each module goes at its own pace.
+// Only if a package may be split does it wait, until Cached can be asked.
+func (e *Run) Prepare(ctx context.Context, selected []Selection) error {
+	if flag := e.Flags.Profile(); flag != "" && len(selected) > 1 {
+		return fault.Usage("-%s works for one package, and %d are selected; name one", flag, len(selected))
 	}
-	r.suite.Tests = append(r.suite.Tests, x.Rows...)
-	r.suite.AddProblems(x.Problems)
+	var targets []*target
+	byTarget := map[*target][]*packageRun{}
+	for _, selection := range selected {
+		s := &packageRun{Package: selection.Package, selected: selection.Tests, split: selection.Split, problem: selection.loadProblem, ready: make(chan struct{})}
+		e.packages[s.Package] = s
+		if s.problem != nil {
+			close(s.ready)
+			continue
+		}
+		if byTarget[s.target] == nil {
+			targets = append(targets, s.target)
+		}
+		byTarget[s.target] = append(byTarget[s.target], s)
+	}
 
-	again := slices.DeleteFunc(slices.Clone(tests), func(name string) bool {
-		_, found := slices.BinarySearch(x.Again, name)
-		return !found
+	ctx, e.stopBuilding = context.WithCancel(ctx)
+	var lookUps sync.WaitGroup
+	lookUps.Add(len(targets))
+	e.background.Go(func() {
+		var builds errgroup.Group
+		builds.SetLimit(concurrentBuilds)
+		for _, t := range targets {
+			builds.Go(func() error {
+				unbuilt := e.lookUp(ctx, t, byTarget[t])
+				lookUps.Done()
+				for _, batch := range batches(unbuilt, func(p *packageRun) string { return p.ImportPath }) {
+					e.build(ctx, t, batch)
+				}
+				return nil
+			})
+		}
+		_ = builds.Wait()
 	})
-	// A process that settled no test would only crash the same way again.
-	if len(again) == 0 || len(again) == len(tests) {
-		return
+	if slices.ContainsFunc(selected, func(s Selection) bool { return s.Split }) {
+		lookUps.Wait()
 	}
-	for _, batch := range batches(again, func(name string) string { return name }) {
-		if carryOn() {
-			r.runThrough(ctx, batch)
-		}
+	// Benchmarks must not share the machine with the linker.
+	if e.Flags.On("bench") {
+		e.background.Wait()
 	}
+	return ctx.Err()
 }
 
-// isolate runs each suspect of a crash alone. If the crash comes back, those
-// verdicts stand; if not, all the suspects stay failed.
-func (r *packageRun) isolate(ctx context.Context, crashed *execution) {
-	var rows []*result.Test
-	var problems []result.Problem
-	reproduced := false
-	for _, name := range crashed.Suspects {
-		alone := r.launch(ctx, []string{name})
-		if ctx.Err() != nil || !slices.ContainsFunc(alone.Rows, func(row *result.Test) bool { return row.Name == name }) {
-			return
-		}
-		rows, problems, reproduced = append(rows, alone.Rows...), append(problems, alone.Problems...), reproduced || alone.Crashed
-	}
-	if !reproduced {
-		return
-	}
-	crashed.Rows = slices.DeleteFunc(crashed.Rows, func(row *result.Test) bool {
-		return slices.Contains(crashed.Suspects, row.Top()) && !slices.Contains(crashed.FailedAnyway, row.Top())
-	})
-	crashed.Rows = append(crashed.Rows, slices.DeleteFunc(rows, func(row *result.Test) bool {
-		return slices.Contains(crashed.FailedAnyway, row.Top()) && row.Verdict != result.Fail
-	})...)
-	crashed.Problems = append(crashed.Problems, problems...)
-}
+// lookUp releases the packages that the cache can serve, and returns the rest.
+func (e *Run) lookUp(ctx context.Context, t *target, packages []*packageRun) (unbuilt []*packageRun) {
+	e.compile(ctx, t, packages)
+	e.assignKeys(t, packages)
 
-// recoverCoverage runs the tests that passed before a crash once more, only for
-// their counters, which died with the process.
-func (r *packageRun) recoverCoverage(ctx context.Context, crashed *execution) {
-	if crashed.profile == "" || hasBlocks(crashed.profile) {
-		return
+	var lookUps errgroup.Group
+	lookUps.SetLimit(runtime.GOMAXPROCS(0))
+	for _, s := range packages {
+		lookUps.Go(func() error {
+			if s.key == "" || e.lookUpResult(ctx, s) {
+				return nil
+			}
+			if b, err := e.borrow(e.Cache.Entry(cache.Binaries, s.key)); err == nil {
+				s.built = b
+			}
+			return nil
+		})
 	}
-	quiet := launch{Attempt: r.attempt}
-	quiet.Tests, quiet.Emit = nil, func(result.Event) {}
-	for _, row := range crashed.Rows {
-		if row.Verdict == result.Pass && r.pkg.index.declared[row.Name] > 0 && !slices.Contains(quiet.Tests, row.Name) {
-			quiet.Tests = append(quiet.Tests, row.Name)
+	_ = lookUps.Wait()
+
+	needsBuild := func(p *packageRun) bool { return p.built == nil && !p.cached() }
+	rebuildAll := e.Flags.On("coverpkg") && slices.ContainsFunc(packages, needsBuild)
+	for _, p := range packages {
+		if rebuildAll || needsBuild(p) {
+			unbuilt = append(unbuilt, p)
+		} else {
+			close(p.ready)
 		}
 	}
-	if len(quiet.Tests) > 0 {
-		r.execute(ctx, r.pkg, quiet)
-	}
+	return unbuilt
 }

@@ -20,6 +20,9 @@ import (
 // oldestGo is the first release that reports build failures as JSON.
 const oldestGo = "go1.24"
 
+// InstallGo is the cure for a go command that is missing or broken.
+const InstallGo = "install Go from https://go.dev/dl, release " + oldestGo + " or later, and put it on PATH"
+
 // GoEnv is what go env prints. It differs between modules that choose their toolchain.
 type GoEnv map[string]string
 
@@ -30,7 +33,7 @@ func ReadGoEnv(ctx context.Context, dir string, env []string) (GoEnv, error) {
 		Args: []string{"go", "env", "-json"}, Dir: dir, Env: append(slices.Clip(env), "PWD="+dir), Stdout: &stdout,
 	})
 	if errors.Is(err, exec.ErrNotFound) {
-		return nil, fault.Environment("the go command is not on PATH; install Go %s or later", strings.TrimPrefix(oldestGo, "go"))
+		return nil, fault.WithCure(fault.Environment("the go command is not on PATH"), InstallGo)
 	} else if err != nil {
 		return nil, err
 	}
@@ -41,15 +44,21 @@ func ReadGoEnv(ctx context.Context, dir string, env []string) (GoEnv, error) {
 	return settings, nil
 }
 
-// atLeast takes a development build for the newest release.
-func (g GoEnv) atLeast(release string) bool {
-	have, _, _ := strings.Cut(g["GOVERSION"], " ")
-	return !version.IsValid(have) || version.Compare(have, release) >= 0
+// Release returns the toolchain's release, such as go1.26.8.
+func (g GoEnv) Release() string {
+	release, _, _ := strings.Cut(g["GOVERSION"], " ")
+	return release
 }
 
-func (g GoEnv) checkVersion() error {
-	if !g.atLeast(oldestGo) {
-		return fault.Environment("plextest needs %s or later, and go here is %s; upgrade Go", oldestGo, g["GOVERSION"])
+// AtLeast takes a development build for the newest release.
+func (g GoEnv) AtLeast(release string) bool {
+	return !version.IsValid(g.Release()) || version.Compare(g.Release(), release) >= 0
+}
+
+// CheckVersion refuses a release that plextest cannot work with.
+func (g GoEnv) CheckVersion() error {
+	if !g.AtLeast(oldestGo) {
+		return fault.WithCure(fault.Environment("plextest needs %s or later, and go here is %s", oldestGo, g["GOVERSION"]), "upgrade Go")
 	}
 	return nil
 }

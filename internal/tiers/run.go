@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"runtime"
-	"strings"
 	"time"
 
 	"github.com/plextest/plextest/internal/fault"
@@ -23,7 +22,7 @@ func Run(ctx context.Context, s *Session, tiers []Tier) *result.Run {
 	}
 	stopped := ""
 	for _, tier := range tiers {
-		outcome := &result.Tier{Name: tier.Name, Budget: tier.Budget, Suites: []*result.Suite{}}
+		outcome := &result.Tier{Name: tier.Name, Budget: tier.Budget(s.Config), Suites: []*result.Suite{}}
 		run.Tiers = append(run.Tiers, outcome)
 		r := tierRun{Session: s, tier: tier, outcome: outcome, policy: run.Policy}
 		if stopped != "" {
@@ -60,13 +59,13 @@ type tierRun struct {
 // passOver reports a tier that will not run, telling absent from not run.
 func (r *tierRun) passOver(ctx context.Context, why string) {
 	r.outcome.Status, r.outcome.Note = result.StatusNotRun, why
-	quiet := *r.Session
-	quiet.Listing, quiet.Emit = true, func(result.Event) {}
-	if plan, err := r.tier.Plan(ctx, &quiet); err == nil && plan.Absent != "" {
+	// No later tier runs either, so the session can stay as it is made here.
+	r.Listing, r.Emit = true, func(result.Event) {}
+	if plan, err := r.tier.Plan(ctx, r.Session); err == nil && plan.Absent != "" {
 		r.outcome.Status, r.outcome.Note = result.StatusAbsent, plan.Absent
 		return
 	}
-	r.remember(func(record *history.Record) { record.Complete = false })
+	r.updateHistory(func(record *history.Record) { record.Complete = false })
 }
 
 func (r *tierRun) run(ctx context.Context) {
@@ -79,7 +78,7 @@ func (r *tierRun) run(ctx context.Context) {
 	if err != nil {
 		r.fail(ctx, "plan", err)
 		if fault.KindOf(err) != fault.KindUsage {
-			r.remember(func(record *history.Record) { record.Complete = false })
+			r.updateHistory(func(record *history.Record) { record.Complete = false })
 		}
 		return
 	}
@@ -89,18 +88,22 @@ func (r *tierRun) run(ctx context.Context) {
 	r.execute(ctx, jobs)
 	r.timings.MarkSlowed(r.outcome)
 	if !r.Stress.On() || r.outcome.Counts.Red() {
-		r.remember(func(record *history.Record) {
-			record.Complete = !r.plan.Incomplete
-			record.Add(r.outcome, history.Scope{Variant: r.plan.Variant, Narrowed: r.plan.Narrowed, Whole: r.wholeSuites(jobs)})
+		r.updateHistory(func(record *history.Record) {
+			record.Complete = !r.plan.DiscoveryFailed
+			record.Add(r.outcome, history.Scope{Variant: r.plan.Variant, FiltersSubtests: r.plan.FiltersSubtests, Whole: r.wholeSuites(jobs)})
 		})
 	}
 }
 
 func (r *tierRun) execute(ctx context.Context, jobs []*runner.Job) {
 	plan, c, started := r.plan, r.Config, time.Now()
-	r.estimate(jobs)
-	var err error
-	if plan.SetUp != nil {
+	jobs = r.estimated(jobs)
+	needs, err := r.tier.Needs(r.Session)
+	if err == nil {
+		err = requireNeeds(ctx, needs, jobs)
+	}
+	begun := err == nil
+	if begun && plan.SetUp != nil {
 		err = plan.SetUp(ctx, jobs)
 	}
 	r.outcome.BuildTime += time.Since(started)
@@ -116,8 +119,7 @@ func (r *tierRun) execute(ctx context.Context, jobs []*runner.Job) {
 		if plan.Serial {
 			workers = 1
 		}
-		jobs = partition.Split(jobs, workers, c.Split, r.timings)
-		r.estimate(jobs)
+		jobs = r.estimated(partition.Split(jobs, workers, c.Split, r.timings))
 		ran := runner.Run(ctx, jobs, runner.Options{
 			Workers: workers, InOrder: plan.InOrder, FailFast: c.FailFast || plan.FailFast,
 			Retries: c.Retries, Stress: r.Stress, Emit: r.Emit,
@@ -129,7 +131,7 @@ func (r *tierRun) execute(ctx context.Context, jobs []*runner.Job) {
 		}
 	}
 	r.outcome.Judge(r.policy, r.ifEmpty)
-	if plan.TearDown != nil {
+	if begun && plan.TearDown != nil {
 		lasting := context.WithoutCancel(ctx)
 		if err := plan.TearDown(lasting, r.outcome); err != nil {
 			r.fail(lasting, "teardown", err)
@@ -137,22 +139,26 @@ func (r *tierRun) execute(ctx context.Context, jobs []*runner.Job) {
 	}
 }
 
-func (r *tierRun) estimate(jobs []*runner.Job) {
-	for _, job := range jobs {
-		job.Estimate = r.timings.Estimate(job.Suite, job.Tests)
+// estimated returns copies, so that a run leaves its plan as it found it.
+func (r *tierRun) estimated(jobs []*runner.Job) []*runner.Job {
+	copies := make([]*runner.Job, len(jobs))
+	for i, job := range jobs {
+		copies[i] = job.With(job.Tests)
+		copies[i].Estimate = r.timings.Estimate(job.Suite, job.Tests)
 	}
+	return copies
 }
 
 func (r *tierRun) fail(ctx context.Context, stage string, err error) {
 	problem := result.Problem{Stage: stage, Reason: result.ReasonInterrupted}
 	if ctx.Err() == nil {
-		problem.Reason, problem.Output, _ = strings.Cut(err.Error(), "\n")
+		problem.Reason, problem.Output = fault.Split(err)
 		r.outcome.Fault = cmp.Or(r.outcome.Fault, string(fault.KindOf(err)))
 	}
 	r.outcome.Problems = append(r.outcome.Problems, problem)
 }
 
-func (r *tierRun) remember(change func(*history.Record)) {
+func (r *tierRun) updateHistory(change func(*history.Record)) {
 	if err := history.Update(r.Cache.HistoryFile(r.Config.Root, r.tier.Name), change); err != nil {
 		r.Emit.Warn("timings and failures were not recorded: %v", err)
 	}
@@ -169,7 +175,7 @@ func (r *tierRun) wholeSuites(selected []*runner.Job) map[string]bool {
 	}
 	whole := map[string]bool{}
 	for _, job := range selected {
-		whole[job.Suite] = leftOut[job.Suite] == 0 && !r.plan.Filtered
+		whole[job.Suite] = leftOut[job.Suite] == 0 && !r.plan.FiltersTests
 	}
 	return whole
 }

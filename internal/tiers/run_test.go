@@ -26,7 +26,11 @@ func tierWith(name string, verdict result.Verdict, plan Plan) Tier {
 	plan.Jobs = []*runner.Job{{Suite: "p", Tests: []string{"T"}, Run: func(context.Context, runner.Attempt) *result.Suite {
 		return &result.Suite{Tests: []*result.Test{{Name: "T", Verdict: verdict}}}
 	}}}
-	return Tier{Name: name, Plan: func(context.Context, *Session) (*Plan, error) { return &plan, nil }}
+	return Tier{
+		Name: name, Budget: func(*config.Config) result.Budget { return result.Budget{} },
+		Needs: func(*Session) ([]Need, error) { return nil, nil },
+		Plan:  func(context.Context, *Session) (*Plan, error) { return &plan, nil },
+	}
 }
 
 func TestAFailingTierStopsTheRestUnlessToldToGoOn(t *testing.T) {
@@ -65,5 +69,35 @@ func TestTearDownOutlastsAnInterruptAndCanFailTheTier(t *testing.T) {
 	}})}).Tiers[0]
 	if tier.Status != result.StatusFail || tier.Problems[0].Reason != "a container is stuck" {
 		t.Errorf("%+v", tier)
+	}
+}
+
+func TestOnlyTheNeedsOfTheSelectedJobsStopARun(t *testing.T) {
+	lacks := func(name string, blocks func(*runner.Job) bool) Need {
+		return Need{Single(func(context.Context) Finding { return Gap(name, "no "+name, "get one") }), blocks}
+	}
+	tier := tierWith("a", result.Pass, Plan{SetUp: func(context.Context, []*runner.Job) error { return errors.New("set up") }})
+	tier.Needs = func(*Session) ([]Need, error) {
+		other := func(job *runner.Job) bool { return job.Suite == "other" }
+		return []Need{lacks("kiln", EveryJob), lacks("brush", nil), lacks("wheel", other), lacks("clay", EveryJob)}, nil
+	}
+	got := Run(t.Context(), bareSession(t), []Tier{tier}).Tiers[0]
+	if want := (result.Problem{Stage: "setup", Reason: "no kiln; get one", Output: "no clay; get one"}); got.Problems[0] != want || got.Fault != "environment" {
+		t.Errorf("%+v", got)
+	}
+}
+
+func TestARunLeavesItsPlanAsItWas(t *testing.T) {
+	tier := tierWith("a", result.Pass, Plan{SetUp: func(_ context.Context, jobs []*runner.Job) error {
+		if jobs[0].Whole {
+			return errors.New("the run before has changed the job")
+		}
+		jobs[0].Whole = true
+		return nil
+	}})
+	for range 2 {
+		if got := Run(t.Context(), bareSession(t), []Tier{tier}).Tiers[0]; got.Status != result.StatusPass {
+			t.Errorf("%+v", got)
+		}
 	}
 }

@@ -66,7 +66,7 @@ func (r *tierRun) planAndSelect(ctx context.Context) ([]*runner.Job, error) {
 
 // narrow makes an empty outcome green when it is the narrowing that emptied it.
 func (r *tierRun) narrow(all, some []*runner.Job, ifNone string) []*runner.Job {
-	if testCount(some) == 0 && (testCount(all) > 0 || r.plan.Unlisted) && r.ifEmpty != result.StatusUnaffected {
+	if testCount(some) == 0 && (testCount(all) > 0 || r.plan.DynamicTests) && r.ifEmpty != result.StatusUnaffected {
 		r.ifEmpty, r.outcome.Note = result.StatusUnaffected, ifNone
 	}
 	return some
@@ -100,10 +100,10 @@ func (r *tierRun) affected(ctx context.Context, jobs []*runner.Job) (affected []
 	if err != nil {
 		return nil, "", err
 	}
-	changed := slices.DeleteFunc(set.Files, func(file string) bool { return r.isOutput(file) || isEarlierReport(file) })
+	changed := slices.DeleteFunc(set.Files, r.IsOutput)
 	why := r.plan.Affected
 	if why == nil {
-		why = r.anyButProse
+		why = r.AnyButProse
 	}
 	for _, job := range jobs {
 		if reason := why(job, changed); reason != "" {
@@ -118,7 +118,8 @@ func (r *tierRun) affected(ctx context.Context, jobs []*runner.Job) (affected []
 	return affected, since, nil
 }
 
-func (s *Session) anyButProse(_ *runner.Job, changed []string) string {
+// AnyButProse is the Affected of tests that can depend on any file but documentation.
+func (s *Session) AnyButProse(_ *runner.Job, changed []string) string {
 	for _, file := range changed {
 		if !repo.Prose(file) {
 			name, _ := filepath.Rel(s.Config.Root, file)
@@ -138,7 +139,7 @@ func (r *tierRun) lastFailed(jobs []*runner.Job) []*runner.Job {
 		red := r.past.Red[job.Suite]
 		tests := slices.DeleteFunc(slices.Clone(job.Tests), func(name string) bool { return !red[name] })
 		switch {
-		case red[""], len(job.Tests) == 0 && len(red) > 0 && r.plan.Unlisted:
+		case red[""], len(job.Tests) == 0 && len(red) > 0 && r.plan.DynamicTests:
 			failed = append(failed, job)
 		case len(tests) > 0:
 			failed = append(failed, job.With(tests))

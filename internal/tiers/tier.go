@@ -1,32 +1,41 @@
-// Package tiers plans the jobs of each tier of the pyramid, and takes a tier
-// through selection, set-up, running and teardown.
+// Package tiers says what a tier of the pyramid is, and takes any tier through
+// selection, set-up, running and teardown. Each tier has a folder below it.
 package tiers
 
 import (
 	"context"
-	"maps"
-	"os"
-	"slices"
 
-	"github.com/plextest/plextest/internal/cache"
+	"github.com/spf13/pflag"
+
 	"github.com/plextest/plextest/internal/config"
-	"github.com/plextest/plextest/internal/gotest"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 )
 
 // Tier is one level of the pyramid.
 type Tier struct {
-	Name   string
-	Budget result.Budget
+	Name string
+	Help Help
+	// Flags adds the flags that only this tier's command has. It may be nil.
+	Flags func(*pflag.FlagSet, *Options)
+	// GoFlags returns the configured go test flags. It is nil for a tier that takes none.
+	GoFlags func(*config.Config) []string
+	Budget  func(*config.Config) result.Budget
+	// Needs says what the tier depends on, for the run and for plextest doctor.
+	Needs func(*Session) ([]Need, error)
+	// Absent tells doctor why the repository does not have the tier, without planning it.
+	// It is nil where planning starts no program.
+	Absent func(context.Context, *Session) (string, error)
 	// Plan finds the tests. It runs none, changes nothing, and needs neither an
 	// engine nor a cluster, since plextest list calls it too.
 	Plan func(context.Context, *Session) (*Plan, error)
 }
 
-// All returns the tiers in the order that they run.
-func All(c *config.Config) []Tier {
-	return []Tier{Unit(c), Integration(c), Script(c), E2E(c)}
+// Help is the text of a tier's command.
+type Help struct {
+	Args, Short, Long, Example string
+	// PassFlags says where the tool's own flags belong, in a tier that takes none after --.
+	PassFlags string
 }
 
 // Plan is a tier's jobs, with what has to happen around them. Shards, --failed,
@@ -44,18 +53,19 @@ type Plan struct {
 	FailFast bool
 	// Variant names the flags under which timings are comparable.
 	Variant string
-	// Incomplete says that some suites could not even be named.
-	Incomplete bool
-	// Unlisted says that a job with no Tests may yet report some.
-	Unlisted bool
-	// Filtered says that the jobs leave out some tests of their suites.
-	Filtered bool
-	// Narrowed says that only some of each test's subtests will run.
-	Narrowed bool
+	// DiscoveryFailed says that some suites could not even be named.
+	DiscoveryFailed bool
+	// DynamicTests says that a job with no Tests may yet report some.
+	DynamicTests bool
+	// FiltersTests says that the jobs leave out some tests of their suites.
+	FiltersTests bool
+	// FiltersSubtests says that only some of each test's subtests will run.
+	FiltersSubtests bool
 	// Affected says why the changed files can affect a job, or nothing if they
 	// cannot. When nil, any file but documentation affects every job.
 	Affected func(job *runner.Job, changed []string) string
 	// SetUp prepares the jobs that were selected, and is not called for none.
+	// They are this run's copies, so it can say when each is ready.
 	// Its time is build time. An error fails the tier with every test not run;
 	// the first line is the reason and the rest is shown as output.
 	SetUp func(ctx context.Context, selected []*runner.Job) error
@@ -65,72 +75,8 @@ type Plan struct {
 	TearDown func(ctx context.Context, outcome *result.Tier) error
 }
 
-// Options are the parts of a command line that are not config.
-type Options struct {
-	// Args select packages, scripts or suites.
-	Args []string
-	// GoFlags are the arguments after --.
-	GoFlags []string
-	// Keep leaves containers and clusters in place.
-	Keep bool
-	// Step runs one test a process, starting at From.
-	Step bool
-	From string
-
-	Stress  runner.Stress
-	Failed  bool
-	Changed string
-	// Why says why --changed chose each job.
-	Why bool
-	// Listing says that the plan will be shown and not run.
-	Listing bool
-	// KeepGoing runs later tiers after one has failed.
-	KeepGoing bool
-}
-
-// Session is what the tiers of one command share.
-type Session struct {
-	Options
-	Config *config.Config
-	// Cwd is the absolute working folder.
-	Cwd string
-	// Env is the environment that plextest was started with.
-	Env []string
-	// Self is the plextest executable.
-	Self string
-	// ConfigFlag is the --config argument, which a rerun has to repeat.
-	ConfigFlag string
-	Cache      *cache.Run
-	Emit       result.Sink
-	// Redirected are the files that plextest's own streams go to.
-	Redirected []os.FileInfo
-
-	// outputs are the files that flags after -- make the run write.
-	outputs []string
-	// goEnv is the go command's settings in the working folder, once read.
-	goEnv gotest.GoEnv
-	// coverage is shared, so that -coverprofile covers both Go tiers.
-	coverage *gotest.CoverProfile
-}
-
-// envPairs returns a config's variables as NAME=value, in a fixed order.
-func envPairs(variables map[string]string) []string {
-	var pairs []string
-	for _, name := range slices.Sorted(maps.Keys(variables)) {
-		pairs = append(pairs, name+"="+variables[name])
-	}
-	return pairs
-}
-
-// command returns the start of a plextest command line that uses this run's config.
-func (s *Session) command(tier string) []string {
-	if s.ConfigFlag != "" {
-		return []string{"plextest", tier, "--config", s.ConfigFlag}
-	}
-	return []string{"plextest", tier}
-}
-
-func budgetOf(b config.Budget) result.Budget { return result.Budget{Suite: b.Suite, Test: b.Test} }
+// BudgetOf returns a tier's limits as a result holds them.
+func BudgetOf(b config.Budget) result.Budget { return result.Budget{Suite: b.Suite, Test: b.Test} }
 
 // PolicyOf returns the settings that turn a warning into a failure.
 func PolicyOf(c *config.Config) result.Policy {

@@ -83,8 +83,8 @@ func (f *Flags) Select(names []string) []string {
 	})
 }
 
-// NarrowsSubtests reports whether -run or -skip chooses among subtests.
-func (f *Flags) NarrowsSubtests() bool {
+// FiltersSubtests reports whether -run or -skip chooses among subtests.
+func (f *Flags) FiltersSubtests() bool {
 	return slices.ContainsFunc(append(f.selector("run"), f.selector("skip")...), func(a alternative) bool { return a.below != "" })
 }
 

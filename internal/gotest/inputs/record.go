@@ -9,6 +9,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -29,8 +30,8 @@ type Run struct {
 
 // Record returns a run's inputs. It fails when they cannot be known, or one has
 // changed during the run.
-func (w *World) Record(ctx context.Context, run Run) ([]Input, error) {
-	o := observations{World: w, seen: map[Input]bool{}}
+func (w *Snapshot) Record(ctx context.Context, run Run) ([]Input, error) {
+	o := observations{Snapshot: w, seen: map[Input]bool{}}
 	for _, log := range run.Logs {
 		if err := o.readLog(log, run.Dir); err != nil {
 			return nil, err
@@ -52,7 +53,7 @@ func (w *World) Record(ctx context.Context, run Run) ([]Input, error) {
 
 // moved returns a file of the repository that the input covers and that changed
 // under the tests, so that its digest may not be of what they read.
-func (w *World) moved(ctx context.Context, input Input) string {
+func (w *Snapshot) moved(ctx context.Context, input Input) string {
 	paths := []string{w.absolute(input.Name)}
 	switch input.Kind {
 	case variable, environment:
@@ -92,7 +93,7 @@ func nearestExisting(path string) (existing, missing string) {
 }
 
 type observations struct {
-	*World
+	*Snapshot
 	seen map[Input]bool
 	// spawned says that a process was started, and builds that it may read Go source.
 	spawned, builds bool
@@ -142,7 +143,7 @@ func (o *observations) addPath(kind Kind, path string) {
 	// os/exec opens the null device for a child, and examines programs on PATH.
 	o.spawned = o.spawned || path == os.DevNull
 	inside := repo.Contains(o.Root, path)
-	if info, err := os.Stat(path); kind == examined && err == nil && info.Mode().IsRegular() && info.Mode()&0o111 != 0 {
+	if info, err := os.Stat(path); kind == examined && err == nil && isProgram(path, info) {
 		o.spawned, o.builds = true, o.builds || inside || slices.Contains(buildTools, filepath.Base(path))
 	}
 	switch {
@@ -169,7 +170,7 @@ func (o *observations) addUnlogged(run Run) {
 	o.add(tree, o.relative(filepath.Join(run.Dir, "testdata")))
 
 	early := o.earlyEffects(run.Local)
-	own := o.Habits(run.Own)
+	own := o.SideEffects(run.Own)
 	spawned := o.spawned || early.spawns || own.Spawns
 	for _, name := range early.variables {
 		o.add(variable, name)
@@ -193,4 +194,12 @@ func (o *observations) addUnlogged(run Run) {
 	if early.spawns || spawned && (o.builds || own.NamesBuildTool) {
 		o.add(repoCode, "")
 	}
+}
+
+// isProgram goes by the extension on Windows, which has no execute bits.
+func isProgram(path string, info os.FileInfo) bool {
+	if runtime.GOOS == "windows" {
+		return slices.Contains([]string{".exe", ".com", ".bat", ".cmd"}, strings.ToLower(filepath.Ext(path)))
+	}
+	return info.Mode().IsRegular() && info.Mode()&0o111 != 0
 }

@@ -19,8 +19,8 @@ func write(t *testing.T, path, text string) string {
 	return path
 }
 
-func settled(root string) *World {
-	return &World{Root: root, Since: time.Now().Add(time.Hour), IsOutput: func(path string) bool { return filepath.Base(path) == "junit.xml" }}
+func settled(root string) *Snapshot {
+	return &Snapshot{Root: root, Since: time.Now().Add(time.Hour), IsOutput: func(path string) bool { return filepath.Base(path) == "junit.xml" }}
 }
 
 func TestRecordedInputsHoldUntilOneChanges(t *testing.T) {

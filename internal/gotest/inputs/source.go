@@ -33,11 +33,11 @@ type summary struct {
 	// early is the code that runs before the first test.
 	early     effects
 	functions map[string][]*effects
-	Habits
+	SideEffects
 }
 
-// Habits is what a package's source shows of its tests' reach.
-type Habits struct {
+// SideEffects is what a package's source shows of its tests' reach.
+type SideEffects struct {
 	Spawns, NamesBuildTool bool
 	// ListsVariables says that it calls os.Environ, which the test log misses.
 	ListsVariables bool
@@ -47,12 +47,12 @@ type Habits struct {
 	Paths []string
 }
 
-// Habits reads the given sources.
-func (w *World) Habits(sources []Source) Habits {
-	var all Habits
+// SideEffects reads the given sources.
+func (w *Snapshot) SideEffects(sources []Source) SideEffects {
+	var all SideEffects
 	for _, source := range sources {
 		for _, file := range source.Files {
-			h := w.summarize(file).Habits
+			h := w.summarize(file).SideEffects
 			all.Spawns, all.NamesBuildTool = all.Spawns || h.Spawns, all.NamesBuildTool || h.NamesBuildTool
 			all.ListsVariables = all.ListsVariables || h.ListsVariables
 			all.LeavesFolder, all.Paths = all.LeavesFolder || h.LeavesFolder, append(all.Paths, h.Paths...)
@@ -62,7 +62,7 @@ func (w *World) Habits(sources []Source) Habits {
 }
 
 // earlyEffects follows the calls from every init, variable initialiser and TestMain.
-func (w *World) earlyEffects(sources []Source) effects {
+func (w *Snapshot) earlyEffects(sources []Source) effects {
 	packages := map[string][]*summary{}
 	for _, source := range sources {
 		for _, file := range source.Files {
@@ -109,11 +109,11 @@ func isLoader(f function) bool {
 	return strings.Contains(host, ".") && (loaderName.MatchString(f.name) || strings.Contains(path.Base(f.pkg), "env"))
 }
 
-func (w *World) summarize(file string) *summary {
+func (w *Snapshot) summarize(file string) *summary {
 	compute, _ := w.sources.LoadOrStore(file, sync.OnceValue(func() *summary {
 		syntax, err := parser.ParseFile(token.NewFileSet(), file, nil, parser.SkipObjectResolution)
 		if err != nil {
-			return &summary{early: effects{spawns: true}, Habits: Habits{Spawns: true, NamesBuildTool: true, LeavesFolder: true}}
+			return &summary{early: effects{spawns: true}, SideEffects: SideEffects{Spawns: true, NamesBuildTool: true, LeavesFolder: true}}
 		}
 		return summarizeSyntax(syntax)
 	}))

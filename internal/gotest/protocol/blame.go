@@ -53,6 +53,7 @@ func (t *Tracker) blame(j *Judgement, exit Exit, crash string) {
 	for _, e := range slices.Backward(open) {
 		switch {
 		case guilty[e]:
+			e.row.Final = exit.Interrupted != ""
 			t.finishOpen(e, result.Fail, reason, crash)
 		case e.childFailed:
 			t.finishOpen(e, result.Fail, "", "")
@@ -92,8 +93,8 @@ func (t *Tracker) accuse(open []*entry, exit Exit, crash string) (guilty map[*en
 	}
 	everyBusy := busy(func(*entry) bool { return true })
 	switch {
-	case exit.Interrupted:
-		return everyBusy, "interrupted", len(everyBusy) > 0
+	case exit.Interrupted != "":
+		return everyBusy, exit.Interrupted, len(everyBusy) > 0
 	case exit.Killed != "":
 		if guilty = busy(func(e *entry) bool { return slices.Contains(t.overdue, e.top()) }); len(guilty) == 0 {
 			guilty = everyBusy

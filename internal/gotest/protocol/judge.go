@@ -14,9 +14,9 @@ import (
 type Exit struct {
 	Code   int
 	Status string
-	// Killed says why plextest ended the process, if it did.
-	Killed      string
-	Interrupted bool
+	// Killed says which time-out ended the process, and Interrupted why the run
+	// stopped under it.
+	Killed, Interrupted string
 }
 
 // Judgement is what one process came to.
@@ -52,7 +52,7 @@ func (t *Tracker) Judge(exit Exit) *Judgement {
 	t.settle()
 	t.inferEnding(exit, crash)
 	switch {
-	case t.started == 0 && t.plan.HasTestMain && exit.Code == 0 && exit.Killed == "" && !exit.Interrupted &&
+	case t.started == 0 && t.plan.HasTestMain && exit.Code == 0 && exit.Killed == "" && exit.Interrupted == "" &&
 		(t.ending == nil || t.ending.passed):
 		t.skipPackage()
 	case t.ending == nil || len(t.open) > 0:
@@ -129,8 +129,8 @@ func (t *Tracker) checkEnding(j *Judgement, exit Exit, crash string) {
 	failed := t.anyFailed()
 	switch {
 	case t.failLateTest(crash, exit):
-	case exit.Interrupted:
-		t.problem(j, "interrupted after the tests had finished", crash)
+	case exit.Interrupted != "":
+		t.problem(j, exit.Interrupted+" after the tests had finished", crash)
 	case exit.Killed != "":
 		t.problem(j, exit.Killed+", after the tests had finished", crash)
 	case !failed && !t.ending.passed:

@@ -57,8 +57,8 @@ func Update(path string, change func(*Record)) error {
 // Scope says how much of a tier a run covered.
 type Scope struct {
 	Variant string
-	// Narrowed says that only some subtests ran, so a pass proves little.
-	Narrowed bool
+	// FiltersSubtests says that only some subtests ran, so a pass proves little.
+	FiltersSubtests bool
 	// Whole holds the suites whose every test was selected.
 	Whole map[string]bool
 }
@@ -69,24 +69,24 @@ func (r *Record) Add(tier *result.Tier, scope Scope) {
 		r.Timings[scope.Variant] = Timings{}
 	}
 	for suite, whole := range scope.Whole {
-		if whole && !scope.Narrowed {
+		if whole && !scope.FiltersSubtests {
 			delete(r.Red, suite)
 		}
 	}
 	for _, suite := range tier.Suites {
-		if !scope.Narrowed {
+		if !scope.FiltersSubtests {
 			r.Timings[scope.Variant].add(suite, scope.Whole[suite.Name])
 		}
-		r.addVerdicts(suite, scope.Narrowed)
+		r.addVerdicts(suite, scope.FiltersSubtests)
 	}
 }
 
-func (r *Record) addVerdicts(suite *result.Suite, narrowed bool) {
+func (r *Record) addVerdicts(suite *result.Suite, filtersSubtests bool) {
 	red := r.Red[suite.Name]
 	if red == nil {
 		red = map[string]bool{}
 	}
-	if !narrowed {
+	if !filtersSubtests {
 		for _, test := range suite.Tests {
 			delete(red, test.Top())
 		}

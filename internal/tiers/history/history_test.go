@@ -26,7 +26,7 @@ func TestAFailureIsRememberedUntilThatTestPassesInFull(t *testing.T) {
 		return Load(path).Red["p"]
 	}
 	red(tierOf(0, row("A", result.Fail, 0), row("B", result.NotRun, 0)), Scope{})
-	if got := red(tierOf(0, row("A", result.Pass, 0)), Scope{Narrowed: true}); len(got) != 2 {
+	if got := red(tierOf(0, row("A", result.Pass, 0)), Scope{FiltersSubtests: true}); len(got) != 2 {
 		t.Errorf("a pass of some subtests leaves %v", got)
 	}
 	if got := red(tierOf(0, row("A", result.Pass, 0)), Scope{}); len(got) != 1 || !got["B"] {

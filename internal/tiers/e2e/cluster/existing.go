@@ -42,9 +42,20 @@ func writeKubeconfig(scratch, context string) (string, error) {
 	return file, errors.Join(err, os.WriteFile(file, data, 0o600))
 }
 
-// OpenExisting finds the configured context. The user's files stay as they are:
-// the context is selected by a file in scratch that comes before them.
+// OpenExisting selects the configured context. The user's files stay as they are:
+// a file in scratch comes before them.
 func OpenExisting(c *config.Config, scratch string) (Existing, error) {
+	existing, err := FindExisting(c)
+	if err != nil {
+		return existing, err
+	}
+	selector, err := writeKubeconfig(scratch, existing.Context)
+	existing.Kubeconfig = selector + string(os.PathListSeparator) + existing.Kubeconfig
+	return existing, err
+}
+
+// FindExisting finds the configured context, and writes nothing.
+func FindExisting(c *config.Config) (Existing, error) {
 	files := kubeconfigFiles(c)
 	wanted := c.E2E.Cluster.Context
 	var contexts []string
@@ -68,14 +79,13 @@ func OpenExisting(c *config.Config, scratch string) (Existing, error) {
 	}
 	where := strings.Join(files, " and ")
 	if wanted = cmp.Or(wanted, current); wanted == "" {
-		return Existing{}, fault.Usage("%s has no current context; set e2e.cluster.context to one of %q", where, contexts)
+		return Existing{}, fault.WithCure(fault.Usage("%s has no current context", where), fmt.Sprintf("set e2e.cluster.context to one of %q", contexts))
 	}
 	if !slices.Contains(contexts, wanted) {
 		return Existing{}, fault.Usage("e2e.cluster.context: there is no context %q in %s%s", wanted, where,
 			cmp.Or(spelling.Hint(wanted, contexts), fmt.Sprintf("; name one of %q", contexts)))
 	}
-	selector, err := writeKubeconfig(scratch, wanted)
-	return Existing{Context: wanted, Kubeconfig: strings.Join(append([]string{selector}, files...), string(os.PathListSeparator))}, err
+	return Existing{Context: wanted, Kubeconfig: strings.Join(files, string(os.PathListSeparator))}, nil
 }
 
 // kubeconfigFiles returns the named file, or else those that kubectl would read.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	kind "sigs.k8s.io/kind/pkg/cluster"
 	"sigs.k8s.io/kind/pkg/cluster/nodeutils"
@@ -13,10 +14,10 @@ import (
 	"sigs.k8s.io/kind/pkg/log"
 )
 
-// HelperFlag is the hidden flag of plextest e2e that makes it serve one call.
+// HelperCommand is the hidden first argument that makes plextest serve one call.
 // The kind library takes no context and reads the process's environment, so it
 // runs in a process that can be given an engine, and be ended.
-const HelperFlag = "call-kind"
+const HelperCommand = "__call-kind"
 
 // call is one use of the kind library.
 type call struct {
@@ -34,12 +35,12 @@ const (
 	verbLogs   = "logs"
 )
 
-// Serve makes the call that is the value of HelperFlag, and prints its progress.
-func Serve(request string, out io.Writer) error {
+// Serve makes the call that follows HelperCommand, and prints its progress.
+func Serve(args []string, out io.Writer) error {
 	var c call
 	// To kind, no name is the user's own cluster, and no kubeconfig the user's own file.
-	if err := json.Unmarshal([]byte(request), &c); err != nil || c.Cluster == "" || c.Verb == verbCreate && c.Kubeconfig == "" {
-		return fmt.Errorf("--%s is for plextest's own use", HelperFlag)
+	if err := json.Unmarshal([]byte(strings.Join(args, " ")), &c); err != nil || c.Cluster == "" || c.Verb == verbCreate && c.Kubeconfig == "" {
+		return fmt.Errorf("%s is for plextest's own use", HelperCommand)
 	}
 	err := c.make(kind.NewProvider(kind.ProviderWithDocker(), kind.ProviderWithLogger(kindLog{out: out})))
 	if failed := kindexec.RunErrorForError(err); failed != nil {

@@ -45,7 +45,7 @@ func (h Host) call(ctx context.Context, c call, watch io.Writer) error {
 	}
 	defer log.Close()
 	err = runner.Check(ctx, runner.Command{
-		Args: []string{h.Self, "e2e", "--" + HelperFlag, string(request)},
+		Args: []string{h.Self, HelperCommand, string(request)},
 		Dir:  h.Root, Env: h.Env, Output: io.MultiWriter(log, watch), Timeout: h.Timeout,
 	})
 	failed, ok := errors.AsType[*runner.CommandError](err)

@@ -1,0 +1,101 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plextest/plextest/internal/gotest/goflags"
+	"github.com/plextest/plextest/internal/tiers"
+	"github.com/plextest/plextest/internal/tiers/containers"
+	"github.com/plextest/plextest/internal/tiers/registry"
+)
+
+// testCommands returns a command for each tier, and one for them all.
+func (a *app) testCommands() (commands []*cobra.Command) {
+	for _, tier := range registry.All {
+		commands = append(commands, a.tierCommand(tier))
+	}
+	return append(commands, a.allCommand())
+}
+
+func (a *app) tierCommand(tier tiers.Tier) *cobra.Command {
+	var o tiers.Options
+	help := tier.Help
+	cmd := &cobra.Command{Use: tier.Name + " " + help.Args, Short: help.Short, Long: help.Long, Example: help.Example}
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		if _, after := splitAtDash(cmd, args); len(after) > 0 && tier.GoFlags == nil {
+			return fmt.Errorf("%s after -- cannot be passed on: %s", after[0], help.PassFlags)
+		}
+		return nil
+	}
+	if tier.Flags != nil {
+		tier.Flags(cmd.Flags(), &o)
+	}
+	return a.runsTiers(cmd, &o, tier)
+}
+
+func (a *app) allCommand() *cobra.Command {
+	var o tiers.Options
+	cmd := &cobra.Command{
+		Use:   "all [-- go test flags]",
+		Short: "Run every tier that the repository has, with one report",
+		Long: `Run the unit, integration, script and E2E tiers in that order, stopping after the
+first that fails. The flags after -- go to the two Go tiers.`,
+		Example: `  plextest all
+  plextest all --keep-going --junit junit.xml -- -race`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if names, _ := splitAtDash(cmd, args); len(names) > 0 {
+				return fmt.Errorf("all takes no names; to run only %s, use its tier's command", names[0])
+			}
+			return nil
+		},
+	}
+	cmd.Flags().BoolVar(&o.KeepGoing, "keep-going", false, "run the later tiers after one has failed")
+	containers.AddFlags(cmd.Flags(), &o)
+	return a.runsTiers(cmd, &o, registry.All...)
+}
+
+// runsTiers makes cmd run some tiers, with the flags that all tiers share.
+func (a *app) runsTiers(cmd *cobra.Command, o *tiers.Options, chosen ...tiers.Tier) *cobra.Command {
+	addTierFlags(cmd.Flags(), o)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		o.Args, o.GoFlags = splitAtDash(cmd, args)
+		return a.withSession(cmd, *o, func(s *tiers.Session) error {
+			if s.Config.GoJSON == "" && wantsGoJSON(s, chosen) {
+				s.Config.GoJSON = standardOutput
+			}
+			out, err := a.openOutputs(s.Config)
+			if err != nil {
+				return err
+			}
+			s.Emit = out.emit
+			run := tiers.Run(cmd.Context(), s, chosen)
+			run.Signal = int(signalOf(cmd.Context()))
+			return out.finish(run)
+		})
+	}
+	return cmd
+}
+
+// wantsGoJSON reports whether go test's -json was given. One tier's config does
+// not decide it for a run of several.
+func wantsGoJSON(s *tiers.Session, chosen []tiers.Tier) bool {
+	if chosen[0].GoFlags == nil {
+		return false
+	}
+	var configured []string
+	if len(chosen) == 1 {
+		configured = chosen[0].GoFlags(s.Config)
+	}
+	flags, err := goflags.Parse(s.Cwd, os.Getenv("GOFLAGS"), configured, s.GoFlags)
+	return err == nil && flags.On("json")
+}
+
+func splitAtDash(cmd *cobra.Command, args []string) (before, after []string) {
+	if dash := cmd.ArgsLenAtDash(); dash >= 0 {
+		return args[:dash], args[dash:]
+	}
+	return args, nil
+}

@@ -1,0 +1,129 @@
+package gotest
+
+import (
+	"context"
+	"slices"
+
+	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/runner"
+)
+
+// Test runs some of a ready package's tests, in as many processes as it takes to
+// give each a verdict.
+func (e *Run) Test(ctx context.Context, pkg *Package, a runner.Attempt) *result.Suite {
+	p := e.packages[pkg]
+	switch {
+	case p.problem != nil:
+		problem := *p.problem
+		problem.Rerun = e.Rerun(pkg, "")
+		return &result.Suite{Problems: []result.Problem{problem}}
+	case p.cached():
+		return e.replay(p, a)
+	case p.built.Binary == "":
+		return e.testless(p)
+	}
+	r := packageAttempt{Run: e, pkg: p, attempt: a, suite: &result.Suite{}}
+	if p.selects(a.Tests) {
+		r.runThrough(ctx, a.Tests)
+	} else {
+		for _, batch := range batches(a.Tests, func(name string) string { return name }) {
+			r.runThrough(ctx, batch)
+		}
+	}
+	if len(r.executions) == 1 {
+		r.suite.Coverage = r.executions[0].Coverage
+	}
+	switch red := r.suite.Counts().Red(); {
+	case !red && p.slot != nil && a.Retry == 0:
+		e.storeIfComplete(ctx, p, r.executions)
+	case red && p.slot == nil && p.key != "" && ctx.Err() == nil:
+		e.invalidate(p)
+	}
+	return r.suite
+}
+
+// packageAttempt is one attempt at a package.
+type packageAttempt struct {
+	*Run
+	pkg        *packageRun
+	attempt    runner.Attempt
+	suite      *result.Suite
+	executions []*execution
+}
+
+func (r *packageAttempt) launch(ctx context.Context, tests []string) *execution {
+	l := launch{Attempt: r.attempt, benchmarks: len(r.executions) == 0}
+	l.Tests = tests
+	x := r.execute(ctx, r.pkg, l)
+	r.executions, r.suite.Elapsed = append(r.executions, x), r.suite.Elapsed+x.elapsed
+	return x
+}
+
+// runThrough starts a new process after each crash, for the tests that it cut off.
+func (r *packageAttempt) runThrough(ctx context.Context, tests []string) {
+	x := r.launch(ctx, tests)
+	carryOn := func() bool { return ctx.Err() == nil && !r.Flags.On("failfast") }
+	if x.Crashed && carryOn() {
+		r.recoverCoverage(ctx, x)
+		r.isolate(ctx, x)
+	}
+	r.suite.Tests = append(r.suite.Tests, x.Rows...)
+	r.suite.AddProblems(x.Problems)
+
+	again := slices.DeleteFunc(slices.Clone(tests), func(name string) bool {
+		_, found := slices.BinarySearch(x.Again, name)
+		return !found
+	})
+	// A process that settled no test would only crash the same way again.
+	if len(again) == 0 || len(again) == len(tests) {
+		return
+	}
+	for _, batch := range batches(again, func(name string) string { return name }) {
+		if carryOn() {
+			r.runThrough(ctx, batch)
+		}
+	}
+}
+
+// isolate runs each suspect of a crash alone. If the crash comes back, those
+// verdicts stand; if not, all the suspects stay failed.
+func (r *packageAttempt) isolate(ctx context.Context, crashed *execution) {
+	var rows []*result.Test
+	var problems []result.Problem
+	reproduced := false
+	for _, name := range crashed.Suspects {
+		alone := r.launch(ctx, []string{name})
+		if ctx.Err() != nil || !slices.ContainsFunc(alone.Rows, func(row *result.Test) bool { return row.Name == name }) {
+			return
+		}
+		rows, problems, reproduced = append(rows, alone.Rows...), append(problems, alone.Problems...), reproduced || alone.Crashed
+	}
+	if !reproduced {
+		return
+	}
+	crashed.Rows = slices.DeleteFunc(crashed.Rows, func(row *result.Test) bool {
+		return slices.Contains(crashed.Suspects, row.Top()) && !slices.Contains(crashed.FailedAnyway, row.Top())
+	})
+	crashed.Rows = append(crashed.Rows, slices.DeleteFunc(rows, func(row *result.Test) bool {
+		return slices.Contains(crashed.FailedAnyway, row.Top()) && row.Verdict != result.Fail
+	})...)
+	crashed.Problems = append(crashed.Problems, problems...)
+}
+
+// recoverCoverage runs the tests that passed before a crash once more, only for
+// their counters, which died with the process.
+func (r *packageAttempt) recoverCoverage(ctx context.Context, crashed *execution) {
+	if crashed.profile == "" || hasBlocks(crashed.profile) {
+		return
+	}
+	quiet := launch{Attempt: r.attempt}
+	quiet.Tests, quiet.Emit = nil, func(result.Event) {}
+	for _, row := range crashed.Rows {
+		if row.Verdict == result.Pass && r.pkg.index.declared[row.Name] > 0 && !slices.Contains(quiet.Tests, row.Name) {
+			quiet.Tests = append(quiet.Tests, row.Name)
+		}
+	}
+	if len(quiet.Tests) > 0 {
+		r.execute(ctx, r.pkg, quiet)
+	}
+}

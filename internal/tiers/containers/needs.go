@@ -1,0 +1,73 @@
+package containers
+
+import (
+	"context"
+	"errors"
+
+	"github.com/moby/moby/client"
+
+	"github.com/plextest/plextest/internal/docker"
+	"github.com/plextest/plextest/internal/docker/images"
+	"github.com/plextest/plextest/internal/tiers"
+)
+
+// EngineNeed stops the run when the engine is required. Otherwise used, if not nil,
+// says whether the tests would miss it.
+func EngineNeed(s *tiers.Session, env []string, required bool, used func(context.Context) bool) tiers.Need {
+	need := tiers.Need{Check: tiers.Single(func(ctx context.Context) tiers.Finding {
+		const name = "Docker engine"
+		engine, err := s.Engines.Find(ctx, env)
+		if err == nil {
+			return tiers.Met(name, engine.String()+", API "+engine.APIVersion)
+		}
+		// An engine that is there and broken stops a tier that an absent one would not.
+		return tiers.GapOfError(name, err, docker.StartEngine).
+			NeededIf(required || !errors.Is(err, docker.ErrNoEngine) || used != nil && used(ctx))
+	})}
+	if required {
+		need.Blocks = tiers.EveryJob
+	}
+	return need
+}
+
+// RyukNeed looks for the reaper's image, when the reaper is on.
+func RyukNeed(s *tiers.Session, env []string, ryuk docker.Ryuk) tiers.Need {
+	return tiers.Need{Check: tiers.Single(func(ctx context.Context) tiers.Finding {
+		switch {
+		case !ryuk.On:
+			return tiers.Met("Ryuk", "off ("+ryuk.Why+"), so preclean removes leftovers")
+		case LacksImage(ctx, s, env, "testcontainers/ryuk"):
+			return tiers.Doubt("Ryuk", "on ("+ryuk.Why+"), but its image is not on the engine", "let testcontainers pull it, or run with --ryuk=false")
+		}
+		return tiers.Met("Ryuk", "on ("+ryuk.Why+")")
+	})}
+}
+
+// LacksImage is false when no engine can tell. A name with no tag takes any.
+func LacksImage(ctx context.Context, s *tiers.Session, env []string, name string) bool {
+	engine, err := s.Engines.Find(ctx, env)
+	if err != nil {
+		return false
+	}
+	var listed client.ImageListResult
+	err = engine.Ask(ctx, "list its images", func(ctx context.Context) (err error) {
+		listed, err = engine.Client.ImageList(ctx, client.ImageListOptions{Filters: client.Filters{}.Add("reference", name)})
+		return err
+	})
+	return err == nil && len(listed.Items) == 0
+}
+
+// BuilderNeed is for a tier that builds images.
+func BuilderNeed(env []string) tiers.Need {
+	return tiers.Need{Check: tiers.Single(func(ctx context.Context) tiers.Finding {
+		const name = "image builder"
+		switch cli, err := images.FindCLI(ctx, env); {
+		case err != nil:
+			return tiers.Gap(name, "images are built with the docker command, which is not on PATH", "install the Docker CLI")
+		case !cli.BuildKit:
+			return tiers.Doubt(name, cli.Path+", without BuildKit", "for cache mounts, install the buildx plugin and unset DOCKER_BUILDKIT")
+		default:
+			return tiers.Met(name, cli.Path+", with BuildKit")
+		}
+	})}
+}

@@ -1,0 +1,215 @@
+// Package e2e is the tier of Chainsaw and Playwright tests, with a cluster around them.
+package e2e
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/tiers"
+	"github.com/plextest/plextest/internal/tiers/containers"
+	"github.com/plextest/plextest/internal/tiers/e2e/chainsaw"
+	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
+	"github.com/plextest/plextest/internal/tiers/e2e/playwright"
+)
+
+const tierName = "e2e"
+
+// Tier is the E2E tier.
+var Tier = tiers.Tier{
+	Name: tierName,
+	Help: tiers.Help{
+		Args:  "[suites]",
+		Short: "Create a cluster, load the images, and run Chainsaw and Playwright",
+		Long: `Create a kind cluster while the images build, load them, run the e2e.setup
+commands, run the Chainsaw tests and then the Playwright specs, and delete the
+cluster. After a failure its logs are in e2e.artifacts. Your own kubeconfig and
+clusters are left alone, unless e2e.cluster.provider is existing.
+
+A suite is a folder, a file, FOLDER:TEST, a glob or a part of a test's name.`,
+		Example: `  plextest e2e --junit junit.xml
+  plextest e2e --keep tests/e2e/upgrade
+  plextest e2e web/login.spec.ts
+  PLEXTEST_E2E_CLUSTER_PROVIDER=existing PLEXTEST_E2E_CLUSTER_CONTEXT=kind-dev plextest e2e`,
+		PassFlags: "put it in e2e.chainsaw.flags or e2e.playwright.flags",
+	},
+	Flags: func(flags *pflag.FlagSet, o *tiers.Options) {
+		flags.BoolVar(&o.Keep, "keep", false, "leave the cluster in place, for you and for the next run")
+	},
+	Budget: func(c *config.Config) result.Budget { return tiers.BudgetOf(c.E2E.Budget) },
+	Needs:  needs,
+	Absent: func(_ context.Context, s *tiers.Session) (string, error) {
+		found, err := discover(s)
+		return found.absent, err
+	},
+	Plan: plan,
+}
+
+// contents is what the repository has for the tier.
+type contents struct {
+	suites []chainsaw.Suite
+	// webFolders hold the Playwright configs.
+	webFolders []string
+	provider   string
+	absent     string
+}
+
+func discover(s *tiers.Session) (contents, error) {
+	return tiers.Shared(s, "e2e contents", func() (found contents, err error) {
+		c := s.Config
+		if found.suites, err = chainsaw.Configured(c); err != nil {
+			return found, err
+		}
+		if found.webFolders, err = playwright.Folders(c); err != nil {
+			return found, err
+		}
+		found.provider = c.E2E.Cluster.Provider
+		switch {
+		case len(found.suites)+len(found.webFolders) == 0 && len(c.E2E.Suites) > 0:
+			found.absent = "no Chainsaw test in the folders of e2e.suites, and no Playwright config"
+		case len(found.suites)+len(found.webFolders) == 0:
+			found.absent = "no Chainsaw test under " + c.E2E.Dir + ", and no Playwright config"
+		// Specs alone, with nothing to deploy, have no use for a cluster that nobody asked for.
+		case len(found.suites)+len(c.E2E.Setup) == 0 && !containers.HasImages(c, tierName) && c.E2E.Cluster.KindConfig == "" &&
+			c.Origin("e2e.cluster.provider") == config.OriginDefault:
+			found.provider = config.ProviderNone
+		}
+		return found, nil
+	})
+}
+
+// run is the E2E tier from its plan to its teardown.
+type run struct {
+	*tiers.Session
+	provider string
+	settings *chainsaw.Settings
+	// chainsawTests are by suite and name.
+	chainsawTests map[[2]string]chainsaw.Test
+	webSuites     []*webSuite
+
+	// The rest is set up for the selected jobs.
+	chainsaw chainsaw.Runner
+	env      []string
+	docker   *containers.Run
+	kind     *cluster.Kind
+	// running ends with Ctrl-C, which the teardown's own context does not.
+	running context.Context
+	// endLingering ends what the set-up commands left running.
+	endLingering func()
+}
+
+func plan(ctx context.Context, s *tiers.Session) (*tiers.Plan, error) {
+	c := s.Config
+	found, err := discover(s)
+	if err != nil {
+		return nil, err
+	}
+	r := &run{Session: s, provider: found.provider, chainsawTests: map[[2]string]chainsaw.Test{}}
+	if r.settings, err = chainsaw.LoadSettings(c); err != nil || found.absent != "" {
+		return &tiers.Plan{Absent: found.absent}, err
+	}
+	tests := r.listChainsaw(found.suites)
+	for _, folder := range found.webFolders {
+		web := r.listWebSuite(ctx, folder)
+		r.webSuites, tests = append(r.webSuites, web), append(tests, web.tests()...)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	chosen, err := s.ChooseByName(tests, c.E2E.Dir)
+	if err != nil {
+		return nil, err
+	}
+	return r.plan(tests, chosen), nil
+}
+
+func (r *run) listChainsaw(suites []chainsaw.Suite) []tiers.Test {
+	var tests []tiers.Test
+	for _, suite := range suites {
+		for _, test := range suite.Tests {
+			if r.settings.Takes(test) {
+				r.chainsawTests[[2]string{suite.Dir, test.Name}] = test
+				tests = append(tests, tiers.Test{Suite: suite.Dir, Name: test.Name, File: test.File, Line: test.Line})
+			}
+		}
+	}
+	return tests
+}
+
+func (r *run) plan(tests []tiers.Test, chosen []bool) *tiers.Plan {
+	plan := &tiers.Plan{
+		Workers: r.settings.Parallel, Serial: r.settings.Namespace != "", FailFast: r.settings.FailFast,
+		InOrder: true, FiltersTests: len(r.Args) > 0, SetUp: r.setUp, TearDown: r.tearDown,
+	}
+	var alone, together []*runner.Job
+	specs := map[string][]string{}
+	for i, t := range tests {
+		switch test, isChainsaw := r.chainsawTests[[2]string{t.Suite, t.Name}]; {
+		case !chosen[i]:
+		case !isChainsaw:
+			specs[t.Suite] = append(specs[t.Suite], t.Name)
+		case test.Alone:
+			alone = append(alone, r.chainsawJob(t, test))
+		default:
+			together = append(together, r.chainsawJob(t, test))
+		}
+	}
+	// This is the order in which Chainsaw itself would run them.
+	plan.Jobs = slices.Concat(alone, together)
+	for _, web := range r.webSuites {
+		if names := specs[web.name]; len(names) > 0 {
+			plan.Jobs = append(plan.Jobs, web.job(names))
+			plan.DynamicTests = plan.DynamicTests || !web.listed
+		}
+	}
+	return plan
+}
+
+func (r *run) chainsawJob(t tiers.Test, test chainsaw.Test) *runner.Job {
+	return &runner.Job{
+		// Two rounds of one test would collide over its resources.
+		Suite: t.Suite, Tests: []string{t.Name}, Unreadable: test.Unreadable, Exclusive: test.Alone, Singleton: true,
+		Run: func(ctx context.Context, a runner.Attempt) *result.Suite {
+			scratch, err := r.Cache.Scratch()
+			if err != nil {
+				return tiers.SuiteOfProblem("chainsaw", err)
+			}
+			return r.RunAsTest(a.Emit, t, r.Command(tierName, t.Suite+":"+t.Name), func(log io.Writer) *result.Test {
+				return r.chainsaw.Run(ctx, test, scratch, log)
+			})
+		},
+	}
+}
+
+func (r *run) tearDown(ctx context.Context, outcome *result.Tier) error {
+	if r.endLingering != nil {
+		r.endLingering()
+	}
+	var err error
+	if r.kind != nil {
+		err = r.docker.Guard(ctx, func(ctx context.Context) error { return r.endCluster(ctx, outcome.Status == result.StatusFail) })
+	}
+	return cmp.Or(err, r.docker.Close(ctx))
+}
+
+func (r *run) endCluster(ctx context.Context, failed bool) error {
+	if failed && r.running.Err() == nil {
+		dir, err := r.kind.SaveLogs(r.running, r.Config.Abs(r.Config.E2E.Artifacts))
+		if err != nil {
+			r.Emit.Warn("the cluster's logs were not all saved: %v", err)
+		}
+		if dir != "" {
+			r.Emit.Note("the cluster's logs are in %s", dir)
+		}
+	}
+	if r.Keep {
+		return r.kind.Keep(ctx)
+	}
+	return r.kind.Delete(ctx)
+}

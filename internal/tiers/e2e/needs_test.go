@@ -1,0 +1,24 @@
+package e2e
+
+import (
+	"testing"
+
+	"github.com/plextest/plextest/internal/tiers"
+)
+
+func TestCgroupsAgainstTheNodeImage(t *testing.T) {
+	for _, test := range []struct {
+		cgroups, image string
+		want           tiers.NeedStatus
+	}{
+		{"1", "kindest/node:v1.34.4", tiers.OK},
+		{"1", "kindest/node:v1.35.0", tiers.Missing},
+		{"", "registry:5000/node:1.40", tiers.Missing},
+		{"2", "kindest/node:v1.35.0", tiers.OK},
+		{"1", "own/node:dev", tiers.Warning},
+	} {
+		if got := cgroupFinding(test.cgroups, test.image); got.Status != test.want {
+			t.Errorf("%+v: got %q", test, got)
+		}
+	}
+}

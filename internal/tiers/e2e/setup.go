@@ -1,0 +1,191 @@
+package e2e
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/tiers/containers"
+	"github.com/plextest/plextest/internal/tiers/e2e/chainsaw"
+	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
+)
+
+func (r *run) setUp(ctx context.Context, selected []*runner.Job) error {
+	c := r.Config
+	r.running, r.docker, r.kind = ctx, nil, nil
+	if r.settings.Ignored != "" && slices.ContainsFunc(selected, r.isChainsaw) {
+		r.Emit.Note("%s is not a Chainsaw Configuration, so it is not passed on", r.settings.Ignored)
+	}
+	scratch, err := r.Cache.Scratch()
+	if err != nil {
+		return err
+	}
+	switch r.provider {
+	case config.ProviderKind:
+		err = r.setUpKind(ctx, scratch)
+	case config.ProviderExisting:
+		err = r.setUpExisting(ctx, scratch)
+	default:
+		err = r.setUpNoCluster(ctx, scratch)
+	}
+	r.chainsaw = chainsaw.Runner{
+		Program: "chainsaw", Root: c.Root, Settings: r.settings, Env: r.env,
+		NoCluster: r.provider == config.ProviderNone, Timeout: c.E2E.Timeout,
+	}
+	return err
+}
+
+func (r *run) isChainsaw(job *runner.Job) bool {
+	return slices.ContainsFunc(job.Tests, func(test string) bool {
+		_, found := r.chainsawTests[[2]string{job.Suite, test}]
+		return found
+	})
+}
+
+// environment is that of the set-up commands and the tests. It leads to no
+// cluster but the one in kubeconfig, even when plextest itself runs in a Pod.
+func (r *run) environment(kubeconfig, scratch string) []string {
+	env := r.EnvWith(r.Config.E2E.Env)
+	if r.docker != nil {
+		env = append(env, r.docker.TestEnv()...)
+	}
+	return append(env, "KUBECONFIG="+kubeconfig, "KUBECACHEDIR="+filepath.Join(scratch, "kube"), "KUBERNETES_SERVICE_HOST=", "KUBERNETES_MASTER=")
+}
+
+func (r *run) setUpKind(ctx context.Context, scratch string) error {
+	recipe, err := cluster.ReadRecipe(r.Config)
+	if err != nil {
+		return err
+	}
+	if r.docker, err = containers.Open(ctx, r.Session, r.EnvWith(r.Config.E2E.Env), true); err != nil {
+		return err
+	}
+	host := r.host()
+	if r.kind, err = cluster.Claim(ctx, host, recipe); err != nil {
+		return err
+	}
+	r.env = append(r.environment(r.kind.Kubeconfig(), scratch), "PLEXTEST_CLUSTER="+r.kind.Name)
+	awaitReady := func(ctx context.Context) error { return r.kind.AwaitReady(ctx, r.Config.E2E.Cluster.ReadyTimeout) }
+
+	return r.docker.Guard(ctx, func(ctx context.Context) error {
+		var built []cluster.Image
+		both, either := errgroup.WithContext(ctx)
+		both.Go(func() (err error) {
+			built, err = r.buildImages(either)
+			return err
+		})
+		both.Go(func() error {
+			if err := r.kind.Start(either); err != nil || recipe.BringsOwnCNI {
+				return err
+			}
+			return awaitReady(either)
+		})
+		if err := both.Wait(); err != nil {
+			return err
+		}
+		if err := host.Load(ctx, r.kind.Name, built); err != nil {
+			return err
+		}
+		if err := r.runSetupCommands(ctx); err != nil || !recipe.BringsOwnCNI {
+			return err
+		}
+		return awaitReady(ctx)
+	})
+}
+
+func (r *run) setUpExisting(ctx context.Context, scratch string) error {
+	existing, err := cluster.OpenExisting(r.Config, scratch)
+	if err != nil {
+		return err
+	}
+	r.Emit.Note("cluster: your own, of context %q", existing.Context)
+	if err := existing.Reach(ctx, r.environment(existing.Kubeconfig, scratch)); err != nil {
+		return err
+	}
+	built, err := r.buildImages(ctx)
+	if err != nil {
+		return err
+	}
+	if len(built) > 0 {
+		if err := r.loadIfKind(ctx, existing.KindName(), built); err != nil {
+			return err
+		}
+	}
+	r.env = r.environment(existing.Kubeconfig, scratch)
+	return r.runSetupCommands(ctx)
+}
+
+func (r *run) loadIfKind(ctx context.Context, name string, built []cluster.Image) error {
+	host := r.host()
+	isKind, err := host.Has(ctx, name)
+	if err != nil {
+		return err
+	}
+	if !isKind {
+		r.Emit.Note("the images were not loaded, since this is no kind cluster of this engine; push them in e2e.setup")
+		return nil
+	}
+	return host.Load(ctx, name, built)
+}
+
+func (r *run) setUpNoCluster(ctx context.Context, scratch string) error {
+	kubeconfig, err := cluster.Isolated(scratch)
+	if err != nil {
+		return err
+	}
+	if _, err := r.buildImages(ctx); err != nil {
+		return err
+	}
+	r.env = r.environment(kubeconfig, scratch)
+	return r.runSetupCommands(ctx)
+}
+
+func (r *run) host() cluster.Host {
+	d := r.docker
+	return cluster.Host{
+		Engine: d.Engine.Client, Env: d.EngineEnv(),
+		Root: r.Config.Root, Self: r.Self, Timeout: r.Config.E2E.Timeout, Cache: r.Cache, Emit: r.Emit,
+	}
+}
+
+func (r *run) buildImages(ctx context.Context) (images []cluster.Image, err error) {
+	if line := r.Config.E2E.Build; line != "" {
+		if err := r.RunShellStep(ctx, "e2e.build", line, runner.Command{Env: r.Env}); err != nil {
+			return nil, err
+		}
+	}
+	if !containers.HasImages(r.Config, tierName) {
+		return nil, nil
+	}
+	if r.docker == nil {
+		if r.docker, err = containers.Open(ctx, r.Session, r.EnvWith(r.Config.E2E.Env), true); err != nil {
+			return nil, err
+		}
+	}
+	built, err := r.docker.Build(ctx, tierName)
+	for _, image := range built {
+		// The others are only what these are built from.
+		if slices.ContainsFunc(r.Config.Images, func(i config.Image) bool { return i.Name == image.Name && i.NeededBy(tierName) }) {
+			images = append(images, cluster.Image{Name: image.Name, ID: image.ID})
+		}
+	}
+	return images, err
+}
+
+// runSetupCommands lets what they start, such as a port-forward, live until the teardown.
+func (r *run) runSetupCommands(ctx context.Context) error {
+	var linger context.Context
+	linger, r.endLingering = context.WithCancel(context.Background())
+	for i, line := range r.Config.E2E.Setup {
+		command := runner.Command{Env: r.env, Timeout: r.Config.E2E.Timeout, Linger: linger}
+		if err := r.RunShellStep(ctx, fmt.Sprint("e2e.setup.", i), line, command); err != nil {
+			return err
+		}
+	}
+	return nil
+}

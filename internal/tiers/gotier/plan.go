@@ -1,0 +1,174 @@
+// Package gotier plans a tier of Go tests.
+package gotier
+
+import (
+	"cmp"
+	"context"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/gotest"
+	"github.com/plextest/plextest/internal/gotest/goflags"
+	"github.com/plextest/plextest/internal/repo/modules"
+	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/tiers"
+)
+
+// Spec is what sets one tier of Go tests apart.
+type Spec struct {
+	config.GoTier
+	Name string
+	// Defaults are the packages when the command line names none.
+	Defaults modules.Patterns
+	// Within bounds the tier, and Others are another tier's packages.
+	Within, Others modules.Patterns
+	Tags           []string
+	Serial         bool
+	CacheResults   bool
+}
+
+// Plan is the plan of a tier of Go tests: one job a package.
+type Plan struct {
+	*tiers.Plan
+	session  *tiers.Session
+	tier     Spec
+	engine   *gotest.Engine
+	packages map[string]*gotest.Package
+	// run is the run in progress, from SetUp to TearDown.
+	run *gotest.Run
+}
+
+// Load finds a tier's packages and their tests.
+func Load(ctx context.Context, s *tiers.Session, t Spec) (*Plan, error) {
+	c := s.Config
+	plan := &Plan{Plan: &tiers.Plan{}, session: s, tier: t, packages: map[string]*gotest.Package{}}
+	found, err := modules.Find(c.Root, os.Getenv("GOWORK"))
+	if err != nil {
+		return nil, fault.Environment("cannot search the repository: %w", err)
+	}
+	if len(found) == 0 {
+		plan.Absent = "there is no go.mod in " + c.Root
+		return plan, nil
+	}
+	tools, err := readToolchain(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	given, err := readFlags(s, tools.GoEnv, t.Flags)
+	if err != nil {
+		return nil, err
+	}
+	flags := adjustFlags(s, given, t)
+	if profile := gotest.CoverProfilePath(flags, s.Cwd); profile != "" {
+		s.Outputs = append(s.Outputs, profile)
+	}
+	plan.engine = &gotest.Engine{
+		Root: c.Root, Cwd: s.Cwd, Env: s.Env, TestEnv: tiers.EnvPairs(t.Env), Self: s.Self, Flags: flags,
+		Cache: s.Cache, Emit: s.Emit, IsOutput: s.IsOutput,
+		TestTimeout: t.Timeout, CacheResults: t.CacheResults && !s.Stress.On() && !s.Failed, Rerun: plan.rerunCommand,
+	}
+	query, err := plan.query(found, given)
+	if err != nil {
+		return nil, err
+	}
+	if tools.inWorkingFolder {
+		query.GoEnv = tools.GoEnv
+	}
+	packages, err := plan.engine.Load(ctx, query)
+	if err != nil {
+		return nil, err
+	}
+	plan.fill(packages)
+	return plan, nil
+}
+
+func (p *Plan) query(found []*modules.Module, given *goflags.Flags) (gotest.Query, error) {
+	s, t := p.session, p.tier
+	typed := modules.ParsePatterns(s.Cwd, slices.Concat(s.Args, given.Packages))
+	patterns, origin := typed, "packages"
+	if len(typed) == 0 {
+		patterns, origin = t.Defaults, s.Config.Origin(t.Name+".packages")
+	}
+	if len(patterns) == 0 {
+		patterns = modules.ParsePatterns(s.Config.Root, []string{"./..."})
+	}
+	excluded := modules.ParseTrees(s.Config.Root, t.Exclude)
+	targets, err := modules.Targets(found, patterns, slices.Concat(excluded, t.Others), s.Cwd)
+	if err != nil {
+		return gotest.Query{}, fault.Usage("%s: %w", origin, err)
+	}
+	foreign := slices.ContainsFunc(targets, func(t *modules.Target) bool { return len(t.Foreign) > 0 })
+	query := gotest.Query{
+		Targets: targets,
+		Wanted: func(dir, importPath string) bool {
+			return (foreign || patterns.Match(dir, importPath)) && !t.Others.Match(dir, importPath) &&
+				(len(t.Within) == 0 || t.Within.Match(dir, importPath)) &&
+				(!excluded.Match(dir, importPath) || typed.Name(dir, importPath))
+		},
+	}
+	if len(t.Tags) > 0 && len(t.Within) == 0 {
+		query.Untagged = new(strings.Join(slices.DeleteFunc(given.Tags(), func(tag string) bool { return slices.Contains(t.Tags, tag) }), ","))
+	}
+	return query, nil
+}
+
+func (p *Plan) fill(packages []*gotest.Package) {
+	s, t, engine := p.session, p.tier, p.engine
+	flags, split := engine.Flags, modules.ParsePatterns(s.Config.Root, t.Split)
+	// Benchmarks and profiles belong to one process, and want the machine to themselves.
+	single := flags.On("bench") || flags.Profile() != ""
+	for _, pkg := range packages {
+		p.packages[pkg.Suite], p.DiscoveryFailed = pkg, p.DiscoveryFailed || !pkg.Loaded()
+		p.Jobs = append(p.Jobs, &runner.Job{
+			Suite: pkg.Suite, Tests: pkg.Tests, Unreadable: pkg.Unreadable,
+			Whole: single, Split: split.Match(pkg.Dir, pkg.ImportPath),
+			Run: func(ctx context.Context, a runner.Attempt) *result.Suite { return p.run.Test(ctx, pkg, a) },
+		})
+	}
+	if len(packages) == 0 && len(s.Args)+len(flags.Packages) == 0 && len(t.Tags) > 0 {
+		p.Absent = "the tag " + strings.Join(t.Tags, " or ") + " changes no package's tests"
+	}
+	p.Workers, p.Serial, p.FailFast = flags.Int("p", 0), single, flags.On("failfast")
+	if t.Serial {
+		p.Workers = cmp.Or(p.Workers, 1)
+	}
+	p.Variant, p.FiltersSubtests, p.FiltersTests = variantOf(flags), flags.FiltersSubtests(), flags.On("run") || flags.On("skip") || flags.Repeats() == 0
+	impact := sync.OnceValue(func() *gotest.Impact { return engine.Impact(packages) })
+	p.Affected = func(job *runner.Job, changed []string) string { return impact().On(p.packages[job.Suite], changed) }
+	p.SetUp = p.prepare
+	p.TearDown = func(context.Context, *result.Tier) error { return p.run.Close() }
+}
+
+// prepare builds the longest packages first, since they are the first to run.
+func (p *Plan) prepare(ctx context.Context, jobs []*runner.Job) error {
+	jobs = slices.Clone(jobs)
+	if !p.InOrder {
+		slices.SortStableFunc(jobs, func(a, b *runner.Job) int { return cmp.Compare(b.Estimate, a.Estimate) })
+	}
+	var selected []gotest.Selection
+	position := map[string]int{}
+	for _, job := range jobs {
+		if _, seen := position[job.Suite]; !seen {
+			position[job.Suite] = len(selected)
+			selected = append(selected, gotest.Selection{Package: p.packages[job.Suite], Split: job.Split || p.session.Config.Split})
+		}
+		tests := &selected[position[job.Suite]].Tests
+		*tests = append(*tests, job.Tests...)
+	}
+	// The profile is shared, so that -coverprofile covers every tier of Go tests.
+	coverage, _ := tiers.Shared(p.session, "coverage", func() (*gotest.CoverProfile, error) { return &gotest.CoverProfile{}, nil })
+	p.run = p.engine.NewRun(coverage)
+	if err := p.run.Prepare(ctx, selected); err != nil {
+		return err
+	}
+	for _, job := range jobs {
+		s := selected[position[job.Suite]]
+		job.Ready, job.Whole = p.run.Ready(s.Package), job.Whole || s.Split && p.run.Cached(s.Package)
+	}
+	return nil
+}

@@ -1,0 +1,45 @@
+package integration
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/tiers"
+)
+
+func steppedPlan() *tiers.Plan {
+	return &tiers.Plan{Jobs: []*runner.Job{
+		{Suite: "m/a", Tests: []string{"TestOne", "TestTwo"}}, {Suite: "m/broken"}, {Suite: "m/b", Tests: []string{"TestOne"}},
+	}}
+}
+
+func TestFromFindsItsStep(t *testing.T) {
+	for from, want := range map[string]int{"": 4, "TestOne": 4, "TestTwo": 3, "TestTwo/sub": 3, "b.TestOne": 1, "m/b.TestOne": 1} {
+		plan := steppedPlan()
+		if _, err := newStepper(plan, from); err != nil || len(plan.Jobs) != want || plan.FiltersTests != (want < 4) {
+			t.Errorf("--from %q leaves %d steps, want %d: %v", from, len(plan.Jobs), want, err)
+		}
+	}
+	if _, err := newStepper(steppedPlan(), "TestTow"); fault.KindOf(err) != fault.KindUsage || !strings.Contains(err.Error(), `"TestTwo"`) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestResumingNeverPassesOverAPackage(t *testing.T) {
+	for passed, want := range []string{"TestOne", "TestTwo", "", "m/b.TestOne", ""} {
+		plan := steppedPlan()
+		s, err := newStepper(plan, "")
+		if err != nil {
+			t.Fatal(err)
+		}
+		s.begin(plan.Jobs)
+		for i := range passed {
+			s.passed[i] = true
+		}
+		if got := s.stoppedAt(); got != want {
+			t.Errorf("after %d steps: %q, want %q", passed, got, want)
+		}
+	}
+}

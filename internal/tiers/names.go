@@ -1,0 +1,103 @@
+package tiers
+
+import (
+	"fmt"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/repo"
+	"github.com/plextest/plextest/internal/spelling"
+)
+
+// Test is a script or an E2E test as the command line can name it. Paths
+// are from the root. With no name, it stands for a suite that cannot be listed.
+type Test struct {
+	Suite, Name, File string
+	Line              int
+	// Aliases are shorter names for it.
+	Aliases []string
+}
+
+// ChooseByName says which of the tests the arguments select. Paths may start at
+// the working folder, the root or the tier's folder. A name that selects nothing
+// is an error, unless all do and the run ends as one with no tests.
+func (s *Session) ChooseByName(tests []Test, tierDir string) ([]bool, error) {
+	chosen := make([]bool, len(tests))
+	var unknown []string
+	for _, name := range s.Args {
+		found := s.named(tests, name, tierDir)
+		for _, i := range found {
+			chosen[i] = true
+		}
+		if len(found) == 0 {
+			unknown = append(unknown, fmt.Sprintf("no test is named %q%s", name, nameHint(name, tests)))
+		}
+	}
+	switch {
+	case len(s.Args) == 0:
+		return slices.Repeat([]bool{true}, len(tests)), nil
+	case len(unknown) > 0 && len(unknown) < len(s.Args):
+		return nil, fault.Usage("%s", unknown[0])
+	}
+	for _, message := range unknown {
+		s.Emit.Warn("%s", message)
+	}
+	return chosen, nil
+}
+
+// named tries the exact readings of a name before the loose ones.
+func (s *Session) named(tests []Test, name, tierDir string) []int {
+	atPath := func(base string) func(Test) bool {
+		wanted := name
+		if !filepath.IsAbs(name) {
+			wanted = filepath.Join(base, name)
+		}
+		return func(t Test) bool { return t.isAt(repo.Rel(s.Config.Root, wanted)) }
+	}
+	readings := []func(Test) bool{
+		func(t Test) bool {
+			return name == t.Suite+":"+t.Name || t.Name == "" && strings.HasPrefix(name, t.Suite+":")
+		},
+		atPath(s.Cwd), atPath(s.Config.Root), atPath(s.Config.Abs(tierDir)),
+		func(t Test) bool { return name == t.Name || slices.Contains(t.Aliases, name) },
+		func(t Test) bool {
+			return slices.ContainsFunc([]string{t.Name, t.File, t.Suite, path.Base(t.Suite)}, func(text string) bool {
+				matched, _ := path.Match(name, text)
+				return matched
+			})
+		},
+		func(t Test) bool { return strings.Contains(t.Suite+"/"+t.Name, name) },
+	}
+	for _, matches := range readings {
+		var found []int
+		for i, test := range tests {
+			if name != "" && matches(test) {
+				found = append(found, i)
+			}
+		}
+		if len(found) > 0 {
+			return found
+		}
+	}
+	return nil
+}
+
+func (t Test) isAt(place string) bool {
+	return place == "." || place == t.File || place == fmt.Sprint(t.File, ":", t.Line) ||
+		strings.HasPrefix(t.Suite+"/", place+"/") || strings.HasPrefix(t.File, place+"/") ||
+		t.Name == "" && strings.HasPrefix(place, t.Suite+"/")
+}
+
+func nameHint(name string, tests []Test) string {
+	var known []string
+	for _, t := range tests {
+		known = append(append(known, t.Aliases...), t.Name, t.File, t.Suite, path.Base(t.Suite))
+	}
+	if hint := spelling.Hint(name, slices.DeleteFunc(known, func(text string) bool { return text == "" })); hint != "" {
+		return hint
+	}
+	return "; plextest list shows the names"
+}

@@ -1,0 +1,28 @@
+// Package registry lists the tiers.
+package registry
+
+import (
+	"slices"
+
+	"github.com/plextest/plextest/internal/tiers"
+	"github.com/plextest/plextest/internal/tiers/e2e"
+	"github.com/plextest/plextest/internal/tiers/integration"
+	"github.com/plextest/plextest/internal/tiers/script"
+	"github.com/plextest/plextest/internal/tiers/unit"
+)
+
+// All holds the tiers in the order that they run.
+var All = []tiers.Tier{unit.Tier, integration.Tier, script.Tier, e2e.Tier}
+
+// Names returns the name of each tier.
+func Names() (names []string) {
+	for _, tier := range All {
+		names = append(names, tier.Name)
+	}
+	return names
+}
+
+// Named returns the tiers with the given names, or all for none.
+func Named(names ...string) []tiers.Tier {
+	return slices.DeleteFunc(slices.Clone(All), func(tier tiers.Tier) bool { return len(names) > 0 && !slices.Contains(names, tier.Name) })
+}

@@ -1,0 +1,100 @@
+package tiers
+
+import (
+	"context"
+	"maps"
+	"os"
+	"slices"
+	"sync"
+
+	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/docker"
+	"github.com/plextest/plextest/internal/repo/source"
+	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/shell"
+)
+
+// Options are the parts of a command line that are not config.
+type Options struct {
+	// Args select packages, scripts or suites.
+	Args []string
+	// GoFlags are the arguments after --.
+	GoFlags []string
+	// Keep leaves containers and clusters in place.
+	Keep bool
+	// Step runs one test a process, starting at From.
+	Step bool
+	From string
+
+	Stress  runner.Stress
+	Failed  bool
+	Changed string
+	// Why says why --changed chose each job.
+	Why bool
+	// Listing says that the plan will be shown and not run.
+	Listing bool
+	// KeepGoing runs later tiers after one has failed.
+	KeepGoing bool
+}
+
+// Session is what the tiers of one run share.
+type Session struct {
+	Options
+	Config *config.Config
+	// Cwd is the absolute working folder.
+	Cwd string
+	// Env is the environment that plextest was started with.
+	Env []string
+	// Self is the plextest executable.
+	Self string
+	// ConfigFlag is the --config argument, which a rerun has to repeat.
+	ConfigFlag string
+	// Cache is nil for plextest doctor, which changes nothing.
+	Cache   *cache.Run
+	Emit    result.Sink
+	Engines docker.Finder
+	// Thorough has each need looked into, as by asking a program for its version.
+	Thorough bool
+	// Redirected are the files that plextest's own streams go to.
+	Redirected []os.FileInfo
+	// Outputs are the files that flags after -- make the run write.
+	Outputs []string
+
+	shared sync.Map
+}
+
+// Shared returns the value that compute gave the first tier to ask for key.
+func Shared[T any](s *Session, key string, compute func() (T, error)) (T, error) {
+	once, _ := s.shared.LoadOrStore(key, sync.OnceValues(compute))
+	return once.(func() (T, error))()
+}
+
+// Sources returns the repository's own files.
+func (s *Session) Sources(ctx context.Context) ([]*source.File, error) {
+	return Shared(s, "sources", func() ([]*source.File, error) { return source.List(ctx, s.Config.Root) })
+}
+
+// EnvWith returns plextest's environment with a tier's variables.
+func (s *Session) EnvWith(variables map[string]string) []string {
+	return slices.Concat(s.Env, EnvPairs(variables))
+}
+
+// EnvPairs returns a config's variables as NAME=value, in a fixed order.
+func EnvPairs(variables map[string]string) []string {
+	var pairs []string
+	for _, name := range slices.Sorted(maps.Keys(variables)) {
+		pairs = append(pairs, name+"="+variables[name])
+	}
+	return pairs
+}
+
+// Command returns a plextest command line that uses this run's config.
+func (s *Session) Command(tier string, args ...string) string {
+	words := []string{"plextest", tier}
+	if s.ConfigFlag != "" {
+		words = append(words, "--config", s.ConfigFlag)
+	}
+	return shell.Join(append(words, args...)...)
+}
