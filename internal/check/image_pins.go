@@ -74,17 +74,17 @@ func (r imagePins) run(p *pass) {
 	var mutex sync.Mutex
 	pins := map[string][]pin{}
 	p.each(func(file *source.File) bool { return file.Language() != "" }, func(file *source.File) {
-		for _, mention := range imageMentions(p, file) {
-			found, ok := parseImage(mention.text)
+		for _, use := range imageUses(p, file) {
+			found, ok := parseImage(use.text)
 			if !ok || !r.needsPin(p, found) {
 				continue
 			}
 			if found.digest == "" && (found.tag == "" || found.tag == "latest") {
 				problem := map[string]string{"": "has no tag", "latest": "follows the latest release"}[found.tag]
-				p.report(file, mention.line, fmt.Sprintf("the image %s %s", mention.text, problem), "pin a version, as in "+found.name+":VERSION")
-			} else if excused, _ := p.excuses[file]().cover(p.rule, mention.line); !excused {
+				p.report(file, use.line, fmt.Sprintf("the image %s %s", use.text, problem), "pin a version, as in "+found.name+":VERSION")
+			} else if ignored, _ := p.ignored(file, p.rule, use.line); !ignored {
 				mutex.Lock()
-				pins[found.name] = append(pins[found.name], pin{found, file, mention.line})
+				pins[found.name] = append(pins[found.name], pin{found, file, use.line})
 				mutex.Unlock()
 			}
 		}

@@ -36,14 +36,14 @@ func (r integrationStyle) run(p *pass) {
 			if declared, ok := decl.(*ast.FuncDecl); ok {
 				within = declared.Name.Name
 			}
-			handles, maySkip := imports.testHandles(whole, decl), slices.Contains(r.SkipThrough, within)
+			vars, maySkip := imports.testingVars(whole, decl), slices.Contains(r.SkipThrough, within)
 			for call := range callsIn(decl) {
 				forbid := func(kind, problem, cure string) {
 					if !slices.Contains(r.Allow, kind) {
 						p.report(file, whole.Line(call.Pos()), problem, cure)
 					}
 				}
-				method, qualified := handles.method(call), imports.qualify(call.Fun)
+				method, qualified := vars.method(call), imports.qualify(call.Fun)
 				switch callee := helpers.callee(file, imports, call); {
 				case !maySkip && isSkip(method):
 					forbid("skip", "t."+method+" lets a broken environment pass unseen", skipCure)

@@ -17,7 +17,7 @@ type integrationTag struct {
 }
 
 func (r integrationTag) run(p *pass) {
-	heavy := slices.Concat(source.ContainerImports, source.EnvtestImports, r.Imports, p.taggedPackages())
+	restricted := slices.Concat(source.ContainerImports, source.EnvtestImports, r.Imports, p.taggedPackages())
 	cure := "move it to a folder in integration.packages"
 	if len(p.MarkerTags) > 0 {
 		cure = fmt.Sprintf("put //go:build %s on line 1, or name its folder in integration.packages", p.MarkerTags[0])
@@ -29,7 +29,7 @@ func (r integrationTag) run(p *pass) {
 		for _, spec := range header.Imports {
 			imported := source.ImportPath(spec)
 			// A package's own external tests cannot help importing it.
-			if imported != p.ImportPath(file.Dir()) && heavy.Match(imported) {
+			if imported != p.ImportPath(file.Dir()) && restricted.Match(imported) {
 				p.report(file, header.Line(spec.Pos()), fmt.Sprintf("imports %s, but the unit tier builds this file", imported), cure)
 				return
 			}

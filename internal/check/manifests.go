@@ -82,6 +82,11 @@ func isChainsawTest(document *yaml.Node) bool {
 	return source.Scalar(document, "kind") == "Test" && strings.HasPrefix(source.Scalar(document, "apiVersion"), "chainsaw.kyverno.io/")
 }
 
+func chainsawTests(file *source.File) []*yaml.Node {
+	documents, _ := file.YAML()
+	return slices.DeleteFunc(documents, func(document *yaml.Node) bool { return !isChainsawTest(document) })
+}
+
 func isSkippedTest(document *yaml.Node) bool {
 	return isChainsawTest(document) && strings.EqualFold(source.Scalar(document, "spec", "skip"), "true")
 }
@@ -91,11 +96,13 @@ func newSuiteIndex(r *repository) *suiteIndex {
 	for dir, files := range r.byDir {
 		index.keys[dir] = sync.OnceValue(func() map[string][]string { return dataKeys(files) })
 	}
-	for _, file := range source.Where(r.files, (*source.File).IsChainsawTest) {
-		documents, _ := file.YAML()
-		index.skipped[file.Dir()] = len(documents) > 0
-		for _, document := range slices.DeleteFunc(documents, func(document *yaml.Node) bool { return !isChainsawTest(document) }) {
-			index.skipped[file.Dir()] = index.skipped[file.Dir()] && isSkippedTest(document)
+	suites, _ := r.suites() // A wrong Chainsaw config is for suite-list to report.
+	for _, suite := range suites {
+		file := source.NewFile(r.config.Root, suite.File())
+		tests := chainsawTests(file)
+		index.skipped[suite.Dir] = len(tests) > 0
+		for _, document := range tests {
+			index.skipped[suite.Dir] = index.skipped[suite.Dir] && isSkippedTest(document)
 			walkUses(document, use{skipped: isSkippedTest(document)}, func(key string, value *yaml.Node, how use) {
 				if key == "file" {
 					name := path.Join(file.Dir(), source.Scalar(value))
@@ -125,7 +132,7 @@ func (x *suiteIndex) useOf(file *source.File) use {
 		for _, isSuite := x.skipped[dir]; !isSuite && dir != "."; _, isSuite = x.skipped[dir] {
 			dir = path.Dir(dir)
 		}
-		return use{expected: expectationFile.MatchString(file.Name()), skipped: x.skipped[dir] && !file.IsChainsawTest()}
+		return use{expected: expectationFile.MatchString(file.Name()), skipped: x.skipped[dir]}
 	}
 	strongest := use{true, true, true}
 	for _, how := range uses {

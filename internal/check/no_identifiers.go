@@ -71,7 +71,7 @@ func identifiersInLiterals(p *pass, file *source.File, pattern *regexp.Regexp) {
 		for _, match := range pattern.FindAllStringIndex(value, -1) {
 			line := whole.Line(literal.Pos())
 			// A raw string has no room for a comment, so one above it excuses all its lines.
-			if excused, _ := p.excuses[file]().cover(p.rule, line); excused {
+			if ignored, _ := p.ignored(file, p.rule, line); ignored {
 				break
 			}
 			if literal.Value[0] == '`' {
@@ -92,7 +92,7 @@ func identifiersOutsideComments(p *pass, file *source.File, text string, pattern
 		// A pattern may take in the white space on either side.
 		matched := text[match[0]:match[1]]
 		identifier := strings.TrimSpace(matched)
-		if start := match[0] + strings.Index(matched, identifier); !spans.Hold(start, start+len(identifier)) {
+		if start := match[0] + strings.Index(matched, identifier); !spans.Contain(start, start+len(identifier)) {
 			p.report(file, lines.at(start), identifier+" stands outside a comment", identifierCure)
 		}
 	}

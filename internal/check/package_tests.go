@@ -31,8 +31,8 @@ func (packageTests) run(p *pass) {
 		}
 	})
 	for dir, files := range untested {
-		// Any file can speak for the package, so that a new one does not undo an excuse.
-		if slices.ContainsFunc(source.Where(p.byDir[dir], (*source.File).IsGo), p.excusesPackage) {
+		// Any file can speak for the package, so that a new one does not undo a directive.
+		if slices.ContainsFunc(source.Where(p.byDir[dir], (*source.File).IsGo), p.ignoresPackage) {
 			continue
 		}
 		first := p.byDir[dir][slices.IndexFunc(p.byDir[dir], func(file *source.File) bool { return slices.Contains(files, file) })]
@@ -58,8 +58,8 @@ func isCode(decl ast.Decl) bool {
 	return !isImport
 }
 
-func (p *pass) excusesPackage(file *source.File) bool {
+func (p *pass) ignoresPackage(file *source.File) bool {
 	header, _ := file.Header()
-	excused, _ := p.excuses[file]().cover(p.rule, header.Line(header.Package))
-	return excused
+	ignored, _ := p.ignored(file, p.rule, header.Line(header.Package))
+	return ignored
 }

@@ -54,13 +54,13 @@ func (p *pass) eachHeader(visit func(*source.File, *source.GoFile)) {
 	})
 }
 
-// report records a finding, unless it is out of scope or excused.
+// report records a finding, unless it is out of scope or ignored by a directive.
 func (p *pass) report(file *source.File, line int, problem, cure string) {
 	if !p.covers(file) {
 		return
 	}
-	if excused, flaw := p.excuses[file]().cover(p.rule, line); !excused {
-		p.add(Finding{file.Path, line, p.rule, problem, cure + flaw})
+	if ignored, hint := p.ignored(file, p.rule, line); !ignored {
+		p.add(Finding{file.Path, line, p.rule, problem, cure + hint})
 	}
 }
 
@@ -70,7 +70,7 @@ func (p *pass) reportConfig(key, problem, cure string) {
 	if line == 0 {
 		problem += " (set by " + p.config.Origin(key) + ")"
 	} else if file := p.byPath[p.configPath]; file != nil {
-		if excused, _ := p.excuses[file]().cover(p.rule, line); excused {
+		if ignored, _ := p.ignored(file, p.rule, line); ignored {
 			return
 		}
 	}
@@ -120,8 +120,8 @@ func (p *pass) readable(file *source.File, err error) bool {
 		line, _ = strconv.Atoi(match[1])
 		cause = "not valid YAML: " + cause[len(match[0]):]
 	}
-	if excused, flaw := p.excuses[file]().cover(unreadable, line); !excused {
-		p.add(Finding{file.Path, max(line, 1), unreadable, cause, cure + flaw})
+	if ignored, hint := p.ignored(file, unreadable, line); !ignored {
+		p.add(Finding{file.Path, max(line, 1), unreadable, cause, cure + hint})
 	}
 	return false
 }

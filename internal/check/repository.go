@@ -7,6 +7,7 @@ import (
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/source"
+	"github.com/plextest/plextest/internal/tiers/e2e/chainsaw"
 )
 
 // repository is what the rules share.
@@ -17,7 +18,9 @@ type repository struct {
 	files      []*source.File
 	byPath     map[string]*source.File
 	byDir      map[string][]*source.File
-	excuses    map[*source.File]func() excuses
+	suites     func() ([]chainsaw.Suite, error)
+	// directives holds the ignoreDirectives of each file that had a finding, by path.
+	directives sync.Map
 }
 
 func openRepository(ctx context.Context, c *config.Config) (*repository, error) {
@@ -27,9 +30,9 @@ func openRepository(ctx context.Context, c *config.Config) (*repository, error) 
 	}
 	r := &repository{
 		config: c, configPath: config.FileName, files: files,
-		byPath:  map[string]*source.File{},
-		byDir:   map[string][]*source.File{},
-		excuses: map[*source.File]func() excuses{},
+		byPath: map[string]*source.File{},
+		byDir:  map[string][]*source.File{},
+		suites: sync.OnceValues(func() ([]chainsaw.Suite, error) { return chainsaw.InRepository(ctx, c) }),
 	}
 	if c.File != "" {
 		r.configPath = r.relative(c.File)
@@ -37,7 +40,6 @@ func openRepository(ctx context.Context, c *config.Config) (*repository, error) 
 	for _, file := range files {
 		r.byPath[file.Path] = file
 		r.byDir[file.Dir()] = append(r.byDir[file.Dir()], file)
-		r.excuses[file] = sync.OnceValue(func() excuses { return excusesIn(file) })
 	}
 	r.Layout, err = source.NewLayout(c)
 	return r, err

@@ -52,9 +52,9 @@ func (h *skippingHelpers) readBodies(file *source.File, into map[string]helperBo
 			continue
 		}
 		var body helperBody
-		handles := imports.testHandles(whole, decl)
+		vars := imports.testingVars(whole, decl)
 		for call := range callsIn(decl) {
-			body.skips = body.skips || isSkip(handles.method(call))
+			body.skips = body.skips || isSkip(vars.method(call))
 			body.calls = append(body.calls, h.callee(file, imports, call))
 		}
 		into[declared.Name.Name] = body

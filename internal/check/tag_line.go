@@ -18,8 +18,8 @@ type tagLine struct {
 	AllowHeader bool `yaml:"allow_header" doc:"Let comments, such as a licence, come before it."`
 }
 
-// lookalike matches what its author meant as a constraint, however it is spaced.
-var lookalike = regexp.MustCompile(`(?i)^/[/*]\s*(?:go\s*:\s*build|\+build)\s+(.*?)\s*(?:\*/)?$`)
+// intendedConstraint matches what its author meant as a constraint, however it is spaced.
+var intendedConstraint = regexp.MustCompile(`(?i)^/[/*]\s*(?:go\s*:\s*build|\+build)\s+(.*?)\s*(?:\*/)?$`)
 
 func (r tagLine) run(p *pass) {
 	p.eachHeader(func(file *source.File, header *source.GoFile) {
@@ -51,7 +51,7 @@ func (r tagLine) run(p *pass) {
 func reportIgnoredTags(p *pass, file *source.File, header *source.GoFile) {
 	for _, group := range header.Comments {
 		for _, comment := range group.List {
-			match := lookalike.FindStringSubmatch(comment.Text)
+			match := intendedConstraint.FindStringSubmatch(comment.Text)
 			if match == nil {
 				continue
 			}

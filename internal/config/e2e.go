@@ -57,11 +57,11 @@ type Playwright struct {
 
 func (c *Config) validateE2E() error {
 	const notTheRoot = "Chainsaw would take any folder with files like 01-x.yaml for a test; name a folder below the repository's root"
-	if c.holdsRoot(c.E2E.Dir) {
+	if c.containsRoot(c.E2E.Dir) {
 		return c.Invalid("e2e.dir", notTheRoot)
 	}
 	for i, suite := range c.E2E.Suites {
-		if c.holdsRoot(suite) {
+		if c.containsRoot(suite) {
 			return c.Invalid(fmt.Sprint("e2e.suites.", i), notTheRoot)
 		}
 	}
@@ -85,7 +85,7 @@ func (c *Config) validateE2E() error {
 	return c.validateToolFlags()
 }
 
-func (c *Config) holdsRoot(dir string) bool {
+func (c *Config) containsRoot(dir string) bool {
 	rel, err := filepath.Rel(c.Abs(dir), c.Root)
 	return err == nil && filepath.IsLocal(rel)
 }
@@ -143,8 +143,16 @@ func (c *Config) validateToolFlags() error {
 // the usual one.
 func (c *Config) E2EDir() (string, error) { return c.tierFolder("e2e.dir", c.E2E.Dir, "tests/e2e") }
 
-// E2ESuiteDirs returns the absolute folders of e2e.suites, all of which must exist.
+// E2ESuiteDirs returns the absolute folders of e2e.suites, all of which must
+// exist, or else E2EDir if there is one.
 func (c *Config) E2ESuiteDirs() ([]string, error) {
+	if len(c.E2E.Suites) == 0 {
+		dir, err := c.E2EDir()
+		if dir == "" {
+			return nil, err
+		}
+		return []string{dir}, nil
+	}
 	var dirs []string
 	for i, suite := range c.E2E.Suites {
 		dir, err := c.folder(fmt.Sprint("e2e.suites.", i), suite)

@@ -19,8 +19,8 @@ import (
 var (
 	syntaxLine   = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 	noBreakSpace = regexp.MustCompile(`(?m)^[ -]*([\w-]+:)?\x{a0}`)
-	// slips are the usual causes of the parser's vaguer messages.
-	slips = []struct {
+	// commonTypos are the usual causes of the parser's vaguer messages.
+	commonTypos = []struct {
 		line *regexp.Regexp
 		cure string
 	}{
@@ -97,9 +97,9 @@ func syntaxError(name, text string, err error) error {
 	// The parser's line can be one short.
 	lines := strings.Split(text, "\n")
 	for at := line; at <= min(line+1, len(lines)); at++ {
-		for _, slip := range slips {
-			if slip.line.MatchString(lines[at-1]) {
-				return fault.Usage("%s:%d: not valid YAML: %s", name, at, slip.cure)
+		for _, typo := range commonTypos {
+			if typo.line.MatchString(lines[at-1]) {
+				return fault.Usage("%s:%d: not valid YAML: %s", name, at, typo.cure)
 			}
 		}
 	}

@@ -87,16 +87,16 @@ func Defaults(from Sources) (*Config, error) {
 func (c *Config) locate(from Sources) error {
 	if from.File != "" {
 		c.File = resolve(from.Cwd, from.File)
-		if c.Root = filepath.Dir(c.File); !holds(c.Root, ".") {
+		if c.Root = filepath.Dir(c.File); !containsAny(c.Root, ".") {
 			return fault.Usage("--config: there is no folder %s; correct the path", c.Root)
 		}
 		return nil
 	}
 	home, _ := os.UserHomeDir()
 	c.Root = findRoot(from.Cwd, home)
-	if holds(c.Root, FileName) {
+	if containsAny(c.Root, FileName) {
 		c.File = filepath.Join(c.Root, FileName)
-	} else if holds(c.Root, misspeltFileName) {
+	} else if containsAny(c.Root, misspeltFileName) {
 		return fault.Usage("%s would be ignored; rename it to %s", filepath.Join(c.Root, misspeltFileName), FileName)
 	}
 	return nil

@@ -16,10 +16,10 @@ func findRoot(cwd, home string) string {
 		if dir == home && dir != cwd {
 			return root
 		}
-		if holds(dir, FileName, misspeltFileName, ".git") {
+		if containsAny(dir, FileName, misspeltFileName, ".git") {
 			return dir
 		}
-		if holds(dir, "go.mod", "go.work") {
+		if containsAny(dir, "go.mod", "go.work") {
 			root, inModule = dir, true
 		}
 		// A module in a folder that Go ignores is a project of its own.
@@ -33,7 +33,7 @@ func findRoot(cwd, home string) string {
 
 const misspeltFileName = "plextest.yml"
 
-func holds(dir string, names ...string) bool {
+func containsAny(dir string, names ...string) bool {
 	for _, name := range names {
 		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil {
 			return true

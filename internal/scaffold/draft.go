@@ -31,10 +31,10 @@ func Draft(ctx context.Context, defaults *config.Config) ([]byte, error) {
 	d.line("# Only what differs from the defaults belongs here; plextest init --defaults lists them.")
 	d.line("version: %d", config.FormatVersion)
 	d.modules(found)
-	tags := surveyTags(files, defaults.Integration.Tags[0])
+	tags := classifyTags(files, defaults.Integration.Tags[0])
 	d.integration(tags)
 	d.script()
-	if err := d.e2e(); err != nil {
+	if err := d.e2e(ctx); err != nil {
 		return nil, err
 	}
 	d.images()
@@ -79,11 +79,11 @@ func (d *draft) modules(found []*modules.Module) {
 		d.section("# The unit tier needs no settings to test the module %s.", found[0].Path)
 	default:
 		d.section("# The unit tier needs no settings to test all %d modules:", len(found))
-		d.line("# %s.", some(dirs))
+		d.line("# %s.", abbreviate(dirs))
 	}
 }
 
-func (d *draft) check(tags tagSurvey) {
+func (d *draft) check(tags buildTags) {
 	d.section("check:")
 	d.line("  rules:")
 	if tags.belowHeaders {
@@ -100,8 +100,8 @@ func (d *draft) check(tags tagSurvey) {
 	d.line("    # integration-style: {}")
 }
 
-// some names the first few of a list, to keep a comment short.
-func some(names []string) string {
+// abbreviate names the first few of a list, to keep a comment short.
+func abbreviate(names []string) string {
 	const most = 4
 	if len(names) > most+1 {
 		names = append(names[:most:most], fmt.Sprintf("%d more", len(names)-most))

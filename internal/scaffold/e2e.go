@@ -1,8 +1,8 @@
 package scaffold
 
 import (
+	"context"
 	"path"
-	"slices"
 	"strings"
 
 	"github.com/dustin/go-humanize/english"
@@ -12,18 +12,25 @@ import (
 	"github.com/plextest/plextest/internal/tiers/e2e/playwright"
 )
 
-func (d *draft) e2e() error {
+func (d *draft) e2e(ctx context.Context) error {
 	folders, err := playwright.Folders(d.defaults)
 	if err != nil {
 		return err
 	}
-	suites := d.suiteFiles()
+	var suites []*source.File
+	found, _ := chainsaw.InRepository(ctx, d.defaults) // A wrong Chainsaw config is for a run to report.
+	for _, suite := range found {
+		// Chainsaw is never aimed at the root.
+		if suite.Dir != "." {
+			suites = append(suites, source.NewFile(d.defaults.Root, suite.File()))
+		}
+	}
 	if len(suites)+len(folders) == 0 {
 		return nil
 	}
 	d.section("e2e:")
 	if len(suites) > 0 {
-		dir := homeOf(suites, d.defaults.E2E.Dir)
+		dir := chooseDir(suites, d.defaults.E2E.Dir)
 		if parent := path.Dir(dir); len(suites) == 1 && dir != d.defaults.E2E.Dir && strings.Contains(path.Base(parent), "e2e") {
 			dir = parent
 		}
@@ -41,17 +48,7 @@ func (d *draft) e2e() error {
 	if len(folders) == 1 {
 		d.line("  playwright: {dir: %s}", quote(folders[0]))
 	} else if len(folders) > 1 {
-		d.line("  # Playwright runs in %s.", some(folders))
+		d.line("  # Playwright runs in %s.", abbreviate(folders))
 	}
 	return nil
-}
-
-// suiteFiles returns a file of each suite, but for one in the root, at which Chainsaw is never aimed.
-func (d *draft) suiteFiles() []*source.File {
-	// An unreadable Chainsaw config is for a run to report; the test files still show the suites.
-	usual, _ := chainsaw.OnDisk(d.defaults)
-	return source.Where(d.files, func(file *source.File) bool {
-		return file.IsChainsawTest() && file.Dir() != "." ||
-			slices.ContainsFunc(usual, func(suite chainsaw.Suite) bool { return suite.Tests[0].File == file.Path })
-	})
 }

@@ -8,9 +8,9 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-// homeOf chooses a tier's folder: the usual one if it holds any of the files,
+// chooseDir chooses a tier's folder: the usual one if it holds any of the files,
 // or else the deepest that holds all those in the top folder with the most.
-func homeOf(files []*source.File, usual string) string {
+func chooseDir(files []*source.File, usual string) string {
 	if slices.ContainsFunc(files, func(file *source.File) bool { return file.Under(usual) }) {
 		return usual
 	}

@@ -13,8 +13,8 @@ import (
 	"github.com/plextest/plextest/internal/spelling"
 )
 
-// tagSurvey sorts the tags that test files need.
-type tagSurvey struct {
+// buildTags sorts the tags that test files need.
+type buildTags struct {
 	// integration are the tier's; others are left to whatever runs them now.
 	integration, others []string
 	tagged              []*source.File
@@ -23,10 +23,10 @@ type tagSurvey struct {
 
 var integrationName = regexp.MustCompile(`^(integ|integration([-_]?tests?)?|it_?tests?)$`)
 
-func surveyTags(files []*source.File, usual string) tagSurvey {
-	var survey tagSurvey
+func classifyTags(files []*source.File, usual string) buildTags {
+	var tags buildTags
 	tests := source.Where(files, (*source.File).IsGoTest)
-	needers := map[string][]*source.File{}
+	filesByTag := map[string][]*source.File{}
 	for _, file := range tests {
 		header, _ := file.Header()
 		if header.Build.Allows(nil, nil) || header.Build.Ignored() {
@@ -34,36 +34,36 @@ func surveyTags(files []*source.File, usual string) tagSurvey {
 		}
 		for _, tag := range header.Build.Tags() {
 			if !source.ToolchainTag(tag) && header.Build.Allows([]string{tag}, header.Build.Tags()) {
-				needers[tag] = append(needers[tag], file)
+				filesByTag[tag] = append(filesByTag[tag], file)
 			}
 		}
 	}
 	startsServers := slices.Concat(source.ContainerImports, source.EnvtestImports).UsedBy
-	for _, tag := range slices.Sorted(maps.Keys(needers)) {
-		switch _, slip := spelling.Nearest(tag, append(source.PlatformTags(), usual)); {
+	for _, tag := range slices.Sorted(maps.Keys(filesByTag)) {
+		switch _, misspelt := spelling.Nearest(tag, append(source.PlatformTags(), usual)); {
 		case integrationName.MatchString(tag):
-			survey.integration = append(survey.integration, tag)
-		case slip && len(tag) > 4:
+			tags.integration = append(tags.integration, tag)
+		case misspelt && len(tag) > 4:
 			// A misspelt tag is left for plextest check to report.
-		case needers[usual] == nil && slices.ContainsFunc(needers[tag], startsServers):
-			survey.integration = append(survey.integration, tag)
+		case filesByTag[usual] == nil && slices.ContainsFunc(filesByTag[tag], startsServers):
+			tags.integration = append(tags.integration, tag)
 		default:
 			// Tests under acceptance or live may reach real services, so they are not run unasked.
-			survey.others = append(survey.others, tag)
+			tags.others = append(tags.others, tag)
 		}
 	}
-	survey.tagged = source.Where(tests, func(file *source.File) bool {
+	tags.tagged = source.Where(tests, func(file *source.File) bool {
 		header, _ := file.Header()
-		return !header.Build.Allows(nil, nil) && header.Build.Allows(survey.integration, nil)
+		return !header.Build.Allows(nil, nil) && header.Build.Allows(tags.integration, nil)
 	})
-	survey.belowHeaders = len(survey.tagged) > 0 && !slices.ContainsFunc(survey.tagged, func(file *source.File) bool {
+	tags.belowHeaders = len(tags.tagged) > 0 && !slices.ContainsFunc(tags.tagged, func(file *source.File) bool {
 		header, _ := file.Header()
 		return header.BuildLine == 1
 	})
-	return survey
+	return tags
 }
 
-func (d *draft) integration(tags tagSurvey) {
+func (d *draft) integration(tags buildTags) {
 	folders := d.untaggedIntegrationFolders()
 	if len(folders) == 0 && len(tags.tagged) == 0 {
 		d.section("# No integration tests were found. Start each one's file with //go:build %s.", d.defaults.Integration.Tags[0])
@@ -75,7 +75,7 @@ func (d *draft) integration(tags tagSurvey) {
 		d.line("  tags: %s", list(tags.integration))
 	}
 	if len(folders) > 0 {
-		d.line("  # The tests in %s have no tag. With this list, the tier runs no other packages.", some(folders))
+		d.line("  # The tests in %s have no tag. With this list, the tier runs no other packages.", abbreviate(folders))
 		var patterns []string
 		for _, folder := range folders {
 			patterns = append(patterns, "./"+folder+"/...")

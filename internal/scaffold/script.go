@@ -20,12 +20,12 @@ func (d *draft) script() {
 	if len(all) == 0 {
 		return
 	}
-	dir := homeOf(all, d.defaults.Script.Dir)
+	dir := chooseDir(all, d.defaults.Script.Dir)
 	inside, elsewhere := partition(all, dir)
 	d.section("script:")
 	d.line("  # Holds %s.", english.Plural(len(inside), "script test", ""))
 	if len(elsewhere) > 0 {
-		d.line("  # Those in %s are not run.", some(elsewhere))
+		d.line("  # Those in %s are not run.", abbreviate(elsewhere))
 	}
 	d.line("  dir: %s", quote(dir))
 

@@ -19,8 +19,8 @@ type Span struct{ Start, End int }
 // Spans are in order and do not overlap.
 type Spans []Span
 
-// Hold reports whether the bytes from start to end lie in one comment.
-func (s Spans) Hold(start, end int) bool {
+// Contain reports whether the bytes from start to end lie in one comment.
+func (s Spans) Contain(start, end int) bool {
 	i := sort.Search(len(s), func(i int) bool { return s[i].End > start })
 	return i < len(s) && s[i].Start <= start && end <= s[i].End
 }
@@ -99,17 +99,17 @@ func lineEnd(text string, from int) int {
 	return len(text)
 }
 
-// past returns the offset after the next closer, or the end of the text.
-func past(text string, from int, closer string) int {
+// skipPast returns the offset after the next closer, or the end of the text.
+func skipPast(text string, from int, closer string) int {
 	if i := strings.Index(text[from:], closer); i >= 0 {
 		return from + i + len(closer)
 	}
 	return len(text)
 }
 
-// pastQuoted skips the string that opens at start. A quote that its line does
+// skipQuoted skips the string that opens at start. A quote that its line does
 // not close is taken for an apostrophe, so that one cannot hide the lines below.
-func pastQuoted(text string, start int) int {
+func skipQuoted(text string, start int) int {
 	for i := start + 1; i < len(text) && text[i] != '\n'; i++ {
 		switch text[i] {
 		case '\\':

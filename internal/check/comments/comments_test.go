@@ -74,7 +74,7 @@ func TestFind(t *testing.T) {
 func TestHoldNeedsOneWholeComment(t *testing.T) {
 	spans := Spans{{2, 5}, {5, 8}}
 	for span, want := range map[Span]bool{{2, 5}: true, {6, 7}: true, {1, 3}: false, {4, 6}: false, {7, 9}: false, {8, 9}: false} {
-		if got := spans.Hold(span.Start, span.End); got != want {
+		if got := spans.Contain(span.Start, span.End); got != want {
 			t.Errorf("%v: got %v", span, got)
 		}
 	}

@@ -12,10 +12,10 @@ func inHashLines(text string) Spans {
 			i = lineEnd(text, i)
 			spans = append(spans, Span{start, i})
 		case strings.HasPrefix(text[i:], "{{/*"), strings.HasPrefix(text[i:], "{{- /*"):
-			i = past(text, i, "*/")
+			i = skipPast(text, i, "*/")
 			spans = append(spans, Span{start, i})
 		case text[i] == '"', text[i] == '\'':
-			i = pastQuoted(text, i)
+			i = skipQuoted(text, i)
 		default:
 			i++
 		}

@@ -19,7 +19,7 @@ func inMarkdown(text string) Spans {
 		if i == 0 || text[i-1] == '\n' {
 			line := text[i:lineEnd(text, i)]
 			if match := codeFence.FindStringSubmatch(line); match != nil {
-				i = pastFence(text, i+len(line), match[1]+match[2])
+				i = skipFence(text, i+len(line), match[1]+match[2])
 				continue
 			}
 			if unusedLink.MatchString(line) {
@@ -30,10 +30,10 @@ func inMarkdown(text string) Spans {
 		}
 		switch {
 		case strings.HasPrefix(text[i:], "<!--"):
-			i = past(text, i+len("<!"), "-->")
+			i = skipPast(text, i+len("<!"), "-->")
 			spans = append(spans, Span{start, i})
 		case text[i] == '`':
-			i = pastCodeSpan(text, i)
+			i = skipCodeSpan(text, i)
 		case text[i] == '\\':
 			i += 2
 		default:
@@ -43,7 +43,7 @@ func inMarkdown(text string) Spans {
 	return spans
 }
 
-func pastFence(text string, from int, fence string) int {
+func skipFence(text string, from int, fence string) int {
 	for line := range strings.Lines(text[from:]) {
 		from += len(line)
 		if marks := strings.Trim(line, " \t>\n"); strings.HasPrefix(marks, fence) && strings.Trim(marks, fence[:1]) == "" {
@@ -53,8 +53,8 @@ func pastFence(text string, from int, fence string) int {
 	return from
 }
 
-// pastCodeSpan looks for as many backticks again, within the paragraph.
-func pastCodeSpan(text string, start int) int {
+// skipCodeSpan looks for as many backticks again, within the paragraph.
+func skipCodeSpan(text string, start int) int {
 	ticksAt := func(i int) int { return len(text[i:]) - len(strings.TrimLeft(text[i:], "`")) }
 	opening := ticksAt(start)
 	for i := start + opening; i < len(text) && !strings.HasPrefix(text[i:], "\n\n"); {

@@ -11,7 +11,7 @@ func slashComment(text string, i int) int {
 	case strings.HasPrefix(text[i:], "//"):
 		return lineEnd(text, i)
 	case strings.HasPrefix(text[i:], "/*"):
-		return past(text, i+len("/*"), "*/")
+		return skipPast(text, i+len("/*"), "*/")
 	}
 	return i
 }
@@ -23,7 +23,7 @@ func inProto(text string) Spans {
 		case end > i:
 			spans, i = append(spans, Span{i, end}), end
 		case text[i] == '"', text[i] == '\'':
-			i = pastQuoted(text, i)
+			i = skipQuoted(text, i)
 		default:
 			i++
 		}
@@ -53,7 +53,7 @@ func inTypeScript(text string) Spans {
 		case c == '/' && beforeRegexp.MatchString(before):
 			i += max(1, len(regexpBody.FindString(text[i:])))
 		case c == '"', c == '\'':
-			i = pastQuoted(text, i)
+			i = skipQuoted(text, i)
 		case c == '{':
 			open, i = append(open, false), i+1
 		case c == '`', c == '}' && len(open) > 0:
@@ -62,7 +62,7 @@ func inTypeScript(text string) Spans {
 				inTemplate, open = open[len(open)-1], open[:len(open)-1]
 			}
 			if i++; inTemplate {
-				if i = pastTemplateText(text, i); strings.HasSuffix(text[:i], "${") {
+				if i = skipTemplateText(text, i); strings.HasSuffix(text[:i], "${") {
 					open = append(open, true)
 				}
 			}
@@ -73,8 +73,8 @@ func inTypeScript(text string) Spans {
 	return spans
 }
 
-// pastTemplateText returns the offset after the closing backtick or the next ${.
-func pastTemplateText(text string, i int) int {
+// skipTemplateText returns the offset after the closing backtick or the next ${.
+func skipTemplateText(text string, i int) int {
 	for ; i < len(text); i++ {
 		switch {
 		case text[i] == '\\':

@@ -21,15 +21,15 @@ func inSQL(text string, i int) Spans {
 			i = lineEnd(text, i)
 			spans = append(spans, Span{start, i})
 		case strings.HasPrefix(text[i:], "/*"):
-			i = pastNestedComment(text, i)
+			i = skipNestedComment(text, i)
 			spans = append(spans, Span{start, i})
 		case c == '\'' && beforeE.MatchString(before):
-			i = pastQuoted(text, i)
+			i = skipQuoted(text, i)
 		case c == '\'', c == '"', c == '`':
-			i = past(text, i+1, string(c))
+			i = skipPast(text, i+1, string(c))
 		case c == '$' && dollarQuote.MatchString(text[i:]):
 			quote := dollarQuote.FindString(text[i:])
-			i = past(text, i+len(quote), quote)
+			i = skipPast(text, i+len(quote), quote)
 			// A function's body is a string to the server, but code to its author.
 			if beforeBody.MatchString(before) {
 				spans = append(spans, inSQL(strings.TrimSuffix(text[:i], quote), start+len(quote))...)
@@ -41,7 +41,7 @@ func inSQL(text string, i int) Spans {
 	return spans
 }
 
-func pastNestedComment(text string, i int) int {
+func skipNestedComment(text string, i int) int {
 	for depth := 0; i < len(text); i++ {
 		switch {
 		case strings.HasPrefix(text[i:], "/*"):

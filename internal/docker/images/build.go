@@ -28,7 +28,7 @@ type Built struct {
 // Builder builds one project's images on one engine.
 type Builder struct {
 	Engine *docker.Engine
-	// Project is the id that the images are stamped with.
+	// Project is the id that the images are labelled with.
 	Project string
 	// Env is plextest's own environment.
 	Env   []string
@@ -50,7 +50,7 @@ func (b Builder) Build(ctx context.Context, specs []*Spec) ([]Built, error) {
 	if cli.Remark != "" {
 		b.Emit.Note("images: %s", cli.Remark)
 	}
-	earlier, err := b.stamped(ctx)
+	earlier, err := b.labelled(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -11,8 +11,8 @@ import (
 	"github.com/plextest/plextest/internal/docker"
 )
 
-// stamped returns the images that carry this project's stamp.
-func (b Builder) stamped(ctx context.Context) ([]image.Summary, error) {
+// labelled returns the images that carry this project's label.
+func (b Builder) labelled(ctx context.Context) ([]image.Summary, error) {
 	var listed client.ImageListResult
 	err := b.Engine.Ask(ctx, "list its images", func(ctx context.Context) (err error) {
 		listed, err = b.Engine.Client.ImageList(ctx, client.ImageListOptions{
@@ -27,7 +27,7 @@ func (b Builder) stamped(ctx context.Context) ([]image.Summary, error) {
 // takes only those listed earlier, since another run's may yet get one. An
 // image that a container holds in place is left for a later preclean.
 func (b Builder) removeSuperseded(ctx context.Context, earlier []image.Summary, specs []*Spec) {
-	now, _ := b.stamped(ctx)
+	now, _ := b.labelled(ctx)
 	// Backward, because an image holds the one that it is built from in place.
 	for _, spec := range slices.Backward(specs) {
 		for _, build := range now {

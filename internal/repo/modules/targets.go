@@ -79,6 +79,9 @@ func (p Pattern) reach(all []*Module) ([]reach, error) {
 		return nil, fmt.Errorf("%s: there is no folder %s", p.Text, dir)
 	} else if !info.IsDir() {
 		return nil, fmt.Errorf("%s is a file; name its folder, and choose tests with -- -run NAME", p.Text)
+	} else if inner := nearest(dir, "go.mod"); owner != nil && inner != "" && inner != owner.Dir {
+		return nil, fmt.Errorf("%s is in a module that the repository leaves out, such as one that git ignores; "+
+			"to test it, give %s a plextest.yaml and run plextest there", p.Text, inner)
 	}
 	if !p.wildcard {
 		if owner != nil {

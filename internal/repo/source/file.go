@@ -13,6 +13,7 @@ import (
 	"mvdan.cc/sh/v3/syntax"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/repo"
 )
 
 // File is one of a repository's files. It is safe for concurrent use.
@@ -27,7 +28,9 @@ type File struct {
 	absolute string
 }
 
-func newFile(relative, absolute string) *File {
+// NewFile returns the file at a slash-separated path from root.
+func NewFile(root, relative string) *File {
+	absolute := repo.Abs(root, relative)
 	f := &File{Path: relative, absolute: absolute}
 	f.Text = sync.OnceValues(func() (string, error) {
 		data, err := os.ReadFile(absolute)
@@ -55,11 +58,6 @@ func (f *File) IsGo() bool {
 
 // IsGoTest reports whether the file holds Go tests.
 func (f *File) IsGoTest() bool { return f.IsGo() && strings.HasSuffix(f.Path, "_test.go") }
-
-// IsChainsawTest reports whether the file has the name under which Chainsaw looks for tests.
-func (f *File) IsChainsawTest() bool {
-	return f.Name() == "chainsaw-test.yaml" || f.Name() == "chainsaw-test.yml"
-}
 
 // YAML returns the content of each document in the file.
 func (f *File) YAML() ([]*yaml.Node, error) {

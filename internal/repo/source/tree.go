@@ -25,7 +25,7 @@ func List(ctx context.Context, root string) ([]*File, error) {
 	for _, folder := range folders {
 		for _, entry := range folder.Files {
 			if name := filepath.Join(folder.Dir, entry.Name()); !folder.Ignores(entry.Name()) && (entry.Type().IsRegular() || linksToFile(name)) {
-				files = append(files, newFile(repo.Rel(root, name), name))
+				files = append(files, NewFile(root, repo.Rel(root, name)))
 			}
 		}
 	}

@@ -80,7 +80,7 @@ func TestLanguage(t *testing.T) {
 		"a.YML": YAML, "GNUmakefile": Make, "Makefile.common": Make, "Dockerfile.api": Dockerfile, "api.Dockerfile": Dockerfile,
 		"Dockerfile.dockerignore": "", "dockerfile.go": Go, "tool": Shell, "other": "", "a.png": "",
 	} {
-		if got := newFile(name, filepath.Join(root, name)).Language(); got != want {
+		if got := NewFile(root, name).Language(); got != want {
 			t.Errorf("%s: got %q, want %q", name, got, want)
 		}
 	}

@@ -3,13 +3,13 @@
 package chainsaw
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io/fs"
 	"maps"
 	"os"
 	"path"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -25,29 +25,18 @@ type Suite struct {
 	Tests []Test
 }
 
-// OnDisk returns every suite under e2e.dir, whatever e2e.suites lists.
-func OnDisk(c *config.Config) ([]Suite, error) {
-	dir, err := c.E2EDir()
-	if dir == "" {
-		return nil, err
-	}
-	return under(c, []string{dir})
-}
+// File returns the path of the test file, or else of the first step file.
+func (s Suite) File() string { return s.Tests[0].File }
+
+const defaultTestFile = "chainsaw-test"
 
 // Configured returns the suites that a run takes: those in or below the folders
-// of e2e.suites, or all on disk if it lists none.
+// of e2e.suites, or e2e.dir if it lists none.
 func Configured(c *config.Config) ([]Suite, error) {
-	if len(c.E2E.Suites) == 0 {
-		return OnDisk(c)
-	}
-	dirs, err := c.E2ESuiteDirs()
-	if err != nil {
+	tops, err := c.E2ESuiteDirs()
+	if len(tops) == 0 {
 		return nil, err
 	}
-	return under(c, dirs)
-}
-
-func under(c *config.Config, tops []string) ([]Suite, error) {
 	settings, err := LoadSettings(c)
 	if err != nil {
 		return nil, err
@@ -61,33 +50,56 @@ func under(c *config.Config, tops []string) ([]Suite, error) {
 			return nil, fmt.Errorf("cannot search for Chainsaw suites: %w", err)
 		}
 		for _, folder := range folders {
-			rel := repo.Rel(c.Root, folder.Dir)
-			if tests := testsIn(folder, rel, settings.testFile); len(tests) > 0 && !seen[rel] {
-				suites, seen[rel] = append(suites, Suite{Dir: rel, Tests: tests}), true
+			if suite := suiteIn(c, folder, settings.testFile, true); suite.Tests != nil && !seen[suite.Dir] {
+				suites, seen[suite.Dir] = append(suites, suite), true
 			}
 		}
 	}
 	return suites, nil
 }
 
-// testsIn looks where Chainsaw does: in the test file, or else at the step files.
-func testsIn(folder *repo.Folder, rel, testFile string) []Test {
+// InRepository returns the suites that git does not ignore, whether a run takes
+// them or not. With an error from the config it still returns those that it can find.
+func InRepository(ctx context.Context, c *config.Config) ([]Suite, error) {
+	top, configErr := c.E2EDir()
+	testFile := defaultTestFile
+	if settings, err := LoadSettings(c); err == nil {
+		testFile = settings.testFile
+	} else if top != "" {
+		configErr = err
+	}
+	folders, err := repo.Search(ctx, c.Root, c.Root, func(f *repo.Folder) bool {
+		return !f.Ignored() && (repo.Contains(top, f.Dir) || repo.Contains(f.Dir, top) || !f.IsVendorOrTestdata() && !f.IsProject())
+	})
+	var suites []Suite
+	for _, folder := range folders {
+		// Outside e2e.dir, a file such as 01-x.yaml is no sign of a suite.
+		suite := suiteIn(c, folder, testFile, repo.Contains(top, folder.Dir))
+		if suite.Tests != nil && !folder.Ignores(path.Base(suite.File())) {
+			suites = append(suites, suite)
+		}
+	}
+	return suites, cmp.Or(configErr, err)
+}
+
+// suiteIn looks where Chainsaw does: in the test file, or else at the step files.
+func suiteIn(c *config.Config, folder *repo.Folder, testFile string, stepFiles bool) Suite {
+	suite := Suite{Dir: repo.Rel(c.Root, folder.Dir)}
 	names := []string{testFile}
 	if path.Ext(testFile) == "" {
 		names = []string{testFile + ".yaml", testFile + ".yml"}
 	}
-	for _, name := range names {
-		if !folder.Has(name) {
-			continue
+	if i := slices.IndexFunc(names, folder.Has); i >= 0 {
+		file := path.Join(suite.Dir, names[i])
+		if data, err := os.ReadFile(c.Abs(file)); err != nil {
+			suite.Tests = []Test{unreadable(file, err)}
+		} else {
+			suite.Tests = parseTests(file, data)
 		}
-		file := path.Join(rel, name)
-		data, err := os.ReadFile(filepath.Join(folder.Dir, name))
-		if err != nil {
-			return []Test{unreadable(file, err)}
-		}
-		return parseTests(file, data)
+	} else if stepFiles {
+		suite.Tests = testOfStepFiles(suite.Dir, folder.Files)
 	}
-	return testOfStepFiles(rel, folder.Files)
+	return suite
 }
 
 var stepFileName = regexp.MustCompile(`^(\d+)-.*\.ya?ml$`)

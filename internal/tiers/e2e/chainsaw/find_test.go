@@ -42,8 +42,8 @@ func testNames(t *testing.T, suites []Suite, err error) (names []string) {
 	return names
 }
 
-func TestOnDiskFindsWhatChainsawWould(t *testing.T) {
-	suites, err := OnDisk(configtest.Repository(t, "e2e: {suites: [tests/e2e/a]}"+tree))
+func TestConfiguredFindsWhatChainsawWould(t *testing.T) {
+	suites, err := Configured(configtest.Repository(t, tree))
 	want := []string{
 		"tests/e2e/.hidden[.hidden]", "tests/e2e/Step_Files[step-files]", "tests/e2e/a[one]", "tests/e2e/a[two]",
 		"tests/e2e/context/nested[one]", "tests/e2e/project/testdata[testdata]", "tests/e2e/vendor[vendor]",
@@ -68,13 +68,29 @@ func TestConfiguredRefusesAMissingFolder(t *testing.T) {
 }
 
 func TestTheTestFileCanBeRenamed(t *testing.T) {
-	suites, err := OnDisk(configtest.Repository(t, `e2e: {chainsaw: {flags: [--skip-delete, --test-file, case]}}
+	suites, err := Configured(configtest.Repository(t, `e2e: {chainsaw: {flags: [--skip-delete, --test-file, case]}}
 -- tests/e2e/a/case.yaml --
 {kind: Test, metadata: {name: renamed}}
 -- tests/e2e/b/chainsaw-test.yaml --
 {kind: Test, metadata: {name: usual}}
 `))
 	if diff := cmp.Diff([]string{"tests/e2e/a[renamed]"}, testNames(t, suites, err)); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestInRepositoryAddsTestFilesElsewhere(t *testing.T) {
+	const test = "{kind: Test, metadata: {name: t}}\n"
+	suites, err := InRepository(t.Context(), configtest.Repository(t, `e2e: {suites: [tests/e2e/a]}
+-- .gitignore --
+generated
+-- deploy/01-namespace.yaml --
+-- tests/e2e/a/01-pod.yaml --
+-- tests/e2e/generated/01-pod.yaml --
+-- tests/e2e/vendor/01-pod.yaml --
+-- tests/chaos/chainsaw-test.yaml --
+`+test+"-- vendor/library/chainsaw-test.yaml --\n"+test))
+	if diff := cmp.Diff([]string{"tests/chaos[t]", "tests/e2e/a[a]", "tests/e2e/vendor[vendor]"}, testNames(t, suites, err)); diff != "" {
 		t.Error(diff)
 	}
 }

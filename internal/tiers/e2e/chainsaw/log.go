@@ -7,21 +7,21 @@ import (
 
 var (
 	// Chainsaw prints backspaces to rub out the testing package's file and line.
-	rubbedOut  = regexp.MustCompile(`(?m)^ *\w+\.go:\d+: \x08+`)
+	backspaced = regexp.MustCompile(`(?m)^ *\w+\.go:\d+: \x08+`)
 	scheduling = regexp.MustCompile(`(?m)^=== (RUN|PAUSE|CONT|NAME) +chainsaw.*\n`)
 	// time | test | [scenario |] step | operation | ERROR |, and then the message.
 	errorEntry = regexp.MustCompile(`(?m)^\| [\d:]+ \|.*\| (.*?) *\| (\w+) *\| ERROR *\|.*\n(?: +=== ERROR\n((?: .*\n)*))?`)
 	fatalError = regexp.MustCompile(`(?m)^Error: (.*)`)
 )
 
-// readable drops the settings that Chainsaw lists before it starts.
-func readable(output string) string {
+// trimLog drops the settings that Chainsaw lists before it starts.
+func trimLog(output string) string {
 	for _, heading := range []string{"Loading tests...\n", "Running tests...\n"} {
 		if _, rest, found := strings.Cut(output, heading); found {
 			output = rest
 		}
 	}
-	return scheduling.ReplaceAllString(rubbedOut.ReplaceAllString(output, ""), "")
+	return scheduling.ReplaceAllString(backspaced.ReplaceAllString(output, ""), "")
 }
 
 // failureInLog explains a failure that the report leaves out, such as one in a

@@ -1,11 +1,9 @@
 package chainsaw
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"path"
 	"regexp"
 	"slices"
@@ -15,6 +13,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/repo/source"
 )
 
 const apiGroup = "chainsaw.kyverno.io/"
@@ -46,20 +45,15 @@ var kubectlOperations = []string{"describe", "events", "get", "podLogs", "proxy"
 // Chainsaw cannot be told to run only one of them.
 func parseTests(file string, data []byte) []Test {
 	var tests []Test
-	decoder := yaml.NewDecoder(bytes.NewReader(config.DecodeText(data)))
-	for {
-		var document yaml.Node
-		err := decoder.Decode(&document)
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		if err != nil {
-			return []Test{unreadable(file, err)}
-		}
-		if document.Content[0].Tag == "!!null" {
+	documents, err := source.ParseYAML(string(config.DecodeText(data)))
+	if err != nil {
+		return []Test{unreadable(file, err)}
+	}
+	for _, document := range documents {
+		if document.Tag == "!!null" {
 			continue
 		}
-		test, err := parseTest(file, document.Content[0])
+		test, err := parseTest(file, document)
 		if err != nil {
 			return []Test{unreadable(file, err)}
 		}

@@ -31,15 +31,15 @@ func compilePattern(text string) (namePattern, error) {
 	return pattern, nil
 }
 
-// matches counts a pattern that goes deeper than the name only if deeperToo.
-func (p namePattern) matches(name []string, deeperToo bool) bool {
+// matches counts a pattern that goes deeper than the name only if allowDeeper.
+func (p namePattern) matches(name []string, allowDeeper bool) bool {
 	return slices.ContainsFunc(p, func(levels []*regexp.Regexp) bool {
 		for i, level := range levels[:min(len(levels), len(name))] {
 			if !level.MatchString(asSubtest(name[i])) {
 				return false
 			}
 		}
-		return deeperToo || len(levels) <= len(name)
+		return allowDeeper || len(levels) <= len(name)
 	})
 }
 

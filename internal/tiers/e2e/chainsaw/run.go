@@ -58,7 +58,7 @@ func (r Runner) Run(ctx context.Context, test Test, scratch string, log io.Write
 		return fail("cannot run chainsaw: " + err.Error())
 	}
 	report, _ := os.ReadFile(filepath.Join(scratch, reportName))
-	return judge(test, evidence{exit: exit, timeout: r.Timeout, report: report, log: readable(output.String()), selects: r.Settings.selects})
+	return judge(test, processResult{exit: exit, timeout: r.Timeout, report: report, log: trimLog(output.String()), selects: r.Settings.selects})
 }
 
 func (r Runner) commandLine(test Test, scratch string) []string {

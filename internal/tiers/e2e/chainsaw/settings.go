@@ -69,7 +69,7 @@ func LoadSettings(c *config.Config) (*Settings, error) {
 	flags.IntVar(&s.Parallel, "parallel", cmp.Or(spec.Execution.Parallel, spec.Flat.Parallel), "")
 	flags.BoolVar(&s.FailFast, "fail-fast", spec.Execution.FailFast || spec.Flat.FailFast, "")
 	flags.StringVar(&s.Namespace, "namespace", namespace.Name, "")
-	flags.StringVar(&s.testFile, "test-file", cmp.Or(spec.Discovery.TestFile, spec.Flat.TestFile, "chainsaw-test"), "")
+	flags.StringVar(&s.testFile, "test-file", cmp.Or(spec.Discovery.TestFile, spec.Flat.TestFile, defaultTestFile), "")
 	flags.BoolVar(&s.fullName, "full-name", spec.Discovery.FullName || spec.Flat.FullName, "")
 	include := flags.String("include-test-regex", cmp.Or(spec.Discovery.Include, spec.Flat.Include), "")
 	exclude := flags.String("exclude-test-regex", cmp.Or(spec.Discovery.Exclude, spec.Flat.Exclude), "")

@@ -12,8 +12,8 @@ import (
 	"github.com/plextest/plextest/internal/runner"
 )
 
-// evidence is all that one Chainsaw process says about its test.
-type evidence struct {
+// processResult is all that one Chainsaw process says about its test.
+type processResult struct {
 	exit    runner.Exit
 	timeout time.Duration
 	// report is nil if there is none.
@@ -24,7 +24,7 @@ type evidence struct {
 }
 
 // judge passes a test only if both the report and the exit status do.
-func judge(test Test, e evidence) *result.Test {
+func judge(test Test, e processResult) *result.Test {
 	row := &result.Test{Name: test.Name, Verdict: result.Fail, Elapsed: e.exit.Elapsed, File: test.File, Line: test.Line, Output: e.log}
 	runs, unreadable := runsOf(e.report, test.Name)
 	var failures []failure
@@ -36,10 +36,10 @@ func judge(test Test, e evidence) *result.Test {
 			failures = append(failures, found)
 		}
 	}
-	blameByLog := func(reason string) {
+	locateByLog := func(reason string) {
 		if row.Reason = reason; !e.exit.OK() {
 			if found, ok := failureInLog(e.log); ok {
-				blame(row, test, found)
+				locateFailure(row, test, found)
 				row.Reason += " (" + reason + ")"
 			}
 		}
@@ -50,16 +50,16 @@ func judge(test Test, e evidence) *result.Test {
 	case e.exit.TimedOut:
 		row.Reason = "timed out after " + e.timeout.String() + "; e2e.timeout sets the limit"
 	case e.report == nil:
-		blameByLog("chainsaw ended with " + e.exit.Status + " and wrote no report")
+		locateByLog("chainsaw ended with " + e.exit.Status + " and wrote no report")
 	case unreadable != nil:
-		blameByLog(fmt.Sprintf("chainsaw ended with %s, and its report cannot be read: %v", e.exit.Status, unreadable))
+		locateByLog(fmt.Sprintf("chainsaw ended with %s, and its report cannot be read: %v", e.exit.Status, unreadable))
 	case len(failures) > 0:
-		blame(row, test, failures[0])
+		locateFailure(row, test, failures[0])
 		if len(runs) > 1 {
 			row.Reason += fmt.Sprintf(" (in %d of %d scenarios)", len(failures), len(runs))
 		}
 	case !e.exit.OK():
-		blameByLog("chainsaw ended with " + e.exit.Status + ", though its report shows no failure")
+		locateByLog("chainsaw ended with " + e.exit.Status + ", though its report shows no failure")
 	case len(runs) == 0 && e.selects:
 		row.Verdict, row.Reason, row.Output = result.Skip, "left out by Chainsaw's --selector", ""
 	case len(runs) == 0:
@@ -74,8 +74,8 @@ func judge(test Test, e evidence) *result.Test {
 
 const longestMessage = 200
 
-// blame points a row at the step that failed.
-func blame(row *result.Test, test Test, f failure) {
+// locateFailure points a row at the step that failed.
+func locateFailure(row *result.Test, test Test, f failure) {
 	at := f.position
 	if at < 0 || at >= len(test.steps) || test.steps[at].name != f.step {
 		at = slices.IndexFunc(test.steps, func(s step) bool { return s.name == f.step || "cleanup ("+s.name+")" == f.step })
@@ -87,12 +87,12 @@ func blame(row *result.Test, test Test, f failure) {
 	if place != "" && !strings.HasPrefix(place, "step") {
 		place = fmt.Sprintf("step %q", place)
 	}
-	parts := slices.DeleteFunc([]string{place, f.operation, gist(f.message)}, func(part string) bool { return part == "" })
+	parts := slices.DeleteFunc([]string{place, f.operation, summarize(f.message)}, func(part string) bool { return part == "" })
 	row.Reason = strings.Join(parts, ": ")
 }
 
-// gist turns an assertion's ruled heading, findings and diff into one line.
-func gist(message string) string {
+// summarize turns an assertion's ruled heading, findings and diff into one line.
+func summarize(message string) string {
 	message, _, _ = strings.Cut(message, "--- expected")
 	var words []string
 	for word := range strings.FieldsSeq(message) {

@@ -37,32 +37,32 @@ const (
 
 func TestJudge(t *testing.T) {
 	for name, c := range map[string]struct {
-		e    evidence
+		e    processResult
 		want string
 	}{
-		"v0.2.14 pass": {evidence{report: reportOf(passedOld)}, "pass:1: "},
-		"v0.2.14 skip": {evidence{report: reportOf(`"skipped": true`)}, "skip:1: the test says skip: true"},
-		"v0.2.14 fail": {evidence{exit: exit1, report: reportOf(failedOld)}, "fail:9: step 2: assert: v1/Pod/a status.phase: Invalid value"},
-		"v0.2.15 pass": {evidence{report: reportOf(passedNew)}, "pass:1: "},
-		"v0.2.15 skip": {evidence{report: reportOf(`"status": "skipped"`)}, "skip:1: the test says skip: true"},
-		"v0.2.15 fail": {evidence{exit: exit1, report: reportOf(failedNew)}, `fail:5: step "deploy": script: exit status 3`},
+		"v0.2.14 pass": {processResult{report: reportOf(passedOld)}, "pass:1: "},
+		"v0.2.14 skip": {processResult{report: reportOf(`"skipped": true`)}, "skip:1: the test says skip: true"},
+		"v0.2.14 fail": {processResult{exit: exit1, report: reportOf(failedOld)}, "fail:9: step 2: assert: v1/Pod/a status.phase: Invalid value"},
+		"v0.2.15 pass": {processResult{report: reportOf(passedNew)}, "pass:1: "},
+		"v0.2.15 skip": {processResult{report: reportOf(`"status": "skipped"`)}, "skip:1: the test says skip: true"},
+		"v0.2.15 fail": {processResult{exit: exit1, report: reportOf(failedNew)}, `fail:5: step "deploy": script: exit status 3`},
 		"scenarios": {
-			evidence{exit: exit1, report: reportOf(passedNew, failedNew)}, `fail:5: step "deploy": script: exit status 3 (in 1 of 2 scenarios)`,
+			processResult{exit: exit1, report: reportOf(passedNew, failedNew)}, `fail:5: step "deploy": script: exit status 3 (in 1 of 2 scenarios)`,
 		},
-		"a failure with exit 0": {evidence{report: reportOf(failedNew)}, `fail:5: step "deploy": script: exit status 3`},
-		"an unknown status":     {evidence{report: reportOf(`"status": "aborted"`)}, "fail:1: Chainsaw reports it as aborted"},
+		"a failure with exit 0": {processResult{report: reportOf(failedNew)}, `fail:5: step "deploy": script: exit status 3`},
+		"an unknown status":     {processResult{report: reportOf(`"status": "aborted"`)}, "fail:1: Chainsaw reports it as aborted"},
 		"a failure in finally": {
-			evidence{exit: exit1, report: reportOf(passedNew), log: finallyLog},
+			processResult{exit: exit1, report: reportOf(passedNew), log: finallyLog},
 			"fail:9: step 2: script: exit status 4 (chainsaw ended with exit status 1, though its report shows no failure)",
 		},
-		"an error in the log of a pass": {evidence{report: reportOf(passedNew), log: finallyLog}, "pass:1: "},
+		"an error in the log of a pass": {processResult{report: reportOf(passedNew), log: finallyLog}, "pass:1: "},
 		"no report": {
-			evidence{exit: exit1, log: "Error: no such host\n"}, "fail:1: no such host (chainsaw ended with exit status 1 and wrote no report)",
+			processResult{exit: exit1, log: "Error: no such host\n"}, "fail:1: no such host (chainsaw ended with exit status 1 and wrote no report)",
 		},
-		"no report with exit 0": {evidence{exit: runner.Exit{Status: "exit status 0"}}, "fail:1: chainsaw ended with exit status 0 and wrote no report"},
-		"not in the report":     {evidence{report: []byte("{}")}, "not_run:1: chainsaw ended with exit status 0 without running it"},
-		"left out by label":     {evidence{report: []byte("{}"), selects: true}, "skip:1: left out by Chainsaw's --selector"},
-		"time-out":              {evidence{exit: runner.Exit{TimedOut: true}, timeout: time.Minute}, "fail:1: timed out after 1m0s; e2e.timeout sets the limit"},
+		"no report with exit 0": {processResult{exit: runner.Exit{Status: "exit status 0"}}, "fail:1: chainsaw ended with exit status 0 and wrote no report"},
+		"not in the report":     {processResult{report: []byte("{}")}, "not_run:1: chainsaw ended with exit status 0 without running it"},
+		"left out by label":     {processResult{report: []byte("{}"), selects: true}, "skip:1: left out by Chainsaw's --selector"},
+		"time-out":              {processResult{exit: runner.Exit{TimedOut: true}, timeout: time.Minute}, "fail:1: timed out after 1m0s; e2e.timeout sets the limit"},
 	} {
 		row := judge(twoSteps, c.e)
 		if got := fmt.Sprintf("%s:%d: %s", row.Verdict, row.Line, row.Reason); got != c.want {
@@ -72,7 +72,7 @@ func TestJudge(t *testing.T) {
 }
 
 func TestTimeIncludesTheCleanup(t *testing.T) {
-	row := judge(twoSteps, evidence{report: reportOf(`"steps": [{"name": "@cleanup", "endTime": "2026-01-01T00:00:07Z"}]`)})
+	row := judge(twoSteps, processResult{report: reportOf(`"steps": [{"name": "@cleanup", "endTime": "2026-01-01T00:00:07Z"}]`)})
 	if row.Elapsed != 7*time.Second {
 		t.Errorf("got %s, want 7s", row.Elapsed)
 	}
@@ -84,7 +84,7 @@ func TestAPassNeedsAWholeCleanReportAndExitZero(t *testing.T) {
 		report := reportOf(runs...)
 		cut, code := rapid.SampledFrom([]int{0, 0, 1, 40}).Draw(t, "cut"), rapid.IntRange(0, 1).Draw(t, "code")
 		want := cut == 0 && code == 0 && !strings.Contains(string(report), "failure")
-		if row := judge(twoSteps, evidence{exit: runner.Exit{Code: code}, report: report[:len(report)-cut]}); row.Verdict.Red() == want {
+		if row := judge(twoSteps, processResult{exit: runner.Exit{Code: code}, report: report[:len(report)-cut]}); row.Verdict.Red() == want {
 			t.Fatalf("the verdict is %s", row.Verdict)
 		}
 	})
@@ -94,7 +94,7 @@ func FuzzJudge(f *testing.F) {
 	f.Add(reportOf(failedOld), finallyLog)
 	f.Add(reportOf(passedNew), "Error: x")
 	f.Fuzz(func(t *testing.T, report []byte, log string) {
-		if row := judge(twoSteps, evidence{exit: exit1, report: report, log: readable(log)}); row.Verdict != result.Fail {
+		if row := judge(twoSteps, processResult{exit: exit1, report: report, log: trimLog(log)}); row.Verdict != result.Fail {
 			t.Errorf("exit status 1 became %s", row.Verdict)
 		}
 	})

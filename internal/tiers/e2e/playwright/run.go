@@ -78,7 +78,7 @@ func (r Runner) Run(ctx context.Context, request Request) *result.Suite {
 	return judge(r.Root, request.Only, e)
 }
 
-func (r Runner) exec(ctx context.Context, args []string, scratch string, log io.Writer) (evidence, error) {
+func (r Runner) exec(ctx context.Context, args []string, scratch string, log io.Writer) (processResult, error) {
 	file := filepath.Join(scratch, "report.json")
 	args = slices.Concat([]string{r.Program, "test"}, args, []string{"--reporter=list,json"})
 	_, _ = io.WriteString(log, "$ "+shell.Join(args...)+"\n")
@@ -94,7 +94,7 @@ func (r Runner) exec(ctx context.Context, args []string, scratch string, log io.
 		Interrupt: true,
 	})
 	report, _ := os.ReadFile(file)
-	return evidence{exit: exit, report: report, log: ansi.Strip(output.String())}, err
+	return processResult{exit: exit, report: report, log: ansi.Strip(output.String())}, err
 }
 
 // longestFilter keeps a command line within what Windows takes.

@@ -15,8 +15,8 @@ import (
 	"github.com/plextest/plextest/internal/runner"
 )
 
-// evidence is all that one Playwright process says about its specs.
-type evidence struct {
+// processResult is all that one Playwright process says about its specs.
+type processResult struct {
 	exit runner.Exit
 	// report is nil if there is none.
 	report []byte
@@ -25,7 +25,7 @@ type evidence struct {
 
 // judge returns the rows of the wanted specs, or of all if none is named. What
 // went wrong outside any spec is a problem of the suite.
-func judge(root string, wanted []Spec, e evidence) *result.Suite {
+func judge(root string, wanted []Spec, e processResult) *result.Suite {
 	suite := &result.Suite{Elapsed: e.exit.Elapsed}
 	problem := func(format string, args ...any) *result.Suite {
 		suite.Problems = append(suite.Problems, result.Problem{Stage: "playwright", Reason: fmt.Sprintf(format, args...), Output: e.log})
@@ -99,16 +99,16 @@ func rowOf(root string, spec Spec) *result.Test {
 		row.Verdict, row.Reason = result.NotRun, "Playwright stopped before it, or something that it depends on failed"
 		return row
 	}
-	blamed := failed[0]
+	reported := failed[0]
 	if row.Verdict = result.Flaky; test.Status != "flaky" {
-		blamed, failed = failed[len(failed)-1], failed[:len(failed)-1]
-		row.Verdict, row.Reason, row.Output = result.Fail, blamed.reason(), blamed.output()
+		reported, failed = failed[len(failed)-1], failed[:len(failed)-1]
+		row.Verdict, row.Reason, row.Output = result.Fail, reported.reason(), reported.output()
 	}
 	for _, attempt := range failed {
 		row.Failures = append(row.Failures, result.Failure{Reason: attempt.reason(), Output: attempt.output(), Elapsed: attempt.elapsed()})
 	}
-	if at := slices.IndexFunc(blamed.Errors, func(e reportedError) bool { return e.Location != nil }); at >= 0 {
-		row.File, row.Line = inRepository(root, blamed.Errors[at].Location.File), blamed.Errors[at].Location.Line
+	if at := slices.IndexFunc(reported.Errors, func(e reportedError) bool { return e.Location != nil }); at >= 0 {
+		row.File, row.Line = inRepository(root, reported.Errors[at].Location.File), reported.Errors[at].Location.Line
 	}
 	return row
 }

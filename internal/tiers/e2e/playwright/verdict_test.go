@@ -33,7 +33,7 @@ func reportOf(errors string, tests ...string) []byte {
 		errors, strings.Join(tests, "}, {"))
 }
 
-func summary(wanted []Spec, e evidence) (lines []string) {
+func summary(wanted []Spec, e processResult) (lines []string) {
 	suite := judge(filepath.FromSlash("/r"), wanted, e)
 	for _, row := range suite.Tests {
 		lines = append(lines, fmt.Sprintf("%s %s %s:%d %d %s", strings.TrimPrefix(row.Name, "a.spec.ts › cart › "), row.Verdict, row.File, row.Line, len(row.Failures), row.Reason))
@@ -47,27 +47,27 @@ func summary(wanted []Spec, e evidence) (lines []string) {
 func TestJudge(t *testing.T) {
 	const pass, fail = "adds pass web/a.spec.ts:3 0 ", `adds fail web/page.ts:40 0 step "log in › click": Error: no`
 	for name, c := range map[string]struct {
-		e    evidence
+		e    processResult
 		want []string
 	}{
-		"pass":        {evidence{report: reportOf("", passed)}, []string{pass}},
-		"fail":        {evidence{exit: exit1, report: reportOf("", failed)}, []string{fail}},
-		"flaky":       {evidence{report: reportOf("", flaky)}, []string{"adds flaky web/page.ts:40 1 "}},
-		"skip":        {evidence{report: reportOf("", skipped)}, []string{"adds skip web/a.spec.ts:3 0 later"}},
-		"interrupted": {evidence{exit: exit1, report: reportOf("", cutShort)}, []string{"adds fail web/a.spec.ts:3 0 the run was interrupted"}},
+		"pass":        {processResult{report: reportOf("", passed)}, []string{pass}},
+		"fail":        {processResult{exit: exit1, report: reportOf("", failed)}, []string{fail}},
+		"flaky":       {processResult{report: reportOf("", flaky)}, []string{"adds flaky web/page.ts:40 1 "}},
+		"skip":        {processResult{report: reportOf("", skipped)}, []string{"adds skip web/a.spec.ts:3 0 later"}},
+		"interrupted": {processResult{exit: exit1, report: reportOf("", cutShort)}, []string{"adds fail web/a.spec.ts:3 0 the run was interrupted"}},
 		"test.fail that passes": {
-			evidence{exit: exit1, report: reportOf("", fixedBug)}, []string{"adds fail web/a.spec.ts:3 0 passed, but test.fail says that it should fail"},
+			processResult{exit: exit1, report: reportOf("", fixedBug)}, []string{"adds fail web/a.spec.ts:3 0 passed, but test.fail says that it should fail"},
 		},
 		"stopped early": {
-			evidence{exit: exit1, report: reportOf(`{"message": "Testing stopped early after 1"}`, failed, notReached)},
+			processResult{exit: exit1, report: reportOf(`{"message": "Testing stopped early after 1"}`, failed, notReached)},
 			[]string{fail, "adds #2 not_run web/a.spec.ts:3 0 Playwright stopped before it, or something that it depends on failed"},
 		},
-		"global teardown": {evidence{exit: exit1, report: reportOf(`{"message": "Error: down"}`, passed)}, []string{pass, "problem: Error: down"}},
+		"global teardown": {processResult{exit: exit1, report: reportOf(`{"message": "Error: down"}`, passed)}, []string{pass, "problem: Error: down"}},
 		"clean report": {
-			evidence{exit: exit1, report: reportOf("", passed)}, []string{pass, "problem: playwright ended with exit status 1, though its report shows no failure"},
+			processResult{exit: exit1, report: reportOf("", passed)}, []string{pass, "problem: playwright ended with exit status 1, though its report shows no failure"},
 		},
-		"no report": {evidence{exit: exit1, log: "\nSyntaxError\nat x"}, []string{"problem: playwright ended with exit status 1 and wrote no report: SyntaxError"}},
-		"time-out":  {evidence{exit: runner.Exit{TimedOut: true}, report: reportOf("", passed)}, []string{pass, "problem: playwright timed out; e2e.timeout sets the limit"}},
+		"no report": {processResult{exit: exit1, log: "\nSyntaxError\nat x"}, []string{"problem: playwright ended with exit status 1 and wrote no report: SyntaxError"}},
+		"time-out":  {processResult{exit: runner.Exit{TimedOut: true}, report: reportOf("", passed)}, []string{pass, "problem: playwright timed out; e2e.timeout sets the limit"}},
 	} {
 		if diff := cmp.Diff(c.want, summary(nil, c.e)); diff != "" {
 			t.Errorf("%s:\n%s", name, diff)
@@ -77,7 +77,7 @@ func TestJudge(t *testing.T) {
 
 func TestAFailedDependencyIsReportedBesideTheWantedSpecs(t *testing.T) {
 	report := reportOf("", `"projectName": "setup", `+failed, `"projectName": "other", `+passed, `"projectName": "mine", `+notReached)
-	got := summary([]Spec{{Name: "a.spec.ts › cart › adds [mine]", project: "mine"}}, evidence{exit: exit1, report: report})
+	got := summary([]Spec{{Name: "a.spec.ts › cart › adds [mine]", project: "mine"}}, processResult{exit: exit1, report: report})
 	if len(got) != 2 || !strings.HasPrefix(got[0], "adds [setup] fail") || !strings.HasPrefix(got[1], "adds [mine] not_run") {
 		t.Errorf("got %q", got)
 	}
@@ -87,7 +87,7 @@ func TestEverySpecGetsARowOfItsOwnAndNoFailureIsLost(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		tests := rapid.SliceOfN(rapid.SampledFrom([]string{passed, flaky, skipped, failed, notReached, cutShort}), 1, 5).Draw(t, "tests")
 		code := rapid.IntRange(0, 1).Draw(t, "code")
-		suite := judge("/r", nil, evidence{exit: runner.Exit{Code: code}, report: reportOf("", tests...)})
+		suite := judge("/r", nil, processResult{exit: runner.Exit{Code: code}, report: reportOf("", tests...)})
 		names, red := map[string]bool{}, code != 0
 		for i, row := range suite.Tests {
 			names[row.Name] = true
@@ -103,7 +103,7 @@ func FuzzJudge(f *testing.F) {
 	f.Add(reportOf("", passed, flaky))
 	f.Add(reportOf("{}", failed))
 	f.Fuzz(func(t *testing.T, report []byte) {
-		if suite := judge("/r", nil, evidence{exit: exit1, report: report}); !suite.Counts().Red() {
+		if suite := judge("/r", nil, processResult{exit: exit1, report: report}); !suite.Counts().Red() {
 			t.Errorf("exit status 1 became %+v", suite.Counts())
 		}
 	})

@@ -15,13 +15,13 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-// mention is text in a place where an image belongs.
-type mention struct {
+// imageUse is text in a place where an image belongs.
+type imageUse struct {
 	text string
 	line int
 }
 
-func imageMentions(p *pass, file *source.File) []mention {
+func imageUses(p *pass, file *source.File) []imageUse {
 	text, err := file.Text()
 	if !p.readable(file, err) {
 		return nil
@@ -63,17 +63,17 @@ func namesImage(name, value string) bool {
 		strings.HasPrefix(strings.ToLower(name), "image") && !notImage.MatchString(name) && strings.Contains(value, ":")
 }
 
-func imagesInDockerfile(file *dockerfile.File) (mentions []mention) {
+func imagesInDockerfile(file *dockerfile.File) (uses []imageUse) {
 	for _, image := range file.Images() {
 		if !image.Unresolved {
-			mentions = append(mentions, mention{image.Name, image.Line})
+			uses = append(uses, imageUse{image.Name, image.Line})
 		}
 	}
-	return mentions
+	return uses
 }
 
-func imagesInYAML(documents []*yaml.Node, isConfig bool) []mention {
-	var mentions []mention
+func imagesInYAML(documents []*yaml.Node, isConfig bool) []imageUse {
+	var uses []imageUse
 	visit := func(key string, value *yaml.Node) bool {
 		text := source.Scalar(value)
 		switch repository := source.Scalar(value, "repository"); {
@@ -81,14 +81,14 @@ func imagesInYAML(documents []*yaml.Node, isConfig bool) []mention {
 			// A gate names an image to choose containers, and runs none.
 			return false
 		case key == "uses" && strings.HasPrefix(text, "docker://"):
-			mentions = append(mentions, mention{strings.TrimPrefix(text, "docker://"), value.Line})
+			uses = append(uses, imageUse{strings.TrimPrefix(text, "docker://"), value.Line})
 		case value.Tag == "!!str" && namesImage(key, text):
-			mentions = append(mentions, mention{text, value.Line})
+			uses = append(uses, imageUse{text, value.Line})
 		case repository != "" && imageName.MatchString(key):
 			// In Helm values, no tag commonly stands for the chart's own version.
 			if tag := source.Value(value, "tag"); source.Scalar(tag) != "" {
 				full := strings.TrimPrefix(source.Scalar(value, "registry")+"/"+repository, "/") + ":" + tag.Value
-				mentions = append(mentions, mention{strings.TrimSuffix(full+"@"+source.Scalar(value, "digest"), "@"), tag.Line})
+				uses = append(uses, imageUse{strings.TrimSuffix(full+"@"+source.Scalar(value, "digest"), "@"), tag.Line})
 			}
 		}
 		return true
@@ -96,11 +96,11 @@ func imagesInYAML(documents []*yaml.Node, isConfig bool) []mention {
 	for _, document := range documents {
 		source.WalkYAML(document, visit)
 	}
-	return mentions
+	return uses
 }
 
-func imagesInGo(file *source.GoFile) []mention {
-	var mentions []mention
+func imagesInGo(file *source.GoFile) []imageUse {
+	var uses []imageUse
 	constants := map[string]ast.Expr{}
 	note := func(name string, value ast.Expr) {
 		values := []ast.Expr{value}
@@ -113,7 +113,7 @@ func imagesInGo(file *source.GoFile) []mention {
 				continue
 			}
 			if text := constantText(value, constants, 0); namesImage(name, text) {
-				mentions = append(mentions, mention{text, file.Line(value.Pos())})
+				uses = append(uses, imageUse{text, file.Line(value.Pos())})
 			}
 		}
 	}
@@ -148,7 +148,7 @@ func imagesInGo(file *source.GoFile) []mention {
 			}
 		}
 	}
-	return mentions
+	return uses
 }
 
 func lastName(expr ast.Expr) string {
@@ -182,22 +182,22 @@ func constantText(expr ast.Expr, constants map[string]ast.Expr, depth int) strin
 	return "$"
 }
 
-func imagesInShell(script *syntax.File) []mention {
-	var mentions []mention
+func imagesInShell(script *syntax.File) []imageUse {
+	var uses []imageUse
 	syntax.Walk(script, func(node syntax.Node) bool {
 		switch node := node.(type) {
 		case *syntax.Assign:
 			if node.Name != nil && node.Value != nil && namesImage(node.Name.Value, textOf(node.Value.Parts)) {
-				mentions = append(mentions, mention{textOf(node.Value.Parts), int(node.Pos().Line())})
+				uses = append(uses, imageUse{textOf(node.Value.Parts), int(node.Pos().Line())})
 			}
 		case *syntax.CallExpr:
 			if text := imageOfCommand(withoutWrappers(wordsOf(node.Args))); text != "" {
-				mentions = append(mentions, mention{text, int(node.Pos().Line())})
+				uses = append(uses, imageUse{text, int(node.Pos().Line())})
 			}
 		}
 		return true
 	})
-	return mentions
+	return uses
 }
 
 var switchesOfRun = regexp.MustCompile(`^(-[ditqP]+|--(rm|detach|interactive|tty|init|privileged|read-only|quiet|publish-all|no-healthcheck)|--[\w-]+=.*|-\w\W.*)$`)
@@ -220,18 +220,18 @@ func imageOfCommand(words []string) string {
 
 var makeAssignment = regexp.MustCompile(`^(?:(?:export|override) +)?(\w+)\s*(?:\?|:{1,3})?=\s*([^\s#]+)\s*(?:#.*)?$`)
 
-func imagesInMakefile(text string) []mention {
-	var mentions []mention
+func imagesInMakefile(text string) []imageUse {
+	var uses []imageUse
 	for i, line := range strings.Split(text, "\n") {
 		if match := makeAssignment.FindStringSubmatch(line); match != nil && namesImage(match[1], match[2]) {
-			mentions = append(mentions, mention{match[2], i + 1})
+			uses = append(uses, imageUse{match[2], i + 1})
 		} else if strings.HasPrefix(line, "\t") {
 			if recipe, err := source.ParseShell(strings.TrimLeft(line, "\t@+-")); err == nil {
 				for _, found := range imagesInShell(recipe) {
-					mentions = append(mentions, mention{found.text, i + 1})
+					uses = append(uses, imageUse{found.text, i + 1})
 				}
 			}
 		}
 	}
-	return mentions
+	return uses
 }

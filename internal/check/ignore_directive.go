@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"unicode"
 
 	"github.com/plextest/plextest/internal/check/comments"
@@ -12,12 +13,12 @@ import (
 	"github.com/plextest/plextest/internal/spelling"
 )
 
-const excuseMarker = "plextest:ignore"
+const directivePrefix = "plextest:ignore"
 
-var excuseSyntax = regexp.MustCompile(`^\W*` + excuseMarker + `(-file)?[ \t]+([\w-]+(?:, ?[\w-]+)*)(?s)(.*)`)
+var directiveSyntax = regexp.MustCompile(`^\W*` + directivePrefix + `(-file)?[ \t]+([\w-]+(?:, ?[\w-]+)*)(?s)(.*)`)
 
-// excuse is a comment that lets some lines break some rules.
-type excuse struct {
+// ignoreDirective is a comment that lets some lines break some rules.
+type ignoreDirective struct {
 	rules     []string
 	hasReason bool
 	// line holds the comment, which covers the lines from there to last.
@@ -25,14 +26,12 @@ type excuse struct {
 	wholeFile  bool
 }
 
-type excuses []excuse
-
-func excusesIn(file *source.File) excuses {
+func ignoreDirectivesIn(file *source.File) []ignoreDirective {
 	text, _ := file.Text()
-	if !strings.Contains(text, excuseMarker) {
+	if !strings.Contains(text, directivePrefix) {
 		return nil
 	}
-	var found excuses
+	var found []ignoreDirective
 	lines := linesOf(text)
 	// Going backwards tells each comment where the block that it is part of ends.
 	blockStart, blockEnd := -1, -1
@@ -44,8 +43,8 @@ func excusesIn(file *source.File) excuses {
 			}
 			blockStart, last = line, blockEnd+1
 		}
-		if match := excuseSyntax.FindStringSubmatch(text[span.Start:span.End]); match != nil {
-			found = append(found, excuse{
+		if match := directiveSyntax.FindStringSubmatch(text[span.Start:span.End]); match != nil {
+			found = append(found, ignoreDirective{
 				rules:     strings.Split(strings.ReplaceAll(match[2], " ", ""), ","),
 				hasReason: strings.ContainsFunc(match[3], func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }),
 				line:      line, last: last, wholeFile: match[1] != "",
@@ -55,10 +54,11 @@ func excusesIn(file *source.File) excuses {
 	return found
 }
 
-// cover reports whether a rule is excused on a line. If an excuse nearly does
-// so, flaw is a clause that says why it does not.
-func (all excuses) cover(rule string, line int) (excused bool, flaw string) {
-	for _, e := range all {
+// ignored reports whether a directive turns a rule off on a line. If one nearly
+// does, hint is a clause that says why it does not.
+func (r *repository) ignored(file *source.File, rule string, line int) (ignored bool, hint string) {
+	read, _ := r.directives.LoadOrStore(file.Path, sync.OnceValue(func() []ignoreDirective { return ignoreDirectivesIn(file) }))
+	for _, e := range read.(func() []ignoreDirective)() {
 		if !e.wholeFile && (line < e.line || line > e.last) {
 			continue
 		}
@@ -66,10 +66,10 @@ func (all excuses) cover(rule string, line int) (excused bool, flaw string) {
 		case nearest == rule && e.hasReason:
 			return true, ""
 		case nearest == rule:
-			flaw = fmt.Sprintf(" (the excuse on line %d needs a reason after the rule's name)", e.line)
+			hint = fmt.Sprintf(" (the excuse on line %d needs a reason after the rule's name)", e.line)
 		case near:
-			flaw = fmt.Sprintf(" (the excuse on line %d names %s, not %s)", e.line, nearest, rule)
+			hint = fmt.Sprintf(" (the excuse on line %d names %s, not %s)", e.line, nearest, rule)
 		}
 	}
-	return false, flaw
+	return false, hint
 }

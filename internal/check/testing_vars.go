@@ -7,17 +7,17 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-// testHandles are the names of the parameters and fields that hold a *testing.T or its kin.
-type testHandles map[string]bool
+// testingVars are the names of the parameters and fields that hold a *testing.T or its kin.
+type testingVars map[string]bool
 
-func (i importNames) testHandles(file *source.GoFile, within ast.Decl) testHandles {
+func (i importNames) testingVars(file *source.GoFile, within ast.Decl) testingVars {
 	// A struct declared in another file most likely calls its field one of these.
-	handles := testHandles{".t": true, ".T": true, ".tb": true}
+	vars := testingVars{".t": true, ".T": true, ".tb": true}
 	collect := func(decl ast.Decl, prefix string) {
 		for node := range ast.Preorder(decl) {
 			if field, ok := node.(*ast.Field); ok && strings.HasPrefix(i.qualify(field.Type), "testing.") {
 				for _, name := range field.Names {
-					handles[prefix+name.Name] = true
+					vars[prefix+name.Name] = true
 				}
 			}
 		}
@@ -28,17 +28,17 @@ func (i importNames) testHandles(file *source.GoFile, within ast.Decl) testHandl
 			collect(decl, ".")
 		}
 	}
-	return handles
+	return vars
 }
 
-// method returns the name of the method, if call is one on a handle.
-func (h testHandles) method(call *ast.CallExpr) string {
+// method returns the name of the method, if call is one on such a variable.
+func (h testingVars) method(call *ast.CallExpr) string {
 	selector, ok := call.Fun.(*ast.SelectorExpr)
 	if !ok {
 		return ""
 	}
 	receiver := selector.X
-	// A testify suite gives its handle as s.T().
+	// A testify suite gives its T as s.T().
 	if getter, ok := receiver.(*ast.CallExpr); ok {
 		receiver = getter.Fun
 	}
