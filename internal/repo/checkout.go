@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/runner"
 )
 
@@ -37,7 +38,9 @@ func newCheckout(ctx context.Context, top string) *checkout {
 			// A folder that is listed before its content only happens to hold nothing else.
 			ignored[path], ignored[filepath.Dir(path)] = true, false
 		}
-		if err != nil || ignored[top] {
+		// A home folder kept in git commonly ignores every file, or every folder.
+		isRootIgnored := slices.Contains(paths, top) || ignored[filepath.Join(top, config.FileName)] || ignored[filepath.Join(top, "go.mod")]
+		if err != nil || isRootIgnored && !c.isInGit() {
 			return nil
 		}
 		return ignored
@@ -45,16 +48,28 @@ func newCheckout(ctx context.Context, top string) *checkout {
 	return c
 }
 
+// isInGit reports whether top is a checkout's own top, or an outer one tracks some of it.
+func (c *checkout) isInGit() bool {
+	if _, err := os.Lstat(filepath.Join(c.top, ".git")); err == nil {
+		return true
+	}
+	tracked, _ := c.lsFiles()
+	return len(tracked) > 0
+}
+
 // disowns reports whether a checkout nested in this one is no part of it.
 func (c *checkout) disowns(dir string) bool {
+	// The checkouts in a plain folder are all that it has.
+	if !c.isInGit() {
+		return false
+	}
 	// Only a linked worktree's git folder has a commondir. Git can add one as if it were a submodule.
 	link, _ := os.ReadFile(filepath.Join(dir, ".git"))
 	if gitDir, ok := strings.CutPrefix(strings.TrimSpace(string(link)), "gitdir: "); ok {
-		_, err := os.Stat(filepath.Join(Abs(dir, gitDir), "commondir"))
-		if _, notTop := os.Lstat(filepath.Join(c.top, ".git")); err == nil && (notTop == nil || c.ignored() != nil) {
+		if _, err := os.Stat(filepath.Join(Abs(dir, gitDir), "commondir")); err == nil {
 			return true
 		}
 	}
 	tracked, err := c.lsFiles("--", Rel(c.top, dir))
-	return err == nil && len(tracked) == 0 && c.ignored() != nil
+	return err == nil && len(tracked) == 0
 }

@@ -95,13 +95,13 @@ func (f *Folder) Ignores(name string) bool { return f.ignores(name, false) }
 // IsProject reports whether the folder is a project nested in the root's, with a config of its own.
 func (f *Folder) IsProject() bool { return f.parent != nil && f.Has(config.FileName) }
 
+// IsCheckout reports whether the folder is a submodule or another checkout below the root.
+func (f *Folder) IsCheckout() bool { return f.parent != nil && f.checkout != f.parent.checkout }
+
 // IsForeign reports whether no tier is to test the folder: it is a Go module
 // that git ignores, or another checkout that is not a submodule.
 func (f *Folder) IsForeign() bool {
-	if f.parent == nil {
-		return false
-	}
-	return f.checkout != f.parent.checkout && f.parent.checkout.disowns(f.Dir) || f.Has("go.mod") && f.Ignores("go.mod")
+	return f.IsCheckout() && f.parent.checkout.disowns(f.Dir) || f.parent != nil && f.Has("go.mod") && f.Ignores("go.mod")
 }
 
 // IsVendorOrTestdata reports whether the folder is named as one that holds dependencies or test data.
@@ -133,3 +133,9 @@ func Search(ctx context.Context, root, dir string, enter func(*Folder) bool) ([]
 
 // Visible accepts the folders in which a person would look for the project's tests.
 func Visible(f *Folder) bool { return !f.IsHidden() && !f.IsVendorOrTestdata() && !f.IsProject() }
+
+// OwnSource accepts the folders whose files the project writes itself, hidden ones such as .github included.
+func OwnSource(f *Folder) bool {
+	submodule := f.IsCheckout() && f.parent.checkout.ignored() != nil
+	return !submodule && !f.IsVendorOrTestdata() && !f.IsProject() && !f.Ignored()
+}

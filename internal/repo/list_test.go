@@ -115,6 +115,8 @@ func TestSearchTakesSubmodulesButNoOtherCheckoutOrIgnoredModule(t *testing.T) {
 	wantSearched(t, root, want)
 	wantListed(t, root, "library", all, "library/.gitignore !library/built")
 
+	wantListed(t, root, ".", OwnSource, ".gitignore .gitmodules go.mod added/ clone/ library/ loose/ module/go.mod scratch/")
+
 	t.Run("in a git hook", func(t *testing.T) {
 		t.Setenv("GIT_DIR", filepath.Join(library, ".git"))
 		wantSearched(t, root, want)
@@ -130,6 +132,18 @@ func TestCheckoutsInAPlainFolderAreItsOwn(t *testing.T) {
 	touch(t, root, "a/go.mod")
 	runGit(t, filepath.Join(root, "a"), "init -q", "add .", "commit -qm first", "worktree add -q --detach ../b")
 	wantSearched(t, root, ". a b")
+}
+
+func TestAnOuterCheckoutThatTracksNothingOfTheRootHasNoSay(t *testing.T) {
+	for _, ignores := range []string{"", "*\n", "*\n!*/\n"} {
+		home := t.TempDir()
+		write(t, home, ".gitignore", ignores)
+		touch(t, home, "project/plextest.yaml project/module/go.mod")
+		runGit(t, home, "init -q")
+		wantSearched(t, filepath.Join(home, "project"), ". module")
+		runGit(t, home, "init -q project/clone")
+		wantSearched(t, filepath.Join(home, "project"), ". clone module")
+	}
 }
 
 func TestListFailsWhenInterruptedOrWithoutItsFolder(t *testing.T) {

@@ -15,12 +15,9 @@ import (
 )
 
 // List returns the files under root by path, without those that git ignores,
-// vendored code, testdata, and folders that have a config of their own.
+// vendored code, submodules, testdata, and folders that have a config of their own.
 func List(ctx context.Context, root string) ([]*File, error) {
-	// Hidden folders are entered, since .github holds files to check.
-	folders, err := repo.Search(ctx, root, root, func(f *repo.Folder) bool {
-		return !f.IsVendorOrTestdata() && !f.IsProject() && !f.Ignored()
-	})
+	folders, err := repo.Search(ctx, root, root, repo.OwnSource)
 	var files []*File
 	for _, folder := range folders {
 		for _, entry := range folder.Files {

@@ -69,7 +69,7 @@ func InRepository(ctx context.Context, c *config.Config) ([]Suite, error) {
 		configErr = err
 	}
 	folders, err := repo.Search(ctx, c.Root, c.Root, func(f *repo.Folder) bool {
-		return !f.Ignored() && (repo.Contains(top, f.Dir) || repo.Contains(f.Dir, top) || !f.IsVendorOrTestdata() && !f.IsProject())
+		return repo.OwnSource(f) || !f.Ignored() && (repo.Contains(top, f.Dir) || repo.Contains(f.Dir, top))
 	})
 	var suites []Suite
 	for _, folder := range folders {
