@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"regexp"
 	"slices"
-	"strconv"
 	"sync"
 
 	"github.com/moby/buildkit/frontend/dockerfile/parser"
@@ -100,8 +99,6 @@ func (p *pass) requireMatches(key string, globs config.Globs) {
 // judge, so that it is reported once.
 const unreadable = "unreadable"
 
-var yamlErrorLine = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
-
 // readable reports the error, if any, from reading or parsing a file.
 func (p *pass) readable(file *source.File, err error) bool {
 	if err == nil {
@@ -116,9 +113,8 @@ func (p *pass) readable(file *source.File, err error) bool {
 		line, cause = parse.Locations[0][0].Start.Line, "not a valid Dockerfile: "+cause
 	} else if open, ok := errors.AsType[*fs.PathError](err); ok {
 		cause, cure = open.Err.Error(), "make the file readable, or name it in check.exclude"
-	} else if match := yamlErrorLine.FindStringSubmatch(cause); match != nil {
-		line, _ = strconv.Atoi(match[1])
-		cause = "not valid YAML: " + cause[len(match[0]):]
+	} else if parse, ok := errors.AsType[*config.YAMLError](err); ok {
+		line, cause = parse.Line, "not valid YAML: "+parse.Cause
 	}
 	if ignored, hint := p.ignored(file, unreadable, line); !ignored {
 		p.add(Finding{file.Path, max(line, 1), unreadable, cause, cure + hint})

@@ -3,7 +3,6 @@ package config
 import (
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"reflect"
 	"regexp"
@@ -17,7 +16,6 @@ import (
 )
 
 var (
-	syntaxLine   = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 	noBreakSpace = regexp.MustCompile(`(?m)^[ -]*([\w-]+:)?\x{a0}`)
 	// commonTypos are the usual causes of the parser's vaguer messages.
 	commonTypos = []struct {
@@ -36,7 +34,12 @@ func (c *Config) read(name string, data []byte, origins map[string]string) error
 	if at := noBreakSpace.FindStringIndex(text); at != nil {
 		return fault.Usage("%s:%d: a no-break space stands beside the key; use plain spaces", name, 1+strings.Count(text[:at[0]], "\n"))
 	}
-	parser := yaml.NewDecoder(strings.NewReader(text))
+	documents, err := ParseYAML(text)
+	if mistake, ok := errors.AsType[*YAMLError](err); ok {
+		return syntaxError(name, text, mistake)
+	} else if len(documents) == 0 {
+		return nil
+	}
 	root := reflect.ValueOf(c).Elem()
 	d := decoder{
 		where:   func(node *yaml.Node) string { return fmt.Sprintf("%s:%d", name, node.Line) },
@@ -44,33 +47,16 @@ func (c *Config) read(name string, data []byte, origins map[string]string) error
 		origins: origins,
 		others:  slices.Sorted(maps.Keys(leavesOf(root, ""))),
 	}
-	for seen := false; ; {
-		var document yaml.Node
-		err := parser.Decode(&document)
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err != nil {
-			return syntaxError(name, text, err)
-		}
-		content := document.Content[0]
-		if content.Tag == "!!null" {
-			continue
-		}
-		if seen {
-			return d.errorf(content, "", "a second YAML document would be ignored; remove the --- above it")
-		}
-		seen = true
-		if loop := selfReference(content, map[*yaml.Node]bool{}); loop != nil {
-			return d.errorf(loop, "", "the anchor %q contains itself", loop.Value)
-		}
-		if err := d.checkVersion(content); err != nil {
-			return err
-		}
-		if err := d.decode(content, root, "", nil); err != nil {
-			return err
-		}
+	if len(documents) > 1 {
+		return d.errorf(documents[1], "", "a second YAML document would be ignored; remove the --- above it")
 	}
+	if loop := selfReference(documents[0], map[*yaml.Node]bool{}); loop != nil {
+		return d.errorf(loop, "", "the anchor %q contains itself", loop.Value)
+	}
+	if err := d.checkVersion(documents[0]); err != nil {
+		return err
+	}
+	return d.decode(documents[0], root, "", nil)
 }
 
 func selfReference(node *yaml.Node, ancestors map[*yaml.Node]bool) *yaml.Node {
@@ -87,13 +73,8 @@ func selfReference(node *yaml.Node, ancestors map[*yaml.Node]bool) *yaml.Node {
 	return nil
 }
 
-func syntaxError(name, text string, err error) error {
-	match := syntaxLine.FindStringSubmatch(err.Error())
-	line, cause := 1, err.Error()
-	if match != nil {
-		line, _ = strconv.Atoi(match[1])
-		line, cause = max(line, 1), cause[len(match[0]):]
-	}
+func syntaxError(name, text string, err *YAMLError) error {
+	line := max(err.Line, 1)
 	// The parser's line can be one short.
 	lines := strings.Split(text, "\n")
 	for at := line; at <= min(line+1, len(lines)); at++ {
@@ -103,10 +84,10 @@ func syntaxError(name, text string, err error) error {
 			}
 		}
 	}
-	if match == nil || match[1] == "" {
-		return fault.Usage("%s: not valid YAML: %s", name, cause)
+	if err.Line == 0 {
+		return fault.Usage("%s: not valid YAML: %s", name, err.Cause)
 	}
-	return fault.Usage("%s:%d: not valid YAML: %s", name, line, cause)
+	return fault.Usage("%s:%d: not valid YAML: %s", name, line, err.Cause)
 }
 
 // checkVersion comes first, since a newer format's keys would pass for mistakes.

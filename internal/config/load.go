@@ -1,7 +1,6 @@
 package config
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -12,7 +11,6 @@ import (
 	"strings"
 
 	"github.com/spf13/pflag"
-	"github.com/spf13/viper"
 	"go.yaml.in/yaml/v3"
 
 	"github.com/plextest/plextest/configs"
@@ -102,35 +100,27 @@ func (c *Config) locate(from Sources) error {
 	return nil
 }
 
-// override lets viper choose between flag and variable for each key. The file
-// stays out of viper, which would lower the case of the names in user maps.
+// override sets each key that a flag gives, or else a variable that is not empty.
 func (c *Config) override(from Sources) error {
-	layers, givenBy := viper.New(), map[string]string{}
-	var bindErr error
+	given := map[string]*pflag.Flag{}
 	if from.Flags != nil {
 		from.Flags.Visit(func(flag *pflag.Flag) {
 			for _, key := range flag.Annotations[keyAnnotation] {
-				givenBy[key] = "--" + flag.Name
-				bindErr = errors.Join(bindErr, layers.BindPFlag(key, flag))
+				given[key] = flag
 			}
 		})
 	}
 	leaves := leavesOf(reflect.ValueOf(c).Elem(), "")
 	for _, key := range slices.Sorted(maps.Keys(leaves)) {
-		if err := errors.Join(bindErr, layers.BindEnv(key, EnvName(key))); err != nil {
-			return err
-		}
-		// PLEXTEST_VERSION commonly pins the release that a CI job installs.
-		if key == "version" || !layers.IsSet(key) {
+		origin, text := EnvName(key), os.Getenv(EnvName(key))
+		if flag := given[key]; flag != nil {
+			origin, text = "--"+flag.Name, flag.Value.String()
+		} else if text == "" || key == "version" { // PLEXTEST_VERSION commonly pins the release that a CI job installs.
 			continue
-		}
-		origin, byFlag := givenBy[key]
-		if !byFlag {
-			origin = EnvName(key)
 		}
 		d := decoder{where: func(*yaml.Node) string { return origin }, base: from.Cwd, origins: c.origins}
 		leaf := leaves[key]
-		if err := d.decode(nodeOf(layers.GetString(key), leaf.value.Kind()), leaf.value, key, leaf.choices); err != nil {
+		if err := d.decode(nodeOf(text, leaf.value.Kind()), leaf.value, key, leaf.choices); err != nil {
 			return err
 		}
 	}

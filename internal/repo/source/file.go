@@ -1,8 +1,6 @@
 package source
 
 import (
-	"errors"
-	"io"
 	"os"
 	"path"
 	"slices"
@@ -68,19 +66,8 @@ func (f *File) YAML() ([]*yaml.Node, error) {
 	return ParseYAML(text)
 }
 
-// ParseYAML returns the content of each document in text.
-func ParseYAML(text string) ([]*yaml.Node, error) {
-	var documents []*yaml.Node
-	for decoder := yaml.NewDecoder(strings.NewReader(text)); ; {
-		var document yaml.Node
-		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
-			return documents, nil
-		} else if err != nil {
-			return nil, err
-		}
-		documents = append(documents, document.Content...)
-	}
-}
+// ParseYAML returns the content of each document in text that is not empty.
+func ParseYAML(text string) ([]*yaml.Node, error) { return config.ParseYAML(text) }
 
 // Shell returns the file's syntax tree as a Bash script.
 func (f *File) Shell() (*syntax.File, error) {

@@ -13,7 +13,6 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/plextest/plextest/internal/config"
-	"github.com/plextest/plextest/internal/repo/source"
 )
 
 const apiGroup = "chainsaw.kyverno.io/"
@@ -45,14 +44,11 @@ var kubectlOperations = []string{"describe", "events", "get", "podLogs", "proxy"
 // Chainsaw cannot be told to run only one of them.
 func parseTests(file string, data []byte) []Test {
 	var tests []Test
-	documents, err := source.ParseYAML(string(config.DecodeText(data)))
+	documents, err := config.ParseYAML(string(config.DecodeText(data)))
 	if err != nil {
 		return []Test{unreadable(file, err)}
 	}
 	for _, document := range documents {
-		if document.Tag == "!!null" {
-			continue
-		}
 		test, err := parseTest(file, document)
 		if err != nil {
 			return []Test{unreadable(file, err)}
