@@ -147,21 +147,21 @@ func (r *run) plan(tests []tiers.Test, chosen []bool) *tiers.Plan {
 		Workers: r.settings.Parallel, Serial: r.settings.Namespace != "", FailFast: r.settings.FailFast,
 		InOrder: true, FiltersTests: len(r.Args) > 0, SetUp: r.setUp, TearDown: r.tearDown,
 	}
-	var alone, together []*runner.Job
+	var exclusive, concurrent []*runner.Job
 	specs := map[string][]string{}
 	for i, t := range tests {
 		switch test, isChainsaw := r.chainsawTests[[2]string{t.Suite, t.Name}]; {
 		case !chosen[i]:
 		case !isChainsaw:
 			specs[t.Suite] = append(specs[t.Suite], t.Name)
-		case test.Alone:
-			alone = append(alone, r.chainsawJob(t, test))
+		case test.Exclusive:
+			exclusive = append(exclusive, r.chainsawJob(t, test))
 		default:
-			together = append(together, r.chainsawJob(t, test))
+			concurrent = append(concurrent, r.chainsawJob(t, test))
 		}
 	}
 	// This is the order in which Chainsaw itself would run them.
-	plan.Jobs = slices.Concat(alone, together)
+	plan.Jobs = slices.Concat(exclusive, concurrent)
 	for _, web := range r.webSuites {
 		if names := specs[web.name]; len(names) > 0 {
 			plan.Jobs = append(plan.Jobs, web.job(names))
@@ -174,7 +174,7 @@ func (r *run) plan(tests []tiers.Test, chosen []bool) *tiers.Plan {
 func (r *run) chainsawJob(t tiers.Test, test chainsaw.Test) *runner.Job {
 	return &runner.Job{
 		// Two rounds of one test would collide over its resources.
-		Suite: t.Suite, Tests: []string{t.Name}, Unreadable: test.Unreadable, Exclusive: test.Alone, Singleton: true,
+		Suite: t.Suite, Tests: []string{t.Name}, Unreadable: test.Unreadable, Exclusive: test.Exclusive, Singleton: true,
 		Run: func(ctx context.Context, a runner.Attempt) *result.Suite {
 			scratch, err := r.Cache.Scratch()
 			if err != nil {

@@ -50,7 +50,7 @@ func nodeImagesOf(c *config.Config) []string {
 	var images []string
 	if file := c.E2E.Cluster.KindConfig; file != "" {
 		data, _ := os.ReadFile(c.Abs(file))
-		documents, _ := source.ParseYAML(string(config.DecodeText(data)))
+		documents, _ := config.ParseYAML(string(config.DecodeText(data)))
 		for _, document := range documents {
 			for _, node := range source.Items(document, "nodes") {
 				images = append(images, cmp.Or(source.Scalar(node, "image"), defaults.Image))

@@ -23,8 +23,8 @@ type Test struct {
 	// Dir and File are paths from the repository's root, with slashes.
 	Dir, File string
 	Line      int
-	// Alone says that no other test may run beside this one.
-	Alone bool
+	// Exclusive says that no other test may run beside this one.
+	Exclusive bool
 	// NeedsKubectl says that a step has an operation that Chainsaw hands to kubectl.
 	NeedsKubectl bool
 	// Unreadable says why the file could not be read. The test then stands for it.
@@ -81,7 +81,7 @@ func parseTest(file string, node *yaml.Node) (Test, error) {
 	spec := manifest.Spec
 	test := Test{
 		Name: manifest.Metadata.Name, Dir: path.Dir(file), File: file, Line: node.Line,
-		Alone: spec.Concurrent != nil && !*spec.Concurrent,
+		Exclusive: spec.Concurrent != nil && !*spec.Concurrent,
 	}
 	for i, node := range spec.Steps {
 		var declared struct {
