@@ -191,7 +191,7 @@ func imagesInShell(script *syntax.File) []imageUse {
 				uses = append(uses, imageUse{textOf(node.Value.Parts), int(node.Pos().Line())})
 			}
 		case *syntax.CallExpr:
-			if text := imageOfCommand(withoutWrappers(wordsOf(node.Args))); text != "" {
+			if text := imageOfCommand(commandOf(node)); text != "" {
 				uses = append(uses, imageUse{text, int(node.Pos().Line())})
 			}
 		}

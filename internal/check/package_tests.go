@@ -3,6 +3,7 @@ package check
 import (
 	"fmt"
 	"go/ast"
+	"go/token"
 	"slices"
 	"sync"
 
@@ -51,11 +52,7 @@ func isLiveTest(file *source.File) bool {
 
 func isCode(decl ast.Decl) bool {
 	general, ok := decl.(*ast.GenDecl)
-	if !ok || len(general.Specs) == 0 {
-		return !ok
-	}
-	_, isImport := general.Specs[0].(*ast.ImportSpec)
-	return !isImport
+	return !ok || general.Tok != token.IMPORT && len(general.Specs) > 0
 }
 
 func (p *pass) ignoresPackage(file *source.File) bool {

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"fmt"
 	"path"
 	"slices"
@@ -74,11 +75,7 @@ func (s *scriptSearch) search(file *source.File, root syntax.Node, sourced bool,
 				return false
 			}
 		case *syntax.CallExpr:
-			at := line
-			if at == 0 {
-				at = int(node.Pos().Line())
-			}
-			s.command(file, at, withoutWrappers(wordsOf(node.Args)))
+			s.command(file, cmp.Or(line, int(node.Pos().Line())), commandOf(node))
 		}
 		return true
 	})
@@ -133,7 +130,7 @@ func isGoCommand(word string) bool {
 func runsArguments(body syntax.Node) (runs bool) {
 	syntax.Walk(body, func(node syntax.Node) bool {
 		if call, ok := node.(*syntax.CallExpr); ok {
-			words := withoutWrappers(wordsOf(call.Args))
+			words := commandOf(call)
 			runs = runs || len(words) > 0 && words[0] == "$@"
 		}
 		return !runs

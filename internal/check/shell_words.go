@@ -9,16 +9,8 @@ import (
 	"mvdan.cc/sh/v3/syntax"
 )
 
-// wordsOf removes quotes. A variable becomes its default if it has one, or
+// textOf removes quotes. A variable becomes its default if it has one, or
 // else $NAME, and anything else that only a run can tell becomes $_.
-func wordsOf(words []*syntax.Word) []string {
-	texts := make([]string, len(words))
-	for i, word := range words {
-		texts[i] = textOf(word.Parts)
-	}
-	return texts
-}
-
 func textOf(parts []syntax.WordPart) string {
 	var text strings.Builder
 	for _, part := range parts {
@@ -52,8 +44,12 @@ var (
 	wrapperArgument = regexp.MustCompile(`^(-|\w+=)`)
 )
 
-// withoutWrappers returns the command that env, timeout and their like go on to run.
-func withoutWrappers(words []string) []string {
+// commandOf returns the words of a call, or of the command that env, timeout and their like go on to run.
+func commandOf(call *syntax.CallExpr) []string {
+	var words []string
+	for _, word := range call.Args {
+		words = append(words, textOf(word.Parts))
+	}
 	for len(words) > 0 {
 		name := path.Base(words[0])
 		valued, wraps := wrappers[name]

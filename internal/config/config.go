@@ -3,6 +3,7 @@
 package config
 
 import (
+	"cmp"
 	"path/filepath"
 	"time"
 )
@@ -51,6 +52,9 @@ type Config struct {
 // Path is a file name that loading makes absolute: against the root when it
 // comes from the config file, and against the working folder otherwise.
 type Path string
+
+// Size is a number of bytes, written with a unit, as in 500MB or 10GiB.
+type Size int64
 
 // Cache places and bounds the per-user cache.
 type Cache struct {
@@ -125,10 +129,5 @@ func (c *Config) validate() error {
 	if len(c.Integration.Tags) == 0 && len(c.Integration.Packages) == 0 {
 		return c.Invalid("integration.tags", "no tag marks the tier's tests; name one, or set integration.packages")
 	}
-	for _, section := range []func() error{c.validateDocker, c.validateScript, c.validateE2E, c.validateCheck} {
-		if err := section(); err != nil {
-			return err
-		}
-	}
-	return nil
+	return cmp.Or(c.validateDocker(), c.validateScript(), c.validateE2E(), c.validateCheck())
 }

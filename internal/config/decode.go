@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"maps"
+	"math"
 	"reflect"
 	"regexp"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/dustin/go-humanize"
 	"go.yaml.in/yaml/v3"
 
 	"github.com/plextest/plextest/internal/fault"
@@ -49,12 +51,6 @@ func (d *decoder) decode(node *yaml.Node, into reflect.Value, key string, choice
 	}
 	// A program without the rules, such as another package's test, has no use for their settings.
 	if rules, ok := into.Interface().(Rules); ok && len(rules) == 0 {
-		return nil
-	}
-	if custom, ok := into.Addr().Interface().(yaml.Unmarshaler); ok {
-		if err := custom.UnmarshalYAML(node); err != nil {
-			return d.errorf(node, key, "%v", err)
-		}
 		return nil
 	}
 	switch kindOf(into) {
@@ -205,6 +201,12 @@ func (d *decoder) decodeScalar(node *yaml.Node, into reflect.Value, choices []st
 			return fmt.Errorf("want a duration such as 500ms, 90s or 5m, not %s", describe(node))
 		}
 		*target = duration
+	case *Size:
+		bytes, err := humanize.ParseBytes(text)
+		if err != nil || bytes > math.MaxInt64 || strings.Trim(text, "0123456789.") == "" {
+			return fmt.Errorf("want a size with a unit, such as 10GiB, not %s", describe(node))
+		}
+		*target = Size(bytes)
 	case *bool:
 		value, ok := parseBool(text)
 		if !ok {

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -55,18 +56,11 @@ func ImageTag(name string) string {
 }
 
 func (c *Config) validateDocker() error {
-	if err := c.validateLabels("preclean.labels", c.Preclean.Labels); err != nil {
-		return err
-	}
-	if err := c.validateLabels("preclean.image_labels", c.Preclean.ImageLabels); err != nil {
-		return err
-	}
+	err := cmp.Or(c.validateLabels("preclean.labels", c.Preclean.Labels), c.validateLabels("preclean.image_labels", c.Preclean.ImageLabels))
 	for i := range c.Images {
-		if err := c.validateImage(i); err != nil {
-			return err
-		}
+		err = cmp.Or(err, c.validateImage(i))
 	}
-	return nil
+	return err
 }
 
 func (c *Config) validateLabels(key string, labels []string) error {

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -76,13 +77,7 @@ func (c *Config) validateE2E() error {
 	if _, set := c.E2E.Env["KUBECONFIG"]; set {
 		return c.Invalid("e2e.env", "plextest sets KUBECONFIG; for a cluster of your own set e2e.cluster.provider to existing and name e2e.cluster.kubeconfig")
 	}
-	if err := c.validateVariableNames("e2e.env", c.E2E.Env); err != nil {
-		return err
-	}
-	if err := c.validateCluster(); err != nil {
-		return err
-	}
-	return c.validateToolFlags()
+	return cmp.Or(c.validateVariableNames("e2e.env", c.E2E.Env), c.validateCluster(), c.validateToolFlags())
 }
 
 func (c *Config) containsRoot(dir string) bool {

@@ -2,6 +2,7 @@ package docker
 
 import (
 	"context"
+	"sync"
 	"time"
 
 	"github.com/moby/moby/client"
@@ -17,8 +18,9 @@ const (
 
 // Watch pings an engine, so that its loss ends the work that depends on it.
 type Watch struct {
+	// Stop ends the pings.
+	Stop func()
 	lost context.Context
-	stop func()
 }
 
 // Watch starts watching. Stop it before closing the engine.
@@ -27,14 +29,13 @@ func (e *Engine) Watch() *Watch { return e.watch(pingEvery, silenceLimit) }
 func (e *Engine) watch(every, silence time.Duration) *Watch {
 	lost, declare := context.WithCancelCause(context.Background())
 	watching, cancel := context.WithCancel(context.Background())
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
+	var pings sync.WaitGroup
+	pings.Go(func() {
 		if err := e.awaitLoss(watching, every, silence); err != nil {
 			declare(err)
 		}
-	}()
-	return &Watch{lost: lost, stop: func() { cancel(); <-done }}
+	})
+	return &Watch{lost: lost, Stop: func() { cancel(); pings.Wait() }}
 }
 
 func (e *Engine) awaitLoss(ctx context.Context, every, silence time.Duration) error {
@@ -90,6 +91,3 @@ func (w *Watch) Guard(ctx context.Context, work func(context.Context) error) err
 	}
 	return err
 }
-
-// Stop ends the pings.
-func (w *Watch) Stop() { w.stop() }

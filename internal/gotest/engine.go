@@ -73,7 +73,7 @@ func (e *Engine) testEnv(p *Package) []string {
 		}
 	}
 	// A test that runs go has to be kept out of the workspace, as its package was.
-	if p.target.GOWORK == "off" && p.target.Outsider {
+	if p.target.GOWORK == "off" && p.target.OutsideWorkspace {
 		env = append(env, "GOWORK=off")
 	}
 	return append(env, "PATH="+path, "PWD="+p.Dir)

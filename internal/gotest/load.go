@@ -64,7 +64,7 @@ func (e *Engine) Load(ctx context.Context, q Query) ([]*Package, error) {
 func (e *Engine) loadTarget(ctx context.Context, t *target, q Query) ([]*Package, error) {
 	var tagged, untagged *graph
 	var group errgroup.Group
-	if t.goEnv = q.GoEnv; t.Dir != e.Cwd || t.Outsider || q.GoEnv == nil {
+	if t.goEnv = q.GoEnv; t.Dir != e.Cwd || t.OutsideWorkspace || q.GoEnv == nil {
 		group.Go(func() (err error) {
 			t.goEnv, err = ReadGoEnv(ctx, t.Dir, append(slices.Clip(e.Env), "GOWORK="+t.GOWORK))
 			return err

@@ -2,8 +2,11 @@
 package scaffold
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"os"
 	"strconv"
 	"strings"
 
@@ -11,6 +14,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/modules"
 	"github.com/plextest/plextest/internal/repo/source"
@@ -124,4 +128,23 @@ func list(texts []string) string {
 		quoted[i] = quote(text)
 	}
 	return "[" + strings.Join(quoted, ", ") + "]"
+}
+
+// Save writes the config file of c's repository, unless there is one.
+func Save(c *config.Config, text []byte) (path string, err error) {
+	path = cmp.Or(c.File, c.Abs(config.FileName))
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if errors.Is(err, os.ErrExist) {
+		return "", fault.Usage("%s exists, and is left as it is; to see what init would write, add --dry-run", path)
+	}
+	if err != nil {
+		return "", fault.Environment("%w; to print the config instead, add --dry-run", err)
+	}
+	_, err = file.Write(text)
+	if err = errors.Join(err, file.Close()); err != nil {
+		// Half a file would keep the next try from writing a whole one.
+		_ = os.Remove(path)
+		return "", fault.Environment("cannot write %s: %w", path, err)
+	}
+	return path, nil
 }

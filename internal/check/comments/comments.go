@@ -93,18 +93,14 @@ func toLineEnds(text string, starts []int) Spans {
 }
 
 func lineEnd(text string, from int) int {
-	if i := strings.IndexByte(text[from:], '\n'); i >= 0 {
-		return from + i
-	}
-	return len(text)
+	line, _, _ := strings.Cut(text[from:], "\n")
+	return from + len(line)
 }
 
 // skipPast returns the offset after the next closer, or the end of the text.
 func skipPast(text string, from int, closer string) int {
-	if i := strings.Index(text[from:], closer); i >= 0 {
-		return from + i + len(closer)
-	}
-	return len(text)
+	_, rest, _ := strings.Cut(text[from:], closer)
+	return len(text) - len(rest)
 }
 
 // skipQuoted skips the string that opens at start. A quote that its line does

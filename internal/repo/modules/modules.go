@@ -22,8 +22,8 @@ type Module struct {
 	Path string
 	// Workspace is the go.work that uses the module, if one does.
 	Workspace string
-	// Outsider says that there is a go.work above it which does not.
-	Outsider bool
+	// OutsideWorkspace says that there is a go.work above it which does not.
+	OutsideWorkspace bool
 
 	ignores []string
 }
@@ -98,7 +98,7 @@ func (f *finder) add(dir string) {
 		}) {
 			module.Workspace = work
 		}
-		module.Outsider = module.Workspace == ""
+		module.OutsideWorkspace = module.Workspace == ""
 	}
 	f.found = append(f.found, module)
 }

@@ -16,8 +16,8 @@ type Target struct {
 	// Dir is where to run the command, and GOWORK what to set that variable to.
 	Dir, GOWORK string
 	// Home is the folder of the workspace or module.
-	Home     string
-	Outsider bool
+	Home             string
+	OutsideWorkspace bool
 	// Patterns are for the go command. They may take in more packages than the
 	// user's, so its answer is to be matched again.
 	Patterns []string
@@ -39,7 +39,7 @@ func Targets(all []*Module, patterns, excluded Patterns, cwd string) ([]*Target,
 		gowork := cmp.Or(m.Workspace, "off")
 		at := slices.IndexFunc(targets, func(t *Target) bool { return t.Home == home && t.GOWORK == gowork })
 		if at < 0 {
-			at, targets = len(targets), append(targets, &Target{Dir: home, Home: home, GOWORK: gowork, Outsider: m.Outsider})
+			at, targets = len(targets), append(targets, &Target{Dir: home, Home: home, GOWORK: gowork, OutsideWorkspace: m.OutsideWorkspace})
 		}
 		// Relative paths in flags then mean what they would to go test.
 		if here != nil && (m == here || m.Workspace != "" && m.Workspace == here.Workspace) {
