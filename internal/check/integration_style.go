@@ -2,7 +2,6 @@ package check
 
 import (
 	"go/ast"
-	"iter"
 	"slices"
 	"strings"
 	"sync"
@@ -38,7 +37,7 @@ func (r integrationStyle) run(p *pass) {
 				within = declared.Name.Name
 			}
 			vars, maySkip := imports.testingVars(whole, decl), slices.Contains(r.SkipThrough, within)
-			for call := range callsIn(decl) {
+			for _, call := range callsIn(decl) {
 				forbid := func(kind, problem, cure string) {
 					if !slices.Contains(r.Allow, kind) {
 						p.report(file, whole.Line(call.Pos()), problem, cure)
@@ -67,14 +66,13 @@ func (r integrationStyle) run(p *pass) {
 
 func isSkip(method string) bool { return method == "Skip" || method == "Skipf" || method == "SkipNow" }
 
-func callsIn(root ast.Node) iter.Seq[*ast.CallExpr] {
-	return func(yield func(*ast.CallExpr) bool) {
-		for node := range ast.Preorder(root) {
-			if call, ok := node.(*ast.CallExpr); ok && !yield(call) {
-				return
-			}
+func callsIn(root ast.Node) (calls []*ast.CallExpr) {
+	for node := range ast.Preorder(root) {
+		if call, ok := node.(*ast.CallExpr); ok {
+			calls = append(calls, call)
 		}
 	}
+	return calls
 }
 
 // function is a top-level function of one of the repository's packages.
@@ -121,7 +119,7 @@ func (h *skippingHelpers) readBodies(file *source.File, into map[string]helperBo
 		}
 		var body helperBody
 		vars := imports.testingVars(whole, decl)
-		for call := range callsIn(decl) {
+		for _, call := range callsIn(decl) {
 			body.skips = body.skips || isSkip(vars.method(call))
 			body.calls = append(body.calls, h.callee(file, imports, call))
 		}

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/token"
@@ -36,7 +37,7 @@ func (packageTests) run(p *pass) {
 		if slices.ContainsFunc(source.Where(p.byDir[dir], (*source.File).IsGo), p.ignoresPackage) {
 			continue
 		}
-		first := p.byDir[dir][slices.IndexFunc(p.byDir[dir], func(file *source.File) bool { return slices.Contains(files, file) })]
+		first := slices.MinFunc(files, func(a, b *source.File) int { return cmp.Compare(a.Path, b.Path) })
 		header, _ := first.Header()
 		p.report(first, header.Line(header.Package), fmt.Sprintf("package %s has no tests", header.Name.Name), "add a _test.go file beside this one")
 	}

@@ -191,10 +191,8 @@ func findRoot(cwd, home string) string {
 const misspeltFileName = "plextest.yml"
 
 func containsAny(dir string, names ...string) bool {
-	for _, name := range names {
-		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(names, func(name string) bool {
+		_, err := os.Lstat(filepath.Join(dir, name))
+		return err == nil
+	})
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -88,9 +89,9 @@ func (r *Run) announce(ctx context.Context, e *Engine, labels config.Preclean, e
 	if err := r.renew(lasting, e); err != nil {
 		return err
 	}
-	stop, stopped := make(chan struct{}), make(chan struct{})
-	go func() {
-		defer close(stopped)
+	stop := make(chan struct{})
+	var renewals sync.WaitGroup
+	renewals.Go(func() {
 		for {
 			select {
 			case <-stop:
@@ -99,10 +100,10 @@ func (r *Run) announce(ctx context.Context, e *Engine, labels config.Preclean, e
 				_ = r.renew(lasting, e) // The term covers several failures.
 			}
 		}
-	}()
+	})
 	r.release = func(ctx context.Context) error {
 		close(stop)
-		<-stopped
+		renewals.Wait()
 		return e.RemoveLease(ctx, r.lease)
 	}
 	return nil

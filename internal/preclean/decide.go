@@ -39,11 +39,7 @@ type Decision struct {
 // of removal. An image's decision holds only the tags to remove.
 func Decide(items []Item, alive []docker.Lease, p Policy) []Decision {
 	j := judge{Policy: p, reaped: map[string]bool{}, needed: map[Key]string{}}
-	for _, run := range alive {
-		if run.Run != p.Self {
-			j.others = append(j.others, run)
-		}
-	}
+	j.others = slices.DeleteFunc(slices.Clone(alive), func(lease docker.Lease) bool { return lease.Run == p.Self })
 	for _, item := range items {
 		if item.IsRyuk() && item.Running && item.Session() != "" && !j.isOwn(item) {
 			j.reaped[item.Session()] = true
@@ -141,10 +137,8 @@ func (j judge) protection(item Item) string {
 	if j.reaped[item.Session()] {
 		return "its session's Ryuk is running"
 	}
-	for _, other := range j.others {
-		if item.Run() == other.Run {
-			return "its run, " + string(other.Run) + ", is alive"
-		}
+	if run := item.Run(); slices.ContainsFunc(j.others, func(other docker.Lease) bool { return other.Run == run }) {
+		return "its run, " + string(run) + ", is alive"
 	}
 	for _, other := range j.others {
 		if mayBelongTo(item, other) {

@@ -1,7 +1,6 @@
 package repo
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"os/exec"
@@ -84,7 +83,7 @@ func listedBy(ctx context.Context, command runner.Command) (files []string, err 
 }
 
 func git(ctx context.Context, dir string, args ...string) (string, error) {
-	var stdout bytes.Buffer
+	var stdout strings.Builder
 	err := runner.Check(ctx, runner.Command{Args: append([]string{"git"}, args...), Dir: dir, Stdout: &stdout})
 	return stdout.String(), err
 }

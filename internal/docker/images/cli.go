@@ -1,6 +1,7 @@
 package images
 
 import (
+	"cmp"
 	"context"
 	"os/exec"
 	"path/filepath"
@@ -28,8 +29,10 @@ type CLI struct {
 // FindCLI returns the first docker on PATH that can build with BuildKit, which
 // from Docker 23 on takes the buildx plugin, or else the very first.
 func FindCLI(ctx context.Context, env []string) (CLI, error) {
+	// Path is the spelling that Windows uses.
+	searchPath := cmp.Or(docker.Getenv(env, "PATH"), docker.Getenv(env, "Path"))
 	var paths []string
-	for _, dir := range filepath.SplitList(searchPath(env)) {
+	for _, dir := range filepath.SplitList(searchPath) {
 		if path, err := exec.LookPath(filepath.Join(dir, "docker")); err == nil && filepath.IsAbs(dir) && !slices.Contains(paths, path) {
 			paths = append(paths, path)
 		}
@@ -59,14 +62,6 @@ func FindCLI(ctx context.Context, env []string) (CLI, error) {
 		}
 	}
 	return CLI{Path: paths[0], Remark: "building without BuildKit, since " + paths[0] + " lacks the buildx plugin"}, nil
-}
-
-// searchPath allows for the spelling that Windows uses.
-func searchPath(env []string) string {
-	if path := docker.Getenv(env, "PATH"); path != "" {
-		return path
-	}
-	return docker.Getenv(env, "Path")
 }
 
 // env returns the variables to add to a build's.

@@ -159,12 +159,7 @@ func (t *Tracker) problem(j *Judgement, reason, crash string) {
 
 // checkRace makes sure that no retry can clear a data race.
 func (t *Tracker) checkRace(j *Judgement) {
-	owned := false
-	for _, row := range j.Rows {
-		if row.Verdict == result.Fail && t.plan.Race && row.Final {
-			owned = true
-		}
-	}
+	owned := t.plan.Race && slices.ContainsFunc(j.Rows, func(row *result.Test) bool { return row.Verdict == result.Fail && row.Final })
 	if t.sawRace && !owned && len(j.Problems) == 0 && j.Red() {
 		t.problem(j, "a data race was reported outside the tests that failed", "")
 	}

@@ -2,6 +2,7 @@ package protocol
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 
 	"github.com/plextest/plextest/internal/result"
@@ -51,12 +52,7 @@ func opensCrash(piece []byte) bool {
 	if c := piece[0]; c != 'p' && c != 'f' && c != 'S' {
 		return false
 	}
-	for _, opening := range crashOpenings {
-		if bytes.HasPrefix(piece, opening) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(crashOpenings, func(opening []byte) bool { return bytes.HasPrefix(piece, opening) })
 }
 
 const raceWarning = "WARNING: DATA RACE"

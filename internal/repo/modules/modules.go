@@ -126,7 +126,7 @@ func (f *finder) members(work string) []string {
 
 // ignoring applies the ignore directives of go.mod.
 func (m *Module) ignoring(dir string) bool {
-	if m == nil || len(m.ignores) == 0 {
+	if m == nil {
 		return false
 	}
 	inside := filepath.ToSlash(strings.TrimPrefix(dir, m.Dir))

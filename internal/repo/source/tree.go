@@ -53,11 +53,5 @@ func Each(ctx context.Context, files []*File, visit func(*File)) {
 
 // Where returns the files that keep accepts.
 func Where(files []*File, keep func(*File) bool) []*File {
-	var kept []*File
-	for _, file := range files {
-		if keep(file) {
-			kept = append(kept, file)
-		}
-	}
-	return kept
+	return slices.DeleteFunc(slices.Clone(files), func(file *File) bool { return !keep(file) })
 }
