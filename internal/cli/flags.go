@@ -52,13 +52,6 @@ func addTierFlags(flags *pflag.FlagSet, o *tiers.Options) {
 	config.BindFlag(flags, "require-docker", "docker.required")
 }
 
-// addDockerFlags adds the flags of the tiers that start containers.
-func addDockerFlags(flags *pflag.FlagSet, o *tiers.Options) {
-	flags.BoolVar(&o.Keep, "keep", false, "leave this run's containers and cluster in place")
-	flags.Bool("ryuk", false, "let testcontainers start its reaper")
-	config.BindFlag(flags, "ryuk", "docker.ryuk")
-}
-
 func bindByName(flags *pflag.FlagSet, names ...string) {
 	for _, name := range names {
 		config.BindFlag(flags, name, strings.ReplaceAll(name, "-", "_"))

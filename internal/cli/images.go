@@ -1,7 +1,8 @@
 package cli
 
 import (
-	"fmt"
+	"cmp"
+	"os"
 	"slices"
 	"strings"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/docker/images"
 	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/report"
 	"github.com/plextest/plextest/internal/spelling"
 	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/containers"
@@ -32,7 +34,7 @@ is FROM another, and the builds that they supersede are removed.`,
 				if err != nil {
 					return err
 				}
-				console := a.newConsole()
+				console := report.NewConsole(report.DetectTerminal(a.stdout, os.Getenv))
 				defer console.Close()
 				s.Emit = console.Handle
 				built, err := containers.BuildImages(cmd.Context(), s, wanted)
@@ -56,10 +58,7 @@ func chooseImages(c *config.Config, names []string, tier string) (func(config.Im
 	tags := images.Tags(c)
 	for _, name := range names {
 		if !slices.ContainsFunc(tags, func(tag string) bool { return isCalled(tag, name) }) {
-			hint := spelling.Hint(name, tags)
-			if hint == "" {
-				hint = fmt.Sprintf("; add it under images in %s", config.FileName)
-			}
+			hint := cmp.Or(spelling.Hint(name, tags), "; add it under images in "+config.FileName)
 			return nil, fault.Usage("no image is called %q%s", name, hint)
 		}
 	}

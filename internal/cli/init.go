@@ -37,6 +37,9 @@ Or start from a preset:
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			switch {
+			// Cobra's own check for this comes too late to count as a wrong flag.
+			case defaults && schema, (defaults || schema) && cmd.Flags().Changed("preset"):
+				return fault.Usage("give only one of --preset, --defaults and --schema")
 			case defaults:
 				return a.printBytes(configs.Default)
 			case schema:
@@ -69,13 +72,6 @@ Or start from a preset:
 	cmd.Flags().BoolVar(&defaults, "defaults", false, "print every key with its default, and write nothing")
 	cmd.Flags().BoolVar(&schema, "schema", false, "print the JSON Schema for editors, and write nothing")
 	_ = cmd.RegisterFlagCompletionFunc("preset", cobra.FixedCompletions(configs.PresetNames(), cobra.ShellCompDirectiveNoFileComp))
-	// Cobra's own check for this comes too late to count as a wrong flag.
-	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
-		if defaults && schema || (defaults || schema) && cmd.Flags().Changed("preset") {
-			return fault.Usage("give only one of --preset, --defaults and --schema")
-		}
-		return nil
-	}
 	return cmd
 }
 

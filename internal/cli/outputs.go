@@ -15,8 +15,6 @@ import (
 	"github.com/plextest/plextest/internal/result"
 )
 
-const standardOutput = report.StandardOutput
-
 // outputs are everything that a run is reported to.
 type outputs struct {
 	emit    result.Sink
@@ -27,12 +25,8 @@ type outputs struct {
 	finishers []func(*result.Run) error
 }
 
-func (a *app) openOutputs(c *config.Config) (*outputs, error) {
-	return a.openFormats(c, report.Formats)
-}
-
-// openFormats fails on a path that cannot be written before any test has run.
-func (a *app) openFormats(c *config.Config, formats []report.Format) (*outputs, error) {
+// openOutputs fails on a path that cannot be written before any test has run.
+func (a *app) openOutputs(c *config.Config, formats []report.Format) (*outputs, error) {
 	formats = slices.DeleteFunc(slices.Clone(formats), func(f report.Format) bool { return f.Path(c) == "" })
 	people, taken := a.stdout, map[config.Path]string{}
 	for _, format := range formats {
@@ -41,7 +35,7 @@ func (a *app) openFormats(c *config.Config, formats []report.Format) (*outputs, 
 			return nil, fault.Usage("the %s and %s reports both go to %s; give each a file of its own", other, format.Key, path)
 		}
 		taken[path] = format.Key
-		if path == standardOutput {
+		if path == report.StandardOutput {
 			people = a.stderr
 		} else if err := tryWriting(string(path)); err != nil {
 			return nil, fault.Usage("%s: cannot write %s: %w", c.Origin(format.Key), path, err)
@@ -88,7 +82,7 @@ func tryWriting(path string) error {
 
 // createReport starts a report. commit puts it in place, unless it is told that writing failed.
 func (a *app) createReport(path config.Path) (w io.Writer, commit func(failed error) error, err error) {
-	if path == standardOutput {
+	if path == report.StandardOutput {
 		return a.stdout, func(failed error) error { return failed }, nil
 	}
 	file, err := atomicfile.Create(string(path))

@@ -34,7 +34,7 @@ red if a shard is missing, doubled or from a different plan.`,
 					return fault.Usage("%w", err)
 				}
 			}
-			out, err := a.openFormats(c, formats)
+			out, err := a.openOutputs(c, formats)
 			if err != nil {
 				return err
 			}

@@ -6,15 +6,13 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"os"
+	"runtime"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/plextest/plextest/internal/cache"
-	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/report"
 )
 
 // app is what every command shares.
@@ -63,7 +61,13 @@ says whether they passed, whether everything really ran, and where the time went
 	addGroup(root, "Run tests", a.testCommands()...)
 	addGroup(root, "Around a run", a.listCommand(), a.reportCommand(), a.precleanCommand(), a.imagesCommand(), a.cacheCommand())
 	addGroup(root, "Set up and check", a.initCommand(), a.doctorCommand(), a.checkCommand())
-	root.AddCommand(a.versionCommand())
+	root.AddCommand(&cobra.Command{
+		Use:     "version",
+		Short:   "Print plextest's version",
+		Example: "  plextest version",
+		Args:    cobra.NoArgs,
+		Run:     func(*cobra.Command, []string) { fmt.Fprintln(a.stdout, "plextest version", root.Version) },
+	})
 	addCompletion(root)
 	return root
 }
@@ -78,20 +82,11 @@ func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
 	}
 }
 
-// loadConfig reads the config, overridden by those of cmd's flags that are bound to keys.
-func (a *app) loadConfig(cmd *cobra.Command) (*config.Config, error) {
-	cwd, err := os.Getwd()
-	if err != nil {
-		return nil, fault.Environment("cannot find the working folder: %w", err)
+// version is the one that the go command stamps: a tag, or a commit.
+func version() string {
+	module := "(devel)"
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		module = info.Main.Version
 	}
-	return config.Load(config.Sources{Cwd: cwd, File: a.configFile, Flags: cmd.Flags()})
-}
-
-func openCache(c *config.Config) (*cache.Cache, error) {
-	return cache.Open(string(c.Cache.Dir), int64(c.Cache.MaxSize))
-}
-
-// newConsole shows events on standard output until it is closed.
-func (a *app) newConsole() *report.Console {
-	return report.NewConsole(report.DetectTerminal(a.stdout, os.Getenv))
+	return fmt.Sprintf("%s %s %s/%s", module, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }

@@ -7,6 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/tiers"
 )
@@ -57,4 +59,17 @@ func (a *app) withSession(cmd *cobra.Command, o tiers.Options, use func(*tiers.S
 		}
 	}()
 	return use(s)
+}
+
+// loadConfig reads the config, overridden by those of cmd's flags that are bound to keys.
+func (a *app) loadConfig(cmd *cobra.Command) (*config.Config, error) {
+	cwd, err := os.Getwd()
+	if err != nil {
+		return nil, fault.Environment("cannot find the working folder: %w", err)
+	}
+	return config.Load(config.Sources{Cwd: cwd, File: a.configFile, Flags: cmd.Flags()})
+}
+
+func openCache(c *config.Config) (*cache.Cache, error) {
+	return cache.Open(string(c.Cache.Dir), int64(c.Cache.MaxSize))
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plextest/plextest/internal/gotest/goflags"
+	"github.com/plextest/plextest/internal/report"
 	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/containers"
 	"github.com/plextest/plextest/internal/tiers/registry"
@@ -64,9 +65,9 @@ func (a *app) runsTiers(cmd *cobra.Command, o *tiers.Options, chosen ...tiers.Ti
 		o.Args, o.GoFlags = splitAtDash(cmd, args)
 		return a.withSession(cmd, *o, func(s *tiers.Session) error {
 			if s.Config.GoJSON == "" && wantsGoJSON(s, chosen) {
-				s.Config.GoJSON = standardOutput
+				s.Config.GoJSON = report.StandardOutput
 			}
-			out, err := a.openOutputs(s.Config)
+			out, err := a.openOutputs(s.Config, report.Formats)
 			if err != nil {
 				return err
 			}

@@ -4,6 +4,10 @@ package doctor
 
 import (
 	"context"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
 
 	"github.com/plextest/plextest/internal/tiers"
 )
@@ -40,4 +44,61 @@ func whyAbsent(ctx context.Context, s *tiers.Session, tier tiers.Tier) (string, 
 		return "", err
 	}
 	return plan.Absent, nil
+}
+
+// FormatVersion is the version of the JSON report.
+const FormatVersion = 1
+
+// Report is the state of each tier's needs.
+type Report struct {
+	Version int    `json:"version"`
+	Tiers   []Tier `json:"tiers"`
+}
+
+// Tier is one tier's needs.
+type Tier struct {
+	Name string `json:"name"`
+	// Absent says why the repository does not have the tier.
+	Absent string          `json:"absent,omitempty"`
+	Needs  []tiers.Finding `json:"needs"`
+}
+
+// Blocked returns the tiers that lack something.
+func (r *Report) Blocked() []string {
+	var names []string
+	for _, tier := range r.Tiers {
+		if slices.ContainsFunc(tier.Needs, func(need tiers.Finding) bool { return need.Status == tiers.Missing }) {
+			names = append(names, tier.Name)
+		}
+	}
+	return names
+}
+
+// WriteText writes a line for each need, and one for the cure of each gap.
+func (r *Report) WriteText(w io.Writer) error {
+	var text strings.Builder
+	for _, tier := range r.Tiers {
+		text.WriteString(tier.Name)
+		if tier.Absent != "" {
+			text.WriteString(" (absent: " + tier.Absent + ")")
+		}
+		text.WriteString("\n")
+		for _, need := range tier.Needs {
+			status := string(need.Status)
+			if need.Status == tiers.Missing {
+				status = strings.ToUpper(status)
+			}
+			fmt.Fprintf(&text, "  %-9s %-15s %s\n", status, need.Name, need.Found)
+			if need.Status == tiers.Missing || need.Status == tiers.Warning {
+				fmt.Fprintf(&text, "  %-9s %-15s cure: %s\n", "", "", need.Cure)
+			}
+		}
+	}
+	if blocked := r.Blocked(); len(blocked) > 0 {
+		fmt.Fprintf(&text, "\nNot ready: %s.\n", strings.Join(blocked, ", "))
+	} else {
+		text.WriteString("\nNothing that these tiers need is missing.\n")
+	}
+	_, err := io.WriteString(w, text.String())
+	return err
 }

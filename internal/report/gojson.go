@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/plextest/plextest/internal/result"
 )
 
@@ -109,7 +111,7 @@ func (g *goStream) finish(part *result.Suite) {
 		}
 	}
 	if counts.NotRun > 0 {
-		g.output(part.Name, "", fmt.Sprintf("plextest: %s not run\n", plural(counts.NotRun, "test")))
+		g.output(part.Name, "", fmt.Sprintf("plextest: %d %s not run\n", counts.NotRun, english.PluralWord(counts.NotRun, "test", "")))
 	}
 	if pkg.jobsLeft--; pkg.jobsLeft > 0 {
 		return

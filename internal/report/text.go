@@ -10,6 +10,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/plextest/plextest/internal/result"
 )
 
@@ -82,13 +84,6 @@ func limit(d time.Duration) string {
 	return d.String()
 }
 
-func plural(count int, noun string) string {
-	if count == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", count, noun)
-}
-
 // tally lists the counts that are not zero.
 func tally(c result.Counts) string {
 	var parts []string
@@ -102,9 +97,7 @@ func tally(c result.Counts) string {
 	add(c.Skipped, "skipped")
 	add(c.Flaky, "flaky")
 	add(c.NotRun, "not run")
-	if c.Problems > 0 {
-		parts = append(parts, plural(c.Problems, "error"))
-	}
+	add(c.Problems, english.PluralWord(c.Problems, "error", ""))
 	return strings.Join(parts, ", ")
 }
 

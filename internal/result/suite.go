@@ -1,6 +1,9 @@
 package result
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // Suite is a group of tests: a Go package, a folder of scripts or an E2E suite.
 type Suite struct {
@@ -93,13 +96,12 @@ func (s *Suite) Absorb(part *Suite) {
 
 // AddProblems adds those problems that the suite does not have yet.
 func (s *Suite) AddProblems(problems []Problem) {
-next:
-	for _, problem := range problems {
-		for _, known := range s.Problems {
-			if known.Stage == problem.Stage && known.Reason == problem.Reason && known.Output == problem.Output {
-				continue next
-			}
+	for _, p := range problems {
+		same := func(known Problem) bool {
+			return known.Stage == p.Stage && known.Reason == p.Reason && known.Output == p.Output
 		}
-		s.Problems = append(s.Problems, problem)
+		if !slices.ContainsFunc(s.Problems, same) {
+			s.Problems = append(s.Problems, p)
+		}
 	}
 }

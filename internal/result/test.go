@@ -3,6 +3,7 @@
 package result
 
 import (
+	"cmp"
 	"strings"
 	"time"
 )
@@ -78,12 +79,7 @@ type Stress struct {
 }
 
 // Top returns the name by which the test is selected and retried.
-func (t *Test) Top() string {
-	if t.Parent != "" {
-		return t.Parent
-	}
-	return t.Name
-}
+func (t *Test) Top() string { return cmp.Or(t.Parent, t.Name) }
 
 // Within reports whether the Go test called name is ancestor or a subtest of it.
 func Within(name, ancestor string) bool {

@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -116,10 +117,7 @@ func carryFailures(earlier, fresh []*result.Test) []*result.Test {
 		if len(failures) == 0 {
 			continue
 		}
-		heir := byName[test.Name]
-		if heir == nil {
-			heir = byName[test.Top()]
-		}
+		heir := cmp.Or(byName[test.Name], byName[test.Top()])
 		heir.Failures = append(heir.Failures, failures...)
 		if heir.Verdict == result.Pass {
 			heir.Verdict = result.Flaky

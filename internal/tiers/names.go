@@ -1,6 +1,7 @@
 package tiers
 
 import (
+	"cmp"
 	"fmt"
 	"path"
 	"path/filepath"
@@ -96,8 +97,6 @@ func nameHint(name string, tests []Test) string {
 	for _, t := range tests {
 		known = append(append(known, t.Aliases...), t.Name, t.File, t.Suite, path.Base(t.Suite))
 	}
-	if hint := spelling.Hint(name, slices.DeleteFunc(known, func(text string) bool { return text == "" })); hint != "" {
-		return hint
-	}
-	return "; plextest list shows the names"
+	known = slices.DeleteFunc(known, func(text string) bool { return text == "" })
+	return cmp.Or(spelling.Hint(name, known), "; plextest list shows the names")
 }

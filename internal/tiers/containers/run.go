@@ -7,6 +7,8 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/spf13/pflag"
+
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/docker"
@@ -166,4 +168,11 @@ func (d *Run) EngineEnv() []string { return slices.Concat(d.ownEnv, d.Engine.Env
 // HasImages reports whether a tier builds any image.
 func HasImages(c *config.Config, tier string) bool {
 	return slices.ContainsFunc(c.Images, func(image config.Image) bool { return image.NeededBy(tier) })
+}
+
+// AddFlags adds the flags of the tiers that start containers.
+func AddFlags(flags *pflag.FlagSet, o *tiers.Options) {
+	flags.BoolVar(&o.Keep, "keep", false, "leave this run's containers and cluster in place")
+	flags.Bool("ryuk", false, "let testcontainers start its reaper")
+	config.BindFlag(flags, "ryuk", "docker.ryuk")
 }

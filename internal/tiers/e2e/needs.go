@@ -2,10 +2,15 @@ package e2e
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"os/exec"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+
+	"github.com/moby/moby/client"
 
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/runner"
@@ -45,11 +50,12 @@ func needs(s *tiers.Session) ([]tiers.Need, error) {
 	}
 	switch found.provider {
 	case config.ProviderKind:
-		_, err = cluster.ReadRecipe(c)
+		var recipe cluster.Recipe
+		recipe, err = cluster.ReadRecipe(c)
 		all = append(all,
 			program(func() bool { return true }, tiers.EveryJob,
 				"docker", "kind runs it, so install Docker, or set e2e.cluster.provider to existing or none", "--version"),
-			tiers.Need{Check: func(ctx context.Context) []tiers.Finding { return nodeFindings(ctx, s, env) }})
+			tiers.Need{Check: func(ctx context.Context) []tiers.Finding { return nodeFindings(ctx, s, env, recipe.NodeImages()) }})
 	case config.ProviderExisting:
 		all = append(all, tiers.Need{Check: tiers.Single(func(context.Context) tiers.Finding { return contextFinding(c) })})
 	}
@@ -102,4 +108,52 @@ func contextFinding(c *config.Config) tiers.Finding {
 		return tiers.GapOfError("kubeconfig", err, "correct the file, or e2e.cluster.kubeconfig")
 	}
 	return tiers.Met("kubeconfig", "has the context "+existing.Context)
+}
+
+// nodeFindings say whether the engine can start the cluster's nodes.
+func nodeFindings(ctx context.Context, s *tiers.Session, env, nodeImages []string) (found []tiers.Finding) {
+	engine, err := s.Engines.Find(ctx, env)
+	if err != nil {
+		return []tiers.Finding{tiers.Doubt("cgroups", "unknown without an engine", "run plextest doctor again once one answers")}
+	}
+	// The engine's cgroups count, not this machine's: it may run in a virtual one.
+	var system client.SystemInfoResult
+	err = engine.Ask(ctx, "describe itself", func(ctx context.Context) (err error) {
+		system, err = engine.Client.Info(ctx, client.InfoOptions{})
+		return err
+	})
+	if err != nil {
+		return []tiers.Finding{tiers.GapOfError("cgroups", err, "see whether docker info works")}
+	}
+	for _, image := range nodeImages {
+		name, _, _ := strings.Cut(image, "@")
+		present := tiers.Met("node image", name)
+		if containers.LacksImage(ctx, s, env, name) {
+			present = tiers.Doubt("node image", name+" is not on the engine", "let kind pull it on the first run, or load it beforehand")
+		}
+		found = append(found, present, cgroupFinding(system.Info.CgroupVersion, name))
+	}
+	return found
+}
+
+// firstMinorWithoutV1 is the release of Kubernetes whose kubelet refuses cgroup v1.
+const firstMinorWithoutV1 = 35
+
+var kubernetesTag = regexp.MustCompile(`:v?1\.(\d+)\b[^/]*$`)
+
+func cgroupFinding(cgroups, nodeImage string) tiers.Finding {
+	const name = "cgroups"
+	cure := fmt.Sprintf("boot the engine's host with cgroup v2, or set e2e.cluster.node_image to Kubernetes 1.%d or older", firstMinorWithoutV1-1)
+	// Engines that predate cgroup v2 give no version.
+	if cgroups != "1" && cgroups != "" {
+		return tiers.Met(name, "v"+cgroups)
+	}
+	match := kubernetesTag.FindStringSubmatch(nodeImage)
+	if match == nil {
+		return tiers.Doubt(name, "v1, and the tag of "+nodeImage+" does not tell its Kubernetes release", cure)
+	}
+	if minor, _ := strconv.Atoi(match[1]); minor >= firstMinorWithoutV1 {
+		return tiers.Gap(name, "v1, which the kubelet in "+nodeImage+" refuses", cure)
+	}
+	return tiers.Met(name, "v1, which Kubernetes 1."+match[1]+" accepts")
 }

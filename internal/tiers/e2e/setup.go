@@ -34,7 +34,7 @@ func (r *run) setUp(ctx context.Context, selected []*runner.Job) error {
 		err = r.setUpNoCluster(ctx, scratch)
 	}
 	r.chainsaw = chainsaw.Runner{
-		Program: "chainsaw", Root: c.Root, Settings: r.settings, Env: r.env,
+		Root: c.Root, Settings: r.settings, Env: r.env,
 		NoCluster: r.provider == config.ProviderNone, Timeout: c.E2E.Timeout,
 	}
 	return err
@@ -112,25 +112,12 @@ func (r *run) setUpExisting(ctx context.Context, scratch string) error {
 		return err
 	}
 	if len(built) > 0 {
-		if err := r.loadIfKind(ctx, existing.KindName(), built); err != nil {
+		if err := r.host().LoadIfKind(ctx, existing, built); err != nil {
 			return err
 		}
 	}
 	r.env = r.environment(existing.Kubeconfig, scratch)
 	return r.runSetupCommands(ctx)
-}
-
-func (r *run) loadIfKind(ctx context.Context, name string, built []cluster.Image) error {
-	host := r.host()
-	isKind, err := host.Has(ctx, name)
-	if err != nil {
-		return err
-	}
-	if !isKind {
-		r.Emit.Note("the images were not loaded, since this is no kind cluster of this engine; push them in e2e.setup")
-		return nil
-	}
-	return host.Load(ctx, name, built)
 }
 
 func (r *run) setUpNoCluster(ctx context.Context, scratch string) error {

@@ -1,6 +1,7 @@
 package integration
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -37,9 +38,7 @@ func (r *run) attempt(ctx context.Context, job *runner.Job, a runner.Attempt) *r
 	if err != nil && ctx.Err() == nil {
 		r.mu.Lock()
 		defer r.mu.Unlock()
-		if r.engineErr == nil {
-			r.engineErr = err
-		}
+		r.engineErr = cmp.Or(r.engineErr, err)
 		reason, _ := fault.Split(err)
 		runner.AddNotRun(suite, a.Tests, reason)
 	}

@@ -2,6 +2,7 @@
 package integration
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -127,9 +128,7 @@ func (r *run) tearDown(ctx context.Context, outcome *result.Tier) error {
 		}
 	}
 	err := r.docker.Close(ctx)
-	if r.engineErr != nil {
-		err = r.engineErr
-	}
+	err = cmp.Or(r.engineErr, err)
 	// An engine that failed the set-up has been reported once already.
 	if err != nil && outcome.Fault != "" && slices.ContainsFunc(outcome.Problems, func(p result.Problem) bool { return p.Stage == "setup" }) {
 		err = nil

@@ -1,6 +1,7 @@
 package integration
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -51,10 +52,7 @@ func newStepper(plan *tiers.Plan, from string) (*stepper, error) {
 		for _, step := range s.all {
 			names = append(names, step.Tests...)
 		}
-		hint := spelling.Hint(from, names)
-		if hint == "" {
-			hint = "; plextest list integration shows their names"
-		}
+		hint := cmp.Or(spelling.Hint(from, names), "; plextest list integration shows their names")
 		return nil, fault.Usage("--from: none of the selected tests is called %q%s", from, hint)
 	}
 	plan.Jobs, plan.FiltersTests = s.all[first:], plan.FiltersTests || first > 0

@@ -77,13 +77,8 @@ type weighedJob struct {
 func weigh(jobs []*runner.Job, timings history.Timings) []*weighedJob {
 	weighed := make([]*weighedJob, len(jobs))
 	for i, job := range jobs {
-		w := &weighedJob{Job: job}
-		w.overhead, w.each = timings.Weights(job.Suite, job.Tests)
-		w.total = w.overhead
-		for _, weight := range w.each {
-			w.total += weight
-		}
-		weighed[i] = w
+		overhead, each := timings.Weights(job.Suite, job.Tests)
+		weighed[i] = &weighedJob{Job: job, overhead: overhead, each: each, total: timings.Estimate(job.Suite, job.Tests)}
 	}
 	slices.SortStableFunc(weighed, func(a, b *weighedJob) int {
 		return cmp.Or(cmp.Compare(b.total, a.total), cmp.Compare(a.Suite, b.Suite), slices.Compare(a.Tests, b.Tests))

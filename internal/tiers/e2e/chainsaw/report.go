@@ -3,6 +3,7 @@ package chainsaw
 import (
 	"cmp"
 	"encoding/json"
+	"slices"
 	"time"
 )
 
@@ -34,13 +35,7 @@ func runsOf(data []byte, name string) ([]reportedRun, error) {
 	if err := json.Unmarshal(data, &r); err != nil {
 		return nil, err
 	}
-	var runs []reportedRun
-	for _, run := range r.Tests {
-		if run.Name == name {
-			runs = append(runs, run)
-		}
-	}
-	return runs, nil
+	return slices.DeleteFunc(r.Tests, func(run reportedRun) bool { return run.Name != name }), nil
 }
 
 func (r reportedRun) skipped() bool { return r.Skipped || r.Status == "skipped" }

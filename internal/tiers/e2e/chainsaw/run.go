@@ -4,30 +4,18 @@ import (
 	"context"
 	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"time"
 
-	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/shell"
 )
 
-// Program returns the chainsaw command.
-func Program() (string, error) {
-	program, err := exec.LookPath("chainsaw")
-	if err != nil {
-		return "", fault.Environment("chainsaw is not on PATH; install it from https://kyverno.github.io/chainsaw")
-	}
-	return program, nil
-}
-
 // Runner runs each test in a process of its own. Chainsaw's report misses some
 // failures, and only then does the exit status say which test had them.
 type Runner struct {
-	Program  string
 	Root     string
 	Settings *Settings
 	// Env has to hold KUBECONFIG, or Chainsaw takes the user's current cluster.
@@ -63,7 +51,7 @@ func (r Runner) Run(ctx context.Context, test Test, scratch string, log io.Write
 
 func (r Runner) commandLine(test Test, scratch string) []string {
 	// The closing slash makes Chainsaw follow a folder that is a symbolic link.
-	args := []string{r.Program, "test", "./" + test.Dir + "/"}
+	args := []string{"chainsaw", "test", "./" + test.Dir + "/"}
 	if r.Settings.configFile != "" {
 		args = append(args, "--config", r.Settings.configFile)
 	}

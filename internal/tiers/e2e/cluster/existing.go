@@ -106,15 +106,6 @@ func kubeconfigFiles(c *config.Config) []string {
 	return files
 }
 
-// KindName returns the name of the kind cluster that the context stands for, if
-// it is spelled as kind spells them.
-func (e Existing) KindName() string {
-	if name, found := strings.CutPrefix(e.Context, "kind-"); found {
-		return name
-	}
-	return ""
-}
-
 // Reach asks the API server for its version, if the machine has kubectl, so that
 // a cluster that is down is not taken for failing tests.
 func (e Existing) Reach(ctx context.Context, env []string) error {

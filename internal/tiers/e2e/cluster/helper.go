@@ -106,9 +106,6 @@ func (l kindLog) Infof(format string, a ...any)    { l.Info(fmt.Sprintf(format, 
 
 func (l kindLog) Info(message string) {
 	if l.Enabled() {
-		if len(message) == 0 || message[len(message)-1] != '\n' {
-			message += "\n"
-		}
-		_, _ = io.WriteString(l.out, message)
+		fmt.Fprintln(l.out, strings.TrimSuffix(message, "\n"))
 	}
 }

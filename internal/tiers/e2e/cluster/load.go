@@ -16,10 +16,19 @@ import (
 // Image is an image on the engine. ID is sha256:...
 type Image struct{ Name, ID string }
 
-// Has reports whether the engine holds a kind cluster with that name.
-func (h Host) Has(ctx context.Context, cluster string) (bool, error) {
-	nodes, err := h.nodesOf(ctx, cluster)
-	return len(nodes) > 0, err
+// LoadIfKind is Load for the user's own cluster, if its context is spelled as kind
+// spells them and the engine holds its nodes.
+func (h Host) LoadIfKind(ctx context.Context, existing Existing, images []Image) error {
+	name, spelledByKind := strings.CutPrefix(existing.Context, "kind-")
+	nodes, err := h.nodesOf(ctx, name)
+	if err != nil {
+		return err
+	}
+	if !spelledByKind || len(nodes) == 0 {
+		h.Emit.Note("the images were not loaded, since this is no kind cluster of this engine; push them in e2e.setup")
+		return nil
+	}
+	return h.Load(ctx, name, images)
 }
 
 // Load copies to a kind cluster's nodes the images that they lack or hold an

@@ -2,11 +2,13 @@ package cluster
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/moby/moby/client"
@@ -26,6 +28,7 @@ type Recipe struct {
 
 	nodeImage  string
 	kindConfig []byte
+	nodes      []v1alpha4.Node
 }
 
 // ReadRecipe reads and checks e2e.cluster.kind_config.
@@ -47,7 +50,7 @@ func ReadRecipe(c *config.Config) (Recipe, error) {
 	if err != nil {
 		return recipe, fault.Usage("%s: e2e.cluster.kind_config: %s: %s", c.Origin("e2e.cluster.kind_config"), file, strings.Join(strings.Fields(err.Error()), " "))
 	}
-	recipe.BringsOwnCNI = parsed.Networking.DisableDefaultCNI
+	recipe.BringsOwnCNI, recipe.nodes = parsed.Networking.DisableDefaultCNI, parsed.Nodes
 	return recipe, nil
 }
 
@@ -60,4 +63,16 @@ func (r Recipe) digest(ctx context.Context, engine client.APIClient) string {
 		image = found.ID
 	}
 	return fmt.Sprintf("%x", sha256.Sum256(append([]byte(image+"\x00"), r.kindConfig...)))
+}
+
+// NodeImages follows kind: the configured image beats each node's, which beats the default.
+func (r Recipe) NodeImages() (images []string) {
+	if len(r.nodes) == 0 {
+		return []string{cmp.Or(r.nodeImage, defaults.Image)}
+	}
+	for _, node := range r.nodes {
+		images = append(images, cmp.Or(r.nodeImage, node.Image, defaults.Image))
+	}
+	slices.Sort(images)
+	return slices.Compact(images)
 }
