@@ -71,11 +71,7 @@ func (a *app) preclean(ctx context.Context, engine *docker.Engine, c *config.Con
 		}
 	}
 	clusters, clusterErr := cluster.Sweep(ctx, engine.Client, store, c.Root, o)
-	for _, left := range clusters {
-		sweep.Decisions = append(sweep.Decisions, preclean.Decision{
-			Item: preclean.Item{Kind: preclean.Cluster, Name: left.Name}, Spared: left.Spared, Reason: left.Reason, Err: left.Err,
-		})
-	}
+	sweep.Decisions = append(sweep.Decisions, clusters...)
 
 	summary := []string{verb + " " + preclean.Count(sweep.Taken())}
 	for _, d := range sweep.Taken() {

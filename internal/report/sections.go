@@ -9,40 +9,6 @@ import (
 	"github.com/plextest/plextest/internal/result"
 )
 
-// reasonGroup is the tests that were skipped, or not run, for one reason.
-type reasonGroup struct {
-	reason string
-	tests  []string
-}
-
-// byReason groups the tests with a verdict, largest group first.
-func byReason(tier *result.Tier, verdict result.Verdict) []reasonGroup {
-	var groups []reasonGroup
-	index := map[string]int{}
-	for _, test := range tier.Rows() {
-		if test.Verdict != verdict {
-			continue
-		}
-		reason := cmp.Or(test.Reason, "no reason given")
-		if _, known := index[reason]; !known {
-			index[reason] = len(groups)
-			groups = append(groups, reasonGroup{reason: reason})
-		}
-		group := &groups[index[reason]]
-		group.tests = append(group.tests, test.Name)
-	}
-	slices.SortStableFunc(groups, func(a, b reasonGroup) int { return cmp.Compare(len(b.tests), len(a.tests)) })
-	return groups
-}
-
-func (g reasonGroup) examples() string {
-	const shown = 3
-	if len(g.tests) <= shown {
-		return strings.Join(g.tests, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(g.tests[:shown], ", "), len(g.tests)-shown)
-}
-
 // section is a titled list at the end of a report.
 type section struct {
 	title string
@@ -52,17 +18,40 @@ type section struct {
 
 // reasonSections lists a tier's skipped and unstarted tests.
 func reasonSections(tier *result.Tier, policy result.Policy) []section {
-	skipped := section{title: "Skipped in " + tier.Name}
+	skipped := "Skipped in " + tier.Name
 	if policy.FailOnSkip {
-		skipped.title += ", which --fail-on-skip makes red"
+		skipped += ", which --fail-on-skip makes red"
 	}
-	fill := func(s section, verdict result.Verdict) section {
-		for _, group := range byReason(tier, verdict) {
-			s.items = append(s.items, [2]string{fmt.Sprint(len(group.tests)), group.reason + " (" + group.examples() + ")"})
+	return withItems(section{skipped, byReason(tier, result.Skip)}, section{"Not run in " + tier.Name, byReason(tier, result.NotRun)})
+}
+
+// byReason counts the tests with a verdict for each reason, the commonest first.
+func byReason(tier *result.Tier, verdict result.Verdict) (items [][2]string) {
+	var reasons []string
+	tests := map[string][]string{}
+	for _, test := range tier.Rows() {
+		if test.Verdict != verdict {
+			continue
 		}
-		return s
+		reason := cmp.Or(test.Reason, "no reason given")
+		if tests[reason] == nil {
+			reasons = append(reasons, reason)
+		}
+		tests[reason] = append(tests[reason], test.Name)
 	}
-	return withItems(fill(skipped, result.Skip), fill(section{title: "Not run in " + tier.Name}, result.NotRun))
+	slices.SortStableFunc(reasons, func(a, b string) int { return cmp.Compare(len(tests[b]), len(tests[a])) })
+	for _, reason := range reasons {
+		items = append(items, [2]string{fmt.Sprint(len(tests[reason])), reason + " (" + examples(tests[reason]) + ")"})
+	}
+	return items
+}
+
+func examples(tests []string) string {
+	const shown = 3
+	if len(tests) <= shown {
+		return strings.Join(tests, ", ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(tests[:shown], ", "), len(tests)-shown)
 }
 
 // timeSections lists where a tier's time went.

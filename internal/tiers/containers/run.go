@@ -162,9 +162,6 @@ func BuildImages(ctx context.Context, s *tiers.Session, wanted func(config.Image
 	return d.build(ctx, specs)
 }
 
-// EngineEnv returns the whole environment of a program that talks to the engine.
-func (d *Run) EngineEnv() []string { return slices.Concat(d.ownEnv, d.Engine.Env()) }
-
 // HasImages reports whether a tier builds any image.
 func HasImages(c *config.Config, tier string) bool {
 	return slices.ContainsFunc(c.Images, func(image config.Image) bool { return image.NeededBy(tier) })

@@ -94,10 +94,9 @@ type run struct {
 	webSuites     []*webSuite
 
 	// The rest is set up for the selected jobs.
-	chainsaw chainsaw.Runner
-	env      []string
-	docker   *containers.Run
-	kind     *cluster.Kind
+	env    []string
+	docker *containers.Run
+	kind   *cluster.Kind
 	// running ends with Ctrl-C, which the teardown's own context does not.
 	running context.Context
 	// endLingering ends what the set-up commands left running.
@@ -180,8 +179,11 @@ func (r *run) chainsawJob(t tiers.Test, test chainsaw.Test) *runner.Job {
 			if err != nil {
 				return tiers.SuiteOfProblem("chainsaw", err)
 			}
+			process := chainsaw.Runner{
+				Root: r.Config.Root, Settings: r.settings, Env: r.env, NoCluster: r.provider == config.ProviderNone, Timeout: r.Config.E2E.Timeout,
+			}
 			return r.RunAsTest(a.Emit, t, r.Command(tierName, t.Suite+":"+t.Name), func(log io.Writer) *result.Test {
-				return r.chainsaw.Run(ctx, test, scratch, log)
+				return process.Run(ctx, test, scratch, log)
 			})
 		},
 	}

@@ -9,14 +9,13 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/docker/images"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/tiers/containers"
-	"github.com/plextest/plextest/internal/tiers/e2e/chainsaw"
 	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
 )
 
 func (r *run) setUp(ctx context.Context, selected []*runner.Job) error {
-	c := r.Config
 	r.running, r.docker, r.kind = ctx, nil, nil
 	if r.settings.Ignored != "" && slices.ContainsFunc(selected, r.isChainsaw) {
 		r.Emit.Note("%s is not a Chainsaw Configuration, so it is not passed on", r.settings.Ignored)
@@ -27,17 +26,11 @@ func (r *run) setUp(ctx context.Context, selected []*runner.Job) error {
 	}
 	switch r.provider {
 	case config.ProviderKind:
-		err = r.setUpKind(ctx, scratch)
+		return r.setUpKind(ctx, scratch)
 	case config.ProviderExisting:
-		err = r.setUpExisting(ctx, scratch)
-	default:
-		err = r.setUpNoCluster(ctx, scratch)
+		return r.setUpExisting(ctx, scratch)
 	}
-	r.chainsaw = chainsaw.Runner{
-		Root: c.Root, Settings: r.settings, Env: r.env,
-		NoCluster: r.provider == config.ProviderNone, Timeout: c.E2E.Timeout,
-	}
-	return err
+	return r.setUpNoCluster(ctx, scratch)
 }
 
 func (r *run) isChainsaw(job *runner.Job) bool {
@@ -73,7 +66,7 @@ func (r *run) setUpKind(ctx context.Context, scratch string) error {
 	awaitReady := func(ctx context.Context) error { return r.kind.AwaitReady(ctx, r.Config.E2E.Cluster.ReadyTimeout) }
 
 	return r.docker.Guard(ctx, func(ctx context.Context) error {
-		var built []cluster.Image
+		var built []images.Built
 		both, either := errgroup.WithContext(ctx)
 		both.Go(func() (err error) {
 			built, err = r.buildImages(either)
@@ -133,14 +126,14 @@ func (r *run) setUpNoCluster(ctx context.Context, scratch string) error {
 }
 
 func (r *run) host() cluster.Host {
-	d := r.docker
+	engine := r.docker.Engine
 	return cluster.Host{
-		Engine: d.Engine.Client, Env: d.EngineEnv(),
+		Engine: engine.Client, Env: append(r.EnvWith(r.Config.E2E.Env), engine.Env()...),
 		Root: r.Config.Root, Self: r.Self, Timeout: r.Config.E2E.Timeout, Cache: r.Cache, Emit: r.Emit,
 	}
 }
 
-func (r *run) buildImages(ctx context.Context) (images []cluster.Image, err error) {
+func (r *run) buildImages(ctx context.Context) (built []images.Built, err error) {
 	if line := r.Config.E2E.Build; line != "" {
 		if err := r.RunShellStep(ctx, "e2e.build", line, runner.Command{Env: r.Env}); err != nil {
 			return nil, err
@@ -154,14 +147,11 @@ func (r *run) buildImages(ctx context.Context) (images []cluster.Image, err erro
 			return nil, err
 		}
 	}
-	built, err := r.docker.Build(ctx, tierName)
-	for _, image := range built {
-		// The others are only what these are built from.
-		if slices.ContainsFunc(r.Config.Images, func(i config.Image) bool { return i.Name == image.Name && i.NeededBy(tierName) }) {
-			images = append(images, cluster.Image{Name: image.Name, ID: image.ID})
-		}
-	}
-	return images, err
+	built, err = r.docker.Build(ctx, tierName)
+	// The others are only what the tier's own are built from.
+	return slices.DeleteFunc(built, func(image images.Built) bool {
+		return !slices.ContainsFunc(r.Config.Images, func(i config.Image) bool { return i.Name == image.Name && i.NeededBy(tierName) })
+	}), err
 }
 
 // runSetupCommands lets what they start, such as a port-forward, live until the teardown.

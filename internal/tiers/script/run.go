@@ -7,22 +7,15 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"time"
 
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 )
 
-// Runner runs scripts from a repository's root.
-type Runner struct {
-	Root    string
-	Env     []string
-	Timeout time.Duration
-}
-
-// Run runs one script, copies its output to log and returns its row.
-func (r Runner) Run(ctx context.Context, file File, log io.Writer) *result.Test {
-	row, err := r.run(ctx, file, log)
+// runScript runs one script from the repository's root,
+// copies its output to log and returns its row.
+func (r *run) runScript(ctx context.Context, file File, log io.Writer) *result.Test {
+	row, err := r.execute(ctx, file, log)
 	if err != nil {
 		// A script that could not start has not failed in the way that _xfail_ expects.
 		row = &result.Test{Verdict: result.Fail, Reason: err.Error(), Output: err.Error() + "\n", Line: 1, Final: true}
@@ -32,8 +25,8 @@ func (r Runner) Run(ctx context.Context, file File, log io.Writer) *result.Test 
 	return row
 }
 
-func (r Runner) run(ctx context.Context, file File, log io.Writer) (*result.Test, error) {
-	args, err := commandLine(filepath.Join(r.Root, filepath.FromSlash(string(file))))
+func (r *run) execute(ctx context.Context, file File, log io.Writer) (*result.Test, error) {
+	args, err := commandLine(r.Config.Abs(string(file)))
 	if err != nil {
 		return nil, err
 	}
@@ -46,15 +39,15 @@ func (r Runner) run(ctx context.Context, file File, log io.Writer) (*result.Test
 	var output result.Excerpt
 	exit, err := runner.Exec(ctx, runner.Command{
 		Args:    args,
-		Dir:     r.Root,
-		Env:     slices.Concat(r.Env, []string{"PWD=" + r.Root, "TMPDIR=" + temp, "PLEXTEST_TMPDIR=" + temp}),
+		Dir:     r.Config.Root,
+		Env:     slices.Concat(r.env, []string{"PWD=" + r.Config.Root, "TMPDIR=" + temp, "PLEXTEST_TMPDIR=" + temp}),
 		Output:  io.MultiWriter(&output, log),
-		Timeout: r.Timeout,
+		Timeout: r.Config.Script.Timeout,
 	})
 	if err != nil {
 		return nil, err
 	}
-	return judge(file, exit, r.Timeout, output.String()), nil
+	return judge(file, exit, r.Config.Script.Timeout, output.String()), nil
 }
 
 // removeTree also removes the read-only folders that tests of permissions leave.

@@ -42,7 +42,8 @@ A name is a script, a folder, a glob or a part of a script's path.`,
 // run is the script tier from its set-up to its teardown.
 type run struct {
 	*tiers.Session
-	runner Runner
+	// env is the environment of the scripts.
+	env []string
 	// docker is nil unless an image names this tier.
 	docker *containers.Run
 }
@@ -83,7 +84,7 @@ func plan(_ context.Context, s *tiers.Session) (*tiers.Plan, error) {
 func (r *run) job(t tiers.Test) *runner.Job {
 	return &runner.Job{Suite: t.Suite, Tests: []string{t.Name}, Run: func(ctx context.Context, a runner.Attempt) *result.Suite {
 		return r.RunAsTest(a.Emit, t, r.Command(tierName, t.File), func(log io.Writer) *result.Test {
-			return r.runner.Run(ctx, File(t.File), log)
+			return r.runScript(ctx, File(t.File), log)
 		})
 	}}
 }
@@ -110,7 +111,7 @@ func (r *run) setUp(ctx context.Context, _ []*runner.Job) error {
 		return err
 	}
 	// An empty PLEXTEST_BINARY hides that of a run around this one.
-	env := append(r.EnvWith(c.Script.Env), "PLEXTEST_BINARY="+binary)
+	r.env = append(r.EnvWith(c.Script.Env), "PLEXTEST_BINARY="+binary)
 	if containers.HasImages(c, tierName) {
 		if r.docker, err = containers.Open(ctx, r.Session, r.EnvWith(c.Script.Env), true); err != nil {
 			return err
@@ -118,8 +119,7 @@ func (r *run) setUp(ctx context.Context, _ []*runner.Job) error {
 		if _, err := r.docker.Build(ctx, tierName); err != nil {
 			return err
 		}
-		env = append(env, r.docker.TestEnv()...)
+		r.env = append(r.env, r.docker.TestEnv()...)
 	}
-	r.runner = Runner{Root: c.Root, Env: env, Timeout: c.Script.Timeout}
 	return nil
 }

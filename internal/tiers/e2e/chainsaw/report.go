@@ -7,12 +7,8 @@ import (
 	"time"
 )
 
-// report is Chainsaw's JSON report. Up to v0.2.14 it has skipped and no status.
-type report struct {
-	Tests []reportedRun
-}
-
-// reportedRun is a test, or one of its scenarios or repeats.
+// reportedRun is a test, or one of its scenarios or repeats, in Chainsaw's JSON
+// report. Up to v0.2.14 it has skipped and no status.
 type reportedRun struct {
 	Name               string
 	Status             string
@@ -31,7 +27,7 @@ type reportedRun struct {
 
 // runsOf returns what a report says about the test with that name.
 func runsOf(data []byte, name string) ([]reportedRun, error) {
-	var r report
+	var r struct{ Tests []reportedRun }
 	if err := json.Unmarshal(data, &r); err != nil {
 		return nil, err
 	}

@@ -9,16 +9,14 @@ import (
 
 	"github.com/distribution/reference"
 
+	"github.com/plextest/plextest/internal/docker/images"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/runner"
 )
 
-// Image is an image on the engine. ID is sha256:...
-type Image struct{ Name, ID string }
-
 // LoadIfKind is Load for the user's own cluster, if its context is spelled as kind
 // spells them and the engine holds its nodes.
-func (h Host) LoadIfKind(ctx context.Context, existing Existing, images []Image) error {
+func (h Host) LoadIfKind(ctx context.Context, existing Existing, built []images.Built) error {
 	name, spelledByKind := strings.CutPrefix(existing.Context, "kind-")
 	nodes, err := h.nodesOf(ctx, name)
 	if err != nil {
@@ -28,16 +26,16 @@ func (h Host) LoadIfKind(ctx context.Context, existing Existing, images []Image)
 		h.Emit.Note("the images were not loaded, since this is no kind cluster of this engine; push them in e2e.setup")
 		return nil
 	}
-	return h.Load(ctx, name, images)
+	return h.Load(ctx, name, built)
 }
 
 // Load copies to a kind cluster's nodes the images that they lack or hold an
 // older build of.
-func (h Host) Load(ctx context.Context, cluster string, images []Image) error {
-	if len(images) == 0 {
+func (h Host) Load(ctx context.Context, cluster string, built []images.Built) error {
+	if len(built) == 0 {
 		return nil
 	}
-	stale, err := h.staleImages(ctx, cluster, images)
+	stale, err := h.staleImages(ctx, cluster, built)
 	if err == nil && len(stale) > 0 {
 		err = h.Emit.Step("load "+strings.Join(stale, ", "), func() error { return h.copyImages(ctx, cluster, stale) })
 	}
@@ -47,7 +45,7 @@ func (h Host) Load(ctx context.Context, cluster string, images []Image) error {
 	return nil
 }
 
-func (h Host) staleImages(ctx context.Context, cluster string, images []Image) ([]string, error) {
+func (h Host) staleImages(ctx context.Context, cluster string, built []images.Built) ([]string, error) {
 	nodes, err := h.nodesOf(ctx, cluster)
 	if err != nil {
 		return nil, err
@@ -63,7 +61,7 @@ func (h Host) staleImages(ctx context.Context, cluster string, images []Image) (
 		}
 	}
 	var stale []string
-	for _, image := range images {
+	for _, image := range built {
 		everywhere := len(stores) > 0
 		for _, store := range stores {
 			everywhere = everywhere && store.holds(image)
@@ -119,7 +117,7 @@ func parseImageStore(table string) imageStore {
 
 // holds allows for both kinds of Docker image id: the config's digest, which a
 // node lists as a reference, and under the containerd store the manifest's.
-func (s imageStore) holds(image Image) bool {
+func (s imageStore) holds(image images.Built) bool {
 	digest := s[tagged(image.Name, reference.Reference.String)]
 	return digest != "" && (digest == image.ID || digest == s[image.ID])
 }

@@ -3,6 +3,8 @@ package cluster
 import (
 	"strings"
 	"testing"
+
+	"github.com/plextest/plextest/internal/docker/images"
 )
 
 const imageTable = `REF                           TYPE     DIGEST      SIZE    PLATFORMS   LABELS
@@ -14,13 +16,13 @@ sha256:old                    manifest sha256:m1   7.9 MiB linux/amd64 -
 
 func TestANodeHoldsAnImageOnlyIfItsNameLeadsToThatBuild(t *testing.T) {
 	store := parseImageStore(imageTable)
-	for image, want := range map[Image]bool{
-		{"app", "sha256:new"}:                true,
-		{"app", "sha256:old"}:                false,
-		{"app", "sha256:unknown"}:            false,
-		{"app:v2", "sha256:new"}:             false,
-		{"other", "sha256:unknown"}:          false,
-		{"example.com/tool:v1", "sha256:m3"}: true,
+	for image, want := range map[images.Built]bool{
+		{Name: "app", ID: "sha256:new"}:                true,
+		{Name: "app", ID: "sha256:old"}:                false,
+		{Name: "app", ID: "sha256:unknown"}:            false,
+		{Name: "app:v2", ID: "sha256:new"}:             false,
+		{Name: "other", ID: "sha256:unknown"}:          false,
+		{Name: "example.com/tool:v1", ID: "sha256:m3"}: true,
 	} {
 		if got := store.holds(image); got != want {
 			t.Errorf("holds(%v) = %t", image, got)
@@ -31,7 +33,7 @@ func TestANodeHoldsAnImageOnlyIfItsNameLeadsToThatBuild(t *testing.T) {
 func FuzzParseImageStore(f *testing.F) {
 	f.Add(imageTable, "app")
 	f.Fuzz(func(t *testing.T, table, name string) {
-		if !strings.Contains(table, "sha256:absent") && parseImageStore(table).holds(Image{name, "sha256:absent"}) {
+		if !strings.Contains(table, "sha256:absent") && parseImageStore(table).holds(images.Built{Name: name, ID: "sha256:absent"}) {
 			t.Errorf("%q is held by a node that does not list its id", name)
 		}
 	})

@@ -8,6 +8,7 @@ import (
 	"github.com/moby/moby/client"
 
 	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/preclean"
 )
 
 // SweepOptions say how far Sweep goes.
@@ -17,25 +18,15 @@ type SweepOptions struct {
 	Force bool
 }
 
-// Leftover is one of the project's clusters and what became of it.
-type Leftover struct {
-	Name string
-	// Reason says why it was removed or spared.
-	Reason string
-	Spared bool
-	// Err says why its removal failed.
-	Err error
-}
-
 // Sweep removes the kind clusters that dead runs of the project at root left
 // behind. It never touches another project's cluster or the user's own. The error
 // is for an engine that cannot be asked; a removal that fails does not stop the rest.
-func Sweep(ctx context.Context, engine client.APIClient, store *cache.Cache, root string, o SweepOptions) ([]Leftover, error) {
+func Sweep(ctx context.Context, engine client.APIClient, store *cache.Cache, root string, o SweepOptions) ([]preclean.Decision, error) {
 	clusters, err := listNodes(ctx, engine)
 	if err != nil {
 		return nil, err
 	}
-	var leftovers []Leftover
+	var leftovers []preclean.Decision
 	names := namesOf(store, root)
 	for _, name := range slices.Sorted(maps.Keys(clusters)) {
 		ours, lockedHere := names.whose(name)
@@ -51,7 +42,7 @@ func Sweep(ctx context.Context, engine client.APIClient, store *cache.Cache, roo
 		if err != nil {
 			return leftovers, err
 		}
-		leftover := Leftover{Name: name}
+		leftover := preclean.Decision{Item: preclean.Item{Kind: preclean.Cluster, Name: name}}
 		leftover.Reason, leftover.Spared = fate(lockedHere, free, s.has(keptFile))
 		if leftover.Spared = leftover.Spared && !o.Force; !leftover.Spared && !o.DryRun {
 			leftover.Err = remove(ctx, engine, clusters[name], s)
