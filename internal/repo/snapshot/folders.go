@@ -1,0 +1,118 @@
+package snapshot
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/plextest/plextest/internal/repo"
+)
+
+// Names returns the sorted names in a folder as they were when it was first asked for.
+func (s *Snapshot) Names(dir string) []string {
+	return s.names.get(dir, func() []string { return readNames(dir) })
+}
+
+func readNames(dir string) (names []string) {
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if entry.Name() != ".git" {
+			names = append(names, entry.Name())
+		}
+	}
+	return names
+}
+
+// List is repo.List, and fixes the Names of the folders that it enters. Called
+// before any test runs, it lets SameNames and NeverThere see through scratch files.
+func (s *Snapshot) List(ctx context.Context, dir string, enter func(*repo.Folder) bool) ([]*repo.Folder, error) {
+	folders, err := repo.List(ctx, dir, dir, enter)
+	below := map[string][]string{}
+	for _, folder := range slices.Backward(folders) {
+		parent := filepath.Dir(folder.Dir)
+		below[parent] = append(below[parent], filepath.Base(folder.Dir))
+		if folder.Skipped || folder.Err != nil {
+			continue
+		}
+		names := below[folder.Dir]
+		for _, file := range folder.Files {
+			names = append(names, file.Name())
+		}
+		slices.Sort(names)
+		s.names.get(folder.Dir, func() []string { return names })
+		s.listed.Store(folder.Dir, true)
+	}
+	return folders, err
+}
+
+// SameNames reports whether a folder holds the names that it held when the
+// snapshot began, but for those that do not matter.
+func (s *Snapshot) SameNames(dir string, matters func(name string) bool) bool {
+	if s.Untouched(dir) {
+		return true
+	}
+	only := func(names []string) []string {
+		return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !matters(name) })
+	}
+	_, listed := s.listed.Load(dir)
+	return listed && slices.Equal(only(s.Names(dir)), only(readNames(dir)))
+}
+
+// NeverThere reports whether a path is missing, and was when the snapshot began.
+func (s *Snapshot) NeverThere(path string) bool {
+	dir, missing := NearestExisting(path)
+	return missing != "" && s.SameNames(dir, func(name string) bool { return name == filepath.Base(missing) })
+}
+
+// NearestExisting returns path or its closest ancestor that exists, and the
+// missing path just below that.
+func NearestExisting(path string) (existing, missing string) {
+	for path != filepath.Dir(path) && !exists(path) {
+		path, missing = filepath.Dir(path), path
+	}
+	return path, missing
+}
+
+// Below returns every file under dir that a test could depend on, ignored ones
+// and those behind links to folders included.
+func (s *Snapshot) Below(ctx context.Context, dir string) []string {
+	return s.below.get(dir, func() []string { return s.filesBelow(ctx, dir, map[string]bool{}) })
+}
+
+func (s *Snapshot) filesBelow(ctx context.Context, dir string, entered map[string]bool) (files []string) {
+	real, err := filepath.EvalSymlinks(dir)
+	if err != nil {
+		return nil
+	}
+	for above := range entered {
+		if repo.Contains(above, real) {
+			return nil
+		}
+	}
+	entered[real] = true
+	folders, _ := repo.List(ctx, s.Root, dir, s.mayHoldInputs)
+	for _, folder := range folders {
+		for _, file := range folder.Files {
+			path := filepath.Join(folder.Dir, file.Name())
+			if s.IsOutput(path) {
+				continue
+			}
+			files = append(files, path)
+			// An ignored link leads to a build system's output, as bazel-out does.
+			if file.Type()&os.ModeSymlink != 0 && s.File(path).Mode.IsDir() && !folder.Ignores(file.Name()) {
+				files = append(files, s.filesBelow(ctx, path, entered)...)
+			}
+		}
+	}
+	return files
+}
+
+// mayHoldInputs passes over other checkouts, and over the ignored folders in which
+// tools keep their caches and dependencies: tracked files say what is in those.
+func (s *Snapshot) mayHoldInputs(f *repo.Folder) bool {
+	name := filepath.Base(f.Dir)
+	kept := f.IsHidden() || name == "node_modules" || strings.Contains(name, "@v")
+	return !(kept && f.Ignored()) && !(f.IsCheckout() && f.IsForeign()) && !s.IsOutput(f.Dir)
+}

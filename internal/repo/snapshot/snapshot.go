@@ -1,0 +1,151 @@
+// Package snapshot holds files as one run first saw them, and tells which of them
+// have changed under it.
+package snapshot
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/plextest/plextest/internal/digest"
+)
+
+// Stamp is what the file system says of a file without reading it.
+type Stamp struct {
+	Mode                    fs.FileMode
+	Size, Modified, Changed int64
+	Inode                   uint64
+}
+
+// File is what a path leads to, through any links.
+type File struct {
+	Stamp
+	// Digest is that of a regular file's content. It is zero for a missing file.
+	Digest digest.Digest
+}
+
+// Exists reports whether there was anything at the path.
+func (f File) Exists() bool { return !f.Digest.IsZero() }
+
+// Index holds digests from earlier runs, which spare reading a file whose stamp is the same.
+type Index interface {
+	Get(path string) (File, bool)
+	Put(path string, file File)
+}
+
+const (
+	// clockTick is how far a file's time can lag behind the clock.
+	clockTick = 10 * time.Millisecond
+	// coarsestTick is that of a file system that keeps only every other second.
+	coarsestTick = 2 * time.Second
+	// largestRead is the size above which a file counts by its size and time.
+	largestRead = 32 << 20
+)
+
+// Snapshot is safe for concurrent use. A new run takes a new one.
+type Snapshot struct {
+	Root string
+	// IsOutput reports the files that are no test's input, such as plextest's reports.
+	IsOutput func(path string) bool
+
+	since time.Time
+	index Index
+	files onceMap[File]
+	names onceMap[[]string]
+	below onceMap[[]string]
+	// listed holds the folders whose names are known from before any test ran.
+	listed sync.Map
+}
+
+// New starts a snapshot. Take it before anything reads the files that it is to vouch for.
+func New(root string, index Index, isOutput func(string) bool) *Snapshot {
+	return &Snapshot{Root: root, IsOutput: isOutput, since: time.Now(), index: index}
+}
+
+// File returns a file as it was when it was first asked for.
+func (s *Snapshot) File(path string) File {
+	return s.files.get(path, func() File { return s.read(path) })
+}
+
+func (s *Snapshot) read(path string) File {
+	stamp, err := stampOf(path, true)
+	switch {
+	case errors.Is(err, fs.ErrPermission):
+		return File{Digest: digest.Of("forbidden")}
+	case err != nil:
+		return File{}
+	case !stamp.Mode.IsRegular():
+		return File{stamp, digest.Of(stamp.Mode.Type().String())}
+	case stamp.Size > largestRead:
+		return File{stamp, digest.Of(fmt.Sprint(stamp.Size, stamp.Modified))}
+	}
+	if earlier, _ := s.index.Get(path); earlier.Stamp == stamp && stampsAreProof {
+		return earlier
+	}
+	file := File{Stamp: stamp}
+	opened, err := os.Open(path)
+	if err == nil {
+		defer opened.Close()
+		file.Digest, err = digest.Reader(opened)
+	}
+	if err != nil {
+		return File{stamp, digest.Of("unreadable")}
+	}
+	// A second edit within one tick of the first would leave the stamp as it is.
+	if s.older(stamp) {
+		s.index.Put(path, file)
+	}
+	return file
+}
+
+// Content returns a file's bytes, if they are still those that File has seen.
+func (s *Snapshot) Content(path string) (data []byte, same bool) {
+	seen := s.File(path)
+	data, err := os.ReadFile(path)
+	return data, err == nil && digest.Bytes(data) == seen.Digest
+}
+
+// Untouched reports whether a path is there and has not changed since the snapshot began.
+func (s *Snapshot) Untouched(path string) bool {
+	stamp, err := stampOf(path, false)
+	if err == nil && stamp.Mode&fs.ModeSymlink != 0 && s.older(stamp) {
+		if stamp, err = stampOf(path, true); err != nil {
+			return true
+		}
+	}
+	return err == nil && s.older(stamp)
+}
+
+func (s *Snapshot) older(stamp Stamp) bool {
+	changed, tick := time.Unix(0, stamp.Changed), clockTick
+	if changed.Nanosecond() == 0 {
+		tick = coarsestTick
+	}
+	return changed.Add(tick).Before(s.since)
+}
+
+// Rewritten reports whether a file that was written during the run holds again
+// what it held when the snapshot began.
+func (s *Snapshot) Rewritten(path string) bool {
+	first := s.File(path)
+	return first.Exists() && s.older(first.Stamp) && s.read(path).Digest == first.Digest
+}
+
+func exists(path string) bool {
+	_, err := stampOf(path, false)
+	return err == nil
+}
+
+// onceMap computes each value once.
+type onceMap[V any] struct{ values sync.Map }
+
+func (m *onceMap[V]) get(key string, compute func() V) V {
+	value, known := m.values.Load(key)
+	if !known {
+		value, _ = m.values.LoadOrStore(key, sync.OnceValue(compute))
+	}
+	return value.(func() V)()
+}
