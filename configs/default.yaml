@@ -36,6 +36,16 @@ cache:
   dir: ""
   # The least recently used entries go when the cache outgrows this.
   max_size: 10GiB
+  # What makes tests run again: an edit to the declarations that they reach, or to any of the packages that they import.
+  reach: declarations
+  # More variables, such as MY_JOB_*, that count for a result only where a test is seen to read them.
+  ignore_env: []
+  # More files, such as tmp/**, that count for a result only where a test is seen to open them.
+  ignore_files: []
+  # A folder, or s3://bucket/prefix, from which other machines' passes are used.
+  shared: ""
+  # Also write this machine's passes there.
+  shared_write: false
 
 unit:
   # The packages to test. Empty is every package of every module.

@@ -25,15 +25,25 @@ type Shelf string
 const (
 	Binaries Shelf = "binaries"
 	Results  Shelf = "results"
-	Logs     Shelf = "logs"
+	// Sources holds what was worked out from source: package graphs and parsed files.
+	Sources Shelf = "sources"
+	Logs    Shelf = "logs"
 )
+
+// Shelves lists them all.
+var Shelves = []Shelf{Binaries, Results, Sources, Logs}
+
+// entryVersion starts the name of each entry. Those of any other version are
+// misses, and are removed.
+const entryVersion = "2-"
 
 // Cache is the store in one folder.
 type Cache struct {
 	// Dir is the folder that the user named, or the default one.
 	Dir     string
 	MaxSize int64
-	grew    atomic.Bool
+	// added counts the bytes of the entries that this process has put.
+	added atomic.Int64
 }
 
 // Open returns the cache in dir, or in the user's cache folder if dir is empty.
@@ -84,7 +94,7 @@ func (c *Cache) HistoryFile(root, tier string) string {
 
 // Entry returns the folder of an entry, which may not exist, and marks it as used.
 func (c *Cache) Entry(shelf Shelf, key string) string {
-	dir := c.path(string(shelf), key)
+	dir := c.path(string(shelf), entryVersion+key)
 	now := time.Now()
 	_ = os.Chtimes(dir, now, now)
 	return dir
@@ -93,8 +103,8 @@ func (c *Cache) Entry(shelf Shelf, key string) string {
 // Put moves a folder from a run's scratch space onto a shelf, in place of any
 // entry with that key.
 func (c *Cache) Put(shelf Shelf, key, draft string) error {
-	c.grew.Store(true)
-	dir := c.path(string(shelf), key)
+	c.added.Add(sizeOf(draft))
+	dir := c.path(string(shelf), entryVersion+key)
 	if os.Rename(draft, dir) == nil {
 		return nil
 	}

@@ -28,7 +28,7 @@ func put(t *testing.T, r *Run, key string, age time.Duration) {
 	if err := r.Put(Binaries, key, draft); err != nil {
 		t.Fatal(err)
 	}
-	_ = os.Chtimes(r.path(string(Binaries), key), then, then)
+	_ = os.Chtimes(r.path(string(Binaries), entryVersion+key), then, then)
 }
 
 func end(t *testing.T, r *Run) {

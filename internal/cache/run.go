@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -20,16 +21,18 @@ const scratchDir = "scratch"
 // logs that stay for a while.
 type Run struct {
 	*Cache
-	id       string
-	lock     *flock.Flock
-	sequence atomic.Int64
+	project, id string
+	tables      sync.Map
+	lock        *flock.Flock
+	sequence    atomic.Int64
 }
 
 // Begin makes room for a run of the project at root.
 func (c *Cache) Begin(root string) (*Run, error) {
-	id := fmt.Sprintf("%s-%s-%s", ProjectID(root), time.Now().UTC().Format("20060102T150405.000"),
+	project := ProjectID(root)
+	id := fmt.Sprintf("%s-%s-%s", project, time.Now().UTC().Format("20060102T150405.000"),
 		strings.ToLower(rand.Text()[:4]))
-	r := &Run{Cache: c, id: id, lock: flock.New(c.lockFile(id))}
+	r := &Run{Cache: c, project: project, id: id, lock: flock.New(c.lockFile(id))}
 	for _, dir := range []string{scratchDir, historyDir} {
 		if err := os.MkdirAll(c.path(dir), 0o777); err != nil {
 			return nil, unusable(err)
@@ -73,12 +76,16 @@ func (r *Run) NewLog(name string) (*os.File, error) {
 	return os.Create(r.path(string(Logs), r.id, name))
 }
 
+// Project returns the ProjectID of the run's repository.
+func (r *Run) Project() string { return r.project }
+
 // End removes the run's scratch files and brings the cache within its size.
 func (r *Run) End() error {
+	r.saveTables()
 	err := os.RemoveAll(r.path(scratchDir, r.id))
 	// Only an empty folder goes, so that a cached run pushes out no logs.
-	if os.Remove(r.path(string(Logs), r.id)) != nil {
-		r.grew.Store(true)
+	if logs := r.path(string(Logs), r.id); os.Remove(logs) != nil {
+		r.added.Add(sizeOf(logs))
 	}
 	err = errors.Join(err, r.tidy(), r.lock.Close())
 	_ = os.Remove(r.lockFile(r.id))
@@ -90,21 +97,16 @@ const logsKept = 5
 
 func (r *Run) tidy() error {
 	r.removeDeadScratch()
-	project, _, _ := strings.Cut(r.id, "-")
 	logs, _ := os.ReadDir(r.path(string(Logs)))
 	seen := 0
 	for i := len(logs) - 1; i >= 0; i-- {
-		if id := logs[i].Name(); strings.HasPrefix(id, project) {
+		if id := logs[i].Name(); strings.HasPrefix(id, r.project) {
 			if seen++; seen > logsKept && !r.alive(id) {
 				_ = os.RemoveAll(r.path(string(Logs), id))
 			}
 		}
 	}
-	stamp, limit := r.path("trimmed-to"), fmt.Sprint(r.MaxSize)
-	if last, _ := os.ReadFile(stamp); string(last) == limit && !r.grew.Load() {
-		return nil
-	}
-	return errors.Join(r.trim(r.MaxSize), os.WriteFile(stamp, []byte(limit), 0o666))
+	return r.keepWithinSize()
 }
 
 func (c *Cache) removeDeadScratch() {

@@ -64,7 +64,7 @@ func (a *app) onCache(use func(*cache.Cache) error) func(*cobra.Command, []strin
 func (a *app) showCache(store *cache.Cache) error {
 	fmt.Fprintln(a.stdout, store.Dir)
 	var total int64
-	for _, shelf := range []cache.Shelf{cache.Binaries, cache.Results, cache.Logs} {
+	for _, shelf := range cache.Shelves {
 		count, size := store.Usage(shelf)
 		total += size
 		fmt.Fprintf(a.stdout, "  %-8s %6d  %9s\n", shelf, count, humanize.IBytes(uint64(size)))

@@ -35,7 +35,7 @@ func addSelectionFlags(flags *pflag.FlagSet, o *tiers.Options) {
 	flags.BoolVar(&o.Failed, "failed", false, "take only what failed or did not run last time")
 	flags.StringVar(&o.Changed, "changed", "", "take only what the changes since the merge base with `REF` can affect")
 	flags.Lookup("changed").NoOptDefVal = repo.DefaultRef
-	flags.BoolVar(&o.Why, "why", false, "with --changed, say why each package was chosen")
+	flags.BoolVar(&o.Why, "why", false, "say what has changed for each package that runs")
 }
 
 // addTierFlags adds the flags of every command that runs tests.

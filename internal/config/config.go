@@ -58,9 +58,17 @@ type Size int64
 
 // Cache places and bounds the per-user cache.
 type Cache struct {
-	Dir     Path `yaml:"dir"`
-	MaxSize Size `yaml:"max_size"`
+	Dir         Path     `yaml:"dir"`
+	MaxSize     Size     `yaml:"max_size"`
+	Reach       string   `yaml:"reach" oneof:"declarations packages"`
+	IgnoreEnv   []string `yaml:"ignore_env"`
+	IgnoreFiles []string `yaml:"ignore_files"`
+	Shared      string   `yaml:"shared"`
+	SharedWrite bool     `yaml:"shared_write"`
 }
+
+// ReachPackages is the cache.reach under which any edit to an imported package counts.
+const ReachPackages = "packages"
 
 // Budget limits a tier and each of its tests. Zero is no limit.
 type Budget struct {

@@ -1,160 +1,129 @@
 package gotest
 
 import (
+	"cmp"
+	"context"
+	"maps"
 	"path/filepath"
 	"slices"
-	"strings"
 
-	"github.com/plextest/plextest/internal/gotest/inputs"
+	"github.com/plextest/plextest/internal/gotest/graph"
+	"github.com/plextest/plextest/internal/gotest/reach"
 	"github.com/plextest/plextest/internal/repo"
 )
 
-// Impact works out which packages some changed files can affect. In doubt, it
-// says that they do.
-type Impact struct {
-	engine   *Engine
-	snapshot *inputs.Snapshot
-	// embedded holds every file that some package embeds.
-	embedded map[string]bool
-}
-
-// Impact prepares to judge changes to the given packages.
-func (e *Engine) Impact(packages []*Package) *Impact {
-	impact, seen := &Impact{e, e.newSnapshot(), map[string]bool{}}, map[*node]bool{}
+// Affected says why some changes can affect each package that they can. It asks
+// the model that the result cache asks, of the source as it was and as it is.
+func (e *Engine) Affected(ctx context.Context, packages []*Package, changes *repo.Set) (map[string]string, error) {
+	why := map[string]string{}
+	byTarget := map[*target][]*Package{}
 	for _, p := range packages {
 		if !p.Loaded() {
-			continue
-		}
-		for _, n := range p.closure() {
-			if !seen[n] && n.editable {
-				for _, file := range n.source(n.EmbedFiles).Files {
-					impact.embedded[file] = true
-				}
-			}
-			seen[n] = true
+			why[p.Suite] = "its module cannot be loaded"
+		} else {
+			byTarget[p.target] = append(byTarget[p.target], p)
 		}
 	}
-	return impact
+	for t, packages := range byTarget {
+		base, err := newBaseTree(ctx, t, changes)
+		if err != nil {
+			return nil, err
+		}
+		before := reach.New(t.graph, base)
+		// An import that has not changed is taken to compile, as it did at the base.
+		imports := map[string][]reach.Compilation{}
+		for _, p := range packages {
+			if why[p.Suite] = e.reachedBy(ctx, p, base, before); why[p.Suite] == "" {
+				imports[p.Suite] = e.unproved(t, changedImports(p.node, t.model, before))
+			}
+		}
+		e.compile(ctx, t, slices.Concat(slices.Collect(maps.Values(imports))...))
+		for suite, changed := range imports {
+			if broken := e.unproved(t, changed); len(broken) > 0 {
+				why[suite] = "it imports " + broken[0].ImportPath + ", which does not compile"
+			}
+		}
+	}
+	return why, ctx.Err()
 }
 
-// On says why the changed files can affect a package, or nothing if they cannot.
-func (im *Impact) On(p *Package, changed []string) string {
-	if len(changed) == 0 {
-		return ""
-	}
-	if !p.Loaded() {
-		return "its module cannot be loaded"
-	}
-	closure := p.closure()
-	if at := slices.IndexFunc(closure, func(n *node) bool { return n.Error != nil || n.incomplete }); at >= 0 {
-		return closure[at].plainPath() + " cannot be loaded, so its imports are unknown"
-	}
-	closure = slices.DeleteFunc(closure, func(n *node) bool { return !n.editable })
-	for _, file := range changed {
-		if how := builtFrom(p, closure, file); how != "" {
-			return im.engine.relative(file) + " changed, " + how
+func changedImports(p *graph.Package, now, before *reach.Model) (changed []reach.Compilation) {
+	earlier := before.Compilations(p)
+	for i, c := range now.Compilations(p) {
+		if c.Digest != earlier[i].Digest {
+			changed = append(changed, c)
 		}
+	}
+	return changed
+}
+
+func (e *Engine) reachedBy(ctx context.Context, p *Package, base *baseTree, before *reach.Model) string {
+	t := p.target
+	now, earlier := t.model.Digests(p.node), before.Digests(p.node)
+	if now.Binary.IsZero() {
+		return "the go command cannot load all that it imports"
+	}
+	if now.Reach != earlier.Reach || (e.ByPackage || e.Flags.On("coverpkg")) && now.Binary != earlier.Binary {
+		return cmp.Or(differences(e.codeParts(p, before), e.codeParts(p, t.model)), "something that it imports") + " changed"
+	}
+	if at := slices.IndexFunc(base.changed, func(file string) bool { return e.choosesVersions(p, file) }); at >= 0 {
+		return e.relative(base.changed[at]) + " changed, which chooses how it is built"
+	}
+	if why := cmp.Or(t.settings.untracked, untrackedIn(t.graph, p.node)); why != "" && len(base.changed) > 0 {
+		return why + ", so any change may count"
 	}
 	if !p.HasTestFiles() {
 		return ""
 	}
-	own, local := im.snapshot.SideEffects(p.ownSources()), im.snapshot.SideEffects(p.localSources())
-	for _, file := range changed {
-		if how := im.readBy(p, own, local, file); how != "" {
-			return im.engine.relative(file) + " changed, " + how
-		}
-	}
-	return ""
+	return e.readBy(ctx, p, base)
 }
 
-// builtFrom says how a file goes into a package's test binary, if it does.
-func builtFrom(p *Package, closure []*node, file string) string {
-	dir, name := filepath.Split(file)
-	dir = filepath.Clean(dir)
-	if isModuleFile(file) {
-		if name == "modules.txt" {
-			dir = filepath.Dir(dir)
-		}
-		if choosesVersions(p, closure, dir, strings.HasPrefix(name, "go.work")) {
-			return "which chooses the versions that it is built with"
-		}
-		return ""
-	}
-	for _, n := range closure {
-		// Going by folder catches deleted files, and those that a build tag now hides.
-		compiled := n.Dir == dir && isSource(name) && (!strings.HasSuffix(name, "_test.go") || dir == p.Dir)
-		if !compiled && !mayEmbed(n, file) {
-			continue
-		}
-		if n.Dir == p.Dir {
-			return "in the package itself"
-		}
-		return "in " + n.plainPath() + ", which it imports"
-	}
-	return ""
-}
-
-// choosesVersions reports whether a go.mod, or a go.work, in dir has a say in a binary.
-func choosesVersions(p *Package, closure []*node, dir string, workspace bool) bool {
-	if workspace {
-		return repo.Contains(dir, p.Dir)
-	}
-	// In a workspace, any member's requirements choose the versions for all.
-	if p.target.GOWORK != "off" && repo.Contains(p.target.Home, dir) {
+// choosesVersions reports whether a file has a say in which source goes into a package's tests.
+func (e *Engine) choosesVersions(p *Package, file string) bool {
+	t, dir := p.target, filepath.Dir(file)
+	switch name := filepath.Base(file); {
+	case file == e.Flags.Get("modfile"), file == e.Flags.Get("pgo"), slices.Contains(t.moduleFiles, file):
 		return true
-	}
-	// A go.mod that is new or gone lies between a package and its module's root.
-	return slices.ContainsFunc(closure, func(n *node) bool {
-		return n.Module != nil && repo.Contains(dir, n.Dir) && repo.Contains(filepath.Dir(n.Module.GoMod), dir)
-	})
-}
-
-func isModuleFile(file string) bool {
-	return slices.Contains([]string{"go.mod", "go.sum", "go.work", "go.work.sum"}, filepath.Base(file)) ||
-		strings.HasSuffix(filepath.ToSlash(file), "/vendor/modules.txt")
-}
-
-func isSource(name string) bool {
-	return slices.Contains([]string{".go", ".c", ".h", ".cc", ".cpp", ".cxx", ".hh", ".hpp", ".m", ".s", ".S", ".f", ".syso", ".swig", ".pgo"},
-		filepath.Ext(name))
-}
-
-// mayEmbed goes by the patterns, which also match a file that was deleted.
-func mayEmbed(n *node, file string) bool {
-	inside, err := filepath.Rel(n.Dir, file)
-	if err != nil || !repo.Contains(n.Dir, file) {
+	case name == "go.work":
+		return repo.Contains(dir, p.Dir)
+	case name != "go.mod":
 		return false
 	}
-	return slices.Contains(n.EmbedFiles, filepath.ToSlash(inside)) ||
-		slices.ContainsFunc(slices.Concat(n.EmbedPatterns, n.TestEmbedPatterns, n.XTestEmbedPatterns), func(pattern string) bool {
-			for part := inside; part != "."; part = filepath.Dir(part) {
-				if matched, _ := filepath.Match(filepath.FromSlash(strings.TrimPrefix(pattern, "all:")), part); matched {
-					return true
-				}
-			}
-			return false
-		})
+	// A go.mod that is new or gone lies between a package and its module's root.
+	members, _ := t.graph.InTestOf(p.node)
+	for place := range members.Members() {
+		if q := t.graph.Packages[place]; q.Editable && q.Module != nil && repo.Contains(dir, q.Dir) && repo.Contains(q.Module.Dir, dir) {
+			return true
+		}
+	}
+	return false
 }
 
-// readBy says why a package's tests may read a file when they run.
-func (im *Impact) readBy(p *Package, own, local inputs.SideEffects, file string) string {
-	switch name := filepath.Base(file); {
-	case repo.Contains(filepath.Join(p.Dir, "testdata"), file):
-		return "in its testdata"
-	case slices.ContainsFunc(own.Paths, func(literal string) bool {
-		path := filepath.Join(p.Dir, literal)
-		return path == file || filepath.Base(literal) == name && own.LeavesFolder
-	}):
-		return "and its source names that file"
-	case own.Spawns && own.NamesBuildTool && !repo.Prose(file):
-		return "and its tests run programs that can read any file"
-	case repo.InTestdata(im.engine.relative(file)):
-		if local.LeavesFolder || repo.Contains(p.Dir, file) {
-			return "and its code may reach that folder"
+// readBy says which change a package's tests may read when they run.
+func (e *Engine) readBy(ctx context.Context, p *Package, base *baseTree) string {
+	effects := p.target.model.Effects(p.node, p.target.source.startUps())
+	if len(base.changed) > 0 {
+		switch first := e.relative(base.changed[0]); {
+		case effects.All.Programs:
+			return first + " changed, and its tests may start a program, which can read any file"
+		case effects.All.AnyFile:
+			return first + " changed, and its tests may read a file whose name they compute"
 		}
-	case repo.Prose(file), isSource(name), isModuleFile(file):
-	case !im.embedded[file] || local.LeavesFolder:
-		return "and any test could read it"
+	}
+	for _, name := range append(slices.Clip(effects.All.Paths), "testdata") {
+		if file := base.changeUnder(ctx, repo.Abs(p.Dir, name)); file != "" {
+			return e.relative(file) + " changed, which its tests may read"
+		}
+	}
+	for _, name := range effects.Literals {
+		if path := filepath.Join(p.Dir, name); slices.Contains(base.changed, path) {
+			return e.relative(path) + " changed, and its source names that file"
+		}
+	}
+	for _, file := range base.changed {
+		if effects.All.NearbyFiles && repo.Contains(filepath.Dir(file), p.Dir) && filepath.Ext(file) != ".go" {
+			return e.relative(file) + " changed, which a library may read while it initialises"
+		}
 	}
 	return ""
 }

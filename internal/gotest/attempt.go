@@ -10,17 +10,17 @@ import (
 
 // Test runs some of a ready package's tests, in as many processes as it takes to
 // give each a verdict.
-func (e *Run) Test(ctx context.Context, pkg *Package, a runner.Attempt) *result.Suite {
-	p := e.packages[pkg]
+func (e *Run) Test(ctx context.Context, suite string, a runner.Attempt) *result.Suite {
+	p := e.packages[suite]
 	switch {
 	case p.problem != nil:
 		problem := *p.problem
-		problem.Rerun = e.Rerun(pkg, "")
+		problem.Rerun = e.Rerun(p.Package, "")
 		return &result.Suite{Problems: []result.Problem{problem}}
+	case !p.HasTestFiles():
+		return e.testless(p)
 	case p.cached():
 		return e.replay(p, a)
-	case p.built.Binary == "":
-		return e.testless(p)
 	}
 	r := packageAttempt{Run: e, pkg: p, attempt: a, suite: &result.Suite{}}
 	if p.selects(a.Tests) {
@@ -36,7 +36,7 @@ func (e *Run) Test(ctx context.Context, pkg *Package, a runner.Attempt) *result.
 	switch red := r.suite.Counts().Red(); {
 	case !red && p.slot != nil && a.Retry == 0:
 		e.storeIfComplete(ctx, p, r.executions)
-	case red && p.slot == nil && p.key != "" && ctx.Err() == nil:
+	case red && p.slot == nil && p.untracked == "" && ctx.Err() == nil:
 		e.invalidate(p)
 	}
 	return r.suite
@@ -119,7 +119,7 @@ func (r *packageAttempt) recoverCoverage(ctx context.Context, crashed *execution
 	quiet := launch{Attempt: r.attempt}
 	quiet.Tests, quiet.Emit = nil, func(result.Event) {}
 	for _, row := range crashed.Rows {
-		if row.Verdict == result.Pass && r.pkg.index.declared[row.Name] > 0 && !slices.Contains(quiet.Tests, row.Name) {
+		if row.Verdict == result.Pass && r.pkg.node.Tests.Declared[row.Name] > 0 && !slices.Contains(quiet.Tests, row.Name) {
 			quiet.Tests = append(quiet.Tests, row.Name)
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/plextest/plextest/internal/cache"
@@ -26,6 +25,8 @@ type buildRun struct {
 	printed map[string]string
 	// testless are the packages that built and have no test files.
 	testless []*packageRun
+	// confirmed are those that built from the source that their keys stand for.
+	confirmed []*packageRun
 }
 
 // goTestEvent is the part of go test -json that tells how building goes.
@@ -43,7 +44,10 @@ func (e *Run) build(ctx context.Context, t *target, packages []*packageRun) {
 	var stderr result.Excerpt
 	err := cmp.Or(b.run(ctx, packages, &stderr), ctx.Err())
 	for _, p := range b.testless {
-		b.finish(p, b.keepTestless(p))
+		b.finish(p, b.keepTestless(ctx, p))
+	}
+	for _, p := range b.confirmed {
+		e.noteCompiled(t, t.model.ProvedByBuilding(p.node))
 	}
 	if err == nil && len(b.pending) == 0 && stderr.Size() > 0 {
 		e.Emit.Note("%s", strings.TrimSpace(stderr.String()))
@@ -73,7 +77,10 @@ func (b *buildRun) run(ctx context.Context, packages []*packageRun, stderr io.Wr
 			args = append(args, "-"+name+"="+b.Flags.Get(name))
 		}
 	}
-	command, err := b.goCommand(b.target, slices.Concat(args, importPaths(packages))...)
+	for _, p := range packages {
+		args = append(args, p.ImportPath)
+	}
+	command, err := b.goCommand(b.target, args...)
 	if err != nil {
 		return err
 	}
@@ -170,39 +177,41 @@ func (b *buildRun) warn(p *packageRun) {
 	}
 }
 
-func (b *buildRun) keepTestless(p *packageRun) error {
-	dir, err := b.Cache.Scratch()
-	if err != nil {
-		return err
-	}
-	var kept manifest
+// keepTestless stores that a package without test files has built and passed vet.
+func (b *buildRun) keepTestless(ctx context.Context, p *packageRun) error {
 	if b.Flags.Cover() {
 		profile, err := os.ReadFile(b.profile())
 		if err != nil {
 			return err
 		}
-		kept.Profile = blocksOf(profile, p.ImportPath)
+		p.profile = blocksOf(profile, p.ImportPath)
 	}
-	if err := kept.write(dir); err != nil {
-		return err
-	}
-	return b.keep(p, dir)
-}
-
-// keep takes a new entry for this run, and shelves it for later ones.
-func (b *buildRun) keep(p *packageRun, draft string) (err error) {
-	if p.built, err = b.borrow(draft); err != nil {
-		return err
-	}
-	if p.key != "" && b.editedSinceKeyed(p) {
-		p.key = ""
-	}
-	if p.key != "" {
-		if err := b.Cache.Put(cache.Binaries, p.key, draft); err != nil {
-			b.Emit.Warn("the test binary of %s was not kept: %v", p.ImportPath, err)
-		}
+	if b.confirmKeys(p) {
+		b.storing.Go(func() { _ = b.store(ctx, p, &cachedResult{Profile: p.profile}, nil) })
 	}
 	return nil
+}
+
+// keep takes a new binary for this run, and shelves it for later ones.
+func (b *buildRun) keep(p *packageRun, draft string) (err error) {
+	if p.built, err = b.borrow(draft); err != nil || !b.confirmKeys(p) {
+		return err
+	}
+	if err := b.Cache.Put(cache.Binaries, p.keys.local(p.keys.binary), draft); err != nil {
+		b.Emit.Warn("the test binary of %s was not kept: %v", p.ImportPath, err)
+	}
+	return nil
+}
+
+// confirmKeys reports whether what was just built is what the package's keys stand for.
+func (b *buildRun) confirmKeys(p *packageRun) bool {
+	if p.untracked == "" && b.target.editedSinceKeyed(p.node) {
+		p.untracked = "its source changed while it was built"
+	}
+	if p.untracked == "" {
+		b.confirmed = append(b.confirmed, p)
+	}
+	return p.untracked == ""
 }
 
 func (b *buildRun) fail(p *packageRun, reason, output string) {

@@ -3,6 +3,7 @@ package gotest
 import (
 	"bytes"
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -110,10 +111,10 @@ func (e *Run) writeCoverProfile() error {
 
 // testless reports a package without test files, whose statements still count.
 func (e *Run) testless(p *packageRun) *result.Suite {
-	if p.built.Profile == "" {
+	if p.profile == "" {
 		return &result.Suite{}
 	}
-	e.coverage.add(p.built.Profile)
+	e.coverage.add(p.profile)
 	return &result.Suite{Coverage: "0.0% of statements"}
 }
 
@@ -138,6 +139,11 @@ type coverMetaFiles struct{ ImportPaths, MetaFileFragments []string }
 
 const coverMetaFilesName = "metafiles.txt"
 
+func (list *coverMetaFiles) read(dir string) error {
+	data, err := os.ReadFile(filepath.Join(dir, coverMetaFilesName))
+	return errors.Join(err, json.Unmarshal(data, list))
+}
+
 func (b *built) listCovered(counters string) error {
 	if len(b.Covered) == 0 {
 		return nil
@@ -146,5 +152,6 @@ func (b *built) listCovered(counters string) error {
 	for i := range b.Covered {
 		list.MetaFileFragments = append(list.MetaFileFragments, filepath.Join(b.dir, fragmentName(i)))
 	}
-	return writeJSON(filepath.Join(counters, coverMetaFilesName), list)
+	data, err := json.Marshal(list)
+	return errors.Join(err, os.WriteFile(filepath.Join(counters, coverMetaFilesName), data, 0o666))
 }

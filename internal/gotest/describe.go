@@ -89,7 +89,7 @@ func (e *Run) topLevel(p *packageRun, test string) declaration {
 		return found.(declaration)
 	}
 	found := declaration{rerun: e.Rerun(p.Package, test)}
-	for _, path := range p.self.source(p.self.TestGoFiles, p.self.XTestGoFiles).Files {
+	for _, path := range p.node.Paths(p.node.TestGoFiles, p.node.XTestGoFiles) {
 		if at := slices.IndexFunc(e.linesOf(path), func(text string) bool { return strings.HasPrefix(text, "func "+test+"(") }); at >= 0 {
 			found.file, found.line = e.relative(path), at+1
 			break
@@ -142,3 +142,5 @@ func (e *Engine) firstPlace(output, dir string) (file string, line int) {
 	}
 	return "", 0
 }
+
+func isVendored(path string) bool { return strings.Contains(filepath.ToSlash(path), "/vendor/") }

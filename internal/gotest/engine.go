@@ -11,6 +11,7 @@ import (
 
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/gotest/goflags"
+	"github.com/plextest/plextest/internal/gotest/graph"
 	"github.com/plextest/plextest/internal/result"
 )
 
@@ -31,6 +32,12 @@ type Engine struct {
 	TestTimeout time.Duration
 	// CacheResults lets a package's earlier pass stand for a run.
 	CacheResults bool
+	// ByPackage turns the reach model off, so that any edit to an import counts.
+	ByPackage bool
+	// IgnoredVariables are patterns for variables that no result depends on unless a test reads them.
+	IgnoredVariables []string
+	// Why says of each package that runs what has changed for it.
+	Why bool
 	// Rerun returns the command that runs one test, or a whole package for none.
 	Rerun func(p *Package, test string) string
 }
@@ -47,20 +54,26 @@ type Package struct {
 	Unreadable string
 
 	target *target
-	// self is the package, and main the one that the go command generates to test it.
-	self, main *node
-	index      testIndex
+	node   *graph.Package
 	// loadProblem is why the go command could not find it.
 	loadProblem *result.Problem
 }
 
 // HasTestFiles reports whether the package gets a test binary.
-func (p *Package) HasTestFiles() bool {
-	return p.self != nil && len(p.self.TestGoFiles)+len(p.self.XTestGoFiles) > 0
-}
+func (p *Package) HasTestFiles() bool { return p.node != nil && p.node.HasTestFiles() }
 
 // Loaded reports whether this is a package, and not a module that failed to load.
-func (p *Package) Loaded() bool { return p.self != nil }
+func (p *Package) Loaded() bool { return p.node != nil }
+
+// Gone returns what stands for a package that a later Load did not find.
+func (p *Package) Gone() *Package {
+	gone := *p
+	gone.loadProblem = &result.Problem{Stage: "build", Reason: "the package is no longer there, or its module cannot be loaded"}
+	return &gone
+}
+
+// selects reports whether tests are all that the user's own flags would run.
+func (p *Package) selects(tests []string) bool { return slices.Equal(tests, p.Tests) }
 
 // testEnv returns the environment that go test would give the package's tests.
 func (e *Engine) testEnv(p *Package) []string {

@@ -85,11 +85,11 @@ func (e *Run) executeInto(ctx context.Context, p *packageRun, l launch, x *execu
 func (e *Run) planOf(p *packageRun, tests []string, emit result.Sink, log string) protocol.Plan {
 	runs := make(map[string]int, len(tests))
 	for _, name := range tests {
-		runs[name] = p.index.declared[name] * e.Flags.Repeats()
+		runs[name] = p.node.Tests.Declared[name] * e.Flags.Repeats()
 	}
 	return protocol.Plan{
 		Suite: p.Suite, Runs: runs, Emit: emit,
-		HasTestMain: p.index.hasTestMain, OnlyTestMain: len(p.index.tests) == 0,
+		HasTestMain: p.node.Tests.HasTestMain, OnlyTestMain: len(p.node.Tests.Names) == 0,
 		Race: e.Flags.On("race"), FailFast: e.Flags.On("failfast"), Show: e.Flags.On("v") || e.Flags.On("bench"),
 		Escapes:  p.target.goEnv.AtLeast("go1.27"),
 		Describe: func(row *result.Test) { e.describe(p, row, log) },

@@ -1,180 +1,145 @@
 package gotest
 
 import (
-	"crypto/sha256"
+	"cmp"
 	"fmt"
-	"maps"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/plextest/plextest/internal/gotest/inputs"
+	"github.com/plextest/plextest/internal/digest"
+	"github.com/plextest/plextest/internal/gotest/graph"
+	"github.com/plextest/plextest/internal/gotest/reach"
+	"github.com/plextest/plextest/internal/repo"
 )
 
-func digestOf(parts ...any) string {
-	return fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%#v", parts)))[:40]
+// settings covers all but source that goes into the binaries of a target.
+type settings struct {
+	// portable is the same on any machine that builds alike, and machine is the rest.
+	portable, machine digest.Digest
+	// untracked says why no key can cover a binary, if none can.
+	untracked string
 }
-
-// digester gives a package a digest that covers all that it imports. A package
-// with no digest of its own leaves its importers without one too.
-type digester struct {
-	own   func(*node) string
-	known map[*node]string
-}
-
-func newDigester(own func(*node) string) *digester { return &digester{own, map[*node]string{}} }
-
-func (d *digester) of(n *node) string {
-	if digest, known := d.known[n]; known || n == nil {
-		return digest
-	}
-	d.known[n] = "" // An import cycle ends here.
-	parts := []string{d.own(n)}
-	for _, imported := range n.imports {
-		parts = append(parts, d.of(imported))
-	}
-	if !slices.Contains(parts, "") {
-		d.known[n] = fmt.Sprintf("%x", sha256.Sum256([]byte(strings.Join(parts, " "))))
-	}
-	return d.known[n]
-}
-
-func (d *digester) same(a, b *node) bool { return d.of(a) == d.of(b) }
-
-// shapeOf is what build tags can change about a package.
-func shapeOf(n *node) string { return n.plainPath() + " " + strings.Join(n.files(), " ") }
 
 // linksLibraryFile matches linker flags that name a file or folder, whose
 // content the go command does not track.
 var linksLibraryFile = regexp.MustCompile(`(^|[\s'"=,])-(L|F)|\.(a|o|so|dylib|lib)\b|-static`)
 
-// contentOf is what a package brings to a binary: its compiled code, so that an
-// edit that compiles to the same changes nothing.
-func contentOf(n *node) string {
-	if n.ImportPath == "unsafe" {
-		return n.ImportPath
+func (e *Engine) settingsOf(t *target) (s settings) {
+	flags, build := e.Flags, e.Flags.ForBuilding()
+	for _, name := range []string{"a", "toolexec", "linkshared", "overlay", flags.Profile()} {
+		if flags.On(name) {
+			s.untracked = "-" + name + " is given"
+		}
 	}
-	_, content, compiled := strings.Cut(n.BuildID, "/")
-	if !compiled || n.Error != nil || n.incomplete || len(n.CgoPkgConfig) > 0 ||
-		n.editable && linksLibraryFile.MatchString(strings.Join(n.CgoLDFLAGS, " ")) {
-		return ""
+	if flags.Get("buildvcs") == "true" {
+		s.untracked = "-buildvcs is given"
 	}
-	version := ""
-	for m := n.Module; m != nil; m = m.Replace {
-		version += strings.Join([]string{m.Path, m.Version, m.Sum, m.GoVersion}, " ")
+	if linksLibraryFile.MatchString(t.goEnv["CGO_LDFLAGS"]) ||
+		slices.ContainsFunc(build, func(arg string) bool { return strings.Contains(arg, "-extld") && linksLibraryFile.MatchString(arg) }) {
+		s.untracked = "the linker's flags name a library"
 	}
-	return strings.Join([]string{n.ImportPath, content, version, n.DefaultGODEBUG}, " ")
-}
-
-// incidental are the go env settings that have no bearing on a binary, or that
-// the key covers in another way.
-var incidental = []string{
-	"GOAUTH", "GOBIN", "GOCACHE", "GOCACHEPROG", "GOENV", "GOFLAGS", "GOGCCFLAGS", "GOINSECURE", "GOMOD", "GOMODCACHE",
-	"GONOPROXY", "GONOSUMDB", "GOPATH", "GOPRIVATE", "GOPROXY", "GOSUMDB", "GOTELEMETRY", "GOTELEMETRYDIR", "GOTMPDIR",
-	"GOTOOLCHAIN", "GOVCS", "GOWORK",
-}
-
-// settingsKey covers what goes into every binary of a target. It is empty when
-// the link depends on something that cannot be tracked.
-func (e *Run) settingsKey(t *target) string {
-	flags := e.Flags
-	if flags.On("a") || flags.On("toolexec") || flags.On("linkshared") || flags.Get("buildvcs") == "true" || flags.Profile() != "" ||
-		linksLibraryFile.MatchString(t.goEnv["CGO_LDFLAGS"]) {
-		return ""
-	}
-	build := flags.ForBuilding()
-	if slices.ContainsFunc(build, func(arg string) bool { return strings.Contains(arg, "-extld") && linksLibraryFile.MatchString(arg) }) {
-		return ""
-	}
-	parts := []any{build, flags.Foreign, os.Getenv("GO_EXTLINK_ENABLED"), os.Getenv("LIBRARY_PATH")}
+	parts := slices.Concat(build, flags.Foreign, t.goEnv.settings(), []string{os.Getenv("GO_EXTLINK_ENABLED"), os.Getenv("LIBRARY_PATH")})
 	// A pattern in a flag's value is relative to where go runs.
 	if slices.ContainsFunc(build, func(arg string) bool { return strings.Contains(arg, "=.") || strings.Contains(arg, ",.") }) {
 		parts = append(parts, t.Dir)
 	}
-	for _, name := range slices.Sorted(maps.Keys(t.goEnv)) {
-		if !slices.Contains(incidental, name) {
-			parts = append(parts, name, t.goEnv[name])
-		}
+	s.portable = digest.Of(reach.Version, strings.ReplaceAll(strings.Join(parts, "\x00"), e.Root, "$ROOT"))
+	if profile := flags.Get("pgo"); filepath.IsAbs(profile) {
+		s.portable = s.portable.Then(t.source.Digest(profile))
 	}
-	return digestOf(parts...)
+	compiler, _, _ := strings.Cut(t.goEnv["CC"], " ")
+	s.machine = digest.Of(programStamp(compiler), programStamp(filepath.Join(t.goEnv["GOTOOLDIR"], "compile")))
+	if !flags.On("trimpath") {
+		s.machine = s.machine.With(e.Root, t.goEnv["GOROOT"], t.goEnv["GOMODCACHE"])
+	}
+	return s
 }
 
-// assignKeys names the binaries of one target's packages.
+// programStamp changes when a program is upgraded in place.
+func programStamp(name string) string {
+	path, _ := exec.LookPath(name)
+	if info, err := os.Stat(path); err == nil {
+		return fmt.Sprint(info.Size())
+	}
+	return ""
+}
+
+// assignKeys gives one target's packages their keys, from source alone.
 func (e *Run) assignKeys(t *target, packages []*packageRun) {
-	settings, contents := e.settingsKey(t), newDigester(contentOf)
+	s := t.settings
 	for _, p := range packages {
-		content := contents.of(p.root())
-		if settings == "" || content == "" || p.HasTestFiles() && p.main == nil {
+		digests := t.model.Digests(p.node)
+		if p.untracked = cmp.Or(s.untracked, untrackedIn(t.graph, p.node)); p.untracked != "" {
 			continue
 		}
-		// Vet and coverage see comments and positions, which compiled code does not
-		// show, so the packages that they read count by their source.
-		parts := []any{settings, content, p.self.IgnoredGoFiles}
-		read := append([]*node{p.root()}, p.root().imports...)
-		if e.Flags.On("coverpkg") {
-			read = p.closure()
+		if e.ByPackage || e.Flags.On("coverpkg") {
+			digests.Reach = digests.Binary
 		}
-		for _, n := range read {
-			if n.Dir == p.Dir || e.Flags.On("coverpkg") {
-				parts = append(parts, n.BuildID)
-			}
-		}
-		p.key = digestOf(parts...)
+		place := s.portable.With(repo.Rel(e.Root, p.Dir))
+		p.keys = keys{binary: place.Then(digests.Binary), reach: place.Then(digests.Reach), machine: s.machine}
 	}
 	if e.Flags.On("coverpkg") {
 		bindKeys(packages)
 	}
 }
 
-// bindKeys makes each key cover all the others, since under -coverpkg each binary
-// describes every package. The order in which they run must not matter.
-func bindKeys(packages []*packageRun) {
-	all := make([]string, len(packages))
-	for i, p := range packages {
-		all[i] = p.key
+// keys name a package's entries in the cache. They are zero when it can have none.
+type keys struct {
+	// binary covers all of the test binary, and reach what its tests can see.
+	binary, reach digest.Digest
+	// machine makes either of them one for this machine and this checkout alone.
+	machine digest.Digest
+}
+
+func (k keys) local(portable digest.Digest) string { return portable.Then(k.machine).String() }
+
+// untrackedIn says why source cannot stand for a package's binary, if it cannot.
+func untrackedIn(g *graph.Graph, p *graph.Package) string {
+	members, whole := g.InTestOf(p)
+	if !whole {
+		return "the go command cannot load all that it imports"
 	}
-	slices.Sort(all)
-	together := digestOf(all)
+	for place := range members.Members() {
+		if q := g.Packages[place]; len(q.CgoPkgConfig) > 0 || q.Editable && len(q.CgoLDFLAGS) > 0 && linksLibraryFile.MatchString(strings.Join(q.CgoLDFLAGS, " ")) {
+			return q.ImportPath + " links a C library"
+		}
+	}
+	return ""
+}
+
+// bindKeys makes each key cover all the others, since under -coverpkg each binary
+// describes every package.
+func bindKeys(packages []*packageRun) {
+	var together digest.Digest
+	untracked := ""
 	for _, p := range packages {
-		if p.key = digestOf(p.key, together); all[0] == "" {
-			p.key = ""
+		together.Add(p.keys.binary)
+		untracked = cmp.Or(untracked, p.untracked)
+	}
+	for _, p := range packages {
+		p.keys.binary, p.keys.reach = p.keys.binary.Then(together), p.keys.reach.Then(together)
+		if p.untracked = untracked; untracked != "" {
+			p.keys = keys{}
 		}
 	}
 }
 
-// editedSinceKeyed reports whether the binary may have been built from other
-// source than its key was made from.
-func (e *Run) editedSinceKeyed(p *packageRun) bool {
-	changed := func(path string) bool { return inputs.ChangedSince(path, e.snapshot.Since) }
-	modFiles := map[string]bool{}
-	for _, n := range p.closure() {
-		if !n.editable {
-			continue
-		}
-		if n.Module != nil && n.Module.GoMod != "" {
-			modFiles[n.Module.GoMod] = true
-		}
-		if slices.ContainsFunc(n.source(n.files()).Files, changed) {
-			return true
-		}
-		if changed(n.Dir) {
-			entries, _ := os.ReadDir(n.Dir)
-			if slices.ContainsFunc(entries, func(entry os.DirEntry) bool {
-				return strings.HasSuffix(entry.Name(), ".go") && changed(filepath.Join(n.Dir, entry.Name()))
-			}) {
-				return true
-			}
-		}
-		if slices.ContainsFunc(n.EmbedFiles, func(name string) bool {
-			return filepath.Dir(name) != "." && changed(filepath.Join(n.Dir, filepath.Dir(name)))
-		}) {
+// editedSinceKeyed reports whether the go command may have built a package's tests
+// from other source than their keys were made from.
+func (t *target) editedSinceKeyed(p *graph.Package) bool {
+	files := t.source.files
+	touched := func(path string) bool { return !files.Untouched(path) && !files.NeverThere(path) }
+	members, _ := t.graph.InTestOf(p)
+	for place := range members.Members() {
+		q := t.graph.Packages[place]
+		if q.Editable && (!graph.SourcesUntouched(files, q.Dir) || !graph.EmbedsUntouched(files, q) ||
+			len(q.CgoFiles)+len(q.SFiles) > 0 && slices.ContainsFunc(t.source.Below(q.Dir), func(path string) bool { return graph.IsSource(filepath.Base(path)) && touched(path) })) {
 			return true
 		}
 	}
-	if p.target.GOWORK != "off" {
-		modFiles[p.target.GOWORK] = true
-	}
-	return slices.ContainsFunc(slices.Collect(maps.Keys(modFiles)), changed)
+	return slices.ContainsFunc(t.moduleFiles, touched)
 }

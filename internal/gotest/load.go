@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"go/version"
+	"io"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -12,7 +14,11 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/plextest/plextest/internal/digest"
 	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/gotest/goflags"
+	"github.com/plextest/plextest/internal/gotest/graph"
+	"github.com/plextest/plextest/internal/gotest/reach"
 	"github.com/plextest/plextest/internal/repo/modules"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
@@ -35,12 +41,13 @@ type Query struct {
 // Load finds packages and their tests, sorted by name. A module that cannot be
 // loaded stands among them as a package that fails.
 func (e *Engine) Load(ctx context.Context, q Query) ([]*Package, error) {
+	source := e.newWorkTree(ctx)
 	loaded := make([][]*Package, len(q.Targets))
 	group, groupCtx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i, home := range q.Targets {
 		group.Go(func() (err error) {
-			t := &target{Target: home}
+			t := &target{Target: home, source: source}
 			loaded[i], err = e.loadTarget(groupCtx, t, q)
 			if failed, ok := errors.AsType[*runner.CommandError](err); ok {
 				loaded[i], err = []*Package{e.unloadable(t, failed)}, nil
@@ -61,74 +68,101 @@ func (e *Engine) Load(ctx context.Context, q Query) ([]*Package, error) {
 	return packages, nil
 }
 
-func (e *Engine) loadTarget(ctx context.Context, t *target, q Query) ([]*Package, error) {
-	var tagged, untagged *graph
-	var group errgroup.Group
+func (e *Engine) loadTarget(ctx context.Context, t *target, q Query) (packages []*Package, err error) {
 	if t.goEnv = q.GoEnv; t.Dir != e.Cwd || t.OutsideWorkspace || q.GoEnv == nil {
-		group.Go(func() (err error) {
-			t.goEnv, err = ReadGoEnv(ctx, t.Dir, append(slices.Clip(e.Env), "GOWORK="+t.GOWORK))
-			return err
-		})
-	}
-	if q.Untagged != nil {
-		group.Go(func() (err error) {
-			untagged, err = e.list(ctx, t, t.Patterns, e.Flags.With("tags", *q.Untagged).ForLoading(), false)
-			return err
-		})
-	}
-	tagged, err := e.list(ctx, t, t.Patterns, e.Flags.ForLoading(), false)
-	if err := cmp.Or(group.Wait(), err); err != nil {
-		return nil, err
+		if t.goEnv, err = ReadGoEnv(ctx, t.Dir, append(slices.Clip(e.Env), "GOWORK="+t.GOWORK)); err != nil {
+			return nil, err
+		}
 	}
 	if err := t.goEnv.CheckVersion(); err != nil {
 		return nil, err
 	}
+	var untagged *graph.Graph
+	var group errgroup.Group
+	if q.Untagged != nil {
+		group.Go(func() (err error) {
+			untagged, err = e.loadGraph(ctx, t, e.Flags.With("tags", *q.Untagged))
+			return err
+		})
+	}
+	t.graph, err = e.loadGraph(ctx, t, e.Flags)
+	if err := cmp.Or(group.Wait(), err); err != nil {
+		return nil, err
+	}
+	t.model, t.settings, t.moduleFiles = reach.New(t.graph, t.source), e.settingsOf(t), graph.ModuleFiles(t.Target)
 
-	var packages []*Package
-	shapes := newDigester(shapeOf)
-	for _, n := range tagged.roots {
+	for _, n := range t.graph.Packages {
+		if n.DepOnly {
+			continue
+		}
 		if n.Error != nil && n.Name == "" && len(n.GoFiles)+len(n.TestGoFiles)+len(n.XTestGoFiles) == 0 && namesNothing(n, t) {
 			return nil, fault.Usage("%s", n.Error.Err)
 		}
-		if n.Dir != "" && !q.Wanted(n.Dir, n.ImportPath) {
-			continue
+		if (n.Dir == "" || q.Wanted(n.Dir, n.ImportPath)) && (untagged == nil || changedByTags(n, t.graph, untagged)) {
+			packages = append(packages, e.newPackage(t, n))
 		}
-		p := &Package{Suite: n.ImportPath, ImportPath: n.ImportPath, Dir: n.Dir, target: t}
-		p.attach(tagged)
-		if untagged != nil && (!p.HasTestFiles() || shapes.same(p.main, untagged.byPath[n.ImportPath+".test"]) && !p.brokenByTags(untagged)) {
-			continue
-		}
-		p.readTests()
-		p.Tests = e.Flags.Select(p.index.tests)
-		if e.Flags.Repeats() == 0 {
-			p.Tests = nil
-		}
-		if n.Dir == "" {
-			p.Dir, p.loadProblem = t.Dir, &result.Problem{Stage: "build", Reason: "the packages cannot be found", Output: p.Unreadable}
-		}
-		packages = append(packages, p)
 	}
 	return packages, nil
 }
 
+func (e *Engine) newPackage(t *target, n *graph.Package) *Package {
+	p := &Package{Suite: n.ImportPath, ImportPath: n.ImportPath, Dir: n.Dir, Unreadable: n.TestError, target: t, node: n}
+	if n.Error != nil {
+		p.Unreadable = n.Error.Err
+	}
+	if e.Flags.Repeats() > 0 {
+		p.Tests = e.Flags.Select(n.Tests.Names)
+	}
+	if n.Dir == "" {
+		p.Dir, p.loadProblem = t.Dir, &result.Problem{Stage: "build", Reason: "the packages cannot be found", Output: p.Unreadable}
+	}
+	return p
+}
+
+// loadGraph starts from the graph of the last run with the same settings.
+func (e *Engine) loadGraph(ctx context.Context, t *target, flags *goflags.Flags) (*graph.Graph, error) {
+	loader := graph.Loader{
+		Target: t.Target, Files: t.source.files, Outline: t.source.outline, Released: version.IsValid(t.goEnv.Release()),
+		List: func(ctx context.Context, patterns []string) (io.Reader, error) {
+			return e.goOutput(ctx, t, slices.Concat(graph.ListArgs(), flags.ForLoading(), patterns))
+		},
+	}
+	// These flags name files that the go command reads in place of the repository's.
+	if flags.On("overlay") || flags.On("modfile") {
+		g, _, err := loader.Load(ctx, nil)
+		return g, err
+	}
+	key := modelKey(slices.Concat([]string{"graph", e.Root, t.Dir, t.GOWORK, t.goEnv["GOROOT"], t.goEnv["GOMODCACHE"]},
+		graph.ListArgs(), t.Patterns, flags.ForLoading(), flags.Foreign, t.goEnv.settings())...)
+	earlier := &graph.Saved{}
+	if !e.Cache.LoadValue(key, earlier) {
+		earlier = nil
+	}
+	g, save, err := loader.Load(ctx, earlier)
+	if save != nil {
+		e.Cache.SaveValue(key, save)
+	}
+	return g, err
+}
+
 // namesNothing tells a pattern that names no package from a package that is broken.
-func namesNothing(n *node, t *target) bool {
+func namesNothing(n *graph.Package, t *target) bool {
 	return slices.Contains(t.Foreign, n.ImportPath) || strings.HasPrefix(n.Error.Err, "no Go files in ")
 }
 
-// brokenByTags reports a package too broken to have a test binary to compare.
-func (p *Package) brokenByTags(untagged *graph) bool {
-	other := untagged.byPath[p.ImportPath]
-	return other == nil || !slices.Equal(other.TestGoFiles, p.self.TestGoFiles) || !slices.Equal(other.XTestGoFiles, p.self.XTestGoFiles)
-}
-
-func (p *Package) attach(g *graph) {
-	if self := g.byPath[p.ImportPath]; self != nil {
-		p.self, p.main = self, g.byPath[p.ImportPath+".test"]
-		if p.main != nil && !p.main.isTestMain() {
-			p.main = nil
+// changedByTags reports whether a package has a test binary, and one of other files than without the tags.
+func changedByTags(n *graph.Package, tagged, untagged *graph.Graph) bool {
+	filesInTest := func(g *graph.Graph, p *graph.Package) digest.Digest {
+		files := digest.Of(slices.Concat(p.TestGoFiles, p.XTestGoFiles)...)
+		members, _ := g.InTestOf(p)
+		for place := range members.Members() {
+			q := g.Packages[place]
+			files.Add(digest.Of(q.ImportPath).With(slices.Concat(q.GoFiles, q.CgoFiles, q.OtherSources(), q.EmbedFiles)...))
 		}
+		return files
 	}
+	other := untagged.Lookup(n.ImportPath)
+	return n.HasTestFiles() && (other == nil || filesInTest(tagged, n) != filesInTest(untagged, other))
 }
 
 func (e *Engine) unloadable(t *target, failed *runner.CommandError) *Package {
@@ -140,28 +174,6 @@ func (e *Engine) unloadable(t *target, failed *runner.CommandError) *Package {
 	p.loadProblem = &result.Problem{Stage: "build", Reason: fmt.Sprintf("go cannot load the packages (%s)", failed.Exit.Status), Output: failed.Output}
 	p.loadProblem.File, p.loadProblem.Line = e.firstPlace(failed.Output, t.Dir)
 	return p
-}
-
-// compile gives the packages of a target their build IDs.
-func (e *Run) compile(ctx context.Context, t *target, packages []*packageRun) {
-	for _, batch := range batches(packages, func(p *packageRun) string { return p.ImportPath }) {
-		// Without IDs a package is built afresh, and that reports the error.
-		if g, err := e.list(ctx, t, importPaths(batch), e.Flags.ForLoading(), true); err == nil {
-			for _, p := range batch {
-				compiled := *p.Package
-				compiled.attach(g)
-				p.Package = &compiled
-			}
-		}
-	}
-}
-
-func importPaths(packages []*packageRun) []string {
-	paths := make([]string, len(packages))
-	for i, p := range packages {
-		paths[i] = p.ImportPath
-	}
-	return paths
 }
 
 // relative returns a path as the reports give it.

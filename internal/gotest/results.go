@@ -1,6 +1,7 @@
 package gotest
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -14,22 +15,33 @@ import (
 	"time"
 
 	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/digest"
 	"github.com/plextest/plextest/internal/gotest/inputs"
 	"github.com/plextest/plextest/internal/gotest/protocol"
+	"github.com/plextest/plextest/internal/gotest/reach"
+	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 )
 
-// largestCachedOutput keeps one loud package from filling the cache.
-const largestCachedOutput = 32 << 20
+const (
+	// largestCachedOutput keeps one loud package from filling the cache.
+	largestCachedOutput = 32 << 20
+	// largestHeldOutput is the most that a hit keeps in memory until its turn.
+	largestHeldOutput = 128 << 10
+)
 
-// cachedResult is a package's earlier pass. It holds the output itself, which is judged
-// again when it is used.
+// cachedResult is a package's earlier pass. Its entry holds the output itself,
+// which is judged again when it is used.
 type cachedResult struct {
-	At        time.Time        `json:"at"`
-	Inputs    []inputs.Input   `json:"inputs"`
-	Processes []cachedProcess  `json:"processes"`
-	Sizes     map[string]int64 `json:"sizes"`
+	At        time.Time       `json:"at"`
+	Inputs    []inputs.Input  `json:"inputs,omitempty"`
+	Processes []cachedProcess `json:"processes,omitempty"`
+	// Files are the names of the entry's files that a replay reads, and Size their sum.
+	Files []string `json:"files,omitempty"`
+	Size  int64    `json:"size,omitempty"`
+	// Profile is the coverage of a package without test files.
+	Profile string `json:"profile,omitempty"`
 }
 
 type cachedProcess struct {
@@ -42,51 +54,98 @@ func profileName(i int) string { return fmt.Sprint("profile-", i) }
 
 // resultSlot is a package's place in the result cache, and what this run has for it.
 type resultSlot struct {
-	key   string
-	tests int
-	hit   *cachedResult
-	dir   string
+	key     digest.Digest
+	effects func() reach.Effects
+	hit     *cachedResult
+	// open opens one of the hit's files.
+	open func(name string) (io.ReadCloser, error)
 
 	mu sync.Mutex
 	// passed holds the processes that have passed so far; --split makes several.
 	passed []*execution
 }
 
-// lookUpResult looks for an earlier pass of the same tests with the same inputs.
-func (e *Run) lookUpResult(ctx context.Context, s *packageRun) bool {
-	if !e.CacheResults || !e.Flags.Cacheable() || !s.HasTestFiles() || s.target.goEnv.crossRunner() != nil {
-		return false
+// whyUncached says why no earlier pass can stand for a package, whatever has changed.
+func (e *Run) whyUncached(p *packageRun) string {
+	switch {
+	case p.untracked != "":
+		return p.untracked
+	case !p.HasTestFiles():
+		return "" // It is only built, and no flag asks for that to be done again.
+	case !e.CacheResults:
+		return "this run uses no cached result"
+	case !e.Flags.Cacheable():
+		return "a flag bypasses the cache, as -count=1 does"
+	case p.target.goEnv.crossRunner() != nil:
+		return "it is built for another platform"
 	}
-	flags := slices.DeleteFunc(e.Flags.ForBinary(), func(arg string) bool { return strings.HasPrefix(arg, "-test.outputdir=") })
-	s.slot = &resultSlot{
-		key:   digestOf(s.key, e.relative(s.Dir), flags, s.selected, s.split, e.TestTimeout, e.TestEnv, e.Flags.On("coverprofile")),
-		tests: len(s.selected),
-	}
-	entry := e.Cache.Entry(cache.Results, s.slot.key)
-	var found cachedResult
-	if readJSON(filepath.Join(entry, manifestName), &found) != nil || found.At.Before(s.target.goEnv.testCacheCleared()) ||
-		found.At.Before(e.lastInvalidated(s)) ||
-		!e.snapshot.Holds(ctx, found.Inputs, e.testEnv(s.Package)) {
-		return false
-	}
-	dir, err := e.Cache.Scratch()
-	if err != nil || linkAll(entry, dir, found.Sizes) != nil {
-		return false
-	}
-	s.slot.hit, s.slot.dir = &found, dir
-	return true
+	return ""
 }
 
-// invalidate notes that a binary failed in a run that bypassed the cache, such as
-// one with -count=1, so that no pass from before can stand for it any more.
+// lookUpResult looks for an earlier pass of the same tests with the same inputs.
+func (e *Run) lookUpResult(ctx context.Context, p *packageRun) {
+	if why := e.whyUncached(p); why != "" {
+		e.explain(p, func() string { return why })
+		return
+	}
+	p.slot = &resultSlot{key: p.keys.reach}
+	if p.HasTestFiles() {
+		flags := slices.DeleteFunc(e.Flags.ForBinary(), func(arg string) bool { return strings.HasPrefix(arg, "-test.outputdir=") })
+		p.slot.key = p.slot.key.With(flags...).With(p.Selected...).
+			With(e.inputs.Portable(fmt.Sprintf("%v %v %q %v", p.Split, e.TestTimeout, e.TestEnv, e.Flags.On("coverprofile"))))
+		p.slot.effects = sync.OnceValue(func() reach.Effects { return p.target.model.Effects(p.node, p.target.source.startUps()) })
+	}
+	changed := e.useEntry(ctx, p, e.Cache.Entry(cache.Results, p.keys.local(p.slot.key)))
+	if !p.cached() {
+		e.explain(p, func() string { return e.whatChanged(ctx, p, changed) })
+	}
+}
+
+// useEntry makes the entry in dir the package's hit if it is whole and still holds.
+// Otherwise it returns the input that has changed, if that is the reason.
+func (e *Run) useEntry(ctx context.Context, p *packageRun, dir string) *inputs.Input {
+	var found cachedResult
+	entry, err := cache.ReadEntry(dir, &found)
+	if err != nil || p.HasTestFiles() && (found.At.Before(p.target.goEnv.testCacheCleared()) || found.At.Before(e.lastInvalidated(p))) {
+		return nil
+	}
+	if changed := e.inputs.Changed(ctx, found.Inputs, e.testEnv(p.Package)); changed != nil {
+		return changed
+	}
+	if open, err := e.holdFiles(entry, &found); err == nil {
+		p.slot.hit, p.slot.open, p.profile = &found, open, found.Profile
+	}
+	return nil
+}
+
+// holdFiles checks a result's files now, and keeps them from an eviction before the replay.
+func (e *Run) holdFiles(entry *cache.Entry, found *cachedResult) (open func(string) (io.ReadCloser, error), err error) {
+	if found.Size > largestHeldOutput {
+		dir, err := entry.Borrow(e.Cache)
+		return func(name string) (io.ReadCloser, error) { return os.Open(filepath.Join(dir, name)) }, err
+	}
+	held := map[string][]byte{}
+	for _, name := range found.Files {
+		if held[name], err = entry.Read(name); err != nil {
+			return nil, err
+		}
+	}
+	return func(name string) (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(held[name])), nil }, nil
+}
+
+// invalidate notes that tests failed in a run that bypassed the cache, such as one
+// with -count=1, so that no pass from before can stand for them any more.
 func (e *Run) invalidate(p *packageRun) {
-	if draft, err := e.Cache.Scratch(); err == nil && writeJSON(filepath.Join(draft, manifestName), time.Now()) == nil {
-		_ = e.Cache.Put(cache.Results, p.key+"-failed", draft)
+	if draft, err := e.Cache.Scratch(); err == nil && cache.Seal(draft, time.Now()) == nil {
+		_ = e.Cache.Put(cache.Results, p.keys.local(p.keys.reach)+"-failed", draft)
 	}
 }
 
 func (e *Run) lastInvalidated(p *packageRun) (at time.Time) {
-	_ = readJSON(filepath.Join(e.Cache.Entry(cache.Results, p.key+"-failed"), manifestName), &at)
+	if _, err := cache.ReadEntry(e.Cache.Entry(cache.Results, p.keys.local(p.keys.reach)+"-failed"), &at); errors.Is(err, cache.ErrDamaged) {
+		e.invalidate(p)
+		return time.Now()
+	}
 	return at
 }
 
@@ -98,71 +157,115 @@ func (g GoEnv) testCacheCleared() time.Time {
 }
 
 func (e *Run) replay(p *packageRun, a runner.Attempt) *result.Suite {
-	suite := &result.Suite{Cached: true}
-	for i, process := range p.slot.hit.Processes {
-		tracker := protocol.NewTracker(e.planOf(p, process.Tests, a.Emit, ""))
-		output, err := os.Open(filepath.Join(p.slot.dir, outputName(i)))
-		if err == nil {
-			_, err = io.Copy(tracker, output)
-			err = errors.Join(err, output.Close(), e.coverage.addFile(filepath.Join(p.slot.dir, profileName(i))))
+	suite, hit := &result.Suite{Cached: true}, p.slot.hit
+	read := func(name string, into io.Writer) error {
+		if !slices.Contains(hit.Files, name) {
+			return nil
 		}
+		file, err := p.slot.open(name)
+		if err != nil {
+			return err
+		}
+		_, err = io.Copy(into, file)
+		return errors.Join(err, file.Close())
+	}
+	for i, process := range hit.Processes {
+		tracker := protocol.NewTracker(e.planOf(p, process.Tests, a.Emit, ""))
+		var profile strings.Builder
+		err := errors.Join(read(outputName(i), tracker), read(profileName(i), &profile))
+		e.coverage.add(profile.String())
 		judgement := tracker.Judge(protocol.Exit{Status: "exit status 0"})
 		if err != nil || judgement.Red() {
-			suite.Problems = append(suite.Problems, result.Problem{Stage: "cache", Reason: "the cached result is damaged; run plextest cache clear"})
+			suite.Problems = append(suite.Problems, result.Problem{Stage: "cache", Reason: "the cached result could not be read; run again"})
+			e.invalidate(p)
 		}
 		// The processes of a split package ran side by side.
 		suite.Tests, suite.Elapsed = append(suite.Tests, judgement.Rows...), max(suite.Elapsed, process.Elapsed)
-		if len(p.slot.hit.Processes) == 1 {
+		if len(hit.Processes) == 1 {
 			suite.Coverage = judgement.Coverage
 		}
 	}
 	return suite
 }
 
-// storeIfComplete stores the package's result once every selected test has passed at
-// its first attempt. Whatever goes wrong only means that it runs again next time.
-func (e *Run) storeIfComplete(ctx context.Context, p *packageRun, executions []*execution) {
-	m := p.slot
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	m.passed = append(m.passed, executions...)
-	done := 0
-	for _, x := range m.passed {
-		done += len(x.tests)
-	}
-	if done == m.tests && p.key != "" {
-		_ = e.storePass(ctx, p)
+// foresee works out what the packages that will run may read, while the go command builds them.
+func (e *Run) foresee(ctx context.Context, packages []*packageRun) {
+	for _, p := range packages {
+		if ctx.Err() == nil && p.slot != nil && !p.cached() && p.HasTestFiles() {
+			e.inputs.Observe(ctx, p.slot.effects())
+		}
 	}
 }
 
-func (e *Run) storePass(ctx context.Context, p *packageRun) error {
+// storeIfComplete stores the package's result once every selected test has passed at
+// its first attempt. Whatever goes wrong only means that it runs again next time.
+func (e *Run) storeIfComplete(ctx context.Context, p *packageRun, executions []*execution) {
+	slot := p.slot
+	slot.mu.Lock()
+	defer slot.mu.Unlock()
+	slot.passed = append(slot.passed, executions...)
+	done := 0
+	for _, x := range slot.passed {
+		done += len(x.tests)
+	}
+	if passed := slot.passed; done == len(p.Selected) && p.untracked == "" {
+		e.storing.Go(func() {
+			if err := e.storePass(ctx, p, passed); err != nil && e.Why {
+				e.Emit.Note("%s: its pass was not stored: %v", p.Suite, err)
+			}
+		})
+	}
+}
+
+func (e *Run) storePass(ctx context.Context, p *packageRun, passed []*execution) (err error) {
+	record, files := &cachedResult{}, map[string]string{}
+	run := inputs.Run{Dir: p.Dir, Env: e.testEnv(p.Package), Effects: p.slot.effects(), Roots: e.editableRoots(p.target)}
+	for i, x := range passed {
+		if files[outputName(i)] = x.log; x.profile != "" {
+			files[profileName(i)] = x.profile
+		}
+		record.Processes, run.Logs = append(record.Processes, cachedProcess{x.tests, x.elapsed}), append(run.Logs, x.testLog)
+	}
+	if record.Inputs, err = e.inputs.Record(ctx, run); err != nil {
+		return err
+	}
+	return e.store(ctx, p, record, files)
+}
+
+// store puts a result into the cache, with files by their names in it.
+func (e *Run) store(ctx context.Context, p *packageRun, record *cachedResult, files map[string]string) error {
 	draft, err := e.Cache.Scratch()
 	if err != nil {
 		return err
 	}
-	record := cachedResult{At: time.Now()}
-	run := inputs.Run{Dir: p.Dir, Env: e.testEnv(p.Package), HasTestMain: p.index.hasTestMain, Own: p.ownSources(), Local: p.localSources()}
-	for i, x := range p.slot.passed {
-		if info, err := os.Stat(x.log); err != nil || info.Size() > largestCachedOutput {
+	for name, path := range files {
+		info, err := os.Stat(path)
+		if err != nil {
 			return err
 		}
-		err = errors.Join(err, linkOrCopy(x.log, filepath.Join(draft, outputName(i))))
-		if x.profile != "" {
-			err = errors.Join(err, linkOrCopy(x.profile, filepath.Join(draft, profileName(i))))
+		if record.Files, record.Size = append(record.Files, name), record.Size+info.Size(); info.Size() > largestCachedOutput {
+			return errors.New("it printed too much")
 		}
-		record.Processes, run.Logs = append(record.Processes, cachedProcess{x.tests, x.elapsed}), append(run.Logs, x.testLog)
+		if err := cache.LinkOrCopy(path, filepath.Join(draft, name)); err != nil {
+			return err
+		}
 	}
-	if err != nil {
+	record.At = time.Now()
+	key := p.keys.local(p.slot.key)
+	if err := errors.Join(e.writeParts(ctx, p, record, draft), cache.Seal(draft, record)); err != nil {
 		return err
 	}
-	if record.Inputs, err = e.snapshot.Record(ctx, run); err != nil {
-		return err
+	e.lastPasses().Put(p.Suite, lastPass{key, record.At})
+	return e.Cache.Put(cache.Results, key, draft)
+}
+
+// editableRoots returns the repository, and the modules outside it that are used as they are on disk.
+func (e *Engine) editableRoots(t *target) []string {
+	roots := []string{e.Root}
+	for _, p := range t.graph.Packages {
+		if p.Editable && p.Module != nil && p.Module.Dir != "" && !repo.Contains(e.Root, p.Module.Dir) && !slices.Contains(roots, p.Module.Dir) {
+			roots = append(roots, p.Module.Dir)
+		}
 	}
-	if record.Sizes, err = sizesIn(draft); err != nil {
-		return err
-	}
-	if err := writeJSON(filepath.Join(draft, manifestName), record); err != nil {
-		return err
-	}
-	return e.Cache.Put(cache.Results, p.slot.key, draft)
+	return roots
 }

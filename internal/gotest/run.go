@@ -1,40 +1,43 @@
 package gotest
 
 import (
+	"cmp"
 	"context"
+	"math"
 	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/gotest/inputs"
+	"github.com/plextest/plextest/internal/gotest/reach"
 	"github.com/plextest/plextest/internal/result"
 )
 
 // Selection is the tests of one package that a run will ask for.
 type Selection struct {
 	*Package
-	Tests []string
+	Selected []string
 	// Split says that the tests may be spread over processes, which can hide
 	// what one test does to another.
-	Split bool
+	Split          bool
+	FailedLastTime bool
 }
 
 // Run is one run of some packages: Prepare, any number of Tests, and Close. It
 // holds all that can change, so a later one starts afresh.
 type Run struct {
 	*Engine
-	snapshot *inputs.Snapshot
+	inputs   *inputs.Checker
 	coverage *CoverProfile
-	packages map[*Package]*packageRun
+	packages map[string]*packageRun
 
-	stopBuilding context.CancelFunc
-	background   sync.WaitGroup
+	stopBuilding      context.CancelFunc
+	building, storing sync.WaitGroup
 	// These hold the files and tests that failures have been looked up in.
 	sourceLines, declarations sync.Map
 	// outputKept counts the bytes of failed tests' output held in memory.
@@ -43,40 +46,39 @@ type Run struct {
 
 // packageRun is what a run knows of a package.
 type packageRun struct {
-	*Package
-	selected []string
-	split    bool
-	// key names the binary in the cache. It is empty when none can be kept.
-	key string
+	Selection
+	keys keys
+	// untracked says why nothing of the package can be cached.
+	untracked string
 
-	ready chan struct{}
+	ready    chan struct{}
+	released bool
 	// These are set when ready is closed.
 	problem *result.Problem
 	built   *built
 	slot    *resultSlot
+	// profile is the coverage, all zeros, of a package without test files.
+	profile string
 }
 
 func (p *packageRun) cached() bool { return p.slot != nil && p.slot.hit != nil }
 
 // NewRun starts a run, which adds its counts to coverage.
 func (e *Engine) NewRun(coverage *CoverProfile) *Run {
-	return &Run{Engine: e, snapshot: e.newSnapshot(), coverage: coverage, packages: map[*Package]*packageRun{}, stopBuilding: func() {}}
+	return &Run{Engine: e, coverage: coverage, packages: map[string]*packageRun{}, stopBuilding: func() {}}
 }
 
-func (e *Engine) newSnapshot() *inputs.Snapshot {
-	return &inputs.Snapshot{Root: e.Root, Since: time.Now(), IsOutput: e.IsOutput}
-}
+// Ready is closed when a suite can run, or is known not to.
+func (e *Run) Ready(suite string) <-chan struct{} { return e.packages[suite].ready }
 
-// Ready is closed when the package can run, or is known not to.
-func (e *Run) Ready(p *Package) <-chan struct{} { return e.packages[p].ready }
+// Cached reports whether an earlier pass stands for a suite.
+func (e *Run) Cached(suite string) bool { return e.packages[suite].cached() }
 
-// Cached reports whether an earlier pass stands for the package.
-func (e *Run) Cached(p *Package) bool { return e.packages[p].cached() }
-
-// Close ends any building and writes the coverage profile.
+// Close ends any building, and writes the results and the coverage profile.
 func (e *Run) Close() error {
 	e.stopBuilding()
-	e.background.Wait()
+	e.building.Wait()
+	e.storing.Wait()
 	return e.writeCoverProfile()
 }
 
@@ -84,84 +86,146 @@ func (e *Run) Close() error {
 // The others cover its start and end, and get quick modules past a slow one.
 const concurrentBuilds = 3
 
-// Prepare starts making each package ready, in the order given: from a cached
-// result, from a kept binary, or by building. Each module goes at its own pace.
-// Only if a package may be split does it wait, until Cached can be asked.
+// Prepare starts making each package ready: from a cached result, from a kept
+// binary, or by building. The packages come from one Load, with nothing run since.
+// Each module goes at its own pace. Only if a package may be split does Prepare
+// wait, until Cached can be asked.
 func (e *Run) Prepare(ctx context.Context, selected []Selection) error {
 	if flag := e.Flags.Profile(); flag != "" && len(selected) > 1 {
 		return fault.Usage("-%s works for one package, and %d are selected; name one", flag, len(selected))
 	}
+	if !e.Flags.On("exec") {
+		if err := e.Cache.CheckExecutable(); err != nil {
+			return err
+		}
+	}
 	var targets []*target
 	byTarget := map[*target][]*packageRun{}
-	for _, selection := range selected {
-		s := &packageRun{Package: selection.Package, selected: selection.Tests, split: selection.Split, problem: selection.loadProblem, ready: make(chan struct{})}
-		e.packages[s.Package] = s
-		if s.problem != nil {
-			close(s.ready)
+	for _, s := range selected {
+		p := &packageRun{Selection: s, problem: s.loadProblem, ready: make(chan struct{})}
+		if e.packages[p.Suite] = p; p.problem != nil {
+			close(p.ready)
 			continue
 		}
-		if byTarget[s.target] == nil {
-			targets = append(targets, s.target)
+		if byTarget[p.target] == nil {
+			targets = append(targets, p.target)
 		}
-		byTarget[s.target] = append(byTarget[s.target], s)
+		byTarget[p.target] = append(byTarget[p.target], p)
+	}
+	if len(targets) > 0 {
+		e.inputs = &inputs.Checker{Files: targets[0].source.files, IgnoredVariables: e.IgnoredVariables}
 	}
 
 	ctx, e.stopBuilding = context.WithCancel(ctx)
 	var lookUps sync.WaitGroup
 	lookUps.Add(len(targets))
-	e.background.Go(func() {
-		var builds errgroup.Group
-		builds.SetLimit(concurrentBuilds)
-		for _, t := range targets {
-			builds.Go(func() error {
-				unbuilt := e.lookUp(ctx, t, byTarget[t])
-				lookUps.Done()
-				for _, batch := range batches(unbuilt, func(p *packageRun) string { return p.ImportPath }) {
-					e.build(ctx, t, batch)
-				}
-				return nil
-			})
-		}
-		_ = builds.Wait()
-	})
+	turns := make(chan struct{}, concurrentBuilds)
+	for _, t := range targets {
+		e.building.Go(func() {
+			unbuilt, unproved := e.lookUp(ctx, t, byTarget[t])
+			lookUps.Done()
+			turns <- struct{}{}
+			defer func() { <-turns }()
+			e.buildAll(ctx, t, unbuilt)
+			e.buildAll(ctx, t, e.prove(ctx, t, unproved))
+		})
+	}
 	if slices.ContainsFunc(selected, func(s Selection) bool { return s.Split }) {
 		lookUps.Wait()
 	}
 	// Benchmarks must not share the machine with the linker.
 	if e.Flags.On("bench") {
-		e.background.Wait()
+		e.building.Wait()
 	}
 	return ctx.Err()
 }
 
-// lookUp releases the packages that the cache can serve, and returns the rest.
-func (e *Run) lookUp(ctx context.Context, t *target, packages []*packageRun) (unbuilt []*packageRun) {
-	e.compile(ctx, t, packages)
+// lookUp releases the packages that the cache can serve. It returns those to build,
+// and those whose earlier pass stands if their imports still compile.
+func (e *Run) lookUp(ctx context.Context, t *target, packages []*packageRun) (unbuilt, unproved []*packageRun) {
 	e.assignKeys(t, packages)
-
+	// Under -coverpkg all are built together or none is, so none can go early.
+	together := e.Flags.On("coverpkg")
+	release := func(p *packageRun) {
+		if p.built != nil || p.cached() && len(e.unprovedImports(p)) == 0 {
+			p.released = true
+			close(p.ready)
+		}
+	}
 	var lookUps errgroup.Group
 	lookUps.SetLimit(runtime.GOMAXPROCS(0))
-	for _, s := range packages {
+	for _, p := range packages {
 		lookUps.Go(func() error {
-			if s.key == "" || e.lookUpResult(ctx, s) {
-				return nil
+			if e.lookUpResult(ctx, p); !p.cached() && p.untracked == "" && p.HasTestFiles() {
+				p.built, _ = e.borrow(e.Cache.Entry(cache.Binaries, p.keys.local(p.keys.binary)))
 			}
-			if b, err := e.borrow(e.Cache.Entry(cache.Binaries, s.key)); err == nil {
-				s.built = b
+			if !together {
+				release(p)
 			}
 			return nil
 		})
 	}
 	_ = lookUps.Wait()
 
-	needsBuild := func(p *packageRun) bool { return p.built == nil && !p.cached() }
-	rebuildAll := e.Flags.On("coverpkg") && slices.ContainsFunc(packages, needsBuild)
+	rebuildAll := together && slices.ContainsFunc(packages, func(p *packageRun) bool { return p.built == nil && !p.cached() })
 	for _, p := range packages {
-		if rebuildAll || needsBuild(p) {
+		if together && !rebuildAll {
+			release(p)
+		}
+		switch {
+		case p.released:
+		case p.cached() && !rebuildAll:
+			unproved = append(unproved, p)
+		default:
 			unbuilt = append(unbuilt, p)
-		} else {
-			close(p.ready)
 		}
 	}
-	return unbuilt
+	e.storing.Go(func() { e.foresee(ctx, packages) })
+	return e.inBuildOrder(t, unbuilt), unproved
+}
+
+// prove releases the packages whose imports compile, and returns the rest: building
+// them gives the very error that go test would.
+func (e *Run) prove(ctx context.Context, t *target, packages []*packageRun) (doubtful []*packageRun) {
+	var imports []reach.Compilation
+	for _, p := range packages {
+		imports = append(imports, e.unprovedImports(p)...)
+	}
+	e.compile(ctx, t, imports)
+	for _, p := range packages {
+		if len(e.unprovedImports(p)) == 0 {
+			close(p.ready)
+		} else {
+			doubtful = append(doubtful, p)
+		}
+	}
+	return doubtful
+}
+
+// inBuildOrder puts first what failed last time, then what was just edited, and
+// then one small package, so that a verdict comes early. The rest stay longest first.
+func (e *Run) inBuildOrder(t *target, packages []*packageRun) []*packageRun {
+	rank := map[*packageRun]int{}
+	var smallest *packageRun
+	fewest := math.MaxInt
+	for _, p := range packages {
+		members, _ := t.graph.InTestOf(p.node)
+		switch {
+		case p.FailedLastTime:
+			rank[p] = -3
+		case e.justEdited(p):
+			rank[p] = -2
+		case len(p.Selected) > 0 && members.Len() < fewest:
+			smallest, fewest = p, members.Len()
+		}
+	}
+	rank[smallest] = -1
+	slices.SortStableFunc(packages, func(a, b *packageRun) int { return cmp.Compare(rank[a], rank[b]) })
+	return packages
+}
+
+func (e *Run) buildAll(ctx context.Context, t *target, packages []*packageRun) {
+	for _, batch := range batches(packages, func(p *packageRun) string { return p.ImportPath }) {
+		e.build(ctx, t, batch)
+	}
 }

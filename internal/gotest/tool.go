@@ -7,12 +7,16 @@ import (
 	"errors"
 	"fmt"
 	"go/version"
+	"io"
+	"maps"
 	"os/exec"
 	"runtime"
 	"slices"
 	"strings"
 
 	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/gotest/graph"
+	"github.com/plextest/plextest/internal/gotest/reach"
 	"github.com/plextest/plextest/internal/repo/modules"
 	"github.com/plextest/plextest/internal/runner"
 )
@@ -63,6 +67,24 @@ func (g GoEnv) CheckVersion() error {
 	return nil
 }
 
+// incidental are the settings that have no bearing on what a test does, or that
+// a key covers in another way.
+var incidental = []string{
+	"GOAUTH", "GOBIN", "GOCACHE", "GOCACHEPROG", "GOENV", "GOFLAGS", "GOGCCFLAGS", "GOINSECURE", "GOMOD", "GOMODCACHE",
+	"GONOPROXY", "GONOSUMDB", "GOPATH", "GOPRIVATE", "GOPROXY", "GOROOT", "GOSUMDB", "GOTELEMETRY", "GOTELEMETRYDIR", "GOTMPDIR",
+	"GOTOOLCHAIN", "GOTOOLDIR", "GOVCS", "GOWORK",
+}
+
+// settings returns all the others as NAME=value.
+func (g GoEnv) settings() (pairs []string) {
+	for _, name := range slices.Sorted(maps.Keys(g)) {
+		if !slices.Contains(incidental, name) {
+			pairs = append(pairs, name+"="+g[name])
+		}
+	}
+	return pairs
+}
+
 // crossRunner returns the program that go test would run another platform's binaries with.
 func (g GoEnv) crossRunner() []string {
 	if g["GOOS"] == runtime.GOOS && g["GOARCH"] == runtime.GOARCH {
@@ -77,7 +99,13 @@ func (g GoEnv) crossRunner() []string {
 // target is a workspace or module, with the go command that serves it.
 type target struct {
 	*modules.Target
-	goEnv GoEnv
+	goEnv    GoEnv
+	settings settings
+	// moduleFiles choose the versions.
+	moduleFiles []string
+	source      *workTree
+	graph       *graph.Graph
+	model       *reach.Model
 }
 
 // goCommand prepares a go command for a target. GOFLAGS has been folded into
@@ -91,6 +119,16 @@ func (e *Engine) goCommand(t *target, args ...string) (runner.Command, error) {
 		Env: append(slices.Clip(e.Env), "PWD="+t.Dir, "GOWORK="+t.GOWORK, "GOTMPDIR="+work,
 			"GOFLAGS="+strings.Join(e.Flags.Foreign, " ")+" "),
 	}, err
+}
+
+func (e *Engine) goOutput(ctx context.Context, t *target, args []string) (io.Reader, error) {
+	command, err := e.goCommand(t, args...)
+	if err != nil {
+		return nil, err
+	}
+	var output bytes.Buffer
+	command.Stdout = &output
+	return &output, runner.Check(ctx, command)
 }
 
 // argumentRoom is how many bytes of package or test names one command may be given.

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -25,14 +26,16 @@ type progress struct {
 	jobs, jobsDone int
 	counts         result.Counts
 	running        map[activity]time.Time
-	over           bool
+	// building holds what each go command is at.
+	building map[string]string
+	over     bool
 }
 
 // activity is a step of set-up (no suite), a suite (no name) or a test.
 type activity struct{ suite, name string }
 
 func (p *progress) reset(tier string) {
-	*p = progress{tier: tier, started: time.Now(), running: map[activity]time.Time{}}
+	*p = progress{tier: tier, started: time.Now(), running: map[activity]time.Time{}, building: map[string]string{}}
 }
 
 func (p *progress) update(e result.Event) {
@@ -45,6 +48,10 @@ func (p *progress) update(e result.Event) {
 		p.running[activity{name: e.Text}] = time.Now()
 	case result.StepFinished:
 		delete(p.running, activity{name: e.Text})
+	case result.Building:
+		if p.building[e.Suite] = e.Text; e.Text == "" {
+			delete(p.building, e.Suite)
+		}
 	case result.SuiteStarted, result.TestStarted, result.TestResumed:
 		p.running[activity{e.Suite, e.Test}] = time.Now()
 	case result.TestPaused:
@@ -77,7 +84,7 @@ func (p *progress) status() string {
 	if p.jobs > 0 {
 		parts = append(parts, fmt.Sprintf("%d/%d done", p.jobsDone, p.jobs))
 	} else if p.tier != "" && len(p.running) == 0 {
-		parts = append(parts, "finding and compiling")
+		parts = append(parts, "finding the tests")
 	}
 	if counts := tally(p.counts); counts != "" {
 		parts = append(parts, counts)
@@ -104,12 +111,12 @@ func (p *progress) longRunning(most int) []string {
 	slices.SortFunc(long, func(a, b activity) int {
 		return cmp.Or(p.running[a].Compare(p.running[b]), cmp.Compare(a.name, b.name))
 	})
-	var described []string
-	for _, a := range long[:min(most, len(long))] {
+	described := slices.Sorted(maps.Values(p.building))
+	for _, a := range long {
 		elapsed := time.Since(p.running[a]).Truncate(time.Second)
 		described = append(described, oneLine(fmt.Sprintf("%s %s", elapsed, strings.TrimSpace(a.name+" "+a.suite))))
 	}
-	return described
+	return described[:min(most, len(described))]
 }
 
 // lines never wrap or scroll, since either would defeat erasing them.

@@ -17,6 +17,8 @@ const (
 	Warned                    // Text
 	StepStarted               // Text: a piece of set-up, such as an image build
 	StepFinished              // Text, Elapsed, Failed
+	Building                  // Suite: who builds; Text: what it is at, or nothing when it has ended
+	Worked                    // Span
 	SuiteStarted              // Suite
 	TestStarted               // Suite, Test
 	TestPaused                // Suite, Test
@@ -43,10 +45,20 @@ type Event struct {
 	Elapsed time.Duration
 	Failed  bool
 	Attr    Attr
+	Span    Span
 	Row     *Test
 	Part    *Suite
 	Tier    *Tier
 	Run     *Run
+}
+
+// Span is a stretch of work that is no test, such as compiling a package.
+type Span struct {
+	// Kind is one word, such as "compile", "link", "vet" or "service".
+	Kind    string        `json:"kind"`
+	Name    string        `json:"name"`
+	Started time.Time     `json:"started"`
+	Elapsed time.Duration `json:"elapsed_ns"`
 }
 
 // Sink receives events.

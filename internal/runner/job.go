@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -24,6 +25,8 @@ type Job struct {
 	Exclusive bool
 	// Singleton keeps --stress from running the job beside itself.
 	Singleton bool
+	// FailedLastTime puts the job before all that did not.
+	FailedLastTime bool
 	// Estimate orders the jobs, longest first.
 	Estimate time.Duration
 	// Ready is closed when the job can start. Nil is at once.
@@ -32,6 +35,14 @@ type Job struct {
 	// emits TestStarted and TestFinished as it goes; the runner announces the
 	// suite and fills in its name and start.
 	Run func(context.Context, Attempt) *result.Suite
+}
+
+// ByUrgency orders jobs: what failed last time, and then the longest first.
+func ByUrgency(a, b *Job) int {
+	if a.FailedLastTime != b.FailedLastTime {
+		return map[bool]int{true: -1, false: 1}[a.FailedLastTime]
+	}
+	return cmp.Compare(b.Estimate, a.Estimate)
 }
 
 // With returns a copy of the job that runs only the given tests.

@@ -35,7 +35,7 @@ type Outcome struct {
 func Run(ctx context.Context, jobs []*Job, o Options) Outcome {
 	jobs = slices.Clone(jobs)
 	if !o.InOrder {
-		slices.SortStableFunc(jobs, func(a, b *Job) int { return cmp.Compare(b.Estimate, a.Estimate) })
+		slices.SortStableFunc(jobs, ByUrgency)
 	}
 	o.Workers = max(1, o.Workers)
 	starting, stop := context.WithCancel(ctx)

@@ -52,6 +52,7 @@ func (p Printer) Write(data []byte) (int, error) {
 
 // RunShellStep runs a line of the config from the root, as a step of the set-up.
 func (s *Session) RunShellStep(ctx context.Context, key, line string, command runner.Command) error {
+	defer s.CommandsRun.Add(1)
 	log, err := s.Cache.NewLog(key)
 	if err != nil {
 		return err

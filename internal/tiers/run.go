@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/plextest/plextest/internal/fault"
@@ -130,6 +131,7 @@ func (r *tierRun) execute(ctx context.Context, jobs []*runner.Job) {
 			r.fail(ctx, "run", ctx.Err())
 		}
 	}
+	r.checkCacheRoom(ctx)
 	r.outcome.Judge(r.policy, r.ifEmpty)
 	if begun && plan.TearDown != nil {
 		lasting := context.WithoutCancel(ctx)
@@ -139,12 +141,26 @@ func (r *tierRun) execute(ctx context.Context, jobs []*runner.Job) {
 	}
 }
 
+// checkCacheRoom keeps a full cache from being taken for broken code.
+func (r *tierRun) checkCacheRoom(ctx context.Context) {
+	problems := slices.Clone(r.outcome.Problems)
+	for _, suite := range r.outcome.Suites {
+		problems = append(problems, suite.Problems...)
+	}
+	for _, problem := range problems {
+		if err := r.Cache.CheckRoom(problem.Reason + problem.Output); err != nil {
+			r.fail(ctx, "cache", err)
+			return
+		}
+	}
+}
+
 // estimated returns copies, so that a run leaves its plan as it found it.
 func (r *tierRun) estimated(jobs []*runner.Job) []*runner.Job {
 	copies := make([]*runner.Job, len(jobs))
 	for i, job := range jobs {
 		copies[i] = job.With(job.Tests)
-		copies[i].Estimate = r.timings.Estimate(job.Suite, job.Tests)
+		copies[i].Estimate, copies[i].FailedLastTime = r.timings.Estimate(job.Suite, job.Tests), len(r.past.Red[job.Suite]) > 0
 	}
 	return copies
 }

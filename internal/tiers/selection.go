@@ -96,17 +96,18 @@ func (r *tierRun) givenTimings() (history.Timings, error) {
 }
 
 func (r *tierRun) affected(ctx context.Context, jobs []*runner.Job) (affected []*runner.Job, since string, err error) {
-	set, err := repo.Since(ctx, r.Config.Root, r.Changed)
+	set, err := repo.Since(ctx, r.Config.Root, r.Changed, r.IsOutput)
 	if err != nil {
 		return nil, "", err
 	}
-	changed := slices.DeleteFunc(set.Files, r.IsOutput)
-	why := r.plan.Affected
-	if why == nil {
-		why = r.AnyButProse
+	why := func(*runner.Job) string { return r.AnyButProse(set.Files) }
+	if r.plan.Affected != nil {
+		if why, err = r.plan.Affected(ctx, set); err != nil {
+			return nil, "", err
+		}
 	}
 	for _, job := range jobs {
-		if reason := why(job, changed); reason != "" {
+		if reason := why(job); reason != "" {
 			affected = append(affected, job)
 			if r.Why {
 				r.Emit.Note("%s: %s", job.Suite, reason)
@@ -114,12 +115,12 @@ func (r *tierRun) affected(ctx context.Context, jobs []*runner.Job) (affected []
 		}
 	}
 	since = fmt.Sprintf("%s (%.10s)", set.Ref, set.Base)
-	r.Emit.Note("changed since %s: %d files, affecting %d of %d tests", since, len(changed), testCount(affected), testCount(jobs))
+	r.Emit.Note("changed since %s: %d files, affecting %d of %d tests", since, len(set.Files), testCount(affected), testCount(jobs))
 	return affected, since, nil
 }
 
-// AnyButProse is the Affected of tests that can depend on any file but documentation.
-func (s *Session) AnyButProse(_ *runner.Job, changed []string) string {
+// AnyButProse says why changes affect tests that can depend on any file but documentation.
+func (s *Session) AnyButProse(changed []string) string {
 	for _, file := range changed {
 		if !repo.Prose(file) {
 			name, _ := filepath.Rel(s.Config.Root, file)

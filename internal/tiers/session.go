@@ -4,17 +4,14 @@ import (
 	"context"
 	"maps"
 	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/docker"
-	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/source"
-	"github.com/plextest/plextest/internal/report"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/shell"
@@ -35,7 +32,7 @@ type Options struct {
 	Stress  runner.Stress
 	Failed  bool
 	Changed string
-	// Why says why --changed chose each job.
+	// Why says what has changed for each job that runs.
 	Why bool
 	// Listing says that the plan will be shown and not run.
 	Listing bool
@@ -65,6 +62,9 @@ type Session struct {
 	Redirected []os.FileInfo
 	// Outputs are the files that flags after -- make the run write.
 	Outputs []string
+
+	// CommandsRun counts the config's commands that have ended, any of which can change the source.
+	CommandsRun atomic.Int64
 
 	shared sync.Map
 }
@@ -101,26 +101,4 @@ func (s *Session) Command(tier string, args ...string) string {
 		words = append(words, "--config", s.ConfigFlag)
 	}
 	return shell.Join(append(words, args...)...)
-}
-
-// IsOutput reports whether a file is plextest's own, and so no input of any test:
-// one that this run writes or was handed, or a report that another run left. A
-// report that git tracks or that lies in testdata is a fixture.
-func (s *Session) IsOutput(file string) bool {
-	if slices.Contains(report.Paths(s.Config), file) || file == string(s.Config.Timings) || slices.Contains(s.Outputs, file) ||
-		strings.HasPrefix(filepath.Base(file), ".plextest-") || repo.Contains(s.Cache.Dir, file) {
-		return true
-	}
-	info, err := os.Stat(file)
-	if err == nil && slices.ContainsFunc(s.Redirected, func(stream os.FileInfo) bool { return os.SameFile(info, stream) }) {
-		return true
-	}
-	return !repo.InTestdata(repo.Rel(s.Config.Root, file)) && report.IsReport(file) && !s.tracks(file)
-}
-
-func (s *Session) tracks(file string) bool {
-	tracked, _ := Shared(s, "tracked files", func() ([]string, error) {
-		return repo.Files(context.Background(), s.Config.Root, "ls-files", "-z")
-	})
-	return slices.Contains(tracked, file)
 }

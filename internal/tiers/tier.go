@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 )
@@ -61,9 +62,9 @@ type Plan struct {
 	FiltersTests bool
 	// FiltersSubtests says that only some of each test's subtests will run.
 	FiltersSubtests bool
-	// Affected says why the changed files can affect a job, or nothing if they
-	// cannot. When nil, any file but documentation affects every job.
-	Affected func(job *runner.Job, changed []string) string
+	// Affected returns what says why some changes can affect a job, or nothing if
+	// they cannot. When nil, any file but documentation affects every job.
+	Affected func(context.Context, *repo.Set) (func(*runner.Job) string, error)
 	// SetUp prepares the jobs that were selected, and is not called for none.
 	// They are this run's copies, so it can say when each is ready.
 	// Its time is build time. An error fails the tier with every test not run;

@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
@@ -41,6 +40,9 @@ type Plan struct {
 	tier     Spec
 	engine   *gotest.Engine
 	packages map[string]*gotest.Package
+	query    gotest.Query
+	// commandsAtLoad is the session's CommandsRun when the packages were loaded.
+	commandsAtLoad int64
 	// run is the run in progress, from SetUp to TearDown.
 	run *gotest.Run
 }
@@ -73,15 +75,16 @@ func Load(ctx context.Context, s *tiers.Session, t Spec) (*Plan, error) {
 		Root: c.Root, Cwd: s.Cwd, Env: s.Env, TestEnv: tiers.EnvPairs(t.Env), Self: s.Self, Flags: flags,
 		Cache: s.Cache, Emit: s.Emit, IsOutput: s.IsOutput,
 		TestTimeout: t.Timeout, CacheResults: t.CacheResults && !s.Stress.On() && !s.Failed, Rerun: plan.rerunCommand,
+		ByPackage: c.Cache.Reach == config.ReachPackages, IgnoredVariables: c.Cache.IgnoreEnv, Why: s.Why && s.Changed == "",
 	}
-	query, err := plan.query(found, given)
-	if err != nil {
+	if plan.query, err = plan.newQuery(found, given); err != nil {
 		return nil, err
 	}
 	if tools.inWorkingFolder {
-		query.GoEnv = tools.GoEnv
+		plan.query.GoEnv = tools.GoEnv
 	}
-	packages, err := plan.engine.Load(ctx, query)
+	plan.commandsAtLoad = s.CommandsRun.Load()
+	packages, err := plan.engine.Load(ctx, plan.query)
 	if err != nil {
 		return nil, err
 	}
@@ -89,7 +92,7 @@ func Load(ctx context.Context, s *tiers.Session, t Spec) (*Plan, error) {
 	return plan, nil
 }
 
-func (p *Plan) query(found []*modules.Module, given *goflags.Flags) (gotest.Query, error) {
+func (p *Plan) newQuery(found []*modules.Module, given *goflags.Flags) (gotest.Query, error) {
 	s, t := p.session, p.tier
 	typed := modules.ParsePatterns(s.Cwd, slices.Concat(s.Args, given.Packages))
 	patterns, origin := typed, "packages"
@@ -129,7 +132,7 @@ func (p *Plan) fill(packages []*gotest.Package) {
 		p.Jobs = append(p.Jobs, &runner.Job{
 			Suite: pkg.Suite, Tests: pkg.Tests, Unreadable: pkg.Unreadable,
 			Whole: single, Split: split.Match(pkg.Dir, pkg.ImportPath),
-			Run: func(ctx context.Context, a runner.Attempt) *result.Suite { return p.run.Test(ctx, pkg, a) },
+			Run: func(ctx context.Context, a runner.Attempt) *result.Suite { return p.run.Test(ctx, pkg.Suite, a) },
 		})
 	}
 	if len(packages) == 0 && len(s.Args)+len(flags.Packages) == 0 && len(t.Tags) > 0 {
@@ -140,37 +143,61 @@ func (p *Plan) fill(packages []*gotest.Package) {
 		p.Workers = cmp.Or(p.Workers, 1)
 	}
 	p.Variant, p.FiltersSubtests, p.FiltersTests = variantOf(flags), flags.FiltersSubtests(), flags.On("run") || flags.On("skip") || flags.Repeats() == 0
-	impact := sync.OnceValue(func() *gotest.Impact { return engine.Impact(packages) })
-	p.Affected = func(job *runner.Job, changed []string) string { return impact().On(p.packages[job.Suite], changed) }
+	p.Affected = func(ctx context.Context, changes *repo.Set) (func(*runner.Job) string, error) {
+		why, err := engine.Affected(ctx, packages, changes)
+		return func(job *runner.Job) string { return why[job.Suite] }, err
+	}
 	p.SetUp = p.prepare
 	p.TearDown = func(context.Context, *result.Tier) error { return p.run.Close() }
 }
 
-// prepare builds the longest packages first, since they are the first to run.
+// reload reads the source again if tests or commands have run, and so may have
+// changed it, since it was loaded. A package that is gone fails to build.
+func (p *Plan) reload(ctx context.Context) error {
+	if p.run == nil && p.commandsAtLoad == p.session.CommandsRun.Load() {
+		return nil
+	}
+	packages, err := p.engine.Load(ctx, p.query)
+	fresh := map[string]*gotest.Package{}
+	for _, pkg := range packages {
+		fresh[pkg.Suite] = pkg
+	}
+	for suite, earlier := range p.packages {
+		p.packages[suite] = cmp.Or(fresh[suite], earlier.Gone())
+	}
+	return err
+}
+
+// prepare builds the packages in the order that they will run.
 func (p *Plan) prepare(ctx context.Context, jobs []*runner.Job) error {
+	// The profile is shared, so that -coverprofile covers every tier of Go tests.
+	coverage, _ := tiers.Shared(p.session, "coverage", func() (*gotest.CoverProfile, error) { return &gotest.CoverProfile{}, nil })
+	err := p.reload(ctx)
+	if p.run = p.engine.NewRun(coverage); err != nil {
+		return err
+	}
 	jobs = slices.Clone(jobs)
 	if !p.InOrder {
-		slices.SortStableFunc(jobs, func(a, b *runner.Job) int { return cmp.Compare(b.Estimate, a.Estimate) })
+		slices.SortStableFunc(jobs, runner.ByUrgency)
 	}
 	var selected []gotest.Selection
 	position := map[string]int{}
 	for _, job := range jobs {
 		if _, seen := position[job.Suite]; !seen {
 			position[job.Suite] = len(selected)
-			selected = append(selected, gotest.Selection{Package: p.packages[job.Suite], Split: job.Split || p.session.Config.Split})
+			selected = append(selected, gotest.Selection{
+				Package: p.packages[job.Suite], Split: job.Split || p.session.Config.Split, FailedLastTime: job.FailedLastTime,
+			})
 		}
-		tests := &selected[position[job.Suite]].Tests
+		tests := &selected[position[job.Suite]].Selected
 		*tests = append(*tests, job.Tests...)
 	}
-	// The profile is shared, so that -coverprofile covers every tier of Go tests.
-	coverage, _ := tiers.Shared(p.session, "coverage", func() (*gotest.CoverProfile, error) { return &gotest.CoverProfile{}, nil })
-	p.run = p.engine.NewRun(coverage)
 	if err := p.run.Prepare(ctx, selected); err != nil {
 		return err
 	}
 	for _, job := range jobs {
 		s := selected[position[job.Suite]]
-		job.Ready, job.Whole = p.run.Ready(s.Package), job.Whole || s.Split && p.run.Cached(s.Package)
+		job.Ready, job.Whole = p.run.Ready(job.Suite), job.Whole || s.Split && p.run.Cached(job.Suite)
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/tiers"
@@ -90,12 +91,14 @@ func (r *run) job(t tiers.Test) *runner.Job {
 }
 
 // affected lets a change to one script run only that script.
-func (r *run) affected(job *runner.Job, changed []string) string {
-	own := r.Config.Abs(job.Suite + "/" + job.Tests[0])
-	if slices.Contains(changed, own) {
-		return job.Tests[0] + " changed"
-	}
-	return r.AnyButProse(job, slices.DeleteFunc(slices.Clone(changed), func(file string) bool { return strings.HasSuffix(file, Suffix) }))
+func (r *run) affected(_ context.Context, changes *repo.Set) (func(*runner.Job) string, error) {
+	others := slices.DeleteFunc(slices.Clone(changes.Files), func(file string) bool { return strings.HasSuffix(file, Suffix) })
+	return func(job *runner.Job) string {
+		if changes.Covers(r.Config.Abs(job.Suite + "/" + job.Tests[0])) {
+			return job.Tests[0] + " changed"
+		}
+		return r.AnyButProse(others)
+	}, nil
 }
 
 func (r *run) setUp(ctx context.Context, _ []*runner.Job) error {

@@ -1,0 +1,90 @@
+package gotest
+
+import (
+	"cmp"
+	"context"
+	"os"
+	"slices"
+
+	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/digest"
+	"github.com/plextest/plextest/internal/gotest/graph"
+	"github.com/plextest/plextest/internal/gotest/reach"
+	"github.com/plextest/plextest/internal/repo/snapshot"
+)
+
+// workTree is the source as it is now. Each file is parsed once, by content.
+type workTree struct {
+	ctx       context.Context
+	files     *snapshot.Snapshot
+	cache     *cache.Run
+	summaries *cache.Table[digest.Digest, *reach.Summary]
+}
+
+func (e *Engine) newWorkTree(ctx context.Context) *workTree {
+	index := cache.OpenTable[string, snapshot.File](e.Cache, "files")
+	summaries := cache.OpenTable[digest.Digest, *reach.Summary](e.Cache, modelKey("summaries"))
+	go summaries.Preload()
+	return &workTree{ctx: ctx, files: snapshot.New(e.Root, index, e.IsOutput), cache: e.Cache, summaries: summaries}
+}
+
+// modelKey names something in the cache that the reach model made.
+func modelKey(parts ...string) string { return digest.Of(reach.Version).With(parts...).String() }
+
+func (w *workTree) Digest(path string) digest.Digest { return w.files.File(path).Digest }
+
+func (w *workTree) Summary(path string) *reach.Summary {
+	content := w.Digest(path)
+	if summary, known := w.summaries.Get(content); known {
+		return summary
+	}
+	data, same := w.files.Content(path)
+	if !same {
+		return &reach.Summary{Outline: content, Opaque: true}
+	}
+	summary := reach.Summarize(data)
+	w.summaries.Put(content, summary)
+	return summary
+}
+
+func (w *workTree) outline(path string) digest.Digest { return w.Summary(path).Outline }
+
+func (w *workTree) Below(dir string) []string { return w.files.Below(w.ctx, cmp.Or(dir, w.files.Root)) }
+
+func (*workTree) Unlisted(string) []string { return nil }
+
+func (w *workTree) Library(p *graph.Package, key digest.Digest) (summaries []*reach.Summary) {
+	name := modelKey("library", key.String())
+	if w.cache.LoadValue(name, &summaries) {
+		return summaries
+	}
+	whole := true
+	for _, path := range p.Paths(p.GoFiles, p.CgoFiles) {
+		data, err := os.ReadFile(path)
+		summary := reach.Summarize(data)
+		summary.Literals = nil
+		summaries, whole = append(summaries, summary), whole && err == nil
+	}
+	if whole && !slices.ContainsFunc(p.Paths(p.GoFiles), func(path string) bool { return p.Editable && !w.files.Untouched(path) }) {
+		w.cache.SaveValue(name, summaries)
+	}
+	return summaries
+}
+
+// startUps keeps what libraries do when they initialise.
+type startUps struct {
+	table *cache.Table[digest.Digest, reach.SideEffects]
+}
+
+func (w *workTree) startUps() startUps {
+	return startUps{cache.OpenTable[digest.Digest, reach.SideEffects](w.cache, modelKey("start-ups"))}
+}
+
+func (s startUps) Get(key digest.Digest, compute func() reach.SideEffects) reach.SideEffects {
+	effects, known := s.table.Get(key)
+	if !known {
+		effects = compute()
+		s.table.Put(key, effects)
+	}
+	return effects
+}

@@ -1,0 +1,120 @@
+package repo
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/plextest/plextest/internal/fault"
+)
+
+// DefaultRef stands for the repository's main branch.
+const DefaultRef = "default-branch"
+
+var mainBranches = []string{"origin/HEAD", "origin/main", "origin/master", "main", "master"}
+
+// Set is the difference between the work tree and a merge base.
+type Set struct {
+	Ref, Base string
+	// Files are absolute: committed, uncommitted, untracked and deleted alike.
+	Files []string
+
+	top, realTop     string
+	changed, ignored map[string]bool
+}
+
+// Since returns what has changed from the merge base of ref and HEAD.
+func Since(ctx context.Context, root, ref string, leaveOut func(file string) bool) (*Set, error) {
+	up, err := git(ctx, root, "rev-parse", "--show-cdup")
+	if errors.Is(err, exec.ErrNotFound) {
+		return nil, fault.Environment("--changed needs git, which is not on PATH; install it")
+	} else if err != nil {
+		return nil, fault.Usage("--changed needs a git checkout, and git finds none at %s: %w", root, err)
+	}
+	top := filepath.Join(root, strings.TrimSpace(up))
+	if ref, err = resolveRef(ctx, top, ref); err != nil {
+		return nil, err
+	}
+	base, err := git(ctx, top, "merge-base", "--end-of-options", ref, "HEAD")
+	if err != nil {
+		return nil, fault.Usage("--changed: %s and HEAD have no merge base here; in a shallow clone, run git fetch --unshallow", ref)
+	}
+	set := &Set{Ref: ref, Base: strings.TrimSpace(base), top: top, changed: map[string]bool{}}
+	// Without rename detection a moved file counts at both of its places.
+	tracked, err := Files(ctx, top, "diff", "-z", "--name-only", "--no-renames", "--ignore-submodules=none", set.Base, "--")
+	if err != nil {
+		return nil, err
+	}
+	untracked, err := Files(ctx, top, "ls-files", "-z", "--others", "--exclude-standard")
+	set.Files = slices.DeleteFunc(slices.Concat(tracked, untracked), leaveOut)
+	for _, file := range set.Files {
+		set.changed[file] = true
+	}
+	set.realTop, _ = filepath.EvalSymlinks(top)
+	set.ignored = newCheckout(ctx, top).ignored()
+	return set, err
+}
+
+func resolveRef(ctx context.Context, top, ref string) (string, error) {
+	candidates := []string{ref}
+	if ref == DefaultRef {
+		candidates = mainBranches
+	}
+	for _, candidate := range candidates {
+		if _, err := git(ctx, top, "rev-parse", "--verify", "--end-of-options", candidate+"^{commit}"); err == nil {
+			return candidate, nil
+		}
+	}
+	return "", fault.Usage("--changed: git knows no %s; fetch it, or name another with --changed=REF",
+		strings.Join(candidates, " or "))
+}
+
+// Covers reports whether a path may differ from the base: it has changed, lies in a
+// submodule that has, or is ignored, so that git cannot say.
+func (s *Set) Covers(path string) bool {
+	if Contains(s.realTop, path) {
+		path = s.top + path[len(s.realTop):]
+	}
+	for ; Contains(s.top, path) && path != s.top; path = filepath.Dir(path) {
+		if s.changed[path] || s.ignored[path] {
+			return true
+		}
+	}
+	return false
+}
+
+// Within reports whether a folder above path has changed as a whole, as a submodule does.
+func (s *Set) Within(path string) bool {
+	return slices.ContainsFunc(s.Files, func(changed string) bool { return changed != path && Contains(changed, path) })
+}
+
+// ReadBase calls found with the content of each of the files that the base had.
+func (s *Set) ReadBase(ctx context.Context, files []string, found func(file string, content []byte)) error {
+	var request bytes.Buffer
+	for _, file := range files {
+		// Git takes a name a line. No file with such a name can be built.
+		fmt.Fprintf(&request, "%s:%s\n", s.Base, strings.ReplaceAll(Rel(s.top, file), "\n", " "))
+	}
+	var answer bytes.Buffer
+	cmd := exec.CommandContext(ctx, "git", "cat-file", "--batch")
+	cmd.Dir, cmd.Stdin, cmd.Stdout = s.top, &request, &answer
+	if err := cmd.Run(); err != nil {
+		return fmt.Errorf("--changed: git cannot read %s: %w", s.Base, err)
+	}
+	for _, file := range files {
+		header, _ := answer.ReadString('\n')
+		var id, kind string
+		var size int
+		if _, err := fmt.Sscan(header, &id, &kind, &size); err == nil && !strings.HasSuffix(header, " missing\n") {
+			if content := answer.Next(size + 1); kind == "blob" {
+				found(file, bytes.TrimSuffix(content, []byte("\n")))
+			}
+		}
+	}
+	return nil
+}

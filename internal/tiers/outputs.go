@@ -1,0 +1,85 @@
+package tiers
+
+import (
+	"context"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/plextest/plextest/internal/repo"
+	"github.com/plextest/plextest/internal/report"
+)
+
+// IsOutput reports whether a file is no input of a test that is not seen to open it:
+// one that this run writes or was handed, a report or log that another run left,
+// or one of cache.ignore_files. What git tracks or testdata holds is a fixture.
+func (s *Session) IsOutput(file string) bool {
+	c := s.Config
+	if slices.Contains(report.Paths(c), file) || file == string(c.Timings) || slices.Contains(s.Outputs, file) ||
+		strings.HasPrefix(filepath.Base(file), ".plextest-") || repo.Contains(s.Cache.Dir, file) ||
+		repo.Contains(c.Abs(c.Cache.Shared), file) && c.Cache.Shared != "" ||
+		slices.ContainsFunc(c.Cache.IgnoreFiles, func(pattern string) bool { return s.matches(pattern, file) }) {
+		return true
+	}
+	if !repo.Contains(c.Root, file) || filepath.Ext(file) == ".go" || s.tracked()[file] {
+		return false
+	}
+	streams, _ := Shared(s, "streams", func() ([]os.FileInfo, error) { return append(pipedInto(s.Redirected), s.Redirected...), nil })
+	if info, err := os.Stat(file); err == nil && slices.ContainsFunc(streams, func(stream os.FileInfo) bool { return os.SameFile(info, stream) }) {
+		return true
+	}
+	return !repo.InTestdata(repo.Rel(c.Root, file)) && (filepath.Ext(file) == ".log" || report.IsReport(file))
+}
+
+// matches lets a pattern for a folder take in all below it.
+func (s *Session) matches(pattern, file string) bool {
+	pattern, name := path.Clean(pattern), repo.Rel(s.Config.Root, file)
+	return doublestar.MatchUnvalidated(pattern, name) || doublestar.MatchUnvalidated(pattern+"/**", name)
+}
+
+func (s *Session) tracked() map[string]bool {
+	tracked, _ := Shared(s, "tracked files", func() (map[string]bool, error) {
+		files, err := repo.Files(context.Background(), s.Config.Root, "ls-files", "-z")
+		set := make(map[string]bool, len(files))
+		for _, file := range files {
+			set[file] = true
+		}
+		return set, err
+	})
+	return tracked
+}
+
+// pipedInto returns the files that the programs down the pipes write to, as tee does.
+// It finds none on a system without /proc.
+func pipedInto(streams []os.FileInfo) (files []os.FileInfo) {
+	pipes := slices.DeleteFunc(slices.Clone(streams), func(stream os.FileInfo) bool { return stream.Mode()&os.ModeNamedPipe == 0 })
+	if len(pipes) == 0 {
+		return nil
+	}
+	processes, _ := filepath.Glob("/proc/[0-9]*")
+	for ; len(pipes) > 0; pipes = pipes[1:] {
+		processes = slices.DeleteFunc(processes, func(process string) bool {
+			if input, err := os.Stat(process + "/fd/0"); err != nil || !os.SameFile(input, pipes[0]) {
+				return false
+			}
+			descriptors, _ := filepath.Glob(process + "/fd/*")
+			for _, descriptor := range descriptors {
+				// The link's own permissions say how the descriptor is open.
+				link, linkErr := os.Lstat(descriptor)
+				switch file, err := os.Stat(descriptor); {
+				case linkErr != nil || err != nil || link.Mode()&0o200 == 0:
+				case file.Mode()&os.ModeNamedPipe != 0:
+					pipes = append(pipes, file)
+				default:
+					files = append(files, file)
+				}
+			}
+			return true
+		})
+	}
+	return files
+}
