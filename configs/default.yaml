@@ -30,6 +30,12 @@ json: ""
 markdown: ""
 # Write a go test -json stream to this file, or to standard output for "-".
 go_json: ""
+# Write a page that shows where the time went to this file.
+html: ""
+# The JUnit report also holds the output of tests that passed.
+junit_output: false
+# Where plextest report writes the shards' merged coverage profile.
+coverprofile: ""
 
 cache:
   # Empty is the folder plextest in the user's cache folder.
@@ -69,6 +75,8 @@ integration:
   # The tier's packages, tagged or not; the unit tier then leaves them out.
   # Empty is every package whose test binary the tags change.
   packages: []
+  # Keep those packages in the unit tier too, where a flag such as -short or a variable tells the tiers apart.
+  also_unit: false
   # The packages to leave out.
   exclude: []
   # go test flags, placed before those on the command line.
@@ -87,6 +95,12 @@ integration:
 script:
   # The folder that is searched for *_test.sh.
   dir: scripts
+  # The folder in which scripts start. Empty is the root.
+  workdir: ""
+  # Also run the *.bats files in dir, with bats.
+  bats: false
+  # Other test tools, each with name and run. A JUnit report written to $PLEXTEST_JUNIT_FILE gives the rows.
+  commands: []
   # A shell command that builds the binary, run once before the scripts.
   build: ""
   # The binary under test.
@@ -103,6 +117,12 @@ e2e:
   dir: tests/e2e
   # The suites' folders. Empty is every suite under dir.
   suites: []
+  # Go packages whose tests run against the cluster. The other tiers leave them out.
+  packages: []
+  # The build tags for those packages.
+  tags: []
+  # go test flags for those packages.
+  flags: []
   # A shell command that builds what the images copy in, run while the cluster starts.
   build: ""
   # Shell commands to run once the cluster is ready and holds the images.

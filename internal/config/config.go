@@ -31,6 +31,9 @@ type Config struct {
 	JSON           Path   `yaml:"json"`
 	Markdown       Path   `yaml:"markdown"`
 	GoJSON         Path   `yaml:"go_json"`
+	HTML           Path   `yaml:"html"`
+	JUnitOutput    bool   `yaml:"junit_output"`
+	CoverProfile   Path   `yaml:"coverprofile"`
 
 	Cache       Cache       `yaml:"cache"`
 	Unit        Unit        `yaml:"unit"`
@@ -94,10 +97,11 @@ type Unit struct {
 
 // Integration configures the integration tier.
 type Integration struct {
-	GoTier `yaml:",inline"`
-	Tags   []string          `yaml:"tags"`
-	Serial bool              `yaml:"serial"`
-	Budget IntegrationBudget `yaml:"budget"`
+	GoTier   `yaml:",inline"`
+	Tags     []string          `yaml:"tags"`
+	AlsoUnit bool              `yaml:"also_unit"`
+	Serial   bool              `yaml:"serial"`
+	Budget   IntegrationBudget `yaml:"budget"`
 }
 
 // IntegrationBudget also limits how long fixtures take to start.

@@ -13,6 +13,9 @@ import (
 type E2E struct {
 	Dir        string            `yaml:"dir"`
 	Suites     []string          `yaml:"suites"`
+	Packages   []string          `yaml:"packages"`
+	Tags       []string          `yaml:"tags"`
+	Flags      []string          `yaml:"flags"`
 	Build      string            `yaml:"build"`
 	Setup      []string          `yaml:"setup"`
 	Env        map[string]string `yaml:"env"`
@@ -66,18 +69,13 @@ func (c *Config) validateE2E() error {
 			return c.Invalid(fmt.Sprint("e2e.suites.", i), notTheRoot)
 		}
 	}
-	for i, command := range c.E2E.Setup {
-		if strings.TrimSpace(command) == "" {
-			return c.Invalid(fmt.Sprint("e2e.setup.", i), "is empty; write a shell command or remove the item")
-		}
-	}
 	if c.E2E.Artifacts == "" {
 		return c.Invalid("e2e.artifacts", "is empty; name a folder for the logs of a failed run")
 	}
 	if _, set := c.E2E.Env["KUBECONFIG"]; set {
 		return c.Invalid("e2e.env", "plextest sets KUBECONFIG; for a cluster of your own set e2e.cluster.provider to existing and name e2e.cluster.kubeconfig")
 	}
-	return cmp.Or(c.validateVariableNames("e2e.env", c.E2E.Env), c.validateCluster(), c.validateToolFlags())
+	return cmp.Or(c.validateCommands("e2e.setup", c.E2E.Setup), c.ValidateTags("e2e.tags", c.E2E.Tags), c.validateVariableNames("e2e.env", c.E2E.Env), c.validateCluster(), c.validateToolFlags())
 }
 
 func (c *Config) containsRoot(dir string) bool {

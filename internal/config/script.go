@@ -2,6 +2,7 @@ package config
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"path"
 	"strings"
@@ -10,15 +11,36 @@ import (
 
 // Script configures the script tier.
 type Script struct {
-	Dir     string            `yaml:"dir"`
-	Build   string            `yaml:"build"`
-	Binary  string            `yaml:"binary"`
-	Env     map[string]string `yaml:"env"`
-	Timeout time.Duration     `yaml:"timeout"`
-	Budget  Budget            `yaml:"budget"`
+	Dir      string            `yaml:"dir"`
+	Workdir  string            `yaml:"workdir"`
+	Bats     bool              `yaml:"bats"`
+	Commands []ScriptCommand   `yaml:"commands"`
+	Build    string            `yaml:"build"`
+	Binary   string            `yaml:"binary"`
+	Env      map[string]string `yaml:"env"`
+	Timeout  time.Duration     `yaml:"timeout"`
+	Budget   Budget            `yaml:"budget"`
+}
+
+// ScriptCommand is another test tool, run by the script tier.
+type ScriptCommand struct {
+	Name string `yaml:"name"`
+	Run  string `yaml:"run"`
 }
 
 func (c *Config) validateScript() error {
+	named := map[string]bool{}
+	for i, command := range c.Script.Commands {
+		switch key := fmt.Sprintf("script.commands.%d.", i); {
+		case strings.TrimSpace(command.Name) == "":
+			return c.Invalid(key+"name", "a command needs a name, under which its results are shown")
+		case named[command.Name]:
+			return c.Invalid(key+"name", "an earlier command is also called %s; give each its own name", command.Name)
+		case strings.TrimSpace(command.Run) == "":
+			return c.Invalid(key+"run", "is empty; write a shell command or remove the item")
+		}
+		named[command.Name] = true
+	}
 	if c.Script.Dir == "" {
 		return c.Invalid("script.dir", "is empty; name the folder that holds the *_test.sh files")
 	}
@@ -39,6 +61,9 @@ func (c *Config) validateVariableNames(key string, variables map[string]string) 
 func (c *Config) ScriptDir() (string, error) {
 	return c.tierFolder("script.dir", c.Script.Dir, "scripts")
 }
+
+// ScriptWorkdir returns the absolute folder in which scripts start.
+func (c *Config) ScriptWorkdir() (string, error) { return c.folder("script.workdir", c.Script.Workdir) }
 
 // tierFolder tells a tier that is absent from a folder name that is mistyped.
 func (c *Config) tierFolder(key, dir, usual string) (string, error) {
