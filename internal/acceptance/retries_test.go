@@ -133,3 +133,31 @@ func TestFailedRunsAModuleThatCouldNotBeLoaded(t *testing.T) {
 	_, run := r.runJSON("unit", "--failed")
 	wantVerdicts(t, run, "TestRoot=pass")
 }
+
+func TestARetryDoesNotClearTestMainsCheck(t *testing.T) {
+	for _, stumble := range []string{"t.Fail()", "panic(1)"} {
+		r := newRepo(t, goMod+testFile("shop_test.go", "os path/filepath", firstTime+`
+var open int
+
+func TestMain(m *testing.M) {
+	if m.Run() == 0 && open > 0 {
+		println("a till was left open")
+		os.Exit(1)
+	}
+}
+
+func TestOpensTheTill(t *testing.T) { open = len(os.Getenv("FORGET")) }
+
+func TestStumbles(t *testing.T) {
+	if first(t) {
+		`+stumble+`
+	}
+}`))
+		o, run := r.runJSON("unit", "--retries=1")
+		o.exits(0)
+		wantVerdicts(t, run, "TestOpensTheTill=pass", "TestStumbles=flaky")
+		r.tool("rmdir", "../TestStumbles.ran").exits(0)
+		r.setenv("FORGET=1")
+		r.run("unit", "--retries=1").exits(1).shows("a till was left open")
+	}
+}

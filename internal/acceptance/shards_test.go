@@ -83,3 +83,21 @@ func TestShardsAddUpAndReportChecksThem(t *testing.T) {
 	r.run("unit", "--shard=0/3").exits(2).shows("count from 1")
 	r.run("unit", "--shard=1/3", "--timings=gone.json").exits(2).shows("gone.json")
 }
+
+func TestAFilterThatMatchesNoSubtestIsNoTests(t *testing.T) {
+	r := newRepo(t, goMod+testFile("shop_test.go", "", `
+func TestTill(t *testing.T)  { t.Run("opens", func(*testing.T) {}) }
+func TestShelf(t *testing.T) { t.Run("holds", func(*testing.T) {}) }`))
+	for range 2 { // The second run is cached.
+		r.run("unit", "--", "-run=/closes").exits(5)
+	}
+	r.run("unit", "--", "-skip=/.").exits(5)
+	r.run("unit", "--shard=1/2", "--", "-run=/opens").exits(0)
+	r.run("unit", "--shard=2/2", "--", "-run=/opens").exits(0)
+}
+
+func TestAShardIsGreenWhenTheOnlyPackageRunsInTestMain(t *testing.T) {
+	r := newRepo(t, goMod+testFile("shop_test.go", "", "func TestMain(*testing.M) {}"))
+	r.run("unit", "--shard=1/2").exits(0).shows("TestMain")
+	r.run("unit", "--shard=2/2").exits(0).shows("has no tests")
+}

@@ -23,13 +23,7 @@ func (e *Run) Test(ctx context.Context, suite string, a runner.Attempt) *result.
 		return e.replay(p, a)
 	}
 	r := packageAttempt{Run: e, pkg: p, attempt: a, suite: &result.Suite{}}
-	if p.selects(a.Tests) {
-		r.runThrough(ctx, a.Tests)
-	} else {
-		for _, batch := range batches(a.Tests, func(name string) string { return name }) {
-			r.runThrough(ctx, batch)
-		}
-	}
+	r.runInBatches(ctx, a.Tests)
 	if len(r.executions) == 1 {
 		r.suite.Coverage = r.executions[0].Coverage
 	}
@@ -59,16 +53,35 @@ func (r *packageAttempt) launch(ctx context.Context, tests []string) *execution 
 	return x
 }
 
+func (r *packageAttempt) carryOn(ctx context.Context) bool {
+	return ctx.Err() == nil && (!r.Flags.On("failfast") || !r.suite.Counts().Red())
+}
+
+// runInBatches uses one process, unless no pattern for the tests fits on its command line.
+func (r *packageAttempt) runInBatches(ctx context.Context, tests []string) {
+	if _, fits := r.selecting(r.pkg, r.Flags, tests); !fits && len(tests) > 1 {
+		sorted := slices.Sorted(slices.Values(tests))
+		r.runInBatches(ctx, sorted[:len(sorted)/2])
+		r.runInBatches(ctx, sorted[len(sorted)/2:])
+	} else if len(r.executions) == 0 || r.carryOn(ctx) {
+		r.runThrough(ctx, tests)
+	}
+}
+
 // runThrough starts a new process after each crash, for the tests that it cut off.
 func (r *packageAttempt) runThrough(ctx context.Context, tests []string) {
 	x := r.launch(ctx, tests)
-	carryOn := func() bool { return ctx.Err() == nil && !r.Flags.On("failfast") }
-	if x.Crashed && carryOn() {
+	unchecked := r.pkg.node.Tests.HasTestMain && x.Red()
+	if x.Crashed && ctx.Err() == nil && !r.Flags.On("failfast") {
 		r.recoverCoverage(ctx, x)
 		r.isolate(ctx, x)
 	}
 	r.suite.Tests = append(r.suite.Tests, x.Rows...)
 	r.suite.AddProblems(x.Problems)
+	r.suite.Unselected = append(r.suite.Unselected, x.Unselected...)
+	if unchecked {
+		r.suite.Unchecked = append(r.suite.Unchecked, notFailed(x.Rows)...)
+	}
 
 	again := slices.DeleteFunc(slices.Clone(tests), func(name string) bool {
 		_, found := slices.BinarySearch(x.Again, name)
@@ -78,11 +91,22 @@ func (r *packageAttempt) runThrough(ctx context.Context, tests []string) {
 	if len(again) == 0 || len(again) == len(tests) {
 		return
 	}
-	for _, batch := range batches(again, func(name string) string { return name }) {
-		if carryOn() {
-			r.runThrough(ctx, batch)
+	r.runInBatches(ctx, again)
+}
+
+// notFailed returns the tests that no retry will run again. One that skipped is among
+// them, since it may have left something behind first.
+func notFailed(rows []*result.Test) (tests []string) {
+	seen := map[string]bool{}
+	for _, row := range rows {
+		seen[row.Top()] = seen[row.Top()] || row.Verdict.Red()
+	}
+	for _, row := range rows {
+		if !seen[row.Top()] {
+			seen[row.Top()], tests = true, append(tests, row.Top())
 		}
 	}
+	return tests
 }
 
 // isolate runs each suspect of a crash alone. If the crash comes back, those

@@ -62,6 +62,11 @@ type Package struct {
 // HasTestFiles reports whether the package gets a test binary.
 func (p *Package) HasTestFiles() bool { return p.node != nil && p.node.HasTestFiles() }
 
+// RunsInTestMain reports whether the package has a TestMain and declares no test.
+func (p *Package) RunsInTestMain() bool {
+	return p.node != nil && p.node.Tests.HasTestMain && len(p.node.Tests.Names) == 0
+}
+
 // Loaded reports whether this is a package, and not a module that failed to load.
 func (p *Package) Loaded() bool { return p.node != nil }
 

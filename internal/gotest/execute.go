@@ -91,16 +91,32 @@ func (e *Run) planOf(p *packageRun, tests []string, emit result.Sink, log string
 		Suite: p.Suite, Runs: runs, Emit: emit,
 		HasTestMain: p.node.Tests.HasTestMain, OnlyTestMain: len(p.node.Tests.Names) == 0,
 		Race: e.Flags.On("race"), FailFast: e.Flags.On("failfast"), Show: e.Flags.On("v") || e.Flags.On("bench"),
-		Escapes:  p.target.goEnv.AtLeast("go1.27"),
-		Describe: func(row *result.Test) { e.describe(p, row, log) },
+		FiltersSubtests: e.Flags.FiltersSubtests(),
+		Escapes:         p.target.goEnv.AtLeast("go1.27"),
+		Describe:        func(row *result.Test) { e.describe(p, row, log) },
 	}
 }
 
-func (e *Run) testCommand(p *packageRun, l launch, x *execution) (runner.Command, error) {
-	flags := e.Flags
-	if !p.selects(l.Tests) {
-		flags = flags.With("run", flags.RunPattern(l.Tests))
+// wasmRoom is what js/wasm allows for arguments and variables, less our other flags.
+const wasmRoom = 6 << 10
+
+// selecting returns flags that start just these tests, and whether they fit on a command line.
+func (e *Run) selecting(p *packageRun, flags *goflags.Flags, tests []string) (_ *goflags.Flags, fits bool) {
+	if p.selects(tests) {
+		return flags, true
 	}
+	room := argumentRoom()
+	if p.target.goEnv["GOOS"] == "js" {
+		room = wasmRoom
+		for _, text := range slices.Concat(e.testEnv(p.Package), flags.ForBinary(), flags.Custom) {
+			room -= len(text) + 16 // Each is padded, and has a pointer.
+		}
+	}
+	return flags.Narrow(p.node.Tests.Names, tests, room)
+}
+
+func (e *Run) testCommand(p *packageRun, l launch, x *execution) (runner.Command, error) {
+	flags, _ := e.selecting(p, e.Flags, l.Tests)
 	if flags.On("bench") && !l.benchmarks {
 		flags = flags.With("bench", "")
 	}

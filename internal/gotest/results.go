@@ -181,6 +181,7 @@ func (e *Run) replay(p *packageRun, a runner.Attempt) *result.Suite {
 		}
 		// The processes of a split package ran side by side.
 		suite.Tests, suite.Elapsed = append(suite.Tests, judgement.Rows...), max(suite.Elapsed, process.Elapsed)
+		suite.Unselected = append(suite.Unselected, judgement.Unselected...)
 		if len(hit.Processes) == 1 {
 			suite.Coverage = judgement.Coverage
 		}

@@ -93,6 +93,9 @@ func AddNotRun(suite *result.Suite, planned []string, reason string) {
 			judged[test.Name] = true
 		}
 	}
+	for _, name := range suite.Unselected {
+		judged[name] = true
+	}
 	for _, name := range planned {
 		if !judged[name] {
 			suite.Tests = append(suite.Tests, &result.Test{Name: name, Verdict: result.NotRun, Reason: reason})

@@ -11,17 +11,50 @@ import (
 // runWithRetries runs a job, and then each failed top-level test on its own.
 func runWithRetries(ctx context.Context, job *Job, retries int, emit result.Sink) *result.Suite {
 	suite := job.attempt(ctx, Attempt{Tests: job.Tests, Emit: emit})
+	retryFailures(ctx, job, suite, retries, emit)
+	// Each round leaves fewer tests: one that fails in it is checked by its own retry.
+	for len(suite.Unchecked) > 0 && !suite.Counts().Red() {
+		tests := suite.Unchecked
+		emit.Note("%s: running again what passed beside a failure, so that TestMain can check it", job.Suite)
+		again := job.attempt(ctx, Attempt{Tests: tests, Retry: 1, Emit: emit})
+		retryFailures(ctx, job, again, retries, emit)
+		mergeCheck(suite, again)
+		if suite.Unchecked = again.Unchecked; len(again.Unchecked) >= len(tests) && !suite.Counts().Red() {
+			suite.Problems = append(suite.Problems, result.Problem{Stage: "package", Reason: "TestMain never ended well over these tests"})
+		}
+	}
+	return suite
+}
+
+func retryFailures(ctx context.Context, job *Job, suite *result.Suite, retries int, emit result.Sink) {
 	for retry := 1; retry <= retries; retry++ {
 		for _, name := range retriable(suite) {
 			if ctx.Err() != nil {
-				return suite
+				return
 			}
 			emit.Note("retry %d of %d: %s %s", retry, retries, job.Suite, name)
 			again := job.attempt(ctx, Attempt{Tests: []string{name}, Retry: retry, Emit: emit})
 			mergeRetry(suite, again, name)
 		}
 	}
-	return suite
+}
+
+// mergeCheck takes over whatever went wrong when tests that had passed ran again.
+func mergeCheck(suite, again *result.Suite) {
+	suite.Elapsed += again.Elapsed
+	suite.AddProblems(again.Problems)
+	worse := map[string]bool{}
+	for _, test := range again.Tests {
+		if test.Verdict != result.Pass && test.Verdict != result.Skip {
+			worse[test.Top()] = true
+		}
+	}
+	suite.Tests = slices.DeleteFunc(suite.Tests, func(test *result.Test) bool { return worse[test.Top()] })
+	for _, test := range again.Tests {
+		if worse[test.Top()] {
+			suite.Tests = append(suite.Tests, test)
+		}
+	}
 }
 
 // retriable returns the top-level tests that failed in a way a retry may clear.

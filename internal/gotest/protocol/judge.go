@@ -34,6 +34,8 @@ type Judgement struct {
 	Suspects []string
 	// FailedAnyway are the suspects that had failed a subtest before the crash.
 	FailedAnyway []string
+	// Unselected are the tests of which the filters matched no subtest. They have no row.
+	Unselected []string
 }
 
 // Red reports whether anything failed.
@@ -64,7 +66,20 @@ func (t *Tracker) Judge(exit Exit) *Judgement {
 	j.Rows, j.Coverage = t.rows, t.coverage
 	t.checkRace(j)
 	t.addContext(j)
+	if t.noneSelected && t.plan.FiltersSubtests && !j.Red() {
+		j.dropEmptyPasses()
+	}
 	return j
+}
+
+// dropEmptyPasses removes the tests that passed only by running none of their subtests.
+func (j *Judgement) dropEmptyPasses() {
+	j.Rows = slices.DeleteFunc(j.Rows, func(row *result.Test) bool {
+		if row.Verdict == result.Pass && row.Parent == "" {
+			j.Unselected = append(j.Unselected, row.Name)
+		}
+		return row.Verdict == result.Pass
+	})
 }
 
 // inferEnding allows for a test that replaced os.Stdout and never put it back.

@@ -30,6 +30,8 @@ type output struct {
 	strays     []stray
 	strayCount int
 
+	// noneSelected says that the testing package found no test that the filters match in full.
+	noneSelected      bool
 	sawRace           bool
 	coverage, shuffle string
 }
@@ -86,6 +88,7 @@ func (t *Tracker) textOutside(piece []byte) {
 	} else if bytes.HasPrefix(piece, []byte("-test.shuffle ")) && t.started == 0 {
 		t.shuffle = string(piece)
 	} else if t.running == 0 {
+		t.noneSelected = t.noneSelected || bytes.Contains(piece, []byte("testing: warning: no tests to run"))
 		_, _ = t.outside.Write(piece)
 	}
 }

@@ -19,6 +19,8 @@ type Plan struct {
 	OnlyTestMain bool
 	Race         bool
 	FailFast     bool
+	// FiltersSubtests says that a test may be started only to find none of its subtests selected.
+	FiltersSubtests bool
 	// Escapes says that the binary is from Go 1.27 or later.
 	Escapes bool
 	// Show asks for the output to be shown as it comes.
@@ -45,6 +47,8 @@ type Tracker struct {
 	latest map[string]*result.Test
 	// echoed holds the tests that a child process also claimed to start.
 	echoed map[string]bool
+	// checkpoints are by the name of a top-level test.
+	checkpoints map[string]*checkpoint
 	// current is the test that text belongs to. It can have failed already, since
 	// an example's difference and a panic follow the verdict.
 	current *entry
@@ -73,6 +77,7 @@ type entry struct {
 // NewTracker returns a tracker for a process that has yet to print.
 func NewTracker(plan Plan) *Tracker {
 	t := &Tracker{plan: plan, open: map[string][]*entry{}, latest: map[string]*result.Test{}, echoed: map[string]bool{}}
+	t.checkpoints = map[string]*checkpoint{}
 	t.scanner = scanner{escapes: plan.Escapes, frame: t.frame, text: t.text}
 	return t
 }
@@ -93,6 +98,7 @@ func (t *Tracker) frame(f frame, line []byte) bool {
 	if f.kind == frameRun || f.kind == frameEnd {
 		t.endBenchmarks(f.name)
 	}
+	t.discountChild(f)
 	e, real := t.subject(f)
 	if !real {
 		return false
@@ -138,10 +144,10 @@ func (t *Tracker) subject(f frame) (e *entry, real bool) {
 	case frameRun:
 		if strings.Contains(f.name, "/") {
 			e = t.parentOf(f.name)
-			return e, e != nil
+			return e, e != nil && (t.open[f.name] == nil || t.checkpoints[topOf(f.name)] == nil)
 		}
 		if t.running > 0 {
-			t.echoed[f.name] = true
+			t.noteChild(f.name)
 		}
 		return nil, t.running == 0
 	case frameCont:
@@ -184,6 +190,8 @@ func (t *Tracker) start(name string, parent *entry) *entry {
 	}
 	t.rows, t.open[name] = append(t.rows, e.row), append(t.open[name], e)
 	t.setPaused(e, false)
+	t.noteStart(e)
+	t.noneSelected = false
 	t.emit(result.TestStarted, result.Event{Test: name})
 	return e
 }

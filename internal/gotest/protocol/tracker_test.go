@@ -177,3 +177,30 @@ func checkNothingIsLost(t rapid.TB, stream []byte, code int) {
 		t.Fatalf("a row has no verdict: %s", summary(j))
 	}
 }
+
+func TestAChildsFramesAreNotTheTestsOwn(t *testing.T) {
+	const (
+		runX, failX, passX = "^=== RUN   TestA/x\n", "^--- FAIL: TestA/x (0.00s)\n", "^--- PASS: TestA/x (0.00s)\n"
+		failingChild       = runA + runX + failX + failA + "^FAIL\n"
+	)
+	for name, c := range map[string]struct{ inside, want string }{
+		"its subtest fails":         {failingChild, ""},
+		"two in a row":              {failingChild + failingChild, ""},
+		"a subtest follows":         {failingChild + runX + passX, "TestA/x=pass "},
+		"a subtest starts it":       {runX + failingChild + passX, "TestA/x=pass "},
+		"it dies in its subtest":    {runA + runX, ""},
+		"it dies in the same one":   {runX + runA + runX + passX, "TestA/x=pass "},
+		"it dies after a failure":   {runA + runX + failX, ""},
+		"it panics":                 {runA + runX + failX + failA + "panic: x\n", ""},
+		"it goes on to other tests": {runA + failA + runB + "^--- FAIL: TestB (0.00s)\n^FAIL\n", ""},
+	} {
+		got := summary(judge(planFor("TestA", "TestB"), 0, framed(runA+c.inside+passA+runB+passB+"^PASS\n")))
+		if want := "TestA=pass " + c.want + "TestB=pass"; got != want {
+			t.Errorf("%s: %s, want %s", name, got, want)
+		}
+	}
+	got := summary(judge(planFor("TestA"), 0, framed(runA+runA+passA+"^PASS\n"+runX+failX+failA+"^FAIL\n")))
+	if got != "TestA=fail TestA/x=fail" {
+		t.Errorf("a failure after a passing child came to %s", got)
+	}
+}

@@ -44,7 +44,8 @@ type Plan struct {
 	// commandsAtLoad is the session's CommandsRun when the packages were loaded.
 	commandsAtLoad int64
 	// run is the run in progress, from SetUp to TearDown.
-	run *gotest.Run
+	run      *gotest.Run
+	selected []gotest.Selection
 }
 
 // Load finds a tier's packages and their tests.
@@ -129,6 +130,8 @@ func (p *Plan) fill(packages []*gotest.Package) {
 	single := flags.On("bench") || flags.Profile() != ""
 	for _, pkg := range packages {
 		p.packages[pkg.Suite], p.DiscoveryFailed = pkg, p.DiscoveryFailed || !pkg.Loaded()
+		// A list would show a wildcard for every package without tests.
+		p.DynamicTests = p.DynamicTests || pkg.RunsInTestMain() && !s.Listing
 		p.Jobs = append(p.Jobs, &runner.Job{
 			Suite: pkg.Suite, Tests: pkg.Tests, Unreadable: pkg.Unreadable,
 			Whole: single, Split: split.Match(pkg.Dir, pkg.ImportPath),
@@ -148,7 +151,27 @@ func (p *Plan) fill(packages []*gotest.Package) {
 		return func(job *runner.Job) string { return why[job.Suite] }, err
 	}
 	p.SetUp = p.prepare
-	p.TearDown = func(context.Context, *result.Tier) error { return p.run.Close() }
+	p.TearDown = func(_ context.Context, outcome *result.Tier) error {
+		p.excuseEmptyShard(outcome)
+		return p.run.Close()
+	}
+}
+
+// excuseEmptyShard keeps a shard from being NO TESTS when its tests turn out to hold
+// nothing to run, since the other shards may have it all.
+func (p *Plan) excuseEmptyShard(outcome *result.Tier) {
+	if outcome.Shard == nil || outcome.Shard.Count == 1 || outcome.Status != result.StatusNoTests {
+		return
+	}
+	for _, s := range p.selected {
+		suite := &result.Suite{Name: s.Suite}
+		for _, name := range s.Selected {
+			suite.Tests = append(suite.Tests, &result.Test{Name: name, Verdict: result.Skip, Reason: "this shard has none of its subtests to run"})
+		}
+		if len(suite.Tests) > 0 {
+			outcome.Suites = append(outcome.Suites, suite)
+		}
+	}
 }
 
 // reload reads the source again if tests or commands have run, and so may have
@@ -192,6 +215,7 @@ func (p *Plan) prepare(ctx context.Context, jobs []*runner.Job) error {
 		tests := &selected[position[job.Suite]].Selected
 		*tests = append(*tests, job.Tests...)
 	}
+	p.selected = selected
 	if err := p.run.Prepare(ctx, selected); err != nil {
 		return err
 	}

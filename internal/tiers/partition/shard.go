@@ -137,6 +137,11 @@ func pack(jobs []*weighedJob, divided, count int) packing {
 		loads[best], started[placed{item.job, best}], packed.shareOf[item.piece] = bestLoad, true, best
 	}
 	packed.longest = slices.Max(loads)
+	for _, job := range jobs {
+		if len(job.Tests) >= manyTests {
+			packed.gatherNeighbours(job, count)
+		}
+	}
 	return packed
 }
 

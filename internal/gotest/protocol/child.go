@@ -1,0 +1,124 @@
+package protocol
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/plextest/plextest/internal/result"
+)
+
+// checkpoint is a top-level test as it stood when a child process, which shares
+// its output, claimed to start it too. The frames that follow can be either's, and
+// the child can die at any point. So they count as the test's own until a frame
+// arrives that shows otherwise.
+type checkpoint struct {
+	// open holds the test and its open subtests, outermost first, and was copies of them.
+	open []*entry
+	was  []entry
+	// since holds the tests that have started after it and may be the child's.
+	since []*entry
+}
+
+func topOf(name string) string {
+	top, _, _ := strings.Cut(name, "/")
+	return top
+}
+
+// noteChild is told of a top-level test that starts while others run.
+func (t *Tracker) noteChild(name string) {
+	if t.echoed[name] = true; t.find(name, false) == nil {
+		return
+	}
+	c := &checkpoint{}
+	if earlier := t.checkpoints[name]; earlier != nil && !earlier.open[0].closed {
+		// An earlier child has died, perhaps in the middle of a subtest.
+		c.since = earlier.since
+	}
+	for _, e := range t.openInOrder() {
+		if e.row.Top() == name {
+			c.open, c.was = append(c.open, e), append(c.was, *e)
+		}
+	}
+	t.checkpoints[name] = c
+}
+
+func (t *Tracker) noteStart(e *entry) {
+	for name, c := range t.checkpoints {
+		// No top-level test starts while another runs, so one that does is the child's too.
+		if top := e.top(); top.row.Name == name || top.order > c.open[0].order {
+			c.since = append(c.since, e)
+		}
+	}
+}
+
+// discountChild takes back what f shows to have been a child's frames.
+func (t *Tracker) discountChild(f frame) {
+	name := topOf(f.name)
+	c := t.checkpoints[name]
+	if c == nil || f.kind == frameName {
+		return
+	}
+	if len(t.open[name]) == 0 && (f.kind != frameRun || f.name != name || t.timesStarted(name) >= t.plan.Runs[name]) {
+		t.rewind(c)
+		delete(t.checkpoints, name)
+		return
+	}
+	if _, ends := verdicts[f.kind]; ends && f.name == name {
+		// A test ends after its subtests, and fails if they do.
+		t.forget(c, func(e *entry) bool {
+			return e.row.Parent == name && (!e.closed || e.row.Verdict == result.Fail && f.kind != frameFail)
+		})
+	}
+}
+
+func (t *Tracker) timesStarted(name string) (times int) {
+	for _, row := range t.rows {
+		if row.Name == name {
+			times++
+		}
+	}
+	return times
+}
+
+// rewind opens a test again, since the verdict that closed it was the child's.
+func (t *Tracker) rewind(c *checkpoint) {
+	t.falseAlarm()
+	own := map[*entry]bool{}
+	for _, e := range c.open {
+		own[e] = true
+	}
+	t.forget(c, func(e *entry) bool { return !own[e] })
+	for i, e := range c.open {
+		if e.closed {
+			e.closed, t.open[e.row.Name] = false, append(t.open[e.row.Name], e)
+			if t.setPaused(e, c.was[i].paused); e.parent != nil {
+				e.parent.children++
+			}
+			*e.row = result.Test{Name: e.row.Name, Parent: e.row.Parent, Attrs: e.row.Attrs}
+			t.emit(result.TestStarted, result.Event{Test: e.row.Name})
+		}
+		e.childFailed, e.since = c.was[i].childFailed, c.was[i].since
+	}
+	delete(t.latest, c.open[0].row.Name)
+	t.current, t.lastFailed, t.ending = nil, nil, nil
+}
+
+// forget drops the rows of the tests that were the child's.
+func (t *Tracker) forget(c *checkpoint, childs func(*entry) bool) {
+	dropped := map[*result.Test]bool{}
+	for _, e := range slices.Backward(c.since) {
+		if !childs(e) {
+			continue
+		}
+		if dropped[e.row] = true; !e.closed {
+			t.close(e, result.Skip)
+			t.announce(e.row)
+		}
+		if t.latest[e.row.Name] == e.row {
+			delete(t.latest, e.row.Name)
+		}
+	}
+	if len(dropped) > 0 {
+		t.rows = slices.DeleteFunc(t.rows, func(row *result.Test) bool { return dropped[row] })
+	}
+}
