@@ -14,8 +14,8 @@ import (
 
 // runScript runs one script from the repository's root,
 // copies its output to log and returns its row.
-func (r *run) runScript(ctx context.Context, file File, log io.Writer) *result.Test {
-	row, err := r.execute(ctx, file, log)
+func (r *run) runScript(ctx context.Context, file File, env []string, log io.Writer) *result.Test {
+	row, err := r.execute(ctx, file, env, log)
 	if err != nil {
 		// A script that could not start has not failed in the way that _xfail_ expects.
 		row = &result.Test{Verdict: result.Fail, Reason: err.Error(), Output: err.Error() + "\n", Line: 1, Final: true}
@@ -25,7 +25,7 @@ func (r *run) runScript(ctx context.Context, file File, log io.Writer) *result.T
 	return row
 }
 
-func (r *run) execute(ctx context.Context, file File, log io.Writer) (*result.Test, error) {
+func (r *run) execute(ctx context.Context, file File, env []string, log io.Writer) (*result.Test, error) {
 	args, err := commandLine(r.Config.Abs(string(file)))
 	if err != nil {
 		return nil, err
@@ -40,7 +40,7 @@ func (r *run) execute(ctx context.Context, file File, log io.Writer) (*result.Te
 	exit, err := runner.Exec(ctx, runner.Command{
 		Args:    args,
 		Dir:     r.Config.Root,
-		Env:     slices.Concat(r.env, []string{"PWD=" + r.Config.Root, "TMPDIR=" + temp, "PLEXTEST_TMPDIR=" + temp}),
+		Env:     slices.Concat(r.env, env, []string{"PWD=" + r.Config.Root, "TMPDIR=" + temp, "PLEXTEST_TMPDIR=" + temp}),
 		Output:  io.MultiWriter(&output, log),
 		Timeout: r.Config.Script.Timeout,
 	})

@@ -85,7 +85,7 @@ func plan(_ context.Context, s *tiers.Session) (*tiers.Plan, error) {
 func (r *run) job(t tiers.Test) *runner.Job {
 	return &runner.Job{Suite: t.Suite, Tests: []string{t.Name}, Run: func(ctx context.Context, a runner.Attempt) *result.Suite {
 		return r.RunAsTest(a.Emit, t, r.Command(tierName, t.File), func(log io.Writer) *result.Test {
-			return r.runScript(ctx, File(t.File), log)
+			return r.runScript(ctx, File(t.File), a.Env, log)
 		})
 	}}
 }

@@ -17,6 +17,12 @@ import (
 // skipStatus is the exit status that Automake's test harness takes for a skip.
 const skipStatus = 77
 
+// envFailed is the lowest of the statuses with which env reports a program that it could not start.
+const envFailed = 125
+
+// envComplaint is env's message as the first thing printed, so before any line of the script.
+var envComplaint = regexp.MustCompile(`^(\S*/)?env: `)
+
 // judge takes the verdict from how the script ended. The output only explains it.
 func judge(file File, exit runner.Exit, timeout time.Duration, output string) *result.Test {
 	row := &result.Test{Verdict: result.Fail, Elapsed: exit.Elapsed, Markdown: output}
@@ -33,6 +39,8 @@ func judge(file File, exit runner.Exit, timeout time.Duration, output string) *r
 		row.Verdict = result.Pass
 	case strings.Contains(output, `$'\r': command not found`):
 		row.Reason = exit.Status + ": the script or a file that it sources has CRLF line ends; " + crlfCure
+	case exit.Code >= envFailed && envComplaint.MatchString(output):
+		row.Reason, row.Final = "the script's interpreter did not start ("+lastWords(strings.SplitN(output, "\n", 2)[0])+"); install it or correct the #! line", true
 	case file.ExpectedToFail():
 		row.Verdict, row.Reason = result.Pass, "failed as expected: "+exit.Status
 	default:
