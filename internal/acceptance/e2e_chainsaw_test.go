@@ -46,7 +46,7 @@ func TestChainsawTestsAreRowsWithTheirFailingStep(t *testing.T) {
 		chainsawSuite("shop/gift cards", chainsawTest("cart", "echo inner >>../../ran")+"  scenarios: [{}, {}]\n")+
 		chainsawSuite("later", chainsawTest("later", "false")+"  skip: true\n")+
 		chainsawSuite("tidy", chainsawTest("tidy", "true")+"    finally: [{script: {content: exit 4}}]\n")+
-		"-- tests/e2e/reserved/.gitkeep --\n-- tests/e2e/chainsaw-config.yaml --\ntestDirs: [shop]\n")
+		"-- tests/e2e/reserved/.gitkeep --\n-- tests/e2e/chainsaw-config.yaml --\nowner: platform\n")
 	o, run := r.runJSON("e2e", "--junit", "junit.xml", "--markdown", "report.md")
 	o.exits(1).shows("chainsaw-config.yaml is not a Chainsaw Configuration")
 	wantVerdicts(t, run, "cart=pass", "cart=pass", "pays=fail", "later=skip", "tidy=fail")

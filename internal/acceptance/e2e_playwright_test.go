@@ -72,7 +72,7 @@ module.exports = { projects: [{ name: 'one' }, { name: 'two', testMatch: 'data.s
 
 func TestPlaywrightFailingOutsideAnySpecIsRed(t *testing.T) {
 	r := newRepo(t, "-- web/playwright.config.js --\nmodule.exports = {};\n")
-	r.run("e2e").exits(5)
+	r.run("e2e").exits(1).shows("No tests found")
 
 	r.write("web/a.spec.js", playwrightHeader+"test('a', () => {\n")
 	r.run("e2e").exits(1).shows("SyntaxError", "web/a.spec.js:")

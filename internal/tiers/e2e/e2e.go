@@ -89,6 +89,7 @@ type run struct {
 	*tiers.Session
 	provider string
 	settings *chainsaw.Settings
+	suites   []chainsaw.Suite
 	// chainsawTests are by suite and name.
 	chainsawTests map[[2]string]chainsaw.Test
 	webSuites     []*webSuite
@@ -109,7 +110,7 @@ func plan(ctx context.Context, s *tiers.Session) (*tiers.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &run{Session: s, provider: found.provider, chainsawTests: map[[2]string]chainsaw.Test{}}
+	r := &run{Session: s, provider: found.provider, suites: found.suites, chainsawTests: map[[2]string]chainsaw.Test{}}
 	if r.settings, err = chainsaw.LoadSettings(c); err != nil || found.absent != "" {
 		return &tiers.Plan{Absent: found.absent}, err
 	}
@@ -163,8 +164,8 @@ func (r *run) plan(tests []tiers.Test, chosen []bool) *tiers.Plan {
 	plan.Jobs = slices.Concat(exclusive, concurrent)
 	for _, web := range r.webSuites {
 		if names := specs[web.name]; len(names) > 0 {
-			plan.Jobs = append(plan.Jobs, web.job(names))
-			plan.DynamicTests = plan.DynamicTests || !web.listed
+			plan.Jobs = append(plan.Jobs, web.jobs(names)...)
+			plan.DynamicTests = plan.DynamicTests || !web.listed()
 		}
 	}
 	return plan
@@ -180,7 +181,8 @@ func (r *run) chainsawJob(t tiers.Test, test chainsaw.Test) *runner.Job {
 				return tiers.SuiteOfProblem("chainsaw", err)
 			}
 			process := chainsaw.Runner{
-				Root: r.Config.Root, Settings: r.settings, Env: r.env, NoCluster: r.provider == config.ProviderNone, Timeout: r.Config.E2E.Timeout,
+				Root: r.Config.Root, Settings: r.settings, Env: slices.Concat(r.env, a.Env),
+				NoCluster: r.provider == config.ProviderNone, Timeout: r.Config.E2E.Timeout,
 			}
 			return r.RunAsTest(a.Emit, t, r.Command(tierName, t.Suite+":"+t.Name), func(log io.Writer) *result.Test {
 				return process.Run(ctx, test, scratch, log)

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/docker/images"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/tiers/containers"
@@ -17,9 +18,21 @@ import (
 
 func (r *run) setUp(ctx context.Context, selected []*runner.Job) error {
 	r.running, r.docker, r.kind = ctx, nil, nil
-	if r.settings.Ignored != "" && slices.ContainsFunc(selected, r.isChainsaw) {
-		r.Emit.Note("%s is not a Chainsaw Configuration, so it is not passed on", r.settings.Ignored)
+	if slices.ContainsFunc(selected, r.isChainsaw) {
+		for _, note := range r.settings.Notes(r.Config, r.suites) {
+			r.Emit.Note("%s", note)
+		}
 	}
+	if err := r.setUpCluster(ctx); err != nil {
+		return err
+	}
+	for _, web := range r.webSuites {
+		web.prepare(ctx, selected)
+	}
+	return nil
+}
+
+func (r *run) setUpCluster(ctx context.Context) error {
 	scratch, err := r.Cache.Scratch()
 	if err != nil {
 		return err
@@ -40,6 +53,8 @@ func (r *run) isChainsaw(job *runner.Job) bool {
 	})
 }
 
+func (r *run) isWeb(job *runner.Job) bool { return !r.isChainsaw(job) }
+
 // environment is that of the set-up commands and the tests. It leads to no
 // cluster but the one in kubeconfig, even when plextest itself runs in a Pod.
 func (r *run) environment(kubeconfig, scratch string) []string {
@@ -51,6 +66,10 @@ func (r *run) environment(kubeconfig, scratch string) []string {
 }
 
 func (r *run) setUpKind(ctx context.Context, scratch string) error {
+	if provider := docker.Getenv(r.EnvWith(r.Config.E2E.Env), "KIND_EXPERIMENTAL_PROVIDER"); provider != "" && provider != "docker" {
+		r.Emit.Warn("KIND_EXPERIMENTAL_PROVIDER=%s is not honoured: the cluster is made with the docker CLI, on the engine that has the images; "+
+			"to use %[1]s, create the cluster with kind and set e2e.cluster.provider to existing", provider)
+	}
 	recipe, err := cluster.ReadRecipe(r.Config)
 	if err != nil {
 		return err

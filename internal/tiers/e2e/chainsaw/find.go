@@ -30,8 +30,8 @@ func (s Suite) File() string { return s.Tests[0].File }
 
 const defaultTestFile = "chainsaw-test"
 
-// Configured returns the suites that a run takes: those in or below the folders
-// of e2e.suites, or e2e.dir if it lists none.
+// Configured returns the suites that a run takes: those in or below the folders of
+// e2e.suites, or else those that chainsaw-config.yaml lists, or else e2e.dir.
 func Configured(c *config.Config) ([]Suite, error) {
 	tops, err := c.E2ESuiteDirs()
 	if len(tops) == 0 {
@@ -40,6 +40,12 @@ func Configured(c *config.Config) ([]Suite, error) {
 	settings, err := LoadSettings(c)
 	if err != nil {
 		return nil, err
+	}
+	if len(settings.listed) > 0 {
+		tops = nil
+	}
+	for _, dir := range settings.listed {
+		tops = append(tops, c.Abs(dir))
 	}
 	var suites []Suite
 	seen := map[string]bool{}
@@ -55,7 +61,20 @@ func Configured(c *config.Config) ([]Suite, error) {
 			}
 		}
 	}
+	countEarlier(suites)
 	return suites, nil
+}
+
+// countEarlier goes through the suites in Chainsaw's order.
+func countEarlier(suites []Suite) {
+	count := 0
+	for _, suite := range slices.SortedFunc(slices.Values(suites), func(a, b Suite) int { return cmp.Compare(a.Dir, b.Dir) }) {
+		earlier := count
+		for i := range suite.Tests {
+			suite.Tests[i].earlier = earlier
+			count += suite.Tests[i].documents
+		}
+	}
 }
 
 // InRepository returns the suites that git does not ignore, whether a run takes
@@ -97,14 +116,14 @@ func suiteIn(c *config.Config, folder *repo.Folder, testFile string, stepFiles b
 			suite.Tests = parseTests(file, data)
 		}
 	} else if stepFiles {
-		suite.Tests = testOfStepFiles(suite.Dir, folder.Files)
+		suite.Tests = testOfStepFiles(suite.Dir, names[0], folder.Files)
 	}
 	return suite
 }
 
 var stepFileName = regexp.MustCompile(`^(\d+)-.*\.ya?ml$`)
 
-func testOfStepFiles(dir string, files []fs.DirEntry) []Test {
+func testOfStepFiles(dir, testFile string, files []fs.DirEntry) []Test {
 	fileOfStep := map[string]string{}
 	for _, file := range files {
 		name := file.Name()
@@ -117,7 +136,7 @@ func testOfStepFiles(dir string, files []fs.DirEntry) []Test {
 	if len(fileOfStep) == 0 {
 		return nil
 	}
-	test := Test{Dir: dir, Name: strings.ToLower(strings.ReplaceAll(path.Base(dir), "_", "-")), Line: 1}
+	test := Test{Dir: dir, Name: strings.ToLower(strings.ReplaceAll(path.Base(dir), "_", "-")), Line: 1, fileName: testFile, documents: 1}
 	for _, number := range slices.Sorted(maps.Keys(fileOfStep)) {
 		test.steps = append(test.steps, step{name: "step-" + number, file: fileOfStep[number], line: 1})
 	}

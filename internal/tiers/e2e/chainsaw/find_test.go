@@ -94,3 +94,23 @@ generated
 		t.Error(diff)
 	}
 }
+
+func TestConfiguredHonoursAProjectsListOfFolders(t *testing.T) {
+	const manifest = "-- tests/e2e/chainsaw-config.yaml --\n"
+	for _, list := range []string{
+		"testDirs: [context, placeholder]\nexclude: [a]", "- tests/e2e/context", "kind: Suites\nspec: {directories: [./tests/e2e/context/]}",
+	} {
+		suites, err := Configured(configtest.Repository(t, tree+manifest+list))
+		if diff := cmp.Diff([]string{"tests/e2e/context/nested[one]"}, testNames(t, suites, err)); diff != "" {
+			t.Errorf("%s\n%s", list, diff)
+		}
+	}
+	suites, err := Configured(configtest.Repository(t, "e2e: {suites: [tests/e2e/vendor]}"+tree+manifest+"testDirs: [a]"))
+	if diff := cmp.Diff([]string{"tests/e2e/vendor[vendor]"}, testNames(t, suites, err)); diff != "" {
+		t.Error(diff)
+	}
+	_, err = Configured(configtest.Repository(t, tree+manifest+"testDirs:\n- a\n- gone"))
+	if fault.KindOf(err) != fault.KindUsage || !strings.Contains(err.Error(), "chainsaw-config.yaml:3: there is no folder gone") {
+		t.Errorf("got %v", err)
+	}
+}

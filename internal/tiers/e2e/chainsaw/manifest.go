@@ -30,7 +30,12 @@ type Test struct {
 	// Unreadable says why the file could not be read. The test then stands for it.
 	Unreadable string
 
-	steps []step
+	steps  []step
+	labels map[string]string
+	// fileName is what the folder's test file is called, or would be.
+	fileName string
+	// documents counts the test with its namesakes, and earlier the tests in the folders that sort before its own.
+	documents, earlier int
 }
 
 type step struct {
@@ -53,7 +58,9 @@ func parseTests(file string, data []byte) []Test {
 		if err != nil {
 			return []Test{unreadable(file, err)}
 		}
-		if !slices.ContainsFunc(tests, func(known Test) bool { return known.Name == test.Name }) {
+		if i := slices.IndexFunc(tests, func(known Test) bool { return known.Name == test.Name }); i >= 0 {
+			tests[i].documents++
+		} else {
 			tests = append(tests, test)
 		}
 	}
@@ -66,8 +73,11 @@ func parseTests(file string, data []byte) []Test {
 func parseTest(file string, node *yaml.Node) (Test, error) {
 	var manifest struct {
 		Kind     string
-		Metadata struct{ Name string }
-		Spec     struct {
+		Metadata struct {
+			Name   string
+			Labels map[string]string
+		}
+		Spec struct {
 			Concurrent *bool
 			Steps      []yaml.Node
 		}
@@ -81,7 +91,7 @@ func parseTest(file string, node *yaml.Node) (Test, error) {
 	spec := manifest.Spec
 	test := Test{
 		Name: manifest.Metadata.Name, Dir: path.Dir(file), File: file, Line: node.Line,
-		Exclusive: spec.Concurrent != nil && !*spec.Concurrent,
+		Exclusive: spec.Concurrent != nil && !*spec.Concurrent, labels: manifest.Metadata.Labels, fileName: path.Base(file), documents: 1,
 	}
 	for i, node := range spec.Steps {
 		var declared struct {

@@ -25,7 +25,7 @@ spec:
 func TestParseTests(t *testing.T) {
 	const file = "e2e/a/chainsaw-test.yaml"
 	want := []Test{{
-		Name: "waits", Dir: "e2e/a", File: file, Line: 2, Exclusive: true, NeedsKubectl: true,
+		Name: "waits", Dir: "e2e/a", File: file, Line: 2, Exclusive: true, NeedsKubectl: true, fileName: "chainsaw-test.yaml", documents: 1,
 		steps: []step{{"deploy", file, 7}, {"step 2", file, 10}},
 	}}
 	for _, text := range []string{manifest, "\ufeff" + strings.ReplaceAll(manifest, "\n", "\r\n"), manifest + "---\n"} {

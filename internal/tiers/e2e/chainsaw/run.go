@@ -37,6 +37,15 @@ func (r Runner) Run(ctx context.Context, test Test, scratch string, log io.Write
 		return fail(test.Unreadable)
 	}
 	args := r.commandLine(test, scratch)
+	if test.earlier > 0 {
+		placeholders, err := writePlaceholders(r.Root, test, scratch)
+		if err != nil {
+			return fail("cannot prepare chainsaw's run: " + err.Error())
+		}
+		if placeholders != "" {
+			args = append(args, placeholders)
+		}
+	}
 	_, _ = io.WriteString(log, "$ "+shell.Join(args...)+"\n")
 	var output result.Excerpt
 	exit, err := runner.Exec(ctx, runner.Command{
@@ -60,7 +69,7 @@ func (r Runner) commandLine(test Test, scratch string) []string {
 	}
 	// These come last to override the user's regexes, which Takes has applied.
 	return slices.Concat(args, r.Settings.flags, []string{
-		"--no-color", "--full-name", "--include-test-regex", onlyPattern(test), "--exclude-test-regex=",
+		"--test-file", ownFileOnly(test), "--no-color", "--full-name", "--include-test-regex", onlyPattern(test), "--exclude-test-regex=",
 		"--report-format", "JSON", "--report-path", scratch, "--report-name", reportName,
 	})
 }

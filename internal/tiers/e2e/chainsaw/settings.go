@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"path"
 	"path/filepath"
 	"strings"
 
@@ -27,6 +28,8 @@ type Settings struct {
 	// Ignored is a chainsaw-config.yaml that is not a Configuration.
 	Ignored string
 
+	// listed are the folders of chainsaw-config.yaml.
+	listed           []string
 	configFile       string
 	flags            []string
 	testFile         string
@@ -77,6 +80,11 @@ func LoadSettings(c *config.Config) (*Settings, error) {
 	if err := flags.Parse(s.flags); err != nil {
 		return nil, fault.Usage("%s: e2e.chainsaw.flags: %w", c.Origin("e2e.chainsaw.flags"), err)
 	}
+	if len(c.E2E.Suites) == 0 {
+		if s.listed, err = ListedFolders(c, c.E2E.Dir); err != nil {
+			return nil, err
+		}
+	}
 	s.selects, s.Parallel = *selector != "", max(0, s.Parallel)
 	if s.include, err = compilePattern(*include); err == nil {
 		s.exclude, err = compilePattern(*exclude)
@@ -85,6 +93,29 @@ func LoadSettings(c *config.Config) (*Settings, error) {
 		return nil, fault.Usage("Chainsaw's test regex in its Configuration or e2e.chainsaw.flags: %w", err)
 	}
 	return s, nil
+}
+
+// defaultConfiguration is the file that Chainsaw reads in its working folder.
+const defaultConfiguration = ".chainsaw.yaml"
+
+// Notes name the files whose effect on a run a user might not expect.
+func (s *Settings) Notes(c *config.Config, suites []Suite) (notes []string) {
+	if len(s.listed) > 0 {
+		notes = append(notes, "only the Chainsaw suites in the folders that "+path.Join(c.E2E.Dir, ManifestName)+" lists are run")
+	} else if s.Ignored != "" {
+		notes = append(notes, s.Ignored+" is not a Chainsaw Configuration, so it is not passed on")
+	}
+	seen := map[string]bool{}
+	for _, suite := range suites {
+		for dir := suite.Dir; !seen[dir]; dir = path.Dir(dir) {
+			seen[dir] = true
+			file := path.Join(dir, defaultConfiguration)
+			if _, err := os.Stat(c.Abs(file)); err == nil && c.Abs(file) != s.configFile {
+				notes = append(notes, file+" is not used, since a run has one Chainsaw Configuration; to use it, name it in e2e.chainsaw.config")
+			}
+		}
+	}
+	return notes
 }
 
 func (s *Settings) readConfiguration(c *config.Config) (configuration, error) {
@@ -96,8 +127,8 @@ func (s *Settings) readConfiguration(c *config.Config) (configuration, error) {
 		s.configFile = c.Abs(named)
 		return spec, nil
 	}
-	// Chainsaw finds the second of these by itself.
-	for _, file := range []string{filepath.Join(c.Abs(c.E2E.Dir), "chainsaw-config.yaml"), c.Abs(".chainsaw.yaml")} {
+	dir := c.Abs(c.E2E.Dir)
+	for _, file := range []string{filepath.Join(dir, ManifestName), c.Abs(defaultConfiguration), filepath.Join(dir, defaultConfiguration)} {
 		switch spec, err := readConfiguration(file); {
 		case err == nil:
 			s.configFile = file

@@ -11,7 +11,10 @@ import (
 
 // report is what Playwright's JSON reporter writes, for a run and for --list.
 type report struct {
-	Config struct{ RootDir string }
+	Config struct {
+		RootDir  string
+		Projects []struct{ Retries int }
+	}
 	Suites []reportedSuite
 	Errors []reportedError
 }
@@ -79,6 +82,10 @@ type Spec struct {
 	Line int
 
 	title, project string
+	// firstRepeat is Name without the number of a repeat.
+	firstRepeat string
+	// serialGroup is shared by specs that must run together, and shardGroup by those that one shard takes.
+	serialGroup, shardGroup string
 	// loadedBy is the spec file, which differs from File if a helper declares the test.
 	loadedBy string
 	test     reportedTest
@@ -107,12 +114,9 @@ func (r *report) specsIn(suite reportedSuite, loadedBy string, titles []string) 
 	var specs []Spec
 	for _, spec := range suite.Specs {
 		for _, test := range spec.Tests {
-			name := strings.Join(append(slices.Clip(titles), spec.Title), " › ")
-			if test.ProjectName != "" {
-				name += " [" + test.ProjectName + "]"
-			}
+			name := nameOf(append(slices.Clip(titles), spec.Title), test.ProjectName)
 			specs = append(specs, Spec{
-				Name: name, File: r.abs(spec.File), Line: spec.Line,
+				Name: name, firstRepeat: name, File: r.abs(spec.File), Line: spec.Line,
 				title: spec.Title, project: test.ProjectName, loadedBy: loadedBy, test: test,
 			})
 		}
@@ -121,6 +125,14 @@ func (r *report) specsIn(suite reportedSuite, loadedBy string, titles []string) 
 		specs = append(specs, r.specsIn(group, loadedBy, append(slices.Clip(titles), group.Title))...)
 	}
 	return specs
+}
+
+func nameOf(titles []string, project string) string {
+	name := strings.Join(titles, " › ")
+	if project != "" {
+		name += " [" + project + "]"
+	}
+	return name
 }
 
 func (r *report) abs(file string) string { return filepath.Join(r.Config.RootDir, file) }

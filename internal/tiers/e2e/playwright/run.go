@@ -2,7 +2,6 @@ package playwright
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -29,34 +28,15 @@ type Runner struct {
 	Timeout   time.Duration
 }
 
-const listTimeout = 2 * time.Minute
-
-// List loads the specs and runs none. scratch is an empty folder for the report.
-func (r Runner) List(ctx context.Context, scratch string) ([]Spec, error) {
-	r.Timeout = listTimeout
-	e, err := r.exec(ctx, append(slices.Clip(r.Flags), "--list"), scratch, io.Discard)
-	if err != nil {
-		return nil, err
-	}
-	report, err := parseReport(e.report)
-	switch {
-	case err == nil && report.foundNothing():
-		return nil, nil
-	case err == nil && len(report.Errors) > 0:
-		return nil, errors.New(firstLine(report.Errors[0].Message))
-	case err != nil || !e.exit.OK():
-		return nil, fmt.Errorf("playwright test --list ended with %s: %s", e.exit.Status, firstLine(e.log))
-	}
-	return report.specs(), nil
-}
-
 // Request is one run of Playwright.
 type Request struct {
-	// Only are the specs to run. None is all of them.
-	Only     []Spec
+	// Names are the specs of Listing to run. With no listing, all run.
+	Listing  Listing
+	Names    []string
 	FailFast bool
-	// Output, if set, takes the traces and screenshots in place of the config's folder.
-	Output string
+	// Retries are left to Playwright, which repeats a serial group whole, and goes on
+	// to the projects that waited for a retried one.
+	Retries int
 	// Scratch is an empty folder for the report.
 	Scratch string
 	Log     io.Writer
@@ -64,23 +44,46 @@ type Request struct {
 
 // Run runs specs and returns their rows.
 func (r Runner) Run(ctx context.Context, request Request) *result.Suite {
-	args := arguments(r.Flags, request.Only)
+	listing := request.Listing
+	wanted := listing.Select(request.Names)
+	var only []Spec
+	if len(wanted) < len(listing.Specs) {
+		only = wanted
+	}
+	args := arguments(r.Flags, only)
 	if request.FailFast {
 		args = append(args, "--max-failures=1")
 	}
-	if request.Output != "" {
-		args = append(args, "--output="+request.Output)
+	if request.Retries > 0 {
+		args = append(args, fmt.Sprint("--retries=", max(request.Retries, listing.Retries)))
 	}
-	e, err := r.exec(ctx, args, request.Scratch, request.Log)
+	e, err := r.exec(ctx, args, "list,json", request.Scratch, request.Log)
 	if err != nil {
 		return &result.Suite{Problems: []result.Problem{{Stage: "playwright", Reason: "cannot run playwright: " + err.Error()}}}
 	}
-	return judge(r.Root, request.Only, e)
+	suite := judge(r.Root, only, e)
+	if len(only) > 0 {
+		// These filters replace the user's own, and can let through what those leave out.
+		listed := setOf(listing.Names())
+		suite.Tests = slices.DeleteFunc(suite.Tests, func(row *result.Test) bool { return !listed[row.Name] })
+	}
+	reported := map[string]bool{}
+	for _, row := range suite.Tests {
+		reported[row.Name], row.Final = true, row.Verdict == result.Fail && request.Retries > 0
+	}
+	for _, spec := range wanted {
+		if listing.Focused && !reported[spec.Name] && len(suite.Problems) == 0 && !e.exit.Interrupted {
+			suite.Tests = append(suite.Tests, &result.Test{
+				Name: spec.Name, Verdict: result.Skip, Reason: "left out by test.only", File: inRepository(r.Root, spec.File), Line: spec.Line,
+			})
+		}
+	}
+	return suite
 }
 
-func (r Runner) exec(ctx context.Context, args []string, scratch string, log io.Writer) (processResult, error) {
+func (r Runner) exec(ctx context.Context, args []string, reporters, scratch string, log io.Writer) (processResult, error) {
 	file := filepath.Join(scratch, "report.json")
-	args = slices.Concat([]string{r.Program, "test"}, args, []string{"--reporter=list,json"})
+	args = slices.Concat([]string{r.Program, "test"}, args, []string{"--reporter=" + reporters})
 	_, _ = io.WriteString(log, "$ "+shell.Join(args...)+"\n")
 	var output result.Excerpt
 	exit, err := runner.Exec(ctx, runner.Command{

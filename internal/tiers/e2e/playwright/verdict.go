@@ -46,17 +46,17 @@ func judge(root string, wanted []Spec, e processResult) *result.Suite {
 	if err != nil {
 		return problem("%s, and its report cannot be read: %v", ending, err)
 	}
-	names, projects := map[string]bool{}, map[string]bool{}
+	names := map[string]bool{}
 	for _, spec := range wanted {
-		names[spec.Name], projects[spec.project] = true, true
+		names[spec.Name] = true
 	}
 	explained := false
 	for _, spec := range report.specs() {
 		row := rowOf(root, spec)
 		explained = explained || row.Verdict == result.Fail
-		// Filters also let through neighbours, which another shard reports, and the
-		// projects that these depend on, which matter here if they fail.
-		if len(wanted) == 0 || names[spec.Name] || row.Verdict == result.Fail && !projects[spec.project] {
+		// Filters also let through neighbours and the projects that these depend on.
+		// Another shard reports those, but may not see the same failure.
+		if len(wanted) == 0 || names[spec.Name] || row.Verdict == result.Fail {
 			suite.Tests = append(suite.Tests, row)
 		}
 	}
@@ -72,6 +72,9 @@ func judge(root string, wanted []Spec, e processResult) *result.Suite {
 		suite.Problems = append(suite.Problems, found)
 	}
 	if !e.exit.OK() && !e.exit.Interrupted && !explained && len(suite.Problems) == 0 {
+		if suite.Counts().Flaky > 0 {
+			return problem("%s after a flaky spec, as it does under failOnFlakyTests", ending)
+		}
 		problem("%s, though its report shows no failure", ending)
 	}
 	return suite
