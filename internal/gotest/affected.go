@@ -106,7 +106,7 @@ func (e *Engine) readBy(ctx context.Context, p *Package, base *baseTree) string 
 		switch first := e.relative(base.changed[0]); {
 		case effects.All.Programs:
 			return first + " changed, and its tests may start a program, which can read any file"
-		case effects.All.AnyFile:
+		case effects.All.Files == reach.AllFiles:
 			return first + " changed, and its tests may read a file whose name they compute"
 		}
 	}
@@ -121,8 +121,9 @@ func (e *Engine) readBy(ctx context.Context, p *Package, base *baseTree) string 
 		}
 	}
 	for _, file := range base.changed {
-		if effects.All.NearbyFiles && repo.Contains(filepath.Dir(file), p.Dir) && filepath.Ext(file) != ".go" {
-			return e.relative(file) + " changed, which a library may read while it initialises"
+		nearby := effects.All.Files == reach.NearbyFiles && repo.Contains(filepath.Dir(file), p.Dir)
+		if filepath.Ext(file) != ".go" && (nearby || effects.All.Files == reach.DataFiles) {
+			return e.relative(file) + " changed, which a library that it uses may read"
 		}
 	}
 	return ""

@@ -25,6 +25,7 @@ const (
 	opened      Kind = "open"
 	examined    Kind = "stat"
 	tree        Kind = "tree"   // a path and all below it
+	data        Kind = "data"   // the same, but for Go source
 	nearby      Kind = "nearby" // the files but Go source in a folder, and in those above it
 )
 
@@ -90,7 +91,7 @@ func (c *Checker) Parts(ctx context.Context, input Input, env []string) map[stri
 				parts["the variable "+name] = digest.Of(c.Portable(value))
 			}
 		}
-	case tree, nearby:
+	case tree, data, nearby:
 		for _, path := range c.filesOf(ctx, input) {
 			parts[repo.Rel(c.Files.Root, path)] = c.pathDigest(path, examined)
 		}
@@ -107,8 +108,11 @@ func (c *Checker) absolute(name string) string { return repo.Abs(c.Files.Root, n
 
 func (c *Checker) filesOf(ctx context.Context, input Input) (files []string) {
 	path := c.absolute(input.Name)
-	if input.Kind == tree {
+	switch input.Kind {
+	case tree:
 		return append(slices.Clip(c.Files.Below(ctx, path)), path)
+	case data:
+		return slices.DeleteFunc(slices.Clone(c.Files.Below(ctx, path)), func(file string) bool { return filepath.Ext(file) == ".go" })
 	}
 	for dir := path; repo.Contains(c.Files.Root, dir) && dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
 		for _, name := range c.Files.Names(dir) {

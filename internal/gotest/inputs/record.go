@@ -50,7 +50,7 @@ func (c *Checker) Record(ctx context.Context, run Run) ([]Input, error) {
 // Observe takes in the files that a run may come to depend on, before its tests
 // can write any of them again.
 func (c *Checker) Observe(ctx context.Context, effects reach.Effects) {
-	if effects.Unlogged.AnyFile || effects.Unlogged.Programs {
+	if effects.Unlogged.Files >= reach.DataFiles || effects.Unlogged.Programs {
 		c.digest(ctx, Input{Kind: tree, Name: "."}, nil)
 	}
 }
@@ -63,7 +63,7 @@ func (c *Checker) moved(ctx context.Context, input Input) string {
 	}
 	path := c.absolute(input.Name)
 	paths := []string{path}
-	if input.Kind == tree || input.Kind == nearby {
+	if input.Kind == tree || input.Kind == data || input.Kind == nearby {
 		paths = c.filesOf(ctx, input)
 	} else if !repo.Contains(c.Files.Root, path) {
 		return ""
@@ -79,7 +79,7 @@ func (c *Checker) moved(ctx context.Context, input Input) string {
 			folders[path] = input.Kind != examined
 		case !c.Files.Untouched(path) && !c.Files.Rewritten(path):
 			return path
-		case input.Kind == tree && len(paths) > 1:
+		case input.Kind != nearby && len(paths) > 1:
 			folders[filepath.Dir(path)] = true
 		}
 	}
@@ -133,11 +133,13 @@ func (o *observations) addUnlogged(run Run) {
 		}
 	}
 	switch {
-	case may.AnyFile || may.Programs:
+	case may.Files == reach.AllFiles || may.Programs:
 		for _, root := range run.Roots {
 			o.addTree(root)
 		}
-	case may.NearbyFiles:
+	case may.Files == reach.DataFiles:
+		o.add(data, ".")
+	case may.Files == reach.NearbyFiles:
 		o.add(nearby, repo.Rel(o.Files.Root, run.Dir))
 	}
 }

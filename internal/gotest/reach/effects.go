@@ -18,20 +18,34 @@ type SideEffects struct {
 	// Variables and Paths are those that the source names. A path is absolute or
 	// starts at the package's folder, and stands for all below it too.
 	Variables, Paths []string
-	// AnyVariable and AnyFile say that a name is computed.
-	AnyVariable, AnyFile bool
-	// NearbyFiles says that a library reads a file of its own choosing while it
-	// initialises, such as a .env in the working folder or above it.
-	NearbyFiles bool
+	// AnyVariable says that the name of one is computed.
+	AnyVariable bool
+	// Files says which files a computed name can stand for.
+	Files FileScope
 	// Programs says that it starts a process, which can read anything.
 	Programs bool
 }
 
+// FileScope is some of the repository's files. Each takes in the one before.
+type FileScope int
+
+// Code of the repository's that computes a name can mean any file. Other modules'
+// code is allowed less, or nearly every test would depend on every edit: logging
+// and protobuf alone open files whose names they compute.
+const (
+	NoFiles FileScope = iota
+	// NearbyFiles are for a library that initialises by itself, and may look for
+	// something like a .env in the working folder or above it.
+	NearbyFiles
+	// DataFiles, all but Go source, are for a library that opens a file but searches no folder.
+	DataFiles
+	AllFiles
+)
+
 // Add adds other code's effects.
 func (e *SideEffects) Add(other SideEffects) {
 	e.Variables, e.Paths = union(e.Variables, other.Variables), union(e.Paths, other.Paths)
-	e.AnyVariable, e.AnyFile = e.AnyVariable || other.AnyVariable, e.AnyFile || other.AnyFile
-	e.NearbyFiles, e.Programs = e.NearbyFiles || other.NearbyFiles, e.Programs || other.Programs
+	e.AnyVariable, e.Files, e.Programs = e.AnyVariable || other.AnyVariable, max(e.Files, other.Files), e.Programs || other.Programs
 }
 
 func union(a, b []string) []string {
@@ -65,7 +79,7 @@ func (m *Model) Effects(p *graph.Package, startUps StartUps) Effects {
 	own, tests := m.unitOf(p), m.testsOf(p)
 	members, whole := m.graph.InTestOf(p)
 	if !whole || own.library {
-		widest := SideEffects{AnyVariable: true, AnyFile: true, Programs: true}
+		widest := SideEffects{AnyVariable: true, Files: AllFiles, Programs: true}
 		return Effects{All: widest, Unlogged: widest}
 	}
 	var e Effects
@@ -100,7 +114,7 @@ func (m *Model) libraryStartUp(u *unit) SideEffects {
 	if e.AnyVariable {
 		e.Variables = union(e.Variables, w.words())
 	}
-	return SideEffects{Variables: e.Variables, Paths: e.Paths, NearbyFiles: e.AnyFile}
+	return SideEffects{Variables: e.Variables, Paths: e.Paths, Files: min(e.Files, NearbyFiles)}
 }
 
 // closureKey covers a library and all that it imports.
@@ -162,6 +176,8 @@ type walk struct {
 	// waiting holds the methods of reached types by name, until something selects it.
 	waiting  map[string][]*node
 	reflects bool
+	// namesGoFile says that reached code of the repository's has the name of one to give a library.
+	namesGoFile bool
 	// accessing are the reached declarations that read something.
 	accessing []*node
 }
@@ -182,6 +198,7 @@ func (w *walk) visit(nodes ...*node) {
 		if w.seen[n] = true; len(n.Accesses) > 0 {
 			w.accessing = append(w.accessing, n)
 		}
+		w.namesGoFile = w.namesGoFile || n.NamesGoFile && !n.file.unit.library
 		uses := w.usesOf(n)
 		for _, name := range uses.selected {
 			w.selectName(name)
@@ -238,12 +255,16 @@ func (w *walk) effects(wanted func(Access) bool) (e SideEffects) {
 				e.AnyVariable = true
 			case access.Resource == file && known:
 				e.Paths = append(e.Paths, beforeWildcard(name))
+			case access.Resource == file && n.file.unit.library && !access.Searches && !w.namesGoFile:
+				e.Files = max(e.Files, DataFiles)
 			default:
-				e.AnyFile = true
+				e.Files = AllFiles
 			}
 		}
 	}
-	e.AnyFile = e.AnyFile || moves && slices.ContainsFunc(e.Paths, func(path string) bool { return !filepath.IsAbs(path) })
+	if moves && slices.ContainsFunc(e.Paths, func(path string) bool { return !filepath.IsAbs(path) }) {
+		e.Files = AllFiles
+	}
 	e.Variables, e.Paths = union(nil, e.Variables), union(nil, e.Paths)
 	return e
 }

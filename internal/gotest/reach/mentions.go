@@ -17,8 +17,11 @@ func (s *summarizer) readBody(d *Decl, decl ast.Node) {
 	mentions, words, arguments := map[string]bool{}, map[string]bool{}, map[ast.Expr][]ast.Expr{}
 	var locals map[string]bool
 	access := func(node ast.Expr, imported, name string) {
+		if imported == "os" && name == "OpenFile" && len(arguments[node]) > 1 && onlyWrites(arguments[node][1]) {
+			return
+		}
 		for _, p := range primitivesNamed(imported, name) {
-			found := Access{Resource: p.resource, Unlogged: p.unlogged, Name: Expr{Op: literal, Text: p.fixed}}
+			found := Access{Resource: p.resource, Unlogged: p.unlogged, Searches: p.searches, Name: Expr{Op: literal, Text: p.fixed}}
 			if p.fixed == "" {
 				if locals == nil {
 					locals = localNames(decl)
@@ -37,6 +40,7 @@ func (s *summarizer) readBody(d *Decl, decl ast.Node) {
 			arguments[n.Fun] = n.Args
 		case *ast.BasicLit:
 			s.readLiteral(n, words)
+			d.NamesGoFile = d.NamesGoFile || n.Kind == token.STRING && strings.HasSuffix(n.Value[:len(n.Value)-1], ".go")
 		case *ast.Ident:
 			mentions[n.Name] = true
 			for name, imported := range s.primitives {
@@ -63,6 +67,22 @@ func (s *summarizer) readBody(d *Decl, decl ast.Node) {
 	}
 	ast.Inspect(decl, visit)
 	d.Mentions, d.Words = joinSorted(mentions), joinSorted(words)
+}
+
+// onlyWrites reports whether the flags of os.OpenFile are those of a new file or of a log.
+func onlyWrites(flags ast.Expr) bool {
+	set := map[string]bool{}
+	var gather func(ast.Expr)
+	gather = func(flags ast.Expr) {
+		if both, ok := flags.(*ast.BinaryExpr); ok && both.Op == token.OR {
+			gather(both.X)
+			gather(both.Y)
+		} else if flag, ok := flags.(*ast.SelectorExpr); ok {
+			set[flag.Sel.Name] = true
+		}
+	}
+	gather(flags)
+	return set["O_CREATE"] && (set["O_WRONLY"] || set["O_TRUNC"] || set["O_APPEND"])
 }
 
 func joinSorted(set map[string]bool) string { return strings.Join(slices.Sorted(maps.Keys(set)), " ") }

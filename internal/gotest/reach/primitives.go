@@ -18,6 +18,8 @@ type Access struct {
 	Resource Resource
 	// Unlogged says that Go's test log never shows it.
 	Unlogged bool
+	// Searches says that it finds files by itself, where others read the one that they are given.
+	Searches bool
 	Name     Expr
 }
 
@@ -26,7 +28,7 @@ type primitive struct {
 	resource Resource
 	// argument is the place of the resource's name among the arguments, or noArgument.
 	argument           int
-	variadic, unlogged bool
+	variadic, unlogged, searches bool
 	// fixed is the name where the function always reads the same one.
 	fixed string
 }
@@ -51,7 +53,8 @@ var primitives = map[string]map[string][]primitive{
 		row("UserCacheDir", primitive{resource: variable, fixed: "XDG_CACHE_HOME"}),
 		row("UserConfigDir", primitive{resource: variable, fixed: "XDG_CONFIG_HOME"}),
 		row("TempDir", primitive{resource: variable, fixed: "TMPDIR"}),
-		row("Open OpenFile OpenRoot OpenInRoot ReadFile ReadDir Stat Lstat DirFS", primitive{resource: file}),
+		row("Open OpenFile ReadFile Stat Lstat", primitive{resource: file}),
+		row("OpenRoot OpenInRoot ReadDir DirFS", primitive{resource: file, searches: true}),
 		// What is read through a link is logged under the link's name.
 		row("Readlink Link", primitive{resource: file, unlogged: true}),
 		row("Symlink", primitive{resource: file, argument: noArgument, unlogged: true}),
@@ -62,11 +65,11 @@ var primitives = map[string]map[string][]primitive{
 		row("Command CommandContext Cmd", primitive{resource: program, argument: noArgument}),
 		row("LookPath", primitive{resource: variable, fixed: "PATH"}),
 	),
-	"io/ioutil":     table(row("ReadFile ReadDir", primitive{resource: file})),
+	"io/ioutil":     table(row("ReadFile", primitive{resource: file}), row("ReadDir", primitive{resource: file, searches: true})),
 	"path":          nil, // for its Join
-	"path/filepath": table(row("Walk WalkDir Glob EvalSymlinks", primitive{resource: file})),
+	"path/filepath": table(row("Walk WalkDir Glob", primitive{resource: file, searches: true}), row("EvalSymlinks", primitive{resource: file})),
 	"text/template": templates, "html/template": templates,
-	"go/parser":   table(row("ParseFile ParseDir", primitive{resource: file, argument: 1})),
+	"go/parser":   table(row("ParseFile ParseDir", primitive{resource: file, argument: 1, searches: true})),
 	"go/build":    table(row("Import ImportDir Default Context", primitive{resource: file, argument: noArgument}, primitive{resource: program, argument: noArgument})),
 	"go/importer": table(row(everyName, primitive{resource: file, argument: noArgument}, primitive{resource: program, argument: noArgument})),
 	"archive/zip": table(row("OpenReader", primitive{resource: file})),

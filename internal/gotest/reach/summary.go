@@ -59,6 +59,8 @@ type Decl struct {
 	Constants []Expr
 	// Words are those in its strings that could name a variable, with spaces between.
 	Words string
+	// NamesGoFile says that one of its strings ends as the name of a Go file does.
+	NamesGoFile bool
 }
 
 // Summarize parses a Go file.
