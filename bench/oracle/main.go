@@ -1,0 +1,57 @@
+// Command oracle holds the result cache and --changed to go test. It makes random
+// edits to a copy of a repository, and after each one fails if a package is red
+// under go test -count=1 and not under plextest.
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+func main() {
+	if err := run(); err != nil {
+		fmt.Fprintln(os.Stderr, "oracle:", err)
+		os.Exit(1)
+	}
+}
+
+func run() (err error) {
+	o := oracle{log: os.Stdout}
+	flag.StringVar(&o.plextest, "plextest", "bin/plextest", "the binary to check")
+	flag.Uint64Var(&o.seed, "seed", 1, "the seed of the edits")
+	reds := flag.Int("reds", 100, "stop after this many edits have turned something red")
+	repo := flag.String("repo", "", "the repository to copy: one module, with quick tests")
+	flags := flag.String("flags", "", "go test flags for both tools, such as -short")
+	flag.Parse()
+	if *repo == "" {
+		return errors.New("name a repository with -repo")
+	}
+	if o.plextest, err = filepath.Abs(o.plextest); err != nil {
+		return err
+	}
+	scratch, err := os.MkdirTemp("", "plextest-oracle")
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
+	o.flags, o.scratch = strings.Fields(*flags), scratch
+	if err := os.CopyFS(o.dir(), os.DirFS(*repo)); err != nil {
+		return err
+	}
+	if err := o.begin(); err != nil {
+		return err
+	}
+	for o.tally.red < *reds {
+		if err := o.try(o.randomKind()); err != nil {
+			return err
+		}
+	}
+	if fmt.Println(o.tally); len(o.tally.misses) > 0 {
+		return errors.New("plextest was green where go test was red")
+	}
+	return nil
+}

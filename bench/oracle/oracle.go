@@ -1,0 +1,197 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/plextest/plextest/internal/result"
+)
+
+// oracle edits the repository in its scratch folder.
+type oracle struct {
+	plextest, scratch string
+	flags             []string
+	seed              uint64
+	log               io.Writer
+
+	random *rand.Rand
+	// redBefore holds the packages that fail with no edit.
+	redBefore map[string]bool
+	// env holds the variable that an edit has set, if one has.
+	env   []string
+	tally tally
+}
+
+type tally struct {
+	edits, red int
+	// atRunTime counts the red edits that failed a package which built, and
+	// elsewhere those that failed one outside the edited file's folder.
+	atRunTime, elsewhere int
+	redByKind            map[string]int
+	misses               []string
+}
+
+func (t tally) String() string {
+	return fmt.Sprintf("%d edits; %d turned something red (%d when tests ran, %d in another package); %d missed\nred by kind: %v\n%s",
+		t.edits, t.red, t.atRunTime, t.elsewhere, len(t.misses), t.redByKind, strings.Join(t.misses, "\n"))
+}
+
+func (o *oracle) dir() string { return filepath.Join(o.scratch, "repo") }
+
+func (o *oracle) command(args ...string) *exec.Cmd {
+	cmd := exec.Command(args[0], args[1:]...)
+	cmd.Dir = o.dir()
+	cmd.Env = slices.Concat(cmd.Environ(), o.env, []string{"PLEXTEST_CACHE_DIR=" + filepath.Join(o.scratch, "cache"), "GOWORK=off"})
+	return cmd
+}
+
+func (o *oracle) git(args ...string) (string, error) {
+	output, err := o.command(slices.Concat([]string{"git", "-c", "user.name=oracle", "-c", "user.email=oracle@example.test"}, args)...).CombinedOutput()
+	if err != nil {
+		err = fmt.Errorf("git %v: %w\n%s", args, err, output)
+	}
+	return string(output), err
+}
+
+func (o *oracle) commit() error {
+	if _, err := o.git("add", "-A"); err != nil {
+		return err
+	}
+	_, err := o.git("commit", "--quiet", "--allow-empty", "--message=base")
+	return err
+}
+
+// begin makes the copy a checkout of its own, and fills the cache.
+func (o *oracle) begin() error {
+	o.random, o.tally.redByKind = rand.New(rand.NewPCG(o.seed, 0)), map[string]int{}
+	if err := os.RemoveAll(filepath.Join(o.dir(), ".git")); err != nil {
+		return err
+	}
+	if _, err := o.git("init", "--quiet"); err != nil {
+		return err
+	}
+	if err := o.commit(); err != nil {
+		return err
+	}
+	o.redBefore, _ = o.goTest("./...")
+	_, err := o.ours()
+	return err
+}
+
+// try makes one edit, compares the tools, and takes the edit back if it was red.
+func (o *oracle) try(k kind) error {
+	file, what, err := o.edit(k)
+	if err != nil || what == "" {
+		return err
+	}
+	o.tally.edits++
+	red, ran := o.goTest("./...")
+	maps.DeleteFunc(red, func(pkg string, _ bool) bool { return o.redBefore[pkg] })
+	if len(red) > 0 {
+		o.count(k, file, red, ran)
+		fmt.Fprintf(o.log, "%d: %s: %s turns %d red\n", o.tally.red, file, what, len(red))
+		if err := o.compare(file+": "+what, red); err != nil {
+			return err
+		}
+	}
+	// Some harmless edits stay, so that later ones meet a cache that has lived through them.
+	if len(red) == 0 && len(o.env) == 0 && k.mayStay && o.random.IntN(4) == 0 {
+		err = o.commit()
+	} else {
+		o.env = nil
+		_, err = o.git("reset", "--quiet", "--hard")
+		_, cleanErr := o.git("clean", "--quiet", "--force", "-d")
+		err = errors.Join(err, cleanErr)
+	}
+	if err == nil {
+		_, err = o.ours()
+	}
+	return err
+}
+
+func (o *oracle) count(k kind, file string, red map[string]bool, ran bool) {
+	o.tally.red++
+	o.tally.redByKind[k.name]++
+	if ran {
+		o.tally.atRunTime++
+	}
+	own, _ := o.command("go", "list", "-e", "./"+filepath.Dir(file)).Output()
+	if len(red) > 1 || !red[strings.TrimSpace(string(own))] {
+		o.tally.elsewhere++
+	}
+}
+
+func (o *oracle) compare(edit string, red map[string]bool) error {
+	// The cached run goes first: a failure under -count=1 would expire its entries.
+	modes := [][]string{nil, {"--changed=HEAD", "--", "-count=1"}}
+	if len(o.env) > 0 {
+		modes = modes[:1] // Git knows nothing of variables.
+	}
+	for _, mode := range modes {
+		ours, err := o.ours(mode...)
+		if err != nil {
+			return err
+		}
+		for _, pkg := range slices.Sorted(maps.Keys(red)) {
+			if ours[pkg] || ours[everything] {
+				continue
+			}
+			// A flaky test is no fault of the cache's.
+			if again, _ := o.goTest(pkg); again[pkg] {
+				o.tally.misses = append(o.tally.misses, fmt.Sprintf("MISSED %s %v after %s", pkg, mode, edit))
+				fmt.Fprintln(o.log, o.tally.misses[len(o.tally.misses)-1])
+			}
+		}
+	}
+	return nil
+}
+
+// everything stands for all packages, when none could be loaded.
+const everything = "./..."
+
+// goTest returns the packages that are red under go test, and whether one of them built.
+func (o *oracle) goTest(pattern string) (red map[string]bool, ran bool) {
+	output, err := o.command(slices.Concat([]string{"go", "test", "-json", "-count=1", "-timeout=20s"}, o.flags, []string{pattern})...).Output()
+	red = map[string]bool{}
+	for line := range bytes.Lines(output) {
+		var event struct{ Action, Package, Test, FailedBuild string }
+		if json.Unmarshal(line, &event) == nil && event.Action == "fail" && event.Test == "" {
+			red[event.Package], ran = true, ran || event.FailedBuild == "" && !o.redBefore[event.Package]
+		}
+	}
+	if err != nil && len(red) == 0 {
+		red[pattern] = true
+	}
+	return red, ran
+}
+
+// ours returns the packages that are red under plextest.
+func (o *oracle) ours(args ...string) (map[string]bool, error) {
+	file := filepath.Join(o.scratch, "result.json")
+	if !slices.Contains(args, "--") {
+		args = append(args, "--")
+	}
+	_ = os.Remove(file)
+	output, _ := o.command(slices.Concat([]string{o.plextest, "unit", "--json", file}, args, []string{"-timeout=20s"}, o.flags)...).CombinedOutput()
+	run, err := result.ReadFile(file)
+	if err != nil {
+		return nil, fmt.Errorf("%w\n%s", err, output)
+	}
+	red := map[string]bool{everything: len(run.Tiers[0].Problems) > 0}
+	for _, suite := range run.Tiers[0].Suites {
+		if red[suite.Name] = suite.Counts().Red(); suite.Name == "go.mod" {
+			red[everything] = true
+		}
+	}
+	return red, nil
+}
