@@ -18,6 +18,8 @@ var layered = goMod + `
 package base
 -- base/extra.go --
 package base
+
+func init() {}
 -- mid/mid.go --
 package mid
 
@@ -34,10 +36,24 @@ var Pages embed.FS
 -- assets/pages/a.md --
 -- assets/pages/b.md --
 -- lone/testdata/input --
+-- lone/schema.go --
+package lone
+
+import "os"
+
+func schema() { os.ReadFile("../schema.sql") }
+-- native/include/n.h --
+-- native/native.go --
+package native
+
+// #include "include/n.h"
+import "C"
 -- web/web.go --
 package web
 
-import _ "example.test/shop/assets"
+import "example.test/shop/assets"
+
+var pages = assets.Pages
 -- web/uses_test.go --
 package web_test
 
@@ -55,7 +71,7 @@ package ext
 
 import _ "example.test/shop/mid"
 ` + passing("base/base_test.go", "TestBase") + passing("mid/mid_test.go", "TestMid") + passing("web/web_test.go", "TestWeb") +
-	passing("lone/lone_test.go", "TestLone") + passing("ext/ext_test.go", "TestExt")
+	passing("lone/lone_test.go", "TestLone") + passing("ext/ext_test.go", "TestExt") + passing("native/native_test.go", "TestNative")
 
 func TestChangedChoosesWhatCanBeAffected(t *testing.T) {
 	r := newRepo(t, layered)
@@ -64,20 +80,22 @@ func TestChangedChoosesWhatCanBeAffected(t *testing.T) {
 	r.git("add", ".")
 	r.git("commit", "-m", "Start")
 	r.git("switch", "-c", "work")
-	const everything = "TestExt TestBase TestLone TestMid TestWeb"
+	const everything = "TestExt TestBase TestLone TestMid TestNative TestWeb"
 	for _, c := range []struct{ file, text, want string }{
 		{"README.md", "more", ""},
-		{"base/base.go", "package base // more", "TestExt TestBase TestMid"},
-		{"base/new.go", "package base", "TestExt TestBase TestMid"},
+		{"base/base.go", "package base; func unused() {}", "TestBase"},
+		{"base/base.go", "package base; func unused() { missing() }", "TestExt TestBase TestMid"},
+		{"base/new.go", "package base; func init() {}", "TestExt TestBase TestMid"},
 		{"base/extra.go", "", "TestExt TestBase TestMid"},
 		{"base/more_test.go", "package base", "TestBase"},
-		{"helper/helper.go", "package helper // more", "TestWeb"},
+		{"helper/helper.go", "package helper; func init() {}", "TestWeb"},
 		{"assets/pages/a.md", "more", "TestWeb"},
 		{"assets/pages/b.md", "", "TestWeb"},
 		{"lone/testdata/input", "more", "TestLone"},
 		{"ext/go.mod", r.read("ext/go.mod") + "// more\n", "TestExt"},
 		{"go.mod", r.read("go.mod") + "// more\n", everything},
-		{"schema.sql", "more", everything},
+		{"schema.sql", "more", "TestLone"},
+		{"native/include/n.h", "#define N 2", "TestNative"},
 	} {
 		if c.text == "" {
 			must(t, os.Remove(r.path(c.file)))

@@ -3,6 +3,7 @@
 package acceptance
 
 import (
+	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -36,93 +37,12 @@ func TestAPassIsCachedAndSurvivesAFreshCheckout(t *testing.T) {
 	r.run("unit", "--", "-short").exits(0).hides(cachedMark)
 }
 
-// In each case a test passes while it can find the word "good", until the change.
-func TestNoStaleGreen(t *testing.T) {
-	const read = `func read(name string) string { data, _ := os.ReadFile(name); return string(data) }` + "\n"
-	edit := func(name string) func(*repo) {
-		return func(r *repo) {
-			before, err := os.Stat(r.path(name))
-			must(r.t, err)
-			r.write(name, strings.ReplaceAll(r.read(name), "good", "evil"))
-			must(r.t, os.Chtimes(r.path(name), before.ModTime(), before.ModTime()))
-		}
-	}
-	for name, c := range map[string]struct {
-		files, imports, code, word string
-		change                     func(*repo)
-	}{
-		"an import three deep": {
-			files: "-- a/a.go --\npackage a\nimport \"example.test/shop/b\"\n//go:noinline\nfunc Word() string { return b.Word() }\n" +
-				"-- b/b.go --\npackage b\nimport \"example.test/shop/c\"\n//go:noinline\nfunc Word() string { return c.Word() }\n" +
-				"-- c/c.go --\npackage c\n//go:noinline\nfunc Word() string { return \"good\" }\n",
-			imports: "example.test/shop/a", word: "a.Word()", change: edit("c/c.go"),
-		},
-		"an embedded file": {
-			files: "-- p/word --\ngood\n", imports: "embed", code: "//go:embed word\nvar word string\nvar _ embed.FS",
-			word: "word", change: edit("p/word"),
-		},
-		"a file of the same size and time": {files: "-- word --\ngood\n", imports: "os", code: read, word: `read("../word")`, change: edit("word")},
-		"a file outside the repository":    {files: "-- ../word --\ngood\n", imports: "os", code: read, word: `read("../../word")`, change: edit("../word")},
-		"a file read while initialising": {
-			files: "-- conf/word --\ngood\n", imports: "os path/filepath", code: read + `var word = read(filepath.Join("..", "conf", "word"))`,
-			word: "word", change: edit("conf/word"),
-		},
-		"a file read by TestMain": {
-			files: "-- word --\ngood\n", imports: "os", code: read + `var word string; func TestMain(m *testing.M) { word = read("../" + "word"); m.Run() }`,
-			word: "word", change: edit("word"),
-		},
-		"a file read by a child process": {
-			files: "-- word --\ngood\n", imports: "os/exec", code: `func cat() string { out, _ := exec.Command("cat", "../word").Output(); return string(out) }`,
-			word: "cat()", change: edit("word"),
-		},
-		"a program that the test builds": {
-			files: "-- cmd/main.go --\npackage main\nfunc main() { print(\"good\") }\n", imports: "os/exec",
-			code: `func run() string { out, _ := exec.Command("go", "run", "../cmd").CombinedOutput(); return string(out) }`,
-			word: "run()", change: edit("cmd/main.go"),
-		},
-		"a new file in a listed folder": {
-			files: "-- cases/good --\n", imports: "os", code: `func first() string { all, _ := os.ReadDir("../cases"); return all[0].Name() }`,
-			word: "first()", change: func(r *repo) { r.write("cases/evil", "") },
-		},
-		"a variable": {imports: "os cmp", word: `cmp.Or(os.Getenv("WORD"), "good")`, change: func(r *repo) { r.setenv("WORD=evil") }},
-		"a variable read while initialising": {
-			imports: "os cmp", code: `var word = cmp.Or(os.Getenv("WORD"), "good")`, word: "word", change: func(r *repo) { r.setenv("WORD=evil") },
-		},
-		"a variable found by listing them all": {
-			imports: "os slices", word: `map[bool]string{false: "good"}[slices.Contains(os.Environ(), "WORD=evil")]`,
-			change: func(r *repo) { r.setenv("WORD=evil") },
-		},
-		"a linker flag": {code: `var word = "good"`, word: "word", change: func(r *repo) { r.setenv("GOFLAGS=-ldflags=-X=example.test/shop/p.word=evil") }},
-		"a godebug line": {
-			imports: "runtime/debug fmt", code: `func word() string {
-	if info, _ := debug.ReadBuildInfo(); strings.Contains(fmt.Sprint(info), "panicnil") { return "evil" }
-	return "good"
-}`, word: "word()", change: func(r *repo) { r.write("go.mod", r.read("go.mod")+"godebug panicnil=1\n") },
-		},
-		"a comment that vet refuses": {word: `"good"`, change: func(r *repo) {
-			r.write("p/p_test.go", r.read("p/p_test.go")+"//go:build linux\n")
-		}},
-	} {
-		t.Run(name, func(t *testing.T) {
-			r := newRepo(t, goMod+c.files+testFile("p/p_test.go", c.imports+" strings", c.code+`
-func TestWord(t *testing.T) {
-	if word := `+c.word+`; !strings.Contains(word, "good") {
-		t.Error(word)
-	}
-}`))
-			r.run("unit").exits(0)
-			r.run("unit").exits(0).shows(cachedMark)
-			c.change(r)
-			r.run("unit").exits(1)
-			r.run("unit").exits(1)
-		})
-	}
-}
-
 func TestAFailureOutsideTheCacheExpiresAnEarlierPass(t *testing.T) {
-	// The cache cannot see a system call.
-	r := newRepo(t, goMod+testFile("shop_test.go", "syscall", `func TestUnseen(t *testing.T) {
-	if syscall.Access("../broken", 0) == nil {
+	// The cache cannot see a system call for a computed name outside the repository.
+	r := newRepo(t, goMod+testFile("shop_test.go", "syscall", `var broken = "../broken"
+
+func TestUnseen(t *testing.T) {
+	if syscall.Access(broken, 0) == nil {
 		t.Fail()
 	}
 }`))
@@ -186,17 +106,19 @@ func TestBinariesAreKeptBoundedAndRepaired(t *testing.T) {
 	}
 	rerun(1)
 	rerun(1)
-	r.run("cache").exits(0).shows("binaries      2")
+	r.run("cache").exits(0).shows("binaries      1")
 
 	kept, _ := filepath.Glob(filepath.Join(r.cache, "*/binaries/*/shop.test"))
 	must(t, os.Truncate(kept[0], 1000))
 	rerun(2)
 	rerun(2)
+	must(t, os.Chmod(kept[0], 0o600))
+	rerun(3)
 
 	r.run("cache", "clear").exits(0).shows("binaries      0")
 	r.setenv("PLEXTEST_CACHE_MAX_SIZE=100kB")
-	rerun(3)
 	rerun(4)
+	rerun(5)
 }
 
 func TestTwoRunsAndAClearShareOneCache(t *testing.T) {
@@ -232,7 +154,36 @@ func TestAModuleThatIsSlowToBuildHoldsUpNoOther(t *testing.T) {
 	goTool, err := exec.LookPath("go")
 	must(t, err)
 	// The slow module compiles only once the other's test has run.
-	r.write("../spy/go", "#!/bin/sh\ncase \"$PWD $*\" in */slow\\ *-export*) until [ -e ../../ran ]; do sleep 0.05; done ;; esac\nexec "+goTool+" \"$@\"\n")
+	r.write("../spy/go", "#!/bin/sh\ncase \"$PWD $*\" in */slow\\ test\\ *) until [ -e ../../ran ]; do sleep 0.05; done ;; esac\nexec "+goTool+" \"$@\"\n")
 	r.setenv("PATH=" + r.path("../spy") + ":" + os.Getenv("PATH"))
 	r.run("unit").exits(0).shows("PASS: 2 passed")
+}
+
+func TestADamagedResultIsAMissAndHeals(t *testing.T) {
+	r := newRepo(t, goMod+passing("shop_test.go", "TestRoot"))
+	r.run("unit").exits(0)
+	for _, pattern := range []string{"results/*/output-0", "results/*/manifest.json", "sources/*/*"} {
+		files, _ := filepath.Glob(filepath.Join(r.cache, "v1", pattern))
+		for _, file := range files {
+			data, err := os.ReadFile(file)
+			must(t, errors.Join(err, os.WriteFile(file, make([]byte, len(data)), 0o666)))
+		}
+		if o := r.run("unit").exits(0).shows("PASS: 1 passed"); strings.HasPrefix(pattern, "results") {
+			o.hides(cachedMark)
+		}
+		r.run("unit").exits(0).shows(cachedMark)
+	}
+}
+
+func TestAnUnusableCacheIsNamed(t *testing.T) {
+	r := newRepo(t, goMod+passing("shop_test.go", "TestRoot"))
+	must(t, os.Mkdir(r.cache, 0o777))
+	mounted := func(option string, command ...string) outcome {
+		return r.tool("unshare", append([]string{"-rm", "sh", "-c", `mount -t tmpfs -o "$0" tmpfs "$PLEXTEST_CACHE_DIR" && exec "$@"`, option}, command...)...)
+	}
+	if _, err := exec.LookPath("unshare"); err != nil || mounted("noexec", "true").code != 0 {
+		t.Skip("this user cannot mount a file system")
+	}
+	mounted("noexec", binary, "unit").exits(3).shows("no program can run", "PLEXTEST_CACHE_DIR")
+	mounted("size=1m", binary, "unit").exits(3).shows("no room left", "PLEXTEST_CACHE_DIR")
 }

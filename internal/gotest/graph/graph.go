@@ -44,6 +44,8 @@ type Package struct {
 	Tests TestIndex
 	// TestError says why the go command cannot load its tests.
 	TestError string
+	// TestGODEBUG holds the defaults that its test binary is linked with.
+	TestGODEBUG string
 }
 
 // HasTestFiles reports whether the package gets a test binary.

@@ -58,6 +58,7 @@ func fold(variant *Package, packages map[string]*Package) {
 	switch {
 	case variant.isTestMain():
 		if tested != nil && len(variant.GoFiles) > 0 {
+			tested.TestGODEBUG = variant.DefaultGODEBUG
 			generated, err := os.ReadFile(variant.GoFiles[0])
 			if tested.Tests = parseTestIndex(generated); err != nil {
 				tested.TestError = err.Error()

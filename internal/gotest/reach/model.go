@@ -95,7 +95,7 @@ func (m *Model) unitAt(place int) *unit {
 	p := m.graph.Packages[place]
 	u := &unit{Package: p, library: !p.Editable || p.Standard || p.Vendored()}
 	m.units[place] = u
-	u.identity = digest.Of(p.ImportPath, p.Name, p.DefaultGODEBUG)
+	u.identity = digest.Of(p.ImportPath, p.Name)
 	for module := p.Module; module != nil; module = module.Replace {
 		if u.identity = u.identity.With(module.Version, module.Sum, module.GoVersion); module.Version != "" {
 			u.identity = u.identity.With(module.Path)
@@ -112,7 +112,7 @@ func (m *Model) unitAt(place int) *unit {
 func (m *Model) testsOf(p *graph.Package) *unit {
 	if m.tests[p] == nil {
 		tested := m.unitOf(p)
-		u := &unit{Package: p, tested: tested, library: tested.library, identity: tested.identity.With("tests")}
+		u := &unit{Package: p, tested: tested, library: tested.library, identity: tested.identity.With("tests", p.TestGODEBUG)}
 		if m.tests[p] = u; p.Editable {
 			m.read(u, slices.Concat(p.TestGoFiles, p.XTestGoFiles), slices.Concat(p.TestEmbedFiles, p.XTestEmbedFiles),
 				slices.Concat(p.TestEmbedPatterns, p.XTestEmbedPatterns))
