@@ -2,17 +2,25 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"path"
+	"path/filepath"
 	"slices"
+	"strings"
+
+	"github.com/bmatcuk/doublestar/v4"
 
 	"github.com/plextest/plextest/internal/atomicfile"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/report"
 	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/tiers/partition"
 )
 
 // outputs are everything that a run is reported to.
@@ -21,8 +29,12 @@ type outputs struct {
 	stderr  io.Writer
 	console *report.Console
 	actions *report.Actions
-	// finishers each complete one report.
-	finishers []func(*result.Run) error
+	// source is what a shard tests, as it was before any test could write to it.
+	source *result.Source
+	// files and logs each write one report of a finished run. A file can be written again; a log cannot.
+	files, logs []func(*result.Run) error
+	// streams each complete a report that was written as events came.
+	streams []func() error
 }
 
 // openOutputs fails on a path that cannot be written before any test has run.
@@ -42,25 +54,34 @@ func (a *app) openOutputs(c *config.Config, formats []report.Format) (*outputs, 
 		}
 	}
 	o := &outputs{stderr: a.stderr}
+	if c.Shard != "" && c.JSON != "" {
+		o.source = partition.SourceOf(context.Background(), c.Root, func(file string) bool { return leftByARun(c, file) })
+	}
 	var sinks []result.Sink
 	for _, format := range formats {
+		path := format.Path(c)
 		if format.Stream == nil {
-			o.finishers = append(o.finishers, func(run *result.Run) error {
-				w, commit, err := a.createReport(format.Path(c))
+			write := func(run *result.Run) error {
+				w, commit, err := a.createReport(format, path)
 				if err != nil {
 					return err
 				}
 				return commit(format.Write(w, run))
-			})
+			}
+			if isLog(path) {
+				o.logs = append(o.logs, write)
+			} else {
+				o.files = append(o.files, write)
+			}
 			continue
 		}
-		w, commit, err := a.createReport(format.Path(c))
+		w, commit, err := a.createReport(format, path)
 		if err != nil {
 			return nil, fault.Usage("%s: %w", c.Origin(format.Key), err)
 		}
 		handle := format.Stream(w)
 		sinks = append(sinks, func(e result.Event) { err = cmp.Or(err, handle(e)) })
-		o.finishers = append(o.finishers, func(*result.Run) error { return commit(err) })
+		o.streams = append(o.streams, func() error { return commit(err) })
 	}
 	o.console = report.NewConsole(report.DetectTerminal(people, os.Getenv))
 	o.actions = report.DetectActions(people, c.Root, os.Getenv)
@@ -80,39 +101,86 @@ func tryWriting(path string) error {
 	return err
 }
 
-// createReport starts a report. commit puts it in place, unless it is told that writing failed.
-func (a *app) createReport(path config.Path) (w io.Writer, commit func(failed error) error, err error) {
-	if path == report.StandardOutput {
-		return a.stdout, func(failed error) error { return failed }, nil
+// leftByARun tells the reports, logs and caches in a checkout from its source.
+func leftByARun(c *config.Config, file string) bool {
+	name := repo.Rel(c.Root, file)
+	if slices.Contains(report.Paths(c), file) || file == string(c.Timings) || strings.HasPrefix(filepath.Base(file), ".plextest-") ||
+		c.Cache.Dir != "" && repo.Contains(string(c.Cache.Dir), file) ||
+		slices.ContainsFunc(c.Cache.IgnoreFiles, func(pattern string) bool {
+			return doublestar.MatchUnvalidated(path.Clean(pattern)+"{,/**}", name)
+		}) {
+		return true
 	}
-	file, err := atomicfile.Create(string(path))
-	return file, func(failed error) error {
-		if failed != nil {
-			file.Discard()
-			return failed
+	if repo.InTestdata(name) || filepath.Ext(file) == ".go" {
+		return false
+	}
+	// A log is empty until its run has begun.
+	info, err := os.Stat(file)
+	return err == nil && info.Size() == 0 || filepath.Ext(file) == ".log" || report.IsReport(file) || report.IsConsoleLog(file)
+}
+
+// isLog reports whether a report goes to a stream, by whichever name.
+func isLog(path config.Path) bool {
+	info, err := os.Stat(string(path))
+	return path == report.StandardOutput || err == nil && !info.Mode().IsRegular() ||
+		strings.HasPrefix(string(path), "/dev/std") || strings.HasPrefix(string(path), "/dev/fd/")
+}
+
+// createReport starts a report. commit puts it in place, unless it is told that writing failed.
+func (a *app) createReport(format report.Format, path config.Path) (w io.Writer, commit func(failed error) error, err error) {
+	w, commit = a.stdout, func(failed error) error { return failed }
+	if path != report.StandardOutput {
+		file, err := atomicfile.Create(string(path))
+		if err != nil {
+			return nil, nil, err
 		}
-		return file.Commit()
-	}, err
+		w, commit = file, func(failed error) error {
+			if failed != nil {
+				file.Discard()
+				return failed
+			}
+			return file.Commit()
+		}
+	}
+	if !isLog(path) || !report.UnderActions(os.Getenv) {
+		return w, commit, nil
+	}
+	disarmed, commitFile := format.Disarmed(w), commit
+	return disarmed, func(failed error) error { return commitFile(cmp.Or(failed, disarmed.Close())) }, nil
 }
 
 // finish writes every report, even after one has failed, and returns the exit code.
 func (o *outputs) finish(run *result.Run) error {
-	code := exitCodeOfRun(run)
-	run.ExitCode = int(code)
-	var err error
-	for _, finish := range o.finishers {
-		err = errors.Join(err, finish(run))
+	run.Source, run.ExitCode = o.source, int(exitCodeOfRun(run))
+	err := writeEach(o.files, run)
+	if err != nil && run.ExitCode == int(exitOK) {
+		// The failure makes the run red, so the other reports have to say so too.
+		tier := run.Tiers[0]
+		tier.Fault = string(fault.KindEnvironment)
+		tier.Problems = append(tier.Problems, result.Problem{Stage: "report", Reason: "a report was not written: " + err.Error()})
+		tier.Judge(run.Policy, tier.Status)
+		run.ExitCode = int(exitCodeOfRun(run))
+		_ = writeEach(o.files, run)
 	}
+	err = errors.Join(err, writeEach(o.logs, run))
 	o.emit(result.Event{Kind: result.RunFinished, Run: run})
+	for _, complete := range o.streams {
+		err = errors.Join(err, complete())
+	}
 	o.console.Close()
 	if o.actions != nil {
 		err = errors.Join(err, o.actions.Report(run))
 	}
 	if err != nil {
 		fmt.Fprintln(o.stderr, "plextest: a report was not written:", err)
-		if code == exitOK {
-			return exitEnvironment
-		}
+		return cmp.Or(exitCode(run.ExitCode), exitEnvironment)
 	}
-	return code
+	return exitCode(run.ExitCode)
+}
+
+func writeEach(reports []func(*result.Run) error, run *result.Run) (err error) {
+	for _, write := range reports {
+		err = errors.Join(err, write(run))
+	}
+	return err
 }

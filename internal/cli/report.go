@@ -18,7 +18,7 @@ func (a *app) reportCommand() *cobra.Command {
 		Use:   "report FILE...",
 		Short: "Merge and show saved --json results",
 		Long: `Merge saved --json results into one report, with the exit code of the whole. It is
-red if a shard is missing, doubled or from a different plan.`,
+red if a shard is missing, doubled or from a different plan or source.`,
 		Example: `  plextest report result.json
   plextest report shard-*.json --junit junit.xml --json timings.json`,
 		Args: cobra.MinimumNArgs(1),
@@ -34,6 +34,7 @@ red if a shard is missing, doubled or from a different plan.`,
 					return fault.Usage("%w", err)
 				}
 			}
+			c.Shard = "" // A merged result is no shard, whatever the job's variables say.
 			out, err := a.openOutputs(c, formats)
 			if err != nil {
 				return err

@@ -3,8 +3,12 @@ package compat
 import (
 	"crypto/sha256"
 	"encoding/json"
+	"encoding/xml"
+	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -73,12 +77,41 @@ func shop(t *testing.T) (root, configFlag string) {
 
 func TestAReleasedResultGivesTheSameJUnit(t *testing.T) {
 	_, config := shop(t)
-	// A later release may add lines, but every released one stays, in order.
-	rest := plextest(t, 1, "report", config, "testdata/result.json", "--junit=-")
-	for line := range strings.Lines(read(t, "testdata/junit.xml")) {
-		var found bool
-		if _, rest, found = strings.Cut(rest, line); !found {
-			t.Fatalf("the JUnit report lacks %s", line)
+	// A later release may add elements, attributes and text, but all that was released stays, in order.
+	rest := xmlParts(t, plextest(t, 1, "report", config, "testdata/result.json", "--junit=-"))
+	for _, part := range xmlParts(t, read(t, "testdata/junit.xml")) {
+		at := slices.Index(rest, part)
+		if at < 0 {
+			t.Fatalf("the JUnit report lacks %s", part)
+		}
+		rest = rest[at+1:]
+	}
+}
+
+// xmlParts lists every attribute and line of text in a document, each with the path to it.
+func xmlParts(t *testing.T, document string) (parts []string) {
+	decoder, place := xml.NewDecoder(strings.NewReader(document[:strings.LastIndex(document, "</testsuites>")]+"</testsuites>")), ""
+	for {
+		token, err := decoder.Token()
+		if errors.Is(err, io.EOF) {
+			return parts
+		}
+		must(t, err)
+		switch token := token.(type) {
+		case xml.StartElement:
+			place += "/" + token.Name.Local
+			parts = append(parts, place)
+			for _, attr := range token.Attr {
+				parts = append(parts, place+" "+attr.Name.Local+"="+attr.Value)
+			}
+		case xml.EndElement:
+			place = strings.TrimSuffix(place, "/"+token.Name.Local)
+		case xml.CharData:
+			for line := range strings.SplitSeq(string(token), "\n") {
+				if strings.TrimSpace(line) != "" {
+					parts = append(parts, place+": "+line)
+				}
+			}
 		}
 	}
 }

@@ -28,9 +28,12 @@ type Actions struct {
 	Root, Workspace, SummaryFile string
 }
 
+// UnderActions reports whether GitHub Actions reads the output for commands.
+func UnderActions(getenv func(string) string) bool { return getenv("GITHUB_ACTIONS") == "true" }
+
 // DetectActions returns nil outside GitHub Actions.
 func DetectActions(out io.Writer, root string, getenv func(string) string) *Actions {
-	if getenv("GITHUB_ACTIONS") != "true" {
+	if !UnderActions(getenv) {
 		return nil
 	}
 	return &Actions{out, root, getenv("GITHUB_WORKSPACE"), getenv("GITHUB_STEP_SUMMARY")}
@@ -55,13 +58,14 @@ func (a *Actions) Annotate(note Annotation) {
 		properties = fmt.Sprintf("file=%s,line=%d,", commandProperty.Replace(file), max(1, note.Line))
 	}
 	fmt.Fprintf(a.Out, "::%s %stitle=%s::%s\n", level, properties,
-		commandProperty.Replace(oneLine(note.Title)), commandData.Replace(printable(clip(note.Message, 4000))))
+		commandProperty.Replace(oneLine(note.Title)), commandData.Replace(printable(clip(note.Message, longestAnnotation))))
 }
 
 const (
 	// GitHub shows far fewer annotations than this, and refuses a summary over 1 MiB.
-	mostAnnotations = 100
-	summaryLimit    = 900 << 10
+	mostAnnotations   = 100
+	longestAnnotation = 4000
+	summaryLimit      = 900 << 10
 )
 
 // Report annotates a run's failures and adds it to the step summary.
@@ -72,9 +76,15 @@ func (a *Actions) Report(run *result.Run) error {
 			if written++; written > mostAnnotations {
 				break
 			}
-			message := strings.TrimSpace(cmp.Or(f.output, f.reason, "failed"))
+			message := cmp.Or(strings.TrimSpace(explanation(clip(f.reason, 500), clip(f.output, longestAnnotation-600))), "failed")
 			a.Annotate(Annotation{f.flaky && !run.Policy.FailOnFlaky, f.file, f.line, f.title, message})
 		}
+	}
+	for _, s := range notRunSections(run) {
+		a.Annotate(Annotation{Title: s.title, Message: s.text()})
+	}
+	for _, p := range objections(run) {
+		a.Annotate(Annotation{Title: wholeRun + " [" + p.Stage + "]", Message: strings.TrimSpace(explanation(p.Reason, p.Output))})
 	}
 	if a.SummaryFile == "" {
 		return nil

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"iter"
+	"strings"
 
 	"github.com/plextest/plextest/internal/result"
 )
@@ -35,7 +36,7 @@ func findings(tier *result.Tier) iter.Seq[finding] {
 			}
 			explained := map[result.Verdict]map[string]bool{}
 			for _, test := range suite.Tests {
-				if test.Verdict != result.Fail && test.Verdict != result.Flaky {
+				if test.Verdict == result.Pass || test.Verdict == result.Skip || test.Verdict == result.NotRun {
 					continue
 				}
 				if explained[test.Verdict] == nil {
@@ -75,6 +76,14 @@ func testFinding(suite *result.Suite, test *result.Test) finding {
 		f.reason, f.output = test.Failures[0].Reason, test.Failures[0].Output
 	}
 	return f
+}
+
+// explanation is the output, led by the reason unless the output gives it.
+func explanation(reason, output string) string {
+	if !strings.Contains(output, reason) {
+		return strings.TrimSuffix(reason+"\n"+output, "\n")
+	}
+	return output
 }
 
 func failureRate(s *result.Stress) string {

@@ -31,6 +31,7 @@ type goEvent struct {
 type goStream struct {
 	encoder  *json.Encoder
 	packages map[string]*goPackage
+	failed   bool
 	// err is the first write that failed.
 	err error
 }
@@ -42,7 +43,7 @@ type goPackage struct {
 }
 
 func streamGoJSON(w io.Writer) func(result.Event) error {
-	return (&goStream{encoder: json.NewEncoder(w)}).handle
+	return (&goStream{encoder: json.NewEncoder(w), packages: map[string]*goPackage{}}).handle
 }
 
 var goActions = map[result.Kind]string{result.TestStarted: "run", result.TestPaused: "pause", result.TestResumed: "cont"}
@@ -76,6 +77,13 @@ func (g *goStream) handle(e result.Event) error {
 	case result.TierFinished:
 		if len(e.Tier.Problems) > 0 {
 			g.finish(&result.Suite{Name: e.Tier.Name, Problems: e.Tier.Problems})
+		}
+	case result.RunFinished:
+		if problems := objections(e.Run); len(problems) > 0 {
+			g.finish(&result.Suite{Name: wholeRun, Problems: problems})
+		} else if !g.failed && e.Run.Summary().Outcome != result.OutcomePassed {
+			// What is found after the last tier comes in no other event.
+			g.finish(&result.Suite{Name: wholeRun, Problems: []result.Problem{{Stage: "run", Reason: "the run failed"}}})
 		}
 	}
 	return g.err
@@ -132,6 +140,7 @@ func (g *goStream) finish(part *result.Suite) {
 		detail += "\tcoverage: " + part.Coverage
 	}
 	g.output(part.Name, "", word+"\t"+part.Name+"\t"+detail+"\n")
+	g.failed = g.failed || end.Action == "fail"
 	g.write(end)
 }
 

@@ -65,7 +65,7 @@ type junitAttempt struct {
 	Output  string `xml:"stackTrace"`
 }
 
-// writeJUnit writes a run as JUnit XML. Whatever made the tests red is a failure
+// writeJUnit writes a run as JUnit XML. Whatever made the run red is a failure
 // or an error in it.
 func writeJUnit(w io.Writer, run *result.Run) error {
 	all := junitSuites{Name: "plextest"}
@@ -77,6 +77,9 @@ func writeJUnit(w io.Writer, run *result.Run) error {
 		for _, suite := range tier.Suites {
 			all.add(junitSuiteOf(tier.Name, suite))
 		}
+	}
+	if problems := objections(run); len(problems) > 0 {
+		all.add(junitSuiteOf("all", &result.Suite{Name: wholeRun, Problems: problems}))
 	}
 	if _, err := io.WriteString(w, xml.Header); err != nil {
 		return err
@@ -117,7 +120,7 @@ func (cases junitCases) MarshalXML(encoder *xml.Encoder, element xml.StartElemen
 	for _, p := range cases.Problems {
 		if err := encoder.EncodeElement(junitCase{
 			Class: class, Name: "[" + p.Stage + "]", Time: seconds(0),
-			Error: &junitDetail{oneLine(p.Reason), p.Stage, junitText(cmp.Or(p.Output, p.Reason), place(p.File, p.Line), p.Rerun)},
+			Error: &junitDetail{oneLine(p.Reason), p.Stage, junitText(explanation(p.Reason, p.Output), place(p.File, p.Line), p.Rerun)},
 		}, element); err != nil {
 			return err
 		}
@@ -134,7 +137,7 @@ func junitCaseOf(class string, test *result.Test) junitCase {
 	out := junitCase{Class: class, Name: printable(test.Name), Time: seconds(test.Elapsed)}
 	var attempts []junitAttempt
 	for _, failure := range test.Failures {
-		attempts = append(attempts, junitAttempt{oneLine(cmp.Or(failure.Reason, "failed")), "failure", printable(failure.Output)})
+		attempts = append(attempts, junitAttempt{oneLine(cmp.Or(failure.Reason, "failed")), "failure", printable(explanation(failure.Reason, failure.Output))})
 	}
 	switch test.Verdict {
 	case result.Pass:
@@ -145,13 +148,13 @@ func junitCaseOf(class string, test *result.Test) junitCase {
 	case result.Skip:
 		out.Skipped = &junitDetail{Message: oneLine(test.Reason)}
 	case result.NotRun:
-		out.Error = &junitDetail{Message: oneLine("not run: " + test.Reason), Type: "not_run"}
+		out.Error = &junitDetail{Message: oneLine("not run: " + test.Reason), Type: "not_run", Text: printable("not run: " + test.Reason)}
 	default:
 		message := cmp.Or(test.Reason, "failed")
 		if test.Stress != nil {
 			message += " (" + failureRate(test.Stress) + ")"
 		}
-		out.Failure = &junitDetail{oneLine(message), "failure", junitText(test.Output, place(test.File, test.Line), test.Rerun)}
+		out.Failure = &junitDetail{oneLine(message), "failure", junitText(explanation(test.Reason, test.Output), place(test.File, test.Line), test.Rerun)}
 		out.Reruns = attempts
 	}
 	return out

@@ -48,6 +48,9 @@ func markdownSummary(run *result.Run) string {
 	var out strings.Builder
 	word, counts := headline(run)
 	fmt.Fprintf(&out, "# plextest: %s\n\n%s\n\n", word, counts)
+	for _, p := range objections(run) {
+		fmt.Fprintf(&out, "**%s**\n\n", markdownText(p.Reason))
+	}
 	rows := budgetCells(run, func(tier *result.Tier) string { return budgetBar(tier, palette{}, 10, true) })
 	markdownTable(&out, rows[0], rows[1:])
 	for _, tier := range run.Tiers {
@@ -89,11 +92,7 @@ func markdownFinding(f finding) string {
 	if f.file != "" {
 		text += "At " + markdownText(place(f.file, f.line)) + "\n\n"
 	}
-	output := f.output
-	if !strings.Contains(output, f.reason) {
-		output = f.reason + "\n" + output
-	}
-	return text + codeBlock("text", output) + codeBlock("sh", f.rerun)
+	return text + codeBlock("text", explanation(f.reason, f.output)) + codeBlock("sh", f.rerun)
 }
 
 // markdownRows lists each script or E2E test, and then each script's own report.

@@ -22,7 +22,18 @@ func reasonSections(tier *result.Tier, policy result.Policy) []section {
 	if policy.FailOnSkip {
 		skipped += ", which --fail-on-skip makes red"
 	}
-	return withItems(section{skipped, byReason(tier, result.Skip)}, section{"Not run in " + tier.Name, byReason(tier, result.NotRun)})
+	return withItems(section{skipped, byReason(tier, result.Skip)}, notRunSection(tier))
+}
+
+func notRunSection(tier *result.Tier) section {
+	return section{"Not run in " + tier.Name, byReason(tier, result.NotRun)}
+}
+
+func notRunSections(run *result.Run) (sections []section) {
+	for _, tier := range run.Tiers {
+		sections = append(sections, notRunSection(tier))
+	}
+	return withItems(sections...)
 }
 
 // byReason counts the tests with a verdict for each reason, the commonest first.
@@ -103,4 +114,13 @@ func (s section) shown() (items [][2]string, rest string) {
 		return s.items, ""
 	}
 	return s.items[:most], fmt.Sprintf("and %d more; --json has them all", len(s.items)-most)
+}
+
+func (s section) text() string {
+	var lines []string
+	items, rest := s.shown()
+	for _, item := range items {
+		lines = append(lines, item[0]+"  "+item[1])
+	}
+	return strings.TrimSpace(strings.Join(append(lines, rest), "\n"))
 }

@@ -29,6 +29,9 @@ func (c *Console) summary(run *result.Run) {
 	for _, tier := range run.Tiers {
 		c.sections(timeSections(tier))
 	}
+	for _, p := range objections(run) {
+		c.println(c.style.bad.Render(oneLine(p.Reason)))
+	}
 	word, counts := headline(run)
 	c.println("\n" + c.style.of(word).Render(word+":") + " " + counts)
 }

@@ -3,7 +3,6 @@ package report
 import (
 	"io"
 	"os"
-	"strings"
 
 	"charm.land/lipgloss/v2"
 	"golang.org/x/term"
@@ -25,7 +24,7 @@ const pipedWidth = 100
 
 // DetectTerminal looks at out and at the environment.
 func DetectTerminal(out io.Writer, getenv func(string) string) Terminal {
-	t := Terminal{Out: out, Actions: getenv("GITHUB_ACTIONS") == "true", Size: func() (int, int) { return pipedWidth, 0 }}
+	t := Terminal{Out: out, Actions: UnderActions(getenv), Size: func() (int, int) { return pipedWidth, 0 }}
 	file, isFile := out.(*os.File)
 	if !isFile || !term.IsTerminal(int(file.Fd())) || getenv("TERM") == "dumb" {
 		return t
@@ -70,16 +69,4 @@ func (p palette) of(word string) lipgloss.Style {
 		return p.faint
 	}
 	return p.warn
-}
-
-// disarm keeps GitHub Actions from taking any line of text for a command.
-func disarm(text string) string {
-	var out strings.Builder
-	for line := range strings.Lines(strings.ReplaceAll(text, "##[", "## [")) {
-		if strings.HasPrefix(strings.TrimSpace(line), "::") {
-			out.WriteString("| ")
-		}
-		out.WriteString(line)
-	}
-	return out.String()
 }

@@ -1,7 +1,7 @@
 package result
 
 import (
-	"bufio"
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -14,6 +14,16 @@ import (
 	"golang.org/x/text/transform"
 )
 
+// The limits of a result file. Its size alone does not bound the memory that it
+// takes, since an item of three bytes can become a whole row.
+const (
+	maxFileSize  = 256 << 20
+	maxListItems = 2_000_000
+)
+
+var errTooLarge = fmt.Errorf("too large for a result, which may have %d MiB and %d tests and other list items; "+
+	"pass a file that plextest --json wrote, and divide a larger run with --shard", maxFileSize>>20, maxListItems)
+
 // ReadFile reads a result that --json wrote.
 func ReadFile(path string) (*Run, error) {
 	file, err := os.Open(path)
@@ -21,6 +31,9 @@ func ReadFile(path string) (*Run, error) {
 		return nil, err
 	}
 	defer file.Close()
+	if info, err := file.Stat(); err == nil && info.Size() > maxFileSize {
+		return nil, fmt.Errorf("%s: %w", path, errTooLarge)
+	}
 	run, err := read(file)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
@@ -31,20 +44,54 @@ func ReadFile(path string) (*Run, error) {
 func read(r io.Reader) (*Run, error) {
 	const cure = "pass a whole file as plextest --json wrote it"
 	// A shell's redirection on Windows adds a BOM, or turns the file into UTF-16.
-	decoder := json.NewDecoder(transform.NewReader(bufio.NewReader(r), unicode.BOMOverride(encoding.Nop.NewDecoder())))
+	data, err := io.ReadAll(io.LimitReader(transform.NewReader(r, unicode.BOMOverride(encoding.Nop.NewDecoder())), maxFileSize+1))
+	if err != nil {
+		return nil, err
+	}
+	end, items := measure(data)
+	if len(data) > maxFileSize || items > maxListItems {
+		return nil, errTooLarge
+	}
 	var run Run
-	err := decoder.Decode(&run)
+	err = json.Unmarshal(data[:end], &run)
 	switch {
 	case run.Version > FormatVersion:
 		return nil, fmt.Errorf("format version %d is newer than this plextest's %d; upgrade plextest", run.Version, FormatVersion)
 	case err != nil:
-		return nil, fmt.Errorf("not a plextest result (%w); %s", err, cure)
+		return nil, fmt.Errorf("not a plextest result (%.200s); %s", err.Error(), cure)
 	case run.Version < 1 || len(run.Tiers) == 0 || !wellFormed(&run):
 		return nil, errors.New("not a plextest result; " + cure)
-	case decoder.More():
+	case len(bytes.TrimSpace(data[end:])) > 0:
 		return nil, errors.New("holds more than one result; pass each as a file of its own")
 	}
 	return &run, nil
+}
+
+// measure finds where the first JSON value ends and how many items its lists
+// have, give or take the empty ones. It gives up past maxListItems.
+func measure(data []byte) (end, items int) {
+	var open []byte
+	for inString := false; end < len(data) && items <= maxListItems && len(open) <= maxListItems; end++ {
+		switch c := data[end]; {
+		case inString && c == '\\':
+			end++
+		case c == '"':
+			inString = !inString
+		case inString:
+		case c == '{':
+			open = append(open, c)
+		case c == '[':
+			open, items = append(open, c), items+1
+		case c == ',' && len(open) > 0 && open[len(open)-1] == '[':
+			items++
+		case c == '}' || c == ']':
+			if len(open) <= 1 {
+				return end + 1, items
+			}
+			open = open[:len(open)-1]
+		}
+	}
+	return len(data), items
 }
 
 func wellFormed(run *Run) bool {

@@ -16,9 +16,20 @@ type Run struct {
 	Elapsed  time.Duration `json:"elapsed_ns"`
 	ExitCode int           `json:"exit_code"`
 	// Signal is the number of the signal that ended the run early.
-	Signal int     `json:"signal,omitempty"`
-	Policy Policy  `json:"policy"`
+	Signal int    `json:"signal,omitempty"`
+	Policy Policy `json:"policy"`
+	// Source is set for a shard.
+	Source *Source `json:"source,omitempty"`
 	Tiers  []*Tier `json:"tiers"`
+}
+
+// Source identifies what was tested.
+type Source struct {
+	// Commit is empty outside a git checkout.
+	Commit string `json:"commit,omitempty"`
+	// Changes is a digest of the source that is not in the commit, and Files names the first of it.
+	Changes string   `json:"changes,omitempty"`
+	Files   []string `json:"files,omitempty"`
 }
 
 // Policy holds the flags that turn a warning into a failure.

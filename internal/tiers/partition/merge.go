@@ -3,6 +3,7 @@ package partition
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/plextest/plextest/internal/result"
@@ -18,6 +19,7 @@ type Saved struct {
 // share is one file's outcome for a tier.
 type share struct {
 	file string
+	run  *result.Run
 	*result.Tier
 }
 
@@ -39,12 +41,12 @@ func Merge(saved []Saved, policy result.Policy) *result.Run {
 			if shares[tier.Name] == nil {
 				names = append(names, tier.Name)
 			}
-			shares[tier.Name] = append(shares[tier.Name], share{s.File, tier})
+			shares[tier.Name] = append(shares[tier.Name], share{s.File, s.Run, tier})
 		}
 	}
 	merged.Policy = policy
 	for _, name := range names {
-		merged.Tiers = append(merged.Tiers, mergeTier(shares[name], policy))
+		merged.Tiers = append(merged.Tiers, mergeTier(shares[name], saved, policy))
 	}
 	return merged
 }
@@ -52,7 +54,7 @@ func Merge(saved []Saved, policy result.Policy) *result.Run {
 // emptiness ranks the statuses of a tier with no rows; the highest one stands.
 var emptiness = map[result.Status]int{result.StatusAbsent: 1, result.StatusNoTests: 2, result.StatusUnaffected: 3, result.StatusNotRun: 4}
 
-func mergeTier(shares []share, policy result.Policy) *result.Tier {
+func mergeTier(shares []share, saved []Saved, policy result.Policy) *result.Tier {
 	merged := &result.Tier{Name: shares[0].Name, Budget: shares[0].Budget}
 	var parts []*result.Suite
 	ifEmpty, note := result.StatusNoTests, ""
@@ -65,7 +67,7 @@ func mergeTier(shares []share, policy result.Policy) *result.Tier {
 			ifEmpty, note = s.Status, s.Note
 		}
 	}
-	for _, reason := range append(shardFaults(shares), overlap(shares)...) {
+	for _, reason := range slices.Concat(shardFaults(shares), sourceFaults(shares, saved), interruptions(shares), overlap(shares)) {
 		merged.Problems = append(merged.Problems, result.Problem{Stage: "merge", Reason: reason})
 	}
 	merged.Suites = runner.Join(parts)
@@ -110,6 +112,51 @@ func shardFaults(shares []share) (faults []string) {
 	}
 	if len(missing) > 0 {
 		faults = append(faults, "missing shard "+strings.Join(missing, ", ")+"; pass the --json file of every shard")
+	}
+	return faults
+}
+
+// sourceFaults holds a tier's shards to one commit with all other files, and to
+// the same uncommitted source among themselves. Older results name no source.
+func sourceFaults(shares []share, saved []Saved) (faults []string) {
+	const cure = "; run every shard on the same source, and remove the files of earlier runs"
+	var first share
+	for _, s := range shares {
+		source := s.run.Source
+		if source == nil {
+			continue
+		}
+		first = cmp.Or(first, s)
+		other := saved[slices.IndexFunc(saved, func(other Saved) bool { return other.Run.Source != nil })]
+		switch {
+		case source.Commit != other.Run.Source.Commit:
+			faults = append(faults, fmt.Sprintf("%s is from %s, and %s from %s%s",
+				s.file, commitOf(source), other.File, commitOf(other.Run.Source), cure))
+		case source.Commit == first.run.Source.Commit && source.Changes != first.run.Source.Changes:
+			where := ""
+			if files := slices.Concat(source.Files, first.run.Source.Files); len(files) > 0 {
+				slices.Sort(files)
+				where = " (among " + strings.Join(slices.Compact(files), ", ") + ")"
+			}
+			faults = append(faults, fmt.Sprintf("%s is from other uncommitted source than %s%s%s", s.file, first.file, where, cure))
+		}
+	}
+	return faults
+}
+
+func commitOf(source *result.Source) string {
+	if source.Commit == "" {
+		return "no git checkout"
+	}
+	return fmt.Sprintf("commit %.10s", source.Commit)
+}
+
+// interruptions finds a run that a signal ended without making any row red.
+func interruptions(shares []share) (faults []string) {
+	for _, s := range shares {
+		if s.run.Signal != 0 && s.Tier == s.run.Tiers[0] && !s.run.Summary().Counts.Red() {
+			faults = append(faults, fmt.Sprintf("%s is from a run that signal %d ended; run it again", s.file, s.run.Signal))
+		}
 	}
 	return faults
 }

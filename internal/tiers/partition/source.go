@@ -1,0 +1,120 @@
+package partition
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/plextest/plextest/internal/repo"
+	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/runner"
+)
+
+// SourceOf identifies the source under root, so that shards of different source
+// are not merged. isOutput tells the reports and logs that runs leave there.
+func SourceOf(ctx context.Context, root string, isOutput func(file string) bool) *result.Source {
+	commit, files, err := uncommitted(ctx, root)
+	if err != nil {
+		commit, files = "", codeBelow(root)
+	}
+	files = slices.DeleteFunc(files, isOutput)
+	slices.Sort(files)
+	source := &result.Source{Commit: commit}
+	if len(files) == 0 {
+		return source
+	}
+	const mostNamed = 10
+	hash := sha256.New()
+	for i, file := range files {
+		fmt.Fprintf(hash, "%q %s\n", repo.Rel(root, file), contentDigest(file))
+		if commit != "" && i < mostNamed {
+			source.Files = append(source.Files, repo.Rel(root, file))
+		}
+	}
+	source.Changes = fmt.Sprintf("%x", hash.Sum(nil)[:8])
+	return source
+}
+
+// uncommitted returns HEAD and the files that differ from it. CI jobs drop files of
+// their own in a checkout, so an untracked one counts only if it is code or test
+// data, or lies in a subfolder beside tracked code.
+func uncommitted(ctx context.Context, root string) (commit string, files []string, err error) {
+	var out strings.Builder
+	if err := runner.Check(ctx, runner.Command{Args: []string{"git", "rev-parse", "HEAD", "--show-cdup"}, Dir: root, Stdout: &out}); err != nil {
+		return "", nil, err
+	}
+	commit, up, _ := strings.Cut(out.String(), "\n")
+	top := filepath.Join(root, strings.TrimSpace(up))
+	if files, err = repo.Files(ctx, top, "diff", "-z", "--name-only", "--no-renames", "HEAD", "--"); err != nil {
+		return "", nil, err
+	}
+	tracked, err := repo.Files(ctx, root, "ls-files", "-z")
+	if err != nil {
+		return "", nil, err
+	}
+	holdsCode := map[string]bool{}
+	for _, file := range tracked {
+		if dir := filepath.Dir(file); dir != root && isCode(file) {
+			holdsCode[dir] = true
+		}
+	}
+	untracked, err := repo.Files(ctx, root, "ls-files", "-z", "--others", "--exclude-standard")
+	for _, file := range untracked {
+		name := repo.Rel(root, file)
+		if (isCode(file) || repo.InTestdata(name) || holdsCode[filepath.Dir(file)]) &&
+			!slices.ContainsFunc(strings.Split(path.Dir(name), "/"), isToolFolder) {
+			files = append(files, file)
+		}
+	}
+	return commit, files, err
+}
+
+// codeBelow stands in for git where there is no checkout, as in an image.
+func codeBelow(root string) (files []string) {
+	_ = filepath.WalkDir(root+string(filepath.Separator), func(file string, entry fs.DirEntry, err error) error {
+		switch name := repo.Rel(root, file); {
+		case err != nil || name == ".":
+		case entry.IsDir() && isToolFolder(entry.Name()):
+			return filepath.SkipDir
+		case !entry.IsDir() && (isCode(file) || repo.InTestdata(name)):
+			files = append(files, file)
+		}
+		return nil
+	})
+	return files
+}
+
+var codeExtensions = strings.Fields(".go .mod .sum .s .c .cc .cpp .h .sh .bash .bats .py .js .mjs .cjs .jsx .ts .tsx .sql .proto")
+
+func isCode(file string) bool {
+	name := filepath.Base(file)
+	return slices.Contains(codeExtensions, filepath.Ext(name)) && name != "go.work.sum" ||
+		name == "go.work" || name == "plextest.yaml" || strings.HasPrefix(name, "chainsaw-test.")
+}
+
+// isToolFolder tells where caches and installed packages are kept, and Playwright's results.
+func isToolFolder(name string) bool {
+	return name != "." && strings.HasPrefix(name, ".") || name == "node_modules" || name == "playwright-report" || name == "test-results"
+}
+
+func contentDigest(file string) string {
+	// Opening a pipe could block.
+	if info, err := os.Stat(file); err != nil || !info.Mode().IsRegular() {
+		return "none"
+	}
+	opened, err := os.Open(file)
+	if err != nil {
+		return "unreadable"
+	}
+	defer opened.Close()
+	hash := sha256.New()
+	_, _ = io.Copy(hash, opened)
+	return fmt.Sprintf("%x", hash.Sum(nil))
+}
