@@ -1,4 +1,4 @@
-// Package script finds a repository's *_test.sh files and runs each as a test.
+// Package script is the tier of *_test.sh scripts, bats files and other test tools.
 package script
 
 import (
@@ -9,6 +9,7 @@ import (
 
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo"
+	"github.com/plextest/plextest/internal/tiers/script/bats"
 )
 
 // Suffix ends the name of every script test.
@@ -26,7 +27,9 @@ func (f File) Name() string { return path.Base(string(f)) }
 // ExpectedToFail reports whether the name marks a known failure.
 func (f File) ExpectedToFail() bool { return strings.Contains(f.Name(), "_xfail_") }
 
-// Find returns the scripts under script.dir, in the order that they run.
+func (f File) isBats() bool { return strings.HasSuffix(string(f), bats.Suffix) }
+
+// Find returns the scripts and bats files under script.dir, in the order that they run.
 func Find(c *config.Config) ([]File, error) {
 	top, err := c.ScriptDir()
 	if top == "" {
@@ -39,7 +42,7 @@ func Find(c *config.Config) ([]File, error) {
 	var scripts []File
 	for _, folder := range folders {
 		for _, file := range folder.Files {
-			if name := file.Name(); strings.HasSuffix(name, Suffix) && !strings.HasPrefix(name, ".") {
+			if name := file.Name(); (strings.HasSuffix(name, Suffix) || File(name).isBats()) && !strings.HasPrefix(name, ".") {
 				scripts = append(scripts, File(path.Join(repo.Rel(c.Root, folder.Dir), name)))
 			}
 		}

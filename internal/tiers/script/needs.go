@@ -7,6 +7,7 @@ import (
 
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/containers"
 )
@@ -20,6 +21,14 @@ func needs(s *tiers.Session) ([]tiers.Need, error) {
 		}
 		return bash
 	})}}
+	if c.Script.Bats {
+		all = append(all, tiers.Need{
+			Blocks: func(job *runner.Job) bool { return File(job.Suite).isBats() },
+			Check: tiers.Single(func(ctx context.Context) tiers.Finding {
+				return s.Program(ctx, "bats", "install bats-core 1.7 or newer, or turn script.bats off", "--version")
+			}),
+		})
+	}
 	if c.Script.Binary != "" {
 		all = append(all, tiers.Need{Blocks: tiers.EveryJob, Check: tiers.Single(func(context.Context) tiers.Finding {
 			if c.Script.Build != "" {

@@ -12,8 +12,7 @@ import (
 	"github.com/plextest/plextest/internal/runner"
 )
 
-// runScript runs one script from the repository's root,
-// copies its output to log and returns its row.
+// runScript runs one script, copies its output to log and returns its row.
 func (r *run) runScript(ctx context.Context, file File, env []string, log io.Writer) *result.Test {
 	row, err := r.execute(ctx, file, env, log)
 	if err != nil {
@@ -30,24 +29,29 @@ func (r *run) execute(ctx context.Context, file File, env []string, log io.Write
 	if err != nil {
 		return nil, err
 	}
-	// A folder in the cache would leave too little of a socket path's 104 bytes.
-	temp, err := os.MkdirTemp("", "plextest-")
-	if err != nil {
-		return nil, err
-	}
-	defer removeTree(temp)
 	var output result.Excerpt
-	exit, err := runner.Exec(ctx, runner.Command{
-		Args:    args,
-		Dir:     r.Config.Root,
-		Env:     slices.Concat(r.env, env, []string{"PWD=" + r.Config.Root, "TMPDIR=" + temp, "PLEXTEST_TMPDIR=" + temp}),
-		Output:  io.MultiWriter(&output, log),
-		Timeout: r.Config.Script.Timeout,
-	})
+	exit, err := r.exec(ctx, args, r.workdir, env, io.MultiWriter(&output, log))
 	if err != nil {
 		return nil, err
 	}
 	return judge(file, exit, r.Config.Script.Timeout, output.String()), nil
+}
+
+// exec runs a process with the tier's variables and a temporary folder of its own.
+func (r *run) exec(ctx context.Context, args []string, dir string, env []string, output io.Writer) (runner.Exit, error) {
+	// A folder in the cache would leave too little of a socket path's 104 bytes.
+	temp, err := os.MkdirTemp("", "plextest-")
+	if err != nil {
+		return runner.Exit{}, err
+	}
+	defer removeTree(temp)
+	return runner.Exec(ctx, runner.Command{
+		Args:    args,
+		Dir:     dir,
+		Env:     slices.Concat(r.env, env, []string{"PWD=" + dir, "TMPDIR=" + temp, "PLEXTEST_TMPDIR=" + temp}),
+		Output:  output,
+		Timeout: r.Config.Script.Timeout,
+	})
 }
 
 // removeTree also removes the read-only folders that tests of permissions leave.

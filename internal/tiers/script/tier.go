@@ -22,14 +22,14 @@ var Tier = tiers.Tier{
 	Help: tiers.Help{
 		Args:  "[names]",
 		Short: "Build the binary once and run the *_test.sh scripts against it",
-		Long: `Run script.build once, then each *_test.sh under script.dir from the repository's
-root, one at a time unless --jobs is given. A script finds the binary in
-PLEXTEST_BINARY and a folder of its own in TMPDIR.
+		Long: `Run script.build once, then each *_test.sh under script.dir, the *.bats files there
+if script.bats is on, and script.commands. They run one at a time unless --jobs is
+given. Each finds the binary in PLEXTEST_BINARY and a folder of its own in TMPDIR.
 
-Exit status 0 is a pass, 77 a skip and any other a failure. A script with _xfail_
-in its name is expected to fail.
+A script's exit status 0 is a pass, 77 a skip and any other a failure. One with
+_xfail_ in its name is expected to fail.
 
-A name is a script, a folder, a glob or a part of a script's path.`,
+A name is a file, a folder, FILE:TEST for bats, a command's name, a glob or a part of one.`,
 		Example: `  plextest script
   plextest script tls_cert 'proxy_*'
   plextest script --jobs 4 --markdown scripts.md`,
@@ -43,6 +43,7 @@ A name is a script, a folder, a glob or a part of a script's path.`,
 // run is the script tier from its set-up to its teardown.
 type run struct {
 	*tiers.Session
+	workdir string
 	// env is the environment of the scripts.
 	env []string
 	// docker is nil unless an image names this tier.
@@ -55,34 +56,71 @@ func plan(_ context.Context, s *tiers.Session) (*tiers.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(files) == 0 {
+	if !c.Script.Bats && slices.ContainsFunc(files, File.isBats) {
+		s.Emit.Note("the *.bats files under %s are not run; set script.bats to true to run them", c.Script.Dir)
+		files = slices.DeleteFunc(files, File.isBats)
+	}
+	if len(files)+len(c.Script.Commands) == 0 {
 		return &tiers.Plan{Absent: "no *" + Suffix + " under " + c.Script.Dir}, nil
 	}
+	r := &run{Session: s}
+	if r.workdir, err = c.ScriptWorkdir(); err != nil {
+		return nil, err
+	}
+	sources := r.sources(files)
 	var tests []tiers.Test
-	for _, file := range files {
-		aliases := []string{strings.TrimSuffix(file.Name(), Suffix), strings.TrimSuffix(file.Name(), ".sh")}
-		tests = append(tests, tiers.Test{Suite: file.Suite(), Name: file.Name(), File: string(file), Line: 1, Aliases: aliases})
+	for _, source := range sources {
+		tests = append(tests, source.tests...)
 	}
 	chosen, err := s.ChooseByName(tests, c.Script.Dir)
 	if err != nil {
 		return nil, err
 	}
-	r := &run{Session: s}
 	plan := &tiers.Plan{
 		// Scripts tend to share ports and files.
 		Workers: 1, InOrder: c.Jobs <= 1,
 		FiltersTests: len(s.Args) > 0, Affected: r.affected, SetUp: r.setUp,
 		TearDown: func(ctx context.Context, _ *result.Tier) error { return r.docker.Close(ctx) },
 	}
-	for i, test := range tests {
-		if chosen[i] {
-			plan.Jobs = append(plan.Jobs, r.job(test))
+	for _, source := range sources {
+		var names []string
+		for i, test := range source.tests {
+			if chosen[i] {
+				names = append(names, test.Name)
+			}
+		}
+		if chosen = chosen[len(source.tests):]; len(names) > 0 {
+			job := source.job(names)
+			plan.Jobs, plan.DynamicTests = append(plan.Jobs, job), plan.DynamicTests || len(job.Tests) == 0
 		}
 	}
 	return plan, nil
 }
 
-func (r *run) job(t tiers.Test) *runner.Job {
+// source is a script, a bats file or a command: its tests, and the job that runs some of them.
+type source struct {
+	tests []tiers.Test
+	job   func(names []string) *runner.Job
+}
+
+func (r *run) sources(files []File) (all []source) {
+	for _, file := range files {
+		if file.isBats() {
+			parsed := r.readBatsFile(file)
+			all = append(all, source{parsed.tests(), parsed.job})
+			continue
+		}
+		aliases := []string{strings.TrimSuffix(file.Name(), Suffix), strings.TrimSuffix(file.Name(), ".sh")}
+		test := tiers.Test{Suite: file.Suite(), Name: file.Name(), File: string(file), Line: 1, Aliases: aliases}
+		all = append(all, source{[]tiers.Test{test}, func([]string) *runner.Job { return r.scriptJob(test) }})
+	}
+	for _, command := range r.Config.Script.Commands {
+		all = append(all, source{[]tiers.Test{{Suite: commandsSuite, Name: command.Name}}, func([]string) *runner.Job { return r.commandJob(command) }})
+	}
+	return all
+}
+
+func (r *run) scriptJob(t tiers.Test) *runner.Job {
 	return &runner.Job{Suite: t.Suite, Tests: []string{t.Name}, Run: func(ctx context.Context, a runner.Attempt) *result.Suite {
 		return r.RunAsTest(a.Emit, t, r.Command(tierName, t.File), func(log io.Writer) *result.Test {
 			return r.runScript(ctx, File(t.File), a.Env, log)
@@ -94,7 +132,13 @@ func (r *run) job(t tiers.Test) *runner.Job {
 func (r *run) affected(_ context.Context, changes *repo.Set) (func(*runner.Job) string, error) {
 	others := slices.DeleteFunc(slices.Clone(changes.Files), func(file string) bool { return strings.HasSuffix(file, Suffix) })
 	return func(job *runner.Job) string {
-		if changes.Covers(r.Config.Abs(job.Suite + "/" + job.Tests[0])) {
+		switch {
+		case job.Suite == commandsSuite && len(changes.Files) > 0:
+			// A linter reads documentation and scripts too.
+			return repo.Rel(r.Config.Root, changes.Files[0]) + " changed, and a command can depend on any file"
+		case job.Suite == commandsSuite, File(job.Suite).isBats():
+			return r.AnyButProse(changes.Files)
+		case changes.Covers(r.Config.Abs(job.Suite + "/" + job.Tests[0])):
 			return job.Tests[0] + " changed"
 		}
 		return r.AnyButProse(others)

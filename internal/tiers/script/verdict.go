@@ -30,7 +30,7 @@ func judge(file File, exit runner.Exit, timeout time.Duration, output string) *r
 	case exit.Interrupted:
 		row.Reason, row.Final = result.ReasonInterrupted, true
 	case exit.TimedOut:
-		row.Reason = "timed out after " + timeout.String() + "; script.timeout sets the limit"
+		row.Reason = timedOutAfter(timeout)
 	case exit.Code == skipStatus:
 		row.Verdict, row.Reason = result.Skip, cmp.Or(lastWords(output), exit.Status)
 	case exit.Code == 0 && file.ExpectedToFail():
@@ -50,6 +50,10 @@ func judge(file File, exit runner.Exit, timeout time.Duration, output string) *r
 		row.Output, row.Line = output, lineIn(output, file.Name())
 	}
 	return row
+}
+
+func timedOutAfter(timeout time.Duration) string {
+	return "timed out after " + timeout.String() + "; script.timeout sets the limit"
 }
 
 const longestReason = 200

@@ -1,0 +1,169 @@
+// Package junit reads the JUnit XML reports of other test tools.
+package junit
+
+import (
+	"cmp"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/charmbracelet/x/ansi"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/result"
+)
+
+// group is a testsuite or testsuites element. Some tools nest them.
+type group struct {
+	XMLName      xml.Name
+	Name         string     `xml:"name,attr"`
+	FailureCount string     `xml:"failures,attr"`
+	ErrorCount   string     `xml:"errors,attr"`
+	Suites       []group    `xml:"testsuite"`
+	Collections  []group    `xml:"testsuites"`
+	Cases        []testCase `xml:"testcase"`
+	Failures     []detail   `xml:"failure"`
+	Errors       []detail   `xml:"error"`
+}
+
+type testCase struct {
+	Name          string   `xml:"name,attr"`
+	Class         string   `xml:"classname,attr"`
+	Time          string   `xml:"time,attr"`
+	File          string   `xml:"file,attr"`
+	Line          string   `xml:"line,attr"`
+	Status        string   `xml:"status,attr"`
+	Failures      []detail `xml:"failure"`
+	Errors        []detail `xml:"error"`
+	FlakyFailures []detail `xml:"flakyFailure"`
+	FlakyErrors   []detail `xml:"flakyError"`
+	Skipped       *detail  `xml:"skipped"`
+	Stdout        string   `xml:"system-out"`
+	Stderr        string   `xml:"system-err"`
+}
+
+type detail struct {
+	Message string `xml:"message,attr"`
+	Text    string `xml:",chardata"`
+}
+
+// Parse returns a row for each test case, under a name of its own. A failure that
+// a suite reports and none of its cases has gets a row too. File is as the tool wrote it.
+func Parse(data []byte) ([]*result.Test, error) {
+	decoder := xml.NewDecoder(strings.NewReader(strings.Map(legalInXML, string(config.DecodeText(data)))))
+	// The text is UTF-8 by now, whatever it declares.
+	decoder.CharsetReader = func(_ string, text io.Reader) (io.Reader, error) { return text, nil }
+	var rows []*result.Test
+	// Tools that run several times may append one report to another.
+	for roots := 0; ; roots++ {
+		var root group
+		switch err := decoder.Decode(&root); {
+		case errors.Is(err, io.EOF) && roots > 0:
+			numberNamesakes(rows)
+			return rows, nil
+		case errors.Is(err, io.EOF):
+			return nil, errors.New("it holds no XML")
+		case err != nil:
+			return nil, err
+		case root.XMLName.Local != "testsuites" && root.XMLName.Local != "testsuite":
+			return nil, fmt.Errorf("its root is <%s>, not <testsuites> or <testsuite>", root.XMLName.Local)
+		}
+		rows = append(rows, root.rows()...)
+	}
+}
+
+// legalInXML replaces the control characters that tools copy from a test's output.
+func legalInXML(r rune) rune {
+	if r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xfffe || r == 0xffff {
+		return utf8.RuneError
+	}
+	return r
+}
+
+func (g group) rows() (rows []*result.Test) {
+	for _, c := range g.Cases {
+		rows = append(rows, c.row(g.Name))
+	}
+	for _, inner := range slices.Concat(g.Suites, g.Collections) {
+		rows = append(rows, inner.rows()...)
+	}
+	own := testCase{Name: cmp.Or(g.Name, g.XMLName.Local), Failures: g.Failures, Errors: g.Errors}
+	explained := slices.ContainsFunc(rows, func(row *result.Test) bool { return row.Verdict == result.Fail || row.Verdict == result.Flaky })
+	if !explained && (number(g.FailureCount) > 0 || number(g.ErrorCount) > 0) {
+		own.Errors = append(own.Errors, detail{Message: "the report counts failures that none of its test cases shows"})
+	}
+	if len(own.Failures)+len(own.Errors) > 0 {
+		rows = append(rows, own.row(""))
+	}
+	return rows
+}
+
+func (c testCase) row(suite string) *result.Test {
+	name := cmp.Or(c.Name, "unnamed")
+	if scope := cmp.Or(c.Class, suite); scope != "" && scope != name {
+		name = scope + "/" + name
+	}
+	row := &result.Test{Name: strings.Join(strings.Fields(name), " "), Verdict: result.Pass, File: c.File, Line: number(c.Line)}
+	// The bounds also keep out NaN and what a Duration cannot hold.
+	if seconds, err := strconv.ParseFloat(c.Time, 64); err == nil && seconds > 0 && seconds < 1e9 {
+		row.Elapsed = time.Duration(seconds * float64(time.Second))
+	}
+	for _, attempt := range slices.Concat(c.FlakyFailures, c.FlakyErrors) {
+		row.Verdict, row.Failures = result.Flaky, append(row.Failures, result.Failure{Reason: attempt.reason("failed"), Output: excerpt(attempt.Text)})
+	}
+	failures := slices.Concat(c.Failures, c.Errors)
+	switch status := strings.ToLower(c.Status); {
+	case len(failures) > 0:
+		var texts []string
+		for _, failure := range failures {
+			texts = append(texts, cmp.Or(strings.TrimSpace(failure.Text), failure.Message))
+		}
+		row.Verdict, row.Reason, row.Output = result.Fail, failures[0].reason("failed"), excerpt(append(texts, c.Stdout, c.Stderr)...)
+	case strings.HasPrefix(status, "fail") || status == "error":
+		row.Verdict, row.Reason, row.Output = result.Fail, "its status is "+status, excerpt(c.Stdout, c.Stderr)
+	case c.Skipped != nil:
+		row.Verdict, row.Reason = result.Skip, c.Skipped.reason("skipped")
+	case status == "notrun" || status == "disabled" || status == "skipped":
+		row.Verdict, row.Reason = result.Skip, "its status is "+status
+	}
+	return row
+}
+
+const longestReason = 200
+
+func (d detail) reason(otherwise string) string {
+	line, _, _ := strings.Cut(cmp.Or(strings.TrimSpace(d.Message), strings.TrimSpace(d.Text), otherwise), "\n")
+	return ansi.Truncate(line, longestReason, "...")
+}
+
+func excerpt(texts ...string) string {
+	var output result.Excerpt
+	for _, text := range texts {
+		if strings.TrimSpace(text) != "" {
+			fmt.Fprintln(&output, strings.TrimRight(text, "\n"))
+		}
+	}
+	return output.String()
+}
+
+func number(text string) int {
+	n, _ := strconv.Atoi(strings.TrimSpace(text))
+	return max(0, n)
+}
+
+func numberNamesakes(rows []*result.Test) {
+	uses := map[string]int{}
+	for _, row := range rows {
+		for name := row.Name; uses[row.Name] > 0; {
+			uses[name]++
+			row.Name = fmt.Sprintf("%s #%d", name, uses[name])
+		}
+		uses[row.Name]++
+	}
+}
