@@ -193,3 +193,38 @@ func TestAClusterThatDoesNotStartIsExit3WithItsLogs(t *testing.T) {
 		})
 	}
 }
+
+func TestGoTestsOnARealCluster(t *testing.T) {
+	r := kindRepo(t, `
+-- go.mod --
+module example.com/operator
+
+go 1.24
+-- plextest.yaml --
+e2e:
+  packages: [./test/e2e]
+  tags: [e2e]
+  setup: [kubectl create configmap greeting --from-literal=text=hello]
+-- test/e2e/e2e_test.go --
+//go:build e2e
+
+package e2e
+
+import (
+	"os/exec"
+	"testing"
+)
+
+func TestReadsWhatTheSetUpMade(t *testing.T) {
+	text, err := exec.Command("kubectl", "get", "configmap", "greeting", "-o", "jsonpath={.data.text}").CombinedOutput()
+	if err != nil || string(text) != "hello" {
+		t.Fatalf("%s, %v", text, err)
+	}
+}
+`)
+	r.setenv("KIND_EXPERIMENTAL_PROVIDER=nerdctl")
+	o, run := r.runJSON("e2e")
+	o.exits(0).shows("KIND_EXPERIMENTAL_PROVIDER=nerdctl is not honoured")
+	wantVerdicts(t, run, "TestReadsWhatTheSetUpMade=pass")
+	wantClusterGone(r, clusterIn(t, o.output))
+}

@@ -1,4 +1,4 @@
-// Package e2e is the tier of Chainsaw and Playwright tests, with a cluster around them.
+// Package e2e is the tier of Chainsaw, Go and Playwright tests, with a cluster around them.
 package e2e
 
 import (
@@ -6,6 +6,7 @@ import (
 	"context"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -25,25 +26,28 @@ const tierName = "e2e"
 var Tier = tiers.Tier{
 	Name: tierName,
 	Help: tiers.Help{
-		Args:  "[suites]",
-		Short: "Create a cluster, load the images, and run Chainsaw and Playwright",
+		Args:  "[suites] [-- go test flags]",
+		Short: "Create a cluster, load the images, and run Chainsaw, Go and Playwright tests",
 		Long: `Create a kind cluster while the images build, load them, run the e2e.setup
-commands, run the Chainsaw tests and then the Playwright specs, and delete the
-cluster. After a failure its logs are in e2e.artifacts. Your own kubeconfig and
-clusters are left alone, unless e2e.cluster.provider is existing.
+commands, run the Chainsaw tests, the Go tests of e2e.packages and the Playwright
+specs, and delete the cluster. After a failure its logs are in e2e.artifacts. Your
+own kubeconfig and clusters are left alone, unless e2e.cluster.provider is existing.
 
-A suite is a folder, a file, FOLDER:TEST, a glob or a part of a test's name.`,
+A suite is a folder, a file, FOLDER:TEST, a glob or a part of a test's name.
+The flags after -- go to the Go tests. Those of the other tools belong in
+e2e.chainsaw.flags and e2e.playwright.flags.`,
 		Example: `  plextest e2e --junit junit.xml
   plextest e2e --keep tests/e2e/upgrade
   plextest e2e web/login.spec.ts
+  plextest e2e ./test/e2e -- -run TestUpgrade
   PLEXTEST_E2E_CLUSTER_PROVIDER=existing PLEXTEST_E2E_CLUSTER_CONTEXT=kind-dev plextest e2e`,
-		PassFlags: "put it in e2e.chainsaw.flags or e2e.playwright.flags",
 	},
 	Flags: func(flags *pflag.FlagSet, o *tiers.Options) {
 		flags.BoolVar(&o.Keep, "keep", false, "leave the cluster in place, for you and for the next run")
 	},
-	Budget: func(c *config.Config) result.Budget { return tiers.BudgetOf(c.E2E.Budget) },
-	Needs:  needs,
+	GoFlags: func(c *config.Config) []string { return c.E2E.Flags },
+	Budget:  func(c *config.Config) result.Budget { return tiers.BudgetOf(c.E2E.Budget) },
+	Needs:   needs,
 	Absent: func(_ context.Context, s *tiers.Session) (string, error) {
 		found, err := discover(s)
 		return found.absent, err
@@ -71,6 +75,7 @@ func discover(s *tiers.Session) (contents, error) {
 		}
 		found.provider = c.E2E.Cluster.Provider
 		switch {
+		case hasGoTests(c):
 		case len(found.suites)+len(found.webFolders) == 0 && len(c.E2E.Suites) > 0:
 			found.absent = "no Chainsaw test in the folders of e2e.suites, and no Playwright config"
 		case len(found.suites)+len(found.webFolders) == 0:
@@ -92,6 +97,7 @@ type run struct {
 	suites   []chainsaw.Suite
 	// chainsawTests are by suite and name.
 	chainsawTests map[[2]string]chainsaw.Test
+	goTests       *goTests
 	webSuites     []*webSuite
 
 	// The rest is set up for the selected jobs.
@@ -114,7 +120,13 @@ func plan(ctx context.Context, s *tiers.Session) (*tiers.Plan, error) {
 	if r.settings, err = chainsaw.LoadSettings(c); err != nil || found.absent != "" {
 		return &tiers.Plan{Absent: found.absent}, err
 	}
-	tests := r.listChainsaw(found.suites)
+	if r.goTests, err = r.loadGoTests(ctx); err != nil {
+		return nil, err
+	}
+	if len(s.GoFlags) > 0 && !hasGoTests(c) {
+		s.Emit.Note("the flags after -- are for Go tests, and the E2E tier has none; Chainsaw and Playwright take e2e.chainsaw.flags and e2e.playwright.flags")
+	}
+	tests := slices.Concat(r.listChainsaw(found.suites), r.goTests.tests())
 	for _, folder := range found.webFolders {
 		web := r.listWebSuite(ctx, folder)
 		r.webSuites, tests = append(r.webSuites, web), append(tests, web.tests()...)
@@ -122,11 +134,21 @@ func plan(ctx context.Context, s *tiers.Session) (*tiers.Plan, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	chosen, err := s.ChooseByName(tests, c.E2E.Dir)
+	chosen, err := r.choose(tests)
 	if err != nil {
 		return nil, err
 	}
 	return r.plan(tests, chosen), nil
+}
+
+// choose reads a package pattern as its folder, which also stands for all below it.
+func (r *run) choose(tests []tiers.Test) ([]bool, error) {
+	defer func(args []string) { r.Args = args }(r.Args)
+	r.Args = slices.Clone(r.Args)
+	for i, arg := range r.Args {
+		r.Args[i] = strings.TrimSuffix(arg, "/...")
+	}
+	return r.ChooseByName(tests, r.Config.E2E.Dir)
 }
 
 func (r *run) listChainsaw(suites []chainsaw.Suite) []tiers.Test {
@@ -143,27 +165,29 @@ func (r *run) listChainsaw(suites []chainsaw.Suite) []tiers.Test {
 }
 
 func (r *run) plan(tests []tiers.Test, chosen []bool) *tiers.Plan {
+	ofGo := r.goTests.plan
 	plan := &tiers.Plan{
-		Workers: r.settings.Parallel, Serial: r.settings.Namespace != "", FailFast: r.settings.FailFast,
-		InOrder: true, FiltersTests: len(r.Args) > 0, SetUp: r.setUp, TearDown: r.tearDown,
+		Workers: r.settings.Parallel, Serial: r.settings.Namespace != "" || ofGo.Serial, FailFast: r.settings.FailFast || ofGo.FailFast,
+		InOrder: true, FiltersTests: len(r.Args) > 0 || ofGo.FiltersTests, SetUp: r.setUp, TearDown: r.tearDown,
+		Variant: ofGo.Variant, DiscoveryFailed: ofGo.DiscoveryFailed, DynamicTests: ofGo.DynamicTests, FiltersSubtests: ofGo.FiltersSubtests,
 	}
 	var exclusive, concurrent []*runner.Job
-	specs := map[string][]string{}
+	others := map[string][]string{}
 	for i, t := range tests {
 		switch test, isChainsaw := r.chainsawTests[[2]string{t.Suite, t.Name}]; {
 		case !chosen[i]:
 		case !isChainsaw:
-			specs[t.Suite] = append(specs[t.Suite], t.Name)
+			others[t.Suite] = append(others[t.Suite], t.Name)
 		case test.Exclusive:
 			exclusive = append(exclusive, r.chainsawJob(t, test))
 		default:
 			concurrent = append(concurrent, r.chainsawJob(t, test))
 		}
 	}
-	// This is the order in which Chainsaw itself would run them.
-	plan.Jobs = slices.Concat(exclusive, concurrent)
+	// Chainsaw itself would also run its exclusive tests first.
+	plan.Jobs = slices.Concat(exclusive, concurrent, r.goTests.jobs(others))
 	for _, web := range r.webSuites {
-		if names := specs[web.name]; len(names) > 0 {
+		if names := others[web.name]; len(names) > 0 {
 			plan.Jobs = append(plan.Jobs, web.jobs(names)...)
 			plan.DynamicTests = plan.DynamicTests || !web.listed()
 		}
@@ -199,7 +223,7 @@ func (r *run) tearDown(ctx context.Context, outcome *result.Tier) error {
 	if r.kind != nil {
 		err = r.docker.Guard(ctx, func(ctx context.Context) error { return r.endCluster(ctx, outcome.Status == result.StatusFail) })
 	}
-	return cmp.Or(err, r.docker.Close(ctx))
+	return cmp.Or(err, r.docker.Close(ctx), r.goTests.tearDown(ctx, outcome))
 }
 
 func (r *run) endCluster(ctx context.Context, failed bool) error {

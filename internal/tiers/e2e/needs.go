@@ -19,6 +19,7 @@ import (
 	"github.com/plextest/plextest/internal/tiers/e2e/chainsaw"
 	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
 	"github.com/plextest/plextest/internal/tiers/e2e/playwright"
+	"github.com/plextest/plextest/internal/tiers/gotier"
 )
 
 func needs(s *tiers.Session) ([]tiers.Need, error) {
@@ -39,6 +40,13 @@ func needs(s *tiers.Session) ([]tiers.Need, error) {
 			"kubectl", "install it from https://kubernetes.io/docs/tasks/tools", "version", "--client"),
 		program(func() bool { return len(found.webFolders) > 0 }, func(job *runner.Job) bool { return slices.Contains(found.webFolders, job.Suite) },
 			"node", "install Node.js", "--version"),
+	}
+	if hasGoTests(c) {
+		toolchain, err := gotier.ToolchainNeed(s, c.E2E.Flags)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, toolchain)
 	}
 	for _, folder := range found.webFolders {
 		all = append(all, playwrightNeed(c.Abs(folder), folder))

@@ -18,6 +18,7 @@ import (
 
 func (r *run) setUp(ctx context.Context, selected []*runner.Job) error {
 	r.running, r.docker, r.kind = ctx, nil, nil
+	r.goTests.selectFrom(selected)
 	if slices.ContainsFunc(selected, r.isChainsaw) {
 		for _, note := range r.settings.Notes(r.Config, r.suites) {
 			r.Emit.Note("%s", note)
@@ -53,7 +54,7 @@ func (r *run) isChainsaw(job *runner.Job) bool {
 	})
 }
 
-func (r *run) isWeb(job *runner.Job) bool { return !r.isChainsaw(job) }
+func (r *run) isWeb(job *runner.Job) bool { return !r.isChainsaw(job) && !r.goTests.has(job) }
 
 // environment is that of the set-up commands and the tests. It leads to no
 // cluster but the one in kubeconfig, even when plextest itself runs in a Pod.
@@ -88,7 +89,7 @@ func (r *run) setUpKind(ctx context.Context, scratch string) error {
 		var built []images.Built
 		both, either := errgroup.WithContext(ctx)
 		both.Go(func() (err error) {
-			built, err = r.buildImages(either)
+			built, err = r.build(either)
 			return err
 		})
 		both.Go(func() error {
@@ -119,7 +120,7 @@ func (r *run) setUpExisting(ctx context.Context, scratch string) error {
 	if err := existing.Reach(ctx, r.environment(existing.Kubeconfig, scratch)); err != nil {
 		return err
 	}
-	built, err := r.buildImages(ctx)
+	built, err := r.build(ctx)
 	if err != nil {
 		return err
 	}
@@ -137,7 +138,7 @@ func (r *run) setUpNoCluster(ctx context.Context, scratch string) error {
 	if err != nil {
 		return err
 	}
-	if _, err := r.buildImages(ctx); err != nil {
+	if _, err := r.build(ctx); err != nil {
 		return err
 	}
 	r.env = r.environment(kubeconfig, scratch)
@@ -152,11 +153,16 @@ func (r *run) host() cluster.Host {
 	}
 }
 
-func (r *run) buildImages(ctx context.Context) (built []images.Built, err error) {
+// build runs e2e.build, starts the Go tests' build and returns the tier's images.
+func (r *run) build(ctx context.Context) (built []images.Built, err error) {
 	if line := r.Config.E2E.Build; line != "" {
 		if err := r.RunShellStep(ctx, "e2e.build", line, runner.Command{Env: r.Env}); err != nil {
 			return nil, err
 		}
+	}
+	// e2e.build can generate source. The Go tests then compile while the cluster starts, and may outlast ctx.
+	if err := r.goTests.startBuilding(r.running); err != nil {
+		return nil, err
 	}
 	if !containers.HasImages(r.Config, tierName) {
 		return nil, nil
