@@ -37,6 +37,9 @@ junit_output: false
 # Where plextest report writes the shards' merged coverage profile.
 coverprofile: ""
 
+# Named overlays of any other keys, chosen with --profile.
+profiles: {}
+
 cache:
   # Empty is the folder plextest in the user's cache folder.
   dir: ""
@@ -60,7 +63,15 @@ unit:
   exclude: []
   # go test flags, placed before those on the command line.
   flags: []
-  # Variables for the tests.
+  # Services to start with docker compose: its file, which of them (empty is all), and its own profiles.
+  compose: {file: "", services: [], profiles: []}
+  # Shell commands to run before the tests. NAME=value lines added to $PLEXTEST_ENV_FILE reach later commands and the tests.
+  setup: []
+  # Shell commands to run after the tests, and after a failed set-up or Ctrl-C.
+  teardown: []
+  # How long compose's start, or one of those commands, may take. 0s is no limit.
+  setup_timeout: 10m
+  # Variables for the tests. ${{ env.NAME }} and ${{ compose.SERVICE.PORT }} are expanded.
   env: {}
   # How long one test may run. 0s leaves only go test's -timeout for the package.
   timeout: 0s
@@ -81,7 +92,15 @@ integration:
   exclude: []
   # go test flags, placed before those on the command line.
   flags: []
-  # Variables for the tests.
+  # Services to start with docker compose: its file, which of them (empty is all), and its own profiles.
+  compose: {file: "", services: [], profiles: []}
+  # Shell commands to run before the tests. NAME=value lines added to $PLEXTEST_ENV_FILE reach later commands and the tests.
+  setup: []
+  # Shell commands to run after the tests, and after a failed set-up or Ctrl-C.
+  teardown: []
+  # How long compose's start, or one of those commands, may take. 0s is no limit.
+  setup_timeout: 10m
+  # Variables for the tests. ${{ env.NAME }} and ${{ compose.SERVICE.PORT }} are expanded.
   env: {}
   # How long one test may run. 0s leaves only go test's -timeout for the package.
   timeout: 0s
@@ -105,7 +124,15 @@ script:
   build: ""
   # The binary under test.
   binary: ""
-  # Variables for the scripts.
+  # Services to start with docker compose: its file, which of them (empty is all), and its own profiles.
+  compose: {file: "", services: [], profiles: []}
+  # Shell commands to run before the tests. NAME=value lines added to $PLEXTEST_ENV_FILE reach later commands and the tests.
+  setup: []
+  # Shell commands to run after the tests, and after a failed set-up or Ctrl-C.
+  teardown: []
+  # How long compose's start, or one of those commands, may take. 0s is no limit.
+  setup_timeout: 10m
+  # Variables for the scripts. ${{ env.NAME }} and ${{ compose.SERVICE.PORT }} are expanded.
   env: {}
   # How long one script may run.
   timeout: 10m
@@ -127,7 +154,13 @@ e2e:
   build: ""
   # Shell commands to run once the cluster is ready and holds the images.
   setup: []
-  # Variables for the set-up commands and the tests.
+  # Shell commands to run after the tests, while the cluster is still there.
+  teardown: []
+  # Services to start with docker compose: its file, which of them (empty is all), and its own profiles.
+  compose: {file: "", services: [], profiles: []}
+  # How long compose's start, or one of those commands, may take. 0s takes timeout.
+  setup_timeout: 0s
+  # Variables for the set-up commands and the tests. ${{ env.NAME }} and ${{ compose.SERVICE.PORT }} are expanded.
   env: {}
   # How long one Chainsaw test, one run of Playwright or one set-up command may take.
   timeout: 30m

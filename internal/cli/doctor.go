@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -8,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plextest/plextest/internal/doctor"
+	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/registry"
 )
 
@@ -16,7 +18,7 @@ func (a *app) doctorCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "doctor [tiers]",
 		Short: "Say what each tier needs and whether it is there",
-		Long: `Look for what each tier needs: Go, the Docker engine, Ryuk, envtest's programs,
+		Long: `Look for what each tier needs: Go, the Docker engine, compose, Ryuk, envtest's programs,
 Chainsaw, kubectl, node, and cgroups that suit the node image. Each gap comes with
 its cure. Exit 3 if something that this repository needs is missing.
 
@@ -39,7 +41,7 @@ Nothing is installed, pulled or changed.`,
 				return err
 			}
 			defer s.Engines.Close()
-			found, err := doctor.Examine(cmd.Context(), s, registry.Named(wanted...))
+			found, err := examine(cmd.Context(), s, registry.Named(wanted...))
 			if err != nil {
 				return err
 			}
@@ -54,4 +56,23 @@ Nothing is installed, pulled or changed.`,
 	}
 	cmd.Flags().StringVar(&jsonFile, "json", "", "write the report as JSON to `FILE`, or to standard output for -")
 	return cmd
+}
+
+// examine gives each profile's tiers rows of their own.
+func examine(ctx context.Context, s *tiers.Session, wanted []tiers.Tier) (*doctor.Report, error) {
+	for i, tier := range wanted {
+		wanted[i] = tiers.WithServiceNeeds(tier)
+	}
+	all := &doctor.Report{Version: doctor.FormatVersion}
+	for range s.EachProfile() {
+		found, err := doctor.Examine(ctx, s, wanted)
+		if err != nil {
+			return nil, err
+		}
+		for _, tier := range found.Tiers {
+			tier.Name = s.RowName(tier.Name)
+			all.Tiers = append(all.Tiers, tier)
+		}
+	}
+	return all, nil
 }

@@ -3,11 +3,13 @@ package cli
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/registry"
@@ -28,6 +30,9 @@ tabs. Nothing is compiled and no TestMain runs.`,
 		ValidArgs: tierNames,
 		Args: func(cmd *cobra.Command, args []string) error {
 			if names, _ := splitAtDash(cmd, args); len(names) > 0 && !slices.Contains(tierNames, names[0]) {
+				if o.Changed == repo.DefaultRef {
+					return fmt.Errorf("%q is not a tier; if it is a git ref, write --changed=%[1]s", names[0])
+				}
 				return fmt.Errorf("%q is not a tier; name one of %v first", names[0], tierNames)
 			}
 			return nil
@@ -50,18 +55,33 @@ func (a *app) list(ctx context.Context, s *tiers.Session, wanted []string) error
 			fmt.Fprintln(a.stderr, e.Text)
 		}
 	})
+	code := exitOK
+	for range s.EachProfile() {
+		if err := a.listTiers(ctx, s, wanted); errors.Is(err, exitFailed) {
+			code = exitFailed
+		} else if !errors.Is(err, exitOK) {
+			return err
+		}
+	}
+	return code
+}
+
+func (a *app) listTiers(ctx context.Context, s *tiers.Session, wanted []string) error {
 	out, code := bufio.NewWriter(a.stdout), exitOK
 	for _, tier := range registry.Named(wanted...) {
+		if err := checkDetachedRef(ctx, s, tier); err != nil {
+			return err
+		}
 		plan, jobs, err := tiers.Select(ctx, s, tier)
 		if err != nil {
 			return err
 		}
 		for _, job := range jobs {
 			for _, test := range job.Tests {
-				fmt.Fprintf(out, "%s\t%s\t%s\n", tier.Name, job.Suite, test)
+				fmt.Fprintf(out, "%s\t%s\t%s\n", s.RowName(tier.Name), job.Suite, test)
 			}
 			if len(job.Tests) == 0 && plan.DynamicTests {
-				fmt.Fprintf(out, "%s\t%s\t*\n", tier.Name, job.Suite)
+				fmt.Fprintf(out, "%s\t%s\t*\n", s.RowName(tier.Name), job.Suite)
 			}
 			if job.Unreadable != "" {
 				fmt.Fprintf(a.stderr, "plextest: %s: the list may be incomplete: %s\n", job.Suite, job.Unreadable)

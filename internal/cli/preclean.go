@@ -13,6 +13,7 @@ import (
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/preclean"
+	"github.com/plextest/plextest/internal/services"
 	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
 )
 
@@ -23,7 +24,8 @@ func (a *app) precleanCommand() *cobra.Command {
 		Short: "Remove what earlier test runs left on the Docker engine",
 		Long: `Remove the containers, networks and volumes that carry a label in
 preclean.labels, the images that carry one in preclean.image_labels or that
-plextest built for this project, and this project's kind clusters.
+plextest built for this project, and this project's kind clusters and compose
+services.
 
 What belongs to a live run or is marked for reuse is spared. Pulled images and
 unlabelled things are never touched. Running it twice, or twice at once, is fine.`,
@@ -66,6 +68,7 @@ func (a *app) preclean(ctx context.Context, engine *docker.Engine, c *config.Con
 	verb := "would remove"
 	if !o.DryRun {
 		verb = "removed"
+		services.ForgetKept(store, c.Root)
 		if err := sweep.Remove(ctx); err != nil {
 			return err
 		}

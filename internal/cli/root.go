@@ -19,6 +19,7 @@ import (
 type app struct {
 	stdout, stderr io.Writer
 	configFile     string
+	profiles       []string
 	// running is set once cobra has accepted the command line.
 	running bool
 }
@@ -55,6 +56,7 @@ says whether they passed, whether everything really ran, and where the time went
 		PersistentPreRun: func(*cobra.Command, []string) { a.running = true },
 	}
 	root.PersistentFlags().StringVar(&a.configFile, "config", "", "use this config `FILE`; its folder is the repository's root")
+	root.PersistentFlags().StringSliceVar(&a.profiles, "profile", nil, "overlay the config with the profile `NAME`; several run in turn")
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
 	root.SetFlagErrorFunc(explainFlagError)

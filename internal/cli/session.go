@@ -15,7 +15,8 @@ import (
 
 func (a *app) newSession(cmd *cobra.Command) (s *tiers.Session, err error) {
 	s = &tiers.Session{Env: os.Environ(), ConfigFlag: a.configFile}
-	if s.Config, err = a.loadConfig(cmd); err == nil {
+	if s.Profiles, err = a.loadProfiles(cmd); err == nil {
+		s.Config = s.Profiles[0]
 		s.Cwd, err = os.Getwd()
 	}
 	return s, err
@@ -61,13 +62,35 @@ func (a *app) withSession(cmd *cobra.Command, o tiers.Options, use func(*tiers.S
 	return use(s)
 }
 
-// loadConfig reads the config, overridden by those of cmd's flags that are bound to keys.
-func (a *app) loadConfig(cmd *cobra.Command) (*config.Config, error) {
+// loadProfiles reads the config under each profile, overridden by those of cmd's flags that are bound to keys.
+func (a *app) loadProfiles(cmd *cobra.Command) ([]*config.Config, error) {
 	cwd, err := os.Getwd()
 	if err != nil {
 		return nil, fault.Environment("cannot find the working folder: %w", err)
 	}
-	return config.Load(config.Sources{Cwd: cwd, File: a.configFile, Flags: cmd.Flags()})
+	if cmd.Flags().Changed("profile") && len(a.profiles) == 0 {
+		return nil, fault.Usage("--profile names no profile; give one, or leave the flag out")
+	}
+	profiles, err := config.LoadProfiles(config.Sources{Cwd: cwd, File: a.configFile, Flags: cmd.Flags()}, a.profiles)
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range profiles[0].UnknownVariables(os.Environ()) {
+		fmt.Fprintln(a.stderr, "plextest: warning:", warning)
+	}
+	return profiles, nil
+}
+
+// loadConfig is for the commands that work under one profile at most.
+func (a *app) loadConfig(cmd *cobra.Command) (*config.Config, error) {
+	profiles, err := a.loadProfiles(cmd)
+	if err != nil {
+		return nil, err
+	}
+	if len(profiles) > 1 && cmd.Flags().Changed("profile") {
+		return nil, fault.Usage("--profile: %s takes one profile; run it once for each", cmd.CommandPath())
+	}
+	return profiles[0], nil
 }
 
 func openCache(c *config.Config) (*cache.Cache, error) {

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plextest/plextest/internal/gotest/goflags"
+	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/report"
 	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/containers"
@@ -34,6 +35,9 @@ func (a *app) tierCommand(tier tiers.Tier) *cobra.Command {
 	if tier.Flags != nil {
 		tier.Flags(cmd.Flags(), &o)
 	}
+	if cmd.Flags().Lookup("keep") == nil {
+		cmd.Flags().BoolVar(&o.Keep, "keep", false, "leave the compose services in place, for you and for the next run")
+	}
 	return a.runsTiers(cmd, &o, tier)
 }
 
@@ -47,7 +51,9 @@ first that fails. The flags after -- go to the two Go tiers.`,
 		Example: `  plextest all
   plextest all --keep-going --junit junit.xml -- -race`,
 		Args: func(cmd *cobra.Command, args []string) error {
-			if names, _ := splitAtDash(cmd, args); len(names) > 0 {
+			if names, _ := splitAtDash(cmd, args); len(names) > 0 && o.Changed == repo.DefaultRef {
+				return fmt.Errorf("all takes no names; if %s is a git ref, write --changed=%[1]s", names[0])
+			} else if len(names) > 0 {
 				return fmt.Errorf("all takes no names; to run only %s, use its tier's command", names[0])
 			}
 			return nil
@@ -64,6 +70,9 @@ func (a *app) runsTiers(cmd *cobra.Command, o *tiers.Options, chosen ...tiers.Ti
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o.Args, o.GoFlags = splitAtDash(cmd, args)
 		return a.withSession(cmd, *o, func(s *tiers.Session) error {
+			if err := checkDetachedRef(cmd.Context(), s, chosen[0]); err != nil {
+				return err
+			}
 			if s.Config.GoJSON == "" && wantsGoJSON(s, chosen) {
 				s.Config.GoJSON = report.StandardOutput
 			}

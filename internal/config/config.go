@@ -45,6 +45,10 @@ type Config struct {
 	Images      []Image     `yaml:"images"`
 	Check       Check       `yaml:"check"`
 
+	Profiles map[string]Overlay `yaml:"profiles"`
+	// Profile names the profile that has been applied, if any.
+	Profile string `yaml:"-"`
+
 	// Root is the repository's root, and File the config file if there is one.
 	Root string `yaml:"-"`
 	File string `yaml:"-"`
@@ -91,13 +95,15 @@ type GoTier struct {
 
 // Unit configures the unit tier.
 type Unit struct {
-	GoTier `yaml:",inline"`
-	Budget Budget `yaml:"budget"`
+	GoTier   `yaml:",inline"`
+	Services `yaml:",inline"`
+	Budget   Budget `yaml:"budget"`
 }
 
 // Integration configures the integration tier.
 type Integration struct {
 	GoTier   `yaml:",inline"`
+	Services `yaml:",inline"`
 	Tags     []string          `yaml:"tags"`
 	AlsoUnit bool              `yaml:"also_unit"`
 	Serial   bool              `yaml:"serial"`

@@ -26,6 +26,8 @@ type decoder struct {
 	origins map[string]string
 	// others are the keys outside the struct at hand, for misplaced ones.
 	others []string
+	// mergesMaps adds to a map, as a profile does, instead of replacing it.
+	mergesMaps bool
 }
 
 func (d *decoder) errorf(node *yaml.Node, key, format string, args ...any) error {
@@ -45,6 +47,10 @@ func (d *decoder) decode(node *yaml.Node, into reflect.Value, key string, choice
 	}
 	if d.origins != nil {
 		d.origins[key] = d.where(node)
+	}
+	if overlay, ok := into.Addr().Interface().(*Overlay); ok {
+		*overlay = Overlay{node, *d}
+		return nil
 	}
 	if isRule {
 		return d.decodeRule(node, into, key, rule)
@@ -121,7 +127,9 @@ func (d *decoder) suggest(parent, name string, fields map[string]field) string {
 }
 
 func (d *decoder) decodeMap(node *yaml.Node, into reflect.Value, key string) error {
-	into.Set(reflect.MakeMap(into.Type()))
+	if !d.mergesMaps || into.IsNil() {
+		into.Set(reflect.MakeMap(into.Type()))
+	}
 	return d.eachPair(node, key, func(name, value *yaml.Node) error {
 		item := reflect.New(into.Type().Elem()).Elem()
 		if err := d.decode(value, item, join(key, name.Value), nil); err != nil {

@@ -22,8 +22,11 @@ type Preclean struct {
 	Scope       string   `yaml:"scope" oneof:"labels project"`
 }
 
+// ScopeProject is the preclean.scope that leaves other projects alone.
+const ScopeProject = "project"
+
 // ProjectOnly reports whether the leftovers of other projects are to stay.
-func (p Preclean) ProjectOnly() bool { return p.Scope == "project" }
+func (p Preclean) ProjectOnly() bool { return p.Scope == ScopeProject }
 
 // Image is a test image that plextest builds.
 type Image struct {

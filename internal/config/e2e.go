@@ -11,13 +11,13 @@ import (
 
 // E2E configures the E2E tier.
 type E2E struct {
+	Services   `yaml:",inline"`
 	Dir        string            `yaml:"dir"`
 	Suites     []string          `yaml:"suites"`
 	Packages   []string          `yaml:"packages"`
 	Tags       []string          `yaml:"tags"`
 	Flags      []string          `yaml:"flags"`
 	Build      string            `yaml:"build"`
-	Setup      []string          `yaml:"setup"`
 	Env        map[string]string `yaml:"env"`
 	Timeout    time.Duration     `yaml:"timeout"`
 	Artifacts  string            `yaml:"artifacts"`
@@ -75,7 +75,7 @@ func (c *Config) validateE2E() error {
 	if _, set := c.E2E.Env["KUBECONFIG"]; set {
 		return c.Invalid("e2e.env", "plextest sets KUBECONFIG; for a cluster of your own set e2e.cluster.provider to existing and name e2e.cluster.kubeconfig")
 	}
-	return cmp.Or(c.validateCommands("e2e.setup", c.E2E.Setup), c.ValidateTags("e2e.tags", c.E2E.Tags), c.validateVariableNames("e2e.env", c.E2E.Env), c.validateCluster(), c.validateToolFlags())
+	return cmp.Or(c.ValidateTags("e2e.tags", c.E2E.Tags), c.validateCluster(), c.validateToolFlags())
 }
 
 func (c *Config) containsRoot(dir string) bool {

@@ -50,31 +50,17 @@ func (c *Config) read(name string, data []byte, origins map[string]string) error
 	if len(documents) > 1 {
 		return d.errorf(documents[1], "", "a second YAML document would be ignored; remove the --- above it")
 	}
-	if loop := selfReference(documents[0], map[*yaml.Node]bool{}); loop != nil {
-		return d.errorf(loop, "", "the anchor %q contains itself", loop.Value)
-	}
 	if err := d.checkVersion(documents[0]); err != nil {
 		return err
 	}
 	return d.decode(documents[0], root, "", nil)
 }
 
-func selfReference(node *yaml.Node, ancestors map[*yaml.Node]bool) *yaml.Node {
-	if ancestors[node.Alias] {
-		return node
-	}
-	ancestors[node] = true
-	defer delete(ancestors, node)
-	for _, child := range node.Content {
-		if loop := selfReference(child, ancestors); loop != nil {
-			return loop
-		}
-	}
-	return nil
-}
-
 func syntaxError(name, text string, err *YAMLError) error {
 	line := max(err.Line, 1)
+	if err.wellFormed {
+		return fault.Usage("%s:%d: %s", name, line, err.Cause)
+	}
 	// The parser's line can be one short.
 	lines := strings.Split(text, "\n")
 	for at := line; at <= min(line+1, len(lines)); at++ {

@@ -25,6 +25,8 @@ type Sources struct {
 	File string
 	// Flags holds the command's flags; those marked with BindFlag set keys.
 	Flags *pflag.FlagSet
+	// Profile names the profile to apply, if any.
+	Profile string
 }
 
 const keyAnnotation = "plextest-config-key"
@@ -36,20 +38,15 @@ func BindFlag(flags *pflag.FlagSet, name, key string) {
 	}
 }
 
-// EnvName returns the variable that sets a key.
-func EnvName(key string) string {
-	return "PLEXTEST_" + strings.ToUpper(strings.NewReplacer(".", "_", "-", "_").Replace(key))
-}
-
-// Load reads the defaults, then the file, the process's environment and the
-// flags, each overriding the one before. Every error is a usage fault.
+// Load reads the defaults, then the file, a profile, the process's environment and
+// the flags, each overriding the one before. Every error is a usage fault.
 func Load(from Sources) (*Config, error) {
 	c, err := Defaults(from)
 	if err != nil {
 		return nil, err
 	}
 	if c.File != "" {
-		data, err := os.ReadFile(c.File)
+		data, err := readConfigFile(c.File)
 		if err != nil {
 			return nil, fault.Usage("cannot read the config: %w", err)
 		}
@@ -61,10 +58,16 @@ func Load(from Sources) (*Config, error) {
 			return nil, err
 		}
 	}
+	if err := c.applyProfile(from.Profile); err != nil {
+		return nil, err
+	}
 	if err := c.override(from); err != nil {
 		return nil, err
 	}
 	if err := c.validate(); err != nil {
+		return nil, err
+	}
+	if err := c.prepareServices(); err != nil {
 		return nil, err
 	}
 	return c, nil
@@ -110,7 +113,7 @@ func (c *Config) override(from Sources) error {
 			}
 		})
 	}
-	leaves := leavesOf(reflect.ValueOf(c).Elem(), "")
+	leaves := c.settable()
 	for _, key := range slices.Sorted(maps.Keys(leaves)) {
 		origin, text := EnvName(key), os.Getenv(EnvName(key))
 		if flag := given[key]; flag != nil {
@@ -130,11 +133,9 @@ func (c *Config) override(from Sources) error {
 // nodeOf reads a variable's text as the kind of value that its key takes. A
 // list is comma-separated, unless it is written as YAML.
 func nodeOf(text string, kind reflect.Kind) *yaml.Node {
-	if kind == reflect.Slice || kind == reflect.Map || kind == reflect.Pointer {
-		var document yaml.Node
-		if strings.IndexAny(text, "[{") == 0 && yaml.Unmarshal([]byte(text), &document) == nil &&
-			selfReference(&document, map[*yaml.Node]bool{}) == nil {
-			return document.Content[0]
+	if kind == reflect.Slice || kind == reflect.Map || kind == reflect.Pointer || kind == reflect.Struct {
+		if documents, _ := ParseYAML(text); strings.IndexAny(text, "[{") == 0 && len(documents) > 0 {
+			return documents[0]
 		}
 	}
 	if kind != reflect.Slice {

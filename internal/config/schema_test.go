@@ -30,6 +30,9 @@ func schemaOf(value reflect.Value, choices []string, annotated *yaml.Node) objec
 		return object{"$ref": "#/definitions/duration"}
 	case Size:
 		return object{"$ref": "#/definitions/size"}
+	case Overlay:
+		topOnly := []object{{"required": []string{"profiles"}}, {"required": []string{"version"}}}
+		return object{"allOf": []object{{"$ref": "#"}}, "not": object{"type": "object", "anyOf": topOnly}}
 	case bool:
 		return object{"type": "boolean"}
 	case int:
@@ -158,18 +161,21 @@ func TestSchemaAndLoaderAgree(t *testing.T) {
 		"unit: {timeout: 0}":                                      true,
 		"cache: {max_size: 1.5 GB}":                               true,
 		"images:\ncheck: {rules: {white-box: , tag-line: false}}": true,
-		"unti: {}":                                  false,
-		"version: 2":                                false,
-		"jobs: -1":                                  false,
-		"jobs: many":                                false,
-		"unit: {timeout: 30}":                       false,
-		"unit: {flags: -race}":                      false,
-		"cache: {max_size: 100}":                    false,
-		"preclean: {scope: all}":                    false,
-		"images: [{name: a, tiers: [unit]}]":        false,
-		"check: {rules: {whitebox: {}}}":            false,
-		"check: {rules: {white-box: {pattern: x}}}": false,
-		"check: {rules: {integration-style: {allow: [x]}}}": false,
+		"profiles: {race: {unit: {flags: [-race]}}, plain: }":     true,
+		"profiles: {race: {unti: {}}}":                            false,
+		"profiles: {race: {profiles: {}}}":                        false,
+		"unti: {}":                                                false,
+		"version: 2":                                              false,
+		"jobs: -1":                                                false,
+		"jobs: many":                                              false,
+		"unit: {timeout: 30}":                                     false,
+		"unit: {flags: -race}":                                    false,
+		"cache: {max_size: 100}":                                  false,
+		"preclean: {scope: all}":                                  false,
+		"images: [{name: a, tiers: [unit]}]":                      false,
+		"check: {rules: {whitebox: {}}}":                          false,
+		"check: {rules: {white-box: {pattern: x}}}":               false,
+		"check: {rules: {integration-style: {allow: [x]}}}":       false,
 	}
 	for _, name := range configs.PresetNames() {
 		preset, _ := configs.Preset(name)

@@ -11,6 +11,7 @@ import (
 
 // Script configures the script tier.
 type Script struct {
+	Services `yaml:",inline"`
 	Dir      string            `yaml:"dir"`
 	Workdir  string            `yaml:"workdir"`
 	Bats     bool              `yaml:"bats"`
@@ -44,7 +45,7 @@ func (c *Config) validateScript() error {
 	if c.Script.Dir == "" {
 		return c.Invalid("script.dir", "is empty; name the folder that holds the *_test.sh files")
 	}
-	return c.validateVariableNames("script.env", c.Script.Env)
+	return nil
 }
 
 func (c *Config) validateVariableNames(key string, variables map[string]string) error {

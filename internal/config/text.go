@@ -8,24 +8,32 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/dustin/go-humanize"
 	"go.yaml.in/yaml/v3"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-// YAMLError is a mistake in YAML's syntax.
+// YAMLError is a mistake in YAML's syntax, or a file beyond the limits.
 type YAMLError struct {
 	// Line is 0 if the parser does not say.
 	Line  int
 	Cause string
+	// wellFormed says that the syntax is not at fault.
+	wellFormed bool
 	error
 }
 
 var yamlErrorPrefix = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?`)
 
 // ParseYAML returns the content of each document in text that is not empty, or a *YAMLError.
+// A caller can follow their aliases freely: none loops, and all expand within a limit.
 func ParseYAML(text string) (documents []*yaml.Node, err error) {
+	if len(text) > maxYAMLSize {
+		return nil, refusal(0, "the file is over the limit of %s for YAML; split it", humanize.IBytes(maxYAMLSize))
+	}
+	meter := aliasMeter{sizes: map[*yaml.Node]int{}}
 	for parser := yaml.NewDecoder(strings.NewReader(text)); ; {
 		var document yaml.Node
 		if err := parser.Decode(&document); errors.Is(err, io.EOF) {
@@ -33,7 +41,10 @@ func ParseYAML(text string) (documents []*yaml.Node, err error) {
 		} else if err != nil {
 			match := yamlErrorPrefix.FindStringSubmatch(err.Error())
 			line, _ := strconv.Atoi(match[1])
-			return nil, &YAMLError{line, err.Error()[len(match[0]):], err}
+			return nil, &YAMLError{Line: line, Cause: err.Error()[len(match[0]):], error: err}
+		}
+		if _, err := meter.measure(&document); err != nil {
+			return nil, err
 		}
 		if content := document.Content[0]; content.Tag != "!!null" {
 			documents = append(documents, content)

@@ -59,13 +59,17 @@ type Run struct {
 
 // Begin starts a run of the project at root, and marks it alive on this machine.
 func Begin(store *cache.Cache, root string) (*Run, error) {
+	return Resume(store, RunID(fmt.Sprintf("plextest-%s-%s", cache.ProjectID(root), strings.ToLower(rand.Text()[:8]))))
+}
+
+// Resume marks a run alive that has ended, to take over what it kept.
+func Resume(store *cache.Cache, id RunID) (*Run, error) {
 	dir, err := lockDir(store)
 	if err != nil {
 		return nil, err
 	}
 	removeOldLocks(dir)
-	id := fmt.Sprintf("plextest-%s-%s", cache.ProjectID(root), strings.ToLower(rand.Text()[:8]))
-	r := &Run{ID: RunID(id), lock: flock.New(filepath.Join(dir, id))}
+	r := &Run{ID: id, lock: flock.New(filepath.Join(dir, string(id)))}
 	if err := r.lock.Lock(); err != nil {
 		return nil, fault.Environment("cannot lock a file in the cache: %w; set PLEXTEST_CACHE_DIR to a local folder", err)
 	}

@@ -20,6 +20,8 @@ type Policy struct {
 	Force bool
 	// KeepImages are the tags of images to leave.
 	KeepImages []string
+	// Kept are the runs whose services --keep left for a later run.
+	Kept []docker.RunID
 	// NoImages leaves every image.
 	NoImages bool
 	// Within, if set, leaves every item that it does not accept.
@@ -133,6 +135,9 @@ func (j judge) protection(item Item) string {
 	}
 	if label := item.reuseLabel(); label != "" {
 		return "marked for reuse by " + strings.TrimSuffix(label, "=true")
+	}
+	if slices.Contains(j.Kept, item.Run()) {
+		return "--keep left it for the next run"
 	}
 	if j.reaped[item.Session()] {
 		return "its session's Ryuk is running"

@@ -33,7 +33,7 @@ func inventory(ctx context.Context, engine *docker.Engine, p Policy) ([]Item, er
 	group.Go(func() error { return engine.Ask(listing, "list its volumes", l.volumes) })
 	if !p.NoImages {
 		// Filters on labels are ANDed, so each needs a request of its own.
-		for _, label := range append([]string{docker.ImageProjectLabel + "=" + p.Project, docker.SessionLabel}, p.ImageLabels...) {
+		for _, label := range append([]string{docker.ImageProjectLabel + "=" + p.Project, docker.SessionLabel, docker.ComposeProjectLabel}, p.ImageLabels...) {
 			group.Go(func() error {
 				return engine.Ask(listing, "list its images", func(ctx context.Context) error { return l.images(ctx, label) })
 			})
@@ -125,7 +125,7 @@ func (l lister) pulled(ctx context.Context, summary image.Summary) bool {
 	if inspected, err := l.api.ImageInspect(ctx, summary.ID); err == nil && inspected.Identity != nil {
 		return len(inspected.Identity.Pull) > 0
 	}
-	return summary.Labels[docker.ImageProjectLabel] == "" && docker.RunOf(docker.SessionOf(summary.Labels)) == ""
+	return summary.Labels[docker.ImageProjectLabel] == "" && Item{Labels: summary.Labels}.Run() == ""
 }
 
 // withoutNone drops the <none> by which older engines say that a list is empty.

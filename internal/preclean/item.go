@@ -3,6 +3,7 @@
 package preclean
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -77,8 +78,11 @@ func (i Item) Session() string {
 	return ""
 }
 
-// Run returns the run of plextest whose session the item carries, if any.
-func (i Item) Run() docker.RunID { return docker.RunOf(i.Session()) }
+// Run returns the run of plextest whose session or compose project the item carries, if any.
+func (i Item) Run() docker.RunID { return cmp.Or(docker.RunOf(i.Session()), i.ServiceRun()) }
+
+// ServiceRun returns the run that started the item through compose, if any.
+func (i Item) ServiceRun() docker.RunID { return docker.RunOf(i.Labels[docker.ComposeProjectLabel]) }
 
 // IsRyuk reports whether the item is testcontainers' reaper.
 func (i Item) IsRyuk() bool {

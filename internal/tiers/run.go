@@ -14,29 +14,40 @@ import (
 	"github.com/plextest/plextest/internal/tiers/partition"
 )
 
-// Run runs tiers in order. Whatever goes wrong is part of the result.
+// Run runs tiers in order, under each profile in turn. Whatever goes wrong is part of the result.
 func Run(ctx context.Context, s *Session, tiers []Tier) *result.Run {
-	run := &result.Run{
-		Version: result.FormatVersion,
-		Started: time.Now(),
-		Policy:  PolicyOf(s.Config),
+	run := &result.Run{Version: result.FormatVersion, Started: time.Now(), Policy: PolicyOf(s.Config)}
+	// Every tier is on record as unfinished before any starts, in case the process is killed.
+	pending := map[string]*history.Pending{}
+	for c := range s.EachProfile() {
+		run.Policy.FailOnSkip, run.Policy.FailOnFlaky = run.Policy.FailOnSkip && c.FailOnSkip, run.Policy.FailOnFlaky && c.FailOnFlaky
+		for _, tier := range tiers {
+			pending[s.RowName(tier.Name)] = history.Begin(s.historyFile(tier.Name))
+		}
 	}
 	stopped := ""
-	for _, tier := range tiers {
-		outcome := &result.Tier{Name: tier.Name, Budget: tier.Budget(s.Config), Suites: []*result.Suite{}}
-		run.Tiers = append(run.Tiers, outcome)
-		r := tierRun{Session: s, tier: tier, outcome: outcome, policy: run.Policy}
-		if stopped != "" {
-			r.passOver(ctx, stopped)
-			continue
+	for c := range s.EachProfile() {
+		// Profiles stand side by side, as the jobs of a CI matrix do.
+		if ctx.Err() == nil && !c.FailFast {
+			stopped = ""
 		}
-		s.Emit(result.Event{Kind: result.TierStarted, Text: tier.Name})
-		r.run(ctx)
-		s.Emit(result.Event{Kind: result.TierFinished, Tier: outcome})
-		if ctx.Err() != nil {
-			stopped = result.ReasonInterrupted
-		} else if outcome.Status == result.StatusFail && !s.KeepGoing {
-			stopped = tier.Name + " failed; --keep-going runs the rest"
+		for _, tier := range tiers {
+			outcome := &result.Tier{Name: s.RowName(tier.Name), Budget: tier.Budget(c), Suites: []*result.Suite{}}
+			run.Tiers = append(run.Tiers, outcome)
+			r := tierRun{Session: s, tier: tier, outcome: outcome, policy: PolicyOf(c), pending: pending[outcome.Name]}
+			if stopped != "" {
+				r.passOver(ctx, stopped)
+				continue
+			}
+			s.Emit(result.Event{Kind: result.TierStarted, Text: outcome.Name})
+			r.run(ctx)
+			r.outlastPolicy(run.Policy)
+			s.Emit(result.Event{Kind: result.TierFinished, Tier: outcome})
+			if ctx.Err() != nil {
+				stopped = result.ReasonInterrupted
+			} else if outcome.Status == result.StatusFail && !s.KeepGoing {
+				stopped = outcome.Name + " failed; --keep-going runs the rest"
+			}
 		}
 	}
 	run.Elapsed = time.Since(run.Started)
@@ -50,50 +61,92 @@ type tierRun struct {
 	policy  result.Policy
 	outcome *result.Tier
 	// ifEmpty is the status of an outcome with no rows.
-	ifEmpty result.Status
-	plan    *Plan
-	past    *history.Record
+	ifEmpty  result.Status
+	plan     *Plan
+	past     *history.Record
+	pending  *history.Pending
+	services tierServices
 	// timings are those of --timings, or else of the local history.
 	timings history.Timings
 }
 
 // passOver reports a tier that will not run, telling absent from not run.
 func (r *tierRun) passOver(ctx context.Context, why string) {
+	defer r.pending.End()
 	r.outcome.Status, r.outcome.Note = result.StatusNotRun, why
-	// No later tier runs either, so the session can stay as it is made here.
+	defer func(listing bool, emit result.Sink) { r.Listing, r.Emit = listing, emit }(r.Listing, r.Emit)
 	r.Listing, r.Emit = true, func(result.Event) {}
 	if plan, err := r.tier.Plan(ctx, r.Session); err == nil && plan.Absent != "" {
 		r.outcome.Status, r.outcome.Note = result.StatusAbsent, plan.Absent
 		return
 	}
-	r.updateHistory(func(record *history.Record) { record.Complete = false })
+	r.updateHistory((*history.Record).Doubt)
+}
+
+// outlastPolicy keeps a tier red that only its own profile's policy failed,
+// since a saved result is judged again under the policy of the whole run.
+func (r *tierRun) outlastPolicy(ofRun result.Policy) {
+	rejudged := *r.outcome
+	if rejudged.Judge(ofRun, r.ifEmpty); rejudged.Status != r.outcome.Status {
+		reason := "the profile " + r.Config.Profile + " fails on skipped or flaky tests"
+		r.outcome.Problems = append(r.outcome.Problems, result.Problem{Stage: "policy", Reason: reason})
+		r.outcome.Judge(r.policy, r.ifEmpty)
+	}
 }
 
 func (r *tierRun) run(ctx context.Context) {
+	defer r.pending.End()
 	started := time.Now()
 	r.ifEmpty = result.StatusNoTests
-	defer func() { r.outcome.Judge(r.policy, r.ifEmpty) }()
-
-	jobs, err := r.planAndSelect(ctx)
+	r.openServices()
+	jobs, planned := r.prepare(ctx)
 	r.outcome.BuildTime = time.Since(started)
+	if planned && len(jobs) > 0 {
+		r.execute(ctx, jobs)
+		r.timings.MarkSlowed(r.outcome)
+	}
+	r.closeServices(ctx)
+	r.outcome.Judge(r.policy, r.ifEmpty)
+	r.record(jobs, planned)
+}
+
+// prepare returns the jobs to run, or fails the tier. Set-up commands can
+// generate tests, so a tier that has some is planned again after them.
+func (r *tierRun) prepare(ctx context.Context) (jobs []*runner.Job, ok bool) {
+	if r.services.preparesSource() && !r.services.up {
+		emit := r.Emit
+		r.Emit = func(result.Event) {}
+		jobs, err := r.planAndSelect(ctx)
+		r.Emit = emit
+		// An empty shard is no reason to stop here: generated tests can fall to it.
+		if err == nil && len(jobs) == 0 && r.ifEmpty == result.StatusUnaffected && r.Config.Shard == "" {
+			return nil, true
+		}
+		var meanwhile func(context.Context)
+		if err == nil && len(jobs) > 0 && r.plan.Precompile != nil {
+			meanwhile = func(ctx context.Context) { r.plan.Precompile(ctx, r.estimated(jobs)) }
+		}
+		r.ifEmpty, r.outcome.Note = result.StatusNoTests, ""
+		if err := r.startServices(ctx, meanwhile); err != nil {
+			r.failSetUp(ctx, jobs, err)
+			return nil, false
+		}
+		r.forgetFindings()
+	}
+	jobs, err := r.planAndSelect(ctx)
 	if err != nil {
 		r.fail(ctx, "plan", err)
-		if fault.KindOf(err) != fault.KindUsage {
-			r.updateHistory(func(record *history.Record) { record.Complete = false })
-		}
-		return
 	}
-	if len(jobs) == 0 {
-		return
+	return jobs, err == nil
+}
+
+func (r *tierRun) failSetUp(ctx context.Context, jobs []*runner.Job, err error) {
+	r.fail(ctx, "setup", err)
+	var parts []*result.Suite
+	for _, job := range jobs {
+		parts = append(parts, job.Unstarted("the tier's set-up did not finish"))
 	}
-	r.execute(ctx, jobs)
-	r.timings.MarkSlowed(r.outcome)
-	if !r.Stress.On() || r.outcome.Counts.Red() {
-		r.updateHistory(func(record *history.Record) {
-			record.Complete = !r.plan.DiscoveryFailed
-			record.Add(r.outcome, history.Scope{Variant: r.plan.Variant, FiltersSubtests: r.plan.FiltersSubtests, Whole: r.wholeSuites(jobs)})
-		})
-	}
+	r.outcome.Suites = append(r.outcome.Suites, runner.Join(parts)...)
 }
 
 func (r *tierRun) execute(ctx context.Context, jobs []*runner.Job) {
@@ -103,18 +156,13 @@ func (r *tierRun) execute(ctx context.Context, jobs []*runner.Job) {
 	if err == nil {
 		err = requireNeeds(ctx, needs, jobs)
 	}
-	begun := err == nil
-	if begun && plan.SetUp != nil {
-		err = plan.SetUp(ctx, jobs)
+	begun := false
+	if err == nil {
+		begun, err = r.setUp(ctx, jobs)
 	}
 	r.outcome.BuildTime += time.Since(started)
 	if err != nil {
-		r.fail(ctx, "setup", err)
-		var parts []*result.Suite
-		for _, job := range jobs {
-			parts = append(parts, job.Unstarted("the tier's set-up did not finish"))
-		}
-		r.outcome.Suites = runner.Join(parts)
+		r.failSetUp(ctx, jobs, err)
 	} else {
 		workers := cmp.Or(c.Jobs, plan.Workers, runtime.GOMAXPROCS(0))
 		if plan.Serial {
@@ -172,26 +220,4 @@ func (r *tierRun) fail(ctx context.Context, stage string, err error) {
 		r.outcome.Fault = cmp.Or(r.outcome.Fault, string(fault.KindOf(err)))
 	}
 	r.outcome.Problems = append(r.outcome.Problems, problem)
-}
-
-func (r *tierRun) updateHistory(change func(*history.Record)) {
-	if err := history.Update(r.Cache.HistoryFile(r.Config.Root, r.tier.Name), change); err != nil {
-		r.Emit.Warn("timings and failures were not recorded: %v", err)
-	}
-}
-
-// wholeSuites says, of each selected suite, whether all of it was selected.
-func (r *tierRun) wholeSuites(selected []*runner.Job) map[string]bool {
-	leftOut := map[string]int{}
-	for _, job := range r.plan.Jobs {
-		leftOut[job.Suite] += len(job.Tests)
-	}
-	for _, job := range selected {
-		leftOut[job.Suite] -= len(job.Tests)
-	}
-	whole := map[string]bool{}
-	for _, job := range selected {
-		whole[job.Suite] = leftOut[job.Suite] == 0 && !r.plan.FiltersTests
-	}
-	return whole
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
-	"slices"
 
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/repo"
@@ -33,13 +32,19 @@ func (r *tierRun) planAndSelect(ctx context.Context) ([]*runner.Job, error) {
 		return nil, fault.Usage("%s: %q: %w", r.Config.Origin("shard"), r.Config.Shard, err)
 	}
 	if r.plan, err = r.tier.Plan(ctx, r.Session); err != nil {
+		if r.Changed == repo.DefaultRef && len(r.Args) > 0 && fault.KindOf(err) == fault.KindUsage {
+			err = fmt.Errorf("%w\nIf %s is a git ref, write --changed=%[2]s", err, r.Args[0])
+		}
 		return nil, err
 	}
 	if r.plan.Absent != "" {
 		r.ifEmpty, r.outcome.Note = result.StatusAbsent, r.plan.Absent
 		return nil, nil
 	}
-	r.past = history.Load(r.Cache.HistoryFile(r.Config.Root, r.tier.Name))
+	r.past = history.Load(r.historyFile(r.tier.Name))
+	if r.Failed && history.Unrecorded(r.historyFile(r.tier.Name), r.pending) {
+		r.past.Doubt()
+	}
 	if r.timings = given; given == nil {
 		r.timings = r.past.Timings[r.plan.Variant]
 	}
@@ -88,7 +93,7 @@ func (r *tierRun) givenTimings() (history.Timings, error) {
 		return nil, fault.Usage("%s: %w", r.Config.Origin("timings"), err)
 	}
 	for _, tier := range run.Tiers {
-		if tier.Name == r.tier.Name {
+		if tier.Name == r.RowName(r.tier.Name) {
 			return history.TimingsOf(tier), nil
 		}
 	}
@@ -101,7 +106,8 @@ func (r *tierRun) affected(ctx context.Context, jobs []*runner.Job) (affected []
 		return nil, "", err
 	}
 	why := func(*runner.Job) string { return r.AnyButProse(set.Files) }
-	if r.plan.Affected != nil {
+	// No model of the tests knows which files a service or a set-up command reads.
+	if r.plan.Affected != nil && !r.Config.ServicesOf(r.tier.Name).Used() {
 		if why, err = r.plan.Affected(ctx, set); err != nil {
 			return nil, "", err
 		}
@@ -128,23 +134,4 @@ func (s *Session) AnyButProse(changed []string) string {
 		}
 	}
 	return ""
-}
-
-func (r *tierRun) lastFailed(jobs []*runner.Job) []*runner.Job {
-	if !r.past.Complete {
-		r.Emit.Note("--failed: no finished run of this tier is on record, so everything runs")
-		return jobs
-	}
-	var failed []*runner.Job
-	for _, job := range jobs {
-		red := r.past.Red[job.Suite]
-		tests := slices.DeleteFunc(slices.Clone(job.Tests), func(name string) bool { return !red[name] })
-		switch {
-		case red[""], len(job.Tests) == 0 && len(red) > 0 && r.plan.DynamicTests:
-			failed = append(failed, job)
-		case len(tests) > 0:
-			failed = append(failed, job.With(tests))
-		}
-	}
-	return failed
 }

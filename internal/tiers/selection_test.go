@@ -24,7 +24,7 @@ func TestFailedTakesWhatWasRed(t *testing.T) {
 		"one test":        {history.Record{Complete: true, Red: map[string]map[string]bool{"a": {"U": true}}}, "a[U] "},
 		"a whole suite":   {history.Record{Complete: true, Red: map[string]map[string]bool{"a": {"": true}}}, "a[T U] "},
 	} {
-		r, got := tierRun{Session: bareSession(t), plan: &Plan{}, past: &c.past}, ""
+		r, got := tierRun{Session: bareSession(t), plan: &Plan{Jobs: jobs}, past: &c.past}, ""
 		for _, job := range r.lastFailed(jobs) {
 			got += fmt.Sprintf("%s%v ", job.Suite, job.Tests)
 		}

@@ -2,6 +2,7 @@ package tiers
 
 import (
 	"context"
+	"iter"
 	"maps"
 	"os"
 	"slices"
@@ -14,6 +15,7 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/services"
 	"github.com/plextest/plextest/internal/shell"
 )
 
@@ -38,12 +40,17 @@ type Options struct {
 	Listing bool
 	// KeepGoing runs later tiers after one has failed.
 	KeepGoing bool
+	// HoldServices leaves each tier's services up for the session's next run, until StopServices.
+	HoldServices bool
 }
 
 // Session is what the tiers of one run share.
 type Session struct {
 	Options
+	// Config is that of the profile at hand.
 	Config *config.Config
+	// Profiles holds the config under each profile that was asked for. When empty, Config is the only one.
+	Profiles []*config.Config
 	// Cwd is the absolute working folder.
 	Cwd string
 	// Env is the environment that plextest was started with.
@@ -67,6 +74,45 @@ type Session struct {
 	CommandsRun atomic.Int64
 
 	shared sync.Map
+	// stack is the services of the tier at hand, and held those that HoldServices keeps up, by row.
+	stack *services.Stack
+	held  map[string]*services.Stack
+}
+
+// EachProfile makes each profile's config the session's in turn.
+func (s *Session) EachProfile() iter.Seq[*config.Config] {
+	return func(yield func(*config.Config) bool) {
+		if len(s.Profiles) < 2 {
+			yield(s.Config)
+			return
+		}
+		defer func() { s.Config = s.Profiles[0] }()
+		for _, s.Config = range s.Profiles {
+			if s.forgetFindings(); !yield(s.Config) {
+				return
+			}
+		}
+	}
+}
+
+// RowName is a tier's name in reports, which tells one profile's run of it from another's.
+func (s *Session) RowName(tier string) string {
+	if s.Config.Profile == "" {
+		return tier
+	}
+	return tier + " (" + s.Config.Profile + ")"
+}
+
+// CoverageKey is the Shared key of the coverage profile, which gathers from the whole run.
+const CoverageKey = "coverage"
+
+// forgetFindings drops what has been learnt of a source tree or config that may have changed.
+func (s *Session) forgetFindings() {
+	for key := range s.shared.Range {
+		if key != CoverageKey {
+			s.shared.Delete(key)
+		}
+	}
 }
 
 // Shared returns the value that compute gave the first tier to ask for key.
@@ -94,11 +140,14 @@ func EnvPairs(variables map[string]string) []string {
 	return pairs
 }
 
-// Command returns a plextest command line that uses this run's config.
+// Command returns a plextest command line that uses this run's config and profile.
 func (s *Session) Command(tier string, args ...string) string {
 	words := []string{"plextest", tier}
 	if s.ConfigFlag != "" {
 		words = append(words, "--config", s.ConfigFlag)
+	}
+	if s.Config.Profile != "" {
+		words = append(words, "--profile", s.Config.Profile)
 	}
 	return shell.Join(append(words, args...)...)
 }

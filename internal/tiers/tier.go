@@ -65,7 +65,14 @@ type Plan struct {
 	// Affected returns what says why some changes can affect a job, or nothing if
 	// they cannot. When nil, any file but documentation affects every job.
 	Affected func(context.Context, *repo.Set) (func(*runner.Job) string, error)
+	// Precompile, if set, says that SetUp needs no service and so can run while compose starts.
+	// Where set-up commands have to come between the two, it is called instead while
+	// compose starts, to fill the caches until its context ends.
+	Precompile func(ctx context.Context, selected []*runner.Job)
 	// SetUp prepares the jobs that were selected, and is not called for none.
+	// The tier's set-up commands have run before it, and its teardown commands follow TearDown.
+	// A tier whose commands wait for its cluster calls Session.RunSetup and
+	// Session.RunTeardown itself instead. The services' variables arrive in Attempt.Env.
 	// They are this run's copies, so it can say when each is ready.
 	// Its time is build time. An error fails the tier with every test not run;
 	// the first line is the reason and the rest is shown as output.

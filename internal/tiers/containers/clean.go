@@ -7,6 +7,7 @@ import (
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/docker/images"
 	"github.com/plextest/plextest/internal/preclean"
+	"github.com/plextest/plextest/internal/services"
 )
 
 // requestsInFlight is how long the engine gets to finish creating what a test
@@ -17,6 +18,7 @@ const requestsInFlight = 300 * time.Millisecond
 func (d *Run) Policy() preclean.Policy {
 	return preclean.Policy{
 		Preclean: d.Config.Preclean, Project: cache.ProjectID(d.Config.Root), Self: d.Lease.ID, KeepImages: images.Tags(d.Config),
+		Kept: services.Kept(d.Cache.Cache, d.Config.Root),
 	}
 }
 
@@ -60,6 +62,9 @@ func (d *Run) Preclean(ctx context.Context) error {
 	var reasons []string
 	byReason := map[string][]preclean.Decision{}
 	for _, spared := range sweep.Spared() {
+		if spared.ServiceRun() != "" {
+			continue // Services in use are no leftovers.
+		}
 		if byReason[spared.Reason] == nil {
 			reasons = append(reasons, spared.Reason)
 		}

@@ -3,7 +3,9 @@ package history
 
 import (
 	"encoding/json"
+	"errors"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -19,11 +21,16 @@ type Record struct {
 	Version int `json:"version"`
 	// Timings are kept apart by variant, since -race or -short changes them all.
 	Timings map[string]Timings `json:"timings"`
-	// Red holds, by suite, the tests whose latest verdict was fail or not run.
+	// Red holds, by suite, the tests whose latest verdict made a run red.
 	// The empty name stands for the suite as a whole.
 	Red map[string]map[string]bool `json:"red"`
-	// Complete says that the latest run got as far as knowing its tests.
+	// Complete says that no run has ended without recording its failures.
 	Complete bool `json:"complete"`
+	// Cleared holds, when one has, the suites that have run in full since.
+	Cleared map[string]bool `json:"cleared,omitempty"`
+
+	// fresh says that there was no file, as opposed to one that could not be read.
+	fresh bool
 }
 
 // Load reads a record. One that is missing or unreadable is empty: history only
@@ -33,9 +40,25 @@ func Load(path string) *Record {
 	data, err := os.ReadFile(path)
 	if err != nil || json.Unmarshal(data, &record) != nil || record.Version != formatVersion ||
 		record.Timings == nil || record.Red == nil {
-		return &Record{Version: formatVersion, Timings: map[string]Timings{}, Red: map[string]map[string]bool{}}
+		return &Record{Version: formatVersion, Timings: map[string]Timings{}, Red: map[string]map[string]bool{}, fresh: errors.Is(err, os.ErrNotExist)}
 	}
 	return &record
+}
+
+// Doubt records that any suite may have failed unseen.
+func (r *Record) Doubt() { r.Complete, r.Cleared, r.fresh = false, nil, false }
+
+// InDoubt reports whether a suite may have failures that Red lacks.
+func (r *Record) InDoubt(suite string) bool { return !r.Complete && !r.Cleared[suite] }
+
+// HasRun reports whether any run of a suite is on record.
+func (r *Record) HasRun(suite string) bool {
+	for _, timings := range r.Timings {
+		if _, known := timings[suite]; known {
+			return true
+		}
+	}
+	return false
 }
 
 // Update changes the record at path, under a lock against other runs.
@@ -61,6 +84,8 @@ type Scope struct {
 	FiltersSubtests bool
 	// Whole holds the suites whose every test was selected.
 	Whole map[string]bool
+	// Policy says what else makes the run red.
+	Policy result.Policy
 }
 
 // Add records a tier's outcome.
@@ -68,40 +93,72 @@ func (r *Record) Add(tier *result.Tier, scope Scope) {
 	if r.Timings[scope.Variant] == nil {
 		r.Timings[scope.Variant] = Timings{}
 	}
+	r.Complete = r.Complete || r.fresh
+	if r.Cleared == nil {
+		r.Cleared = map[string]bool{}
+	}
 	for suite, whole := range scope.Whole {
 		if whole && !scope.FiltersSubtests {
 			delete(r.Red, suite)
+			if !r.Complete {
+				r.Cleared[suite] = true
+			}
 		}
 	}
 	for _, suite := range tier.Suites {
 		if !scope.FiltersSubtests {
 			r.Timings[scope.Variant].add(suite, scope.Whole[suite.Name])
 		}
-		r.addVerdicts(suite, scope.FiltersSubtests)
+		r.addVerdicts(suite, scope)
+	}
+	if scope.Policy.EnforceBudgets {
+		tops := map[[2]string]string{}
+		for suite, test := range tier.Rows() {
+			tops[[2]string{suite.Name, test.Name}] = test.Top()
+		}
+		for _, timing := range append(tier.SlowTests(), tier.Fixtures()...) {
+			if timing.Over() {
+				r.markRed(timing.Suite, tops[[2]string{timing.Suite, timing.Test}])
+			}
+		}
+	}
+	if failedAsAWhole(tier, scope.Policy) {
+		for suite := range scope.Whole {
+			r.markRed(suite, "")
+		}
 	}
 }
 
-func (r *Record) addVerdicts(suite *result.Suite, filtersSubtests bool) {
-	red := r.Red[suite.Name]
-	if red == nil {
-		red = map[string]bool{}
-	}
-	if !filtersSubtests {
+// failedAsAWhole reports a failure that no suite is to blame for. An interruption leaves its own rows.
+func failedAsAWhole(tier *result.Tier, policy result.Policy) bool {
+	return policy.EnforceBudgets && result.Timing{Elapsed: tier.TestTime, Limit: tier.Budget.Suite}.Over() ||
+		slices.ContainsFunc(tier.Problems, func(p result.Problem) bool { return p.Reason != result.ReasonInterrupted })
+}
+
+func (r *Record) addVerdicts(suite *result.Suite, scope Scope) {
+	if !scope.FiltersSubtests {
 		for _, test := range suite.Tests {
-			delete(red, test.Top())
+			delete(r.Red[suite.Name], test.Top())
 		}
 	}
 	for _, test := range suite.Tests {
-		if test.Verdict.Red() {
-			red[test.Top()] = true
+		if test.Verdict.Red() || test.Verdict == result.Skip && scope.Policy.FailOnSkip || test.Verdict == result.Flaky && scope.Policy.FailOnFlaky {
+			r.markRed(suite.Name, test.Top())
 		}
 	}
 	if len(suite.Problems) > 0 {
-		red[""] = true
+		r.markRed(suite.Name, "")
 	}
-	if r.Red[suite.Name] = red; len(red) == 0 {
+	if len(r.Red[suite.Name]) == 0 {
 		delete(r.Red, suite.Name)
 	}
+}
+
+func (r *Record) markRed(suite, test string) {
+	if r.Red[suite] == nil {
+		r.Red[suite] = map[string]bool{}
+	}
+	r.Red[suite][test] = true
 }
 
 // Timings holds recorded times by suite.

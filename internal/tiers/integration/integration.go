@@ -76,7 +76,8 @@ func plan(ctx context.Context, s *tiers.Session) (*tiers.Plan, error) {
 	named := modules.ParseTrees(c.Root, c.Integration.Packages)
 	tests, err := gotier.Load(ctx, s, gotier.Spec{
 		Name: name, GoTier: c.Integration.GoTier, Defaults: named, Within: named,
-		Tags: c.Integration.Tags, Serial: c.Integration.Serial && c.Jobs <= 1,
+		Others: modules.ParseTrees(c.Root, c.E2E.Packages),
+		Tags:   c.Integration.Tags, Serial: c.Integration.Serial && c.Jobs <= 1,
 	})
 	if err != nil {
 		return nil, err
@@ -86,6 +87,7 @@ func plan(ctx context.Context, s *tiers.Session) (*tiers.Plan, error) {
 	}
 	r := &run{Session: s, tests: tests}
 	plan := *tests.Plan
+	plan.Precompile = tiers.Precompiler(*tests.Plan)
 	plan.SetUp, plan.TearDown, plan.Jobs = r.setUp, r.tearDown, nil
 	for _, job := range tests.Jobs {
 		wrapped := job.With(job.Tests)

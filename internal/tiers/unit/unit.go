@@ -3,6 +3,7 @@ package unit
 
 import (
 	"context"
+	"slices"
 
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo/modules"
@@ -39,14 +40,19 @@ what they mean to go test.`,
 
 func plan(ctx context.Context, s *tiers.Session) (*tiers.Plan, error) {
 	c := s.Config
+	others := c.E2E.Packages
+	if !c.Integration.AlsoUnit {
+		others = slices.Concat(others, c.Integration.Packages)
+	}
 	tests, err := gotier.Load(ctx, s, gotier.Spec{
-		Name: name, GoTier: c.Unit.GoTier, CacheResults: true,
+		Name: name, GoTier: c.Unit.GoTier, CacheResults: !c.Unit.Services.Used(),
 		Defaults: modules.ParsePatterns(c.Root, c.Unit.Packages),
-		Others:   modules.ParseTrees(c.Root, c.Integration.Packages),
+		Others:   modules.ParseTrees(c.Root, others),
 	})
 	if err != nil {
 		return nil, err
 	}
+	tests.Precompile = tiers.Precompiler(*tests.Plan)
 	return tests.Plan, nil
 }
 
