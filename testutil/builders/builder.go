@@ -5,6 +5,8 @@
 package builders
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"sync"
 )
@@ -51,15 +53,21 @@ func (b *Builder[T]) Mutate(fn func(*T)) *Builder[T] {
 }
 
 // Build runs the defaults, the mutators and the invariants, in that order. It
-// returns the zero value of T with the first invariant that fails.
+// returns the zero value of T with the first invariant that fails, or with an error
+// if one of those functions is nil.
 //
 // The result shares no slice or map with the builder or with another result.
-// Pointers and interface values are copied as they are.
+// That goes for those inside an interface too; pointers are copied as they are.
 func (b *Builder[T]) Build() (T, error) {
 	b.mu.Lock()
 	steps, invariants := slices.Concat(b.defaults, b.mutators), b.invariants
+	err := cmp.Or(noneNil[T]("WithDefaults", b.defaults), noneNil[T]("Mutate", b.mutators), noneNil[T]("WithInvariants", b.invariants))
 	b.mu.Unlock()
 
+	var none T
+	if err != nil {
+		return none, err
+	}
 	value := b.zero
 	unshare(&value)
 	for _, step := range steps {
@@ -69,9 +77,15 @@ func (b *Builder[T]) Build() (T, error) {
 	}
 	for _, check := range invariants {
 		if err := check(&value); err != nil {
-			var none T
 			return none, err
 		}
 	}
 	return value, nil
+}
+
+func noneNil[T any, F func(*T) | func(*T) error](method string, fns []F) error {
+	if i := slices.IndexFunc(fns, func(fn F) bool { return fn == nil }); i >= 0 {
+		return fmt.Errorf("builder: function %d given to %s is nil: pass a function, or leave it out", i+1, method)
+	}
+	return nil
 }

@@ -96,3 +96,46 @@ func TestOneBuilderServesManyGoroutines(t *testing.T) {
 	g.Expect(distinct).To(HaveLen(goroutines))
 	g.Expect(policies.Build()).To(HaveField("Rules", HaveLen(goroutines)))
 }
+
+func TestBuildsShareNothingThroughAnInterface(t *testing.T) {
+	type holder struct{ Items []int }
+	pointer := new(1)
+	seed := func() map[string]any {
+		return map[string]any{
+			"map": map[string]any{"list": []any{[]int{1}}}, "struct": holder{[]int{1}}, "array": [1][]int{{1}},
+			"pointer": pointer, "nil": nil, "nil slice": []int(nil),
+		}
+	}
+	g, builder := NewWithT(t), New(seed())
+	first, err := builder.Build()
+	g.Expect(err).NotTo(HaveOccurred())
+	first["map"].(map[string]any)["list"].([]any)[0].([]int)[0] = 9
+	first["map"].(map[string]any)["more"] = 9
+	first["struct"].(holder).Items[0] = 9
+	first["array"].([1][]int)[0][0] = 9
+	g.Expect(builder.Build()).To(Equal(seed()))
+	g.Expect(first["pointer"]).To(BeIdenticalTo(pointer))
+}
+
+func TestAValueThatHoldsItselfIsCopiedOnce(t *testing.T) {
+	list := []any{nil}
+	seed := map[string]any{"list": list}
+	seed["self"], list[0] = seed, list
+	built, err := New(seed).Build()
+
+	g := NewWithT(t)
+	g.Expect(err).NotTo(HaveOccurred())
+	built["self"].(map[string]any)["added"] = true
+	g.Expect(built["added"]).To(BeTrue())
+	g.Expect(seed["added"]).To(BeNil())
+}
+
+func TestANilFunctionIsAnError(t *testing.T) {
+	for want, builder := range map[string]*Builder[int]{
+		"function 2 given to WithDefaults is nil":   New(1).WithDefaults(func(*int) {}, nil),
+		"function 1 given to Mutate is nil":         New(1).Mutate(nil),
+		"function 1 given to WithInvariants is nil": New(1).WithInvariants(nil),
+	} {
+		NewWithT(t).Expect(builder.Build()).Error().To(MatchError(ContainSubstring(want)))
+	}
+}

@@ -3,7 +3,8 @@ package builders
 import "cmp"
 
 // Credential refers to a secret, for a [Cloud] or for none. Printing, logging or
-// encoding it as JSON shows [REDACTED] in place of SecretRef.
+// encoding it as JSON shows [REDACTED] in place of SecretRef. To embed one in a
+// struct, use [Credential.Embeddable].
 type Credential struct {
 	Cloud     *Cloud
 	Name      string

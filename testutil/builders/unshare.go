@@ -3,48 +3,70 @@ package builders
 import "reflect"
 
 // unshare replaces every slice and map that value holds with a copy. It stops at
-// pointers and interfaces, where a deep-copy library would go on: those are
-// references, and a test may compare them by identity.
+// pointers, where a deep-copy library would go on: those are references, and a
+// test may compare them by identity.
 func unshare[T any](value *T) {
-	unshareValue(reflect.ValueOf(value).Elem())
+	copiesUnderWay{}.unshare(reflect.ValueOf(value).Elem())
 }
 
-func unshareValue(v reflect.Value) {
+// copiesUnderWay holds the copies of the slices and maps around the current value,
+// so that one which holds itself is copied once.
+type copiesUnderWay map[collection]reflect.Value
+
+type collection struct {
+	kind    reflect.Type
+	address uintptr
+	length  int
+}
+
+func (c copiesUnderWay) unshare(v reflect.Value) {
 	switch v.Kind() {
 	case reflect.Struct:
 		for i := range v.NumField() {
 			field := v.Field(i)
 			// Going through the address makes unexported fields settable.
-			unshareValue(reflect.NewAt(field.Type(), field.Addr().UnsafePointer()).Elem())
+			c.unshare(reflect.NewAt(field.Type(), field.Addr().UnsafePointer()).Elem())
 		}
 	case reflect.Array:
-		unshareElements(v)
-	case reflect.Slice:
-		if !v.IsNil() {
-			v.Set(reflect.AppendSlice(reflect.MakeSlice(v.Type(), 0, v.Len()), v))
-			unshareElements(v)
+		for i := range v.Len() {
+			c.unshare(v.Index(i))
 		}
-	case reflect.Map:
+	case reflect.Interface:
 		if !v.IsNil() {
-			v.Set(copyMap(v))
+			v.Set(c.copyOf(v.Elem()))
+		}
+	case reflect.Slice, reflect.Map:
+		if !v.IsNil() {
+			v.Set(c.copyCollection(v))
 		}
 	default:
 	}
 }
 
-func unshareElements(list reflect.Value) {
-	for i := range list.Len() {
-		unshareValue(list.Index(i))
-	}
+func (c copiesUnderWay) copyOf(original reflect.Value) reflect.Value {
+	copied := reflect.New(original.Type()).Elem()
+	copied.Set(original)
+	c.unshare(copied)
+	return copied
 }
 
-func copyMap(original reflect.Value) reflect.Value {
-	copied := reflect.MakeMapWithSize(original.Type(), original.Len())
-	for key, value := range original.Seq2() {
-		element := reflect.New(value.Type()).Elem()
-		element.Set(value)
-		unshareValue(element)
-		copied.SetMapIndex(key, element)
+func (c copiesUnderWay) copyCollection(original reflect.Value) reflect.Value {
+	id := collection{original.Type(), original.Pointer(), original.Len()}
+	if copied, holdsItself := c[id]; holdsItself {
+		return copied
+	}
+	defer delete(c, id)
+	if original.Kind() == reflect.Map {
+		c[id] = reflect.MakeMapWithSize(id.kind, id.length)
+		for key, value := range original.Seq2() {
+			c[id].SetMapIndex(key, c.copyOf(value))
+		}
+		return c[id]
+	}
+	copied := reflect.AppendSlice(reflect.MakeSlice(id.kind, 0, id.length), original)
+	c[id] = copied
+	for i := range id.length {
+		c.unshare(copied.Index(i))
 	}
 	return copied
 }

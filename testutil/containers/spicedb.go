@@ -46,7 +46,9 @@ func StartSpiceDB(t *testing.T, opts ...SpiceDBOption) SpiceDBFixture {
 	t.Helper()
 	var config spiceDBConfig
 	for _, apply := range opts {
-		apply(&config)
+		if apply != nil {
+			apply(&config)
+		}
 	}
 	return startForTest(t, spiceDBBackend, config.start)
 }
