@@ -76,15 +76,30 @@ func openStream(ctx context.Context, url string) (io.ReadCloser, error) {
 	return response.Body, nil
 }
 
+var errNotOpened = errors.New("sse: the capture is nil or was never opened: get one from NewCapture, and check its error")
+
+func (c *Capture) opened() bool { return c != nil && c.done != nil }
+
+// mustBeOpened panics, since an empty channel would pass for a quiet stream.
+func (c *Capture) mustBeOpened() *Capture {
+	if !c.opened() {
+		panic(errNotOpened)
+	}
+	return c
+}
+
 // Events delivers the verified events in order, and is closed when the capture ends.
-func (c *Capture) Events() <-chan Envelope { return c.events }
+func (c *Capture) Events() <-chan Envelope { return c.mustBeOpened().events }
 
 // Errors delivers each rejected event and whatever broke the stream, and is closed
 // when the capture ends. Leaving it unread does not hold up Events.
-func (c *Capture) Errors() <-chan error { return c.errs }
+func (c *Capture) Errors() <-chan error { return c.mustBeOpened().errs }
 
 // Close ends the capture and waits for its goroutine. It may be called repeatedly.
 func (c *Capture) Close() error {
+	if !c.opened() {
+		return errNotOpened
+	}
 	c.cancel()
 	<-c.done
 	return nil

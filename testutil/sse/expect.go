@@ -16,6 +16,9 @@ func (c *Capture) ExpectEnvelope(t *testing.T, timeout time.Duration, matchFn fu
 
 func (c *Capture) expect(t testing.TB, timeout time.Duration, matchFn func(Envelope) bool) Envelope {
 	t.Helper()
+	if !c.opened() {
+		t.Fatalf("expect an envelope: %v", errNotOpened)
+	}
 	deadline, errs := time.After(timeout), c.errs
 	passedOver, seen := 0, "no envelope arrived"
 	for {

@@ -56,3 +56,13 @@ func TestExpectEnvelopeNeverPassesOverAnEarlierError(t *testing.T) {
 		g.Expect(failureOfExpect(t, capture, patience)).To(ContainSubstring("no signature field"))
 	}
 }
+
+func TestACaptureThatWasNeverOpenedSaysSo(t *testing.T) {
+	g := NewWithT(t)
+	for _, capture := range []*Capture{nil, {}} {
+		g.Expect(failureOfExpect(t, capture, patience)).To(ContainSubstring("get one from NewCapture"))
+		g.Expect(capture.Close()).To(MatchError(errNotOpened))
+		g.Expect(func() { capture.Events() }).To(PanicWith(errNotOpened))
+		g.Expect(func() { capture.Errors() }).To(PanicWith(errNotOpened))
+	}
+}

@@ -30,6 +30,8 @@ type parser struct {
 	line    []byte
 	begun   bool
 	afterCR bool
+	// inEvent is set from an event's first field to the blank line after it.
+	inEvent bool
 	lastID  string
 }
 
@@ -40,9 +42,9 @@ func newParser(in io.Reader, limit int) *parser {
 // next returns the next event, or io.EOF when the stream ends between events.
 func (p *parser) next() (frame, error) {
 	var f frame
-	for {
+	for p.inEvent = false; ; {
 		line, err := p.readLine()
-		if errors.Is(err, io.EOF) && (f.data != nil || len(line) > 0 && line[0] != ':') {
+		if errors.Is(err, io.EOF) && (p.inEvent || len(line) > 0 && line[0] != ':') {
 			return frame{}, errTruncated
 		}
 		if err != nil {
@@ -54,7 +56,7 @@ func (p *parser) next() (frame, error) {
 				return frame{}, err
 			}
 		case f.data == nil:
-			f = frame{}
+			f, p.inEvent = frame{}, false
 		default:
 			f.id, f.event, f.data = p.lastID, cmp.Or(f.event, "message"), f.data[:len(f.data)-1]
 			return f, nil
@@ -80,7 +82,10 @@ func (p *parser) applyField(f *frame, line []byte) error {
 		if bytes.IndexByte(value, 0) < 0 {
 			p.lastID = string(value)
 		}
+	default:
+		return nil
 	}
+	p.inEvent = true
 	return nil
 }
 

@@ -1,6 +1,7 @@
 package sse
 
 import (
+	"context"
 	"crypto/ed25519"
 	"crypto/rand"
 	"encoding/base64"
@@ -14,7 +15,7 @@ import (
 	"time"
 )
 
-// closeGrace is how long Close lets clients read what was sent.
+// closeGrace is how long Close waits for the streams to end.
 const closeGrace = time.Second
 
 // Server streams signed events on a loopback port. Every client gets all events
@@ -87,7 +88,8 @@ func (s *Server) SendRaw(text string) error {
 }
 
 // Close ends every stream after the events already sent, and stops the server.
-// It may be called repeatedly.
+// A client that is behind still gets them all: its stream outlives the call, until
+// it has read them or hangs up. Close may be called repeatedly.
 func (s *Server) Close() {
 	s.mu.Lock()
 	if !s.closed {
@@ -96,10 +98,12 @@ func (s *Server) Close() {
 	}
 	s.mu.Unlock()
 
-	// A client that has stopped reading would block its handler for ever.
-	cutOff := time.AfterFunc(closeGrace, s.http.CloseClientConnections)
-	defer cutOff.Stop()
-	s.http.Close()
+	// The caller may be the one to read the rest, so the wait has a limit.
+	ctx, cancel := context.WithTimeout(context.Background(), closeGrace)
+	defer cancel()
+	if s.http.Config.Shutdown(ctx) == nil {
+		s.http.Close()
+	}
 }
 
 func (s *Server) stream(w http.ResponseWriter, r *http.Request) {

@@ -1,6 +1,7 @@
 package sse
 
 import (
+	"bytes"
 	"testing"
 
 	. "github.com/onsi/gomega"
@@ -29,4 +30,23 @@ func TestServerRefusesWhatItCannotSend(t *testing.T) {
 	g.Expect(server.Send(Envelope{Data: []byte("a\r\n")})).To(MatchError(ContainSubstring("carriage return")))
 	server.Close()
 	g.Expect(server.Send(Envelope{})).To(MatchError("sse: the server is closed"))
+}
+
+func TestCloseLosesNothingThatAClientHasYetToRead(t *testing.T) {
+	g := NewWithT(t)
+	server, capture := connect(t)
+	// More than the capture's buffer and the sockets' can hold together.
+	const count = 600
+	large := Envelope{Data: bytes.Repeat([]byte("x"), 64<<10)}
+	for range count {
+		g.Expect(server.Send(large)).To(Succeed())
+	}
+	server.Close()
+	received := 0
+	for range capture.Events() {
+		received++
+	}
+	g.Expect(received).To(Equal(count))
+	g.Expect(drain(capture.Errors())).To(BeEmpty())
+	g.Expect(NewCapture(t.Context(), server.URL, server.PublicKey)).Error().To(HaveOccurred())
 }
