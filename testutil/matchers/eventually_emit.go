@@ -1,6 +1,7 @@
 package matchers
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -16,7 +17,7 @@ type EnvelopeSource interface {
 	Errors() <-chan error
 }
 
-// EmitOption configures [EventuallyEmit].
+// EmitOption configures [EventuallyEmit]. [Emit] and [NeverEmit] take [WithTimeout].
 type EmitOption func(*emitConfig)
 
 type emitConfig struct {
@@ -37,30 +38,35 @@ func WithGomega(g types.Gomega) EmitOption { return func(c *emitConfig) { c.gome
 func newEmitConfig(opts []EmitOption) emitConfig {
 	config := emitConfig{timeout: 5 * time.Second, polling: 50 * time.Millisecond, gomega: gomega.Default}
 	for _, apply := range opts {
-		apply(&config)
+		if apply != nil {
+			apply(&config)
+		}
 	}
 	return config
 }
 
 // EventuallyEmit gives each [sse.Envelope] from source to a matcher. Should waits for
 // one that matches, and ShouldNot for one that does not; silence fails both.
-// Envelopes after that one stay in the source.
+// Envelopes after that one stay in the source. For "never", use [NeverEmit].
 //
 // The first error from the source is sticky: it fails the assertion, whatever
 // follows, and every later use of the same assertion.
 func EventuallyEmit(source EnvelopeSource, opts ...EmitOption) types.AsyncAssertion {
 	config := newEmitConfig(opts)
-	a := &emitAssertion{stream: &stream{source: source}, helper: func() {}}
-	if g, ok := config.gomega.(*gomega.WithT); ok {
-		if !g.IsConfigured() {
-			panic("matchers.EventuallyEmit has nowhere to report a failure: " +
-				"call gomega.RegisterTestingT(t), or pass matchers.WithGomega(gomega.NewWithT(t))")
-		}
+	a := &emitAssertion{stream: &stream{source: source}, helper: func() {}, ctx: context.Background()}
+	switch g, _ := config.gomega.(*gomega.WithT); {
+	case isNil(config.gomega), g != nil && !g.IsConfigured():
+		// Gomega keeps no record of NewWithT, so only an assertion that passes can be served.
+		config.gomega = gomega.NewGomega(func(failure string, _ ...int) { panic(failure + noHandler) })
+	case g != nil:
 		a.helper = g.THelper
 	}
 	a.polled = config.gomega.Eventually(func() *stream { return a.stream })
 	return a.WithTimeout(config.timeout).WithPolling(config.polling).WithOffset(0)
 }
+
+const noHandler = "\n\nmatchers.EventuallyEmit panics because it has no test to report this failure to: " +
+	"call gomega.RegisterTestingT(t), pass matchers.WithGomega(g), or write g.Expect(source).To(matchers.Emit(...))"
 
 // emitAssertion leaves timing to gomega and wraps the matcher. Every chaining method
 // returns the wrapper, since gomega's own assertion would not wrap.
@@ -68,11 +74,18 @@ type emitAssertion struct {
 	polled types.AsyncAssertion
 	stream *stream
 	helper func()
+
+	// These repeat what gomega was told, since a poll may wait for the source.
+	ctx              context.Context
+	timeout, polling time.Duration
 }
 
 func (a *emitAssertion) assert(matcher types.GomegaMatcher, wantMatch bool, description []any) bool {
 	a.helper()
-	return a.polled.Should(&emitMatcher{stream: a.stream, matcher: matcher, wantMatch: wantMatch}, description...)
+	return a.polled.Should(&emitMatcher{
+		stream: a.stream, matcher: matcher, wantMatch: wantMatch,
+		ctx: a.ctx, deadline: time.Now().Add(a.timeout), polling: a.polling,
+	}, description...)
 }
 
 func (a *emitAssertion) Should(matcher types.GomegaMatcher, description ...any) bool {
@@ -107,7 +120,7 @@ func (a *emitAssertion) WithOffset(offset int) types.AsyncAssertion {
 }
 
 func (a *emitAssertion) WithTimeout(timeout time.Duration) types.AsyncAssertion {
-	a.polled = a.polled.WithTimeout(timeout)
+	a.polled, a.timeout = a.polled.WithTimeout(timeout), timeout
 	return a
 }
 
@@ -116,7 +129,7 @@ func (a *emitAssertion) Within(timeout time.Duration) types.AsyncAssertion {
 }
 
 func (a *emitAssertion) WithPolling(interval time.Duration) types.AsyncAssertion {
-	a.polled = a.polled.WithPolling(interval)
+	a.polled, a.polling = a.polled.WithPolling(interval), interval
 	return a
 }
 
@@ -125,7 +138,7 @@ func (a *emitAssertion) ProbeEvery(interval time.Duration) types.AsyncAssertion 
 }
 
 func (a *emitAssertion) WithContext(ctx context.Context) types.AsyncAssertion {
-	a.polled = a.polled.WithContext(ctx)
+	a.polled, a.ctx = a.polled.WithContext(ctx), cmp.Or(ctx, context.Background())
 	return a
 }
 

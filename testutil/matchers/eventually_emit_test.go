@@ -57,6 +57,38 @@ func TestEmitFindsAMatchInABurstAndLeavesTheRest(t *testing.T) {
 	g.Expect(source.events).To(Receive(haveID("4")))
 }
 
+func TestEmitKeepsUpWithAnUnbufferedSource(t *testing.T) {
+	for _, c := range []struct {
+		before  int
+		gap     time.Duration
+		failure types.GomegaMatcher
+	}{
+		{200, 0, BeEmpty()},
+		{200, 20 * time.Millisecond, BeEmpty()},
+		{110_000, 0, BeEmpty()},
+		{1 << 30, time.Millisecond, HavePrefix("Timed out after 5.0")},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			source, other := channels{events: make(chan sse.Envelope)}, sse.Envelope{}
+			go func() {
+				for i := 0; i <= c.before; i++ {
+					if time.Sleep(c.gap); i == c.before {
+						other.ID = "wanted"
+					}
+					select {
+					case source.events <- other:
+					case <-t.Context().Done():
+						return
+					}
+				}
+			}()
+			NewWithT(t).Expect(failureOf(func(g Gomega) { EventuallyEmit(source, WithGomega(g)).Should(haveID("wanted")) })).To(c.failure)
+			// The bubble's clock stops with this function, so the sender must be awake by then.
+			t.Cleanup(func() { time.Sleep(c.gap) })
+		})
+	}
+}
+
 func TestEmitPollsAtTheChosenInterval(t *testing.T) {
 	type chain = func(types.AsyncAssertion) types.AsyncAssertion
 	unchanged := func(a types.AsyncAssertion) types.AsyncAssertion { return a }
@@ -152,6 +184,10 @@ For the last one:
 
 	failure, _ = emit(t, nil, shouldHaveID("x"))
 	g.Expect(failure).To(ContainSubstring("The source given to EventuallyEmit is nil"))
+	failure, _ = emit(t, (*sse.Capture)(nil), shouldHaveID("x"))
+	g.Expect(failure).To(ContainSubstring("The source given to EventuallyEmit is nil"))
+	failure, _ = emit(t, sourceOf("a"), func(a types.AsyncAssertion) { a.Should(nil) })
+	g.Expect(failure).To(ContainSubstring("The matcher given to EventuallyEmit is nil"))
 }
 
 func TestFirstErrorIsStickyAndBeatsAMatch(t *testing.T) {
@@ -225,7 +261,9 @@ func TestFailurePointsAtTheCallersLine(t *testing.T) {
 
 func TestEmitUsesTheRegisteredHandler(t *testing.T) {
 	g := NewWithT(t)
-	g.Expect(func() { EventuallyEmit(sourceOf()) }).To(PanicWith(ContainSubstring("call gomega.RegisterTestingT(t)")))
+	g.Expect(EventuallyEmit(sourceOf("a")).Should(haveID("a"))).To(BeTrue())
+	g.Expect(func() { EventuallyEmit(sourceOf(), WithTimeout(0)).Should(haveID("a")) }).
+		To(PanicWith(And(ContainSubstring("No envelope arrived"), ContainSubstring("call gomega.RegisterTestingT(t)"))))
 
 	var failure string
 	RegisterFailHandler(func(message string, _ ...int) { failure = message })
