@@ -261,6 +261,16 @@ check:
       pattern: ""
     # Every package has tests.
     package-tests: false
+    # An E2E folder that is kept by a .gitkeep has a README.md.
+    placeholders:
+      enabled: false
+      # Folders that must keep both files.
+      folders: []
+    # No unit or integration test runs a binary that was built beforehand.
+    prebuilt-binary:
+      enabled: false
+      # More of your programs' names, besides script.binary and the main packages.
+      programs: []
     # No test is in an external _test package.
     white-box:
       enabled: false

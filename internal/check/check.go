@@ -48,11 +48,12 @@ func Run(ctx context.Context, c *config.Config) (*Result, error) {
 		if !rule.Enabled {
 			continue
 		}
-		p := &pass{repository: repo, ctx: ctx, rule: name, scope: rule.Scope}
+		p := &pass{repository: repo, ctx: ctx, rule: name, scope: rule.Scope, wasRead: map[string]bool{}}
 		p.requireMatches(p.key("paths"), rule.Paths)
 		if rule.Settings.(checker).run(p); p.err != nil {
 			return nil, p.err
 		}
+		p.requireReading()
 		result.Rules = append(result.Rules, name)
 		result.Findings = append(result.Findings, p.findings...)
 	}

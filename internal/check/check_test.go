@@ -92,7 +92,8 @@ func FuzzRules(f *testing.F) {
 	f.Add("FROM\nCOPY --from=\nARG\n\tdocker run -e")
 	f.Fuzz(func(t *testing.T, text string) {
 		files := []txtar.File{{Name: config.FileName, Data: []byte(`check: {rules: {white-box: {}, package-tests: {}, integration-style: {},
-  no-identifiers: {pattern: a+}, image-pins: {paths: [.]}, containers: {gates: [{image: a, command: [], also_sets: [B]}]}}}`)}}
+  prebuilt-binary: {}, placeholders: {},
+  no-identifiers: {pattern: a+, exclude: [go.mod]}, image-pins: {paths: [.]}, containers: {gates: [{image: a, command: [], also_sets: [B]}]}}}`)}}
 		for _, name := range names {
 			files = append(files, txtar.File{Name: name, Data: []byte(text)})
 		}

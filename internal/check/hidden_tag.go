@@ -23,39 +23,71 @@ func (r hiddenTag) Validate(c *config.Config, key string, _ *config.Rule) error 
 }
 
 func (r hiddenTag) run(p *pass) {
+	inUse := slices.Concat(p.IntegrationTags, p.UnitTags, r.KnownTags)
+	// The cure for one tag has to allow for the others that are advised with it.
+	var hidden []string
+	for _, file := range source.Where(p.files, (*source.File).IsGoTest) {
+		if header, _ := file.Header(); !header.Build.Ignored() && !r.someTierRuns(p.Layout, file, header.Build) {
+			hidden = append(hidden, missingTag(header.Build, inUse))
+		}
+	}
+	slices.Sort(hidden)
+	hidden = slices.DeleteFunc(slices.Compact(hidden), func(tag string) bool { return tag == "" })
+	cures := map[string]string{"": "no tier's tags satisfy it, so correct the constraint"}
+	for _, tag := range hidden {
+		cures[tag] = cureForTag(p, tag, inUse, hidden)
+	}
 	p.eachHeader(func(file *source.File, header *source.GoFile) {
-		if !file.IsGoTest() {
+		if !file.IsGoTest() || r.someTierRuns(p.Layout, file, header.Build) {
 			return
 		}
-		given := p.InIntegrationFolder(file.Dir())
-		unit, integration := header.Build.Allows(p.UnitTags, r.KnownTags), header.Build.Allows(p.IntegrationTags, r.KnownTags)
-		if unit && !given || integration && (given || len(p.config.Integration.Packages) == 0) {
-			return
-		}
-		// What runs a known tag is not bound by the tiers' folders.
-		if (unit || integration) && !header.Build.Allows(p.UnitTags, nil) && !header.Build.Allows(p.IntegrationTags, nil) {
-			return
-		}
-		cure := cureForTags(header.Build, slices.Concat(p.IntegrationTags, p.UnitTags, r.KnownTags))
-		if integration {
+		cure := cures[missingTag(header.Build, inUse)]
+		switch {
+		case p.InE2EFolder(file.Dir()):
+			cure = "e2e.packages takes its folder, so give e2e.tags the tags that it needs, or add them to this rule's known_tags"
+		case header.Build.Allows(p.IntegrationTags, r.KnownTags):
 			cure = "add its folder to integration.packages, or move it into one that is listed"
-		} else if unit {
+		case header.Build.Allows(p.UnitTags, r.KnownTags):
 			cure = "integration.packages takes its folder from the unit tier, so move the file or change its tags"
+		case len(p.config.E2E.Packages) > 0 && header.Build.Allows(p.E2ETags, nil):
+			cure = "add its folder to e2e.packages, or move it into one that is listed"
 		}
 		p.report(file, header.BuildLine, fmt.Sprintf("no tier runs the tests behind %q", header.Build), cure)
 	})
 }
 
-func cureForTags(build source.Constraint, inUse []string) string {
-	for _, tag := range build.Tags() {
-		if source.ToolchainTag(tag) || slices.Contains(inUse, tag) || !build.Allows(nil, build.Tags()) {
-			continue
-		}
-		// Short tags are near one another by chance.
-		if meant, near := spelling.Nearest(tag, slices.Concat(inUse, source.PlatformTags())); near && len(tag) > 4 {
-			return fmt.Sprintf("write %s if that is what %s means, or else add it to this rule's known_tags", meant, tag)
-		}
-		return fmt.Sprintf("add %s to integration.tags, or to this rule's known_tags if something else runs it", tag)
+func (r hiddenTag) someTierRuns(l *source.Layout, file *source.File, build source.Constraint) bool {
+	dir := file.Dir()
+	if l.InE2EFolder(dir) {
+		return build.Allows(l.E2ETags, r.KnownTags)
 	}
-	return "no tier's tags satisfy it, so correct the constraint"
+	unit, integration := build.Allows(l.UnitTags, r.KnownTags), build.Allows(l.IntegrationTags, r.KnownTags)
+	return unit && !l.TakenFromUnitTier(dir) || integration && l.OpenToIntegrationTier(dir) ||
+		// What runs a known tag is not bound by the tiers' folders.
+		(unit || integration) && !build.Allows(l.UnitTags, nil) && !build.Allows(l.IntegrationTags, nil)
+}
+
+// missingTag returns the first tag that a constraint could use and that nothing sets.
+func missingTag(build source.Constraint, inUse []string) string {
+	for _, tag := range build.Tags() {
+		if !source.ToolchainTag(tag) && !slices.Contains(inUse, tag) && build.Allows([]string{tag}, build.Tags()) {
+			return tag
+		}
+	}
+	return ""
+}
+
+func cureForTag(p *pass, tag string, inUse, hidden []string) string {
+	// Short tags are near one another by chance.
+	if meant, near := spelling.Nearest(tag, slices.Concat(inUse, source.PlatformTags())); near && len(tag) > 4 {
+		return fmt.Sprintf("write %s if that is what %s means, or else add it to this rule's known_tags", meant, tag)
+	}
+	switch other := p.clashingTag(tag, hidden); other {
+	case "":
+		return fmt.Sprintf("add %s to integration.tags, or to this rule's known_tags if something else runs it", tag)
+	case tag:
+		return fmt.Sprintf("with %s set, two files of one package declare the same name, so correct their constraints first", tag)
+	default:
+		return fmt.Sprintf("%s cannot be set together with %s, so run it from a profile of its own, or add it to this rule's known_tags", tag, other)
+	}
 }

@@ -73,7 +73,7 @@ type pin struct {
 func (r imagePins) run(p *pass) {
 	var mutex sync.Mutex
 	pins := map[string][]pin{}
-	p.each(func(file *source.File) bool { return file.Language() != "" }, func(file *source.File) {
+	p.each(func(file *source.File) bool { return slices.Contains(imageLanguages, file.Language()) }, func(file *source.File) {
 		for _, use := range imageUses(p, file) {
 			found, ok := parseImage(use.text)
 			if !ok || !r.needsPin(p, found) {

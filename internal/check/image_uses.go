@@ -235,3 +235,6 @@ func imagesInMakefile(text string) []imageUse {
 	}
 	return uses
 }
+
+// imageLanguages are those in which imageUses can find an image.
+var imageLanguages = []source.Language{source.Dockerfile, source.YAML, source.Go, source.Shell, source.Make}

@@ -20,12 +20,14 @@ type integrationStyle struct {
 }
 
 func (r integrationStyle) run(p *pass) {
-	helpers := newSkippingHelpers(p.repository, r.SkipThrough)
+	aimedAt := serviceTests(p)
+	judged := func(file *source.File) bool { return p.InIntegrationTier(file) || aimedAt[file] }
+	helpers := newSkippingHelpers(p.repository, judged, r.SkipThrough)
 	skipCure := "fail with t.Fatal"
 	if len(r.SkipThrough) > 0 {
 		skipCure += ", or skip through " + strings.Join(r.SkipThrough, " or ")
 	}
-	p.each(p.InIntegrationTier, func(file *source.File) {
+	p.each(judged, func(file *source.File) {
 		whole, err := file.Go()
 		if whole.Build.Ignored() || !p.readable(file, err) {
 			return
@@ -47,10 +49,12 @@ func (r integrationStyle) run(p *pass) {
 				switch callee := helpers.callee(file, imports, call); {
 				case !maySkip && isSkip(method):
 					forbid("skip", "t."+method+" lets a broken environment pass unseen", skipCure)
+				case !maySkip && slices.Contains(librarySkips, qualified):
+					forbid("skip", lastName(call.Fun)+" lets a broken environment pass unseen", skipCure)
 				case !maySkip && helpers.skips(callee, map[function]bool{}):
 					forbid("skip", callee.name+" can skip the test, which lets a broken environment pass unseen",
 						"make it fail instead, or add it to this rule's skip_through")
-				case method == "Parallel":
+				case method == "Parallel" && !aimedAt[file]:
 					forbid("parallel", "t.Parallel makes integration tests compete for the engine", "remove it")
 				case !file.IsGoTest():
 					// A fixture may poll, and a program may print.
@@ -62,6 +66,34 @@ func (r integrationStyle) run(p *pass) {
 			}
 		}
 	})
+}
+
+// serviceTests returns the test files outside the integration tier that paths aims the rule at.
+// An entry that also covers the tier takes only those whose package starts a server.
+func serviceTests(p *pass) map[*source.File]bool {
+	aimedAt, startsServers := map[*source.File]bool{}, map[string]bool{}
+	if len(p.scope.Paths) == 0 {
+		return aimedAt
+	}
+	for _, use := range p.Uses(p.files, source.BuiltWith(p.UnitTags), func(file *source.File) bool {
+		return source.UsesDocker(file) || source.EnvtestImports.UsedBy(file)
+	}) {
+		startsServers[use.Dir] = true
+	}
+	for i := range p.scope.Paths {
+		named := source.Where(p.files, func(file *source.File) bool { return p.scope.Paths[i : i+1].Match(file.Path) })
+		coversTier := slices.ContainsFunc(named, p.InIntegrationTier)
+		for _, file := range named {
+			if file.IsGoTest() && !p.InIntegrationTier(file) && (!coversTier || startsServers[file.Dir()]) {
+				aimedAt[file] = true
+			}
+		}
+	}
+	return aimedAt
+}
+
+var librarySkips = []string{
+	"github.com/testcontainers/testcontainers-go.SkipIfProviderIsNotHealthy", "github.com/testcontainers/testcontainers-go.SkipIfDockerDesktop",
 }
 
 func isSkip(method string) bool { return method == "Skip" || method == "Skipf" || method == "SkipNow" }
@@ -78,11 +110,11 @@ func callsIn(root ast.Node) (calls []*ast.CallExpr) {
 // function is a top-level function of one of the repository's packages.
 type function struct{ dir, name string }
 
-// skippingHelpers follows calls out of the integration tier's files, to the
+// skippingHelpers follows calls out of the files that the rule judges, to the
 // shared helpers that skip a test on their behalf.
 type skippingHelpers struct {
 	dirOfImport map[string]string
-	// bodies has, for each folder, what the functions outside the tier do.
+	// bodies has, for each folder, what the functions in its other files do.
 	bodies  map[string]func() map[string]helperBody
 	allowed []string
 }
@@ -92,14 +124,14 @@ type helperBody struct {
 	calls []function
 }
 
-func newSkippingHelpers(r *repository, allowed []string) *skippingHelpers {
+func newSkippingHelpers(r *repository, judged func(*source.File) bool, allowed []string) *skippingHelpers {
 	h := &skippingHelpers{map[string]string{}, map[string]func() map[string]helperBody{}, allowed}
 	for dir, files := range r.byDir {
 		h.dirOfImport[r.ImportPath(dir)] = dir
 		h.bodies[dir] = sync.OnceValue(func() map[string]helperBody {
 			bodies := map[string]helperBody{}
 			for _, file := range source.Where(files, (*source.File).IsGo) {
-				if !r.InIntegrationTier(file) {
+				if !judged(file) {
 					h.readBodies(file, bodies)
 				}
 			}
@@ -120,7 +152,7 @@ func (h *skippingHelpers) readBodies(file *source.File, into map[string]helperBo
 		var body helperBody
 		vars := imports.testingVars(whole, decl)
 		for _, call := range callsIn(decl) {
-			body.skips = body.skips || isSkip(vars.method(call))
+			body.skips = body.skips || isSkip(vars.method(call)) || slices.Contains(librarySkips, imports.qualify(call.Fun))
 			body.calls = append(body.calls, h.callee(file, imports, call))
 		}
 		into[declared.Name.Name] = body

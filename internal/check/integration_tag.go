@@ -18,18 +18,18 @@ type integrationTag struct {
 
 func (r integrationTag) run(p *pass) {
 	restricted := slices.Concat(source.ContainerImports, source.EnvtestImports, r.Imports, p.taggedPackages())
-	cure := "move it to a folder in integration.packages"
-	if len(p.MarkerTags) > 0 {
-		cure = fmt.Sprintf("put //go:build %s on line 1, or name its folder in integration.packages", p.MarkerTags[0])
-	}
 	p.eachHeader(func(file *source.File, header *source.GoFile) {
-		if p.InIntegrationFolder(file.Dir()) || !header.Build.Allows(p.UnitTags, nil) {
+		if p.InIntegrationFolder(file.Dir()) || p.InE2EFolder(file.Dir()) || !header.Build.Allows(p.UnitTags, nil) {
 			return
 		}
 		for _, spec := range header.Imports {
 			imported := source.ImportPath(spec)
 			// A package's own external tests cannot help importing it.
 			if imported != p.ImportPath(file.Dir()) && restricted.Match(imported) {
+				cure := "move it to a folder in integration.packages"
+				if len(p.MarkerTags) > 0 {
+					cure = p.adviceToTag(file) + ", or name its folder in integration.packages"
+				}
 				p.report(file, header.Line(spec.Pos()), fmt.Sprintf("imports %s, but the unit tier builds this file", imported), cure)
 				return
 			}

@@ -44,7 +44,7 @@ func (r noIdentifiers) run(p *pass) {
 	pattern := regexp.MustCompile(r.Pattern)
 	p.each(func(file *source.File) bool {
 		// The config holds the pattern, which may match itself.
-		return file.Path != p.configPath && file.Language() != "" && file.Language() != source.Dockerfile
+		return file.Path != p.configPath && !file.IsBinary()
 	}, func(file *source.File) {
 		text, err := file.Text()
 		switch {
@@ -59,7 +59,13 @@ func (r noIdentifiers) run(p *pass) {
 
 func identifiersInLiterals(p *pass, file *source.File, pattern *regexp.Regexp) {
 	whole, err := file.Go()
-	if err != nil && (whole.Build.Ignored() || !file.IsGo()) || !p.readable(file, err) {
+	if err != nil && (whole.Build.Ignored() || !file.IsGo()) {
+		// It is a template, or other text that only looks like Go.
+		text, _ := file.Text()
+		identifiersOutsideComments(p, file, text, pattern)
+		return
+	}
+	if !p.readable(file, err) {
 		return
 	}
 	for node := range ast.Preorder(whole.File) {
@@ -88,12 +94,16 @@ func identifiersOutsideComments(p *pass, file *source.File, text string, pattern
 		return
 	}
 	spans, lines := comments.Find(file.Language(), text), linesOf(text)
+	cure := identifierCure
+	if file.Language() == "" {
+		cure = "no comments are known in such a file, so remove it, or add the file to this rule's exclude"
+	}
 	for _, match := range matches {
 		// A pattern may take in the white space on either side.
 		matched := text[match[0]:match[1]]
 		identifier := strings.TrimSpace(matched)
 		if start := match[0] + strings.Index(matched, identifier); !spans.Contain(start, start+len(identifier)) {
-			p.report(file, lines.at(start), identifier+" stands outside a comment", identifierCure)
+			p.report(file, lines.at(start), identifier+" stands outside a comment", cure)
 		}
 	}
 }

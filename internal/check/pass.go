@@ -31,6 +31,8 @@ type pass struct {
 
 	mutex    sync.Mutex
 	findings []Finding
+	// wasRead says, for each file that each offered to the rule, whether the rule took it.
+	wasRead map[string]bool
 }
 
 func (p *pass) covers(file *source.File) bool {
@@ -40,7 +42,14 @@ func (p *pass) covers(file *source.File) bool {
 // each visits, concurrently, the files in the rule's scope that keep accepts.
 func (p *pass) each(keep func(*source.File) bool, visit func(*source.File)) {
 	source.Each(p.ctx, p.files, func(file *source.File) {
-		if p.covers(file) && keep(file) {
+		if !p.covers(file) {
+			return
+		}
+		kept := keep(file)
+		p.mutex.Lock()
+		p.wasRead[file.Path] = p.wasRead[file.Path] || kept
+		p.mutex.Unlock()
+		if kept {
 			visit(file)
 		}
 	})
@@ -93,6 +102,22 @@ func (p *pass) requireMatches(key string, globs config.Globs) {
 		if !slices.ContainsFunc(p.files, func(file *source.File) bool { return globs[i : i+1].Match(file.Path) }) {
 			p.reportConfig(fmt.Sprintf("%s.%d", key, i), fmt.Sprintf("%q matches no file, so the rule checks nothing there", glob),
 				"correct it or remove it (paths start at the root, and **/ stands for any folder)")
+		}
+	}
+}
+
+// requireReading reports each of the rule's paths in which it took none of the files.
+func (p *pass) requireReading() {
+	for i, glob := range p.scope.Paths {
+		offered, read := false, false
+		for file, wasRead := range p.wasRead {
+			if p.scope.Paths[i : i+1].Match(file) {
+				offered, read = true, read || wasRead
+			}
+		}
+		if offered && !read {
+			p.reportConfig(fmt.Sprintf("%s.%d", p.key("paths"), i), fmt.Sprintf("%q matches only files of a kind that the rule does not read, so they go unread", glob),
+				"correct it or remove it")
 		}
 	}
 }

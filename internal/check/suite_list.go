@@ -26,6 +26,12 @@ func (suiteList) run(p *pass) {
 	if len(listed) > 0 {
 		reached, cure = nil, "add its folder, or one above it, to e2e.suites"
 	}
+	if len(listed) == 0 && p.err == nil {
+		var inManifest []string
+		if inManifest, p.err = chainsaw.ListedFolders(p.config, top); len(inManifest) > 0 {
+			reached, cure = inManifest, "add its folder, or one above it, to "+path.Join(top, chainsaw.ManifestName)
+		}
+	}
 	for i, dir := range listed {
 		dir = p.relative(dir)
 		reached = append(reached, dir)

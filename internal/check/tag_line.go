@@ -60,8 +60,12 @@ func reportIgnoredTags(p *pass, file *source.File, header *source.GoFile) {
 			if err != nil || strings.HasPrefix(comment.Text, "//\t") || !p.MentionsMarker(source.ConstraintOf(expr).Tags()) {
 				continue
 			}
-			p.report(file, header.Line(comment.Pos()), "Go ignores this build tag, so the unit tier builds the file",
-				fmt.Sprintf("write exactly //go:build %s on line 1, with a blank line after it", expr))
+			cure := fmt.Sprintf("write exactly //go:build %s on line 1, with a blank line after it", expr)
+			whole, _ := file.Go()
+			if dependant := p.untaggedDependant(file, whole); dependant != nil {
+				cure += fmt.Sprintf(", and also in %s and all else that depends on this file, or the build will break", dependant.Path)
+			}
+			p.report(file, header.Line(comment.Pos()), "Go ignores this build tag, so the unit tier builds the file", cure)
 		}
 	}
 }

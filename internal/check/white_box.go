@@ -32,7 +32,11 @@ func (r whiteBox) run(p *pass) {
 	p.eachHeader(func(file *source.File, header *source.GoFile) {
 		name := header.Name.Name
 		if inner, external := strings.CutSuffix(name, "_test"); external && file.IsGoTest() && !p.hasCode(file.Dir(), name) {
-			p.report(file, header.Line(header.Package), fmt.Sprintf("%s is an external test package", name), "declare package "+inner)
+			cure := "declare package " + inner
+			if (source.Imports{p.ImportPath(file.Dir())}).UsedBy(file) {
+				cure += ", drop the import of it, and use its names without the prefix"
+			}
+			p.report(file, header.Line(header.Package), fmt.Sprintf("%s is an external test package", name), cure)
 		}
 	})
 	if r.IntegrationDir != "" {
@@ -56,9 +60,8 @@ func oneIntegrationFolder(p *pass, dir string) {
 	p.eachHeader(func(file *source.File, header *source.GoFile) {
 		switch inside, tagged := folder.Match(file.Path), p.Tagged(header.Build); {
 		case inside && header.Build.Allows(p.UnitTags, nil):
-			p.report(file, header.Line(header.Package), fmt.Sprintf("a file in %s lacks the integration tag", dir),
-				fmt.Sprintf("put //go:build %s on line 1", p.config.Integration.Tags[0]))
-		case !inside && tagged && file.IsGoTest():
+			p.report(file, header.Line(header.Package), fmt.Sprintf("a file in %s lacks the integration tag", dir), p.adviceToTag(file))
+		case !inside && tagged && file.IsGoTest() && !p.InE2EFolder(file.Dir()):
 			p.report(file, header.BuildLine, fmt.Sprintf("an integration test lies outside %s", dir), "move it there")
 		}
 	})

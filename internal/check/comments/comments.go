@@ -40,7 +40,11 @@ func Find(language source.Language, text string) Spans {
 		return inTypeScript(text)
 	case source.SQL:
 		return inSQL(text, 0)
-	case source.Proto:
+	case source.HashComments:
+		return inHashLines(text)
+	case source.Markup:
+		return inMarkup(text)
+	case source.Proto, source.SlashComments:
 		return inProto(text)
 	case source.Make:
 		return inMakefile(text)
@@ -61,6 +65,19 @@ func inGo(text string) Spans {
 		}
 	}
 	return spans
+}
+
+func inMarkup(text string) Spans {
+	var spans Spans
+	for end := 0; ; {
+		i := strings.Index(text[end:], "<!--")
+		if i < 0 {
+			return spans
+		}
+		start := end + i
+		end = skipPast(text, start+len("<!--"), "-->")
+		spans = append(spans, Span{start, end})
+	}
 }
 
 func inShell(text string) Spans {

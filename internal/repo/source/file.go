@@ -96,13 +96,25 @@ const (
 	Shell      Language = "shell"
 	Make       Language = "Make"
 	Dockerfile Language = "Dockerfile"
+	// These three are known only by how they write a comment.
+	HashComments  Language = "# comments"
+	SlashComments Language = "// comments"
+	Markup        Language = "markup"
 )
 
 var languageByExtension = map[string]Language{
 	".go": Go, ".md": Markdown, ".markdown": Markdown, ".yaml": YAML, ".yml": YAML,
 	".ts": TypeScript, ".tsx": TypeScript, ".mts": TypeScript, ".cts": TypeScript,
 	".sql": SQL, ".proto": Proto, ".sh": Shell, ".bash": Shell, ".env": Shell, ".mk": Make,
-	".dockerfile": Dockerfile, ".dockerignore": "",
+	".dockerfile": Dockerfile, ".dockerignore": HashComments, ".bats": Shell,
+	".js": TypeScript, ".jsx": TypeScript, ".mjs": TypeScript, ".cjs": TypeScript,
+	".py": HashComments, ".rb": HashComments, ".toml": HashComments, ".tf": HashComments, ".hcl": HashComments, ".rego": HashComments,
+	".ini": HashComments, ".cfg": HashComments, ".conf": HashComments, ".properties": HashComments, ".graphql": HashComments,
+	".gitignore": HashComments, ".gitattributes": HashComments, ".editorconfig": HashComments, ".tpl": HashComments,
+	".c": SlashComments, ".h": SlashComments, ".cc": SlashComments, ".cpp": SlashComments, ".s": SlashComments, ".rs": SlashComments,
+	".java": SlashComments, ".css": SlashComments, ".scss": SlashComments, ".jsonc": SlashComments, ".cue": SlashComments,
+	".zed": SlashComments, ".mod": SlashComments, ".work": SlashComments,
+	".html": Markup, ".xml": Markup, ".svg": Markup,
 }
 
 var shellShebang = regexp.MustCompile(`^#!.*[/ ](ba|da|k)?sh\b`)
@@ -126,6 +138,9 @@ func (f *File) Language() Language {
 	return ""
 }
 
+// IsBinary reports whether the file starts with bytes that no text has.
+func (f *File) IsBinary() bool { return slices.Contains(f.firstBytes(), 0) }
+
 // firstBytes spares reading the whole of what may be a large binary.
 func (f *File) firstBytes() []byte {
 	file, err := os.Open(f.absolute)
@@ -133,6 +148,6 @@ func (f *File) firstBytes() []byte {
 		return nil
 	}
 	defer file.Close()
-	head, _ := io.ReadAll(io.LimitReader(file, 128))
+	head, _ := io.ReadAll(io.LimitReader(file, 1024))
 	return config.DecodeText(head)
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/plextest/plextest/internal/repo/modules"
 )
 
-// Layout says which of the two Go tiers builds what. It ignores GOFLAGS and
+// Layout says which tier builds which Go file. It ignores GOFLAGS and
 // GOWORK, so that every machine has the same findings.
 type Layout struct {
 	root    string
@@ -20,7 +20,12 @@ type Layout struct {
 	// UnitTags and IntegrationTags are all that each tier sets, and MarkerTags
 	// those that mark a file as the integration tier's.
 	UnitTags, IntegrationTags, MarkerTags []string
-	integrationFolders                    modules.Patterns
+	// E2ETags are those set for the packages in e2e.packages.
+	E2ETags []string
+
+	integrationFolders, e2eFolders                 modules.Patterns
+	unitFolders, unitExcluded, integrationExcluded modules.Patterns
+	alsoUnit                                       bool
 }
 
 // NewLayout reads the tags and folders of the Go tiers from c.
@@ -33,13 +38,23 @@ func NewLayout(c *config.Config) (*Layout, error) {
 	if err != nil {
 		return nil, fault.Usage("%s: integration.flags: %w", c.Origin("integration.flags"), err)
 	}
+	e2e, err := goflags.Parse(c.Root, "", c.E2E.Flags, nil)
+	if err != nil {
+		return nil, fault.Usage("%s: e2e.flags: %w", c.Origin("e2e.flags"), err)
+	}
 	found, err := modules.Find(c.Root, "off")
 	return &Layout{
 		root: c.Root, modules: found,
-		UnitTags:           unit.Tags(),
-		IntegrationTags:    slices.Concat(c.Integration.Tags, integration.Tags()),
-		MarkerTags:         c.Integration.Tags,
-		integrationFolders: modules.ParseTrees(c.Root, c.Integration.Packages),
+		UnitTags:            unit.Tags(),
+		IntegrationTags:     slices.Concat(c.Integration.Tags, integration.Tags()),
+		MarkerTags:          c.Integration.Tags,
+		integrationFolders:  modules.ParseTrees(c.Root, c.Integration.Packages),
+		E2ETags:             slices.Concat(c.E2E.Tags, e2e.Tags()),
+		e2eFolders:          modules.ParseTrees(c.Root, c.E2E.Packages),
+		unitFolders:         modules.ParsePatterns(c.Root, c.Unit.Packages),
+		unitExcluded:        modules.ParseTrees(c.Root, c.Unit.Exclude),
+		integrationExcluded: modules.ParseTrees(c.Root, c.Integration.Exclude),
+		alsoUnit:            c.Integration.AlsoUnit,
 	}, err
 }
 
@@ -63,12 +78,44 @@ func (l *Layout) ModuleDir(dir string) string {
 
 // InIntegrationFolder reports whether integration.packages takes a folder.
 func (l *Layout) InIntegrationFolder(dir string) bool {
-	return len(l.integrationFolders) > 0 && l.integrationFolders.Match(filepath.Join(l.root, dir), l.ImportPath(dir))
+	return l.matches(l.integrationFolders, dir) && !l.InE2EFolder(dir)
+}
+
+// InE2EFolder reports whether e2e.packages takes a folder.
+func (l *Layout) InE2EFolder(dir string) bool { return l.matches(l.e2eFolders, dir) }
+
+// TakenFromUnitTier reports whether another tier has a folder to itself.
+func (l *Layout) TakenFromUnitTier(dir string) bool {
+	return l.InE2EFolder(dir) || l.InIntegrationFolder(dir) && !l.alsoUnit
+}
+
+// UnitBuilds reports whether the unit tier runs a test file, or would build another Go file if a test imported it.
+func (l *Layout) UnitBuilds(file *File) bool {
+	dir := file.Dir()
+	return BuiltWith(l.UnitTags)(file) && (!file.IsGoTest() ||
+		!l.TakenFromUnitTier(dir) && !l.matches(l.unitExcluded, dir) && (len(l.unitFolders) == 0 || l.matches(l.unitFolders, dir)))
+}
+
+// IntegrationBuilds is UnitBuilds for the integration tier. With no integration.packages
+// it takes every package, since a tagged file anywhere below one can bring it in.
+func (l *Layout) IntegrationBuilds(file *File) bool {
+	dir := file.Dir()
+	return BuiltWith(l.IntegrationTags)(file) && (!file.IsGoTest() ||
+		l.OpenToIntegrationTier(dir) && !l.matches(l.integrationExcluded, dir))
+}
+
+// OpenToIntegrationTier reports whether the integration tier looks for tests in a folder.
+func (l *Layout) OpenToIntegrationTier(dir string) bool {
+	return len(l.integrationFolders) == 0 && !l.InE2EFolder(dir) || l.InIntegrationFolder(dir)
+}
+
+func (l *Layout) matches(patterns modules.Patterns, dir string) bool {
+	return len(patterns) > 0 && patterns.Match(filepath.Join(l.root, dir), l.ImportPath(dir))
 }
 
 // InIntegrationTier reports whether a file is Go that only the integration tier builds.
 func (l *Layout) InIntegrationTier(file *File) bool {
-	if !file.IsGo() {
+	if !file.IsGo() || l.InE2EFolder(file.Dir()) {
 		return false
 	}
 	header, _ := file.Header()

@@ -78,7 +78,7 @@ func TestLanguage(t *testing.T) {
 	write(t, root, "other", "#!/usr/bin/python3\n")
 	for name, want := range map[string]Language{
 		"a.YML": YAML, "GNUmakefile": Make, "Makefile.common": Make, "Dockerfile.api": Dockerfile, "api.Dockerfile": Dockerfile,
-		"Dockerfile.dockerignore": "", "dockerfile.go": Go, "tool": Shell, "other": "", "a.png": "",
+		"Dockerfile.dockerignore": HashComments, "dockerfile.go": Go, "tool": Shell, "other": "", "a.png": "",
 	} {
 		if got := NewFile(root, name).Language(); got != want {
 			t.Errorf("%s: got %q, want %q", name, got, want)
