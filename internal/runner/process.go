@@ -49,7 +49,18 @@ type Exit struct {
 	TimedOut    bool
 	Interrupted bool
 	Elapsed     time.Duration
+	Children    Children
 }
+
+// Children says whether a process waited for any process of its own.
+type Children int
+
+// Only Linux tells.
+const (
+	ChildrenUnknown Children = iota
+	NoChildren
+	HadChildren
+)
 
 // OK reports whether the process ended by itself with status 0.
 func (e Exit) OK() bool { return e.Code == 0 && !e.TimedOut && !e.Interrupted }
@@ -129,7 +140,9 @@ func start(c Command) (*process, error) {
 
 func (p *process) wait(ctx context.Context, c Command) Exit {
 	exited := make(chan struct{})
+	var children Children
 	go func() {
+		children = awaitChildren(p.cmd.Process.Pid)
 		_ = p.cmd.Wait() // ProcessState says all that the error would.
 		close(exited)
 	}()
@@ -156,7 +169,7 @@ func (p *process) wait(ctx context.Context, c Command) Exit {
 			<-exited
 		}
 	}
-	exit.Code, exit.Status = p.cmd.ProcessState.ExitCode(), p.cmd.ProcessState.String()
+	exit.Code, exit.Status, exit.Children = p.cmd.ProcessState.ExitCode(), p.cmd.ProcessState.String(), children
 	return exit
 }
 

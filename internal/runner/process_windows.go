@@ -79,3 +79,5 @@ func (p *pipe) awaitCopy() {
 }
 
 func (p *pipe) drain([]byte) {}
+
+func awaitChildren(int) Children { return ChildrenUnknown }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/plextest/plextest/internal/gotest/reach"
 	"github.com/plextest/plextest/internal/repo"
+	"github.com/plextest/plextest/internal/runner"
 )
 
 // Run is a package's passing run.
@@ -17,8 +18,10 @@ type Run struct {
 	Dir string
 	Env []string
 	// Logs are the -test.testlogfile of each of its processes.
-	Logs    []string
-	Effects reach.Effects
+	Logs []string
+	// Children is what the system says of each process. One that is left out is unknown.
+	Children []runner.Children
+	Effects  reach.Effects
 	// Roots hold all the source that can be edited: the repository, and any module outside it.
 	Roots []string
 }
@@ -28,8 +31,12 @@ type Run struct {
 // changed during the run.
 func (c *Checker) Record(ctx context.Context, run Run) ([]Input, error) {
 	o := observations{Checker: c, seen: map[Input]bool{}}
-	for _, log := range run.Logs {
-		if err := o.readLog(log, run.Dir); err != nil {
+	for i, log := range run.Logs {
+		children := runner.ChildrenUnknown
+		if i < len(run.Children) {
+			children = run.Children[i]
+		}
+		if err := o.readLog(log, run.Dir, children); err != nil {
 			return nil, err
 		}
 	}
@@ -105,7 +112,7 @@ func (o *observations) addTree(path string) { o.add(tree, repo.Rel(o.Files.Root,
 
 func (o *observations) addUnlogged(run Run) {
 	may := run.Effects.Unlogged
-	may.Programs = may.Programs || run.Effects.All.Programs && o.mayHaveSpawned
+	may.Programs = may.Programs || run.Effects.All.Programs && o.mayHaveSpawned || slices.Contains(run.Children, runner.HadChildren)
 	for _, name := range slices.Concat(runtimeVariables, may.Variables) {
 		o.add(variable, name)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/plextest/plextest/internal/atomicfile"
 	"github.com/plextest/plextest/internal/gotest/reach"
 	"github.com/plextest/plextest/internal/repo/snapshot"
+	"github.com/plextest/plextest/internal/runner"
 )
 
 func write(t *testing.T, path, text string) string {
@@ -51,6 +52,7 @@ func TestRecordedInputsHoldUntilOneChanges(t *testing.T) {
 	for name, c := range map[string]struct {
 		log            string
 		effects        reach.Effects
+		children       []runner.Children
 		file, variable string
 		holds          bool
 	}{
@@ -67,6 +69,8 @@ func TestRecordedInputsHoldUntilOneChanges(t *testing.T) {
 		"a program that was not started":       {log: "open word\n", effects: spawns, file: "a.go", holds: true},
 		"any file, after a program":            {log: spawned, effects: spawns, file: "a.go"},
 		"any file, after one that is gone":     {log: "open gone\n", effects: spawns, file: "README.md"},
+		"a file that is gone, and no child":    {log: "open gone\n", effects: spawns, children: []runner.Children{runner.NoChildren}, file: "a.go", holds: true},
+		"any file, after an unseen child":      {children: []runner.Children{runner.HadChildren}, file: "a.go"},
 		"any variable, after a program":        {log: spawned, effects: spawns, variable: "OTHER"},
 		"a CI job's variable":                  {log: spawned, effects: spawns, variable: "SYSTEM_JOBID", holds: true},
 		"a variable that the user ignores":     {log: spawned, effects: spawns, variable: "MY_JOB_ID", holds: true},
@@ -80,7 +84,7 @@ func TestRecordedInputsHoldUntilOneChanges(t *testing.T) {
 	} {
 		root, env := t.TempDir(), []string{"TOKEN=secret"}
 		dir := filepath.Dir(write(t, filepath.Join(root, "p", "word"), "good"))
-		run := Run{Dir: dir, Env: env, Logs: logOf(t, "# test log\n"+c.log), Effects: c.effects, Roots: []string{root}}
+		run := Run{Dir: dir, Env: env, Logs: logOf(t, "# test log\n"+c.log), Children: c.children, Effects: c.effects, Roots: []string{root}}
 		recorded, err := settled(t, root).Record(t.Context(), run)
 		if err != nil {
 			t.Fatal(name, err)

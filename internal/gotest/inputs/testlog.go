@@ -12,12 +12,13 @@ import (
 
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/snapshot"
+	"github.com/plextest/plextest/internal/runner"
 )
 
 var errLogUnreadable = errors.New("the test log is incomplete")
 
 // readLog takes in what package os saw between the start and the end of m.Run.
-func (o *observations) readLog(path, dir string) error {
+func (o *observations) readLog(path, dir string, children runner.Children) error {
 	file, err := os.Open(path)
 	if err != nil {
 		return err
@@ -44,7 +45,7 @@ func (o *observations) readLog(path, dir string) error {
 		case "getenv":
 			o.add(variable, name)
 		case "open", "stat":
-			o.mayHaveSpawned = o.mayHaveSpawned || operation == "open" && mayBeProcess(name)
+			o.mayHaveSpawned = o.mayHaveSpawned || operation == "open" && mayBeProcess(name, children)
 			o.addPath(Kind(operation), filepath.Clean(name), relative)
 		default:
 			return errLogUnreadable
@@ -54,13 +55,15 @@ func (o *observations) readLog(path, dir string) error {
 }
 
 // mayBeProcess reports whether an "open" could be the start of a process, which is
-// logged as one of the program, and mostly of the null device too. A program that is gone cannot
-// be told from any other file that is.
-func mayBeProcess(path string) bool {
+// logged as one of the program, and mostly of the null device too. Only the system
+// can tell a program that is gone from any other file that is.
+func mayBeProcess(path string, children runner.Children) bool {
 	info, err := os.Stat(path)
 	switch {
-	case err != nil, path == os.DevNull:
+	case path == os.DevNull:
 		return true
+	case err != nil:
+		return children != runner.NoChildren
 	case runtime.GOOS == "windows":
 		return slices.Contains([]string{".exe", ".com", ".bat", ".cmd"}, strings.ToLower(filepath.Ext(path)))
 	}
