@@ -116,7 +116,7 @@ func (e *Engine) goCommand(t *target, args ...string) (runner.Command, error) {
 	return runner.Command{
 		Args: append([]string{"go"}, args...),
 		Dir:  t.Dir,
-		Env: append(slices.Clip(e.Env), "PWD="+t.Dir, "GOWORK="+t.GOWORK, "GOTMPDIR="+work,
+		Env: append(slices.Concat(e.Env, e.collectorSettings()), "PWD="+t.Dir, "GOWORK="+t.GOWORK, "GOTMPDIR="+work,
 			"GOFLAGS="+strings.Join(e.Flags.Foreign, " ")+" "),
 	}, err
 }
