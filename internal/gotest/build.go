@@ -18,9 +18,11 @@ import (
 // buildRun is one go test command that builds a batch of packages.
 type buildRun struct {
 	*Run
-	target  *target
-	drop    string
+	target *target
+	drop   string
+	// pending are the packages that are not yet built, of those in order.
 	pending map[string]*packageRun
+	order   []*packageRun
 	// printed holds the output of each build action and each package.
 	printed map[string]string
 	// testless are the packages that built and have no test files.
@@ -37,15 +39,17 @@ func (e *Run) build(ctx context.Context, t *target, packages []*packageRun) {
 	if len(packages) == 0 {
 		return
 	}
-	b := buildRun{Run: e, target: t, pending: map[string]*packageRun{}, printed: map[string]string{}}
+	b := buildRun{Run: e, target: t, order: packages, pending: map[string]*packageRun{}, printed: map[string]string{}}
 	for _, p := range packages {
 		b.pending[p.ImportPath] = p
 	}
+	b.announce()
 	var stderr result.Excerpt
 	err := cmp.Or(b.run(ctx, packages, &stderr), ctx.Err())
 	for _, p := range b.testless {
 		b.finish(p, b.keepTestless(ctx, p))
 	}
+	b.reportActions()
 	for _, p := range b.confirmed {
 		e.noteCompiled(t, t.model.ProvedByBuilding(p.node))
 	}
@@ -70,6 +74,9 @@ func (b *buildRun) run(ctx context.Context, packages []*packageRun, stderr io.Wr
 	args := append([]string{"test", "-json", "-count=1", "-exec=" + goflags.JoinQuoted(b.Self, KeepCommand, b.drop)}, b.Flags.ForBuilding()...)
 	if b.Flags.Cover() {
 		args = append(args, "-coverprofile="+b.profile())
+	}
+	if b.Timeline {
+		args = append(args, "-debug-actiongraph="+b.actionGraph())
 	}
 	// A profile needs the binary with its debug data, where go test leaves it.
 	for _, name := range []string{"p", b.Flags.Profile()} {
@@ -226,4 +233,5 @@ func (b *buildRun) finish(p *packageRun, err error) {
 	}
 	delete(b.pending, p.ImportPath)
 	close(p.ready)
+	b.announce()
 }

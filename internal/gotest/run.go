@@ -8,10 +8,12 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/cache/shared"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/gotest/inputs"
 	"github.com/plextest/plextest/internal/gotest/reach"
@@ -32,12 +34,18 @@ type Selection struct {
 // holds all that can change, so a later one starts afresh.
 type Run struct {
 	*Engine
+	// Timeline asks for an event for each step of the build, which takes a little time.
+	Timeline bool
+	// Shared, if set, is where other machines' passes are.
+	Shared *shared.Store
+
+	started  time.Time
 	inputs   *inputs.Checker
 	coverage *CoverProfile
 	packages map[string]*packageRun
 
-	stopBuilding      context.CancelFunc
-	building, storing sync.WaitGroup
+	stopBuilding, share func()
+	building, storing   sync.WaitGroup
 	// These hold the files and tests that failures have been looked up in.
 	sourceLines, declarations sync.Map
 	// outputKept counts the bytes of failed tests' output held in memory.
@@ -53,6 +61,8 @@ type packageRun struct {
 
 	ready    chan struct{}
 	released bool
+	// why says what makes it run, under --why.
+	why string
 	// These are set when ready is closed.
 	problem *result.Problem
 	built   *built
@@ -65,7 +75,7 @@ func (p *packageRun) cached() bool { return p.slot != nil && p.slot.hit != nil }
 
 // NewRun starts a run, which adds its counts to coverage.
 func (e *Engine) NewRun(coverage *CoverProfile) *Run {
-	return &Run{Engine: e, coverage: coverage, packages: map[string]*packageRun{}, stopBuilding: func() {}}
+	return &Run{Engine: e, started: time.Now(), coverage: coverage, packages: map[string]*packageRun{}, stopBuilding: func() {}, share: func() {}}
 }
 
 // Ready is closed when a suite can run, or is known not to.
@@ -79,6 +89,7 @@ func (e *Run) Close() error {
 	e.stopBuilding()
 	e.building.Wait()
 	e.storing.Wait()
+	e.share()
 	return e.writeCoverProfile()
 }
 
@@ -116,7 +127,9 @@ func (e *Run) Prepare(ctx context.Context, selected []Selection) error {
 		e.inputs = &inputs.Checker{Files: targets[0].source.files, IgnoredVariables: e.IgnoredVariables}
 	}
 
-	ctx, e.stopBuilding = context.WithCancel(ctx)
+	e.share = func() { e.putShared(ctx) }
+	building, stop := context.WithCancel(ctx)
+	e.stopBuilding = stop
 	var lookUps sync.WaitGroup
 	lookUps.Add(len(targets))
 	turns := make(chan struct{}, concurrentBuilds)
@@ -126,8 +139,8 @@ func (e *Run) Prepare(ctx context.Context, selected []Selection) error {
 			lookUps.Done()
 			turns <- struct{}{}
 			defer func() { <-turns }()
-			e.buildAll(ctx, t, unbuilt)
-			e.buildAll(ctx, t, e.prove(ctx, t, unproved))
+			e.buildAll(building, t, unbuilt)
+			e.buildAll(building, t, e.prove(building, t, unproved))
 		})
 	}
 	if slices.ContainsFunc(selected, func(s Selection) bool { return s.Split }) {
@@ -147,25 +160,32 @@ func (e *Run) lookUp(ctx context.Context, t *target, packages []*packageRun) (un
 	// Under -coverpkg all are built together or none is, so none can go early.
 	together := e.Flags.On("coverpkg")
 	release := func(p *packageRun) {
-		if p.built != nil || p.cached() && len(e.unprovedImports(p)) == 0 {
+		if !p.released && (p.built != nil || p.cached() && len(e.unprovedImports(p)) == 0) {
 			p.released = true
 			close(p.ready)
 		}
 	}
-	var lookUps errgroup.Group
-	lookUps.SetLimit(runtime.GOMAXPROCS(0))
-	for _, p := range packages {
-		lookUps.Go(func() error {
-			if e.lookUpResult(ctx, p); !p.cached() && p.untracked == "" && p.HasTestFiles() {
-				p.built, _ = e.borrow(e.Cache.Entry(cache.Binaries, p.keys.local(p.keys.binary)))
-			}
-			if !together {
-				release(p)
-			}
-			return nil
-		})
+	each := func(step func(*packageRun)) {
+		var steps errgroup.Group
+		steps.SetLimit(runtime.GOMAXPROCS(0))
+		for _, p := range packages {
+			steps.Go(func() error {
+				if step(p); !together {
+					release(p)
+				}
+				return nil
+			})
+		}
+		_ = steps.Wait()
 	}
-	_ = lookUps.Wait()
+	each(func(p *packageRun) { e.lookUpResult(ctx, p) })
+	e.fetchShared(ctx, packages)
+	each(func(p *packageRun) {
+		if !p.cached() && p.untracked == "" && p.HasTestFiles() {
+			p.built, _ = e.borrow(e.Cache.Entry(cache.Binaries, p.keys.local(p.keys.binary)))
+		}
+		e.sayWhy(p)
+	})
 
 	rebuildAll := together && slices.ContainsFunc(packages, func(p *packageRun) bool { return p.built == nil && !p.cached() })
 	for _, p := range packages {

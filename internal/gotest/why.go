@@ -40,10 +40,16 @@ func (e *Run) justEdited(p *packageRun) bool {
 	})
 }
 
-// explain says under --why what makes a package's tests run.
+// explain works out under --why what makes a package's tests run.
 func (e *Run) explain(p *packageRun, why func() string) {
 	if e.Why && p.HasTestFiles() {
-		e.Emit.Note("%s: %s", p.Suite, why())
+		p.why = why()
+	}
+}
+
+func (e *Run) sayWhy(p *packageRun) {
+	if p.why != "" && !p.cached() {
+		e.Emit.Note("%s: %s", p.Suite, p.why)
 	}
 }
 
