@@ -20,7 +20,7 @@ module.exports = { fullyParallel: true, workers: 1 };
   test('opens', () => { open = true; });
   test('is shut', () => expect(open).toBe(false));
 });
-test('apart', () => {});
+test.describe(() => { test('apart', () => {}); });
 `)
 	group := []string{"a.spec.js › door › opens=pass", "a.spec.js › door › is shut=fail"}
 	_, run := r.runJSON("e2e", "--shard", "1/2", "--retries", "1")

@@ -52,7 +52,7 @@ module.exports = class {
       focused: tests.some(test => lineage(test).some(level => level._only)),
       tests: tests.map(test => ({
         project: projectOf(test).name,
-        titles: JSON.parse(key(test)).filter(Boolean),
+        titles: JSON.parse(key(test)),
         serial: key(outermost(test, 'serial') ?? test),
         shard: widest.get(key(firstDependent.get(projectOf(test).name) ?? test)),
       })),

@@ -66,7 +66,7 @@ func (r Runner) List(ctx context.Context, scratch string) (Listing, error) {
 	return listing, nil
 }
 
-// group reads what groups.cjs wrote. A spec that it does not name stays with its whole file.
+// group reads what groups.cjs wrote. A file with a spec that it does not name stays whole.
 func (l *Listing) group(data []byte) {
 	type membership struct {
 		Project       string
@@ -86,8 +86,17 @@ func (l *Listing) group(data []byte) {
 		}
 	}
 	l.Focused = reported.Focused
+	unknownFiles := map[string]bool{}
+	for _, spec := range l.Specs {
+		if _, found := byName[spec.firstRepeat]; !found {
+			unknownFiles[spec.loadedBy] = true
+		}
+	}
 	for i, spec := range l.Specs {
-		found := byName[spec.firstRepeat]
+		var found membership
+		if !unknownFiles[spec.loadedBy] {
+			found = byName[spec.firstRepeat]
+		}
 		l.Specs[i].serialGroup = spec.project + "\x00" + cmp.Or(found.Serial, spec.loadedBy)
 		l.Specs[i].shardGroup = cmp.Or(found.Shard, spec.loadedBy)
 	}
