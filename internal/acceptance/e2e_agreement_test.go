@@ -66,14 +66,17 @@ func TestPlaywrightRunsTheSpecsThatTheBuildGenerates(t *testing.T) {
 	t.Parallel()
 	r := newRepo(t, emptyPlaywrightConfig+`
 -- plextest.yaml --
-e2e: {build: 'rm web/stale.spec.js; cp web/source.txt web/made.spec.js'}
+e2e:
+  cluster: {provider: none}
+  build: rm web/stale.spec.js; cp web/source.txt web/made.spec.js
+  setup: ['echo TITLE=made >>"$PLEXTEST_ENV_FILE"']
 -- web/stale.spec.js --
 `+playwrightHeader+`test('stale', () => {});
 -- web/source.txt --
-`+playwrightHeader+`test('made', () => expect(1).toBe(0));
+`+playwrightHeader+`test(process.env.TITLE, () => expect(1).toBe(0));
 `)
 	_, run := r.runJSON("e2e", "--shard", "1/1")
-	wantVerdicts(t, run, "made.spec.js › made=fail")
+	wantVerdicts(t, run, "made.spec.js › made=fail", "stale.spec.js › stale=skip")
 }
 
 func TestPlaywrightSpecsThatOnlyLeavesOutAreSkips(t *testing.T) {

@@ -17,8 +17,8 @@ e2e:
   cluster: {provider: none}
   packages: [./test/e2e/...]
   tags: [e2e]
-  env: {SHOP: open}
-  setup: [touch test/e2e/deployed]
+  setup: [touch test/e2e/deployed, 'echo SHOP=open >>"$PLEXTEST_ENV_FILE"']
+  teardown: [mv test/e2e/deployed removed]
 -- shop_test.go --
 package shop
 
@@ -51,6 +51,7 @@ func TestGoTestsRunInTheE2ETierAfterItsSetUp(t *testing.T) {
 	o, run := r.runJSON("e2e")
 	o.exits(1).shows("out of stock")
 	wantVerdicts(t, run, "TestSees=pass", "TestFails=fail")
+	r.tool("test", "-e", "removed").exits(0)
 	r.tool("sh", "-c", `"$0"`+strings.TrimPrefix(namedRow(t, run, "TestFails").Rerun, "plextest"), binary).exits(1).shows("0 passed, 1 failed")
 	r.run("e2e", "./test/...", "--", "-run", "Sees").exits(0).shows("1 passed")
 
@@ -60,7 +61,7 @@ func TestGoTestsRunInTheE2ETierAfterItsSetUp(t *testing.T) {
 
 func TestGoAndChainsawTestsAreChosenByName(t *testing.T) {
 	t.Parallel()
-	r := newRepo(t, goE2ERepo+chainsawSuite("a", chainsawTest("a", "true")))
+	r := newRepo(t, goE2ERepo+chainsawSuite("a", chainsawTest("a", `test "$SHOP" = open`)))
 	_, run := r.runJSON("e2e", "tests/e2e/a", "TestSees")
 	wantVerdicts(t, run, "a=pass", "TestSees=pass")
 }

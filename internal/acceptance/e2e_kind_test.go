@@ -205,6 +205,7 @@ e2e:
   packages: [./test/e2e]
   tags: [e2e]
   setup: [kubectl create configmap greeting --from-literal=text=hello]
+  teardown: [kubectl delete configmap greeting]
 -- test/e2e/e2e_test.go --
 //go:build e2e
 

@@ -102,6 +102,23 @@ script:
 	wantVerdicts(t, run, "plain=pass")
 }
 
+func TestScriptsBatsFilesAndCommandsGetWhatTheSetUpHandsOn(t *testing.T) {
+	t.Parallel()
+	r := newRepo(t, `
+-- plextest.yaml --
+script:
+  bats: true
+  setup: ['echo PORT=81 >>"$PLEXTEST_ENV_FILE"']
+  commands: [{name: tool, run: 'test "$PORT" = 81'}]
+-- scripts/a_test.sh --
+test "$PORT" = 81
+-- scripts/a.bats --
+@test "port" { test "$PORT" = 81; }
+`)
+	_, run := r.runJSON("script")
+	wantVerdicts(t, run, "a_test.sh=pass", "port=pass", "tool=pass")
+}
+
 func TestScriptsStartInTheirWorkdir(t *testing.T) {
 	t.Parallel()
 	r := newRepo(t, `

@@ -4,6 +4,7 @@ package e2e
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"slices"
 	"strings"
@@ -106,8 +107,6 @@ type run struct {
 	kind   *cluster.Kind
 	// running ends with Ctrl-C, which the teardown's own context does not.
 	running context.Context
-	// endLingering ends what the set-up commands left running.
-	endLingering func()
 }
 
 func plan(ctx context.Context, s *tiers.Session) (*tiers.Plan, error) {
@@ -216,28 +215,30 @@ func (r *run) chainsawJob(t tiers.Test, test chainsaw.Test) *runner.Job {
 }
 
 func (r *run) tearDown(ctx context.Context, outcome *result.Tier) error {
-	if r.endLingering != nil {
-		r.endLingering()
+	// The logs come first, since the teardown commands may remove the Pods that wrote them.
+	if r.kind != nil && outcome.Status == result.StatusFail && r.running.Err() == nil {
+		r.saveLogs()
 	}
+	commandsErr := r.RunTeardown(ctx)
 	var err error
-	if r.kind != nil {
-		err = r.docker.Guard(ctx, func(ctx context.Context) error { return r.endCluster(ctx, outcome.Status == result.StatusFail) })
+	if r.kind != nil && r.Keep {
+		err = r.docker.Guard(ctx, r.kind.Keep)
+	} else if r.kind != nil {
+		err = r.docker.Guard(ctx, r.kind.Delete)
 	}
-	return cmp.Or(err, r.docker.Close(ctx), r.goTests.tearDown(ctx, outcome))
+	return errors.Join(commandsErr, cmp.Or(err, r.docker.Close(ctx)), r.goTests.tearDown(ctx, outcome))
 }
 
-func (r *run) endCluster(ctx context.Context, failed bool) error {
-	if failed && r.running.Err() == nil {
-		dir, err := r.kind.SaveLogs(r.running, r.Config.Abs(r.Config.E2E.Artifacts))
-		if err != nil {
-			r.Emit.Warn("the cluster's logs were not all saved: %v", err)
-		}
-		if dir != "" {
-			r.Emit.Note("the cluster's logs are in %s", dir)
-		}
+func (r *run) saveLogs() {
+	var dir string
+	err := r.docker.Guard(r.running, func(ctx context.Context) (err error) {
+		dir, err = r.kind.SaveLogs(ctx, r.Config.Abs(r.Config.E2E.Artifacts))
+		return err
+	})
+	if err != nil {
+		r.Emit.Warn("the cluster's logs were not all saved: %v", err)
 	}
-	if r.Keep {
-		return r.kind.Keep(ctx)
+	if dir != "" {
+		r.Emit.Note("the cluster's logs are in %s", dir)
 	}
-	return r.kind.Delete(ctx)
 }

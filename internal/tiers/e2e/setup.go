@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"context"
-	"fmt"
 	"path/filepath"
 	"slices"
 
@@ -28,7 +27,7 @@ func (r *run) setUp(ctx context.Context, selected []*runner.Job) error {
 		return err
 	}
 	for _, web := range r.webSuites {
-		web.prepare(ctx, selected)
+		web.prepare(selected)
 	}
 	return nil
 }
@@ -104,7 +103,7 @@ func (r *run) setUpKind(ctx context.Context, scratch string) error {
 		if err := host.Load(ctx, r.kind.Name, built); err != nil {
 			return err
 		}
-		if err := r.runSetupCommands(ctx); err != nil || !recipe.BringsOwnCNI {
+		if err := r.RunSetup(ctx, r.env); err != nil || !recipe.BringsOwnCNI {
 			return err
 		}
 		return awaitReady(ctx)
@@ -130,7 +129,7 @@ func (r *run) setUpExisting(ctx context.Context, scratch string) error {
 		}
 	}
 	r.env = r.environment(existing.Kubeconfig, scratch)
-	return r.runSetupCommands(ctx)
+	return r.RunSetup(ctx, r.env)
 }
 
 func (r *run) setUpNoCluster(ctx context.Context, scratch string) error {
@@ -142,7 +141,7 @@ func (r *run) setUpNoCluster(ctx context.Context, scratch string) error {
 		return err
 	}
 	r.env = r.environment(kubeconfig, scratch)
-	return r.runSetupCommands(ctx)
+	return r.RunSetup(ctx, r.env)
 }
 
 func (r *run) host() cluster.Host {
@@ -177,17 +176,4 @@ func (r *run) build(ctx context.Context) (built []images.Built, err error) {
 	return slices.DeleteFunc(built, func(image images.Built) bool {
 		return !slices.ContainsFunc(r.Config.Images, func(i config.Image) bool { return i.Name == image.Name && i.NeededBy(tierName) })
 	}), err
-}
-
-// runSetupCommands lets what they start, such as a port-forward, live until the teardown.
-func (r *run) runSetupCommands(ctx context.Context) error {
-	var linger context.Context
-	linger, r.endLingering = context.WithCancel(context.Background())
-	for i, line := range r.Config.E2E.Setup {
-		command := runner.Command{Env: r.env, Timeout: r.Config.E2E.Timeout, Linger: linger}
-		if err := r.RunShellStep(ctx, fmt.Sprint("e2e.setup.", i), line, command); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -27,8 +27,10 @@ type webSuite struct {
 	commandsAtListing int64
 	// chosenWhole says that the command line left no spec out.
 	chosenWhole bool
-	// current is the listing after the set-up, whose commands can generate specs.
-	current playwright.Listing
+	// takesNew says that this run has the specs that no plan has seen.
+	takesNew bool
+	// current is the listing after the set-up, which can generate specs. It is nil until the first attempt.
+	current *playwright.Listing
 }
 
 func (r *run) listWebSuite(ctx context.Context, folder string) *webSuite {
@@ -38,18 +40,19 @@ func (r *run) listWebSuite(ctx context.Context, folder string) *webSuite {
 	var err error
 	// The tier's needs report a missing Playwright, if the suite is selected.
 	if w.runner.Program, err = playwright.Program(w.runner.Dir); err == nil {
-		w.planned, w.listErr = w.list(ctx)
+		w.planned, w.listErr = w.list(ctx, nil)
 	}
 	return w
 }
 
-func (w *webSuite) list(ctx context.Context) (playwright.Listing, error) {
+// list uses an environment with no cluster if env is nil.
+func (w *webSuite) list(ctx context.Context, env []string) (playwright.Listing, error) {
 	scratch, err := w.tier.Cache.Scratch()
 	if err != nil {
 		return playwright.Listing{}, err
 	}
 	process := w.runner
-	if process.Env = w.tier.env; process.Env == nil {
+	if process.Env = env; env == nil {
 		kubeconfig, err := cluster.Isolated(scratch)
 		if err != nil {
 			return playwright.Listing{}, err
@@ -95,7 +98,7 @@ func (w *webSuite) jobs(names []string) []*runner.Job {
 
 // prepare gives all of the suite's selected specs to one job, so that the web
 // server and the set-up projects start once.
-func (w *webSuite) prepare(ctx context.Context, selected []*runner.Job) {
+func (w *webSuite) prepare(selected []*runner.Job) {
 	jobs := slices.DeleteFunc(slices.Clone(selected), func(job *runner.Job) bool { return job.Suite != w.name || !w.tier.isWeb(job) })
 	if len(jobs) == 0 {
 		return
@@ -105,21 +108,45 @@ func (w *webSuite) prepare(ctx context.Context, selected []*runner.Job) {
 		names = append(names, job.Tests...)
 		job.Tests, job.Run = nil, func(context.Context, runner.Attempt) *result.Suite { return &result.Suite{} }
 	}
-	w.current = w.planned
-	if w.commandsAtListing != w.tier.CommandsRun.Load() {
-		// If this fails, the run has no filter and fails in the same way.
-		w.current, _ = w.list(ctx)
-		// Specs that no plan has seen go to the shard that has the first one.
-		if w.chosenWhole && (!w.listed() || slices.Contains(names, w.planned.Specs[0].Name)) {
-			names = append(names, w.current.Since(w.planned)...)
+	jobs[0].Tests, jobs[0].Run = names, w.run
+	// New specs go to the shard that has the first planned one.
+	w.current, w.takesNew = nil, w.chosenWhole && (!w.listed() || slices.Contains(names, w.planned.Specs[0].Name))
+}
+
+// listAgain waits for an attempt, since only that has the variables that the services hand on.
+func (w *webSuite) listAgain(ctx context.Context, env []string) playwright.Listing {
+	if w.commandsAtListing == w.tier.CommandsRun.Load() && !w.tier.Config.E2E.Compose.Used() {
+		return w.planned
+	}
+	// If this fails, the run has no filter and fails in the same way.
+	listing, _ := w.list(ctx, env)
+	return listing
+}
+
+// runCurrent runs those of the planned specs that the set-up has left, with any that it has added.
+func (w *webSuite) runCurrent(ctx context.Context, a runner.Attempt, request playwright.Request) *result.Suite {
+	process := w.runner
+	process.Env = slices.Concat(w.tier.env, a.Env)
+	if w.current == nil {
+		w.current = new(w.listAgain(ctx, process.Env))
+	}
+	request.Listing, request.Names = *w.current, a.Tests
+	if len(w.current.Specs) == 0 {
+		return process.Run(ctx, request)
+	}
+	if w.takesNew {
+		request.Names = slices.Concat(a.Tests, w.current.Since(w.planned))
+	}
+	suite := &result.Suite{}
+	if len(w.current.Select(request.Names)) > 0 {
+		suite = process.Run(ctx, request)
+	}
+	for _, name := range w.planned.Since(*w.current) {
+		if slices.Contains(a.Tests, name) {
+			suite.Tests = append(suite.Tests, &result.Test{Name: name, Verdict: result.Skip, Reason: "Playwright no longer lists it after the set-up"})
 		}
 	}
-	for _, spec := range w.current.Select(names) {
-		jobs[0].Tests = append(jobs[0].Tests, spec.Name)
-	}
-	if len(jobs[0].Tests) > 0 || len(w.current.Specs) == 0 {
-		jobs[0].Run = w.run
-	}
+	return suite
 }
 
 func (w *webSuite) run(ctx context.Context, a runner.Attempt) *result.Suite {
@@ -134,15 +161,13 @@ func (w *webSuite) run(ctx context.Context, a runner.Attempt) *result.Suite {
 	}
 	defer log.Close()
 	request := playwright.Request{
-		Listing: w.current, Names: a.Tests, FailFast: r.Config.FailFast || r.settings.FailFast,
-		Scratch: scratch, Log: io.MultiWriter(log, tiers.Printer{Emit: a.Emit, Suite: w.name}),
+		FailFast: r.Config.FailFast || r.settings.FailFast,
+		Scratch:  scratch, Log: io.MultiWriter(log, tiers.Printer{Emit: a.Emit, Suite: w.name}),
 	}
 	if !r.Stress.On() {
 		request.Retries = r.Config.Retries
 	}
-	process := w.runner
-	process.Env = slices.Concat(r.env, a.Env)
-	suite := process.Run(ctx, request)
+	suite := w.runCurrent(ctx, a, request)
 	for _, row := range suite.Tests {
 		if row.Verdict != result.Pass {
 			row.Log, row.Rerun = log.Name(), r.Command(tierName, w.name+":"+row.Name)
