@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/plextest/plextest/internal/config"
@@ -23,11 +24,18 @@ func (r hiddenTag) Validate(c *config.Config, key string, _ *config.Rule) error 
 }
 
 func (r hiddenTag) run(p *pass) {
+	layouts, err := p.layoutsOfProfiles()
+	if p.err = err; err != nil {
+		return
+	}
+	runs := func(file *source.File, build source.Constraint) bool {
+		return slices.ContainsFunc(layouts, func(l *source.Layout) bool { return r.someTierRuns(l, file, build) })
+	}
 	inUse := slices.Concat(p.IntegrationTags, p.UnitTags, r.KnownTags)
 	// The cure for one tag has to allow for the others that are advised with it.
 	var hidden []string
 	for _, file := range source.Where(p.files, (*source.File).IsGoTest) {
-		if header, _ := file.Header(); !header.Build.Ignored() && !r.someTierRuns(p.Layout, file, header.Build) {
+		if header, _ := file.Header(); !header.Build.Ignored() && !runs(file, header.Build) {
 			hidden = append(hidden, missingTag(header.Build, inUse))
 		}
 	}
@@ -38,7 +46,7 @@ func (r hiddenTag) run(p *pass) {
 		cures[tag] = cureForTag(p, tag, inUse, hidden)
 	}
 	p.eachHeader(func(file *source.File, header *source.GoFile) {
-		if !file.IsGoTest() || r.someTierRuns(p.Layout, file, header.Build) {
+		if !file.IsGoTest() || runs(file, header.Build) {
 			return
 		}
 		cure := cures[missingTag(header.Build, inUse)]
@@ -54,6 +62,23 @@ func (r hiddenTag) run(p *pass) {
 		}
 		p.report(file, header.BuildLine, fmt.Sprintf("no tier runs the tests behind %q", header.Build), cure)
 	})
+}
+
+// layoutsOfProfiles returns the config's own layout, and that under each of its profiles.
+func (r *repository) layoutsOfProfiles() ([]*source.Layout, error) {
+	layouts := []*source.Layout{r.Layout}
+	for _, name := range slices.Sorted(maps.Keys(r.config.Profiles)) {
+		c, err := config.Load(config.Sources{Cwd: r.config.Root, File: r.config.File, Profile: name})
+		if err != nil {
+			return nil, err
+		}
+		layout, err := source.NewLayout(c)
+		if err != nil {
+			return nil, err
+		}
+		layouts = append(layouts, layout)
+	}
+	return layouts, nil
 }
 
 func (r hiddenTag) someTierRuns(l *source.Layout, file *source.File, build source.Constraint) bool {
