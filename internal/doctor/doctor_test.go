@@ -170,6 +170,42 @@ func TestUntaggedContainersMakeTheUnitTierNeedTheEngine(t *testing.T) {
 		want("unit", false, "Docker engine missing")
 }
 
+func TestEveryWayToDockerCounts(t *testing.T) {
+	for _, use := range []string{
+		`import "github.com/dhui/dktest"`,
+		`import "github.com/ory/dockertest/v3"`,
+		`import "github.com/docker/compose/v2/pkg/api"`,
+		"import \"os/exec\"\nvar up = exec.CommandContext(ctx, \"docker\", \"compose\", \"up\")",
+		"import \"m/kit\"\n-- kit/kit.go --\npackage kit\nimport \"m/kit/db\"\n-- kit/db/db.go --\npackage db\nimport \"github.com/dhui/dktest\"",
+	} {
+		newMachine(t, "-- a_test.go --\npackage m\n"+use).want("unit", false, "Docker engine missing")
+		tagged := newMachine(t, taggedTest+use)
+		tagged.want("integration", false, "Docker engine missing")
+		tagged.want("unit", true)
+	}
+}
+
+func TestWhatNoTestReachesIsNotNeeded(t *testing.T) {
+	const envtest = "\nimport \"sigs.k8s.io/controller-runtime/pkg/envtest\"\n"
+	m := newMachine(t, taggedTest+"-- plextest.yaml --\nunit: {exclude: [./old]}\nintegration: {exclude: [./old]}\ne2e: {packages: [./e2e]}\n"+
+		"-- b.go --\npackage m\nimport \"os/exec\"\nvar run = exec.Command(\"docker\")\n-- b_test.go --\npackage m\n"+
+		"-- tool/main.go --\npackage main"+envtest+"-- old/a_test.go --\npackage old"+envtest+"-- e2e/a_test.go --\npackage e2e"+envtest)
+	m.want("unit", true)
+	m.want("integration", true, "Docker engine unneeded", "envtest assets unneeded")
+}
+
+func TestUnitTestsThatStartEnvtestNeedItsAssets(t *testing.T) {
+	const suite = "-- a_test.go --\npackage m\nimport \"sigs.k8s.io/controller-runtime/pkg/envtest\"\n"
+	newMachine(t, suite).want("unit", false, "envtest assets missing: KUBEBUILDER_ASSETS is not set")
+	newMachine(t, suite+"var env = envtest.Environment{DownloadBinaryAssets: true}").want("unit", true, "envtest assets warning: a_test.go has to find")
+
+	m := newMachine(t, suite+`-- plextest.yaml --
+unit: {setup: ['echo "KUBEBUILDER_ASSETS=$(setup-envtest use -p path)" >>"$PLEXTEST_ENV_FILE"']}`)
+	m.want("unit", false, "envtest assets missing: setup-envtest, which is not on PATH")
+	m.install("setup-envtest", "")
+	m.want("unit", true, "envtest assets ok: setup sets")
+}
+
 func TestImagesNeedABuilder(t *testing.T) {
 	m := newMachine(t, taggedTest+"-- plextest.yaml --\nimages: [{name: a}]")
 	m.startEngine("2", "none")

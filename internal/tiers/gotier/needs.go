@@ -87,12 +87,26 @@ func compilerFinding(settings gotest.GoEnv) tiers.Finding {
 
 // AnyFile reports whether one of the repository's files matches.
 func AnyFile(ctx context.Context, s *tiers.Session, match func(*source.Layout, *source.File) bool) (bool, error) {
+	files, layout, err := readSources(ctx, s)
+	return err == nil && slices.ContainsFunc(files, func(file *source.File) bool { return match(layout, file) }), err
+}
+
+func readSources(ctx context.Context, s *tiers.Session) ([]*source.File, *source.Layout, error) {
 	files, err := s.Sources(ctx)
 	if err != nil {
-		return false, err
+		return nil, nil, err
 	}
 	layout, err := tiers.Shared(s, "layout", func() (*source.Layout, error) { return source.NewLayout(s.Config) })
-	return err == nil && slices.ContainsFunc(files, func(file *source.File) bool { return match(layout, file) }), err
+	return files, layout, err
+}
+
+// Uses returns the packages whose tests, as a tier builds them, reach a file that uses accepts.
+func Uses(ctx context.Context, s *tiers.Session, builds func(*source.Layout, *source.File) bool, uses func(*source.File) bool) []source.Use {
+	files, layout, err := readSources(ctx, s)
+	if err != nil {
+		return nil // The tier's Absent reports it.
+	}
+	return layout.Uses(files, func(file *source.File) bool { return builds(layout, file) }, uses)
 }
 
 // AbsentUnless is the Absent of a tier that consists of the files that match.
