@@ -3,18 +3,18 @@
 # Replace app, APP_ and the tracker's pattern with your own names.
 version: 1
 
-e2e:
-  # One line for each area; Chainsaw suites in the folders below it are found.
-  suites:
-    - tests/e2e/smoke
+# No e2e key is needed: the folders that tests/e2e/chainsaw-config.yaml lists are run,
+# and the Playwright folder is found.
 
 images:
   # The server that the suites share. It has no shell, and starts at /entrypoint.
   - name: app:e2e
+    args: {COMPONENT: app}
     tiers: [e2e]
 
 check:
   rules:
+    placeholders: true
     no-identifiers:
       pattern: '\b(REQ|STORY)-[0-9]+\b'
     image-pins:

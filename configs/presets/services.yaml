@@ -19,6 +19,9 @@ images:
   - name: app/gateway:integration
     dockerfile: gateway/Dockerfile
     labels: *built
+  - name: app/game:integration
+    dockerfile: game/Dockerfile
+    labels: *built
 
 preclean:
   # The second label marks containers that a service under test starts by itself.
@@ -31,4 +34,6 @@ check:
     integration-tag: false
     package-tests:
       exclude: [integration]
-    integration-style: true
+    integration-style:
+      # Besides the integration module, this takes each service's tests that start a container.
+      paths: ['**/*.go']

@@ -4,6 +4,8 @@ version: 1
 
 unit:
   flags: [-race]
+  # Each helper is a program for go run, so together they are no package.
+  exclude: [./scripts/helpers]
 
 integration:
   flags: [-race]
@@ -12,10 +14,13 @@ integration:
   serial: false
 
 script:
+  # The scripts call go run helpers/NAME.go, and the binary as ../app or $PLEXTEST_BINARY.
+  workdir: scripts
   build: go build -o app ./cmd/app
   binary: app
 
 check:
   rules:
+    prebuilt-binary: true
     white-box:
       integration_dir: internal/integration_tests

@@ -38,6 +38,13 @@ func main() { println("open") }
 	wantVerdicts(t, run, "opens_test.sh=pass")
 }
 
+func TestInitSaysWhyCheckWillFail(t *testing.T) {
+	t.Parallel()
+	r := newRepo(t, misspeltTagArchive)
+	r.run("init").exits(0).shows("plextest check will not pass yet", "store/store_test.go:1: hidden-tag: ")
+	r.run("check").exits(1)
+}
+
 func TestInitNeverOverwrites(t *testing.T) {
 	t.Parallel()
 	const mine = "not even: [valid\n"

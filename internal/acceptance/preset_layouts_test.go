@@ -11,14 +11,20 @@ import (
 	"testing"
 )
 
-// sampleOf returns the sample repository of a preset, with the preset as its config.
-func sampleOf(t *testing.T, preset string) *repo {
+func bareSampleOf(t *testing.T, preset string) *repo {
 	t.Helper()
 	archive, err := os.ReadFile(filepath.Join("testdata", "preset_"+preset+".txtar"))
 	must(t, err)
-	r := newRepo(t, string(archive))
-	r.setenv("PLEXTEST_PRECLEAN_SCOPE=project")
-	r.run("init", "--preset", preset).exits(0)
+	return newRepo(t, string(archive))
+}
+
+// sampleOf returns the sample repository of a preset, with the preset as its config.
+func sampleOf(t *testing.T, preset string) *repo {
+	t.Helper()
+	r := bareSampleOf(t, preset)
+	// The sample's Playwright folder has no node_modules.
+	r.setenv("PLEXTEST_PRECLEAN_SCOPE=project", "PLEXTEST_E2E_PLAYWRIGHT_DIR=none")
+	r.run("init", "--preset", preset).exits(0).hides("will not pass")
 	r.run("check").exits(0)
 	return r
 }
@@ -46,12 +52,43 @@ func TestPresetSingleBinary(t *testing.T) {
 	r := sampleOf(t, "single-binary")
 	r.wantFindingAfter("internal/greet/greet_test.go", "package greet", "package greet_test", "white-box: ")
 	r.wantFindingAfter("internal/integration_tests/greet_test.go", "//go:build integration\n", "", "lacks the integration tag")
-	r.wantFindingAfter("scripts/greets_test.sh", "./app", "go build ./cmd/app; ./app", "script-builds: ")
+	r.wantFindingAfter("scripts/greets_test.sh", "../app", "go build ../cmd/app; ../app", "script-builds: ")
 	r.wantFindingAfter("scripts/helpers/equal.go", `"os"`, `"example.com/app/internal/greet"`, "script-helpers: ")
+	r.wantFindingAfter("internal/greet/greet_test.go", `import "testing"`, "import \"os/exec\"\nvar _ = exec.Command(\"../../app\")", "prebuilt-binary: ")
 
 	o, run := r.runJSON("all")
 	o.exits(0)
 	wantVerdicts(t, run, "TestWord=pass", "TestGreeting=pass", "greets_test.sh=pass")
+}
+
+func TestInitFitsEachPresetsSample(t *testing.T) {
+	t.Parallel()
+	for preset, settings := range map[string][]string{
+		"single-binary": {"exclude: [./scripts/helpers]", "workdir: scripts", "\n  binary: app"},
+		"services":      {"packages: [./integration/...]", "exclude: [backend/internal/auth/auth_e2e_test.go]"},
+		"platform":      {"tags: [integration]", "lists the folders that are run: tests/e2e/smoke.", "playwright: {dir: web/tests/e2e}"},
+		"kubebuilder":   {"packages: [./test/e2e/...]", "tags: [e2e]", "KUBEBUILDER_ASSETS"},
+	} {
+		r := bareSampleOf(t, preset)
+		r.run("init", "--dry-run").exits(0).shows(settings...)
+		r.run("init").exits(0).hides("will not pass")
+		r.run("check").exits(0)
+	}
+}
+
+func TestPresetKubebuilder(t *testing.T) {
+	t.Parallel()
+	r := sampleOf(t, "kubebuilder")
+	r.wantFindingAfter("test/e2e/e2e_suite_test.go", "go:build e2e", "go:build soak", "hidden-tag: ")
+	r.setenv("PLEXTEST_E2E_CLUSTER_PROVIDER=none", "KUBEBUILDER_ASSETS=")
+	r.run("doctor", "unit", "integration").exits(0).shows("setup sets KUBEBUILDER_ASSETS")
+	for tier, verdicts := range map[string][]string{
+		"unit": {"TestKind=pass"}, "integration": {"TestControllers=pass", "TestWebhooks=pass"}, "e2e": {"TestE2E=pass"},
+	} {
+		o, run := r.runJSON(tier)
+		o.exits(0)
+		wantVerdicts(t, run, verdicts...)
+	}
 }
 
 func TestPresetServices(t *testing.T) {
@@ -59,13 +96,14 @@ func TestPresetServices(t *testing.T) {
 	r := sampleOf(t, "services")
 	r.wantFindingAfter("integration/flow_test.go", "{\n", "{\n\tt.Parallel()\n", "integration-style: t.Parallel")
 	r.wantFindingAfter("integration/flow_test.go", "t.Fatalf", "t.Skipf", "integration-style: t.Skipf")
+	r.wantFindingAfter("backend/internal/auth/auth_e2e_test.go", "t.Fatalf", "t.Skipf", "integration-style: t.Skipf")
 	r.write("gateway/bare/bare.go", "package bare\n")
 	r.wantFindingAfter("gateway/bare/bare.go", "\n", "\nfunc F() {}\n", "package-tests: ")
 
 	defer r.renameApp()()
 	o, run := r.runJSON("all")
 	o.exits(0)
-	wantVerdicts(t, run, "TestBackend=pass", "TestGateway=pass", "TestImagesAreLabelled=pass")
+	wantVerdicts(t, run, "TestBackend=pass", "TestAuthOnPostgres=pass", "TestGateway=pass", "TestLibrary=pass", "TestImagesAreLabelled=pass")
 }
 
 func TestPresetPlatform(t *testing.T) {
@@ -78,16 +116,21 @@ func TestPresetPlatform(t *testing.T) {
 	r.wantFindingAfter(suite, "mountPath: /etc/app", "mountPath: /etc/other", "signer: container app sets APP_DSN, but mounts nothing")
 	r.wantFindingAfter("tests/e2e/smoke/parked/chainsaw-test.yaml", "skip: true", "skip: false", "containers: shared image: ")
 	r.wantFindingAfter(suite, "postgres:16.4", "postgres:17", "image-pins: ")
-	r.wantFindingAfter("store/store_test.go", `"no image"`, `"no image (REQ-7)"`, "no-identifiers: ")
-	r.wantFindingAfter("store/store_integration_test.go", "go:build integration", "go:build integraton", "hidden-tag: ")
+	r.wantFindingAfter("internal/store/store_test.go", `"no image"`, `"no image (REQ-7)"`, "no-identifiers: ")
+	r.wantFindingAfter("internal/store/store_integration_test.go", "go:build integration", "go:build integraton", "hidden-tag: ")
+	r.wantFindingAfter("api/openapi.json", `"App"`, `"App (REQ-1)"`, "no-identifiers: ")
+	r.wantFindingAfter("tests/e2e/smoke/boot/Dockerfile", "# REQ-4", "ARG story=REQ-4", "no-identifiers: ")
 
-	r.run("list", "e2e").exits(0).shows("tests/e2e/smoke/boot\tboot")
+	r.write("tests/e2e/dr/.gitkeep", "")
+	r.write("tests/e2e/dr/failover/chainsaw-test.yaml", r.read("tests/e2e/smoke/image/chainsaw-test.yaml"))
+	r.run("check").exits(1).shows("tests/e2e/dr has no README.md", "to tests/e2e/chainsaw-config.yaml", "2 findings")
+	r.run("list", "e2e").exits(0).shows("tests/e2e/smoke/boot\tboot").hides("failover")
 	o, run := r.runJSON("unit")
 	o.exits(0)
-	wantVerdicts(t, run, "TestImage=pass")
+	wantVerdicts(t, run, "TestImage=pass", "TestWorkspaceExists=pass")
 	o, run = r.runJSON("integration")
 	o.exits(0)
-	wantVerdicts(t, run, "TestImage=pass", "TestFixture=pass")
+	wantVerdicts(t, run, "TestImage=pass", "TestFixture=pass", "TestPinsAgree=pass")
 }
 
 func TestPresetPlatformRunsChainsawWithItsImage(t *testing.T) {

@@ -6,9 +6,11 @@ import (
 	"os"
 	"strings"
 
+	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 
 	"github.com/plextest/plextest/configs"
+	"github.com/plextest/plextest/internal/check"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/repo"
@@ -22,11 +24,12 @@ func (a *app) initCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "init",
 		Short: "Write a plextest.yaml that fits the repository",
-		Long: `Look at the repository's modules, build tags, scripts, Dockerfiles, Chainsaw suites
-and Playwright folders, and write a short plextest.yaml in its root. An existing
-file is never overwritten.
+		Long: `Look at the repository's modules, build tags, test folders, scripts, compose files,
+Dockerfiles, Chainsaw suites and Playwright folders, and write a short plextest.yaml
+in its root. An existing file is never overwritten.
 
 Or start from a preset:
+  kubebuilder    an operator: envtest suites beside the controllers, and Go E2E tests on kind
   platform       tagged integration tests, Chainsaw suites and gates on their containers
   services       several services, and an untagged integration module that needs images
   single-binary  white-box tests, one integration folder, and scripts against the binary`,
@@ -64,7 +67,8 @@ Or start from a preset:
 			if err != nil {
 				return err
 			}
-			return a.printBytes(fmt.Appendf(nil, "Wrote %s. Read it, then try: plextest doctor, plextest list, plextest check\n", repo.Rel(cwd, file)))
+			text = fmt.Appendf(nil, "Wrote %s. Read it, then try: plextest doctor, plextest list, plextest check\n", repo.Rel(cwd, file))
+			return a.printBytes(append(text, whyCheckFails(cmd.Context(), config.Sources{Cwd: cwd, File: file})...))
 		},
 	}
 	cmd.Flags().StringVar(&preset, "preset", "", "write the preset with this `NAME` instead")
@@ -73,6 +77,30 @@ Or start from a preset:
 	cmd.Flags().BoolVar(&schema, "schema", false, "print the JSON Schema for editors, and write nothing")
 	_ = cmd.RegisterFlagCompletionFunc("preset", cobra.FixedCompletions(configs.PresetNames(), cobra.ShellCompDirectiveNoFileComp))
 	return cmd
+}
+
+// whyCheckFails names what a new config leaves for a person to decide, if anything.
+func whyCheckFails(ctx context.Context, from config.Sources) string {
+	var result *check.Result
+	c, err := config.Load(from)
+	if err == nil {
+		result, err = check.Run(ctx, c)
+	}
+	if err != nil {
+		return fmt.Sprintf("plextest check will not pass yet: %v\n", err)
+	}
+	if len(result.Findings) == 0 {
+		return ""
+	}
+	const mostShown = 5
+	text := fmt.Sprintf("plextest check will not pass yet. It has %s that init cannot settle for you:\n", english.Plural(len(result.Findings), "finding", ""))
+	for _, finding := range result.Findings[:min(len(result.Findings), mostShown)] {
+		text += fmt.Sprintf("  %s\n", finding)
+	}
+	if more := len(result.Findings) - mostShown; more > 0 {
+		text += fmt.Sprintf("  and %d more\n", more)
+	}
+	return text
 }
 
 func draftConfig(ctx context.Context, c *config.Config, preset string, usePreset bool) ([]byte, error) {

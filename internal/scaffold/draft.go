@@ -31,24 +31,31 @@ func Draft(ctx context.Context, defaults *config.Config) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &draft{defaults: defaults, files: files}
+	layout, err := source.NewLayout(defaults)
+	if err != nil {
+		return nil, err
+	}
+	d := &draft{defaults: defaults, files: files, layout: layout}
 	d.line("# Only what differs from the defaults belongs here; plextest init --defaults lists them.")
 	d.line("version: %d", config.FormatVersion)
 	d.modules(found)
-	tags := classifyTags(files, defaults.Integration.Tags[0])
-	d.integration(tags)
+	tests := d.surveyGoTests()
+	d.unit(tests)
+	d.integration(tests)
 	d.script()
-	if err := d.e2e(ctx); err != nil {
+	if err := d.e2e(ctx, tests); err != nil {
 		return nil, err
 	}
+	d.profiles(tests)
 	d.images()
-	d.check(tags)
+	d.check(tests)
 	return []byte(d.text.String()), ctx.Err()
 }
 
 type draft struct {
 	defaults *config.Config
 	files    []*source.File
+	layout   *source.Layout
 	text     strings.Builder
 }
 
@@ -67,6 +74,19 @@ func (d *draft) section(format string, args ...any) {
 	d.line(format, args...)
 }
 
+// block writes a section's list on one line, or else an item a line.
+func (d *draft) block(key string, items []string) {
+	const widest = 80
+	if len(list(items)) <= widest {
+		d.line("  %s: %s", key, list(items))
+		return
+	}
+	d.line("  %s:", key)
+	for _, item := range items {
+		d.line("    - %s", quote(item))
+	}
+}
+
 func (d *draft) modules(found []*modules.Module) {
 	var dirs []string
 	for _, module := range found {
@@ -80,23 +100,31 @@ func (d *draft) modules(found []*modules.Module) {
 	case 0:
 		d.section("# No Go module was found. The unit tier takes each one that is added.")
 	case 1:
-		d.section("# The unit tier needs no settings to test the module %s.", found[0].Path)
+		d.section("# The unit tier tests the module %s.", found[0].Path)
 	default:
-		d.section("# The unit tier needs no settings to test all %d modules:", len(found))
+		d.section("# The unit tier tests all %d modules:", len(found))
 		d.line("# %s.", abbreviate(dirs))
 	}
 }
 
-func (d *draft) check(tags buildTags) {
+func (d *draft) check(tests goTests) {
 	d.section("check:")
 	d.line("  rules:")
-	if tags.belowHeaders {
-		d.line("    # Every tagged file has comments above its tag.")
+	if tests.belowHeaders {
+		d.line("    # Tagged files have comments above the tag.")
 		d.line("    tag-line: {allow_header: true}")
 	}
-	if len(tags.others) > 0 {
-		d.line("    # No tier runs the tests behind these tags. To run them, move a tag to integration.tags.")
-		d.line("    hidden-tag: {known_tags: %s}", list(tags.others))
+	if len(tests.otherTags) > 0 {
+		d.line("    # The tests behind these tags run only with their profile.")
+		d.line("    hidden-tag: {known_tags: %s}", list(tests.otherTags))
+	}
+	const mostListed = 8
+	if untagged := d.untaggedFixtures(tests); len(untagged) > mostListed {
+		d.line("    # %d files start containers or envtest with no tag.", len(untagged))
+		d.line("    integration-tag: false")
+	} else if len(untagged) > 0 {
+		d.line("    # These start containers or envtest with no tag. The rule keeps more from joining them.")
+		d.line("    integration-tag: {exclude: %s}", list(untagged))
 	}
 	d.line("    # More rules; plextest check --rule NAME tries one out.")
 	d.line("    # white-box: {}")

@@ -2,8 +2,10 @@ package scaffold
 
 import (
 	"errors"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -34,7 +36,8 @@ func defaultsFor(t *testing.T, archive string) *config.Config {
 	return c
 }
 
-func load(t *testing.T, text []byte) *config.Config {
+// load returns the config that a text gives, and then that under each of its profiles.
+func load(t *testing.T, text []byte) []*config.Config {
 	t.Helper()
 	c := defaultsFor(t, "")
 	if _, err := Save(c, text); err != nil {
@@ -44,7 +47,11 @@ func load(t *testing.T, text []byte) *config.Config {
 	if err != nil {
 		t.Fatalf("%v\n%s", err, text)
 	}
-	return c
+	profiles, err := config.LoadProfiles(config.Sources{Cwd: c.Root}, slices.Sorted(maps.Keys(c.Profiles)))
+	if err != nil {
+		t.Fatalf("%v\n%s", err, text)
+	}
+	return append([]*config.Config{c}, profiles...)
 }
 
 func tagged(name, tag string) string {
@@ -53,13 +60,14 @@ func tagged(name, tag string) string {
 
 func TestDraft(t *testing.T) {
 	const containers = "import \"github.com/testcontainers/testcontainers-go\"\n"
+	const short = "-- db/a_test.go --\npackage p\nvar quick = testing.Short()\n"
 	for name, test := range map[string]struct{ files, settings, remark string }{
 		"a bare module": {"", "", "No integration tests were found"},
 		"modules":       {"-- a/go.mod --\nmodule a", "", "all 2 modules"},
 		"the usual tag, and others": {
 			tagged("a_test.go", "integration && linux") + tagged("b_test.go", "live && !short") + tagged("c_test.go", "integraton") +
 				tagged("d_test.go", "ignore") + tagged("e_test.go", "!fast") + tagged("f.go", "tools"),
-			"check: {rules: {hidden-tag: {known_tags: [live]}}}", "Found in 1 test file.",
+			"check: {rules: {hidden-tag: {known_tags: [live]}}}\nprofiles: {live: {unit: {flags: [-tags=live]}}}", "Found in 1 test file.",
 		},
 		"a tag of its own": {tagged("a_test.go", "docker") + containers, "integration: {tags: [docker]}", ""},
 		"licence headers": {
@@ -70,6 +78,53 @@ func TestDraft(t *testing.T) {
 			"integration: {packages: [./integration/..., ./db]}", "",
 		},
 		"a product's package named integration": {"-- integration/a.go --\npackage p\n-- integration/a_test.go --\npackage p", "", ""},
+		"a folder with a helper package": {
+			"-- test/integration/orders/a_test.go --\npackage p\n-- test/integration/orders/util.go --\npackage p\n" +
+				"-- it_tests/orders/a_test.go --\npackage p\n-- it_tests/kit.go --\npackage kit\n-- it_tests/kit_test.go --\npackage kit",
+			"integration: {packages: [./it_tests/..., ./test/integration/...]}", "",
+		},
+		"a folder that the product imports": {
+			"-- main.go --\npackage main\nimport \"example.com/shop/v2/integration/slack\"\n-- integration/slack/a.go --\npackage p\n-- integration/a_test.go --\npackage p", "", "",
+		},
+		"a tag whose helper starts containers": {
+			tagged("a_test.go", "db") + "import \"example.com/shop/v2/kit\"\n-- kit/kit.go --\npackage kit\nimport \"github.com/ory/dockertest/v3\"", "integration: {tags: [db]}", "",
+		},
+		"tags that exclude each other": {
+			tagged("a_test.go", "mysql") + containers + "var db int\n" + tagged("b_test.go", "postgres") + containers + "var db int",
+			"integration: {tags: [mysql]}\ncheck: {rules: {hidden-tag: {known_tags: [postgres]}}}\nprofiles: {postgres: {integration: {tags: [postgres]}}}", "",
+		},
+		"envtest with no tag": {
+			"-- ctl/suite_test.go --\npackage p\nimport \"sigs.k8s.io/controller-runtime/pkg/envtest\"",
+			"check: {rules: {integration-tag: {exclude: [ctl/suite_test.go]}}}", "# setup: ['echo \"KUBEBUILDER_ASSETS=",
+		},
+		"a split by -short": {
+			short + "-- Makefile --\nunit:\n\tgo test -short ./...", "unit: {flags: [-short]}\nintegration: {packages: [./db], also_unit: true}", "",
+		},
+		"a use of -short that may be no split": {short, "", "Tests in db ask for testing.Short"},
+		"a compose file for tests": {
+			tagged("a_test.go", "integration") + "-- compose.yaml --\nservices: {}\n-- docker-compose.test.yml --\nservices: {}",
+			"integration: {compose: {file: docker-compose.test.yml}}", "",
+		},
+		"a compose file that the tests start": {
+			tagged("a_test.go", "integration") + "const file = \"compose.test.yml\"\n-- compose.test.yml --\nservices: {}", "", "# compose: {file: compose.test.yml}",
+		},
+		"a developer's compose file": {tagged("a_test.go", "integration") + "-- compose.yaml --\nservices: {}", "", "# compose: {file: compose.yaml}"},
+		"Go E2E tests on a cluster": {
+			tagged("test/e2e/a_test.go", "e2e") + "var c = exec.Command(\"kubectl\")", "e2e: {packages: [./test/e2e/...], tags: [e2e]}", "",
+		},
+		"Go E2E tests with no cluster": {"-- e2e/a_test.go --\npackage p", "e2e: {packages: [./e2e/...], cluster: {provider: none}}", ""},
+		"bats": {
+			"-- main.go --\npackage main\n-- tests/a.bats --\nload helpers\n-- tests/helpers.bash --\nSHOP=./shop",
+			"script: {dir: tests, bats: true, build: go build -o shop ., binary: shop}", "",
+		},
+		"a program that only another script calls": {
+			"-- cmd/viz/main.go --\npackage main\n-- hack/a_test.sh --\n# not ./bin/viz\n-- hack/demo.sh --\n./bin/viz", "script: {dir: hack}", "# build: ",
+		},
+		"scripts with single-file helpers": {
+			"-- main.go --\npackage main\n-- scripts/a_test.sh --\ngo run helpers/a.go $(../shop)\n" +
+				"-- scripts/helpers/a.go --\npackage main\nfunc main() {}\n-- scripts/helpers/b.go --\npackage main\nfunc main() {}",
+			"unit: {exclude: [./scripts/helpers]}\nscript: {workdir: scripts, build: go build -o shop ., binary: shop}", "",
+		},
 		"scripts that call a program": {
 			"-- main.go --\npackage main\n-- t/a/x_test.sh --\n./bin/shop --help\n-- t/b/y_test.sh --\n-- hack/z_test.sh --",
 			"script: {dir: t, build: go build -o bin/shop ., binary: bin/shop}", "Those in hack are not run",
@@ -89,7 +144,11 @@ func TestDraft(t *testing.T) {
 		"suites in two places": {
 			"-- tests/e2e/a/01-pod.yaml --\n-- tests/chaos/b/chainsaw-test.yaml --", "", "# suites: [tests/e2e, tests/chaos]",
 		},
-		"Playwright": {"-- web/e2e/playwright.config.ts --", "e2e: {playwright: {dir: web/e2e}}", ""},
+		"a list of suites": {
+			"-- qa/chainsaw-config.yaml --\ntestDirs: [dr]\n-- qa/dr/failover/chainsaw-test.yaml --", "e2e: {dir: qa}", "lists the folders that are run: qa/dr.",
+		},
+		"performance tests": {"-- test/performance/a/a_test.go --\npackage p", "", "If the tests in test/performance belong"},
+		"Playwright":        {"-- web/e2e/playwright.config.ts --", "e2e: {playwright: {dir: web/e2e}}", ""},
 		"Dockerfiles": {
 			"-- Dockerfile --\nFROM scratch\n-- api/Dockerfile --\nFROM scratch\nCOPY go.mod /\n-- db/Dockerfile --\nFROM scratch\nCOPY a.sql /\n-- db/a.sql --\n" +
 				"-- docs.Dockerfile --\nFROM scratch\n-- tests/pod.yaml --\n- image: shop:e2e\n- image: org/api:test\n- image: db:test",
@@ -104,7 +163,7 @@ func TestDraft(t *testing.T) {
 				t.Fatal(err)
 			}
 			diff := cmp.Diff(load(t, []byte(test.settings)), load(t, text),
-				cmpopts.IgnoreFields(config.Config{}, "Root", "File"), cmpopts.IgnoreUnexported(config.Config{}))
+				cmpopts.IgnoreFields(config.Config{}, "Root", "File", "Profiles"), cmpopts.IgnoreUnexported(config.Config{}))
 			if diff != "" || !strings.Contains(string(text), test.remark) {
 				t.Errorf("%s\nwant the remark %q in:\n%s", diff, test.remark, text)
 			}

@@ -14,8 +14,9 @@ import (
 )
 
 func (d *draft) script() {
+	isBats := func(file *source.File) bool { return strings.HasSuffix(file.Path, ".bats") }
 	all := source.Where(d.files, func(file *source.File) bool {
-		return strings.HasSuffix(file.Path, script.Suffix) && !strings.HasPrefix(file.Path, ".")
+		return (strings.HasSuffix(file.Path, script.Suffix) || isBats(file)) && !strings.HasPrefix(file.Path, ".")
 	})
 	if len(all) == 0 {
 		return
@@ -28,81 +29,97 @@ func (d *draft) script() {
 		d.line("  # Those in %s are not run.", abbreviate(elsewhere))
 	}
 	d.line("  dir: %s", quote(dir))
+	if slices.ContainsFunc(inside, isBats) {
+		d.line("  bats: true")
+	}
+	texts, workdir := d.textsWithSourced(inside), "."
+	if d.startInOwnFolder(texts, dir) {
+		workdir = dir
+		d.line("  # The scripts name files from their own folder.")
+		d.line("  workdir: %s", quote(dir))
+	}
 
-	programs, texts := d.programs(), d.shellTexts(dir)
+	programs := d.layout.Programs(d.files)
 	for _, program := range programs {
-		binary := d.pathInScripts(texts, program.name)
+		binary := d.pathInScripts(texts, workdir, program.Name)
 		if binary == "" && len(programs) == 1 && strings.Contains(texts, "PLEXTEST_BINARY") {
-			binary = "bin/" + program.name
+			binary = "bin/" + program.Name
 		}
 		if binary != "" {
 			d.line("  # Built once, before the scripts that call it.")
-			d.line("  build: %s", quote(program.build(binary)))
+			d.line("  build: %s", quote(buildCommand(program, binary)))
 			d.line("  binary: %s", quote(binary))
 			return
 		}
 	}
 	if len(programs) > 0 {
-		binary := "bin/" + programs[0].name
+		// The likeliest is the one that the scripts name most often.
+		likeliest := slices.MaxFunc(programs, func(a, b source.Program) int { return mentions(texts, a) - mentions(texts, b) })
+		binary := "bin/" + likeliest.Name
+		if likeliest.Dir == "." {
+			binary = likeliest.Name
+		}
 		d.line("  # If the scripts test a program, build it once before them:")
-		d.line("  # build: %s", quote(programs[0].build(binary)))
+		d.line("  # build: %s", quote(buildCommand(likeliest, binary)))
 		d.line("  # binary: %s", quote(binary))
 	}
 }
 
-// program is a main package, as a folder in its module.
-type program struct{ name, module, dir string }
-
-func (p program) build(binary string) string {
-	if p.module == "." {
-		return shell.Join("go", "build", "-o", binary, strings.TrimSuffix("./"+p.dir, "/."))
-	}
-	up := strings.Repeat("../", strings.Count(p.module, "/")+1)
-	return shell.Join("go", "build", "-C", p.module, "-o", up+binary, "."+strings.TrimPrefix(p.dir, p.module))
+func mentions(texts string, program source.Program) int {
+	return len(regexp.MustCompile(`\b`+regexp.QuoteMeta(program.Name)+`\b`).FindAllStringIndex(texts, -1))
 }
 
-// programs returns the main packages, those under cmd first.
-func (d *draft) programs() []program {
-	layout, err := source.NewLayout(d.defaults)
-	if err != nil {
-		return nil
+func buildCommand(p source.Program, binary string) string {
+	if p.ModuleDir == "." {
+		return shell.Join("go", "build", "-o", binary, strings.TrimSuffix("./"+p.Dir, "/."))
 	}
-	var commands, others []program
-	for _, file := range source.Where(d.files, (*source.File).IsGo) {
-		header, _ := file.Header()
-		imported := layout.ImportPath(file.Dir())
-		if header.Name.Name != "main" || file.IsGoTest() || imported == "" || !header.Build.Allows(nil, nil) || path.Base(file.Dir()) == "helpers" {
-			continue
-		}
-		found := program{path.Base(majorVersion.ReplaceAllString(imported, "")), layout.ModuleDir(file.Dir()), file.Dir()}
-		if strings.Contains("/"+file.Path, "/cmd/") {
-			commands = append(commands, found)
-		} else {
-			others = append(others, found)
-		}
-	}
-	return slices.Compact(append(commands, others...))
+	up := strings.Repeat("../", strings.Count(p.ModuleDir, "/")+1)
+	return shell.Join("go", "build", "-C", p.ModuleDir, "-o", up+binary, "."+strings.TrimPrefix(p.Dir, p.ModuleDir))
 }
 
-var majorVersion = regexp.MustCompile(`/v\d+$`)
+var (
+	commentLine = regexp.MustCompile(`(?m)^\s*#.*$`)
+	sourcedName = regexp.MustCompile(`(?m)(?:^|[;&])\s*(?:\.|source|load)\s+(?:[^;&|\n]*/)?["']?([\w.-]+)`)
+	// A path that starts with neither a variable nor a slash.
+	relativeOperand = regexp.MustCompile(`(?m)(?:\bgo run|(?:^|[;&])\s*(?:\.|source))\s+["']?([\w.][\w./-]*)`)
+)
 
-func (d *draft) shellTexts(dir string) string {
+// textsWithSourced joins the tests and the files that they source, less their comments.
+// Other scripts in the folder, such as a demo's, say nothing about the tests.
+func (d *draft) textsWithSourced(tests []*source.File) string {
 	var texts strings.Builder
-	for _, file := range d.files {
-		if file.Under(dir) && file.Language() == source.Shell {
-			text, _ := file.Text()
-			texts.WriteString(text + "\n")
+	files := slices.Clone(tests)
+	for i := 0; i < len(files); i++ {
+		text, _ := files[i].Text()
+		text = commentLine.ReplaceAllString(text, "")
+		texts.WriteString(text + "\n")
+		for _, match := range sourcedName.FindAllStringSubmatch(text, -1) {
+			files = append(files, source.Where(d.files, func(file *source.File) bool {
+				return strings.TrimSuffix(file.Name(), ".bash") == strings.TrimSuffix(match[1], ".bash") && file.Under(path.Dir(files[i].Dir())) &&
+					!slices.Contains(files, file)
+			})...)
 		}
 	}
 	return texts.String()
 }
 
+// startInOwnFolder reports whether the scripts run or source a path that exists only from dir.
+func (d *draft) startInOwnFolder(texts, dir string) bool {
+	return slices.ContainsFunc(relativeOperand.FindAllStringSubmatch(texts, -1), func(match []string) bool {
+		return d.exists(path.Join(dir, match[1])) && !d.exists(path.Clean(match[1]))
+	})
+}
+
+func (d *draft) exists(name string) bool {
+	return slices.ContainsFunc(d.files, func(file *source.File) bool { return file.Path == name || file.Under(name) })
+}
+
 // pathInScripts returns the path from the root at which scripts call a program.
-func (d *draft) pathInScripts(texts, name string) string {
-	call := regexp.MustCompile(`(?m)(?:^|[\s"'=(-])(?:\./)?((?:\.|bin|build|dist|out)/` + regexp.QuoteMeta(name) + `)(?:$|[\s"')};])`)
+func (d *draft) pathInScripts(texts, workdir, name string) string {
+	call := regexp.MustCompile(`(?m)(?:^|[\s"'=(-])((?:\.\.?/)*(?:\.\.?|bin|build|dist|out)/` + regexp.QuoteMeta(name) + `)(?:$|[\s"')};])`)
 	for _, match := range call.FindAllStringSubmatch(texts, -1) {
 		// The program's own folder may have its name.
-		if binary := path.Clean(match[1]); !slices.ContainsFunc(d.files, func(file *source.File) bool { return file.Under(binary) }) {
+		if binary := path.Join(workdir, match[1]); !strings.HasPrefix(binary, "../") && !d.exists(binary) {
 			return binary
 		}
 	}

@@ -1,0 +1,62 @@
+package scaffold
+
+import (
+	"regexp"
+	"slices"
+
+	"github.com/plextest/plextest/internal/repo/source"
+)
+
+var measuringName = regexp.MustCompile(`^(perf|performance|load|stress|soak|scale|conformance)$`)
+
+func (d *draft) unit(tests goTests) {
+	loose := d.foldersOfSingleFilePrograms()
+	envtest := slices.ContainsFunc(d.uses(nil, source.EnvtestImports.UsedBy), func(use source.Use) bool { return tests.inUnitTier(use.Dir) })
+	measuring := d.testFolders(source.Where(d.files, func(file *source.File) bool {
+		return file.IsGoTest() && source.InTestFolder(file.Dir()) && tests.inUnitTier(file.Dir()) && source.BuiltWith(nil)(file)
+	}), measuringName)
+	if len(measuring) > 0 {
+		d.line("# If the tests in %s belong to a job of their own, add them to unit.exclude.", abbreviate(measuring))
+	}
+	if len(loose) == 0 && !tests.splitByShort && !envtest {
+		return
+	}
+	d.line("unit:")
+	if len(loose) > 0 {
+		d.line("  # Each file there is a program for go run, so together they are no package.")
+		d.line("  exclude: %s", list(packagePatterns(nil, loose)))
+	}
+	if tests.splitByShort {
+		d.line("  # The tests that -short skips run in the integration tier.")
+		d.line("  flags: [-short]")
+	}
+	if envtest {
+		d.offerEnvtest()
+	}
+}
+
+func (d *draft) offerEnvtest() {
+	d.line("  # These tests start envtest. To fetch its programs for them:")
+	d.line(`  # setup: ['echo "KUBEBUILDER_ASSETS=$(setup-envtest use -p path)" >>"$PLEXTEST_ENV_FILE"']`)
+}
+
+// foldersOfSingleFilePrograms returns the folders in which go build would find main redeclared.
+func (d *draft) foldersOfSingleFilePrograms() []string {
+	var dirs []string
+	mains := map[string]int{}
+	for _, file := range source.Where(d.files, (*source.File).IsGo) {
+		header, _ := file.Header()
+		if header.Name.Name != "main" || file.IsGoTest() || header.BuildLine > 0 || file.Platform() != "" || file.Dir() == "." {
+			continue
+		}
+		if whole, _ := file.Go(); slices.Contains(whole.Declares(), "main") {
+			if mains[file.Dir()]++; mains[file.Dir()] == 2 {
+				dirs = append(dirs, file.Dir())
+			}
+		}
+	}
+	// A folder is excluded with all below it, which must not hide a test.
+	return slices.DeleteFunc(dirs, func(dir string) bool {
+		return slices.ContainsFunc(d.files, func(file *source.File) bool { return file.Under(dir) && file.IsGoTest() })
+	})
+}
