@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/plextest/plextest/internal/gotest/ginkgo"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 )
@@ -23,14 +24,21 @@ func (e *Run) Test(ctx context.Context, suite string, a runner.Attempt) *result.
 		return e.replay(p, a)
 	}
 	r := packageAttempt{Run: e, pkg: p, attempt: a, suite: &result.Suite{}}
-	r.runInBatches(ctx, a.Tests)
+	switch {
+	case a.List:
+		return &result.Suite{Listed: r.listSpecs(ctx)}
+	case p.ginkgo != nil:
+		r.runWithSpecs(ctx)
+	default:
+		r.runInBatches(ctx, a.Tests)
+	}
 	if len(r.executions) == 1 {
 		r.suite.Coverage = r.executions[0].Coverage
 	}
-	switch red := r.suite.Counts().Red(); {
-	case !red && p.slot != nil && a.Retry == 0:
-		e.storeIfComplete(ctx, p, r.executions)
-	case red && p.slot == nil && p.untracked == "" && ctx.Err() == nil:
+	switch counts := r.suite.Counts(); {
+	case !counts.Red() && counts.Flaky == 0 && p.slot != nil && a.Retry == 0 && !r.focusFailed:
+		e.storeIfComplete(ctx, p, a, r.executions)
+	case counts.Red() && p.slot == nil && p.untracked == "" && ctx.Err() == nil:
 		e.invalidate(p)
 	}
 	return r.suite
@@ -43,12 +51,25 @@ type packageAttempt struct {
 	attempt    runner.Attempt
 	suite      *result.Suite
 	executions []*execution
+
+	// cpu and focus are for the next process that runs a Ginkgo suite.
+	cpu   string
+	focus []*ginkgo.Unit
+	// focusFailed says that a process did not run the specs that it was focused on.
+	focusFailed bool
 }
 
 func (r *packageAttempt) launch(ctx context.Context, tests []string) *execution {
-	l := launch{Attempt: r.attempt, benchmarks: len(r.executions) == 0}
+	l := launch{Attempt: r.attempt, benchmarks: len(r.executions) == 0, specs: r.specLaunch(ctx, tests)}
 	l.Tests = tests
 	x := r.execute(ctx, r.pkg, l)
+	if l.specs != nil {
+		if l.specs.reportFile != "" && x.refusedOurFlags() {
+			r.pkg.ginkgo.refusesFlags.Store(true)
+			return r.launch(ctx, tests)
+		}
+		r.learnFrom(ctx, x)
+	}
 	r.executions, r.suite.Elapsed = append(r.executions, x), r.suite.Elapsed+x.elapsed
 	return x
 }
@@ -99,10 +120,13 @@ func (r *packageAttempt) runThrough(ctx context.Context, tests []string) {
 func notFailed(rows []*result.Test) (tests []string) {
 	seen := map[string]bool{}
 	for _, row := range rows {
-		seen[row.Top()] = seen[row.Top()] || row.Verdict.Red()
+		if row.Verdict.Red() {
+			seen[row.Top()], seen[row.Parent] = true, true
+		}
 	}
+	// A wrapper with no failed spec comes first, and stands for them all.
 	for _, row := range rows {
-		if !seen[row.Top()] {
+		if !seen[row.Top()] && (row.Unit == "" || len(tests) == 0 || tests[len(tests)-1] != row.Parent) {
 			seen[row.Top()], tests = true, append(tests, row.Top())
 		}
 	}
@@ -147,7 +171,7 @@ func (r *packageAttempt) recoverCoverage(ctx context.Context, crashed *execution
 			quiet.Tests = append(quiet.Tests, row.Name)
 		}
 	}
-	if len(quiet.Tests) > 0 {
+	if quiet.specs = r.specLaunch(ctx, quiet.Tests); len(quiet.Tests) > 0 {
 		r.execute(ctx, r.pkg, quiet)
 	}
 }

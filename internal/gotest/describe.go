@@ -2,6 +2,7 @@ package gotest
 
 import (
 	"os"
+	"path"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -29,10 +30,8 @@ func (e *Run) describe(p *packageRun, row *result.Test, log string) {
 		row.File, row.Line = e.crashPlace(row)
 	}
 	messages := protocol.Messages(row.Output)
-	if message, file := e.failureMessage(p, messages); row.Reason == "" && file != "" {
-		row.File, row.Line, row.Reason = e.relative(file), message.Line, message.Text
-	} else if row.Reason == "" && len(messages) > 0 {
-		row.Reason = messages[len(messages)-1].Text
+	if row.Reason == "" {
+		row.Reason, row.File, row.Line = e.failureMessage(p, messages)
 	}
 	if row.File == "" && row.Final {
 		row.File, row.Line = e.stackPlace(row.Output)
@@ -43,8 +42,12 @@ func (e *Run) describe(p *packageRun, row *result.Test, log string) {
 	if len(row.Reason) > 2*shortOutput {
 		row.Reason = strings.Clone(row.Reason[:2*shortOutput])
 	}
+	e.boundOutput(row)
+}
+
+func (e *Run) boundOutput(row *result.Test) {
 	if e.outputKept.Add(int64(len(row.Output))) > outputAllowance && len(row.Output) > shortOutput {
-		row.Output = "[... see " + filepath.Base(log) + " ...]\n" + row.Output[len(row.Output)-shortOutput:]
+		row.Output = "[... see " + filepath.Base(row.Log) + " ...]\n" + row.Output[len(row.Output)-shortOutput:]
 	}
 }
 
@@ -52,19 +55,30 @@ var logCall = regexp.MustCompile(`\.Logf?\(`)
 
 // failureMessage returns the message most likely to have failed the test: the first
 // in the package that no t.Log printed, or else the last.
-func (e *Run) failureMessage(p *packageRun, messages []protocol.Message) (chosen protocol.Message, file string) {
+func (e *Run) failureMessage(p *packageRun, messages []protocol.Message) (text, file string, line int) {
 	for _, message := range messages {
+		// An assertion or a recovered panic is logged from wherever the library stands.
+		if traced, at := e.stackPlace(message.Trace); traced != "" && (message.Panic || filepath.Base(traced) == filepath.Base(message.File) || !e.inPackage(p, message)) {
+			return message.Text, traced, at
+		}
+		if file == "" {
+			text = message.Text
+		}
 		path := message.File
 		if !filepath.IsAbs(path) {
 			path = filepath.Join(p.Dir, filepath.Base(path))
 		}
 		if lines := e.linesOf(path); message.Line <= len(lines) {
-			if chosen, file = message, path; !logCall.MatchString(lines[message.Line-1]) {
+			if text, file, line = message.Text, e.relative(path), message.Line; !logCall.MatchString(lines[message.Line-1]) {
 				break
 			}
 		}
 	}
-	return chosen, file
+	return text, file, line
+}
+
+func (e *Run) inPackage(p *packageRun, message protocol.Message) bool {
+	return message.Line <= len(e.linesOf(filepath.Join(p.Dir, filepath.Base(message.File))))
 }
 
 func (e *Run) linesOf(path string) []string {
@@ -113,19 +127,42 @@ func (e *Run) crashPlace(row *result.Test) (file string, line int) {
 }
 
 var (
-	stackLine    = regexp.MustCompile(`(?m)^\s+(\S.*\.go):(\d+)(?: |$)`)
-	compilerLine = regexp.MustCompile(`(?m)^(?:vet: |go: )?(\S[^:\n]*(?::\\[^:\n]*)?):(\d+):`)
+	stackLine     = regexp.MustCompile(`(?m)^\s+(\S.*\.go):(\d+)(?: |$)`)
+	moduleVersion = regexp.MustCompile(`@v[^/]*`)
+	compilerLine  = regexp.MustCompile(`(?m)^(?:vet: |go: )?(\S[^:\n]*(?::\\[^:\n]*)?):(\d+):`)
 )
 
 // stackPlace returns the innermost call that is the repository's own.
 func (e *Run) stackPlace(stack string) (file string, line int) {
 	for _, match := range stackLine.FindAllStringSubmatch(stack, -1) {
-		if path := filepath.FromSlash(match[1]); repo.Contains(e.Root, path) && !isVendored(path) && !strings.Contains(path, "@v") {
-			line, _ = strconv.Atoi(match[2])
-			return e.relative(path), line
+		line, _ = strconv.Atoi(match[2])
+		if file, line = e.ownPlace(match[1], line); file != "" {
+			return file, line
 		}
 	}
 	return "", 0
+}
+
+// ownPlace returns a place that the runtime names as reports give it, or nothing if it
+// is not in the repository. Under -trimpath, a file is named by its import path.
+func (e *Run) ownPlace(name string, line int) (string, int) {
+	file := filepath.FromSlash(name)
+	if !filepath.IsAbs(file) {
+		for _, p := range e.packages {
+			if !p.Loaded() {
+				continue
+			}
+			// A module that another replaces with a folder has a version in its name.
+			if n := p.target.graph.Lookup(moduleVersion.ReplaceAllString(path.Dir(name), "")); n != nil && n.Editable {
+				file = filepath.Join(n.Dir, path.Base(name))
+				break
+			}
+		}
+	}
+	if !filepath.IsAbs(file) || !repo.Contains(e.Root, file) || isVendored(file) || strings.Contains(file, "@v") {
+		return "", 0
+	}
+	return e.relative(file), line
 }
 
 // firstPlace returns the first place that the go command, run in dir, complains of.

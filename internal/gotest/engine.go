@@ -39,7 +39,8 @@ type Engine struct {
 	// Why says of each package that runs what has changed for it.
 	Why bool
 	// Rerun returns the command that runs one test, or a whole package for none.
-	Rerun func(p *Package, test string) string
+	// A focus flag narrows that to some of its specs.
+	Rerun func(p *Package, test string, focus ...string) string
 }
 
 // Package is a Go package to test, with or without tests of its own. It never
@@ -57,6 +58,8 @@ type Package struct {
 	node   *graph.Package
 	// loadProblem is why the go command could not find it.
 	loadProblem *result.Problem
+	// ginkgo is set by ForRun, on its copy, if the tests link Ginkgo.
+	ginkgo *ginkgoSuite
 }
 
 // HasTestFiles reports whether the package gets a test binary.

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/gotest/ginkgo"
 	"github.com/plextest/plextest/internal/gotest/goflags"
 	"github.com/plextest/plextest/internal/gotest/protocol"
 	"github.com/plextest/plextest/internal/result"
@@ -22,12 +23,28 @@ type launch struct {
 	runner.Attempt
 	// benchmarks lets -bench through, which it does for one process a package.
 	benchmarks bool
+	// specs is set if the process may run a Ginkgo suite.
+	specs *specLaunch
+}
+
+// flags returns the flags of this process, but for its choice of tests.
+func (l launch) flags(flags *goflags.Flags) *goflags.Flags {
+	if l.specs != nil {
+		return l.specs.flags(flags)
+	}
+	return flags
 }
 
 // execution is what came of a launch.
 type execution struct {
 	*protocol.Judgement
 	tests   []string
+	repeats int
+	// report is that of a Ginkgo suite, and ranSuite says that one was looked for.
+	report   *ginkgo.Report
+	ranSuite bool
+	// specs is what the cache keeps of such a process.
+	specs   *cachedSpecs
 	elapsed time.Duration
 	// These are files: the output, the -test.testlogfile and the coverage.
 	log, testLog, profile string
@@ -35,7 +52,7 @@ type execution struct {
 
 // execute runs the binary once, as go test would.
 func (e *Run) execute(ctx context.Context, p *packageRun, l launch) *execution {
-	x := &execution{tests: l.Tests}
+	x := &execution{tests: l.Tests, repeats: l.flags(e.Flags).Repeats(), ranSuite: l.specs != nil}
 	if err := e.executeInto(ctx, p, l, x); err != nil {
 		if x.Judgement == nil {
 			x.Judgement = &protocol.Judgement{}
@@ -60,7 +77,11 @@ func (e *Run) executeInto(ctx context.Context, p *packageRun, l launch, x *execu
 		return err
 	}
 	x.log = log.Name()
-	tracker := protocol.NewTracker(e.planOf(p, l.Tests, l.Emit, x.log))
+	plan := e.planOf(p, l.Tests, x.repeats, l.Emit, x.log)
+	if l.specs != nil {
+		plan.Emit = l.specs.watch(l.Emit)
+	}
+	tracker := protocol.NewTracker(plan)
 	command.Output = io.MultiWriter(log, tracker)
 
 	watching, stopWatching := context.WithCancel(ctx)
@@ -76,16 +97,20 @@ func (e *Run) executeInto(ctx context.Context, p *packageRun, l launch, x *execu
 	x.Judgement = tracker.Judge(protocol.Exit{
 		Code: exit.Code, Status: exit.Status, Interrupted: whyInterrupted(ctx, exit), Killed: e.whyKilled(command, exit),
 	})
-	if x.profile != "" {
+	p.markSuiteMethods(x.Rows)
+	if l.specs != nil {
+		err = errors.Join(err, e.addSpecs(p, l, x))
+	}
+	if x.profile != "" && (l.specs == nil || !l.specs.dryRun) {
 		err = errors.Join(err, e.coverage.addFile(x.profile))
 	}
 	return err
 }
 
-func (e *Run) planOf(p *packageRun, tests []string, emit result.Sink, log string) protocol.Plan {
+func (e *Run) planOf(p *packageRun, tests []string, repeats int, emit result.Sink, log string) protocol.Plan {
 	runs := make(map[string]int, len(tests))
 	for _, name := range tests {
-		runs[name] = p.node.Tests.Declared[name] * e.Flags.Repeats()
+		runs[name] = p.node.Tests.Declared[name] * repeats
 	}
 	return protocol.Plan{
 		Suite: p.Suite, Runs: runs, Emit: emit,
@@ -116,7 +141,7 @@ func (e *Run) selecting(p *packageRun, flags *goflags.Flags, tests []string) (_ 
 }
 
 func (e *Run) testCommand(p *packageRun, l launch, x *execution) (runner.Command, error) {
-	flags, _ := e.selecting(p, e.Flags, l.Tests)
+	flags, _ := e.selecting(p, l.flags(e.Flags), l.Tests)
 	if flags.On("bench") && !l.benchmarks {
 		flags = flags.With("bench", "")
 	}
@@ -148,9 +173,14 @@ func (e *Run) testCommand(p *packageRun, l launch, x *execution) (runner.Command
 			args, env = append(args, "-test.gocoverdir="+counters), append(env, "GOCOVERDIR="+counters)
 		}
 	}
+	custom := flags.Custom
+	var err error
+	if l.specs != nil {
+		custom, err = e.specArgs(p, l.specs)
+	}
 	return runner.Command{
-		Args: slices.Concat(args, flags.ForBinary(), flags.Custom), Dir: p.Dir, Env: env, Timeout: backstop(flags), Stacks: true,
-	}, nil
+		Args: slices.Concat(args, flags.ForBinary(), custom), Dir: p.Dir, Env: env, Timeout: backstop(flags), Stacks: true,
+	}, err
 }
 
 // backstop ends a binary whose own alarm cannot, as in a TestMain that hangs.

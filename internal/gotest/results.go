@@ -2,6 +2,7 @@ package gotest
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -47,6 +48,14 @@ type cachedResult struct {
 type cachedProcess struct {
 	Tests   []string      `json:"tests"`
 	Elapsed time.Duration `json:"elapsed_ns"`
+	Repeats int           `json:"repeats"`
+	// Specs is set for a process that ran a Ginkgo suite, whose rows its output does not give.
+	Specs *cachedSpecs `json:"specs,omitempty"`
+}
+
+type cachedSpecs struct {
+	Rows       []*result.Test `json:"rows"`
+	Unselected []string       `json:"unselected,omitempty"`
 }
 
 func outputName(i int) string  { return fmt.Sprint("output-", i) }
@@ -63,6 +72,8 @@ type resultSlot struct {
 	mu sync.Mutex
 	// passed holds the processes that have passed so far; --split makes several.
 	passed []*execution
+	// done counts their tests, and slots the shares of a wrapper that is divided among them.
+	done, slots int
 }
 
 // whyUncached says why no earlier pass can stand for a package, whatever has changed.
@@ -93,6 +104,9 @@ func (e *Run) lookUpResult(ctx context.Context, p *packageRun) {
 		flags := slices.DeleteFunc(e.Flags.ForBinary(), func(arg string) bool { return strings.HasPrefix(arg, "-test.outputdir=") })
 		p.slot.key = p.slot.key.With(flags...).With(p.Selected...).
 			With(e.inputs.Portable(fmt.Sprintf("%v %v %q %v", p.Split, e.TestTimeout, e.TestEnv, e.Flags.On("coverprofile"))))
+		if p.ginkgo != nil {
+			p.slot.key = p.slot.key.With("specs", p.ginkgo.shard)
+		}
 		p.slot.effects = sync.OnceValue(func() reach.Effects { return p.target.model.Effects(p.node, p.target.source.startUps()) })
 	}
 	changed := e.useEntry(ctx, p, e.Cache.Entry(cache.Results, p.keys.local(p.slot.key)))
@@ -170,7 +184,7 @@ func (e *Run) replay(p *packageRun, a runner.Attempt) *result.Suite {
 		return errors.Join(err, file.Close())
 	}
 	for i, process := range hit.Processes {
-		tracker := protocol.NewTracker(e.planOf(p, process.Tests, a.Emit, ""))
+		tracker := protocol.NewTracker(e.planOf(p, process.Tests, cmp.Or(process.Repeats, e.Flags.Repeats()), a.Emit, ""))
 		var profile strings.Builder
 		err := errors.Join(read(outputName(i), tracker), read(profileName(i), &profile))
 		e.coverage.add(profile.String())
@@ -179,12 +193,19 @@ func (e *Run) replay(p *packageRun, a runner.Attempt) *result.Suite {
 			suite.Problems = append(suite.Problems, result.Problem{Stage: "cache", Reason: "the cached result could not be read; run again"})
 			e.invalidate(p)
 		}
+		if p.markSuiteMethods(judgement.Rows); process.Specs != nil {
+			judgement.Rows, judgement.Unselected = process.Specs.Rows, process.Specs.Unselected
+		}
 		// The processes of a split package ran side by side.
 		suite.Tests, suite.Elapsed = append(suite.Tests, judgement.Rows...), max(suite.Elapsed, process.Elapsed)
 		suite.Unselected = append(suite.Unselected, judgement.Unselected...)
 		if len(hit.Processes) == 1 {
 			suite.Coverage = judgement.Coverage
 		}
+	}
+	if p.ginkgo != nil {
+		// A shard can have none of the specs.
+		suite.Unselected = append(suite.Unselected, p.ginkgo.wrapper)
 	}
 	return suite
 }
@@ -200,16 +221,31 @@ func (e *Run) foresee(ctx context.Context, packages []*packageRun) {
 
 // storeIfComplete stores the package's result once every selected test has passed at
 // its first attempt. Whatever goes wrong only means that it runs again next time.
-func (e *Run) storeIfComplete(ctx context.Context, p *packageRun, executions []*execution) {
+func (e *Run) storeIfComplete(ctx context.Context, p *packageRun, a runner.Attempt, executions []*execution) {
 	slot := p.slot
 	slot.mu.Lock()
 	defer slot.mu.Unlock()
 	slot.passed = append(slot.passed, executions...)
-	done := 0
-	for _, x := range slot.passed {
-		done += len(x.tests)
+	for _, x := range executions {
+		if !x.ranSuite {
+			continue
+		}
+		// These are copies, since the run goes on to mark its rows.
+		x.specs = &cachedSpecs{Unselected: x.Unselected}
+		for _, row := range x.Rows {
+			x.specs.Rows = append(x.specs.Rows, new(*row))
+		}
 	}
-	if passed := slot.passed; done == len(p.Selected) && p.untracked == "" {
+	slot.done += len(a.Tests)
+	for _, share := range a.Shares {
+		if !share.Local {
+			continue
+		}
+		if slot.slots += len(share.Slots); slot.slots < share.Of {
+			slot.done--
+		}
+	}
+	if passed := slot.passed; slot.done == len(p.Selected) && p.untracked == "" {
 		e.storing.Go(func() {
 			if err := e.storePass(ctx, p, passed); err != nil && e.Why {
 				e.Emit.Note("%s: its pass was not stored: %v", p.Suite, err)
@@ -225,7 +261,8 @@ func (e *Run) storePass(ctx context.Context, p *packageRun, passed []*execution)
 		if files[outputName(i)] = x.log; x.profile != "" {
 			files[profileName(i)] = x.profile
 		}
-		record.Processes, run.Logs = append(record.Processes, cachedProcess{x.tests, x.elapsed}), append(run.Logs, x.testLog)
+		process := cachedProcess{Tests: x.tests, Elapsed: x.elapsed, Repeats: x.repeats, Specs: x.specs}
+		record.Processes, run.Logs = append(record.Processes, process), append(run.Logs, x.testLog)
 	}
 	if record.Inputs, err = e.inputs.Record(ctx, run); err != nil {
 		return err

@@ -32,13 +32,17 @@ type Timing struct {
 // Over reports whether there is a limit and the time exceeds it.
 func (t Timing) Over() bool { return t.Limit > 0 && t.Elapsed > t.Limit }
 
-// SlowTests returns the top-level tests over their budget, slowest first.
+// SlowTests returns the top-level tests over their budget, slowest first. Specs and
+// a suite's methods stand in for the test that holds them.
 func (t *Tier) SlowTests() []Timing {
 	var slow []Timing
-	for suite, test := range t.Rows() {
-		timing := Timing{Suite: suite.Name, Test: test.Name, Elapsed: test.Elapsed, Limit: t.Budget.Test}
-		if test.Parent == "" && timing.Over() {
-			slow = append(slow, timing)
+	for _, suite := range t.Suites {
+		holders := suite.Parents(func(test *Test) bool { return test.Case })
+		for _, test := range suite.Tests {
+			timing := Timing{Suite: suite.Name, Test: test.Name, Elapsed: test.Elapsed, Limit: t.Budget.Test}
+			if (test.Case || test.Parent == "" && !test.Wraps && !holders[test.Name]) && timing.Over() {
+				slow = append(slow, timing)
+			}
 		}
 	}
 	return slowestFirst(slow)

@@ -23,6 +23,8 @@ type Suite struct {
 	// Unchecked are tests that passed in a process that failed. A check that follows
 	// the tests, as in a TestMain, was then skipped, or its verdict hidden.
 	Unchecked []string `json:"-"`
+	// Listed are the specs that the attempt was asked to name.
+	Listed []string `json:"-"`
 }
 
 // Problem is a failure with no test to blame. It is always red, and no retry

@@ -36,6 +36,13 @@ type Test struct {
 	Elapsed time.Duration `json:"elapsed_ns"`
 	// Parent is the top-level test of a subtest, and empty for any other row.
 	Parent string `json:"parent,omitempty"`
+	// Unit names the Ginkgo specs that are selected and retried with this one. It is
+	// empty where that takes the whole top-level test.
+	Unit string `json:"unit,omitempty"`
+	// Case marks a spec or a suite's method, which has the per-test budget in place of its Go test.
+	Case bool `json:"case,omitempty"`
+	// Wraps marks the Go test that runs a suite of specs.
+	Wraps bool `json:"wraps,omitempty"`
 	// Reason says in one line why the test failed, was skipped or did not run.
 	Reason string `json:"reason,omitempty"`
 	// Output is a bounded excerpt, kept only when the test did not pass.
@@ -79,7 +86,7 @@ type Stress struct {
 }
 
 // Top returns the name by which the test is selected and retried.
-func (t *Test) Top() string { return cmp.Or(t.Parent, t.Name) }
+func (t *Test) Top() string { return cmp.Or(t.Unit, t.Parent, t.Name) }
 
 // Within reports whether the Go test called name is ancestor or a subtest of it.
 func Within(name, ancestor string) bool {

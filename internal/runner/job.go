@@ -15,6 +15,13 @@ type Job struct {
 	// Tests are the top-level tests that must get a verdict, in source order.
 	// One that Run leaves without a row is reported as not run.
 	Tests []string
+	// Wrapper is the test that runs a Ginkgo suite. Tests can then also name some of its
+	// specs, as "Wrapper/spec".
+	Wrapper string
+	// Shares narrow the wrapper's specs, each in turn.
+	Shares []Share
+	// SpecBySpec runs each of the wrapper's specs by itself, up to the first failure.
+	SpecBySpec bool
 	// Unreadable says why Tests may be incomplete, such as a syntax error.
 	Unreadable string
 	// Whole stops shards and --split from dividing the tests.
@@ -45,6 +52,11 @@ func ByUrgency(a, b *Job) int {
 	return cmp.Compare(b.Estimate, a.Estimate)
 }
 
+// IsSpec reports whether a name among the job's tests is that of a spec.
+func (j *Job) IsSpec(name string) bool {
+	return j.Wrapper != "" && name != j.Wrapper && result.Within(name, j.Wrapper)
+}
+
 // With returns a copy of the job that runs only the given tests.
 func (j *Job) With(tests []string) *Job {
 	part := *j
@@ -56,6 +68,10 @@ func (j *Job) With(tests []string) *Job {
 type Attempt struct {
 	// Tests are the ones to run: the job's, or on a retry those that failed.
 	Tests []string
+	// Shares are the job's.
+	Shares []Share
+	// List asks for the names of the wrapper's specs, in Suite.Listed, and for no test to run.
+	List bool
 	// Retry is 0 on the first attempt.
 	Retry int
 	// Env adds variables to this attempt's processes.
@@ -66,6 +82,7 @@ type Attempt struct {
 // attempt runs the job once and accounts for every test that it was given.
 func (j *Job) attempt(ctx context.Context, a Attempt) *result.Suite {
 	started := time.Now()
+	a.Shares = j.Shares
 	suite := j.Run(ctx, a)
 	suite.Name, suite.Started = j.Suite, started
 	reason := "never started"
@@ -91,6 +108,9 @@ func AddNotRun(suite *result.Suite, planned []string, reason string) {
 	for _, test := range suite.Tests {
 		if test.Parent == "" {
 			judged[test.Name] = true
+		}
+		if test.Unit != "" {
+			judged[test.Unit] = true
 		}
 	}
 	for _, name := range suite.Unselected {

@@ -85,20 +85,20 @@ func mergeRetry(suite, again *result.Suite, name string) {
 
 	var kept, earlier, fresh []*result.Test
 	for _, test := range suite.Tests {
-		if test.Top() == name {
+		if test.Top() == name || test.Parent == name {
 			earlier = append(earlier, test)
 		} else {
 			kept = append(kept, test)
 		}
 	}
 	for _, test := range again.Tests {
-		if test.Top() == name {
+		if test.Top() == name || test.Parent == name {
 			fresh = append(fresh, test)
 		} else if test.Verdict.Red() {
 			kept = append(kept, test)
 		}
 	}
-	if conclusive(earlier, fresh) {
+	if len(fresh) > 0 && conclusive(earlier, fresh) {
 		earlier = carryFailures(earlier, fresh)
 	} else {
 		for _, test := range fresh {
@@ -150,7 +150,7 @@ func carryFailures(earlier, fresh []*result.Test) []*result.Test {
 		if len(failures) == 0 {
 			continue
 		}
-		heir := cmp.Or(byName[test.Name], byName[test.Top()])
+		heir := cmp.Or(byName[test.Name], byName[test.Top()], fresh[0])
 		heir.Failures = append(heir.Failures, failures...)
 		if heir.Verdict == result.Pass {
 			heir.Verdict = result.Flaky

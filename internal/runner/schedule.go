@@ -61,7 +61,12 @@ func Run(ctx context.Context, jobs []*Job, o Options) Outcome {
 	} else {
 		queue.serve(o.Workers, func(i int) {
 			o.Emit(result.Event{Kind: result.SuiteStarted, Suite: jobs[i].Suite})
-			part := runWithRetries(ctx, jobs[i], o.Retries, o.Emit)
+			run := runWithRetries
+			if jobs[i].SpecBySpec {
+				run = runSpecBySpec
+			}
+			part := run(ctx, jobs[i], o.Retries, o.Emit)
+			part.SumUpSpecs()
 			if o.FailFast && part.Counts().Red() {
 				stop()
 			}
@@ -118,6 +123,9 @@ func Join(parts []*result.Suite) []*result.Suite {
 		suite.Tests = append([]*result.Test{}, part.Tests...)
 		byName[part.Name] = &suite
 		suites = append(suites, &suite)
+	}
+	for _, suite := range suites {
+		suite.SumUpSpecs()
 	}
 	slices.SortFunc(suites, func(a, b *result.Suite) int { return cmp.Compare(a.Name, b.Name) })
 	return suites

@@ -44,6 +44,13 @@ func (f *Flags) With(name, value string) *Flags {
 	return &changed
 }
 
+// Without returns a copy in which some flags were never given.
+func (f *Flags) Without(names ...string) *Flags {
+	changed := *f
+	changed.settings = slices.DeleteFunc(slices.Clone(f.settings), func(s setting) bool { return slices.Contains(names, s.name) })
+	return &changed
+}
+
 // WithDefault is With, unless the flag was given.
 func (f *Flags) WithDefault(name, value string) *Flags {
 	if _, given := f.Lookup(name); given {

@@ -176,30 +176,3 @@ func appendPart(text, label, part string) string {
 	}
 	return text + part
 }
-
-// Message is one call of t.Log, t.Error or their kin.
-type Message struct {
-	File string
-	Line int
-	// Text is the first line that says something.
-	Text string
-}
-
-// Messages finds the logged messages in a test's output.
-func Messages(output string) []Message {
-	var messages []Message
-	for line := range bytes.Lines([]byte(output)) {
-		if !bytes.HasPrefix(line, indent) {
-			continue
-		}
-		if file, number, text, located := cutLocation(line); located {
-			messages = append(messages, Message{string(file), number, string(text)})
-		} else if last := len(messages) - 1; last >= 0 && messages[last].Text == "" {
-			// Assertion libraries start with an empty line and a trace.
-			if text := strings.Join(strings.Fields(string(line)), " "); !strings.Contains(text, ".go:") {
-				messages[last].Text = text
-			}
-		}
-	}
-	return messages
-}

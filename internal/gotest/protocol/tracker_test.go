@@ -115,8 +115,9 @@ func TestOnlyTimeAtWorkCountsTowardsATimeout(t *testing.T) {
 }
 
 func TestMessagesSkipAnAssertionLibrarysTrace(t *testing.T) {
-	got := Messages("raw.go:1: no\n    a_test.go:7: \n        \tError Trace:\t/r/a_test.go:7\n        \tError:  \tNot equal\n")
-	if want := []Message{{"a_test.go", 7, "Error: Not equal"}}; !slices.Equal(got, want) {
+	got := Messages("raw.go:1: no\n    a_test.go:7: \n        \tError Trace:\t/r/a_test.go:7\n        \t  \t/go/asm.s:1\n" +
+		"        \tError:  \tReceived unexpected error:\n        \t  \tkiln.go:3: cold\n        \tTest:  \tTestA\n        \tMessages:  \tfiring\n")
+	if want := []Message{{"a_test.go", 7, "Error: Received unexpected error: kiln.go:3: cold (firing)", " /r/a_test.go:7\n /go/asm.s:1\n", false}}; !slices.Equal(got, want) {
 		t.Error(got)
 	}
 }

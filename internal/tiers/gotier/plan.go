@@ -4,6 +4,7 @@ package gotier
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/gotest"
+	"github.com/plextest/plextest/internal/gotest/ginkgo"
 	"github.com/plextest/plextest/internal/gotest/goflags"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/modules"
@@ -133,7 +135,7 @@ func (p *Plan) fill(packages []*gotest.Package) {
 		// A list would show a wildcard for every package without tests.
 		p.DynamicTests = p.DynamicTests || pkg.RunsInTestMain() && !s.Listing
 		p.Jobs = append(p.Jobs, &runner.Job{
-			Suite: pkg.Suite, Tests: pkg.Tests, Unreadable: pkg.Unreadable,
+			Suite: pkg.Suite, Tests: pkg.Tests, Wrapper: pkg.Wrapper(), Unreadable: pkg.Unreadable,
 			Whole: single, Split: split.Match(pkg.Dir, pkg.ImportPath),
 			Run: func(ctx context.Context, a runner.Attempt) *result.Suite { return p.run.Test(ctx, pkg.Suite, a) },
 		})
@@ -146,6 +148,7 @@ func (p *Plan) fill(packages []*gotest.Package) {
 		p.Workers = cmp.Or(p.Workers, 1)
 	}
 	p.Variant, p.FiltersSubtests, p.FiltersTests = variantOf(flags), flags.FiltersSubtests(), flags.On("run") || flags.On("skip") || flags.Repeats() == 0
+	p.planSpecs()
 	p.Affected = func(ctx context.Context, changes *repo.Set) (func(*runner.Job) string, error) {
 		why, err := engine.Affected(ctx, packages, changes)
 		return func(job *runner.Job) string { return why[job.Suite] }, err
@@ -166,7 +169,7 @@ func (p *Plan) excuseEmptyShard(outcome *result.Tier) {
 	for _, s := range p.selected {
 		suite := &result.Suite{Name: s.Suite}
 		for _, name := range s.Selected {
-			suite.Tests = append(suite.Tests, &result.Test{Name: name, Verdict: result.Skip, Reason: "this shard has none of its subtests to run"})
+			suite.Tests = append(suite.Tests, &result.Test{Name: name, Verdict: result.Skip, Reason: "this shard has none of its subtests or specs to run"})
 		}
 		if len(suite.Tests) > 0 {
 			outcome.Suites = append(outcome.Suites, suite)
@@ -204,7 +207,7 @@ func (p *Plan) prepare(ctx context.Context, jobs []*runner.Job) error {
 		slices.SortStableFunc(jobs, runner.ByUrgency)
 	}
 	var selected []gotest.Selection
-	position := map[string]int{}
+	position, wrappers, shards := map[string]int{}, map[string]string{}, map[string]string{}
 	for _, job := range jobs {
 		if _, seen := position[job.Suite]; !seen {
 			position[job.Suite] = len(selected)
@@ -212,8 +215,17 @@ func (p *Plan) prepare(ctx context.Context, jobs []*runner.Job) error {
 				Package: p.packages[job.Suite], Split: job.Split || p.session.Config.Split, FailedLastTime: job.FailedLastTime,
 			})
 		}
+		if len(job.Shares) > 0 {
+			shards[job.Suite] = fmt.Sprint(job.Shares)
+		}
+		if job.Wrapper != "" {
+			wrappers[job.Suite] = job.Wrapper
+		}
 		tests := &selected[position[job.Suite]].Selected
 		*tests = append(*tests, job.Tests...)
+	}
+	for i, s := range selected {
+		selected[i].Package = s.ForRun(wrappers[s.Suite], shards[s.Suite])
 	}
 	p.selected = selected
 	if err := p.run.Prepare(ctx, selected); err != nil {
@@ -227,7 +239,7 @@ func (p *Plan) prepare(ctx context.Context, jobs []*runner.Job) error {
 }
 
 // rerunCommand selects by top-level name, since a subtest's can differ between runs.
-func (p *Plan) rerunCommand(pkg *gotest.Package, test string) string {
+func (p *Plan) rerunCommand(pkg *gotest.Package, test string, focus ...string) string {
 	s, flags := p.session, p.engine.Flags
 	pattern := pkg.ImportPath
 	if dir, err := filepath.Rel(s.Cwd, pkg.Dir); err == nil && repo.Contains(s.Config.Root, pkg.Dir) {
@@ -244,8 +256,13 @@ func (p *Plan) rerunCommand(pkg *gotest.Package, test string) string {
 	} else if test != "" {
 		args = append(args, "-run", flags.RunPattern([]string{test}))
 	}
-	if len(flags.Custom) > 0 {
-		args = append(append(args, "-args"), flags.Custom...)
+	custom := flags.Custom
+	if len(focus) > 0 {
+		custom, _ = ginkgo.Cut(custom, "focus")
+		custom = slices.Concat(focus, custom)
+	}
+	if len(custom) > 0 {
+		args = append(append(args, "-args"), custom...)
 	}
 	return p.command([]string{pattern}, args)
 }

@@ -30,7 +30,10 @@ func (t Timings) add(suite *result.Suite, whole bool) {
 		if test.Parent != "" {
 			continue
 		}
-		sum += test.Elapsed
+		// Some of a wrapper's specs say little of its time.
+		if sum += test.Elapsed; test.Wraps && !whole {
+			continue
+		}
 		usual, known := before.Tests[test.Name]
 		switch {
 		case test.Verdict == result.Pass && known:
@@ -48,7 +51,34 @@ func (t Timings) add(suite *result.Suite, whole bool) {
 		}
 	}
 	t[suite.Name] = after
+	t.addSpecs(suite, whole)
 }
+
+// specsOf is the entry that holds a suite's specs, which would skew the average of its Go tests.
+func specsOf(suite string) string { return suite + " specs" }
+
+func (t Timings) addSpecs(suite *result.Suite, whole bool) {
+	times := map[string]time.Duration{}
+	for _, test := range suite.Tests {
+		if test.Unit != "" && test.Case {
+			times[test.Unit] += test.Elapsed
+		}
+	}
+	if len(times) == 0 {
+		return
+	}
+	for name, usual := range t.OfSpecs(suite.Name) {
+		if elapsed, ran := times[name]; ran {
+			times[name] = (usual + elapsed) / 2
+		} else if !whole {
+			times[name] = usual
+		}
+	}
+	t[specsOf(suite.Name)] = SuiteTiming{Tests: times}
+}
+
+// OfSpecs returns the times of a suite's Ginkgo specs, by unit.
+func (t Timings) OfSpecs(suite string) map[string]time.Duration { return t[specsOf(suite)].Tests }
 
 // The weights of what was never timed. Their ratio keeps a package of a few
 // tests in one piece.

@@ -17,7 +17,7 @@ func (p packing) gatherNeighbours(job *weighedJob, count int) {
 	due := make([]time.Duration, count)
 	for i, weight := range job.each {
 		// A share's load moves by at most one light test, which is 2% of an even share.
-		if share, divided := p.shareOf[piece{job: job.Job, test: i}]; divided && weight <= job.total/time.Duration(50*count) {
+		if share, divided := p.shareOf[piece{job: job.Job, test: i}]; divided && job.Tests[i] != job.Wrapper && weight <= job.total/time.Duration(50*count) {
 			light, due[share] = append(light, i), due[share]+weight
 		}
 	}

@@ -37,6 +37,25 @@ func ParseShard(text string) (index, count int, err error) {
 // on nothing but the jobs' names and the timings. Jobs stay whole where that
 // balances well enough, since each part has to be built and started.
 func Shards(jobs []*runner.Job, count int, timings history.Timings) [][]*runner.Job {
+	jobs = slices.Clone(jobs)
+	named := map[string][]string{}
+	for i, job := range jobs {
+		if tests, specs := withoutSpecs(job); len(specs) > 0 {
+			jobs[i], named[job.Suite] = job.With(tests), specs
+		}
+	}
+	shares := balance(jobs, count, timings)
+	for _, share := range shares {
+		for i, job := range share {
+			if len(named[job.Suite]) > 0 && hasWrapper(job) {
+				share[i] = job.With(slices.Concat(job.Tests, named[job.Suite]))
+			}
+		}
+	}
+	return shares
+}
+
+func balance(jobs []*runner.Job, count int, timings history.Timings) [][]*runner.Job {
 	weighed := weigh(jobs, timings)
 	var total time.Duration
 	for _, job := range weighed {
@@ -50,7 +69,7 @@ func Shards(jobs []*runner.Job, count int, timings history.Timings) [][]*runner.
 			best = packed
 		}
 	}
-	return best.shares(jobs, count)
+	return best.shares(jobs, runner.Share{Of: count}, timings)
 }
 
 // Digest identifies a partition, so that shards of different plans are not merged.
@@ -59,7 +78,12 @@ func Digest(shares [][]*runner.Job) string {
 	for i, share := range shares {
 		var lines []string
 		for _, job := range share {
-			lines = append(lines, fmt.Sprintf("%q %q", job.Suite, job.Tests))
+			tests, _ := withoutSpecs(job)
+			line := fmt.Sprintf("%q %q", job.Suite, tests)
+			if len(job.Shares) > 0 {
+				line += fmt.Sprint(job.Shares)
+			}
+			lines = append(lines, line)
 		}
 		slices.Sort(lines)
 		fmt.Fprintln(hash, i, lines)
@@ -86,10 +110,10 @@ func weigh(jobs []*runner.Job, timings history.Timings) []*weighedJob {
 	return weighed
 }
 
-// piece is one test of a job, or all of it.
+// piece is one test of a job, all of it, or one slot of its wrapper's specs.
 type piece struct {
-	job  *runner.Job
-	test int
+	job        *runner.Job
+	test, slot int
 }
 
 const wholeJob = -1
@@ -108,12 +132,18 @@ func pack(jobs []*weighedJob, divided, count int) packing {
 	}
 	var items []item
 	for rank, job := range jobs {
-		if rank >= divided || job.Whole || len(job.Tests) < 2 {
-			items = append(items, item{piece{job.Job, wholeJob}, job.total - job.overhead, job.overhead})
+		if rank >= divided || job.Whole || len(job.Tests) < 2 && !hasWrapper(job.Job) {
+			items = append(items, item{piece{job: job.Job, test: wholeJob}, job.total - job.overhead, job.overhead})
 			continue
 		}
 		for i, weight := range job.each {
-			items = append(items, item{piece{job.Job, i}, weight, job.overhead})
+			slots := 1
+			if job.Tests[i] == job.Wrapper {
+				slots = count
+			}
+			for slot := range slots {
+				items = append(items, item{piece{job.Job, i, slot}, weight / time.Duration(slots), job.overhead})
+			}
 		}
 	}
 	slices.SortStableFunc(items, func(a, b item) int { return cmp.Compare(b.weight+b.overhead, a.weight+a.overhead) })
@@ -145,21 +175,38 @@ func pack(jobs []*weighedJob, divided, count int) packing {
 	return packed
 }
 
-// shares keeps the order of the jobs, and of the tests in each.
-func (p packing) shares(jobs []*runner.Job, count int) [][]*runner.Job {
-	shares := make([][]*runner.Job, count)
+// shares keeps the order of the jobs, and of the tests in each. like is the form of a
+// divided wrapper's shares.
+func (p packing) shares(jobs []*runner.Job, like runner.Share, timings history.Timings) [][]*runner.Job {
+	shares := make([][]*runner.Job, like.Of)
 	for _, job := range jobs {
-		if share, whole := p.shareOf[piece{job, wholeJob}]; whole {
+		if share, whole := p.shareOf[piece{job: job, test: wholeJob}]; whole {
 			shares[share] = append(shares[share], job)
 			continue
 		}
-		tests := map[int][]string{}
+		tests, slots := map[int][]string{}, map[int][]int{}
 		for i, name := range job.Tests {
-			share := p.shareOf[piece{job, i}]
-			tests[share] = append(tests[share], name)
+			if name != job.Wrapper {
+				share := p.shareOf[piece{job: job, test: i}]
+				tests[share] = append(tests[share], name)
+				continue
+			}
+			for slot := range like.Of {
+				share := p.shareOf[piece{job, i, slot}]
+				if slots[share] = append(slots[share], slot); len(slots[share]) == 1 {
+					tests[share] = append(tests[share], name)
+				}
+			}
 		}
 		for share, names := range tests {
-			shares[share] = append(shares[share], job.With(names))
+			part := job.With(names)
+			if taken := slots[share]; len(taken) == 0 {
+				part.Shares = nil
+			} else if len(taken) < like.Of {
+				like.Slots, like.Times = taken, timings.OfSpecs(job.Suite)
+				part.Shares = append(slices.Clip(job.Shares), like)
+			}
+			shares[share] = append(shares[share], part)
 		}
 	}
 	return shares

@@ -26,12 +26,16 @@ func Split(jobs []*runner.Job, workers int, all bool, timings history.Timings) [
 		_, timed := timings[job.Suite]
 		wanted := job.Split || all && (!timed || timings.Estimate(job.Suite, job.Tests) >= slow)
 		count := min(workers, len(job.Tests))
-		if !wanted || job.Whole || count < 2 {
+		if hasWrapper(job) {
+			count = workers
+		}
+		// The few specs that failed last time are not worth another BeforeSuite.
+		if _, specs := withoutSpecs(job); !wanted || job.Whole || count < 2 || len(specs) > 0 {
 			parts = append(parts, job)
 			continue
 		}
 		alone := []*runner.Job{job}
-		parts = append(parts, slices.Concat(pack(weigh(alone, timings), 1, count).shares(alone, count)...)...)
+		parts = append(parts, slices.Concat(pack(weigh(alone, timings), 1, count).shares(alone, runner.Share{Of: count, Local: true}, timings)...)...)
 	}
 	return parts
 }
