@@ -43,7 +43,8 @@ func (r *packageAttempt) runWithSpecs(ctx context.Context) {
 			}
 		}
 	}
-	if !whole && len(r.suite.Problems) == 0 && r.carryOn(ctx) {
+	// A share can be empty, and a spec that failed last time can be gone.
+	if (!whole || r.namesSpecs()) && len(r.suite.Problems) == 0 && r.carryOn(ctx) {
 		r.suite.Unselected = append(r.suite.Unselected, wanted...)
 	}
 }

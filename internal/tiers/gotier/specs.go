@@ -3,9 +3,9 @@ package gotier
 import (
 	"maps"
 	"slices"
+	"sync"
 
 	"github.com/plextest/plextest/internal/gotest/ginkgo"
-	"github.com/plextest/plextest/internal/tiers/history"
 )
 
 // planSpecs fits Ginkgo suites to the selection, with nothing compiled. Under --failed,
@@ -14,7 +14,7 @@ import (
 func (p *Plan) planSpecs() {
 	s := p.session
 	p.FiltersSubtests = p.FiltersSubtests || ginkgo.Filters(p.engine.Flags.Custom)
-	var past *history.Record
+	recorded := sync.OnceValue(func() map[string]map[string]bool { return s.RecordedFailures(p.tier.Name) })
 	for _, job := range p.Jobs {
 		if job.Wrapper == "" || !slices.Contains(job.Tests, job.Wrapper) {
 			continue
@@ -24,10 +24,7 @@ func (p *Plan) planSpecs() {
 		if !s.Failed {
 			continue
 		}
-		if past == nil {
-			past = history.Load(s.Cache.HistoryFile(s.Config.Root, p.tier.Name))
-		}
-		red := slices.DeleteFunc(slices.Sorted(maps.Keys(past.Red[job.Suite])), func(name string) bool { return !job.IsSpec(name) })
+		red := slices.DeleteFunc(slices.Sorted(maps.Keys(recorded()[job.Suite])), func(name string) bool { return !job.IsSpec(name) })
 		job.Tests = slices.Concat(job.Tests, red)
 	}
 }
