@@ -15,7 +15,7 @@ unit: build
 	cd $(DIR) && "$(CURDIR)/bin/plextest" unit $(ARGS)
 
 # Tests named after these tools wait for test-slow. One target skips just what the other runs.
-SLOW = Chainsaw|Playwright
+SLOW = Chainsaw|Playwright|RealCompose
 
 FULL = -tags=full -timeout=40m
 

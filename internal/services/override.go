@@ -3,6 +3,8 @@ package services
 import (
 	"encoding/json"
 	"strings"
+
+	"github.com/plextest/plextest/internal/docker"
 )
 
 // model is the part of a resolved compose file in which a name can be shared with another project.
@@ -15,8 +17,12 @@ type model struct {
 type service struct {
 	ContainerName string                `json:"container_name,omitempty"`
 	Image         string                `json:"image,omitempty"`
-	Build         any                   `json:"build,omitempty"`
+	Build         *build                `json:"build,omitempty"`
 	Networks      map[string]attachment `json:"networks,omitempty"`
+}
+
+type build struct {
+	Labels map[string]string `json:"labels"`
 }
 
 type attachment struct {
@@ -47,6 +53,10 @@ func overrideFor(resolved []byte, project string) ([]byte, error) {
 	override := model{Services: map[string]service{}, Volumes: ownCopies(given.Volumes, project), Networks: ownCopies(given.Networks, project)}
 	for name, s := range given.Services {
 		own := service{Image: built[s.Image], Networks: map[string]attachment{}}
+		if s.Build != nil {
+			// Compose labels an image itself only when it builds with buildx.
+			own.Build = &build{Labels: map[string]string{docker.ComposeProjectLabel: project}}
+		}
 		if s.ContainerName != "" {
 			own.ContainerName = project + "-" + name
 			// Other services may reach it by the old name.
