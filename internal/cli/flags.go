@@ -21,10 +21,11 @@ func addReportFlags(flags *pflag.FlagSet, formats []report.Format) {
 		flags.String(format.Flag(), "", format.Usage)
 		config.BindFlag(flags, format.Flag(), format.Key)
 	}
+	flags.Bool("junit-output", false, "keep the output of passing tests, for the JUnit report")
 	flags.Bool("enforce-budgets", false, "exit 4 when a budget is exceeded")
 	flags.Bool("fail-on-skip", false, "fail when a test is skipped")
 	flags.Bool("fail-on-flaky", false, "fail when a test passes only on a retry")
-	bindByName(flags, "enforce-budgets", "fail-on-skip", "fail-on-flaky")
+	bindByName(flags, "junit-output", "enforce-budgets", "fail-on-skip", "fail-on-flaky")
 }
 
 // addSelectionFlags adds the flags that narrow a tier's tests.

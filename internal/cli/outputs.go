@@ -2,35 +2,27 @@ package cli
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"path"
-	"path/filepath"
 	"slices"
 	"strings"
-
-	"github.com/bmatcuk/doublestar/v4"
 
 	"github.com/plextest/plextest/internal/atomicfile"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/report"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/tiers/partition"
 )
 
 // outputs are everything that a run is reported to.
 type outputs struct {
-	emit    result.Sink
-	stderr  io.Writer
-	console *report.Console
-	actions *report.Actions
-	// source is what a shard tests, as it was before any test could write to it.
-	source *result.Source
+	emit     result.Sink
+	stderr   io.Writer
+	console  *report.Console
+	actions  *report.Actions
+	recorder *recorder
 	// files and logs each write one report of a finished run. A file can be written again; a log cannot.
 	files, logs []func(*result.Run) error
 	// streams each complete a report that was written as events came.
@@ -53,11 +45,8 @@ func (a *app) openOutputs(c *config.Config, formats []report.Format) (*outputs, 
 			return nil, fault.Usage("%s: cannot write %s: %w", c.Origin(format.Key), path, err)
 		}
 	}
-	o := &outputs{stderr: a.stderr}
-	if c.Shard != "" && c.JSON != "" {
-		o.source = partition.SourceOf(context.Background(), c.Root, func(file string) bool { return leftByARun(c, file) })
-	}
-	var sinks []result.Sink
+	o := &outputs{stderr: a.stderr, recorder: newRecorder(c)}
+	sinks := []result.Sink{o.recorder.handle}
 	for _, format := range formats {
 		path := format.Path(c)
 		if format.Stream == nil {
@@ -101,24 +90,6 @@ func tryWriting(path string) error {
 	return err
 }
 
-// leftByARun tells the reports, logs and caches in a checkout from its source.
-func leftByARun(c *config.Config, file string) bool {
-	name := repo.Rel(c.Root, file)
-	if slices.Contains(report.Paths(c), file) || file == string(c.Timings) || strings.HasPrefix(filepath.Base(file), ".plextest-") ||
-		c.Cache.Dir != "" && repo.Contains(string(c.Cache.Dir), file) ||
-		slices.ContainsFunc(c.Cache.IgnoreFiles, func(pattern string) bool {
-			return doublestar.MatchUnvalidated(path.Clean(pattern)+"{,/**}", name)
-		}) {
-		return true
-	}
-	if repo.InTestdata(name) || filepath.Ext(file) == ".go" {
-		return false
-	}
-	// A log is empty until its run has begun.
-	info, err := os.Stat(file)
-	return err == nil && info.Size() == 0 || filepath.Ext(file) == ".log" || report.IsReport(file) || report.IsConsoleLog(file)
-}
-
 // isLog reports whether a report goes to a stream, by whichever name.
 func isLog(path config.Path) bool {
 	info, err := os.Stat(string(path))
@@ -151,7 +122,8 @@ func (a *app) createReport(format report.Format, path config.Path) (w io.Writer,
 
 // finish writes every report, even after one has failed, and returns the exit code.
 func (o *outputs) finish(run *result.Run) error {
-	run.Source, run.ExitCode = o.source, int(exitCodeOfRun(run))
+	o.recorder.complete(run, o.emit)
+	run.ExitCode = int(exitCodeOfRun(run))
 	err := writeEach(o.files, run)
 	if err != nil && run.ExitCode == int(exitOK) {
 		// The failure makes the run red, so the other reports have to say so too.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -18,30 +19,60 @@ func (a *app) reportCommand() *cobra.Command {
 		Use:   "report FILE...",
 		Short: "Merge and show saved --json results",
 		Long: `Merge saved --json results into one report, with the exit code of the whole. It is
-red if a shard is missing, doubled or from a different plan or source.`,
+red if a shard is missing, doubled or from a different plan or source. Coverage
+profiles, in the shards' results or among the files, are merged too.`,
 		Example: `  plextest report result.json
-  plextest report shard-*.json --junit junit.xml --json timings.json`,
+  plextest report shard-*.json --junit junit.xml --json timings.json
+  plextest report shard-*.json --html report.html --coverprofile cover.out`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, files []string) error {
 			c, err := a.loadConfig(cmd)
 			if err != nil {
 				return err
 			}
-			saved := make([]partition.Saved, len(files))
-			for i, file := range files {
-				saved[i].File = file
-				if saved[i].Run, err = result.ReadFile(file); err != nil {
-					return fault.Usage("%w", err)
-				}
+			saved, profile, err := readSaved(files)
+			if err != nil {
+				return err
+			}
+			run := partition.Merge(saved, tiers.PolicyOf(c))
+			run.Coverage = cmp.Or(profile.Coverage(), run.Coverage)
+			if slices.Contains(report.Paths(c), string(c.CoverProfile)) {
+				return fault.Usage("the coverage profile and a report both go to %s; give each a file of its own", c.CoverProfile)
+			}
+			if err := writeProfile(c, profile, run, cmd.Flags().Changed("coverprofile")); err != nil {
+				return err
 			}
 			c.Shard = "" // A merged result is no shard, whatever the job's variables say.
 			out, err := a.openOutputs(c, formats)
 			if err != nil {
 				return err
 			}
-			return out.finish(partition.Merge(saved, tiers.PolicyOf(c)))
+			return out.finish(run)
 		},
 	}
 	addReportFlags(cmd.Flags(), formats)
+	cmd.Flags().String("coverprofile", "", "merge the shards' coverage profiles into `FILE`")
+	bindByName(cmd.Flags(), "coverprofile")
 	return cmd
+}
+
+// readSaved reads results, and merges the coverage profiles in or among them.
+func readSaved(files []string) (saved []partition.Saved, profile *result.Profile, err error) {
+	var profiles []string
+	for _, file := range files {
+		if result.IsProfile(file) {
+			profiles = append(profiles, file)
+			continue
+		}
+		run, err := result.ReadFile(file)
+		if err != nil {
+			return nil, nil, fault.Usage("%w", err)
+		}
+		saved = append(saved, partition.Saved{File: file, Run: run})
+	}
+	if len(saved) == 0 {
+		return nil, nil, fault.Usage("coverage profiles alone hold no verdict; pass the --json file of every shard too")
+	}
+	profile, err = mergeProfiles(profiles, saved)
+	return saved, profile, err
 }

@@ -68,17 +68,15 @@ const (
 	summaryLimit      = 900 << 10
 )
 
-// Report annotates a run's failures and adds it to the step summary.
+// Report annotates each cause of a run's failures and adds it to the step summary.
 func (a *Actions) Report(run *result.Run) error {
-	for _, tier := range run.Tiers {
-		written := 0
-		for f := range findings(tier) {
-			if written++; written > mostAnnotations {
-				break
-			}
-			message := cmp.Or(strings.TrimSpace(explanation(clip(f.reason, 500), clip(f.output, longestAnnotation-600))), "failed")
-			a.Annotate(Annotation{f.flaky && !run.Policy.FailOnFlaky, f.file, f.line, f.title, message})
+	causes := commonestFirst(causesOf(run))
+	for _, c := range causes[:min(mostAnnotations, len(causes))] {
+		message := cmp.Or(strings.TrimSpace(explanation(clip(c.reason, 500), clip(c.output, longestAnnotation-1200))), "failed")
+		if len(c.members) > 1 {
+			message += "\nsame cause: " + oneLine(c.extent())
 		}
+		a.Annotate(Annotation{c.flaky && !run.Policy.FailOnFlaky, c.file, c.line, c.title, message})
 	}
 	for _, s := range notRunSections(run) {
 		a.Annotate(Annotation{Title: s.title, Message: s.text()})

@@ -31,6 +31,8 @@ type Console struct {
 	streaming string
 	midLine   bool
 	closed    bool
+	// repeats counts the lines of progress that each cause has had.
+	repeats map[string]int
 }
 
 // NewConsole starts a console. Close it when the run is over.
@@ -75,9 +77,9 @@ func (c *Console) Handle(e result.Event) {
 	case result.TierStarted:
 		c.println(c.style.strong.Render("plextest " + e.Text))
 	case result.Noted:
-		c.println(printable(e.Text))
+		c.println(c.fitLines(printable(e.Text)))
 	case result.Warned:
-		c.println(c.style.warn.Render("warning:") + " " + printable(e.Text))
+		c.println(c.fitLines(c.style.warn.Render("warning:") + " " + printable(e.Text)))
 	case result.StepStarted:
 		if !c.terminal.Live {
 			c.row("...", e.Text, "")
@@ -102,7 +104,7 @@ func (c *Console) suiteRows(suite *result.Suite) {
 	counts := suite.Counts()
 	if listsTests(c.progress.tier) {
 		for _, test := range suite.Tests {
-			if word, ran := verdictWords[test.Verdict]; ran {
+			if word, ran := verdictWords[test.Verdict]; ran && (test.Verdict != result.Fail || c.isNews(testFinding(suite, test))) {
 				c.row(word, suite.Name+" "+test.Name, strings.TrimSpace(duration(test.Elapsed)+"  "+test.Reason))
 			}
 		}
@@ -119,7 +121,13 @@ func (c *Console) suiteRows(suite *result.Suite) {
 	}
 	switch {
 	case counts.Problems > 0:
-		c.row("FAIL", suite.Name, suite.Problems[0].Reason)
+		if f := problemFinding(suite, suite.Problems[0]); c.isNews(f) {
+			reason := exampleOf([]finding{f}).reason
+			if f.flag != "" {
+				reason = "stopped at a flag"
+			}
+			c.row("FAIL", suite.Name, reason)
+		}
 	case counts.Tests() == 0 && suite.Coverage != "":
 		c.row("-", suite.Name, "coverage: "+suite.Coverage)
 	case counts.Tests() == counts.NotRun:
@@ -134,12 +142,33 @@ func (c *Console) suiteRows(suite *result.Suite) {
 	}
 }
 
+// isNews lets a cause have a few lines of progress. The summary counts the rest.
+func (c *Console) isNews(f finding) bool {
+	const most = 5
+	if c.repeats == nil {
+		c.repeats = map[string]int{}
+	}
+	signature := c.progress.tier + f.signature()
+	if c.repeats[signature]++; c.repeats[signature] == most+1 {
+		c.row("FAIL", "...", "more with the same cause, counted below")
+	}
+	return c.repeats[signature] <= most
+}
+
+func (c *Console) fitLines(text string) string {
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		lines[i] = c.fit(line, "  ")
+	}
+	return strings.Join(lines, "\n")
+}
+
 func (c *Console) row(word, name, detail string) {
 	line := c.style.of(word).Render(word) + strings.Repeat(" ", 6-len(word)) + oneLine(name)
 	if detail != "" {
 		line += "  " + c.style.faint.Render(oneLine(detail))
 	}
-	c.println(line)
+	c.println(c.fit(line, "      "))
 }
 
 func (c *Console) stream(e result.Event) {

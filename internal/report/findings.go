@@ -15,6 +15,10 @@ type finding struct {
 	title                            string
 	reason, output, file, rerun, log string
 	line                             int
+	// suite, and either test with its top-level name or a problem's stage, say whose it is.
+	suite, test, top, stage string
+	// flag is one that the package's test binary does not define.
+	flag string
 }
 
 func (f finding) label() string {
@@ -51,14 +55,20 @@ func findings(tier *result.Tier) iter.Seq[finding] {
 }
 
 func problemFinding(suite *result.Suite, p result.Problem) finding {
-	return finding{
+	f := finding{
+		suite: suite.Name, stage: p.Stage, flag: undefinedFlag(p.Output),
 		title: fmt.Sprintf("%s [%s]", suite.Name, p.Stage), reason: p.Reason, output: p.Output,
 		file: p.File, line: p.Line, rerun: p.Rerun, log: p.Log,
 	}
+	if f.flag != "" {
+		f.reason, f.output = "flag provided but not defined: "+f.flag, ""
+	}
+	return f
 }
 
 func testFinding(suite *result.Suite, test *result.Test) finding {
 	f := finding{
+		suite: suite.Name, test: test.Name, top: test.Top(),
 		flaky: test.Verdict == result.Flaky, title: suite.Name + " " + test.Name,
 		reason: test.Reason, output: test.Output, file: test.File, line: test.Line, rerun: test.Rerun, log: test.Log,
 	}

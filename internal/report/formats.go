@@ -44,6 +44,10 @@ var Formats = []Format{
 		Write: writeMarkdown, disarm: disarm, opening: regexp.MustCompile(`^# plextest: [A-Z ]+\n\n\d+ passed, \d+ failed`),
 	},
 	{
+		Key: "html", Usage: "write a web page with a timeline to `FILE`", Path: func(c *config.Config) config.Path { return c.HTML },
+		Write: writeHTML, disarm: disarmMarkup, opening: regexp.MustCompile(`^<!DOCTYPE html>\s*<html lang="en" data-generator="plextest">`),
+	},
+	{
 		Key: "go_json", Usage: "write a go test -json stream to `FILE`, or to standard output for -", Path: func(c *config.Config) config.Path { return c.GoJSON },
 		Stream: streamGoJSON, disarm: disarmJSON, opening: regexp.MustCompile(`^{"Time":"[^"]+","Action":"`),
 	},

@@ -107,6 +107,9 @@ func TestTheConsoleMatchesItsGoldenFiles(t *testing.T) {
 	}
 }
 
+// pageAssets keeps the golden page from repeating the files that it embeds.
+var pageAssets = strings.NewReplacer(pageStyle, "page.css", pageScript, "page.js")
+
 var eventTime = regexp.MustCompile(`"Time":"[^"]+"`)
 
 func TestEveryFormatMatchesItsGoldenFileAndIsRecognised(t *testing.T) {
@@ -122,7 +125,7 @@ func TestEveryFormatMatchesItsGoldenFileAndIsRecognised(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		wantGolden(t, format.Key, eventTime.ReplaceAllString(out.String(), `"Time":"2026-01-02T03:04:05Z"`))
+		wantGolden(t, format.Key, eventTime.ReplaceAllString(pageAssets.Replace(out.String()), `"Time":"2026-01-02T03:04:05Z"`))
 		if !IsReport(fileHolding(t, out.String())) {
 			t.Errorf("a %s report is not recognised", format.Key)
 		}

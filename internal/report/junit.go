@@ -37,20 +37,28 @@ type junitSuite struct {
 // junitCases are made as they are written, so that a large suite is not held twice.
 type junitCases struct{ *result.Suite }
 
+type junitProperties struct {
+	All []junitProperty `xml:"property"`
+}
+
 type junitProperty struct {
 	Name  string `xml:"name,attr"`
 	Value string `xml:"value,attr"`
 }
 
 type junitCase struct {
-	Class   string         `xml:"classname,attr"`
-	Name    string         `xml:"name,attr"`
-	Time    string         `xml:"time,attr"`
-	Skipped *junitDetail   `xml:"skipped"`
-	Error   *junitDetail   `xml:"error"`
-	Failure *junitDetail   `xml:"failure"`
-	Reruns  []junitAttempt `xml:"rerunFailure"`
-	Flaky   []junitAttempt `xml:"flakyFailure"`
+	Class   string           `xml:"classname,attr"`
+	Name    string           `xml:"name,attr"`
+	Time    string           `xml:"time,attr"`
+	File    string           `xml:"file,attr,omitempty"`
+	Line    int              `xml:"line,attr,omitempty"`
+	Attrs   *junitProperties `xml:"properties"`
+	Skipped *junitDetail     `xml:"skipped"`
+	Error   *junitDetail     `xml:"error"`
+	Failure *junitDetail     `xml:"failure"`
+	Reruns  []junitAttempt   `xml:"rerunFailure"`
+	Flaky   []junitAttempt   `xml:"flakyFailure"`
+	Output  string           `xml:"system-out,omitempty"`
 }
 
 type junitDetail struct {
@@ -119,7 +127,7 @@ func (cases junitCases) MarshalXML(encoder *xml.Encoder, element xml.StartElemen
 	class := printable(cases.Name)
 	for _, p := range cases.Problems {
 		if err := encoder.EncodeElement(junitCase{
-			Class: class, Name: "[" + p.Stage + "]", Time: seconds(0),
+			Class: class, Name: "[" + p.Stage + "]", Time: seconds(0), File: oneLine(p.File), Line: p.Line,
 			Error: &junitDetail{oneLine(p.Reason), p.Stage, junitText(explanation(p.Reason, p.Output), place(p.File, p.Line), p.Rerun)},
 		}, element); err != nil {
 			return err
@@ -134,13 +142,20 @@ func (cases junitCases) MarshalXML(encoder *xml.Encoder, element xml.StartElemen
 }
 
 func junitCaseOf(class string, test *result.Test) junitCase {
-	out := junitCase{Class: class, Name: printable(test.Name), Time: seconds(test.Elapsed)}
+	out := junitCase{Class: class, Name: printable(test.Name), Time: seconds(test.Elapsed), File: oneLine(test.File), Line: test.Line}
+	if len(test.Attrs) > 0 {
+		out.Attrs = &junitProperties{}
+	}
+	for _, attr := range test.Attrs {
+		out.Attrs.All = append(out.Attrs.All, junitProperty{printable(attr.Key), printable(attr.Value)})
+	}
 	var attempts []junitAttempt
 	for _, failure := range test.Failures {
 		attempts = append(attempts, junitAttempt{oneLine(cmp.Or(failure.Reason, "failed")), "failure", printable(explanation(failure.Reason, failure.Output))})
 	}
 	switch test.Verdict {
 	case result.Pass:
+		out.Output = printable(test.Output)
 	case result.Flaky:
 		if out.Flaky = attempts; len(attempts) == 0 {
 			out.Flaky = []junitAttempt{{oneLine(test.Reason), "failure", printable(test.Output)}}

@@ -22,16 +22,18 @@ func writeMarkdownWithin(w io.Writer, run *result.Run, room int) error {
 	_, _ = out.WriteString(summary)
 	room -= len(summary)
 	add := func(detail string) {
-		if room -= len(detail); room < 0 {
+		if room -= len(detail); room < 0 && detail != "" {
 			leftOut++
 		} else {
 			_, _ = out.WriteString(detail)
 		}
 	}
-	for _, tier := range run.Tiers {
-		for f := range findings(tier) {
-			add(markdownFinding(f))
-		}
+	causes := causesOf(run)
+	for _, c := range causes {
+		add(markdownCause(c))
+	}
+	for _, c := range causes {
+		add(markdownMembers(c))
 	}
 	for _, tier := range run.Tiers {
 		for _, detail := range markdownRows(tier) {
@@ -48,6 +50,9 @@ func markdownSummary(run *result.Run) string {
 	var out strings.Builder
 	word, counts := headline(run)
 	fmt.Fprintf(&out, "# plextest: %s\n\n%s\n\n", word, counts)
+	if run.Coverage != nil {
+		fmt.Fprintf(&out, "Total coverage: %s\n\n", coverageText(run.Coverage))
+	}
 	for _, p := range objections(run) {
 		fmt.Fprintf(&out, "**%s**\n\n", markdownText(p.Reason))
 	}
@@ -87,12 +92,29 @@ func markdownSection(out *strings.Builder, s section) {
 	out.WriteString("\n")
 }
 
-func markdownFinding(f finding) string {
+func markdownCause(f cause) string {
 	text := fmt.Sprintf("## %s %s\n\n", f.label(), markdownText(f.title))
 	if f.file != "" {
 		text += "At " + markdownText(place(f.file, f.line)) + "\n\n"
 	}
-	return text + codeBlock("text", explanation(f.reason, f.output)) + codeBlock("sh", f.rerun)
+	text += codeBlock("text", explanation(f.reason, f.output))
+	if len(f.members) > 1 {
+		text += "Same cause: " + markdownText(f.extent()) + "\n\n"
+	}
+	return text + codeBlock("sh", f.rerun)
+}
+
+// markdownMembers lists all that share a cause.
+func markdownMembers(c cause) string {
+	if len(c.members) == 1 {
+		return ""
+	}
+	var out strings.Builder
+	fmt.Fprintf(&out, "## All with the cause of %s\n\n", markdownText(c.title))
+	for _, f := range c.members {
+		fmt.Fprintf(&out, "- %s\n", markdownText(strings.TrimSuffix(f.title+": "+f.reason, ": ")))
+	}
+	return out.String() + "\n"
 }
 
 // markdownRows lists each script or E2E test, and then each script's own report.

@@ -56,6 +56,7 @@ func TestAReportIsRedJustWhenTheRunIs(t *testing.T) {
 	}
 	isRed := map[string]func(string) bool{
 		"junit":   holds("<failure", "<error"),
+		"html":    holds(`<header class="bad">`),
 		"go_json": holds(`"Action":"fail"`),
 		"markdown": func(report string) bool {
 			word, _, _ := strings.Cut(strings.TrimPrefix(report, "# plextest: "), "\n")

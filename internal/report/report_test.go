@@ -205,9 +205,11 @@ func markdown(run *result.Run) string {
 }
 
 func TestAStepSummaryStaysWithinItsLimit(t *testing.T) {
-	failure := &result.Test{Name: "A", Verdict: result.Fail, Output: strings.Repeat("x", 1000)}
+	failure := func(text string) *result.Test {
+		return &result.Test{Name: "A", Verdict: result.Fail, Output: strings.Repeat(text, 1000)}
+	}
 	var out strings.Builder
-	if err := writeMarkdownWithin(&out, runOf("unit", failure, failure, failure), 2000); err != nil ||
+	if err := writeMarkdownWithin(&out, runOf("unit", failure("x"), failure("y"), failure("z")), 2000); err != nil ||
 		out.Len() > 2000 || !strings.HasSuffix(out.String(), "2 more did not fit here; see the log.\n") {
 		t.Errorf("%v:\n%s", err, out.String())
 	}

@@ -40,11 +40,15 @@ func notRunSections(run *result.Run) (sections []section) {
 func byReason(tier *result.Tier, verdict result.Verdict) (items [][2]string) {
 	var reasons []string
 	tests := map[string][]string{}
-	for _, test := range tier.Rows() {
+	for suite, test := range tier.Rows() {
 		if test.Verdict != verdict {
 			continue
 		}
 		reason := cmp.Or(test.Reason, "no reason given")
+		if verdict == result.NotRun && slices.ContainsFunc(suite.Problems, func(p result.Problem) bool { return p.Reason == reason && p.Output != "" }) {
+			// The problem is shown as a cause, once for all the packages that have it.
+			reason = "their package failed"
+		}
 		if tests[reason] == nil {
 			reasons = append(reasons, reason)
 		}

@@ -1,76 +1,172 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
+
+	"github.com/charmbracelet/x/ansi"
+	"github.com/dustin/go-humanize/english"
 
 	"github.com/plextest/plextest/internal/result"
 )
 
-const longestLine = 2000
+const (
+	longestLine = 2000
+	// pipedHeight is the screen that is assumed where there is none to measure.
+	pipedHeight = 30
+)
 
+// summary ends on the causes and the table, so that the last screen holds both.
 func (c *Console) summary(run *result.Run) {
+	causes := causesOf(run)
+	var reasons, times, blocks []string
 	for _, tier := range run.Tiers {
-		for f := range findings(tier) {
-			c.println(c.finding(f))
+		reasons = append(reasons, c.sections(reasonSections(tier, run.Policy))...)
+		times = append(times, c.sections(timeSections(tier))...)
+	}
+	for _, cause := range causes {
+		blocks = append(blocks, c.block(cause)...)
+	}
+	table, verdict := c.table(run), c.verdict(run)
+	if len(causes) == 0 {
+		c.printLines(slices.Concat(reasons, table, times, verdict))
+		return
+	}
+	_, height := c.terminal.Size()
+	// The shell's prompt takes a line.
+	if room := cmp.Or(height, pipedHeight) - 1 - c.rowsTaken(table) - c.rowsTaken(verdict); c.rowsTaken(blocks) > room {
+		blocks = append(blocks, c.recap(causes, room)...)
+	}
+	c.printLines(slices.Concat(reasons, times, blocks, table, verdict))
+}
+
+func (c *Console) printLines(lines []string) { c.println(strings.Join(lines, "\n")) }
+
+// rowsTaken allows for the lines that the terminal itself has to break.
+func (c *Console) rowsTaken(lines []string) (rows int) {
+	width, _ := c.terminal.Size()
+	for line := range strings.SplitSeq(strings.Join(lines, "\n"), "\n") {
+		if rows++; c.terminal.Live {
+			rows += max(0, ansi.StringWidth(line)-1) / width
 		}
 	}
-	for _, tier := range run.Tiers {
-		c.sections(reasonSections(tier, run.Policy))
+	return rows
+}
+
+// fit wraps a line for a terminal. A log keeps its lines whole, to be searched.
+func (c *Console) fit(line, indent string) string {
+	if width, _ := c.terminal.Size(); c.terminal.Live {
+		return wrap(line, indent, width)
 	}
+	return line
+}
+
+func (c *Console) table(run *result.Run) []string {
 	width, _ := c.terminal.Size()
-	c.println("\n" + budgetTable(run, c.style, width, c.terminal.Live))
+	lines := []string{"", budgetTable(run, c.style, width, c.terminal.Live)}
 	for _, tier := range run.Tiers {
 		// Only a tier that was asked for alone needs its absence explained.
 		if tier.Note != "" && (tier.Status != result.StatusAbsent || len(run.Tiers) == 1) {
-			c.println(fmt.Sprintf("%s: %s", tier.Name, oneLine(tier.Note)))
+			lines = append(lines, c.fit(oneLine(tier.Name)+": "+oneLine(tier.Note), "  "))
 		}
 	}
-	for _, tier := range run.Tiers {
-		c.sections(timeSections(tier))
+	if run.Coverage != nil {
+		lines = append(lines, "total coverage: "+coverageText(run.Coverage))
 	}
-	for _, p := range objections(run) {
-		c.println(c.style.bad.Render(oneLine(p.Reason)))
-	}
-	word, counts := headline(run)
-	c.println("\n" + c.style.of(word).Render(word+":") + " " + counts)
+	return lines
 }
 
-func (c *Console) finding(f finding) string {
-	lines := []string{"", c.style.of(f.label()).Render(f.label()) + " " + c.style.strong.Render(oneLine(f.title))}
+func (c *Console) verdict(run *result.Run) []string {
+	lines := []string{""}
+	for _, p := range objections(run) {
+		lines = append(lines, c.fit(c.style.bad.Render(oneLine(p.Reason)), "  "))
+	}
+	word, counts := headline(run)
+	return append(lines, c.fit(c.style.of(word).Render(word+":")+" "+counts, "  "))
+}
+
+// block shows a cause by one example in full.
+func (c *Console) block(f cause) []string {
+	label := c.style.of(f.label()).Render(f.label()) + " "
+	if f.flag != "" {
+		return []string{"", c.fit(label+oneLine(f.reason+", in "+f.extent()+"; name only the packages that define it"), "  ")}
+	}
+	lines := []string{"", c.fit(label+c.style.strong.Render(oneLine(f.title)), "  ")}
 	detail := func(name, value string) {
 		if value != "" {
-			lines = append(lines, "  "+c.style.faint.Render(name)+" "+printable(value))
+			lines = append(lines, c.fit("  "+c.style.faint.Render(name)+" "+printable(value), "    "))
 		}
 	}
 	detail("at", place(f.file, f.line))
 	if !strings.Contains(f.output, f.reason) {
-		lines = append(lines, "  "+clip(printable(f.reason), longestLine))
+		lines = append(lines, c.fit("  "+clip(printable(f.reason), longestLine), "  "))
 	}
 	gutter := "  " + c.style.faint.Render("|") + " "
 	for line := range strings.Lines(strings.TrimRight(f.output, "\n")) {
-		lines = append(lines, gutter+printable(clip(strings.TrimRight(line, "\r\n"), longestLine)))
+		lines = append(lines, c.fit(gutter+printable(clip(strings.TrimRight(line, "\r\n"), longestLine)), gutter+"      "))
 	}
 	if len(f.output) > longestLine {
 		detail("whole output:", f.log)
 	}
+	if len(f.members) > 1 {
+		detail("same cause:", oneLine(f.extent()))
+	}
+	if width, _ := c.terminal.Size(); c.terminal.Live && f.rerun != "" {
+		return append(lines, wrapCommand("  "+c.style.faint.Render("rerun:"), printable(f.rerun), width))
+	}
 	detail("rerun:", f.rerun)
-	return strings.Join(lines, "\n")
+	return lines
 }
 
-func (c *Console) sections(sections []section) {
+// recap lists the causes that have scrolled away, in as many rows as there is room for.
+func (c *Console) recap(causes []cause, room int) []string {
+	causes = commonestFirst(causes)
+	width, _ := c.terminal.Size()
+	digits := 0
+	for _, cause := range causes {
+		digits = max(digits, len(fmt.Sprint(len(cause.members))))
+	}
+	lines := []string{"", c.style.strong.Render(english.Plural(len(causes), "cause", "") + ":")}
+	const fewest = 3
+	room = max(fewest, room-len(lines))
+	rowsEach, indent := min(3, max(1, room/len(causes))), strings.Repeat(" ", digits+4)
+	for i, cause := range causes {
+		if i == room-1 && len(causes) > room {
+			return append(lines, fmt.Sprintf("  and %d more, shown above", len(causes)-i))
+		}
+		line := "  " + c.style.of(cause.label()).Render(fmt.Sprintf("%*d", digits, len(cause.members))) + "  " + cause.gist()
+		if len(cause.members) == 1 {
+			line += "  " + c.style.faint.Render("("+oneLine(cmp.Or(cause.test, cause.suite))+")")
+		}
+		if c.terminal.Live {
+			if rows := strings.Split(wrap(line, indent, width-2), "\n"); len(rows) > rowsEach {
+				// Cutting the rows could cut off the code that ends a style.
+				line = strings.Join(rows[:rowsEach], "\n") + " …" + map[bool]string{true: ansi.ResetStyle}[c.terminal.Colour]
+			} else {
+				line = strings.Join(rows, "\n")
+			}
+		}
+		lines = append(lines, line)
+	}
+	return lines
+}
+
+func (c *Console) sections(sections []section) (lines []string) {
 	for _, s := range sections {
-		c.println("\n" + c.style.warn.Render(s.title+":"))
+		lines = append(lines, "", c.fit(c.style.warn.Render(oneLine(s.title)+":"), "  "))
 		items, rest := s.shown()
 		width := 0
 		for _, item := range items {
 			width = max(width, len(item[0]))
 		}
 		for _, item := range items {
-			c.println(fmt.Sprintf("  %*s  %s", width, item[0], oneLine(item[1])))
+			lines = append(lines, c.fit(fmt.Sprintf("  %*s  %s", width, item[0], oneLine(item[1])), strings.Repeat(" ", width+4)))
 		}
 		if rest != "" {
-			c.println("  " + rest)
+			lines = append(lines, "  "+rest)
 		}
 	}
+	return lines
 }

@@ -60,13 +60,26 @@ func (t Terminal) palette() palette {
 
 // of returns the style for a verdict or status as it is printed.
 func (p palette) of(word string) lipgloss.Style {
-	switch word {
-	case "ok", "PASS", "UNAFFECTED":
+	switch toneOf(word) {
+	case "good":
 		return p.good
-	case "FAIL", "INTERRUPTED", "OVER BUDGET":
+	case "bad":
 		return p.bad
-	case "ABSENT":
+	case "faint":
 		return p.faint
 	}
 	return p.warn
+}
+
+// toneOf names the colour of a verdict or status, for the console and the page alike.
+func toneOf(word string) string {
+	switch word {
+	case "ok", "PASS", "UNAFFECTED":
+		return "good"
+	case "FAIL", "INTERRUPTED", "OVER BUDGET":
+		return "bad"
+	case "ABSENT":
+		return "faint"
+	}
+	return "warn"
 }

@@ -118,3 +118,7 @@ func timingName(t result.Timing) string {
 	}
 	return t.Suite + " " + t.Test
 }
+
+func coverageText(c *result.Coverage) string {
+	return fmt.Sprintf("%.1f%% of %s", c.Percent(), english.Plural(int(c.Statements), "statement", ""))
+}

@@ -27,6 +27,7 @@ const (
 	Printed                   // Suite, Output, Show; Test where it is known
 	TestFinished              // Suite, Test, Row: one attempt's verdict
 	SuiteFinished             // Suite, Part: one job's rows, after any retries
+	Covered                   // Text: the coverage profile that has just been written
 	TierFinished              // Tier
 	RunFinished               // Run
 )
@@ -52,13 +53,16 @@ type Event struct {
 	Run     *Run
 }
 
-// Span is a stretch of work that is no test, such as compiling a package.
+// Span is a stretch of work, such as compiling a package.
 type Span struct {
 	// Kind is one word, such as "compile", "link", "vet" or "service".
 	Kind    string        `json:"kind"`
 	Name    string        `json:"name"`
 	Started time.Time     `json:"started"`
 	Elapsed time.Duration `json:"elapsed_ns"`
+	// Worker counts from 1, and is set for a job and for what ran inside it.
+	Worker int  `json:"worker,omitempty"`
+	Failed bool `json:"failed,omitempty"`
 }
 
 // Sink receives events.

@@ -19,8 +19,11 @@ type Run struct {
 	Signal int    `json:"signal,omitempty"`
 	Policy Policy `json:"policy"`
 	// Source is set for a shard.
-	Source *Source `json:"source,omitempty"`
-	Tiers  []*Tier `json:"tiers"`
+	Source   *Source   `json:"source,omitempty"`
+	Coverage *Coverage `json:"coverage,omitempty"`
+	// Timelines has one for each process: several in a merged result.
+	Timelines []Timeline `json:"timelines,omitempty"`
+	Tiers     []*Tier    `json:"tiers"`
 }
 
 // Source identifies what was tested.

@@ -3,6 +3,7 @@ package partition
 import (
 	"cmp"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -44,11 +45,40 @@ func Merge(saved []Saved, policy result.Policy) *result.Run {
 			shares[tier.Name] = append(shares[tier.Name], share{s.File, s.Run, tier})
 		}
 	}
-	merged.Policy = policy
+	merged.Policy, merged.Timelines = policy, timelinesOf(saved)
+	if len(saved) == 1 && saved[0].Run.Coverage != nil {
+		merged.Coverage = &result.Coverage{Statements: saved[0].Run.Coverage.Statements, Covered: saved[0].Run.Coverage.Covered}
+	}
 	for _, name := range names {
 		merged.Tiers = append(merged.Tiers, mergeTier(shares[name], saved, policy))
 	}
 	return merged
+}
+
+// timelinesOf names each timeline after its shard, or else its file.
+func timelinesOf(saved []Saved) (timelines []result.Timeline) {
+	shardOf := func(s Saved) result.Shard {
+		for _, tier := range s.Run.Tiers {
+			if tier.Shard != nil {
+				return *tier.Shard
+			}
+		}
+		return result.Shard{}
+	}
+	sameTiers := !slices.ContainsFunc(saved, func(s Saved) bool { return s.Run.Tiers[0].Name != saved[0].Run.Tiers[0].Name })
+	for _, s := range slices.SortedStableFunc(slices.Values(saved), func(a, b Saved) int { return shardOf(a).Index - shardOf(b).Index }) {
+		name := ""
+		if shard := shardOf(s); shard.Count > 0 && sameTiers {
+			name = fmt.Sprintf("shard %d/%d", shard.Index, shard.Count)
+		} else if len(saved) > 1 {
+			name = filepath.Base(s.File)
+		}
+		for _, timeline := range s.Run.TimelinesOrSuites() {
+			timeline.Name = cmp.Or(timeline.Name, name)
+			timelines = append(timelines, timeline)
+		}
+	}
+	return timelines
 }
 
 // emptiness ranks the statuses of a tier with no rows; the highest one stands.

@@ -1,0 +1,94 @@
+package cli
+
+import (
+	"context"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/repo"
+	"github.com/plextest/plextest/internal/report"
+	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/tiers/partition"
+)
+
+// recorder gathers what the reports hold beyond the tiers' outcomes.
+type recorder struct {
+	isShard bool
+	// source is what a shard tests, as it was before any test could write to it.
+	source *result.Source
+	// timeline and passed are nil unless a report wants them.
+	timeline     *result.TimelineRecorder
+	passed       *result.PassedOutput
+	coverProfile string
+}
+
+func newRecorder(c *config.Config) *recorder {
+	r := &recorder{isShard: c.Shard != "" && c.JSON != ""}
+	if r.isShard {
+		r.source = partition.SourceOf(context.Background(), c.Root, func(file string) bool { return leftByARun(c, file) })
+	}
+	if c.JSON != "" || c.HTML != "" {
+		r.timeline = result.NewTimelineRecorder(time.Now)
+	}
+	if c.JUnitOutput {
+		r.passed = &result.PassedOutput{}
+	}
+	return r
+}
+
+func (r *recorder) handle(e result.Event) {
+	if r.timeline != nil {
+		r.timeline.Handle(e)
+	}
+	if r.passed != nil {
+		r.passed.Handle(e)
+	}
+	if e.Kind == result.Covered {
+		r.coverProfile = e.Text
+	}
+}
+
+// complete adds to a finished run what was gathered.
+func (r *recorder) complete(run *result.Run, emit result.Sink) {
+	run.Source = r.source
+	if r.timeline != nil && len(r.timeline.Spans()) > 0 {
+		run.Timelines = []result.Timeline{{Started: run.Started, Elapsed: run.Elapsed, Spans: r.timeline.Spans()}}
+	}
+	if r.passed != nil {
+		r.passed.Fill()
+	}
+	if !result.IsProfile(r.coverProfile) {
+		return
+	}
+	var profile result.Profile
+	if err := profile.AddFile(r.coverProfile); err != nil {
+		emit.Warn("no total coverage: %s: %v", r.coverProfile, err)
+	} else if run.Coverage = profile.Coverage(); r.isShard {
+		run.Coverage.Profile = profile.String()
+	}
+}
+
+// leftByARun tells the reports, logs and caches in a checkout from its source.
+func leftByARun(c *config.Config, file string) bool {
+	name := repo.Rel(c.Root, file)
+	if slices.Contains(report.Paths(c), file) || file == string(c.Timings) || strings.HasPrefix(filepath.Base(file), ".plextest-") ||
+		c.Cache.Dir != "" && repo.Contains(string(c.Cache.Dir), file) ||
+		slices.ContainsFunc(c.Cache.IgnoreFiles, func(pattern string) bool {
+			return doublestar.MatchUnvalidated(path.Clean(pattern)+"{,/**}", name)
+		}) {
+		return true
+	}
+	if repo.InTestdata(name) || filepath.Ext(file) == ".go" {
+		return false
+	}
+	// A log is empty until its run has begun.
+	info, err := os.Stat(file)
+	return err == nil && info.Size() == 0 || filepath.Ext(file) == ".log" || report.IsReport(file) || report.IsConsoleLog(file)
+}

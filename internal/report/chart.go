@@ -1,0 +1,167 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/plextest/plextest/internal/result"
+)
+
+// chart lays timelines out on one scale, each from its own start, since the
+// clocks and the queues of different machines say nothing about the tests.
+type chart struct {
+	Ticks  []tick
+	Groups []laneGroup
+	// Kinds are the kinds of bar that occur, for the legend.
+	Kinds []string
+	// Waits say in words what the run waited for.
+	Waits []string
+}
+
+type tick struct {
+	Left  float64
+	Label string
+}
+
+type laneGroup struct {
+	Name, Elapsed string
+	Lanes         []lane
+}
+
+type lane struct {
+	Name string
+	Rows int
+	Bars []bar
+}
+
+// bar is placed in percent of the chart's width.
+type bar struct {
+	Kind, Name, Elapsed, From string
+	Left, Width               float64
+	Row                       int
+	Failed                    bool
+}
+
+const (
+	mostBars = 4000
+	// mostRows bounds the tests, or the builds, that a lane shows side by side.
+	mostRows = 4
+)
+
+var kindOrder = []string{result.SpanSetUp, "service", "compile", "link", "vet", result.SpanJob, result.SpanFixture, result.SpanTest}
+
+func end(s result.Span) time.Time { return s.Started.Add(s.Elapsed) }
+
+func longestFirst(a, b result.Span) int { return cmp.Compare(b.Elapsed, a.Elapsed) }
+
+func chartOf(timelines []result.Timeline) *chart {
+	var whole time.Duration
+	var last result.Timeline
+	for _, t := range timelines {
+		length := t.Elapsed
+		for _, s := range t.Spans {
+			length = max(length, end(s).Sub(t.Started))
+		}
+		if length > whole {
+			whole, last = length, t
+		}
+	}
+	if whole <= 0 {
+		return nil
+	}
+	c := &chart{Ticks: ticksOf(whole), Waits: waitsOf(last, timelines)}
+	kinds := map[string]bool{}
+	for _, t := range timelines {
+		group := laneGroup{Name: oneLine(t.Name), Elapsed: duration(t.Elapsed), Lanes: lanesOf(t, whole, max(50, mostBars/len(timelines)))}
+		for _, lane := range group.Lanes {
+			for _, bar := range lane.Bars {
+				kinds[bar.Kind] = true
+			}
+		}
+		c.Groups = append(c.Groups, group)
+	}
+	c.Kinds = slices.DeleteFunc(slices.Clone(kindOrder), func(kind string) bool { return !kinds[kind] })
+	return c
+}
+
+func ticksOf(whole time.Duration) (ticks []tick) {
+	const ms, s, m, most = time.Millisecond, time.Second, time.Minute, 10
+	steps := []time.Duration{10 * ms, 50 * ms, 100 * ms, 250 * ms, 500 * ms, s, 2 * s, 5 * s, 10 * s, 15 * s, 30 * s, m, 2 * m, 5 * m, 10 * m, 30 * m}
+	step := (whole / most).Truncate(time.Hour) + time.Hour
+	if at := slices.IndexFunc(steps, func(step time.Duration) bool { return whole/step < most }); at >= 0 {
+		step = steps[at]
+	}
+	// A label at the very end would not fit.
+	for i := time.Duration(0); i < most && percent(i*step, whole) < 96; i++ {
+		ticks = append(ticks, tick{percent(i*step, whole), limit(i * step)})
+	}
+	return ticks
+}
+
+func percent(part, whole time.Duration) float64 {
+	return math.Round(1e5*float64(part)/float64(whole)) / 1e3
+}
+
+// lanesOf keeps the longest spans. A worker's lane has its jobs on top, and their tests below.
+func lanesOf(t result.Timeline, whole time.Duration, most int) (lanes []lane) {
+	spans := slices.SortedStableFunc(slices.Values(t.Spans), longestFirst)
+	var setUp, builds, unplaced []result.Span
+	jobs, tests := map[int][]result.Span{}, map[int][]result.Span{}
+	for _, s := range spans[:min(most, len(spans))] {
+		switch {
+		case s.Kind == result.SpanJob && s.Worker == 0:
+			unplaced = append(unplaced, s)
+		case s.Kind == result.SpanJob:
+			jobs[s.Worker] = append(jobs[s.Worker], s)
+		case s.Worker > 0:
+			tests[s.Worker] = append(tests[s.Worker], s)
+		case s.Kind == "compile" || s.Kind == "link" || s.Kind == "vet":
+			builds = append(builds, s)
+		default:
+			setUp = append(setUp, s)
+		}
+	}
+	add := func(name string, rows [][]result.Span) {
+		l := lane{Name: name, Rows: len(rows)}
+		for i, row := range rows {
+			for _, s := range row {
+				from := max(0, s.Started.Sub(t.Started))
+				if !slices.Contains(kindOrder, s.Kind) {
+					s.Kind = result.SpanSetUp
+				}
+				l.Bars = append(l.Bars, bar{s.Kind, oneLine(s.Name), duration(s.Elapsed), duration(from), percent(from, whole), percent(s.Elapsed, whole), i, s.Failed})
+			}
+		}
+		if slices.SortStableFunc(l.Bars, func(a, b bar) int { return cmp.Compare(a.Left, b.Left) }); len(l.Bars) > 0 {
+			lanes = append(lanes, l)
+		}
+	}
+	add("set-up", pack(setUp, 2*mostRows))
+	add("build", pack(builds, mostRows))
+	for i, row := range pack(unplaced, len(unplaced)) {
+		add(fmt.Sprint("worker ", i+1), [][]result.Span{row})
+	}
+	for _, worker := range slices.Sorted(maps.Keys(jobs)) {
+		add(fmt.Sprint("worker ", worker), append([][]result.Span{jobs[worker]}, pack(tests[worker], mostRows)...))
+	}
+	return lanes
+}
+
+// pack puts each span in the first row where it overlaps none, and leaves out those that fit no row.
+func pack(spans []result.Span, most int) (rows [][]result.Span) {
+	for _, s := range spans {
+		at := slices.IndexFunc(rows, func(row []result.Span) bool {
+			return !slices.ContainsFunc(row, func(other result.Span) bool { return s.Started.Before(end(other)) && other.Started.Before(end(s)) })
+		})
+		if at >= 0 {
+			rows[at] = append(rows[at], s)
+		} else if len(rows) < most {
+			rows = append(rows, []result.Span{s})
+		}
+	}
+	return rows
+}

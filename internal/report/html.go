@@ -1,0 +1,206 @@
+package report
+
+import (
+	"bufio"
+	"cmp"
+	"crypto/sha256"
+	_ "embed"
+	"encoding/base64"
+	"encoding/json"
+	"fmt"
+	"html/template"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/plextest/plextest/internal/result"
+)
+
+var (
+	//go:embed page/page.html
+	pageTemplate string
+	//go:embed page/page.css
+	pageStyle string
+	//go:embed page/page.js
+	pageScript string
+)
+
+// page is what the template shows. All but the table of tests is there without a script.
+type page struct {
+	Verdict, Tone, Counts, Elapsed, Started, Coverage string
+
+	Causes     []pageCause
+	MoreCauses int
+	Tiers      []pageTier
+	Timeline   *chart
+	Slowest    []slowTest
+
+	Style      template.CSS
+	Script     template.JS
+	ScriptHash string
+	Rows       template.JS
+}
+
+type pageCause struct {
+	Count                                           int
+	Tone, Gist, Extent, Title, Place, Output, Rerun string
+}
+
+type pageTier struct {
+	Name, Status, Tone, Counts, Build, Test, Budget string
+	// Used is the share of the budget in percent, at most 100.
+	Used float64
+	Over bool
+}
+
+type slowTest struct {
+	Suite, Name, Time string
+	// Share is of the slowest test's time, in percent.
+	Share   float64
+	Over    bool
+	elapsed time.Duration
+}
+
+// writeHTML writes one page that needs no other file.
+func writeHTML(w io.Writer, run *result.Run) error {
+	layout, err := template.New("page").Parse(pageTemplate)
+	if err != nil {
+		return err
+	}
+	rows, err := pageRows(run)
+	if err != nil {
+		return err
+	}
+	hash := sha256.Sum256([]byte(pageScript))
+	p := page{
+		Elapsed: duration(run.Elapsed), Started: run.Started.UTC().Format("2 Jan 2006, 15:04 UTC"),
+		Timeline: chartOf(run.TimelinesOrSuites()), Slowest: slowestTests(run),
+		Style: template.CSS(pageStyle), Script: template.JS(pageScript), ScriptHash: base64.StdEncoding.EncodeToString(hash[:]), Rows: rows,
+	}
+	p.Verdict, p.Counts = headline(run)
+	p.Tone = toneOf(p.Verdict)
+	if run.Summary().Outcome != result.OutcomePassed {
+		p.Tone = "bad"
+	}
+	if run.Coverage != nil {
+		p.Coverage = coverageText(run.Coverage)
+	}
+	const mostCauses = 200
+	p.Causes = pageCauses(run)
+	p.Causes, p.MoreCauses = p.Causes[:min(mostCauses, len(p.Causes))], max(0, len(p.Causes)-mostCauses)
+	for _, tier := range run.Tiers {
+		p.Tiers = append(p.Tiers, pageTierOf(tier))
+	}
+	out := bufio.NewWriter(w)
+	if err := layout.Execute(out, p); err != nil {
+		return err
+	}
+	return out.Flush()
+}
+
+func pageCauses(run *result.Run) (causes []pageCause) {
+	for _, p := range objections(run) {
+		causes = append(causes, pageCause{Tone: "bad", Gist: oneLine(p.Reason), Output: p.Output})
+	}
+	for _, c := range commonestFirst(causesOf(run)) {
+		causes = append(causes, pageCause{
+			Count: len(c.members), Tone: toneOf(c.label()), Gist: c.gist(), Extent: oneLine(c.extent()), Title: oneLine(c.title),
+			Place: oneLine(place(c.file, c.line)), Output: printable(explanation(c.reason, c.output)), Rerun: printable(c.rerun),
+		})
+	}
+	if len(causes) == 0 {
+		for _, s := range notRunSections(run) {
+			causes = append(causes, pageCause{Tone: "bad", Gist: oneLine(s.title), Output: printable(s.text())})
+		}
+	}
+	return causes
+}
+
+func pageTierOf(tier *result.Tier) pageTier {
+	status := oneLine(statusWord(tier.Status))
+	row := pageTier{Name: oneLine(tier.Name), Status: status, Tone: toneOf(status), Counts: cmp.Or(tally(tier.Counts), oneLine(tier.Note))}
+	if tier.Status == result.StatusAbsent || tier.Status == result.StatusNotRun {
+		return row
+	}
+	row.Build, row.Test = duration(tier.BuildTime), duration(tier.TestTime)
+	if budget := tier.Budget.Suite; budget > 0 {
+		share := 100 * float64(tier.TestTime) / float64(budget)
+		row.Budget, row.Used, row.Over = fmt.Sprintf("%.0f%% of %s", share, limit(budget)), min(100, share), share > 100
+	}
+	return row
+}
+
+func slowestTests(run *result.Run) (slowest []slowTest) {
+	const most = 10
+	for _, tier := range run.Tiers {
+		for suite, test := range tier.Rows() {
+			if test.Parent == "" && test.Elapsed >= 10*time.Millisecond {
+				over := result.Timing{Elapsed: test.Elapsed, Limit: tier.Budget.Test}.Over()
+				slowest = append(slowest, slowTest{Suite: suite.Name, Name: test.Name, Over: over, elapsed: test.Elapsed})
+			}
+		}
+	}
+	slices.SortStableFunc(slowest, func(a, b slowTest) int { return cmp.Compare(b.elapsed, a.elapsed) })
+	slowest = slowest[:min(most, len(slowest))]
+	for i := range slowest {
+		test := &slowest[i]
+		test.Suite, test.Name, test.Time = oneLine(test.Suite), oneLine(test.Name), duration(test.elapsed)
+		test.Share = 100 * float64(test.elapsed) / float64(slowest[0].elapsed)
+	}
+	return slowest
+}
+
+// pageSuite and pageDetail are the table's data, which page.js reads. A row is a
+// list of name, verdict, milliseconds and perhaps a detail, since there can be so many.
+type pageSuite struct {
+	Tier   string  `json:"tier"`
+	Name   string  `json:"name"`
+	Cached bool    `json:"cached,omitempty"`
+	Rows   [][]any `json:"rows"`
+}
+
+type pageDetail struct {
+	Reason   string   `json:"reason,omitempty"`
+	Place    string   `json:"place,omitempty"`
+	Output   string   `json:"output,omitempty"`
+	Rerun    string   `json:"rerun,omitempty"`
+	Attempts []string `json:"attempts,omitempty"`
+}
+
+func pageRows(run *result.Run) (template.JS, error) {
+	suites := []pageSuite{}
+	for _, tier := range run.Tiers {
+		for _, suite := range append([]*result.Suite{{Name: tier.Name, Problems: tier.Problems}}, tier.Suites...) {
+			out := pageSuite{Tier: oneLine(tier.Name), Name: oneLine(suite.Name), Cached: suite.Cached}
+			for _, p := range suite.Problems {
+				detail := pageDetail{Reason: oneLine(p.Reason), Place: oneLine(place(p.File, p.Line)), Output: printable(p.Output), Rerun: printable(p.Rerun)}
+				out.Rows = append(out.Rows, []any{"[" + oneLine(p.Stage) + "]", result.Fail, 0, detail})
+			}
+			for _, test := range suite.Tests {
+				out.Rows = append(out.Rows, pageRow(test))
+			}
+			if len(out.Rows) > 0 {
+				suites = append(suites, out)
+			}
+		}
+	}
+	// The encoder escapes the "<" by which a test's text could end the script element.
+	data, err := json.Marshal(suites)
+	return template.JS(disarmJSON(string(data))), err
+}
+
+func pageRow(test *result.Test) []any {
+	row := []any{oneLine(test.Name), test.Verdict, test.Elapsed.Milliseconds()}
+	if test.Verdict == result.Pass && test.Output == "" {
+		return row
+	}
+	detail := pageDetail{Reason: oneLine(test.Reason), Place: oneLine(place(test.File, test.Line)), Output: printable(test.Output), Rerun: printable(test.Rerun)}
+	if test.Stress != nil {
+		detail.Reason = strings.TrimSpace(detail.Reason + " (" + failureRate(test.Stress) + ")")
+	}
+	for _, failure := range test.Failures {
+		detail.Attempts = append(detail.Attempts, printable(explanation(failure.Reason, failure.Output)))
+	}
+	return append(row, detail)
+}

@@ -1,0 +1,49 @@
+package result
+
+import "regexp"
+
+// passedAllowance bounds the output that is kept of all passing tests together.
+const passedAllowance = 32 << 20
+
+// PassedOutput gathers from events what passing tests printed, which their rows leave out.
+// The zero value is ready to use.
+type PassedOutput struct {
+	running map[[2]string]*Excerpt
+	passed  map[*Test]string
+	kept    int
+}
+
+var goFrame = regexp.MustCompile(`^\s*(=== (RUN|PAUSE|CONT|NAME|ATTR)|--- PASS:) `)
+
+// Handle is the sink.
+func (p *PassedOutput) Handle(e Event) {
+	if p.running == nil {
+		p.running, p.passed = map[[2]string]*Excerpt{}, map[*Test]string{}
+	}
+	key := [2]string{e.Suite, e.Test}
+	switch printed := p.running[key]; {
+	case e.Kind == TestStarted:
+		p.running[key] = &Excerpt{}
+	case printed == nil:
+	case e.Kind == Printed && !goFrame.Match(e.Output):
+		_, _ = printed.Write(e.Output)
+	case e.Kind == TestFinished:
+		delete(p.running, key)
+		if e.Row.Verdict != Pass || printed.Size() == 0 {
+			return
+		}
+		p.passed[e.Row] = "[... left out: the passing tests printed too much ...]\n"
+		if text := printed.String(); p.kept+len(text) <= passedAllowance {
+			p.passed[e.Row], p.kept = text, p.kept+len(text)
+		}
+	}
+}
+
+// Fill gives the rows their output. Call it once nothing else writes to them.
+func (p *PassedOutput) Fill() {
+	for row, output := range p.passed {
+		if row.Verdict == Pass && row.Output == "" {
+			row.Output = output
+		}
+	}
+}
