@@ -4,10 +4,12 @@ package acceptance
 
 import (
 	"encoding/json"
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -118,4 +120,32 @@ func TestTheWholeOutputIsKeptOnDisk(t *testing.T) {
 	if lines := strings.Count(string(log), "line "); lines != 200000 {
 		t.Errorf("the log has %d lines", lines)
 	}
+}
+
+func TestJUnitHasPlacesAttributesAndOnRequestOutput(t *testing.T) {
+	r := newRepo(t, goMod+testFile("cart/cart_test.go", "", `func TestAdds(t *testing.T) {
+	t.Attr("owner", "till <team>")
+	t.Run("one", func(t *testing.T) { t.Log("added one") })
+}`))
+	line := strconv.Itoa(1 + strings.Count(strings.Split(r.read("cart/cart_test.go"), "func TestAdds")[0], "\n"))
+	r.run("unit", "--junit", "-").exits(0).hides("system-out").
+		shows(`file="cart/cart_test.go" line="`+line+`"`, `<property name="owner" value="till &lt;team&gt;">`)
+	r.run("unit", "--junit", "-", "--junit-output").exits(0).shows(cachedMark, ": added one&#xA;</system-out>").hides("=== RUN", "--- PASS")
+}
+
+func TestARedRunSaysEachCauseOnce(t *testing.T) {
+	var stores strings.Builder
+	for i := range 50 {
+		fmt.Fprintf(&stores, "func TestStore%d(t *testing.T) { t.Fatal(\"dial tcp 127.0.0.1:%d: connection refused\") }\n", i, 40000+i)
+	}
+	r := newRepo(t, goMod+testFile("db/db_test.go", "", stores.String()+`func TestSum(t *testing.T) { t.Error("got 4, want 3") }`)+
+		"-- shared/shared.go --\npackage shared\n\nvar X = missing\n"+
+		"-- a/a_test.go --\npackage a\n\nimport _ \"example.test/shop/shared\"\n-- b/b_test.go --\npackage b\n\nimport _ \"example.test/shop/shared\"\n")
+	o := r.run("unit").exits(1).shows("same cause: 50 tests", "FAIL example.test/shop/shared [build]", "got 4, want 3")
+	if strings.Count(o.output, "connection refused") != 1 || strings.Count(o.output, "undefined: missing") != 1 {
+		t.Errorf("a cause is not shown once:\n%s", o.output)
+	}
+	rerun := regexp.MustCompile(`50 tests.*\n  rerun: plextest(.*)`).FindStringSubmatch(o.output)[1]
+	r.tool("sh", "-c", `"$0"`+rerun, binary).exits(1).shows("FAIL: 0 passed, 50 failed\n")
+	r.run("unit", "./db", "--", "-update").exits(1).shows("not defined: -update").hides("-test.bench")
 }

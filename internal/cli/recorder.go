@@ -20,7 +20,9 @@ import (
 
 // recorder gathers what the reports hold beyond the tiers' outcomes.
 type recorder struct {
-	isShard bool
+	config *config.Config
+	// ranTests is false for plextest report, whose checkout need not be the one that was tested.
+	isShard, ranTests bool
 	// source is what a shard tests, as it was before any test could write to it.
 	source *result.Source
 	// timeline and passed are nil unless a report wants them.
@@ -30,7 +32,7 @@ type recorder struct {
 }
 
 func newRecorder(c *config.Config) *recorder {
-	r := &recorder{isShard: c.Shard != "" && c.JSON != ""}
+	r := &recorder{config: c, isShard: c.Shard != "" && c.JSON != ""}
 	if r.isShard {
 		r.source = partition.SourceOf(context.Background(), c.Root, func(file string) bool { return leftByARun(c, file) })
 	}
@@ -50,6 +52,7 @@ func (r *recorder) handle(e result.Event) {
 	if r.passed != nil {
 		r.passed.Handle(e)
 	}
+	r.ranTests = r.ranTests || e.Kind == result.TierStarted
 	if e.Kind == result.Covered {
 		r.coverProfile = e.Text
 	}
@@ -58,6 +61,9 @@ func (r *recorder) handle(e result.Event) {
 // complete adds to a finished run what was gathered.
 func (r *recorder) complete(run *result.Run, emit result.Sink) {
 	run.Source = r.source
+	if c := r.config; r.ranTests && (c.JUnit != "" || c.JSON != "") {
+		placeRows(c.Root, run)
+	}
 	if r.timeline != nil && len(r.timeline.Spans()) > 0 {
 		run.Timelines = []result.Timeline{{Started: run.Started, Elapsed: run.Elapsed, Spans: r.timeline.Spans()}}
 	}

@@ -72,7 +72,7 @@ func moduleComplaints(members []finding) string {
 				continue
 			}
 			if seen[said] = true; i > 0 && len(seen) <= most {
-				lines = append(lines, line)
+				lines = append(lines, strings.TrimSuffix(line, "; to add:"))
 			} else if i > 0 {
 				more++
 			}
@@ -121,6 +121,9 @@ func (c cause) extent() string {
 	suites := map[string]bool{}
 	for _, f := range c.members {
 		names, suites[f.suite] = append(names, cmp.Or(f.test, f.suite)), true
+	}
+	if f := c.members[0]; len(names) == 1 {
+		return strings.TrimSpace(f.suite + " " + f.test)
 	}
 	extent := english.Plural(len(names), "test", "")
 	if c.stage != "" {

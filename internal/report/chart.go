@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"path"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/plextest/plextest/internal/result"
@@ -44,6 +46,17 @@ type bar struct {
 	Left, Width               float64
 	Row                       int
 	Failed                    bool
+}
+
+// Label is what tells a bar from its neighbours, since there is seldom room for more.
+func (b bar) Label() string {
+	switch b.Kind {
+	case result.SpanJob, "compile", "link", "vet":
+		return path.Base(b.Name)
+	case result.SpanTest:
+		return cmp.Or(strings.TrimPrefix(b.Name, "Test"), b.Name)
+	}
+	return b.Name
 }
 
 const (
@@ -125,6 +138,12 @@ func lanesOf(t result.Timeline, whole time.Duration, most int) (lanes []lane) {
 			setUp = append(setUp, s)
 		}
 	}
+	// A set-up command is announced both as a step and as a service.
+	services := map[string]bool{}
+	for _, s := range setUp {
+		services[s.Name] = services[s.Name] || s.Kind != result.SpanSetUp
+	}
+	setUp = slices.DeleteFunc(setUp, func(s result.Span) bool { return s.Kind == result.SpanSetUp && services[s.Name] })
 	add := func(name string, rows [][]result.Span) {
 		l := lane{Name: name, Rows: len(rows)}
 		for i, row := range rows {

@@ -121,12 +121,9 @@ func (c *Console) suiteRows(suite *result.Suite) {
 	}
 	switch {
 	case counts.Problems > 0:
-		if f := problemFinding(suite, suite.Problems[0]); c.isNews(f) {
-			reason := exampleOf([]finding{f}).reason
-			if f.flag != "" {
-				reason = "stopped at a flag"
-			}
-			c.row("FAIL", suite.Name, reason)
+		// The packages that lack a flag get one line between them, in the summary.
+		if f := problemFinding(suite, suite.Problems[0]); f.flag == "" && c.isNews(f) {
+			c.row("FAIL", suite.Name, exampleOf([]finding{f}).reason)
 		}
 	case counts.Tests() == 0 && suite.Coverage != "":
 		c.row("-", suite.Name, "coverage: "+suite.Coverage)

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"regexp"
 	"strings"
 
 	"github.com/charmbracelet/x/ansi"
@@ -38,6 +39,8 @@ func wrap(line, indent string, width int) string {
 	return out.String()
 }
 
+var quotedWord = regexp.MustCompile(`^'[^']+'$`)
+
 // wrapCommand breaks a command between its words, so that it still runs when pasted.
 func wrapCommand(label, command string, width int) string {
 	const indent, continuation = "    ", ` \`
@@ -48,7 +51,18 @@ func wrapCommand(label, command string, width int) string {
 	quoted := false
 	for i, word := range strings.Split(command, " ") {
 		size := ansi.StringWidth(word)
-		if i > 0 && !quoted && used+1+size+len(continuation) > width {
+		if !quoted && len(indent)+size+len(continuation) > width && quotedWord.MatchString(word) {
+			// The shell joins quoted pieces that only a backslash and a new line divide.
+			pieces := strings.SplitAfter(word[1:len(word)-1], "|")
+			out, used = out+continuation+"\n"+indent+"'"+pieces[0], len(indent)+1+ansi.StringWidth(pieces[0])
+			for _, piece := range pieces[1:] {
+				if used+ansi.StringWidth(piece)+1+len(continuation) > width {
+					out, used = out+"'\\\n'", 1
+				}
+				out, used = out+piece, used+ansi.StringWidth(piece)
+			}
+			out, used = out+"'", used+1
+		} else if i > 0 && !quoted && used+1+size+len(continuation) > width {
 			out, used = out+continuation+"\n"+indent+word, len(indent)+size
 		} else {
 			out, used = out+" "+word, used+1+size

@@ -34,6 +34,8 @@ const (
 type TimelineRecorder struct {
 	now   func() time.Time
 	spans []Span
+	// planning is the stretch from a tier's start to its first other work, while that lasts.
+	planning *Span
 	// workers holds the job that each worker has in hand, or a zero span.
 	workers []Span
 	// since holds when each top-level test last started or resumed.
@@ -54,7 +56,13 @@ func NewTimelineRecorder(now func() time.Time) *TimelineRecorder {
 
 // Handle is the recorder's sink.
 func (r *TimelineRecorder) Handle(e Event) {
+	if p := r.planning; p != nil && e.Kind != Noted && e.Kind != Warned {
+		p.Elapsed = r.now().Sub(p.Started)
+		r.spans, r.planning = append(r.spans, *p), nil
+	}
 	switch key := [2]string{e.Suite, e.Test}; e.Kind {
+	case TierStarted:
+		r.planning = &Span{Kind: SpanSetUp, Name: "find the " + e.Text + " tests", Started: r.now()}
 	case Worked:
 		r.spans = append(r.spans, e.Span)
 	case StepFinished:

@@ -153,7 +153,7 @@ function setUpChart(chart) {
   });
   onBar('click', bar => {
     if (!bar.matches('.job, .test')) return;
-    byId('search').value = bar.textContent;
+    byId('search').value = bar.value;
     byId('filters').firstElementChild.click();
     byId('search').focus();
     byId('tests').scrollIntoView();

@@ -1,0 +1,186 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/charmbracelet/x/ansi"
+	"mvdan.cc/sh/v3/shell"
+	"pgregory.net/rapid"
+
+	"github.com/plextest/plextest/internal/result"
+)
+
+// failing is a test that failed on a line of its own, after the lines that it logged.
+func failing(name string, line int, message string, logged ...string) *result.Test {
+	test := &result.Test{Name: name, Verdict: result.Fail, File: "a_test.go", Line: line, Rerun: "plextest unit ./p -- -short -run '^" + name + "$'"}
+	for _, text := range logged {
+		test.Output += "    log_test.go:999: " + text + "\n"
+	}
+	test.Reason, _, _ = strings.Cut(strings.TrimSpace(message), "\n")
+	if strings.HasPrefix(test.Reason, "Error Trace:") {
+		test.Reason = "Error: Received unexpected error:"
+	}
+	test.Output += fmt.Sprintf("    a_test.go:%d: %s\n", line, message)
+	return test
+}
+
+func testify(name, cause string) string {
+	return "\n\tError Trace:\t/src/" + name + "_test.go:9\n\t\t/src/help.go:3\n\tError:\tReceived unexpected error:\n\t\t" + cause + "\n\tTest:\t" + name
+}
+
+func TestWhatIsOneCause(t *testing.T) {
+	const stack = "\ngoroutine 7 [running]:\nmain.f()\n"
+	for _, c := range []struct {
+		a, b string
+		same bool
+	}{
+		{"create order: dial tcp 127.0.0.1:40001: connection refused", "list users: dial tcp [::1]:40002: connection refused", true},
+		{"got error dial tcp 10.0.0.1:5432: i/o timeout, want none", "got error dial tcp 10.0.0.2:5432: i/o timeout, want none", true},
+		{"schema testalpha_01 is locked by pid 17", "schema testbeta_02 is locked by pid 2300", true},
+		{"job 3f2a9c1e-0000-4000-8000-1234567890ab lost at 0xc000123456", "job 11111111-0000-4000-8000-1234567890ab lost at 0xc000999999", true},
+		{"2026-01-02T03:04:05Z open /tmp/TestAlpha123/001/db: denied after 1.5s", "2026-01-02T03:04:09Z open /tmp/TestBeta9/002/db: denied after 0.25s", true},
+		{testify("a", "license expired"), testify("b", "license expired"), true},
+		{testify("a", "license expired"), testify("b", "no such user"), false},
+		{"dial tcp 127.0.0.1:5432: connection refused", "dial tcp 127.0.0.1:6379: connection refused", false},
+		{"dial tcp 127.0.0.1:5432: connection refused", "dial tcp 127.0.0.1:5432: i/o timeout", false},
+		{"the server answered 404", "the server answered 500", false},
+		{"got 4, want 3", "got 4, want 3", false},
+		{"no license file was found\n    a_test.go:50: the sum is wrong", "no license file was found", false},
+		{"panic: nil pointer dereference" + stack, "panic: nil pointer dereference" + stack, false},
+	} {
+		if got := causesOf(runOf("unit", failing("TestAlpha", 1, c.a), failing("TestBeta", 2, c.b))); (len(got) == 1) != c.same {
+			t.Errorf("%d causes for\n%s\n%s", len(got), c.a, c.b)
+		}
+	}
+}
+
+func TestALogSeparatesCausesOnlyWhereItMayHoldOne(t *testing.T) {
+	for _, c := range []struct {
+		message, a, b string
+		causes        int
+	}{
+		{"the license server said no to us", "making an order", "making a user", 1},
+		{"the license server said no to us", "error: no disk", "error: bad key", 2},
+		{"exit status 1", "2 files differ", "no rule for target", 2},
+	} {
+		if got := causesOf(runOf("unit", failing("TestA", 1, c.message, c.a), failing("TestB", 1, c.message, c.b))); len(got) != c.causes {
+			t.Errorf("%+v: %d causes", c, len(got))
+		}
+	}
+}
+
+func runOfProblems(stage string, outputs ...string) *result.Run {
+	run := runOf("unit")
+	for i, output := range outputs {
+		name := fmt.Sprint("m/", i)
+		problem := result.Problem{Stage: stage, Reason: "it imports " + name, Output: output, Rerun: fmt.Sprint("plextest unit ./", i)}
+		run.Tiers[0].Suites = append(run.Tiers[0].Suites, &result.Suite{Name: name, Problems: []result.Problem{problem}})
+	}
+	run.Tiers[0].Judge(run.Policy, result.StatusNoTests)
+	return run
+}
+
+func shown(run *result.Run, terminal Terminal, width int) string {
+	var out strings.Builder
+	replay(run, consoleOn(&out, terminal, width).Handle)
+	return out.String()
+}
+
+func TestABuildFailureIsShownOnceAtItsRoot(t *testing.T) {
+	const broken, gone = "# m/1\n1/a.go:2:9: undefined: x\n", `.go:3:8: %s@v1.0.0: Get "https://proxy.test": refused` + "\n"
+	causes := causesOf(runOfProblems("build", broken, broken, "# m/2\n2/a.go:2:9: undefined: x\n",
+		fmt.Sprintf("# m/3\na"+gone, "x.test/a"), fmt.Sprintf("# m/4\nb"+gone, "x.test/a"), fmt.Sprintf("# m/5\nc"+gone, "x.test/b")))
+	var got []string
+	for _, c := range causes {
+		got = append(got, c.suite+": "+c.rerun)
+	}
+	want := []string{"m/1: plextest unit ./0 ./1", "m/2: plextest unit ./2", "m/3: plextest unit ./3 ./4", "m/5: plextest unit ./5"}
+	if !slices.Equal(got, want) || strings.Contains(causes[2].reason, "imports") {
+		t.Errorf("%q, and the module's reason is %q", got, causes[2].reason)
+	}
+}
+
+func TestAnUndefinedFlagGetsOneLine(t *testing.T) {
+	const usage = "flag provided but not defined: -update\nUsage of /cache/%d.test:\n  -test.v\n"
+	got := shown(runOfProblems("package", fmt.Sprintf(usage, 1), fmt.Sprintf(usage, 2)), Terminal{}, 100)
+	if strings.Count(got, "-update") != 1 || strings.Contains(got, "-test.v") || !strings.Contains(got, "2 packages (m/0, m/1)") {
+		t.Error(got)
+	}
+}
+
+func outageOf(count int, name func(int) string) []*result.Test {
+	tests := []*result.Test{{Name: "TestOrbit", Verdict: result.Pass}}
+	for i := range count {
+		tests = append(tests, failing(name(i), i+1, fmt.Sprintf("dial tcp 127.0.0.1:%d: connection refused", 40000+i)))
+	}
+	return tests
+}
+
+func TestACausesCommandRerunsJustItsTestsWhereItCan(t *testing.T) {
+	numbered := func(i int) string { return fmt.Sprint("TestOrder", i) }
+	for want, tests := range map[string][]*result.Test{
+		"plextest unit ./p -- -short -run '^(TestOrder0|TestOrder1)$'": outageOf(2, numbered),
+		"plextest unit ./p -- -short -run '^TestOrder'":                outageOf(200, numbered),
+		"plextest unit --failed ./p -- -short":                         append(outageOf(200, func(i int) string { return fmt.Sprint("TestO", i) }), &result.Test{Name: "TestO", Verdict: result.Pass}),
+	} {
+		got := causesOf(runOf("unit", tests...))[0].rerun
+		if got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
+func TestManyFailuresOfOneCauseFitTwoScreens(t *testing.T) {
+	for _, tier := range []string{"unit", "script"} {
+		run := runOf(tier, outageOf(800, func(i int) string { return fmt.Sprint("TestOrder", i) })...)
+		if got := shown(run, Terminal{Live: true}, 80); strings.Count(got, "\n") > 48 || !strings.Contains(got, "800 tests") {
+			t.Error(got)
+		}
+		if got := markdown(run); !strings.Contains(got, "TestOrder799") {
+			t.Error("the Markdown lacks a row")
+		}
+	}
+}
+
+func TestTheLastScreenHoldsTheCausesAndTheTable(t *testing.T) {
+	tests := outageOf(5, func(i int) string { return fmt.Sprint("TestOrder", i) })
+	for i := range 40 {
+		tests = append(tests, failing(fmt.Sprint("TestSum", i), i, fmt.Sprintf("got %d, want 3", i)))
+	}
+	lines := strings.Split(shown(runOf("unit", tests...), Terminal{Live: true, Colour: true}, 60), "\n")
+	last := ansi.Strip(strings.Join(lines[len(lines)-24:], "\n"))
+	for _, want := range []string{"41 causes:", "5  dial tcp", "got 0, want 3", "more, shown above", "budget", "FAIL: 1 passed, 45 failed"} {
+		if !strings.Contains(last, want) {
+			t.Errorf("the last screen lacks %q:\n%s", want, last)
+		}
+	}
+	if at := slices.IndexFunc(lines, func(line string) bool { return ansi.StringWidth(line) > 60 }); at >= 0 {
+		t.Errorf("too wide: %s", lines[at])
+	}
+}
+
+func TestWrappingBreaksNoWordAndNoCommand(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		words := rapid.SliceOfN(rapid.SampledFrom([]string{"a", "--fail-on-skip", "日本語", "example.test/shop/cart", "'two words'", "'^(TestAlpha|TestBeta|Gamma)$'", `'it'\''s so'`}), 1, 30).Draw(t, "words")
+		line := strings.Join(words, " ")
+		wrapped := wrap(line, "  ", 32)
+		if !slices.Equal(strings.Fields(wrapped), strings.Fields(line)) ||
+			slices.ContainsFunc(strings.Split(wrapped, "\n"), func(row string) bool { return ansi.StringWidth(row) > 32 }) {
+			t.Fatalf("wrapped as\n%s", wrapped)
+		}
+		want, _ := shell.Fields("run "+line, nil)
+		if got, err := shell.Fields(wrapCommand("run", line, 30), nil); err != nil || !slices.Equal(got, want) {
+			t.Fatalf("%v: the command is\n%s", err, wrapCommand("run", line, 30))
+		}
+	})
+}
+
+func BenchmarkCausesOfTenThousandFailures(b *testing.B) {
+	run := runOf("unit", outageOf(10_000, func(i int) string { return fmt.Sprint("TestOrder", i) })...)
+	for b.Loop() {
+		causesOf(run)
+	}
+}
