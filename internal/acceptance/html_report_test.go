@@ -45,7 +45,7 @@ test('opens on the verdict, and keeps text as text', async ({ page }) => {
   await expect(page.locator('.cause .gist').first()).toContainText('</script><script>alert(2)');
   await expect(page.locator('h3')).toHaveText([/shard 1\/2/, /shard 2\/2/]);
   await page.locator('#rows summary').first().click();
-  await expect(page.locator('#rows pre')).toContainText('<b>bold</b>');
+  await expect(page.locator('#rows pre')).toContainText(['<b>bold</b>', '<b>bold</b>']);
   await expect(page.locator('img, pre b')).toHaveCount(0);
   const ground = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
   const light = await ground();
