@@ -288,7 +288,8 @@ func (s *Till) TestCounts() {
 	coins[1]++
 }
 `)
-	for _, flag := range []string{"-trimpath=false", "-trimpath"} {
+	// The second names the files as -trimpath does, without compiling the standard library again.
+	for _, flag := range []string{"-trimpath=false", "-gcflags=-trimpath=" + r.dir + "=>example.test/shop"} {
 		_, run := r.runJSON("unit", "--", flag)
 		for name, want := range map[string]result.Test{"TestOpens": {Line: 15, Reason: "the drawer is stuck"}, "TestCounts": {Line: 20, Reason: "nil map"}} {
 			row := rowNamed(t, run, "TestTill/"+name)
