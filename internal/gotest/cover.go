@@ -106,6 +106,7 @@ func (e *Run) writeCoverProfile() error {
 		return fault.Environment("cannot write the coverage profile: %w", err)
 	}
 	e.Emit.Note("coverage: %.1f%% of statements, in %s", percent, e.Flags.Get("coverprofile"))
+	e.Emit(result.Event{Kind: result.Covered, Text: file})
 	return nil
 }
 
