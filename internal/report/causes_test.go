@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/charmbracelet/x/ansi"
 	"mvdan.cc/sh/v3/shell"
@@ -142,6 +143,31 @@ func TestManyFailuresOfOneCauseFitTwoScreens(t *testing.T) {
 		if got := markdown(run); !strings.Contains(got, "TestOrder799") {
 			t.Error("the Markdown lacks a row")
 		}
+	}
+}
+
+func TestAnOutageInManySlowPackagesFitsTwoScreens(t *testing.T) {
+	run := runOf("integration")
+	tier := run.Tiers[0]
+	for i := range 80 {
+		suite := &result.Suite{Name: fmt.Sprint("m/p", i), Tests: outageOf(10, func(n int) string { return fmt.Sprint("TestOrder", n) })}
+		for _, test := range suite.Tests[1:] {
+			test.Elapsed, test.Usual = 5*time.Second, time.Millisecond
+		}
+		tier.Suites = append(tier.Suites, suite)
+	}
+	tier.Suites[70].Tests[0] = failing("TestSum", 99, "got 4, want 3")
+	tier.Judge(run.Policy, result.StatusNoTests)
+	got := shown(run, Terminal{}, 80)
+	if strings.Count(got, "\n") > 48 || !strings.Contains(got, "800 tests in 80 suites") || !strings.Contains(got, "FAIL  m/p69 ") {
+		t.Error(got)
+	}
+}
+
+func TestScriptsAreListedUnderAProfileToo(t *testing.T) {
+	run := runOf("script (old)", &result.Test{Name: "tls_test.sh", Verdict: result.Pass, Markdown: "renewed"})
+	if !strings.Contains(shown(run, Terminal{}, 80), "tls_test.sh") || !strings.Contains(markdown(run), "renewed") {
+		t.Error(shown(run, Terminal{}, 80), markdown(run))
 	}
 }
 

@@ -1,8 +1,11 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"math"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -96,7 +99,10 @@ func (c *Console) Handle(e result.Event) {
 }
 
 // Scripts and E2E tests are few and slow, so each gets a line of its own.
-func listsTests(tier string) bool { return tier == "script" || tier == "e2e" }
+func listsTests(name string) bool {
+	tier, _ := result.SplitTierName(name)
+	return tier == "script" || tier == "e2e"
+}
 
 var verdictWords = map[result.Verdict]string{result.Pass: "ok", result.Fail: "FAIL", result.Skip: "skip", result.Flaky: "FLAKY"}
 
@@ -129,7 +135,9 @@ func (c *Console) suiteRows(suite *result.Suite) {
 		c.row("-", suite.Name, "coverage: "+suite.Coverage)
 	case counts.Tests() == counts.NotRun:
 	case counts.Red():
-		c.row("FAIL", suite.Name, detail)
+		if c.isNews(slices.Collect(findings(&result.Tier{Suites: []*result.Suite{suite}}))...) {
+			c.row("FAIL", suite.Name, detail)
+		}
 	case counts.Flaky > 0:
 		c.row("FLAKY", suite.Name, detail)
 	case counts.Passed == 0:
@@ -140,16 +148,24 @@ func (c *Console) suiteRows(suite *result.Suite) {
 }
 
 // isNews lets a cause have a few lines of progress. The summary counts the rest.
-func (c *Console) isNews(f finding) bool {
+// A line that stands for several findings is news if any of them is.
+func (c *Console) isNews(line ...finding) bool {
 	const most = 5
 	if c.repeats == nil {
 		c.repeats = map[string]int{}
 	}
-	signature := c.progress.tier + f.signature()
-	if c.repeats[signature]++; c.repeats[signature] == most+1 {
+	fewest, seen := 0, map[string]bool{}
+	for _, f := range line {
+		if signature := c.progress.tier + f.signature(); !seen[signature] {
+			seen[signature] = true
+			c.repeats[signature]++
+			fewest = min(cmp.Or(fewest, math.MaxInt), c.repeats[signature])
+		}
+	}
+	if fewest == most+1 {
 		c.row("FAIL", "...", "more with the same cause, counted below")
 	}
-	return c.repeats[signature] <= most
+	return fewest <= most
 }
 
 func (c *Console) fitLines(text string) string {

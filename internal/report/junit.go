@@ -109,9 +109,13 @@ func (all *junitSuites) add(suite junitSuite) {
 }
 
 func junitSuiteOf(tier string, suite *result.Suite) junitSuite {
-	n := suite.Counts()
+	n, name := suite.Counts(), suite.Name
+	// GitLab and Jenkins merge suites of one name, and show no property of a suite.
+	if _, profile := result.SplitTierName(tier); profile != "" && name != tier {
+		name += " (" + profile + ")"
+	}
 	out := junitSuite{
-		Name:        printable(suite.Name),
+		Name:        printable(name),
 		junitTotals: junitTotals{n.Tests() + n.Problems, n.Failed, n.NotRun + n.Problems, seconds(suite.Elapsed)},
 		Skipped:     n.Skipped,
 		Properties:  []junitProperty{{"tier", tier}, {"cached", fmt.Sprint(suite.Cached)}},

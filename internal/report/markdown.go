@@ -82,7 +82,7 @@ func markdownTable(out *strings.Builder, header []string, rows [][]string) {
 
 func markdownSection(out *strings.Builder, s section) {
 	fmt.Fprintf(out, "## %s\n\n", markdownText(s.title))
-	items, rest := s.shown()
+	items, rest := s.shown(mostItems)
 	for _, item := range items {
 		fmt.Fprintf(out, "- **%s** %s\n", item[0], markdownText(item[1]))
 	}

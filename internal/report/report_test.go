@@ -64,6 +64,16 @@ func TestTextStaysTextInJUnit(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) { checkJUnit(t, hostile.Draw(t, "text")) })
 }
 
+func TestJUnitKeepsTheSuitesOfProfilesApart(t *testing.T) {
+	for tier, want := range map[string]string{"unit": `<testsuite name="p" `, "unit (race)": `<testsuite name="p (race)" `} {
+		var out strings.Builder
+		err := writeJUnit(&out, runOf(tier, &result.Test{Name: "TestA", Verdict: result.Pass}))
+		if got := out.String(); err != nil || !strings.Contains(got, want) || !strings.Contains(got, `classname="p" name="TestA"`) {
+			t.Errorf("%s: %v\n%s", tier, err, got)
+		}
+	}
+}
+
 func FuzzJUnit(f *testing.F) {
 	f.Add("]]>\x00\xed\xa0\x80")
 	f.Fuzz(func(t *testing.T, text string) { checkJUnit(t, text) })

@@ -111,9 +111,10 @@ func withItems(sections ...section) []section {
 	return slices.DeleteFunc(sections, func(s section) bool { return len(s.items) == 0 })
 }
 
+const mostItems = 20
+
 // shown returns the first items, and a line for the rest if there are more.
-func (s section) shown() (items [][2]string, rest string) {
-	const most = 20
+func (s section) shown(most int) (items [][2]string, rest string) {
 	if len(s.items) <= most {
 		return s.items, ""
 	}
@@ -122,7 +123,7 @@ func (s section) shown() (items [][2]string, rest string) {
 
 func (s section) text() string {
 	var lines []string
-	items, rest := s.shown()
+	items, rest := s.shown(mostItems)
 	for _, item := range items {
 		lines = append(lines, item[0]+"  "+item[1])
 	}

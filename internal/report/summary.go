@@ -22,9 +22,14 @@ const (
 func (c *Console) summary(run *result.Run) {
 	causes := causesOf(run)
 	var reasons, times, blocks []string
+	// In an outage the slow tests are those that waited for it, so a few say enough.
+	mostTimes := mostItems
+	if slices.ContainsFunc(causes, func(c cause) bool { return len(c.members) > mostItems }) {
+		mostTimes = 3
+	}
 	for _, tier := range run.Tiers {
-		reasons = append(reasons, c.sections(reasonSections(tier, run.Policy))...)
-		times = append(times, c.sections(timeSections(tier))...)
+		reasons = append(reasons, c.sections(reasonSections(tier, run.Policy), mostItems)...)
+		times = append(times, c.sections(timeSections(tier), mostTimes)...)
 	}
 	for _, cause := range causes {
 		blocks = append(blocks, c.block(cause)...)
@@ -153,10 +158,10 @@ func (c *Console) recap(causes []cause, room int) []string {
 	return lines
 }
 
-func (c *Console) sections(sections []section) (lines []string) {
+func (c *Console) sections(sections []section, most int) (lines []string) {
 	for _, s := range sections {
 		lines = append(lines, "", c.fit(c.style.warn.Render(oneLine(s.title)+":"), "  "))
-		items, rest := s.shown()
+		items, rest := s.shown(most)
 		width := 0
 		for _, item := range items {
 			width = max(width, len(item[0]))

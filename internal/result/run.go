@@ -3,6 +3,7 @@ package result
 import (
 	"cmp"
 	"iter"
+	"strings"
 	"time"
 )
 
@@ -74,6 +75,12 @@ type Tier struct {
 	Fault    string    `json:"fault,omitempty"`
 	Problems []Problem `json:"problems,omitempty"`
 	Suites   []*Suite  `json:"suites"`
+}
+
+// SplitTierName takes apart a name such as "unit (race)", which a tier has under a profile.
+func SplitTierName(name string) (tier, profile string) {
+	tier, profile, _ = strings.Cut(strings.TrimSuffix(name, ")"), " (")
+	return tier, profile
 }
 
 // Shard says which share of a plan a tier ran.
