@@ -149,8 +149,8 @@ func readConfiguration(file string) (spec configuration, err error) {
 	if err != nil {
 		return spec, err
 	}
-	var document yaml.Node
-	if err := yaml.Unmarshal(config.DecodeText(data), &document); err != nil {
+	documents, err := config.ParseYAML(string(config.DecodeText(data)))
+	if err != nil {
 		return spec, err
 	}
 	var manifest struct {
@@ -158,7 +158,7 @@ func readConfiguration(file string) (spec configuration, err error) {
 		Kind       string
 		Spec       yaml.Node
 	}
-	if document.Decode(&manifest) != nil || manifest.Kind != "Configuration" || !strings.HasPrefix(manifest.APIVersion, apiGroup) {
+	if len(documents) == 0 || documents[0].Decode(&manifest) != nil || manifest.Kind != "Configuration" || !strings.HasPrefix(manifest.APIVersion, apiGroup) {
 		return spec, errNotConfiguration
 	}
 	err = manifest.Spec.Decode(&spec)

@@ -42,6 +42,7 @@ func TestWrongSettingsAreUsageErrors(t *testing.T) {
 		"e2e: {chainsaw: {config: gone.yaml}}":                       "e2e.chainsaw.config: gone.yaml",
 		"e2e: {chainsaw: {flags: [--parallel, many]}}":               "e2e.chainsaw.flags",
 		"e2e: {chainsaw: {flags: ['--include-test-regex=(']}}":       "missing closing )",
+		configHeader + "v1alpha2\nspec: &a {<<: *a}":                 "contains itself",
 		configHeader + "v1alpha2\nspec: [":                           "chainsaw-config.yaml: yaml: line",
 	} {
 		if _, err := LoadSettings(configtest.Repository(t, archive)); fault.KindOf(err) != fault.KindUsage || !strings.Contains(err.Error(), want) {
