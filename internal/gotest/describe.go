@@ -104,13 +104,30 @@ func (e *Run) topLevel(p *packageRun, test string) declaration {
 	}
 	found := declaration{rerun: e.Rerun(p.Package, test)}
 	for _, path := range p.node.Paths(p.node.TestGoFiles, p.node.XTestGoFiles) {
-		if at := slices.IndexFunc(e.linesOf(path), func(text string) bool { return strings.HasPrefix(text, "func "+test+"(") }); at >= 0 {
-			found.file, found.line = e.relative(path), at+1
+		if line := e.functionsIn(path)[test]; line > 0 {
+			found.file, found.line = e.relative(path), line
 			break
 		}
 	}
 	e.declarations.Store(key, found)
 	return found
+}
+
+// functionsIn gives the line of each function in a file. It is kept, since a search
+// for every failure would be quadratic in a run where all tests fail.
+func (e *Run) functionsIn(path string) map[string]int {
+	if known, found := e.functionLines.Load(path); found {
+		return known.(map[string]int)
+	}
+	lines := map[string]int{}
+	for i, text := range slices.Backward(e.linesOf(path)) {
+		if rest, found := strings.CutPrefix(text, "func "); found {
+			name, _, _ := strings.Cut(rest, "(")
+			lines[name] = i + 1
+		}
+	}
+	e.functionLines.Store(path, lines)
+	return lines
 }
 
 // crashPlace prefers the stack of the test itself, among the many of a time-out.

@@ -47,7 +47,7 @@ type Run struct {
 	stopBuilding, share func()
 	building, storing   sync.WaitGroup
 	// These hold the files and tests that failures have been looked up in.
-	sourceLines, declarations sync.Map
+	sourceLines, functionLines, declarations sync.Map
 	// outputKept counts the bytes of failed tests' output held in memory.
 	outputKept atomic.Int64
 }
