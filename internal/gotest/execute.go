@@ -44,8 +44,9 @@ type execution struct {
 	report   *ginkgo.Report
 	ranSuite bool
 	// specs is what the cache keeps of such a process.
-	specs   *cachedSpecs
-	elapsed time.Duration
+	specs    *cachedSpecs
+	elapsed  time.Duration
+	children runner.Children
 	// These are files: the output, the -test.testlogfile and the coverage.
 	log, testLog, profile string
 }
@@ -93,7 +94,7 @@ func (e *Run) executeInto(ctx context.Context, p *packageRun, l launch, x *execu
 	if err = errors.Join(err, log.Close()); exit.Status == "" {
 		return err
 	}
-	x.elapsed = exit.Elapsed
+	x.elapsed, x.children = exit.Elapsed, exit.Children
 	x.Judgement = tracker.Judge(protocol.Exit{
 		Code: exit.Code, Status: exit.Status, Interrupted: whyInterrupted(ctx, exit), Killed: e.whyKilled(command, exit),
 	})

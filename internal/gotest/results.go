@@ -262,7 +262,8 @@ func (e *Run) storePass(ctx context.Context, p *packageRun, passed []*execution)
 			files[profileName(i)] = x.profile
 		}
 		process := cachedProcess{Tests: x.tests, Elapsed: x.elapsed, Repeats: x.repeats, Specs: x.specs}
-		record.Processes, run.Logs = append(record.Processes, process), append(run.Logs, x.testLog)
+		record.Processes = append(record.Processes, process)
+		run.Logs, run.Children = append(run.Logs, x.testLog), append(run.Children, x.children)
 	}
 	if record.Inputs, err = e.inputs.Record(ctx, run); err != nil {
 		return err

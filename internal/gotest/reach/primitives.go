@@ -27,7 +27,7 @@ type Access struct {
 type primitive struct {
 	resource Resource
 	// argument is the place of the resource's name among the arguments, or noArgument.
-	argument           int
+	argument                     int
 	variadic, unlogged, searches bool
 	// fixed is the name where the function always reads the same one.
 	fixed string
