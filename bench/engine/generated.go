@@ -43,6 +43,30 @@ func Parts() int { return len(parts) }
 	return files
 }
 
+// writeHistory makes the repository that is measured when none is given: linkHeavy,
+// and a few commits that add a function to its core or edit one package.
+func (b *bench) writeHistory() error {
+	files := linkHeavy()
+	for i := range 7 {
+		if name := fmt.Sprintf("p%d/p.go", i); i%3 == 0 {
+			files["core/core.go"] += fmt.Sprintf("\nfunc Added%d() {}\n", i)
+		} else {
+			files[name] = string(edited([]byte(files[name])))
+		}
+		err := writeModule(b.repo, files)
+		for _, args := range [][]string{{"init"}, {"add", "."}, {"-c", "user.name=bench", "-c", "user.email=bench@example.test", "commit", "-m", "Edit"}} {
+			if err == nil {
+				_, err = b.git(args...)
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	b.commits = min(b.commits, 6)
+	return nil
+}
+
 func testsOf(imports string, count int, body string) string {
 	text := "package p\n\nimport \"testing\"\n"
 	for _, name := range strings.Fields(imports) {
@@ -94,6 +118,39 @@ func (b *bench) memory() error {
 			}
 		}
 		fmt.Printf("  plextest's log on disk: %d MB\n", largest/1e6)
+	}
+	return nil
+}
+
+// layered is packages that each import two earlier ones. One in ten has tests, which
+// keeps the first run short; every package has its result in the cache all the same.
+func layered(count int) map[string]string {
+	files := map[string]string{"p0/p.go": "package p\n\nfunc Depth() int { return 0 }\n"}
+	for i := 1; i < count; i++ {
+		files[fmt.Sprintf("p%d/p.go", i)] = fmt.Sprintf(
+			"package p\n\nimport a \"example.test/bench/p%d\"\nimport b \"example.test/bench/p%d\"\n\nfunc Depth() int { return 1 + max(a.Depth(), b.Depth()) }\n", i/2, i/3)
+		if i%10 == 0 {
+			files[fmt.Sprintf("p%d/p_test.go", i)] = testsOf("", 10, "if Depth() < 1 { t.Fail() }")
+		}
+	}
+	return files
+}
+
+// scale shows how time and memory with nothing changed grow with the packages.
+func (b *bench) scale() error {
+	fmt.Printf("Nothing changed, in generated packages (median of %d)\n", b.rounds)
+	dir := filepath.Join(b.scratch, "layered")
+	for _, count := range []int{200, 1000, 2000} {
+		err := writeModule(dir, layered(count))
+		samples := make([]sample, 2+b.rounds)
+		for i := 0; i < len(samples) && err == nil; i++ {
+			samples[i], err = b.measure(dir, b.plextest, "unit")
+		}
+		if err != nil {
+			return err
+		}
+		s := median(samples[2:])
+		fmt.Printf("  %4d packages  %.3fs  %3d MB\n", count, s.elapsed.Seconds(), s.megabytes())
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
 )
@@ -18,7 +19,12 @@ type bench struct {
 	scratch  string
 	repo     string
 	patterns []string
-	rounds   int
+	// flags are go test flags for every tool.
+	flags, tools    []string
+	rounds, commits int
+	fresh           bool
+	// warmed holds the variables that give each tool the caches that a replay has filled.
+	warmed map[string][]string
 }
 
 func main() {
@@ -33,10 +39,14 @@ func run() (err error) {
 	flag.StringVar(&b.plextest, "plextest", "bin/plextest", "the binary to measure")
 	flag.StringVar(&b.gotestsum, "gotestsum", "gotestsum", "the gotestsum binary")
 	flag.IntVar(&b.rounds, "rounds", 5, "rounds of each case, of which the median counts; slow cases get fewer")
+	flag.IntVar(&b.commits, "commits", 30, "how many commits to replay")
+	flag.BoolVar(&b.fresh, "fresh", true, "follow the replay with the cases of a fresh machine")
+	flags := flag.String("flags", "", "go test flags for every tool, such as -short")
+	peers := flag.String("peers", "go test,gotestsum", "the tools to compare with")
 	repo := flag.String("repo", "", "the repository to measure; without one, a link-heavy one is generated")
 	inPlace := flag.Bool("in-place", false, "use the repository itself, not a copy; rules out the edit case")
 	packages := flag.String("packages", "./...", "the packages to test")
-	cases := flag.String("cases", "agree,first,rerun,cached,edit,shards,check,split,memory", "the cases to run")
+	cases := flag.String("cases", "replay,cached,edit,watch,rerun,agree,first,shards,check,split,memory,scale,watch-memory", "the cases to run")
 	flag.Parse()
 
 	if b.plextest, err = filepath.Abs(b.plextest); err != nil {
@@ -47,11 +57,12 @@ func run() (err error) {
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(b.scratch)) }()
 	b.repo, b.patterns = filepath.Join(b.scratch, "repo"), strings.Fields(*packages)
+	b.flags, b.tools = strings.Fields(*flags), append([]string{"plextest"}, strings.Split(*peers, ",")...)
 	switch {
 	case *repo == "":
-		err = writeModule(b.repo, linkHeavy())
-	case *inPlace && strings.Contains(*cases, "edit"):
-		err = errors.New("the edit case changes a file, so it needs a copy; drop -in-place")
+		err = b.writeHistory()
+	case *inPlace && regexp.MustCompile(`replay|edit|watch`).MatchString(*cases):
+		err = errors.New("the replay, edit and watch cases change files, so they need a copy; drop -in-place")
 	case *inPlace:
 		b.repo, err = filepath.Abs(*repo)
 	default:
@@ -66,6 +77,7 @@ func run() (err error) {
 	known := map[string]func() error{
 		"agree": b.agree, "first": b.first, "rerun": b.rerun, "cached": b.cached, "edit": b.edit,
 		"shards": b.shards, "check": b.check, "split": b.split, "memory": b.memory,
+		"replay": b.replay, "watch": b.watch, "scale": b.scale, "watch-memory": b.watchMemory,
 	}
 	for name := range strings.SplitSeq(*cases, ",") {
 		if known[name] == nil {

@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -17,13 +18,27 @@ type sample struct {
 	// peakKB is the process's own peak memory, without its children's. It is
 	// known on Linux only.
 	peakKB int
+	// firstVerdict is when the first package's line came.
+	firstVerdict time.Duration
 }
+
+func (s sample) megabytes() int { return s.peakKB * 1024 / 1e6 }
 
 func (b *bench) cacheDir() string   { return filepath.Join(b.scratch, "cache") }
 func (b *bench) outputFile() string { return filepath.Join(b.scratch, "output") }
 
-// measure lets a command end with 1, as it does when a repository has failing tests.
+func (b *bench) environment() []string {
+	return append(os.Environ(), "PLEXTEST_CACHE_DIR="+b.cacheDir())
+}
+
 func (b *bench) measure(dir string, args ...string) (sample, error) {
+	return b.measureWith(nil, dir, args...)
+}
+
+var verdictLine = regexp.MustCompile(`(?m)^(ok|FAIL)\s`)
+
+// measureWith lets a command end with 1, as it does when a repository has failing tests.
+func (b *bench) measureWith(env []string, dir string, args ...string) (sample, error) {
 	output, err := os.Create(b.outputFile())
 	if err != nil {
 		return sample{}, err
@@ -31,7 +46,7 @@ func (b *bench) measure(dir string, args ...string) (sample, error) {
 	defer output.Close()
 	cmd := exec.Command(args[0], args[1:]...)
 	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, output, output
-	cmd.Env = append(cmd.Environ(), "PLEXTEST_CACHE_DIR="+b.cacheDir())
+	cmd.Env = slices.Concat(b.environment(), env)
 	started := time.Now()
 	if err := cmd.Start(); err != nil {
 		return sample{}, err
@@ -42,11 +57,18 @@ func (b *bench) measure(dir string, args ...string) (sample, error) {
 		exited <- time.Since(started)
 	}()
 	var s sample
+	opening := make([]byte, 8<<10)
 	for s.elapsed == 0 {
 		select {
 		case s.elapsed = <-exited:
 		case <-time.After(10 * time.Millisecond):
 			s.peakKB = max(s.peakKB, peakMemory(cmd.Process.Pid))
+			if s.firstVerdict == 0 {
+				n, _ := output.ReadAt(opening, 0)
+				if verdictLine.Match(opening[:n]) {
+					s.firstVerdict = time.Since(started)
+				}
+			}
 		}
 	}
 	if s.code = cmd.ProcessState.ExitCode(); s.code != 0 && (s.code != 1 || args[0] == "cp") {
@@ -68,8 +90,6 @@ func (b *bench) goVersion() string {
 	return strings.TrimSpace(string(version))
 }
 
-var tools = []string{"plextest", "go test", "gotestsum"}
-
 // race is one case: the same tests and go test flags under each tool.
 type race struct {
 	title, dir      string
@@ -85,34 +105,38 @@ type race struct {
 func (b *bench) command(tool string, r race) []string {
 	switch tool {
 	case "plextest":
-		return slices.Concat([]string{b.plextest, "unit"}, r.ours, r.patterns, []string{"--"}, r.flags)
+		return slices.Concat([]string{b.plextest, "unit"}, r.ours, r.patterns, []string{"--"}, b.flags, r.flags)
 	case "go test":
-		return slices.Concat([]string{"go", "test"}, r.flags, r.patterns)
+		return slices.Concat([]string{"go", "test"}, b.flags, r.flags, r.patterns)
 	}
-	return slices.Concat([]string{b.gotestsum, "--"}, r.flags, r.patterns)
+	return slices.Concat([]string{b.gotestsum, "--"}, b.flags, r.flags, r.patterns)
 }
 
-// enough is the time after which a case starts no further round.
+// enough is the time after which a case starts no further round. One whose round
+// takes less than that is short, and gets at least three.
 const enough = 45 * time.Second
 
 // compare takes turns between the tools, so that a drifting machine affects all alike.
 func (b *bench) compare(r race) error {
-	for _, tool := range tools {
+	for _, tool := range b.tools {
 		if r.warm {
-			if _, err := b.measure(r.dir, b.command(tool, r)...); err != nil {
+			if _, err := b.measureWith(b.warmed[tool], r.dir, b.command(tool, r)...); err != nil {
 				return err
 			}
 		}
 	}
 	samples := map[string][]sample{}
-	for round, started := 0, time.Now(); round < b.rounds && time.Since(started) < enough; round++ {
-		for _, tool := range tools {
+	for round, started := 0, time.Now(); round < b.rounds; round++ {
+		if spent := time.Since(started); round > 0 && spent > enough && (round >= 3 || spent/time.Duration(round) > enough) {
+			break
+		}
+		for _, tool := range b.tools {
 			if r.before != nil {
 				if err := r.before(tool); err != nil {
 					return err
 				}
 			}
-			s, err := b.measure(r.dir, b.command(tool, r)...)
+			s, err := b.measureWith(b.warmed[tool], r.dir, b.command(tool, r)...)
 			if err != nil {
 				return err
 			}
@@ -121,11 +145,11 @@ func (b *bench) compare(r race) error {
 	}
 	fmt.Printf("%s (median of %d)\n", r.title, len(samples["plextest"]))
 	ours := median(samples["plextest"])
-	for _, tool := range tools {
+	for _, tool := range b.tools {
 		s := median(samples[tool])
 		line := fmt.Sprintf("  %-10s %7.2fs  %5.2fx  exit %d", tool, s.elapsed.Seconds(), float64(s.elapsed)/float64(ours.elapsed), s.code)
 		if r.memory && s.peakKB > 0 {
-			line += fmt.Sprintf("  %5d MB", s.peakKB*1024/1e6)
+			line += fmt.Sprintf("  %5d MB", s.megabytes())
 		}
 		fmt.Println(line)
 	}

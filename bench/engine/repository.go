@@ -23,7 +23,7 @@ func (b *bench) onRepo(title string, flags []string) race {
 
 // warmOurs fills Go's build cache and plextest's own.
 func (b *bench) warmOurs() error {
-	_, err := b.measure(b.repo, b.command("plextest", b.onRepo("", nil))...)
+	_, err := b.measureWith(b.warmed["plextest"], b.repo, b.command("plextest", b.onRepo("", nil))...)
 	return err
 }
 
@@ -35,6 +35,8 @@ func (b *bench) first() error {
 		}
 		return os.RemoveAll(b.cacheDir())
 	}
+	defer func(warmed map[string][]string) { b.warmed = warmed }(b.warmed)
+	b.warmed = nil
 	return cmp.Or(b.warmOurs(), b.compare(r))
 }
 
@@ -44,16 +46,17 @@ func (b *bench) rerun() error {
 
 func (b *bench) cached() error {
 	r := b.onRepo("Nothing changed, results cached", nil)
-	r.warm = true
+	r.warm, r.memory = true, true
 	return b.compare(r)
 }
 
 // edit gives every run an edit of its own, so that none profits from another's compiling.
 func (b *bench) edit() error {
-	file, dependents, err := b.typicalFile()
+	packages, err := b.testedPackages()
 	if err != nil {
 		return err
 	}
+	file, dependents := packages[len(packages)/2].file(), packages[len(packages)/2].users
 	original, err := os.ReadFile(file)
 	if err != nil {
 		return err
@@ -61,29 +64,38 @@ func (b *bench) edit() error {
 	name, _ := filepath.Rel(b.repo, file)
 	r := b.onRepo(fmt.Sprintf("After a one-line edit to %s, which %d tested packages are built from", name, dependents), nil)
 	r.warm, r.before = true, func(string) error {
-		return os.WriteFile(file, fmt.Appendf(slices.Clip(original), "\nfunc init() { if len(editedAt) == 0 { panic(0) } }; var editedAt = \"%d\"\n", time.Now().UnixNano()), 0o666)
+		return os.WriteFile(file, edited(original), 0o666)
 	}
 	return errors.Join(b.compare(r), os.WriteFile(file, original, 0o666))
 }
 
-// typicalFile returns a file of the tested package with the median number of tested dependents.
-func (b *bench) typicalFile() (file string, dependents int, err error) {
+// edited adds a new line of code. It is an init, which every importer reaches.
+func edited(original []byte) []byte {
+	return fmt.Appendf(slices.Clip(original), "\nfunc init() { if len(editedAt) == 0 { panic(0) } }; var editedAt = \"%d\"\n", time.Now().UnixNano())
+}
+
+type testedPackage struct {
+	ImportPath, Dir                          string
+	GoFiles, TestGoFiles, XTestGoFiles, Deps []string
+	// users counts the tested packages that are built from it, itself included.
+	users int
+}
+
+func (p testedPackage) file() string { return filepath.Join(p.Dir, p.GoFiles[0]) }
+
+// testedPackages returns those with both code and tests, the least used first.
+func (b *bench) testedPackages() (tested []testedPackage, err error) {
 	cmd := exec.Command("go", append([]string{"list", "-e", "-json=ImportPath,Dir,GoFiles,TestGoFiles,XTestGoFiles,Deps"}, b.patterns...)...)
 	cmd.Dir = b.repo
 	listing, err := cmd.Output()
 	if err != nil {
-		return "", 0, err
+		return nil, err
 	}
-	type pkg struct {
-		ImportPath, Dir                          string
-		GoFiles, TestGoFiles, XTestGoFiles, Deps []string
-	}
-	var tested []pkg
 	users := map[string]int{}
 	for decoder := json.NewDecoder(bytes.NewReader(listing)); decoder.More(); {
-		var p pkg
+		var p testedPackage
 		if err := decoder.Decode(&p); err != nil {
-			return "", 0, err
+			return nil, err
 		}
 		if len(p.TestGoFiles)+len(p.XTestGoFiles) > 0 && len(p.GoFiles) > 0 {
 			tested = append(tested, p)
@@ -93,18 +105,20 @@ func (b *bench) typicalFile() (file string, dependents int, err error) {
 		}
 	}
 	if len(tested) == 0 {
-		return "", 0, errors.New("no package has both code and tests")
+		return nil, errors.New("no package has both code and tests")
 	}
-	slices.SortStableFunc(tested, func(a, b pkg) int { return users[a.ImportPath] - users[b.ImportPath] })
-	typical := tested[len(tested)/2]
-	return filepath.Join(typical.Dir, typical.GoFiles[0]), users[typical.ImportPath], nil
+	for i, p := range tested {
+		tested[i].users = users[p.ImportPath]
+	}
+	slices.SortStableFunc(tested, func(a, b testedPackage) int { return a.users - b.users })
+	return tested, nil
 }
 
 // saved runs the tests and returns plextest's result.
 func (b *bench) saved(file string, ours ...string) (*result.Run, error) {
 	r := b.onRepo("", uncached)
 	r.ours = append(ours, "--json", file)
-	if _, err := b.measure(b.repo, b.command("plextest", r)...); err != nil {
+	if _, err := b.measureWith(b.warmed["plextest"], b.repo, b.command("plextest", r)...); err != nil {
 		return nil, err
 	}
 	return result.ReadFile(file)
