@@ -18,15 +18,16 @@ import (
 
 // outputs are everything that a run is reported to.
 type outputs struct {
-	emit     result.Sink
-	stderr   io.Writer
-	console  *report.Console
-	actions  *report.Actions
-	recorder *recorder
+	emit result.Sink
+	// people is where the console goes.
+	people, stderr io.Writer
+	console        *report.Console
+	actions        *report.Actions
+	recorder       *recorder
 	// files and logs each write one report of a finished run. A file can be written again; a log cannot.
 	files, logs []func(*result.Run) error
-	// streams each complete a report that was written as events came.
-	streams []func() error
+	// streams each complete a report that was written as events came, or discard it after an error.
+	streams []func(error) error
 }
 
 // openOutputs fails on a path that cannot be written before any test has run.
@@ -45,7 +46,7 @@ func (a *app) openOutputs(c *config.Config, formats []report.Format) (*outputs, 
 			return nil, fault.Usage("%s: cannot write %s: %w", c.Origin(format.Key), path, err)
 		}
 	}
-	o := &outputs{stderr: a.stderr, recorder: newRecorder(c)}
+	o := &outputs{people: people, stderr: a.stderr, recorder: newRecorder(c)}
 	sinks := []result.Sink{o.recorder.handle}
 	for _, format := range formats {
 		path := format.Path(c)
@@ -70,7 +71,7 @@ func (a *app) openOutputs(c *config.Config, formats []report.Format) (*outputs, 
 		}
 		handle := format.Stream(w)
 		sinks = append(sinks, func(e result.Event) { err = cmp.Or(err, handle(e)) })
-		o.streams = append(o.streams, func() error { return commit(err) })
+		o.streams = append(o.streams, func(failed error) error { return commit(cmp.Or(failed, err)) })
 	}
 	o.console = report.NewConsole(report.DetectTerminal(people, os.Getenv))
 	o.actions = report.DetectActions(people, c.Root, os.Getenv)
@@ -137,7 +138,7 @@ func (o *outputs) finish(run *result.Run) error {
 	err = errors.Join(err, writeEach(o.logs, run))
 	o.emit(result.Event{Kind: result.RunFinished, Run: run})
 	for _, complete := range o.streams {
-		err = errors.Join(err, complete())
+		err = errors.Join(err, complete(nil))
 	}
 	o.console.Close()
 	if o.actions != nil {
@@ -148,6 +149,14 @@ func (o *outputs) finish(run *result.Run) error {
 		return cmp.Or(exitCode(run.ExitCode), exitEnvironment)
 	}
 	return exitCode(run.ExitCode)
+}
+
+// abandon leaves the reports of the run before in place.
+func (o *outputs) abandon(why error) {
+	o.console.Close()
+	for _, complete := range o.streams {
+		_ = complete(why)
+	}
 }
 
 func writeEach(reports []func(*result.Run) error, run *result.Run) (err error) {

@@ -2,19 +2,12 @@ package cli
 
 import (
 	"context"
-	"os"
-	"path"
-	"path/filepath"
-	"slices"
-	"strings"
 	"time"
 
-	"github.com/bmatcuk/doublestar/v4"
-
 	"github.com/plextest/plextest/internal/config"
-	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/report"
 	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/partition"
 )
 
@@ -34,9 +27,9 @@ type recorder struct {
 func newRecorder(c *config.Config) *recorder {
 	r := &recorder{config: c, isShard: c.Shard != "" && c.JSON != ""}
 	if r.isShard {
-		r.source = partition.SourceOf(context.Background(), c.Root, func(file string) bool { return leftByARun(c, file) })
+		r.source = partition.SourceOf(context.Background(), c.Root, func(file string) bool { return tiers.LeftByARun(c, file) })
 	}
-	if c.JSON != "" || c.HTML != "" {
+	if report.WantsTimeline(c) {
 		r.timeline = result.NewTimelineRecorder(time.Now)
 	}
 	if c.JUnitOutput {
@@ -79,22 +72,4 @@ func (r *recorder) complete(run *result.Run, emit result.Sink) {
 	} else if run.Coverage = profile.Coverage(); r.isShard {
 		run.Coverage.Profile = profile.String()
 	}
-}
-
-// leftByARun tells the reports, logs and caches in a checkout from its source.
-func leftByARun(c *config.Config, file string) bool {
-	name := repo.Rel(c.Root, file)
-	if slices.Contains(report.Paths(c), file) || file == string(c.Timings) || strings.HasPrefix(filepath.Base(file), ".plextest-") ||
-		c.Cache.Dir != "" && repo.Contains(string(c.Cache.Dir), file) ||
-		slices.ContainsFunc(c.Cache.IgnoreFiles, func(pattern string) bool {
-			return doublestar.MatchUnvalidated(path.Clean(pattern)+"{,/**}", name)
-		}) {
-		return true
-	}
-	if repo.InTestdata(name) || filepath.Ext(file) == ".go" {
-		return false
-	}
-	// A log is empty until its run has begun.
-	info, err := os.Stat(file)
-	return err == nil && info.Size() == 0 || filepath.Ext(file) == ".log" || report.IsReport(file) || report.IsConsoleLog(file)
 }

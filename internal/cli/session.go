@@ -54,12 +54,14 @@ func (a *app) withSession(cmd *cobra.Command, o tiers.Options, use func(*tiers.S
 	if s.Cache, err = store.Begin(c.Root); err != nil {
 		return err
 	}
-	defer func() {
-		if err := s.Cache.End(); err != nil {
-			fmt.Fprintln(a.stderr, "plextest: warning: could not tidy the cache:", err)
-		}
-	}()
+	defer a.endCacheRun(s.Cache)
 	return use(s)
+}
+
+func (a *app) endCacheRun(run *cache.Run) {
+	if err := run.End(); err != nil {
+		fmt.Fprintln(a.stderr, "plextest: warning: could not tidy the cache:", err)
+	}
 }
 
 // loadProfiles reads the config under each profile, overridden by those of cmd's flags that are bound to keys.

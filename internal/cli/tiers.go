@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"os"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/plextest/plextest/internal/gotest/goflags"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/report"
+	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/containers"
 	"github.com/plextest/plextest/internal/tiers/registry"
@@ -37,6 +39,9 @@ func (a *app) tierCommand(tier tiers.Tier) *cobra.Command {
 	}
 	if cmd.Flags().Lookup("keep") == nil {
 		cmd.Flags().BoolVar(&o.Keep, "keep", false, "leave the compose services in place, for you and for the next run")
+	}
+	if tier.Watchable {
+		cmd.Flags().Bool("watch", false, "stay, and run the tests that each save can affect")
 	}
 	return a.runsTiers(cmd, &o, tier)
 }
@@ -73,20 +78,31 @@ func (a *app) runsTiers(cmd *cobra.Command, o *tiers.Options, chosen ...tiers.Ti
 			if err := checkDetachedRef(cmd.Context(), s, chosen[0]); err != nil {
 				return err
 			}
-			if s.Config.GoJSON == "" && wantsGoJSON(s, chosen) {
-				s.Config.GoJSON = report.StandardOutput
+			if watching, _ := cmd.Flags().GetBool("watch"); watching {
+				return a.watch(cmd, s, chosen[0])
 			}
-			out, err := a.openOutputs(s.Config, report.Formats)
+			out, err := a.outputsFor(s, chosen)
 			if err != nil {
 				return err
 			}
 			s.Emit = out.emit
-			run := tiers.Run(cmd.Context(), s, chosen)
-			run.Signal = int(signalOf(cmd.Context()))
-			return out.finish(run)
+			return out.finish(runTiers(cmd.Context(), s, chosen))
 		})
 	}
 	return cmd
+}
+
+func (a *app) outputsFor(s *tiers.Session, chosen []tiers.Tier) (*outputs, error) {
+	if s.Config.GoJSON == "" && wantsGoJSON(s, chosen) {
+		s.Config.GoJSON = report.StandardOutput
+	}
+	return a.openOutputs(s.Config, report.Formats)
+}
+
+func runTiers(ctx context.Context, s *tiers.Session, chosen []tiers.Tier) *result.Run {
+	run := tiers.Run(ctx, s, chosen)
+	run.Signal = int(signalOf(ctx))
+	return run
 }
 
 // wantsGoJSON reports whether go test's -json was given. One tier's config does

@@ -5,6 +5,7 @@ package config
 import (
 	"cmp"
 	"path/filepath"
+	"strings"
 	"time"
 )
 
@@ -148,4 +149,12 @@ func (c *Config) validate() error {
 		return c.Invalid("integration.tags", "no tag marks the tier's tests; name one, or set integration.packages")
 	}
 	return cmp.Or(c.validateDocker(), c.validateScript(), c.validateE2E(), c.validateCheck())
+}
+
+// SharedCache returns cache.shared as a URL or an absolute folder, or nothing if it is not set.
+func (c *Config) SharedCache() string {
+	if c.Cache.Shared == "" || strings.Contains(c.Cache.Shared, "://") {
+		return c.Cache.Shared
+	}
+	return c.Abs(c.Cache.Shared)
 }

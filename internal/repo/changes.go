@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -26,6 +27,19 @@ type Set struct {
 
 	top, realTop     string
 	changed, ignored map[string]bool
+	// before stands in for git in a set of edits.
+	before map[string][]byte
+}
+
+// EditsSince returns the set of some edited files, given what each held before.
+// That is nil for one that was not there, or is not Go.
+func EditsSince(root string, before map[string][]byte) *Set {
+	set := &Set{Files: slices.Sorted(maps.Keys(before)), top: root, changed: map[string]bool{}, before: before}
+	for file := range before {
+		set.changed[file] = true
+	}
+	set.realTop, _ = filepath.EvalSymlinks(root)
+	return set
 }
 
 // Since returns what has changed from the merge base of ref and HEAD.
@@ -95,6 +109,14 @@ func (s *Set) Within(path string) bool {
 
 // ReadBase calls found with the content of each of the files that the base had.
 func (s *Set) ReadBase(ctx context.Context, files []string, found func(file string, content []byte)) error {
+	if s.before != nil {
+		for _, file := range files {
+			if content := s.before[file]; content != nil {
+				found(file, content)
+			}
+		}
+		return nil
+	}
 	var request bytes.Buffer
 	for _, file := range files {
 		// Git takes a name a line. No file with such a name can be built.

@@ -21,6 +21,9 @@ const (
 
 // Console shows a run to a person: progress as it goes, then the summary.
 type Console struct {
+	// HideCached leaves out the line of each suite that an earlier pass stands for.
+	HideCached bool
+
 	terminal Terminal
 	style    palette
 	stop     chan struct{}
@@ -108,6 +111,9 @@ var verdictWords = map[result.Verdict]string{result.Pass: "ok", result.Fail: "FA
 
 func (c *Console) suiteRows(suite *result.Suite) {
 	counts := suite.Counts()
+	if c.HideCached && suite.Cached && !counts.Red() {
+		return
+	}
 	if listsTests(c.progress.tier) {
 		for _, test := range suite.Tests {
 			if word, ran := verdictWords[test.Verdict]; ran && (test.Verdict != result.Fail || c.isNews(testFinding(suite, test))) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
+	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/report"
 )
@@ -19,10 +20,7 @@ import (
 // or one of cache.ignore_files. What git tracks or testdata holds is a fixture.
 func (s *Session) IsOutput(file string) bool {
 	c := s.Config
-	if slices.Contains(report.Paths(c), file) || file == string(c.Timings) || slices.Contains(s.Outputs, file) ||
-		strings.HasPrefix(filepath.Base(file), ".plextest-") || repo.Contains(s.Cache.Dir, file) ||
-		repo.Contains(c.Abs(c.Cache.Shared), file) && c.Cache.Shared != "" ||
-		slices.ContainsFunc(c.Cache.IgnoreFiles, func(pattern string) bool { return s.matches(pattern, file) }) {
+	if namedAsOutput(c, file) || slices.Contains(s.Outputs, file) || repo.Contains(s.Cache.Dir, file) {
 		return true
 	}
 	if !repo.Contains(c.Root, file) || filepath.Ext(file) == ".go" || s.tracked()[file] {
@@ -32,14 +30,36 @@ func (s *Session) IsOutput(file string) bool {
 	if info, err := os.Stat(file); err == nil && slices.ContainsFunc(streams, func(stream os.FileInfo) bool { return os.SameFile(info, stream) }) {
 		return true
 	}
-	return !repo.InTestdata(repo.Rel(c.Root, file)) && (filepath.Ext(file) == ".log" || report.IsReport(file))
+	return mayBeOutput(c, file) && isLogOrReport(file)
 }
 
-// matches lets a pattern for a folder take in all below it.
-func (s *Session) matches(pattern, file string) bool {
-	pattern, name := path.Clean(pattern), repo.Rel(s.Config.Root, file)
-	return doublestar.MatchUnvalidated(pattern, name) || doublestar.MatchUnvalidated(pattern+"/**", name)
+// LeftByARun is IsOutput for an untracked file, as every shard of a run would answer it.
+// So it knows a console log by its content, and not as one of this process's streams.
+func LeftByARun(c *config.Config, file string) bool {
+	if named := namedAsOutput(c, file); named || !mayBeOutput(c, file) {
+		return named
+	}
+	// A log is empty until its run has begun.
+	info, err := os.Stat(file)
+	return err == nil && info.Size() == 0 || isLogOrReport(file) || report.IsConsoleLog(file)
 }
+
+func namedAsOutput(c *config.Config, file string) bool {
+	holds := func(dir string) bool { return dir != "" && repo.Contains(dir, file) }
+	return slices.Contains(report.Paths(c), file) || file == string(c.Timings) || strings.HasPrefix(filepath.Base(file), ".plextest-") ||
+		holds(string(c.Cache.Dir)) || holds(c.SharedCache()) ||
+		slices.ContainsFunc(c.Cache.IgnoreFiles, func(pattern string) bool {
+			// A pattern for a folder takes in all below it.
+			pattern, name := path.Clean(pattern), repo.Rel(c.Root, file)
+			return doublestar.MatchUnvalidated(pattern, name) || doublestar.MatchUnvalidated(pattern+"/**", name)
+		})
+}
+
+func mayBeOutput(c *config.Config, file string) bool {
+	return filepath.Ext(file) != ".go" && !repo.InTestdata(repo.Rel(c.Root, file))
+}
+
+func isLogOrReport(file string) bool { return filepath.Ext(file) == ".log" || report.IsReport(file) }
 
 func (s *Session) tracked() map[string]bool {
 	tracked, _ := Shared(s, "tracked files", func() (map[string]bool, error) {

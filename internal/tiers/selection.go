@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/repo"
@@ -57,6 +58,13 @@ func (r *tierRun) planAndSelect(ctx context.Context) ([]*runner.Job, error) {
 		}
 		jobs = r.narrow(jobs, affected, "nothing is affected by the changes since "+since)
 	}
+	if r.Edits != nil && !r.plan.CachesResults {
+		edited, err := r.reachedByEdits(ctx, jobs)
+		if err != nil {
+			return nil, err
+		}
+		jobs = r.narrow(jobs, edited, "the edit affects no test")
+	}
 	if count > 0 {
 		shares := partition.Shards(jobs, count, given)
 		r.outcome.Shard = &result.Shard{Index: index, Count: count, Plan: partition.Digest(shares)}
@@ -105,12 +113,10 @@ func (r *tierRun) affected(ctx context.Context, jobs []*runner.Job) (affected []
 	if err != nil {
 		return nil, "", err
 	}
-	why := func(*runner.Job) string { return r.AnyButProse(set.Files) }
 	// No model of the tests knows which files a service or a set-up command reads.
-	if r.plan.Affected != nil && !r.Config.ServicesOf(r.tier.Name).Used() {
-		if why, err = r.plan.Affected(ctx, set); err != nil {
-			return nil, "", err
-		}
+	why, err := r.whyAffected(ctx, set, r.Config.ServicesOf(r.tier.Name).Used())
+	if err != nil {
+		return nil, "", err
 	}
 	for _, job := range jobs {
 		if reason := why(job); reason != "" {
@@ -123,6 +129,22 @@ func (r *tierRun) affected(ctx context.Context, jobs []*runner.Job) (affected []
 	since = fmt.Sprintf("%s (%.10s)", set.Ref, set.Base)
 	r.Emit.Note("changed since %s: %d files, affecting %d of %d tests", since, len(set.Files), testCount(affected), testCount(jobs))
 	return affected, since, nil
+}
+
+func (r *tierRun) whyAffected(ctx context.Context, set *repo.Set, byAnyFile bool) (func(*runner.Job) string, error) {
+	if r.plan.Affected == nil || byAnyFile {
+		return func(*runner.Job) string { return r.AnyButProse(set.Files) }, nil
+	}
+	return r.plan.Affected(ctx, set)
+}
+
+// reachedByEdits keeps what failed too, or an unrelated save would turn the run green.
+func (r *tierRun) reachedByEdits(ctx context.Context, jobs []*runner.Job) ([]*runner.Job, error) {
+	// The services are up already, and read nothing again.
+	why, err := r.whyAffected(ctx, r.Edits, false)
+	return slices.DeleteFunc(slices.Clone(jobs), func(job *runner.Job) bool {
+		return err != nil || why(job) == "" && len(r.past.Red[job.Suite]) == 0 && !r.past.InDoubt(job.Suite)
+	}), err
 }
 
 // AnyButProse says why changes affect tests that can depend on any file but documentation.

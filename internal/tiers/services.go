@@ -1,6 +1,7 @@
 package tiers
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -55,7 +56,7 @@ func (r *tierRun) openServices() {
 	}
 	s := r.Session
 	r.stack = services.New(services.Host{
-		Config: s.Config, Env: s.EnvWith(r.services.settings.Env), Cache: s.Cache, Engines: &s.Engines, Keep: s.Keep, RunLine: s.RunShellStep,
+		Config: s.Config, Env: s.EnvWith(r.services.settings.Env), Cache: cmp.Or(s.HoldServices, s.Cache), Engines: &s.Engines, Keep: s.Keep, RunLine: s.RunShellStep,
 		// A held stack outlives this run's sink.
 		Emit: func(e result.Event) { s.Emit(e) },
 	}, r.services.settings)
@@ -126,7 +127,7 @@ func (r *tierRun) closeServices(ctx context.Context) {
 	if r.outcome.Judge(r.policy, r.ifEmpty); r.outcome.Counts.Red() && ctx.Err() == nil && r.services.up {
 		r.stack.ShowLogs(ctx)
 	}
-	if r.HoldServices && r.services.up {
+	if r.HoldServices != nil && r.services.up {
 		if r.held == nil {
 			r.held = map[string]*services.Stack{}
 		}

@@ -36,7 +36,7 @@ func TestEveryTeardownCommandFollowsAFailedSetup(t *testing.T) {
 
 func TestHeldServicesSpanRuns(t *testing.T) {
 	s, trace := sessionWith(t, "unit: {setup: [echo up >>trace], teardown: [echo down >>trace]}")
-	s.HoldServices = true
+	s.HoldServices = s.Cache
 	for range 2 {
 		Run(t.Context(), s, []Tier{tierWith("unit", result.Pass, Plan{})})
 	}

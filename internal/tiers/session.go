@@ -12,6 +12,7 @@ import (
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/docker"
+	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/source"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
@@ -40,8 +41,10 @@ type Options struct {
 	Listing bool
 	// KeepGoing runs later tiers after one has failed.
 	KeepGoing bool
-	// HoldServices leaves each tier's services up for the session's next run, until StopServices.
-	HoldServices bool
+	// Edits, if set, narrows the run to what they can affect and what failed last time.
+	Edits *repo.Set
+	// Afresh lets no cached result stand.
+	Afresh bool
 }
 
 // Session is what the tiers of one run share.
@@ -69,6 +72,10 @@ type Session struct {
 	Redirected []os.FileInfo
 	// Outputs are the files that flags after -- make the run write.
 	Outputs []string
+
+	// HoldServices, if set, leaves each tier's services up for the session's next run,
+	// until StopServices. They keep their files there, so it has to outlast them.
+	HoldServices *cache.Run
 
 	// CommandsRun counts the config's commands that have ended, any of which can change the source.
 	CommandsRun atomic.Int64
@@ -113,6 +120,12 @@ func (s *Session) forgetFindings() {
 			s.shared.Delete(key)
 		}
 	}
+}
+
+// Restart readies the session for another run, of a source tree that may have changed.
+func (s *Session) Restart(o Options, run *cache.Run) {
+	s.Options, s.Cache, s.Outputs = o, run, nil
+	s.shared.Clear()
 }
 
 // Shared returns the value that compute gave the first tier to ask for key.

@@ -22,6 +22,8 @@ type Tier struct {
 	// GoFlags returns the configured go test flags. It is nil for a tier that takes none.
 	GoFlags func(*config.Config) []string
 	Budget  func(*config.Config) result.Budget
+	// Watchable says that the tier starts quickly enough to run after each save.
+	Watchable bool
 	// Needs says what the tier depends on, for the run and for plextest doctor.
 	Needs func(*Session) ([]Need, error)
 	// Absent tells doctor why the repository does not have the tier, without planning it.
@@ -62,6 +64,8 @@ type Plan struct {
 	FiltersTests bool
 	// FiltersSubtests says that only some of each test's subtests will run.
 	FiltersSubtests bool
+	// CachesResults says that a job which no edit reaches is answered by its last pass.
+	CachesResults bool
 	// Affected returns what says why some changes can affect a job, or nothing if
 	// they cannot. When nil, any file but documentation affects every job.
 	Affected func(context.Context, *repo.Set) (func(*runner.Job) string, error)

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plextest/plextest/internal/cache/shared"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/gotest"
@@ -17,6 +18,7 @@ import (
 	"github.com/plextest/plextest/internal/gotest/goflags"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/modules"
+	"github.com/plextest/plextest/internal/report"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/tiers"
@@ -77,7 +79,7 @@ func Load(ctx context.Context, s *tiers.Session, t Spec) (*Plan, error) {
 	plan.engine = &gotest.Engine{
 		Root: c.Root, Cwd: s.Cwd, Env: s.Env, TestEnv: tiers.EnvPairs(t.Env), Self: s.Self, Flags: flags,
 		Cache: s.Cache, Emit: s.Emit, IsOutput: s.IsOutput,
-		TestTimeout: t.Timeout, CacheResults: t.CacheResults && !s.Stress.On() && !s.Failed, Rerun: plan.rerunCommand,
+		TestTimeout: t.Timeout, CacheResults: t.CacheResults && !s.Stress.On() && !s.Failed && !s.Afresh, Rerun: plan.rerunCommand,
 		ByPackage: c.Cache.Reach == config.ReachPackages, IgnoredVariables: c.Cache.IgnoreEnv, Why: s.Why && s.Changed == "",
 	}
 	if plan.query, err = plan.newQuery(found, given); err != nil {
@@ -148,6 +150,7 @@ func (p *Plan) fill(packages []*gotest.Package) {
 		p.Workers = cmp.Or(p.Workers, 1)
 	}
 	p.Variant, p.FiltersSubtests, p.FiltersTests = variantOf(flags), flags.FiltersSubtests(), flags.On("run") || flags.On("skip") || flags.Repeats() == 0
+	p.CachesResults = engine.CacheResults && flags.Cacheable()
 	p.planSpecs()
 	p.Affected = func(ctx context.Context, changes *repo.Set) (func(*runner.Job) string, error) {
 		why, err := engine.Affected(ctx, packages, changes)
@@ -197,9 +200,13 @@ func (p *Plan) reload(ctx context.Context) error {
 // prepare builds the packages in the order that they will run.
 func (p *Plan) prepare(ctx context.Context, jobs []*runner.Job) error {
 	// The profile is shared, so that -coverprofile covers every tier of Go tests.
-	coverage, _ := tiers.Shared(p.session, "coverage", func() (*gotest.CoverProfile, error) { return &gotest.CoverProfile{}, nil })
+	coverage, _ := tiers.Shared(p.session, tiers.CoverageKey, func() (*gotest.CoverProfile, error) { return &gotest.CoverProfile{}, nil })
 	err := p.reload(ctx)
 	if p.run = p.engine.NewRun(coverage); err != nil {
+		return err
+	}
+	p.run.Timeline = report.WantsTimeline(p.session.Config)
+	if p.run.Shared, err = p.sharedStore(); err != nil {
 		return err
 	}
 	jobs = slices.Clone(jobs)
@@ -236,6 +243,15 @@ func (p *Plan) prepare(ctx context.Context, jobs []*runner.Job) error {
 		job.Ready, job.Whole = p.run.Ready(job.Suite), job.Whole || s.Split && p.run.Cached(job.Suite)
 	}
 	return nil
+}
+
+// sharedStore is nil where no other machine's pass could serve, as after a save under --watch.
+func (p *Plan) sharedStore() (*shared.Store, error) {
+	s := p.session
+	if s.Config.Cache.Shared == "" || !p.CachesResults || s.Edits != nil {
+		return nil, nil
+	}
+	return shared.Open(s.Config.SharedCache(), s.Config.Cache.SharedWrite, s.Emit.Warn)
 }
 
 // rerunCommand selects by top-level name, since a subtest's can differ between runs.

@@ -24,7 +24,8 @@ const name = "integration"
 
 // Tier is the integration tier.
 var Tier = tiers.Tier{
-	Name: name,
+	Name:      name,
+	Watchable: true,
 	Help: tiers.Help{
 		Args:  "[packages] [-- go test flags]",
 		Short: "Preclean, build the images and run the tagged Go tests",

@@ -18,7 +18,8 @@ const tierName = "script"
 
 // Tier is the script tier.
 var Tier = tiers.Tier{
-	Name: tierName,
+	Name:      tierName,
+	Watchable: true,
 	Help: tiers.Help{
 		Args:  "[names]",
 		Short: "Build the binary once and run the *_test.sh scripts against it",

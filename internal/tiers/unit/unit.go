@@ -18,7 +18,8 @@ const name = "unit"
 
 // Tier is the unit tier.
 var Tier = tiers.Tier{
-	Name: name,
+	Name:      name,
+	Watchable: true,
 	Help: tiers.Help{
 		Args:  "[packages] [-- go test flags]",
 		Short: "Run the untagged Go tests of every module",
