@@ -3,6 +3,7 @@
 package acceptance
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -100,4 +101,29 @@ func TestAShardIsGreenWhenTheOnlyPackageRunsInTestMain(t *testing.T) {
 	r := newRepo(t, goMod+testFile("shop_test.go", "", "func TestMain(*testing.M) {}"))
 	r.run("unit", "--shard=1/2").exits(0).shows("TestMain")
 	r.run("unit", "--shard=2/2").exits(0).shows("has no tests")
+}
+
+// scatteredTests have names that share no prefix, and every other one fails under BROKEN.
+func scatteredTests(count int) string {
+	code := "func note(t *testing.T, fragile bool) {\n" +
+		"	log, _ := os.OpenFile(`../ran`, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o666)\n" +
+		"	fmt.Fprintln(log, os.Getpid())\n	log.Close()\n" +
+		"	if fragile && os.Getenv(`BROKEN`) != `` {\n		t.Fatal(`broken`)\n	}\n}\n"
+	for i := range count {
+		// Each pair differs only at its end, so no short prefix tells them apart.
+		code += fmt.Sprintf("func Test%X_%d(t *testing.T) { note(t, %v) }\n", sha256.Sum256([]byte(fmt.Sprint(i/2))), i%2, i%2 == 0)
+	}
+	return testFile("shop_test.go", "fmt os", code)
+}
+
+func TestAPatternThatIsTooLongIsDividedAmongProcesses(t *testing.T) {
+	r := newRepo(t, goMod+scatteredTests(200))
+	r.setenv("BROKEN=1")
+	r.run("unit", "--", "-skip=Nothing").exits(1).shows("100 passed, 100 failed")
+	processesSeen(r)
+	r.setenv("BROKEN=")
+	r.run("unit", "--failed", "--", "-skip=Nothing").exits(0).shows("100 passed")
+	if tests, processes := processesSeen(r); tests != 100 || processes < 2 {
+		t.Errorf("%d tests ran in %d processes, want 100 in several", tests, processes)
+	}
 }

@@ -142,3 +142,24 @@ func TestCoverageIsMergedAcrossModules(t *testing.T) {
 		t.Errorf("profile:\n%s", profile)
 	}
 }
+
+func TestTotalCoverageIsReportedAndShardsAddUpToIt(t *testing.T) {
+	r := newRepo(t, goMod+coveredCode)
+	const total = "75.0% of 4 statements"
+	cover := func(file string, flags ...string) outcome {
+		return r.run(slices.Concat([]string{"unit"}, flags, []string{"--", "-coverpkg=./...", "-coverprofile=../" + file})...).exits(0)
+	}
+	cover("whole.out", "--html=../run.html", "--json=../whole.json").shows("total coverage: " + total)
+	if !strings.Contains(r.read("../run.html"), total) || strings.Contains(r.read("../whole.json"), "mode: set") {
+		t.Error("want the total in the page, and no profile in the result of a whole run")
+	}
+	r.run("report", "../whole.json").exits(0).shows(total)
+
+	cover("1.out", "--shard=1/2", "--json=../1.json").hides(total)
+	cover("2.out", "--shard=2/2", "--json=../2.json").hides(total)
+	r.run("report", "../1.json", "../2.json", "--coverprofile=../merged.out").exits(0).shows(total)
+	if got, want := coverage(r.read("../merged.out")), coverage(r.read("../whole.out")); !slices.Equal(got, want) {
+		t.Errorf("the shards add up to %q, want %q", got, want)
+	}
+	r.run("unit").exits(0).hides("coverage")
+}
