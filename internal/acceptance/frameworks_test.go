@@ -263,6 +263,32 @@ var _ = It("steady", work("steady"))
 	})
 }
 
+func TestManySpecsWithOneCauseFitTwoScreens(t *testing.T) {
+	eachGinkgo(t, shopSuite+`-- many_test.go --
+package shop
+
+import (
+	"fmt"
+
+	. "github.com/onsi/ginkgo/v2"
+)
+
+var _ = Describe("orders", func() {
+	for i := range 800 {
+		It(fmt.Sprint("stores ", i), func() {
+			By(fmt.Sprint("making order ", i))
+			Fail(fmt.Sprintf("dial tcp 127.0.0.1:%d: connection refused", 40000+i))
+		})
+	}
+})
+`, func(t *testing.T, r *repo, _ bool) {
+		o := r.run("unit").exits(1).shows("same cause: 800 tests", "STEP: making order 0", "Will run 800 of 800")
+		if lines := strings.Count(o.output, "\n"); lines > 48 {
+			t.Errorf("%d lines:\n%s", lines, o.output)
+		}
+	})
+}
+
 func TestTestifyFailuresHaveTheirCauseAndPlace(t *testing.T) {
 	r := frameworkRepo(t, "testify", `
 -- shop_test.go --

@@ -100,8 +100,8 @@ func (c cause) gist() string {
 	if at := slices.IndexFunc(lines, outage.MatchString); at >= 0 {
 		return oneLine(lines[at])
 	}
-	reason := strings.Join(strings.Fields(c.reason), " ")
-	switch at := slices.IndexFunc(lines, func(line string) bool { return strings.Join(strings.Fields(line), " ") == reason }); {
+	reason := inOneLine(c.reason)
+	switch at := slices.IndexFunc(lines, func(line string) bool { return inOneLine(line) == reason }); {
 	case len(lines) == 0:
 	case c.stage == "build":
 		reason = lines[0]

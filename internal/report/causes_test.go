@@ -73,6 +73,36 @@ func TestALogSeparatesCausesOnlyWhereItMayHoldOne(t *testing.T) {
 	}
 }
 
+func TestSpecsAreGroupedByTheirMessageAndNotTheirLog(t *testing.T) {
+	spec := func(name, log, message, suite string) *result.Test {
+		return &result.Test{
+			Name: "TestShop/" + name, Parent: "TestShop", Verdict: result.Fail, File: "a_test.go", Line: len(name),
+			Reason: inOneLine(message)[:40], Output: log + message + "\n  /src/a_test.go:9\n" + suite,
+		}
+	}
+	const refused = "Unexpected error:\n    <*net.OpError | 0xc000123456>:\n    %s: dial tcp 127.0.0.1:5432: connection refused\noccurred"
+	causes := causesOf(runOf("unit",
+		spec("adds", "STEP: making a cart\n", fmt.Sprintf(refused, "add"), "[printed by the suite:]\nWill run 3 of 3 specs\n"),
+		spec("empties", "STEP: emptying it\nreconciled\n", fmt.Sprintf(refused, "remove all"), ""),
+		spec("pays", "STEP: making a cart\n", "Unexpected error:\n    <*net.OpError | 0xc000123456>:\n    card declined\noccurred", "")))
+	if len(causes) != 2 || len(causes[0].members) != 2 {
+		t.Errorf("%+v", causes)
+	}
+}
+
+func TestBatsAssertionsThatReadAlikeStayApart(t *testing.T) {
+	const failed = "`[ \"$status\" -eq 0 ]' failed"
+	at := func(line int) *result.Test {
+		return &result.Test{
+			Name: fmt.Sprint(line), Verdict: result.Fail, File: "a.bats", Line: line, Reason: failed,
+			Output: fmt.Sprintf("(in test file a.bats, line %d)\n  %s\n", line, failed),
+		}
+	}
+	if causes := causesOf(runOf("script", at(3), at(9))); len(causes) != 2 {
+		t.Errorf("%+v", causes)
+	}
+}
+
 func runOfProblems(stage string, outputs ...string) *result.Run {
 	run := runOf("unit")
 	for i, output := range outputs {

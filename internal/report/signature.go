@@ -16,7 +16,11 @@ func (f finding) signature() string {
 	}
 	var lines []string
 	telling, crashed := f.tellingLines()
-	for _, line := range append(telling, f.reason) {
+	// A reason that only repeats the message can have been cut short, at any point.
+	if !strings.Contains(inOneLine(strings.Join(telling, " ")), inOneLine(f.reason)) {
+		lines = []string{f.generalise(f.reason)}
+	}
+	for _, line := range telling {
 		if line = f.generalise(line); line != "" {
 			lines = append(lines, line)
 		}
@@ -41,8 +45,10 @@ var (
 	whereabouts = regexp.MustCompile(`^\s*(Error Trace:|Test:\s|\S+\.(go|s):\d+$)`)
 	stackOpens  = regexp.MustCompile(`^\s*(goroutine \d+ .*\]:$|WARNING: DATA RACE)`)
 	// bystanders opens the text that came from around a test and not from it.
-	bystanders = regexp.MustCompile(`(?m)^\[printed (outside any test|while this test ran beside others):\]$`)
+	bystanders = regexp.MustCompile(`(?m)^\[printed (outside any test|by the suite|while this test ran beside others):\]$`)
 )
+
+func inOneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
 
 // tellingLines returns the output from the failing message on, up to any stack. Of
 // the log before that message it keeps the complaints, or all if the message says little.
@@ -64,6 +70,10 @@ func (f finding) tellingLines() (telling []string, crashed bool) {
 		if strings.TrimSpace(text) != "" && !whereabouts.MatchString(text) {
 			telling = append(telling, strings.TrimSpace(text))
 		}
+	}
+	// Ginkgo names no place before a message, but the reason starts with it.
+	if reason := inOneLine(f.reason); failsAt < 0 && f.stage == "" && strings.HasSuffix(f.file, ".go") {
+		failsAt = slices.IndexFunc(telling, func(text string) bool { return strings.HasPrefix(reason, inOneLine(text)) })
 	}
 	const fewWords = 4
 	message := strings.Join(telling[max(0, failsAt):], " ")
@@ -90,7 +100,7 @@ var (
 
 // generalise blanks what differs between the tests that meet one fault.
 func (f finding) generalise(line string) string {
-	line = strings.ToLower(strings.Join(strings.Fields(clip(line, longestLine)), " "))
+	line = strings.ToLower(inOneLine(clip(line, longestLine)))
 	if strings.Contains(line, "dial ") {
 		line = wrapping.ReplaceAllString(line, "$1")
 	}

@@ -34,11 +34,18 @@ type spec struct {
 	RunTime                            time.Duration
 	NumAttempts, MaxMustPassRepeatedly int
 	CapturedGinkgoWriterOutput         string
+	SpecEvents                         []specEvent
 	Failure                            *failure
 	AdditionalFailures                 []struct{ Failure failure }
 
 	// text is what a focus is matched against, name is unique, and unit names the specs that run together.
 	text, name, unit string
+}
+
+type specEvent struct {
+	SpecEventType, Message string
+	// Offset is into what the spec wrote.
+	TimelineLocation struct{ Offset int }
 }
 
 type failure struct {

@@ -92,7 +92,7 @@ func (r *Report) settleWrapper(wrapper *result.Test, rows, failed []*result.Test
 	wrapper.Wraps = true
 	if len(failed) > 0 && wrapper.Verdict == result.Fail {
 		// Ginkgo leaves what a spec prints on the standard output, so it is only here.
-		failed[0].Output += "[printed by the suite:]\n" + wrapper.Output
+		failed[0].Output += "[printed by the suite:]\n" + withoutRepeats(wrapper.Output, len(failed))
 		if wrapper.Reason == "" || followsSpecs {
 			wrapper.Output, wrapper.Reason, wrapper.File, wrapper.Line = "", failed[0].Reason, failed[0].File, failed[0].Line
 		}
@@ -109,6 +109,39 @@ func (r *Report) settleWrapper(wrapper *result.Test, rows, failed []*result.Test
 	case len(r.SpecialSuiteFailureReasons) > 0 && !r.SuiteSucceeded && !wrapper.Final:
 		wrapper.Reason = oneLine(strings.Join(r.SpecialSuiteFailureReasons, "; "))
 	}
+}
+
+// withoutRepeats keeps only the start of Ginkgo's console when many specs have failed,
+// since the rest tells each failure again.
+func withoutRepeats(console string, failures int) string {
+	const fewFailures, mostLines = 3, 12
+	if failures <= fewFailures {
+		return console
+	}
+	start, _, _ := strings.Cut(console, strings.Repeat("-", 30)+"\n")
+	lines := slices.Collect(strings.Lines(start))
+	return strings.TrimSpace(strings.Join(lines[:min(len(lines), mostLines)], "")) + "\n[... the log has the rest ...]\n"
+}
+
+// timeline is what a spec wrote to GinkgoWriter, with its By steps in their places.
+func (s *spec) timeline() string {
+	var out strings.Builder
+	written, from := s.CapturedGinkgoWriterOutput, 0
+	for _, event := range s.SpecEvents {
+		if event.SpecEventType == "By" {
+			upTo := min(max(from, event.TimelineLocation.Offset), len(written))
+			out.WriteString(endLine(written[from:upTo]) + "STEP: " + event.Message + "\n")
+			from = upTo
+		}
+	}
+	return out.String() + endLine(written[from:])
+}
+
+func endLine(text string) string {
+	if text == "" || strings.HasSuffix(text, "\n") {
+		return text
+	}
+	return text + "\n"
 }
 
 // row takes a state that it does not know for a failure.
@@ -132,7 +165,7 @@ func (s *spec) row() *result.Test {
 		row.Verdict, row.Reason = result.Skip, f.reason()
 	default:
 		row.Verdict, row.Reason = result.Fail, cmp.Or(f.reason(), s.State)
-		text := s.CapturedGinkgoWriterOutput + f.text()
+		text := s.timeline() + f.text()
 		for _, further := range s.AdditionalFailures {
 			text += further.Failure.text()
 		}
