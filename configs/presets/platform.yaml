@@ -3,6 +3,14 @@
 # Replace app, APP_ and the tracker's pattern with your own names.
 version: 1
 
+integration:
+  # Packages run side by side, as under go test -tags=integration ./...
+  serial: false
+
+# Without an engine the fixtures would skip, and the job would pass having tested nothing.
+docker:
+  required: true
+
 # No e2e key is needed: the folders that tests/e2e/chainsaw-config.yaml lists are run,
 # and the Playwright folder is found.
 
@@ -11,6 +19,8 @@ images:
   - name: app:e2e
     args: {COMPONENT: app}
     tiers: [e2e]
+  # Add each image that is built from a Dockerfile beside its suite:
+  # - {name: 'app:e2e-signer', dockerfile: tests/e2e/signer/Dockerfile, tiers: [e2e]}
 
 check:
   rules:
@@ -19,7 +29,7 @@ check:
       pattern: '\b(REQ|STORY)-[0-9]+\b'
     image-pins:
       paths: ['**/*.go', tests/e2e]
-      # Images that single suites build for themselves.
+      # The images of single suites are built here, so they have no version.
       ignore: ['app:e2e-*']
     containers:
       gates:

@@ -76,6 +76,17 @@ func TestInitFitsEachPresetsSample(t *testing.T) {
 	}
 }
 
+func TestInitAloneRunsScriptsWithSingleFileHelpers(t *testing.T) {
+	t.Parallel()
+	r := bareSampleOf(t, "single-binary")
+	r.run("unit").exits(1).shows("main redeclared")
+	r.run("init").exits(0)
+	r.run("unit").exits(0)
+	o, run := r.runJSON("script")
+	o.exits(0)
+	wantVerdicts(t, run, "greets_test.sh=pass")
+}
+
 func TestPresetKubebuilder(t *testing.T) {
 	t.Parallel()
 	r := sampleOf(t, "kubebuilder")
@@ -103,7 +114,12 @@ func TestPresetServices(t *testing.T) {
 	defer r.renameApp()()
 	o, run := r.runJSON("all")
 	o.exits(0)
-	wantVerdicts(t, run, "TestBackend=pass", "TestAuthOnPostgres=pass", "TestGateway=pass", "TestLibrary=pass", "TestImagesAreLabelled=pass")
+	wantVerdicts(t, run, "TestBackend=pass", "TestAuthOnPostgres=pass", "TestGateway=pass", "TestLibrary=pass", "TestContract=pass",
+		"TestImagesAreLabelled=pass")
+
+	// The modules' paths have no dot, as the standard library's do not, and an edit must still reach across them.
+	r.write("pkg/postgres/postgres.go", strings.Replace(r.read("pkg/postgres/postgres.go"), "5432", "8080", 1))
+	r.run("unit").exits(1).shows("the port is the database's")
 }
 
 func TestPresetPlatform(t *testing.T) {
@@ -116,6 +132,7 @@ func TestPresetPlatform(t *testing.T) {
 	r.wantFindingAfter(suite, "mountPath: /etc/app", "mountPath: /etc/other", "signer: container app sets APP_DSN, but mounts nothing")
 	r.wantFindingAfter("tests/e2e/smoke/parked/chainsaw-test.yaml", "skip: true", "skip: false", "containers: shared image: ")
 	r.wantFindingAfter(suite, "postgres:16.4", "postgres:17", "image-pins: ")
+	r.wantFindingAfter(suite, "curl:8.10.1", "curl:latest", "image-pins: ")
 	r.wantFindingAfter("internal/store/store_test.go", `"no image"`, `"no image (REQ-7)"`, "no-identifiers: ")
 	r.wantFindingAfter("internal/store/store_integration_test.go", "go:build integration", "go:build integraton", "hidden-tag: ")
 	r.wantFindingAfter("api/openapi.json", `"App"`, `"App (REQ-1)"`, "no-identifiers: ")
@@ -127,10 +144,14 @@ func TestPresetPlatform(t *testing.T) {
 	r.run("list", "e2e").exits(0).shows("tests/e2e/smoke/boot\tboot").hides("failover")
 	o, run := r.runJSON("unit")
 	o.exits(0)
-	wantVerdicts(t, run, "TestImage=pass", "TestWorkspaceExists=pass")
+	wantVerdicts(t, run, "TestImage=pass", "TestSlug=pass", "TestTiersAreDocumented=pass", "TestWorkspaceExists=pass")
+	r.write("docs/testing.md", "Unit and integration.\n")
+	r.run("unit").exits(1).shows("the page does not name every tier")
 	o, run = r.runJSON("integration")
 	o.exits(0)
 	wantVerdicts(t, run, "TestImage=pass", "TestFixture=pass", "TestPinsAgree=pass")
+	r.setenv("DOCKER_HOST=unix://" + r.path("no.sock"))
+	r.run("integration").exits(3).shows("no Docker engine")
 }
 
 func TestPresetPlatformRunsChainsawWithItsImage(t *testing.T) {
