@@ -1,0 +1,171 @@
+//go:build integration
+
+package acceptance
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"go.yaml.in/yaml/v3"
+
+	"github.com/plextest/plextest/internal/manual"
+)
+
+// reader follows a page of the manual in a sample repository, on a machine with no plextest and no Docker engine.
+type reader struct {
+	*repo
+	checkout string
+}
+
+// newReader takes a folder for Go's bin, which readers can share so that plextest is linked only once.
+func newReader(t *testing.T, bin string) reader {
+	t.Helper()
+	archive, err := os.ReadFile("testdata/manual_shop.txtar")
+	must(t, err)
+	checkout, err := filepath.Abs("../..")
+	must(t, err)
+	r := reader{newRepo(t, string(archive)), checkout}
+	r.setenv("GOBIN="+bin, "PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"), "DOCKER_HOST=unix://"+r.path("no.sock"),
+		// Under make test, these would carry its ARGS and DIR.
+		"MAKEFLAGS=", "ARGS=",
+		"GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_AUTHOR_NAME=test", "GIT_AUTHOR_EMAIL=test@example.test",
+		"GIT_COMMITTER_NAME=test", "GIT_COMMITTER_EMAIL=test@example.test")
+	r.git("init", "-b", "main")
+	return r
+}
+
+func TestTheManualCanBeFollowed(t *testing.T) {
+	t.Parallel()
+	bin := t.TempDir()
+	t.Run("README", func(t *testing.T) { newReader(t, bin).followREADME() })
+	t.Run("walk-through", func(t *testing.T) { newReader(t, bin).followWalkThrough() })
+}
+
+func (r reader) blocksOf(file string) []manual.Block {
+	r.t.Helper()
+	page, err := manual.Read(filepath.Join(r.checkout, file))
+	must(r.t, err)
+	return page.Blocks
+}
+
+func (r reader) shell(commands string) outcome {
+	r.t.Helper()
+	return r.tool("sh", "-ec", commands)
+}
+
+func (r reader) followREADME() {
+	var output string
+	for _, block := range r.blocksOf("README.md") {
+		if block.Language != "sh" {
+			r.t.Fatalf("README.md:%d: nothing checks a block of %q", block.Line, block.Language)
+		}
+		// make test is what runs this test, so here it is only expanded.
+		commands := strings.NewReplacer("/path/to/your/repository", r.dir, "make test", "make --dry-run test").Replace(block.Text)
+		if strings.HasPrefix(commands, "make ") {
+			commands = "cd '" + r.checkout + "'\n" + commands
+		}
+		output += r.shell(commands).exits(0).output
+	}
+	outcome{t: r.t, args: []string{"sh", "README.md"}, output: output}.shows("PASS: 2 passed", "bin/plextest all", "PASS: 4 passed")
+	r.wantReports("TestSave")
+}
+
+func (r reader) followWalkThrough() {
+	must(r.t, os.Symlink(r.checkout, r.path("../plextest")))
+	var workflow string
+	for _, block := range r.blocksOf("docs/getting-started.md") {
+		switch {
+		case block.Language == "sh":
+			r.shell(block.Text).exits(0)
+		case block.Language == "console":
+			r.wantTranscript(block.Text)
+		case block.Language == "diff":
+			r.write("../change.diff", block.Text)
+			r.git("apply", "--unidiff-zero", "../change.diff")
+		case block.File() == "plextest.yaml":
+			r.wantSettings(block.Text)
+		case strings.HasPrefix(block.File(), ".github/workflows/"):
+			workflow = block.File()
+			r.write(workflow, block.Text)
+		default:
+			r.t.Fatalf("getting-started.md:%d: nothing checks a block of %q", block.Line, block.Language)
+		}
+	}
+	r.runWorkflow(workflow)
+}
+
+// measured matches what differs from run to run: times, and a budget's bar.
+var measured = regexp.MustCompile(`(\d+m)?[\d.]+s\b|[#.]{20} \d+%`)
+
+// wantTranscript runs the command after the prompt, and looks for each of the other lines in its output.
+func (r reader) wantTranscript(transcript string) {
+	r.t.Helper()
+	steady := func(text string) (lines []string) {
+		for line := range strings.Lines(measured.ReplaceAllString(text, "N")) {
+			lines = append(lines, strings.Join(strings.Fields(line), " "))
+		}
+		return lines
+	}
+	command, shown, _ := strings.Cut(strings.TrimPrefix(transcript, "$ "), "\n")
+	output := r.shell(command).output
+	for _, line := range steady(shown) {
+		if !slices.Contains(steady(output), line) {
+			r.t.Errorf("%s does not print %q:\n%s", command, line, output)
+		}
+	}
+}
+
+func (r reader) wantSettings(shown string) {
+	r.t.Helper()
+	var want, got map[string]any
+	must(r.t, yaml.Unmarshal([]byte(shown), &want))
+	must(r.t, yaml.Unmarshal([]byte(r.read("plextest.yaml")), &got))
+	// The page leaves out a section that holds only comments.
+	if cmp.Equal(got["check"], map[string]any{"rules": nil}) {
+		delete(got, "check")
+	}
+	if diff := cmp.Diff(want, got); diff != "" {
+		r.t.Errorf("init wrote other settings (-page +file):\n%s", diff)
+	}
+}
+
+// runWorkflow runs the job's commands on a fresh clone, with an empty cache.
+func (r reader) runWorkflow(file string) {
+	r.git("clone", ".", "../runner")
+	r.dir = r.path("../runner")
+	r.setenv("PLEXTEST_CACHE_DIR="+r.t.TempDir(), "CI=true", "GITHUB_ACTIONS=true", "GITHUB_STEP_SUMMARY="+r.path("../summary.md"))
+	var workflow struct {
+		Jobs map[string]struct {
+			Steps []struct {
+				Run  string
+				With struct{ Repository, Path string }
+			}
+		}
+	}
+	must(r.t, yaml.Unmarshal([]byte(r.read(file)), &workflow))
+	for _, step := range workflow.Jobs["test"].Steps {
+		if step.With.Repository != "" {
+			must(r.t, os.Symlink(r.checkout, r.path(step.With.Path)))
+		} else if step.Run != "" {
+			r.shell(step.Run).exits(0)
+		}
+	}
+	r.wantReports("TestSaveToAFolder")
+	if summary := r.read("../summary.md"); !strings.Contains(summary, "5 passed") {
+		r.t.Errorf("the job's summary is:\n%s", summary)
+	}
+}
+
+func (r reader) wantReports(test string) {
+	r.t.Helper()
+	for _, file := range []string{"junit.xml", "report.html"} {
+		if !strings.Contains(r.read(file), test) {
+			r.t.Errorf("%s lacks %s", file, test)
+		}
+	}
+}

@@ -1,0 +1,90 @@
+package manual
+
+import (
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	_ "github.com/plextest/plextest/internal/check" // Registers the rules.
+	"github.com/plextest/plextest/internal/config"
+)
+
+// inlineConfig matches a config that is short enough to stand in a sentence or a table.
+var inlineConfig = regexp.MustCompile(`^(unit|integration|script|e2e|cache|docker|preclean|check|profiles): \{.*\}$`)
+
+func TestEveryConfigLoads(t *testing.T) {
+	eachPage(t, func(t *testing.T, _ string, page *Page) {
+		for _, block := range page.Blocks {
+			if block.File() == config.FileName {
+				if err := loadWithProfiles(t, block.Text); err != nil {
+					t.Errorf("line %d: %v\nIf this is no config, name its file in a comment on its first line.", block.Line, err)
+				}
+			} else if block.File() != "" {
+				if _, err := config.ParseYAML(block.Text); err != nil {
+					t.Errorf("line %d: %v", block.Line, err)
+				}
+			}
+		}
+		for _, span := range page.Spans {
+			if inlineConfig.MatchString(span) {
+				if err := loadWithProfiles(t, span); err != nil {
+					t.Errorf("%s: %v", span, err)
+				}
+			}
+		}
+	})
+}
+
+func loadWithProfiles(t *testing.T, text string) error {
+	from := config.Sources{Cwd: t.TempDir()}
+	if err := os.WriteFile(filepath.Join(from.Cwd, config.FileName), []byte(text), 0o666); err != nil {
+		return err
+	}
+	c, err := config.Load(from)
+	if err != nil {
+		return err
+	}
+	for _, from.Profile = range slices.Sorted(maps.Keys(c.Profiles)) {
+		if _, err := config.Load(from); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+var (
+	dottedKey = regexp.MustCompile(`^(?:unit|integration|script|e2e|cache|docker|preclean|check)(?:\.[a-z_-]+)+`)
+	variable  = regexp.MustCompile(`\bPLEXTEST_[A-Z0-9_]+`)
+)
+
+func TestKeysAndVariablesExist(t *testing.T) {
+	c, err := config.Defaults(config.Sources{Cwd: t.TempDir()})
+	if err != nil {
+		t.Fatal(err)
+	}
+	eachPage(t, func(t *testing.T, _ string, page *Page) {
+		texts := slices.Clone(page.Spans)
+		for _, block := range page.Blocks {
+			texts = append(texts, block.Text)
+		}
+		for _, name := range variable.FindAllString(strings.Join(texts, "\n"), -1) {
+			for _, warning := range c.UnknownVariables([]string{name + "=set"}) {
+				t.Error(warning)
+			}
+		}
+		for _, span := range page.Spans {
+			if key := dottedKey.FindString(span); key != "" && !isKey(t, key) {
+				t.Errorf("the config has no key %s", key)
+			}
+		}
+	})
+}
+
+func isKey(t *testing.T, key string) bool {
+	err := loadWithProfiles(t, "{"+strings.ReplaceAll(key, ".", ": {")+": "+strings.Repeat("}", strings.Count(key, ".")+1))
+	return err == nil
+}

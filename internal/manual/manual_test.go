@@ -1,0 +1,59 @@
+package manual
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+)
+
+const root = "../.."
+
+// eachPage runs a subtest for the README and for every page under docs.
+func eachPage(t *testing.T, check func(t *testing.T, file string, page *Page)) {
+	t.Helper()
+	for _, file := range append(docs(t), filepath.Join(root, "README.md")) {
+		t.Run(filepath.Base(file), func(t *testing.T) { check(t, file, mustRead(t, file)) })
+	}
+}
+
+func docs(t *testing.T) []string {
+	t.Helper()
+	files, err := filepath.Glob(filepath.Join(root, "docs", "*.md"))
+	if len(files) == 0 {
+		t.Fatalf("found no page: %v", err)
+	}
+	return files
+}
+
+func mustRead(t *testing.T, file string) *Page {
+	t.Helper()
+	page, err := Read(file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return page
+}
+
+func TestRead(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "page.md")
+	const source = "# 1. The `x` key's use\n\n| ![a](a.png) | [b](b.md#c) `d \\| e` |\n|---|---|\n\n" +
+		"```yaml\n# ci.yml\n```\n\n```yaml\n# [no](link)\n```\n\n## Notes\n## Notes\n"
+	if err := os.WriteFile(file, []byte(source), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	got := mustRead(t, file)
+	want := &Page{
+		Blocks:  []Block{{"yaml", "# ci.yml\n", 6}, {"yaml", "# [no](link)\n", 10}},
+		Spans:   []string{"x", "d | e"},
+		Links:   []string{"a.png", "b.md#c"},
+		Anchors: []string{"1-the-x-keys-use", "notes", "notes-1"},
+	}
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Fatalf("(-want +got):\n%s", diff)
+	}
+	if first, second := got.Blocks[0].File(), got.Blocks[1].File(); first != "ci.yml" || second != "plextest.yaml" {
+		t.Errorf("the blocks are for %s and %s", first, second)
+	}
+}
