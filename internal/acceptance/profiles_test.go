@@ -51,6 +51,10 @@ func TestSlipsOnTheCommandLineArePointedOut(t *testing.T) {
 	for _, command := range [][]string{{"unit"}, {"all"}, {"list"}, {"list", "unit"}} {
 		r.run(append(command, "--changed", "v1.4")...).exits(2).shows("write --changed=v1.4").hides("go get")
 	}
+	r.write("scripts/shop_test.sh", "true\n")
+	r.git("init", "-b", "main")
+	r.git("commit", "--allow-empty", "-m", "Start")
+	r.run("script", "--changed", "v1.4").exits(5).shows("write --changed=v1.4")
 	r.setenv("PLEXTEST_RETRY=2")
 	r.run("list").exits(0).shows("PLEXTEST_RETRY is not a setting", "PLEXTEST_RETRIES")
 }

@@ -34,7 +34,11 @@ func (s *Session) ChooseByName(tests []Test, tierDir string) ([]bool, error) {
 			chosen[i] = true
 		}
 		if len(found) == 0 {
-			unknown = append(unknown, fmt.Sprintf("no test is named %q%s", name, nameHint(name, tests)))
+			message := fmt.Sprintf("no test is named %q%s", name, nameHint(name, tests))
+			if s.Changed == repo.DefaultRef {
+				message += "\nIf " + name + " is a git ref, write --changed=" + name
+			}
+			unknown = append(unknown, message)
 		}
 	}
 	switch {
