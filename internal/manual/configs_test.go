@@ -84,6 +84,7 @@ func TestKeysAndVariablesExist(t *testing.T) {
 	})
 }
 
+// isKey loads a config that names the key and gives it no value.
 func isKey(t *testing.T, key string) bool {
 	err := loadWithProfiles(t, "{"+strings.ReplaceAll(key, ".", ": {")+": "+strings.Repeat("}", strings.Count(key, ".")+1))
 	return err == nil
