@@ -73,7 +73,7 @@ func (a *app) preclean(ctx context.Context, engine *docker.Engine, c *config.Con
 			return err
 		}
 	}
-	clusters, clusterErr := cluster.Sweep(ctx, engine.Client, store, c.Root, o)
+	clusters, clusterErr := cluster.Sweep(ctx, engine, store, c.Root, o)
 	sweep.Decisions = append(sweep.Decisions, clusters...)
 
 	summary := []string{verb + " " + preclean.Count(sweep.Taken())}

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
-	"github.com/moby/moby/client"
 
 	"github.com/plextest/plextest/internal/cache"
 )
@@ -17,21 +16,17 @@ import (
 // Runs returns the runs that are alive, and the leases that dead ones left.
 // Call it after listing the things to judge: a run is known before it creates any.
 func (e *Engine) Runs(ctx context.Context, store *cache.Cache) (alive, dead []Lease, err error) {
-	var listed client.VolumeListResult
-	err = e.Ask(ctx, "list its volumes", func(ctx context.Context) (err error) {
-		listed, err = e.Client.VolumeList(ctx, client.VolumeListOptions{Filters: client.Filters{}.Add("label", leaseLabel)})
-		return err
-	})
+	listed, err := e.Volumes(ctx, Filter{"label": leaseLabel})
 	if err != nil {
 		return nil, nil, err
 	}
-	for _, volume := range listed.Items {
+	for _, volume := range listed {
 		lease := Lease{Volume: volume.Name}
 		if json.Unmarshal([]byte(volume.Labels[leaseLabel]), &lease) != nil || lease.Run.Project() == "" {
 			continue
 		}
 		if lease.Since.IsZero() {
-			lease.Since, _ = time.Parse(time.RFC3339, volume.CreatedAt)
+			lease.Since = volume.CreatedAt.Time
 		}
 		if lease.alive(time.Now()) {
 			alive = append(alive, lease)

@@ -46,7 +46,7 @@ func currentContext(env []string) ([]endpoint, error) {
 		return nil, fault.WithCure(fault.Environment("cannot read the docker context %q: %w", name, err), "create it again")
 	}
 	described := meta.Endpoints["docker"]
-	at := endpoint{host: described.Host, source: "the context " + name, explicit: explicit, isContext: true}
+	at := endpoint{host: described.Host, source: "the context " + name, explicit: explicit, context: name}
 	if certs := filepath.Join(dir, "contexts", "tls", id, "docker"); exists(certs) || described.SkipTLSVerify {
 		at.tls = &tlsFiles{dir: certs, verify: !described.SkipTLSVerify}
 	}

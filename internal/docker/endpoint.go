@@ -18,9 +18,10 @@ import (
 type endpoint struct {
 	host, source string
 	// explicit says that the user named it, so that no other may stand in.
-	explicit  bool
-	isContext bool
-	tls       *tlsFiles
+	explicit bool
+	// context is the name of the docker CLI's context that it is, if any.
+	context string
+	tls     *tlsFiles
 }
 
 // endpointsFor returns the places to try, in order.
@@ -126,6 +127,10 @@ func (at endpoint) variables(env []string) []string {
 		}
 	}
 	set("DOCKER_CONTEXT", "")
+	// Under DOCKER_HOST, buildx calls the engine's own builder default, and refuses its other name.
+	if at.context != "" && Getenv(env, "BUILDX_BUILDER") == at.context {
+		set("BUILDX_BUILDER", "default")
+	}
 	switch {
 	case at.tls == nil:
 		set("DOCKER_CERT_PATH", "")

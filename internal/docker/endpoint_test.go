@@ -94,6 +94,8 @@ func TestVariablesLeadToTheSameEngine(t *testing.T) {
 	writeFile(t, filepath.Join(certs, "ca.pem"), "")
 	for variables, want := range map[string][]string{
 		"":                      {"DOCKER_HOST=tcp://localhost:2376", "DOCKER_CERT_PATH=" + certs, "DOCKER_TLS_VERIFY=1"},
+		"BUILDX_BUILDER=remote": {"DOCKER_HOST=tcp://localhost:2376", "BUILDX_BUILDER=default", "DOCKER_CERT_PATH=" + certs, "DOCKER_TLS_VERIFY=1"},
+		"BUILDX_BUILDER=cloud":  {"DOCKER_HOST=tcp://localhost:2376", "DOCKER_CERT_PATH=" + certs, "DOCKER_TLS_VERIFY=1"},
 		"DOCKER_CONTEXT=colima": {"DOCKER_HOST=unix:///c.sock", "DOCKER_CONTEXT=", "TESTCONTAINERS_DOCKER_SOCKET_OVERRIDE=/var/run/docker.sock"},
 		"DOCKER_HOST=unix:///.colima/s TESTCONTAINERS_DOCKER_SOCKET_OVERRIDE=/mine": {"DOCKER_HOST=unix:///.colima/s"},
 		"DOCKER_HOST=unix:///s DOCKER_CERT_PATH=/stale DOCKER_TLS_VERIFY=1":         {"DOCKER_HOST=unix:///s", "DOCKER_CERT_PATH=", "DOCKER_TLS_VERIFY="},

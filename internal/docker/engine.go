@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"net/url"
 	"os"
 	"slices"
 	"strings"
@@ -38,7 +39,8 @@ type Engine struct {
 	APIVersion string
 	Client     *client.Client
 
-	env []string
+	plain *plainClient
+	env   []string
 }
 
 // Find returns the engine that the docker CLI would use under env, or else the
@@ -63,7 +65,7 @@ func firstEngine(ctx context.Context, endpoints []endpoint, env []string) (*Engi
 			return nil, err
 		case at.explicit:
 			return nil, fault.Environment("%w at %s, from %s", ErrNoEngine, at.host, at.source)
-		case at.isContext:
+		case at.context != "":
 			stoppedContext = ", since " + at.source + " is not running"
 		}
 	}
@@ -93,7 +95,7 @@ func (at endpoint) connect(ctx context.Context, env []string) (*Engine, error) {
 		_, err = api.Ping(greeting, client.PingOptions{NegotiateAPIVersion: true})
 	}
 	if err == nil {
-		return &Engine{Host: at.host, Source: at.source, APIVersion: api.ClientVersion(), Client: api, env: at.variables(env)}, nil
+		return &Engine{Host: at.host, Source: at.source, APIVersion: api.ClientVersion(), Client: api, plain: newPlainClient(api), env: at.variables(env)}, nil
 	}
 	api.Close()
 	if ctx.Err() != nil {
@@ -142,7 +144,10 @@ func (e *Engine) HasNetworkDeadlock() bool { return versions.LessThan(e.APIVersi
 func (e *Engine) String() string { return fmt.Sprintf("%s (%s)", e.Host, e.Source) }
 
 // Close ends the connections to the engine.
-func (e *Engine) Close() { _ = e.Client.Close() }
+func (e *Engine) Close() {
+	_ = e.Client.Close()
+	e.plain.CloseIdleConnections()
+}
 
 // Getenv returns the last value that env gives a variable.
 func Getenv(env []string, name string) string {
@@ -164,6 +169,7 @@ func (e *Engine) Ask(ctx context.Context, what string, request func(context.Cont
 	bounded, cancel := context.WithTimeout(ctx, answerTimeout)
 	defer cancel()
 	err := request(bounded)
+	_, unanswered := errors.AsType[*url.Error](err)
 	switch {
 	case err == nil:
 		return nil
@@ -171,7 +177,7 @@ func (e *Engine) Ask(ctx context.Context, what string, request func(context.Cont
 		return context.Cause(ctx)
 	case bounded.Err() != nil:
 		return fault.WithCure(fault.Environment("the Docker engine at %s did not %s within %s", e.Host, what, answerTimeout), "restart it")
-	case client.IsErrConnectionFailed(err):
+	case client.IsErrConnectionFailed(err), unanswered:
 		return e.wentAway(err)
 	}
 	return fault.Environment("the Docker engine at %s would not %s: %w", e.Host, what, err)

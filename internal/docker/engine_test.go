@@ -44,7 +44,7 @@ func (f *faultyEngine) host() string { return "tcp://" + f.Listener.Addr().Strin
 
 func TestOnlyAnImplicitEndpointIsPassedOver(t *testing.T) {
 	up := endpoint{host: newFaultyEngine(t, (*httptest.Server).Start).host(), source: "the second"}
-	down := endpoint{host: "unix://" + filepath.Join(os.TempDir(), "no-such-engine.sock"), source: "the first", isContext: true}
+	down := endpoint{host: "unix://" + filepath.Join(os.TempDir(), "no-such-engine.sock"), source: "the first", context: "first"}
 
 	engine, err := firstEngine(t.Context(), []endpoint{down, up}, nil)
 	if err != nil {
@@ -74,6 +74,9 @@ func TestAnEngineThatCannotBeTrustedIsNotAnAbsentOne(t *testing.T) {
 	engine, err := Find(t.Context(), env)
 	if err != nil {
 		t.Fatalf("with its authority: %v", err)
+	}
+	if id, err := engine.Identify(t.Context()); err != nil || id.Podman {
+		t.Errorf("a plain request over TLS gave %+v, %v", id, err)
 	}
 	engine.Close()
 }

@@ -23,7 +23,7 @@ type search struct {
 // different ones.
 func (f *Finder) Find(ctx context.Context, env []string) (*Engine, error) {
 	key := strings.Join(slices.DeleteFunc(slices.Clone(env), func(pair string) bool {
-		return !slices.ContainsFunc([]string{"DOCKER_", "TESTCONTAINERS_DOCKER_", "COLIMA_", "HOME=", "XDG_RUNTIME_DIR="},
+		return !slices.ContainsFunc([]string{"DOCKER_", "TESTCONTAINERS_DOCKER_", "COLIMA_", "BUILDX_BUILDER=", "HOME=", "XDG_RUNTIME_DIR="},
 			func(prefix string) bool { return strings.HasPrefix(pair, prefix) })
 	}), "\x00")
 	f.mu.Lock()

@@ -41,6 +41,8 @@ type Lease struct {
 	// Labels and ImageLabels are the run's preclean labels.
 	Labels      []string `json:"labels,omitempty"`
 	ImageLabels []string `json:"image_labels,omitempty"`
+	// Process is the parent of the run's tests.
+	Process Process `json:"process,omitzero"`
 
 	// Volume is the name of the volume that carries the lease.
 	Volume string `json:"-"`
@@ -87,7 +89,7 @@ func (r *Run) Announce(ctx context.Context, e *Engine, labels config.Preclean) e
 }
 
 func (r *Run) announce(ctx context.Context, e *Engine, labels config.Preclean, every time.Duration) error {
-	r.lease = Lease{Run: r.ID, Lock: r.lock.Path(), Labels: labels.Labels, ImageLabels: labels.ImageLabels}
+	r.lease = Lease{Run: r.ID, Lock: r.lock.Path(), Labels: labels.Labels, ImageLabels: labels.ImageLabels, Process: ThisProcess()}
 	// An abandoned request could still create a volume, so none is interrupted.
 	lasting := context.WithoutCancel(ctx)
 	if err := r.renew(lasting, e); err != nil {

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/mod/semver"
+
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
 )
@@ -24,6 +26,9 @@ const (
 	ImageProjectLabel = "plextest.image.project"
 	ImageNameLabel    = "plextest.image.name"
 )
+
+// TakesSession reports whether a version of testcontainers-go, as in v0.44.0, reads TESTCONTAINERS_SESSION_ID.
+func TakesSession(version string) bool { return semver.Compare(version, "v0.44.0") >= 0 }
 
 // SessionOf returns the testcontainers session that labels name, if any.
 func SessionOf(labels map[string]string) string {

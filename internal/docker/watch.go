@@ -63,10 +63,12 @@ func (e *Engine) awaitLoss(ctx context.Context, every, silence time.Duration) er
 	}
 }
 
-// probe also asks about networks, since an engine that has deadlocked there still
-// answers pings. A refusal, as from a filtering proxy, is an answer.
+// probe also asks Docker about networks, since an engine that has deadlocked there
+// still answers pings. A refusal, as from a filtering proxy, is an answer. podman
+// is not asked, since it answers that only between one container's start and the next.
 func (e *Engine) probe(ctx context.Context) error {
-	if _, err := e.Client.Ping(ctx, client.PingOptions{}); err != nil {
+	id, err := e.plain.ping(ctx)
+	if err != nil || id.Podman {
 		return err
 	}
 	_, _ = e.Client.NetworkList(ctx, client.NetworkListOptions{Filters: client.Filters{}.Add("driver", "null")})

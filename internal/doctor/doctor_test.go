@@ -73,6 +73,8 @@ func (m *machine) startEngine(cgroups, image string) {
 			fmt.Fprintf(w, `{"CgroupVersion": %q}`, cgroups)
 		case strings.HasSuffix(r.URL.Path, "/images/json") && strings.Contains(r.FormValue("filters"), `"`+image+`"`):
 			fmt.Fprint(w, `[{"Id": "sha256:1"}]`)
+		case strings.HasSuffix(r.URL.Path, "/volumes"):
+			fmt.Fprint(w, "{}")
 		default:
 			fmt.Fprint(w, "[]")
 		}
@@ -140,6 +142,32 @@ func TestCompilerForTheRaceDetector(t *testing.T) {
 	m.want("unit", false, "C compiler missing: install gcc or clang")
 	m.install("cc", "")
 	m.want("unit", false, "C compiler missing: set CGO_ENABLED=1")
+}
+
+func TestAnOldTestcontainersIsNamedWithItsLimit(t *testing.T) {
+	m := newMachine(t, taggedTest)
+	m.startEngine("2", "none")
+	require := func(version string) {
+		m.write(filepath.Join(m.root, "go.mod"), "module m\ngo 1.24\nrequire github.com/testcontainers/testcontainers-go "+version)
+	}
+	require("v0.40.0")
+	m.want("integration", true, "testcontainers ok: not those of a program that it starts")
+	m.write(filepath.Join(m.root, "plextest.yaml"), "integration: {flags: [-exec=sudo]}")
+	m.want("integration", true, "testcontainers warning: v0.44.0 or later")
+	require("v0.45.0")
+	m.want("integration", true, "testcontainers ok: marks all")
+}
+
+func TestAnEngineThatPrecleanCannotListIsNotApproved(t *testing.T) {
+	m := newMachine(t, taggedTest)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if w.Header().Set("Api-Version", "1.44"); r.URL.Path != "/_ping" {
+			http.Error(w, "not for you", http.StatusForbidden)
+		}
+	}))
+	defer server.Close()
+	m.env = append(m.env, "DOCKER_HOST=tcp://"+server.Listener.Addr().String())
+	m.want("integration", false, "Docker engine missing: not for you")
 }
 
 func TestTheTiersVariablesChooseTheEngineAndRyuk(t *testing.T) {

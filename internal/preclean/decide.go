@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/docker"
@@ -26,7 +27,13 @@ type Policy struct {
 	NoImages bool
 	// Within, if set, leaves every item that it does not accept.
 	Within func(Item) bool
+	// Now is the time by the engine's clock. Survey sets it.
+	Now time.Time
 }
+
+// ryukGrace is how long a session's Ryuk may take to start, with the pull of its image.
+// testcontainers-go creates a test's first container before it.
+const ryukGrace = 2 * time.Minute
 
 // Decision is what becomes of an item that the policy selects.
 type Decision struct {
@@ -35,27 +42,34 @@ type Decision struct {
 	Reason string
 	// Err says why the removal failed.
 	Err error
+
+	// heldBy names a container that is not being removed and uses this network.
+	heldBy string
 }
 
 // Decide returns a decision for each item that the policy selects, in the order
 // of removal. An image's decision holds only the tags to remove.
 func Decide(items []Item, alive []docker.Lease, p Policy) []Decision {
-	j := judge{Policy: p, reaped: map[string]bool{}, needed: map[Key]string{}}
+	j := judge{Policy: p, ryuks: map[string]string{}, needed: map[Key]string{}}
 	j.others = slices.DeleteFunc(slices.Clone(alive), func(lease docker.Lease) bool { return lease.Run == p.Self })
 	for _, item := range items {
-		if item.IsRyuk() && item.Running && item.Session() != "" && !j.isOwn(item) {
-			j.reaped[item.Session()] = true
-		}
+		j.noteRyuk(item)
 	}
 	var decisions []Decision
+	held := map[Key]string{}
 	for _, item := range slices.SortedFunc(slices.Values(items), removalOrder) {
 		decision, selected := j.decide(item)
+		if item.Kind == Network {
+			decision.heldBy = held[item.Key()]
+		}
 		if selected {
 			decisions = append(decisions, decision)
 		}
-		if decision.Spared || !selected && j.protection(item) != "" {
-			for _, key := range item.Uses {
+		for _, key := range item.Uses {
+			if decision.Spared || !selected && j.protection(item) != "" {
 				j.needed[key] = item.Name
+			} else if !selected {
+				held[key] = item.Name
 			}
 		}
 	}
@@ -73,13 +87,25 @@ func removalOrder(a, b Item) int {
 type judge struct {
 	Policy
 	others []docker.Lease
-	// reaped holds the sessions whose Ryuk is running.
-	reaped map[string]bool
+	// ryuks maps a session to "running" or "starting", if its Ryuk is.
+	ryuks map[string]string
 	// needed maps what a protected container uses to that container's name.
 	needed map[Key]string
 }
 
 func (j judge) isOwn(item Item) bool { return j.Self != "" && item.Run() == j.Self }
+
+// noteRyuk looks for signs that another session is alive. A run of plextest has better ones than youth.
+func (j judge) noteRyuk(item Item) {
+	session, expected := item.Session(), item.IsRyuk() || item.Labels["org.testcontainers.reap"] == "true"
+	switch {
+	case session == "" || j.isOwn(item):
+	case item.IsRyuk() && item.Running:
+		j.ryuks[session] = "running"
+	case expected && item.Run() == "" && j.Now.Sub(item.Created) < ryukGrace:
+		j.ryuks[session] = cmp.Or(j.ryuks[session], "starting")
+	}
+}
 
 func (j judge) decide(item Item) (Decision, bool) {
 	reason := j.selection(item)
@@ -87,24 +113,41 @@ func (j judge) decide(item Item) (Decision, bool) {
 		return Decision{}, false
 	}
 	if item.Kind == Image {
-		if j.NoImages || slices.ContainsFunc(item.Tags, func(tag string) bool { return slices.Contains(j.KeepImages, tag) }) {
+		if j.NoImages || slices.ContainsFunc(item.Tags, func(tag Tag) bool { return slices.ContainsFunc(j.KeepImages, tag.Is) }) {
 			return Decision{}, false
 		}
-		if item.Pulled {
-			return Decision{Item: item, Spared: true, Reason: "it came from a registry"}, true
-		}
-		// Any other tag is the user's, on this image or on a child that inherited the labels.
-		if built := item.Labels[docker.ImageNameLabel]; built != "" && len(item.Tags) > 0 && item.Run() == "" {
-			if !slices.Contains(item.Tags, built) {
-				return Decision{Item: item, Spared: true, Reason: "plextest did not give it that name"}, true
-			}
-			item.Name, item.Tags = built, []string{built}
+		if doubt := j.narrowToOurs(&item); doubt != "" {
+			return Decision{Item: item, Spared: true, Reason: doubt}, true
 		}
 	}
 	if protection := j.protection(item); protection != "" {
 		return Decision{Item: item, Spared: true, Reason: protection}, true
 	}
 	return Decision{Item: item, Reason: reason}, true
+}
+
+// narrowToOurs drops the tags of an image that are the user's, or says why all of it may be.
+func (j judge) narrowToOurs(image *Item) string {
+	built := image.Labels[docker.ImageNameLabel]
+	switch {
+	case image.Origin == Registry:
+		return "it came from a registry"
+	case image.Origin == Unknown && image.Run() == "" && image.Labels[docker.ImageProjectLabel] != j.Project:
+		return "the engine does not say whether it came from a registry"
+	case built == "" || image.Run() != "":
+		return ""
+	case len(image.Tags) == 0 && !image.Recorded:
+		return "plextest has no record of building it, so it may be an image of yours"
+	case len(image.Tags) == 0:
+		return ""
+	}
+	// Any other tag is the user's, on this image or on a child that inherited the labels.
+	ours := slices.IndexFunc(image.Tags, func(tag Tag) bool { return tag.Is(built) })
+	if ours < 0 {
+		return "plextest did not give it that name"
+	}
+	image.Name, image.Tags = built, image.Tags[ours:ours+1]
+	return ""
 }
 
 // selection says why an item is a leftover, or nothing if it is none.
@@ -139,8 +182,8 @@ func (j judge) protection(item Item) string {
 	if slices.Contains(j.Kept, item.Run()) {
 		return "--keep left it for the next run"
 	}
-	if j.reaped[item.Session()] {
-		return "its session's Ryuk is running"
+	if state := j.ryuks[item.Session()]; state != "" {
+		return "its session's Ryuk is " + state
 	}
 	if run := item.Run(); slices.ContainsFunc(j.others, func(other docker.Lease) bool { return other.Run == run }) {
 		return "its run, " + string(run) + ", is alive"

@@ -21,6 +21,7 @@ func TestMain(m *testing.M) {
 }
 
 const (
+	reap     = "org.testcontainers.reap=true"
 	base     = "org.testcontainers=true"
 	self     = "plextest-aa-self"
 	deadRun  = "plextest-aa-dead"
@@ -32,6 +33,7 @@ const (
 
 var (
 	liveSince = time.Unix(1000, 0)
+	now       = time.Unix(999, 0)
 	live      = docker.Lease{Run: liveRun, Since: liveSince, Labels: []string{base}, ImageLabels: []string{"shared"}}
 )
 
@@ -53,12 +55,23 @@ func changed(item Item, change func(*Item)) Item {
 
 func recent(item Item) Item { return changed(item, func(i *Item) { i.Created = liveSince }) }
 
-func tagged(item Item, tags ...string) Item { return changed(item, func(i *Item) { i.Tags = tags }) }
+func tagged(item Item, tags ...string) Item {
+	for _, tag := range tags {
+		item.Tags = append(item.Tags, Tag{Listed: tag, Short: docker.Identity{Podman: true}.ShortTag(tag)})
+	}
+	return item
+}
+
+func aged(item Item, age time.Duration) Item {
+	return changed(item, func(i *Item) { i.Created = now.Add(-age) })
+}
+
+func from(origin Origin, item Item) Item { return changed(item, func(i *Item) { i.Origin = origin }) }
 
 func basePolicy() Policy {
 	return Policy{
 		Preclean: config.Preclean{Labels: []string{base, "mine"}, ImageLabels: []string{"kind=test", "shared"}},
-		Project:  "aa", Self: self, KeepImages: []string{"kept:test"},
+		Project:  "aa", Self: self, KeepImages: []string{"kept:test"}, Now: now,
 	}
 }
 
@@ -113,7 +126,22 @@ func TestDecide(t *testing.T) {
 		{"container of our image", thing(Container, "it", ourImage, builtAs), nil, ignored, ignored, ignored},
 		{"labelled container of our image", thing(Container, "it", ourImage, "mine"), nil, removed, removed, removed},
 		{"our image", tagged(thing(Image, "it", ourImage, builtAs), "app:test"), nil, "removed: built by plextest", removed, removed},
-		{"our superseded image", thing(Image, "it", ourImage, builtAs), nil, removed, removed, removed},
+		{"our superseded image", changed(thing(Image, "it", ourImage, builtAs), func(i *Item) { i.Recorded = true }), nil, removed, removed, removed},
+		{"an untagged child of our image", thing(Image, "it", ourImage, builtAs), nil, "spared: plextest has no record", spared, spared},
+		{"our image on podman", from(Unknown, tagged(thing(Image, "it", ourImage, builtAs), "docker.io/library/app:test")), nil, removed, removed, removed},
+		{"about to be built on podman", tagged(thing(Image, "it", ourImage), "localhost/kept:test"), nil, ignored, ignored, ignored},
+		{"a test's image", from(Unknown, tagged(thing(Image, "it", session(deadRun)), "acme/app:1")), nil, removed, removed, removed},
+		{"perhaps pulled", from(Unknown, thing(Image, "it", "kind=test")), nil, "spared: the engine does not say", spared, ignored},
+		{"Ryuk to come", aged(thing(Container, "it", base, reap, session("s1")), time.Second), nil, "spared: its session's Ryuk is starting", removed, ignored},
+		{"Ryuk never came", aged(thing(Container, "it", base, reap, session("s1")), 3*time.Minute), nil, removed, removed, ignored},
+		{"no Ryuk to come", aged(thing(Container, "it", base, session("s1")), time.Second), nil, removed, removed, ignored},
+		{"a dead run's Ryuk to come", aged(thing(Container, "it", reap, session(deadRun)), time.Second), nil, removed, removed, removed},
+		{"Ryuk just created", thing(Network, "it", base, session("s1")),
+			[]Item{aged(changed(ryuk, func(i *Item) { i.Running = false }), time.Second)}, spared, removed, ignored},
+		{"this run's, by an old library", changed(thing(Image, "it", session("s1")), func(i *Item) { i.StartedBy = self }),
+			[]Item{changed(ryuk, func(i *Item) { i.StartedBy = self })}, "removed: left by this run", removed, removed},
+		{"a live run's, by an old library", changed(thing(Volume, "it", base, session("s1")), func(i *Item) { i.StartedBy = liveRun }),
+			nil, "spared: its run", removed, ignored},
 		{"our image, about to be built", tagged(thing(Image, "it", ourImage, "kind=test"), "kept:test"), nil, ignored, ignored, ignored},
 		{"a child of our image", tagged(thing(Image, "it", ourImage, builtAs), "theirs:1"), nil, spared, spared, spared},
 		{"another project's image", thing(Image, "it", docker.ImageProjectLabel+"=cc"), nil, ignored, ignored, ignored},
@@ -121,7 +149,7 @@ func TestDecide(t *testing.T) {
 		{"an image label", thing(Image, "it", "kind=test"), nil, "removed: labelled kind=test", removed, ignored},
 		{"an image label that a live run uses", thing(Image, "it", "shared"), nil, spared, removed, ignored},
 		{"a container label on an image", thing(Image, "it", base), nil, ignored, ignored, ignored},
-		{"pulled", changed(thing(Image, "it", "kind=test"), func(i *Item) { i.Pulled = true }), nil, spared, spared, ignored},
+		{"pulled", from(Registry, thing(Image, "it", "kind=test")), nil, spared, spared, ignored},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			check := func(mode, want string, change func(*Policy)) {
@@ -141,7 +169,28 @@ func TestDecide(t *testing.T) {
 
 func TestOnlyOurTagOfAnImageIsRemoved(t *testing.T) {
 	got := Decide([]Item{tagged(thing(Image, "it", ourImage, builtAs), "mine:saved", "app:test")}, nil, basePolicy())
-	if len(got) != 1 || !slices.Equal(got[0].Tags, []string{"app:test"}) || got[0].Spared {
+	if len(got) != 1 || !slices.Equal(got[0].Tags, []Tag{{"app:test", "app:test"}}) || got[0].Spared {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestANetworkIsNotTakenFromUnderABystander(t *testing.T) {
+	user := changed(thing(Container, "user"), func(i *Item) { i.Running, i.Uses = false, []Key{{Network, "it"}} })
+	p := basePolicy()
+	p.Force = true
+	// The sweep has no engine, so a request would panic.
+	sweep := &Sweep{Decisions: Decide([]Item{changed(thing(Network, "it", base), func(i *Item) { i.Running = false }), user}, nil, p)}
+	if err := sweep.Remove(t.Context()); err != nil || len(sweep.Failed()) != 1 || !strings.Contains(sweep.Failed()[0].Err.Error(), "container user") {
+		t.Errorf("got %+v, %v", sweep.Decisions, err)
+	}
+}
+
+func TestAProcessCountsAsItsLiveRun(t *testing.T) {
+	recorded := []docker.Lease{{Run: deadRun}, {Run: liveRun, Process: docker.Process{PID: 7}}}
+	got := candidates(self, []docker.Lease{{Run: liveRun}}, []docker.Lease{{Run: otherRun}}, recorded)
+	first := func(match func(docker.Lease) bool) int { return slices.IndexFunc(got, match) }
+	if got[0].Run != self || got[0].Process != docker.ThisProcess() ||
+		first(func(l docker.Lease) bool { return l.Process.PID == 7 && l.Run == liveRun }) > first(func(l docker.Lease) bool { return l.Run == otherRun }) {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -171,7 +220,9 @@ func TestNothingProtectedIsEverRemoved(t *testing.T) {
 	}
 	rapid.Check(t, func(t *rapid.T) {
 		item := thing(rapid.SampledFrom(kinds[:4]).Draw(t, "kind"), "it", rapid.SliceOfN(rapid.SampledFrom(labels), 0, 4).Draw(t, "labels")...)
-		item.Pulled = item.Kind == Image && rapid.Bool().Draw(t, "pulled")
+		if item.Kind == Image {
+			item.Origin = rapid.SampledFrom([]Origin{Local, Registry, Unknown}).Draw(t, "origin")
+		}
 		p := basePolicy()
 		p.Labels = rapid.SliceOf(rapid.SampledFrom([]string{base, "mine", "", "="})).Draw(t, "policy")
 		p.Force, p.Scope = rapid.Bool().Draw(t, "force"), rapid.SampledFrom([]string{"labels", "project"}).Draw(t, "scope")
@@ -184,7 +235,8 @@ func TestNothingProtectedIsEverRemoved(t *testing.T) {
 			_, has := item.Labels[key]
 			return has
 		})
-		protected := item.Pulled || !ours && (!labelled || p.ProjectOnly()) || !p.Force && (reused || owner == liveRun)
+		protected := item.Origin == Registry || item.Origin == Unknown && item.Run() == "" && !stamped ||
+			!ours && (!labelled || p.ProjectOnly()) || !p.Force && (reused || owner == liveRun)
 		if got := fate(Decide([]Item{item}, []docker.Lease{live}, p), "it"); protected && strings.HasPrefix(got, "removed") {
 			t.Fatal(got)
 		}

@@ -23,10 +23,10 @@ type detacher struct {
 	lockFile string
 }
 
-func newDetacher(engine *docker.Engine, decisions []Decision, stateDir string) *detacher {
-	d := &detacher{engine: engine, leaving: map[Key]int{}, lockFile: filepath.Join(stateDir, "leaving-network.lock")}
-	for _, decision := range decisions {
-		if decision.Running && !decision.Spared && engine.HasNetworkDeadlock() {
+func newDetacher(s *Sweep) *detacher {
+	d := &detacher{engine: s.engine, leaving: map[Key]int{}, lockFile: filepath.Join(s.stateDir, "leaving-network.lock")}
+	for _, decision := range s.Decisions {
+		if decision.Running && !decision.Spared && !s.podman && s.engine.HasNetworkDeadlock() {
 			for _, key := range decision.Uses {
 				if key.Kind == Network {
 					d.leaving[key]++

@@ -2,138 +2,95 @@ package preclean
 
 import (
 	"context"
-	"slices"
 	"strings"
-	"sync"
-	"time"
 
-	"github.com/moby/moby/api/types/container"
-	"github.com/moby/moby/api/types/image"
-	"github.com/moby/moby/client"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/plextest/plextest/internal/docker"
 )
 
 // inventory lists everything that the policy could select, and every container.
-func inventory(ctx context.Context, engine *docker.Engine, p Policy) ([]Item, error) {
-	var mu sync.Mutex
-	var items []Item
-	seen := map[Key]bool{}
-	add := func(item Item) {
-		mu.Lock()
-		defer mu.Unlock()
-		if !seen[item.Key()] {
-			seen[item.Key()], items = true, append(items, item)
-		}
-	}
-	l := lister{engine.Client, add}
-	group, listing := errgroup.WithContext(ctx)
-	group.Go(func() error { return engine.Ask(listing, "list its networks", l.networks) })
-	group.Go(func() error { return engine.Ask(listing, "list its volumes", l.volumes) })
+func inventory(ctx context.Context, engine *docker.Engine, p Policy) ([]Item, docker.Identity, error) {
+	var (
+		id       docker.Identity
+		networks []docker.Network
+		volumes  []docker.Volume
+		labels   []string
+	)
 	if !p.NoImages {
 		// Filters on labels are ANDed, so each needs a request of its own.
-		for _, label := range append([]string{docker.ImageProjectLabel + "=" + p.Project, docker.SessionLabel, docker.ComposeProjectLabel}, p.ImageLabels...) {
-			group.Go(func() error {
-				return engine.Ask(listing, "list its images", func(ctx context.Context) error { return l.images(ctx, label) })
-			})
-		}
+		labels = append([]string{docker.ImageProjectLabel + "=" + p.Project, docker.SessionLabel, docker.ComposeProjectLabel}, p.ImageLabels...)
+	}
+	images := make([][]docker.Image, len(labels))
+	group, listing := errgroup.WithContext(ctx)
+	group.Go(func() (err error) { id, err = engine.Identify(listing); return err })
+	group.Go(func() (err error) { networks, err = engine.Networks(listing, nil); return err })
+	group.Go(func() (err error) { volumes, err = engine.Volumes(listing, nil); return err })
+	for i, label := range labels {
+		group.Go(func() (err error) { images[i], err = engine.Images(listing, docker.Filter{"label": label}); return err })
 	}
 	if err := group.Wait(); err != nil {
-		return nil, err
+		return nil, id, err
 	}
-	// Containers come last, so that the Ryuk of anything listed above is among them.
-	err := engine.Ask(ctx, "list its containers", l.containers)
-	return items, err
-}
 
-type lister struct {
-	api *client.Client
-	add func(Item)
-}
-
-func (l lister) containers(ctx context.Context) error {
-	listed, err := l.api.ContainerList(ctx, client.ContainerListOptions{All: true})
-	for _, c := range listed.Items {
-		item := Item{
-			Kind: Container, ID: c.ID, Name: shortID(c.ID), Labels: c.Labels, Created: time.Unix(c.Created, 0),
-			Running: c.State == container.StateRunning, Image: c.Image, Uses: []Key{{Image, c.ImageID}},
-		}
-		// A linked container also has names under those that link to it.
-		if i := slices.IndexFunc(c.Names, func(name string) bool { return strings.LastIndex(name, "/") <= 0 }); i >= 0 {
-			item.Name = strings.TrimPrefix(c.Names[i], "/")
-		}
-		if strings.HasPrefix(c.Image, "sha256:") {
-			item.Image = shortID(c.Image)
-		}
-		for _, mount := range c.Mounts {
-			item.Uses = append(item.Uses, Key{Volume, mount.Name})
-		}
-		if c.NetworkSettings != nil {
-			for _, endpoint := range c.NetworkSettings.Networks {
-				if endpoint != nil {
-					item.Uses = append(item.Uses, Key{Network, endpoint.NetworkID})
-				}
+	var items []Item
+	for _, n := range networks {
+		items = append(items, Item{Kind: Network, ID: n.ID, Name: n.Name, Labels: n.Labels, Created: n.Created.Time})
+	}
+	for _, v := range volumes {
+		items = append(items, Item{Kind: Volume, ID: v.Name, Name: v.Name, Labels: v.Labels, Created: v.CreatedAt.Time})
+	}
+	seen := map[string]bool{}
+	for _, listed := range images {
+		for _, image := range listed {
+			if !seen[image.ID] {
+				seen[image.ID] = true
+				items = append(items, imageItem(image, id, inspectOrigin(ctx, engine, id.Podman, image)))
 			}
 		}
-		l.add(item)
 	}
+	// Containers come last, so that the Ryuk and the users of anything listed above are among them.
+	containers, err := engine.Containers(ctx, nil)
+	for _, c := range containers {
+		items = append(items, containerItem(c, id, networks))
+	}
+	return items, id, err
+}
+
+// CheckListing fails if preclean could not list what is on the engine.
+func CheckListing(ctx context.Context, engine *docker.Engine) error {
+	_, _, err := inventory(ctx, engine, Policy{NoImages: true})
 	return err
 }
 
-func (l lister) networks(ctx context.Context) error {
-	listed, err := l.api.NetworkList(ctx, client.NetworkListOptions{})
-	for _, n := range listed.Items {
-		l.add(Item{Kind: Network, ID: n.ID, Name: n.Name, Labels: n.Labels, Created: n.Created})
+func containerItem(c docker.Container, id docker.Identity, networks []docker.Network) Item {
+	item := Item{
+		Kind: Container, ID: c.ID, Name: c.Name(), Labels: c.Labels, Created: c.Created.Time,
+		Running: c.State == "running", Image: c.Image, Uses: []Key{{Image, c.ImageID}},
 	}
-	return err
-}
-
-func (l lister) volumes(ctx context.Context) error {
-	listed, err := l.api.VolumeList(ctx, client.VolumeListOptions{})
-	for _, v := range listed.Items {
-		created, _ := time.Parse(time.RFC3339, v.CreatedAt)
-		l.add(Item{Kind: Volume, ID: v.Name, Name: v.Name, Labels: v.Labels, Created: created})
+	if strings.HasPrefix(c.Image, "sha256:") {
+		item.Image = docker.ShortID(c.Image)
+	} else if id.Podman {
+		item.Image = id.ShortTag(c.Image)
 	}
-	return err
-}
-
-func (l lister) images(ctx context.Context, label string) error {
-	listed, err := l.api.ImageList(ctx, client.ImageListOptions{Filters: client.Filters{}.Add("label", label)})
-	for _, summary := range listed.Items {
-		item := Item{
-			Kind: Image, ID: summary.ID, Name: shortID(summary.ID), Labels: summary.Labels, Created: time.Unix(summary.Created, 0),
-			Tags: withoutNone(summary.RepoTags), Pulled: l.pulled(ctx, summary),
+	for _, mount := range c.Mounts {
+		item.Uses = append(item.Uses, Key{Volume, mount.Name})
+	}
+	for _, network := range networks {
+		if c.Joins(network) {
+			item.Uses = append(item.Uses, Key{Network, network.ID})
 		}
-		if len(item.Tags) > 0 {
-			item.Name = item.Tags[0]
-		}
-		l.add(item)
 	}
-	return err
+	return item
 }
 
-// pulled errs towards yes. The classic store gives a digest only to an image
-// that has been in a registry, but the containerd store gives one to all.
-func (l lister) pulled(ctx context.Context, summary image.Summary) bool {
-	if len(withoutNone(summary.RepoDigests)) == 0 {
-		return false
+func imageItem(image docker.Image, id docker.Identity, origin Origin) Item {
+	item := Item{Kind: Image, ID: image.ID, Name: docker.ShortID(image.ID), Labels: image.Labels, Created: image.Created.Time, Origin: origin}
+	for _, tag := range image.RepoTags {
+		item.Tags = append(item.Tags, Tag{Listed: tag, Short: id.ShortTag(tag)})
 	}
-	if summary.Descriptor == nil {
-		return true
+	if len(item.Tags) > 0 {
+		item.Name = item.Tags[0].Short
 	}
-	if inspected, err := l.api.ImageInspect(ctx, summary.ID); err == nil && inspected.Identity != nil {
-		return len(inspected.Identity.Pull) > 0
-	}
-	return summary.Labels[docker.ImageProjectLabel] == "" && Item{Labels: summary.Labels}.Run() == ""
-}
-
-// withoutNone drops the <none> by which older engines say that a list is empty.
-func withoutNone(references []string) []string {
-	return slices.DeleteFunc(references, func(reference string) bool { return strings.HasPrefix(reference, "<none>") })
-}
-
-func shortID(id string) string {
-	id = strings.TrimPrefix(id, "sha256:")
-	return id[:min(12, len(id))]
+	return item
 }

@@ -8,8 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"golang.org/x/mod/semver"
-
 	"github.com/plextest/plextest/internal/docker"
 )
 
@@ -35,6 +33,8 @@ type Item struct {
 	ID, Name string
 	Labels   map[string]string
 	Created  time.Time
+	// StartedBy is the run whose process an older testcontainers-go named the item's session after.
+	StartedBy docker.RunID
 
 	// Running, Image and Uses describe a container. Uses holds the keys of its
 	// networks, volumes and image.
@@ -42,10 +42,17 @@ type Item struct {
 	Image   string
 	Uses    []Key
 
-	// Tags and Pulled describe an image.
-	Tags   []string
-	Pulled bool
+	// Tags, Origin and Recorded describe an image. Recorded says that plextest remembers building it.
+	Tags     []Tag
+	Origin   Origin
+	Recorded bool
 }
+
+// Tag is a name of an image, as the engine lists it and as a user would write it.
+type Tag struct{ Listed, Short string }
+
+// Is reports whether a name in the config, spelt by config.ImageTag, means this tag.
+func (t Tag) Is(name string) bool { return t.Short == name || t.Listed == name }
 
 // Key identifies an item.
 type Key struct {
@@ -79,7 +86,9 @@ func (i Item) Session() string {
 }
 
 // Run returns the run of plextest whose session or compose project the item carries, if any.
-func (i Item) Run() docker.RunID { return cmp.Or(docker.RunOf(i.Session()), i.ServiceRun()) }
+func (i Item) Run() docker.RunID {
+	return cmp.Or(docker.RunOf(i.Session()), i.ServiceRun(), i.StartedBy)
+}
 
 // ServiceRun returns the run that started the item through compose, if any.
 func (i Item) ServiceRun() docker.RunID { return docker.RunOf(i.Labels[docker.ComposeProjectLabel]) }
@@ -92,7 +101,7 @@ func (i Item) IsRyuk() bool {
 // Anonymous reports whether the item names no run and yet could have been made
 // under one. From v0.44 on, testcontainers-go would have named the run.
 func (i Item) Anonymous() bool {
-	wouldName := i.Labels["org.testcontainers.lang"] == "go" && semver.Compare("v"+i.Labels["org.testcontainers.version"], "v0.44.0") >= 0
+	wouldName := i.Labels["org.testcontainers.lang"] == "go" && docker.TakesSession("v"+i.Labels["org.testcontainers.version"])
 	return i.Run() == "" && !wouldName
 }
 

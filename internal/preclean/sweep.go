@@ -29,13 +29,14 @@ type Sweep struct {
 	Decisions []Decision
 
 	engine     *docker.Engine
+	podman     bool
 	stateDir   string
 	deadLeases []docker.Lease
 }
 
 // Survey decides what to remove, and changes nothing.
 func Survey(ctx context.Context, engine *docker.Engine, store *cache.Cache, p Policy) (*Sweep, error) {
-	items, err := inventory(ctx, engine, p)
+	items, identity, err := inventory(ctx, engine, p)
 	if err != nil {
 		return nil, err
 	}
@@ -43,7 +44,13 @@ func Survey(ctx context.Context, engine *docker.Engine, store *cache.Cache, p Po
 	if err != nil {
 		return nil, err
 	}
-	s := &Sweep{Decisions: Decide(items, alive, p), engine: engine}
+	builds, err := docker.OpenBuilds(store)
+	if err != nil {
+		return nil, err
+	}
+	attribute(items, builds, candidates(p.Self, alive, dead, docker.RecordedRuns(store)))
+	p.Now = identity.Now
+	s := &Sweep{Decisions: Decide(items, alive, p), engine: engine, podman: identity.Podman}
 	if s.stateDir, err = store.StateDir(); err != nil {
 		return nil, err
 	}
@@ -55,10 +62,34 @@ func Survey(ctx context.Context, engine *docker.Engine, store *cache.Cache, p Po
 	return s, nil
 }
 
+// candidates orders the runs that a session could be of, so that a process which
+// has made several counts as this run, or else as one that is alive.
+func candidates(self docker.RunID, alive, dead, recorded []docker.Lease) (runs []docker.Lease) {
+	if self != "" {
+		runs = []docker.Lease{{Run: self, Process: docker.ThisProcess()}}
+	}
+	leaseless := slices.DeleteFunc(slices.Clone(recorded), func(record docker.Lease) bool {
+		return !slices.ContainsFunc(alive, func(run docker.Lease) bool { return run.Run == record.Run })
+	})
+	return slices.Concat(runs, alive, leaseless, dead, recorded)
+}
+
+// attribute adds what the engine does not know about whose the items are.
+func attribute(items []Item, builds docker.Builds, runs []docker.Lease) {
+	var sessions []string
+	for _, item := range items {
+		sessions = append(sessions, item.Session())
+	}
+	startedBy := docker.RunsOfSessions(sessions, runs)
+	for i, item := range items {
+		items[i].StartedBy, items[i].Recorded = startedBy[item.Session()], item.Kind == Image && builds.Has(item.ID)
+	}
+}
+
 // Remove carries out the decisions. One that fails gets its Err, and the rest
 // go on. The error is for an interruption.
 func (s *Sweep) Remove(ctx context.Context) error {
-	detacher := newDetacher(s.engine, s.Decisions, s.stateDir)
+	detacher := newDetacher(s)
 	for _, kind := range kinds {
 		var group errgroup.Group
 		group.SetLimit(removalsAtOnce)
@@ -66,7 +97,12 @@ func (s *Sweep) Remove(ctx context.Context) error {
 			group.SetLimit(1) // Children go before their parents.
 		}
 		for i := range s.Decisions {
-			if d := &s.Decisions[i]; d.Kind == kind && !d.Spared {
+			switch d := &s.Decisions[i]; {
+			case d.Kind != kind || d.Spared:
+			case d.heldBy != "":
+				// Docker would remove it from under a container that is not running, which could then never start.
+				d.Err = fmt.Errorf("container %s still uses it", d.heldBy)
+			default:
 				group.Go(func() error {
 					d.Err = detacher.around(ctx, d.Item, func() error { return s.remove(ctx, d.Item) })
 					return nil
@@ -74,6 +110,12 @@ func (s *Sweep) Remove(ctx context.Context) error {
 			}
 		}
 		_ = group.Wait()
+	}
+	// A parent can be as old as its child, to the second, and so have come first.
+	for i := range s.Decisions {
+		if d := &s.Decisions[i]; d.Kind == Image && d.Err != nil && s.request(ctx, d.Item) == nil {
+			d.Err = nil
+		}
 	}
 	for _, lease := range s.deadLeases {
 		_ = s.engine.RemoveLease(ctx, lease) // It holds no data, and the next sweep tries again.
@@ -114,12 +156,12 @@ func (s *Sweep) request(ctx context.Context, item Item) (err error) {
 		_, err = api.VolumeRemove(ctx, item.ID, client.VolumeRemoveOptions{})
 	case Image:
 		// Never by force, which would take the tags that are not in the decision.
-		references := item.Tags
-		if len(references) == 0 {
-			references = []string{item.ID}
+		tags := item.Tags
+		if len(tags) == 0 {
+			tags = []Tag{{Listed: item.ID}}
 		}
-		for _, reference := range references {
-			if _, err := api.ImageRemove(ctx, reference, client.ImageRemoveOptions{PruneChildren: true}); err != nil && !errdefs.IsNotFound(err) {
+		for _, tag := range tags {
+			if _, err := api.ImageRemove(ctx, tag.Listed, client.ImageRemoveOptions{PruneChildren: true}); err != nil && !errdefs.IsNotFound(err) {
 				return err
 			}
 		}

@@ -38,6 +38,8 @@ type project struct {
 	settings config.TierServices
 
 	engine *docker.Engine
+	// builderEnv keeps Compose from a builder that the engine does not have.
+	builderEnv []string
 	// lease is nil until there can be something to remove.
 	lease *docker.Run
 	// command is compose with the flags that choose the project and its files.
@@ -133,6 +135,13 @@ func (p *project) open(ctx context.Context) error {
 	} else if err != nil {
 		return err
 	}
+	identity, err := p.engine.Identify(ctx)
+	if err != nil {
+		return err
+	}
+	if identity.Podman {
+		p.builderEnv = []string{"DOCKER_BUILDKIT=0"}
+	}
 	if p.lease, err = p.keptFile().claim(p.Cache.Cache); p.lease != nil {
 		p.Emit.Note("compose: reusing the project %s, which --keep left", p.lease.ID)
 	} else if err == nil {
@@ -185,7 +194,7 @@ func (p *project) isolate(ctx context.Context) error {
 func (p *project) invoke(args ...string) runner.Command {
 	return runner.Command{
 		Args: slices.Concat(p.command, args), Dir: p.Config.Root, Timeout: queryTimeout,
-		Env: slices.Concat(p.Env, p.engine.Env(), []string{"PWD=" + p.Config.Root}),
+		Env: slices.Concat(p.builderEnv, p.Env, p.engine.Env(), []string{"PWD=" + p.Config.Root}),
 	}
 }
 

@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"github.com/moby/moby/api/types/container"
-	"github.com/moby/moby/client"
 
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/docker"
@@ -25,29 +24,30 @@ type serviceContainer struct {
 	service string
 	state   container.State
 	// ports are the published ones, TCP and IPv4 first.
-	ports []container.PortSummary
+	ports []docker.Port
 }
 
 func (p *project) inspect(ctx context.Context) error {
-	api := p.engine.Client
-	return p.engine.Ask(ctx, "list the services", func(ctx context.Context) error {
-		listed, err := api.ContainerList(ctx, client.ContainerListOptions{
-			All: true, Filters: client.Filters{}.Add("label", docker.ComposeProjectLabel+"="+string(p.lease.ID)),
-		})
-		for _, c := range listed.Items {
-			inspected, err := api.ContainerInspect(ctx, c.ID, client.ContainerInspectOptions{})
-			if err != nil {
-				return err
-			}
-			ports := slices.DeleteFunc(c.Ports, func(port container.PortSummary) bool { return port.PublicPort == 0 })
-			slices.SortFunc(ports, func(a, b container.PortSummary) int {
-				return cmp.Or(cmp.Compare(a.PrivatePort, b.PrivatePort), cmp.Compare(a.Type, b.Type), a.IP.Compare(b.IP))
-			})
-			p.containers = append(p.containers, serviceContainer{c.Labels[docker.ComposeServiceLabel], *inspected.Container.State, ports})
+	listed, err := p.engine.Containers(ctx, docker.Filter{"label": docker.ComposeProjectLabel + "=" + string(p.lease.ID)})
+	for _, c := range listed {
+		var inspected struct{ State container.State }
+		if err := p.engine.Get(ctx, "show a service", "/containers/"+c.ID+"/json", nil, &inspected); err != nil {
+			return err
 		}
-		slices.SortFunc(p.containers, func(a, b serviceContainer) int { return cmp.Compare(a.service, b.service) })
-		return err
-	})
+		ports := slices.DeleteFunc(c.Ports, func(port docker.Port) bool { return port.PublicPort == 0 })
+		slices.SortFunc(ports, func(a, b docker.Port) int {
+			return cmp.Or(cmp.Compare(a.PrivatePort, b.PrivatePort), cmp.Compare(a.Type, b.Type), boundTo(a).Compare(boundTo(b)))
+		})
+		p.containers = append(p.containers, serviceContainer{c.Labels[docker.ComposeServiceLabel], inspected.State, ports})
+	}
+	slices.SortFunc(p.containers, func(a, b serviceContainer) int { return cmp.Compare(a.service, b.service) })
+	return err
+}
+
+// boundTo is the zero address for a port that is published on every interface.
+func boundTo(port docker.Port) netip.Addr {
+	address, _ := netip.ParseAddr(port.IP)
+	return address
 }
 
 func (p *project) address(ref config.Reference) (string, error) {
@@ -56,7 +56,7 @@ func (p *project) address(ref config.Reference) (string, error) {
 		started = append(started, c.service)
 		for _, port := range c.ports {
 			if c.service == ref.Service && port.PrivatePort == ref.Port {
-				host, number := p.hostOf(port.IP), strconv.Itoa(int(port.PublicPort))
+				host, number := p.hostOf(boundTo(port)), strconv.Itoa(int(port.PublicPort))
 				return map[string]string{"": net.JoinHostPort(host, number), "host": host, "port": number}[ref.Part], nil
 			}
 		}

@@ -11,9 +11,6 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/moby/moby/api/types/image"
-	"github.com/moby/moby/client"
-
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/result"
@@ -35,6 +32,9 @@ type Builder struct {
 	Env   []string
 	Cache *cache.Run
 	Emit  result.Sink
+
+	identity docker.Identity
+	builds   docker.Builds
 }
 
 // Build builds a plan, as many images at once as its order allows, and removes
@@ -44,7 +44,14 @@ func (b Builder) Build(ctx context.Context, specs []*Spec) ([]Built, error) {
 		return nil, nil
 	}
 	b.Env = slices.Concat(b.Env, b.Engine.Env())
-	cli, err := FindCLI(ctx, b.Env)
+	var err error
+	if b.identity, err = b.Engine.Identify(ctx); err != nil {
+		return nil, err
+	}
+	if b.builds, err = docker.OpenBuilds(b.Cache.Cache); err != nil {
+		return nil, err
+	}
+	cli, err := FindCLI(ctx, b.Env, b.identity)
 	if err != nil {
 		return nil, err
 	}
@@ -53,6 +60,10 @@ func (b Builder) Build(ctx context.Context, specs []*Spec) ([]Built, error) {
 	}
 	earlier, err := b.labelled(ctx)
 	if err != nil {
+		return nil, err
+	}
+	// An image that is about to lose its tag may have been built with another cache.
+	if err := b.record(earlier, b.hasOwnTag); err != nil {
 		return nil, err
 	}
 
@@ -94,7 +105,11 @@ func (b Builder) build(ctx context.Context, cli CLI, spec *Spec) (Built, error) 
 		return Built{}, err
 	}
 	defer log.Close()
-	err = runner.Check(ctx, runner.Command{Args: b.command(cli, spec), Env: slices.Concat(b.Env, cli.env(b.Env)), Output: log})
+	env := slices.Concat(b.Env, cli.env(b.Env), b.chooseBuilder(ctx, cli, spec))
+	err = runner.Check(ctx, runner.Command{Args: b.command(cli, spec), Env: env, Output: log})
+	if !cli.BuildKit {
+		b.recordStages(ctx, log.Name())
+	}
 	if failed, ok := errors.AsType[*runner.CommandError](err); ok {
 		cure := ""
 		if !cli.BuildKit && strings.Contains(failed.Output, "requires BuildKit") {
@@ -105,12 +120,34 @@ func (b Builder) build(ctx context.Context, cli CLI, spec *Spec) (Built, error) 
 	} else if err != nil {
 		return Built{}, err
 	}
-	var image client.ImageInspectResult
-	err = b.Engine.Ask(ctx, "show the new image "+spec.Name, func(ctx context.Context) (err error) {
-		image, err = b.Engine.Client.ImageInspect(ctx, spec.Tag)
-		return err
-	})
-	return Built{Name: spec.Name, ID: image.ID}, err
+	id, err := b.idOf(ctx, spec.Tag)
+	if err != nil {
+		return Built{}, err
+	}
+	return Built{Name: spec.Name, ID: id}, b.builds.Add(id)
+}
+
+func (b Builder) idOf(ctx context.Context, name string) (string, error) {
+	var image struct{ ID string }
+	err := b.Engine.Get(ctx, "show the image "+name, "/images/"+name+"/json", nil, &image)
+	return image.ID, err
+}
+
+// chooseBuilder returns the variable that takes a build to the engine's own builder
+// if it starts from one of the engine's images, which no other builder can see.
+func (b Builder) chooseBuilder(ctx context.Context, cli CLI, spec *Spec) []string {
+	if !cli.canLoad {
+		return nil
+	}
+	for _, base := range spec.bases {
+		if _, err := b.idOf(ctx, base); err == nil {
+			if chosen := docker.Getenv(b.Env, "BUILDX_BUILDER"); chosen != "" && chosen != "default" {
+				b.Emit.Note("image %s is built by the engine's own builder, since %s cannot see %s", spec.Name, chosen, base)
+			}
+			return []string{"BUILDX_BUILDER=default"}
+		}
+	}
+	return nil
 }
 
 func (b Builder) command(cli CLI, spec *Spec) []string {
@@ -127,37 +164,4 @@ func (b Builder) command(cli CLI, spec *Spec) []string {
 	repeat("--label", spec.Labels)
 	repeat("--label", map[string]string{docker.ImageProjectLabel: b.Project, docker.ImageNameLabel: spec.Tag})
 	return append(args, spec.contextDir)
-}
-
-// labelled returns the images that carry this project's label.
-func (b Builder) labelled(ctx context.Context) ([]image.Summary, error) {
-	var listed client.ImageListResult
-	err := b.Engine.Ask(ctx, "list its images", func(ctx context.Context) (err error) {
-		listed, err = b.Engine.Client.ImageList(ctx, client.ImageListOptions{
-			Filters: client.Filters{}.Add("label", docker.ImageProjectLabel+"="+b.Project),
-		})
-		return err
-	})
-	return listed.Items, err
-}
-
-// removeSuperseded removes the builds of specs that have lost their tag. It
-// takes only those listed earlier, since another run's may yet get one. An
-// image that a container holds in place is left for a later preclean.
-func (b Builder) removeSuperseded(ctx context.Context, earlier []image.Summary, specs []*Spec) {
-	now, _ := b.labelled(ctx)
-	// Backward, because an image holds the one that it is built from in place.
-	for _, spec := range slices.Backward(specs) {
-		for _, build := range now {
-			tagged := slices.ContainsFunc(build.RepoTags, func(tag string) bool { return !strings.HasPrefix(tag, "<none>") })
-			old := slices.ContainsFunc(earlier, func(known image.Summary) bool { return known.ID == build.ID })
-			if tagged || !old || build.Labels[docker.ImageNameLabel] != spec.Tag {
-				continue
-			}
-			_ = b.Engine.Ask(ctx, "remove an image", func(ctx context.Context) error {
-				_, err := b.Engine.Client.ImageRemove(ctx, build.ID, client.ImageRemoveOptions{PruneChildren: true})
-				return err
-			})
-		}
-	}
 }

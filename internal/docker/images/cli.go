@@ -27,8 +27,9 @@ type CLI struct {
 }
 
 // FindCLI returns the first docker on PATH that can build with BuildKit, which
-// from Docker 23 on takes the buildx plugin, or else the very first.
-func FindCLI(ctx context.Context, env []string) (CLI, error) {
+// from Docker 23 on takes the buildx plugin, or else the very first. podman has
+// no BuildKit, and serves cache mounts with a builder of its own.
+func FindCLI(ctx context.Context, env []string, engine docker.Identity) (CLI, error) {
 	// Path is the spelling that Windows uses.
 	searchPath := cmp.Or(docker.Getenv(env, "PATH"), docker.Getenv(env, "Path"))
 	var paths []string
@@ -40,7 +41,7 @@ func FindCLI(ctx context.Context, env []string) (CLI, error) {
 	if len(paths) == 0 {
 		return CLI{}, fault.Environment("images are built with the docker command, which is not on PATH; install the Docker CLI")
 	}
-	if on, err := strconv.ParseBool(docker.Getenv(env, "DOCKER_BUILDKIT")); err == nil && !on {
+	if on, err := strconv.ParseBool(docker.Getenv(env, "DOCKER_BUILDKIT")); engine.Podman || err == nil && !on {
 		return CLI{Path: paths[0]}, nil
 	}
 	for _, path := range paths {

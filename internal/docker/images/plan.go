@@ -23,6 +23,8 @@ type Spec struct {
 	After []*Spec
 
 	contextDir, file string
+	// bases are all the images that the build reads.
+	bases []string
 }
 
 // Plan returns the wanted images and those that they are built from, each after
@@ -77,7 +79,8 @@ func (p *planner) add(i int, waiting []string) (*Spec, error) {
 	}
 	tags := Tags(c)
 	parsed, _ := dockerfile.Parse(string(text), image.Args) // Mistakes are for the builder to report.
-	for _, used := range parsed.ImagesFor(image.Target) {
+	spec.bases = parsed.ImagesFor(image.Target)
+	for _, used := range spec.bases {
 		if base := slices.Index(tags, config.ImageTag(used)); base >= 0 {
 			needed, err := p.add(base, append(waiting, spec.Tag))
 			if err != nil {

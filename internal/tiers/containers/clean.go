@@ -99,6 +99,9 @@ func (d *Run) cleanUp(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		if len(sweep.Decisions) == 0 {
+			d.forgetProcess()
+		}
 		for _, kept := range sweep.Taken() {
 			d.Emit.Note("--keep: left %s", kept.Item)
 		}
@@ -118,9 +121,10 @@ func (d *Run) cleanUp(ctx context.Context) error {
 		d.Emit.Note("cleanup: removed %s that this run left", preclean.Count(taken))
 	}
 	for _, spared := range sweep.Spared() {
-		if spared.Run() == d.Lease.ID {
-			d.Emit.Note("cleanup: spared %s: %s", spared.Item, spared.Reason)
-		}
+		d.Emit.Note("cleanup: spared %s: %s", spared.Item, spared.Reason)
+	}
+	if len(sweep.Taken()) == len(sweep.Decisions) {
+		d.forgetProcess()
 	}
 	return nil
 }

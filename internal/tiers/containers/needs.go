@@ -4,10 +4,9 @@ import (
 	"context"
 	"errors"
 
-	"github.com/moby/moby/client"
-
 	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/docker/images"
+	"github.com/plextest/plextest/internal/preclean"
 	"github.com/plextest/plextest/internal/tiers"
 )
 
@@ -17,6 +16,9 @@ func EngineNeed(s *tiers.Session, env []string, required bool, used func(context
 	need := tiers.Need{Check: tiers.Single(func(ctx context.Context) tiers.Finding {
 		const name = "Docker engine"
 		engine, err := s.Engines.Find(ctx, env)
+		if err == nil && s.Thorough {
+			err = preclean.CheckListing(ctx, engine)
+		}
 		if err == nil {
 			return tiers.Met(name, engine.String()+", API "+engine.APIVersion)
 		}
@@ -49,21 +51,23 @@ func LacksImage(ctx context.Context, s *tiers.Session, env []string, name string
 	if err != nil {
 		return false
 	}
-	var listed client.ImageListResult
-	err = engine.Ask(ctx, "list its images", func(ctx context.Context) (err error) {
-		listed, err = engine.Client.ImageList(ctx, client.ImageListOptions{Filters: client.Filters{}.Add("reference", name)})
-		return err
-	})
-	return err == nil && len(listed.Items) == 0
+	listed, err := engine.Images(ctx, docker.Filter{"reference": name})
+	return err == nil && len(listed) == 0
 }
 
 // BuilderNeed is for a tier that builds images.
-func BuilderNeed(env []string) tiers.Need {
+func BuilderNeed(s *tiers.Session, env []string) tiers.Need {
 	return tiers.Need{Check: tiers.Single(func(ctx context.Context) tiers.Finding {
 		const name = "image builder"
-		switch cli, err := images.FindCLI(ctx, env); {
+		var identity docker.Identity
+		if engine, err := s.Engines.Find(ctx, env); err == nil {
+			identity, _ = engine.Identify(ctx) // The engine has a finding of its own.
+		}
+		switch cli, err := images.FindCLI(ctx, env, identity); {
 		case err != nil:
 			return tiers.Gap(name, "images are built with the docker command, which is not on PATH", "install the Docker CLI")
+		case identity.Podman:
+			return tiers.Met(name, cli.Path+", with podman's builder")
 		case !cli.BuildKit:
 			return tiers.Doubt(name, cli.Path+", without BuildKit", "for cache mounts, install the buildx plugin and unset DOCKER_BUILDKIT")
 		default:

@@ -34,6 +34,8 @@ type Run struct {
 	// outlived holds the leftovers that the first preclean did not remove. It is
 	// nil until that preclean has run.
 	outlived map[preclean.Key]bool
+	// forgetProcess is for a run that is known to have left nothing.
+	forgetProcess func()
 }
 
 // Open finds the engine and says what it found. Having none is an error only if
@@ -58,6 +60,10 @@ func Open(ctx context.Context, s *tiers.Session, env []string, required bool) (*
 		s.Emit.Note("docker: %v, so the tests run without preclean or images%s; %s", err, fallbackWarning(env), d.Ryuk)
 	}
 	if err := d.begin(ctx); err != nil {
+		return nil, err
+	}
+	if d.forgetProcess, err = d.Lease.RecordProcess(d.Cache.Cache); err != nil {
+		d.end(ctx)
 		return nil, err
 	}
 	return d, nil

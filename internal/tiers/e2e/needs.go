@@ -10,8 +10,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/moby/moby/client"
-
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/tiers"
@@ -52,7 +50,7 @@ func needs(s *tiers.Session) ([]tiers.Need, error) {
 		all = append(all, playwrightNeed(c.Abs(folder), folder))
 	}
 	if hasImages := containers.HasImages(c, tierName); hasImages {
-		all = append(all, containers.EngineNeed(s, env, true, nil), containers.BuilderNeed(env))
+		all = append(all, containers.EngineNeed(s, env, true, nil), containers.BuilderNeed(s, env))
 	} else if found.provider == config.ProviderKind {
 		all = append(all, containers.EngineNeed(s, env, true, nil))
 	}
@@ -125,11 +123,8 @@ func nodeFindings(ctx context.Context, s *tiers.Session, env, nodeImages []strin
 		return []tiers.Finding{tiers.Doubt("cgroups", "unknown without an engine", "run plextest doctor again once one answers")}
 	}
 	// The engine's cgroups count, not this machine's: it may run in a virtual one.
-	var system client.SystemInfoResult
-	err = engine.Ask(ctx, "describe itself", func(ctx context.Context) (err error) {
-		system, err = engine.Client.Info(ctx, client.InfoOptions{})
-		return err
-	})
+	var system struct{ CgroupVersion string }
+	err = engine.Get(ctx, "describe itself", "/info", nil, &system)
 	if err != nil {
 		return []tiers.Finding{tiers.GapOfError("cgroups", err, "see whether docker info works")}
 	}
@@ -139,7 +134,7 @@ func nodeFindings(ctx context.Context, s *tiers.Session, env, nodeImages []strin
 		if containers.LacksImage(ctx, s, env, name) {
 			present = tiers.Doubt("node image", name+" is not on the engine", "let kind pull it on the first run, or load it beforehand")
 		}
-		found = append(found, present, cgroupFinding(system.Info.CgroupVersion, name))
+		found = append(found, present, cgroupFinding(system.CgroupVersion, name))
 	}
 	return found
 }

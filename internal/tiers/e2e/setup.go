@@ -147,7 +147,7 @@ func (r *run) setUpNoCluster(ctx context.Context, scratch string) error {
 func (r *run) host() cluster.Host {
 	engine := r.docker.Engine
 	return cluster.Host{
-		Engine: engine.Client, Env: append(r.EnvWith(r.Config.E2E.Env), engine.Env()...),
+		Engine: engine, Env: append(r.EnvWith(r.Config.E2E.Env), engine.Env()...),
 		Root: r.Config.Root, Self: r.Self, Timeout: r.Config.E2E.Timeout, Cache: r.Cache, Emit: r.Emit,
 	}
 }

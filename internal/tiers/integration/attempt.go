@@ -92,8 +92,15 @@ func (r *run) nameLeaks(ctx context.Context, a runner.Attempt, suite *result.Sui
 	if err != nil {
 		return err
 	}
-	for _, leak := range sweep.Taken() {
+	for _, leak := range sweep.Decisions {
 		if r.steps.blamed[leak.Key()] = true; leak.IsRyuk() {
+			continue
+		}
+		if leak.Spared {
+			// What is this run's own and spared was meant to stay.
+			if leak.Run() == "" {
+				a.Emit.Warn("%s appeared during %s and stays for the next step: %s", leak.Item, a.Tests[0], leak.Reason)
+			}
 			continue
 		}
 		a.Emit.Warn("%s leaked %s", a.Tests[0], leak.Item)

@@ -25,9 +25,10 @@ func needs(s *tiers.Session) ([]tiers.Need, error) {
 		toolchain,
 		containers.EngineNeed(s, env, c.Docker.Required, func(ctx context.Context) bool { return hasImages || len(uses(ctx, source.UsesDocker)) > 0 }),
 		containers.RyukNeed(s, env, ryuk),
+		sessionNeed(s),
 	}
 	if hasImages {
-		all = append(all, containers.BuilderNeed(env))
+		all = append(all, containers.BuilderNeed(s, env))
 	}
 	return append(all, tiers.Need{Check: tiers.Single(func(ctx context.Context) tiers.Finding {
 		found := uses(ctx, source.EnvtestImports.UsedBy)

@@ -41,7 +41,7 @@ func needs(s *tiers.Session) ([]tiers.Need, error) {
 		})})
 	}
 	if env := s.EnvWith(c.Script.Env); containers.HasImages(c, tierName) {
-		all = append(all, containers.EngineNeed(s, env, true, nil), containers.BuilderNeed(env))
+		all = append(all, containers.EngineNeed(s, env, true, nil), containers.BuilderNeed(s, env))
 	}
 	return all, nil
 }

@@ -10,16 +10,15 @@ import (
 	"strings"
 	"time"
 
-	"github.com/moby/moby/client"
-
 	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 )
 
 // Host is the engine that holds kind's nodes, and the means to call kind.
 type Host struct {
-	Engine client.APIClient
+	Engine *docker.Engine
 	// Env leads the docker CLI to that engine.
 	Env []string
 	// Root is the repository's root, where relative paths in a kind config start.

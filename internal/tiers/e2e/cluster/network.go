@@ -9,6 +9,8 @@ import (
 	"github.com/containerd/errdefs"
 	"github.com/gofrs/flock"
 	"github.com/moby/moby/client"
+
+	"github.com/plextest/plextest/internal/docker"
 )
 
 // kind makes one network for all clusters and never removes it. plextest does,
@@ -20,14 +22,12 @@ func (s state) networkMark() string { return filepath.Join(filepath.Dir(s.dir), 
 
 // reserveNetwork keeps other runs from removing the network before this
 // cluster's nodes have joined it.
-func reserveNetwork(ctx context.Context, engine client.APIClient, s state) (release func() error, err error) {
+func reserveNetwork(ctx context.Context, engine *docker.Engine, s state) (release func() error, err error) {
 	lock := flock.New(s.networkMark() + ".lock")
 	if _, err := lock.TryRLockContext(ctx, pollEvery); err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, engineTimeout)
-	defer cancel()
-	if _, err = engine.NetworkInspect(ctx, kindNetwork, client.NetworkInspectOptions{}); errdefs.IsNotFound(err) {
+	if err = engine.Get(ctx, "show a network", "/networks/"+kindNetwork, nil, &struct{}{}); errdefs.IsNotFound(err) {
 		err = os.WriteFile(s.networkMark(), nil, 0o600)
 	}
 	if err != nil {
@@ -38,7 +38,7 @@ func reserveNetwork(ctx context.Context, engine client.APIClient, s state) (rele
 }
 
 // removeIdleNetwork spares the network for any container, even a stopped one.
-func removeIdleNetwork(ctx context.Context, engine client.APIClient, s state) {
+func removeIdleNetwork(ctx context.Context, engine *docker.Engine, s state) {
 	if _, err := os.Stat(s.networkMark()); err != nil {
 		return
 	}
@@ -47,11 +47,11 @@ func removeIdleNetwork(ctx context.Context, engine client.APIClient, s state) {
 	if free, _ := lock.TryLock(); !free {
 		return
 	}
-	users, err := engine.ContainerList(ctx, client.ContainerListOptions{All: true, Filters: client.Filters{}.Add("network", kindNetwork)})
-	if err != nil || len(users.Items) > 0 {
+	users, err := engine.Containers(ctx, docker.Filter{"network": kindNetwork})
+	if err != nil || len(users) > 0 {
 		return
 	}
-	if _, err := engine.NetworkRemove(ctx, kindNetwork, client.NetworkRemoveOptions{}); err == nil || errdefs.IsNotFound(err) {
+	if _, err := engine.Client.NetworkRemove(ctx, kindNetwork, client.NetworkRemoveOptions{}); err == nil || errdefs.IsNotFound(err) {
 		_ = os.Remove(s.networkMark())
 	}
 }

@@ -10,9 +10,10 @@ import (
 	"time"
 
 	"github.com/containerd/errdefs"
-	"github.com/moby/moby/api/types/container"
 	"github.com/moby/moby/client"
 	"sigs.k8s.io/kind/pkg/cluster/constants"
+
+	"github.com/plextest/plextest/internal/docker"
 )
 
 // What kind calls things on the engine.
@@ -35,19 +36,15 @@ func (n node) runsKubernetes() bool { return n.role != constants.ExternalLoadBal
 func (n node) controlsCluster() bool { return n.role == constants.ControlPlaneNodeRoleValue }
 
 // listNodes returns the nodes of every kind cluster on the engine, by cluster.
-func listNodes(ctx context.Context, engine client.APIClient) (map[string][]node, error) {
-	ctx, cancel := context.WithTimeout(ctx, engineTimeout)
-	defer cancel()
-	list, err := engine.ContainerList(ctx, client.ContainerListOptions{All: true, Filters: client.Filters{}.Add("label", clusterLabel)})
+func listNodes(ctx context.Context, engine *docker.Engine) (map[string][]node, error) {
+	list, err := engine.Containers(ctx, docker.Filter{"label": clusterLabel})
 	if err != nil {
 		return nil, fmt.Errorf("cannot list kind's nodes: %w", err)
 	}
 	clusters := map[string][]node{}
-	for _, c := range list.Items {
-		if len(c.Names) > 0 {
-			name := c.Labels[clusterLabel]
-			clusters[name] = append(clusters[name], node{c.ID, strings.TrimPrefix(c.Names[0], "/"), c.Labels[roleLabel], c.State == container.StateRunning})
-		}
+	for _, c := range list {
+		name := c.Labels[clusterLabel]
+		clusters[name] = append(clusters[name], node{c.ID, c.Name(), c.Labels[roleLabel], c.State == "running"})
 	}
 	for _, nodes := range clusters {
 		slices.SortFunc(nodes, func(a, b node) int { return strings.Compare(a.name, b.name) })
@@ -56,12 +53,12 @@ func listNodes(ctx context.Context, engine client.APIClient) (map[string][]node,
 }
 
 // remove deletes a cluster's nodes, their volumes and its state. Doing so twice is fine.
-func remove(ctx context.Context, engine client.APIClient, nodes []node, s state) error {
+func remove(ctx context.Context, engine *docker.Engine, nodes []node, s state) error {
 	ctx, cancel := context.WithTimeout(ctx, 2*engineTimeout)
 	defer cancel()
 	var failed error
 	for _, n := range nodes {
-		_, err := engine.ContainerRemove(ctx, n.id, client.ContainerRemoveOptions{Force: true, RemoveVolumes: true})
+		_, err := engine.Client.ContainerRemove(ctx, n.id, client.ContainerRemoveOptions{Force: true, RemoveVolumes: true})
 		if err != nil && !errdefs.IsNotFound(err) && !strings.Contains(err.Error(), "already in progress") {
 			failed = errors.Join(failed, fmt.Errorf("cannot remove the node %s: %w", n.name, err))
 		}

@@ -11,12 +11,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/moby/moby/client"
 	"go.yaml.in/yaml/v3"
 	"sigs.k8s.io/kind/pkg/apis/config/defaults"
 	"sigs.k8s.io/kind/pkg/apis/config/v1alpha4"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/fault"
 )
 
@@ -55,11 +55,11 @@ func ReadRecipe(c *config.Config) (Recipe, error) {
 }
 
 // digest differs between any two recipes that give different clusters.
-func (r Recipe) digest(ctx context.Context, engine client.APIClient) string {
+func (r Recipe) digest(ctx context.Context, engine *docker.Engine) string {
 	image := r.nodeImage
 	if image == "" {
 		image = defaults.Image
-	} else if found, err := engine.ImageInspect(ctx, image); err == nil {
+	} else if found, err := engine.Client.ImageInspect(ctx, image); err == nil {
 		image = found.ID
 	}
 	return fmt.Sprintf("%x", sha256.Sum256(append([]byte(image+"\x00"), r.kindConfig...)))

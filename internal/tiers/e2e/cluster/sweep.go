@@ -5,9 +5,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/moby/moby/client"
-
 	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/preclean"
 )
 
@@ -21,7 +20,7 @@ type SweepOptions struct {
 // Sweep removes the kind clusters that dead runs of the project at root left
 // behind. It never touches another project's cluster or the user's own. The error
 // is for an engine that cannot be asked; a removal that fails does not stop the rest.
-func Sweep(ctx context.Context, engine client.APIClient, store *cache.Cache, root string, o SweepOptions) ([]preclean.Decision, error) {
+func Sweep(ctx context.Context, engine *docker.Engine, store *cache.Cache, root string, o SweepOptions) ([]preclean.Decision, error) {
 	clusters, err := listNodes(ctx, engine)
 	if err != nil {
 		return nil, err

@@ -1,0 +1,10 @@
+//go:build !linux && !darwin && !windows
+
+package docker
+
+import (
+	"errors"
+	"time"
+)
+
+func processStart() (time.Time, error) { return time.Time{}, errors.ErrUnsupported }
