@@ -17,6 +17,10 @@ unit: build
 # Tests named after these tools wait for test-slow. One target skips just what the other runs.
 SLOW = Chainsaw|Playwright|RealCompose
 
+# test-full runs everything on the machine's engine, which is Debian's Docker 20.10 unless another
+# answers, and then what touches an engine on these.
+ENGINES ?= docker29 docker29-overlay2 podman
+
 FULL = -tags=full -timeout=40m
 
 # plextest.yaml leaves testutil out, since its dependencies take minutes to compile.
@@ -34,6 +38,7 @@ test-full: build
 	.ci/with-services --full bin/plextest all $(ARGS) -- $(FULL)
 	$(WITH_TESTUTIL) unit ./testutil/...
 	.ci/with-services --full $(WITH_TESTUTIL) integration ./testutil/... -- $(FULL)
+	.ci/engines $(ENGINES)
 
 lint: build
 	.ci/lint

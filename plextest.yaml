@@ -18,4 +18,4 @@ preclean:
 check:
   rules:
     white-box: {}
-    hidden-tag: {known_tags: [full]}
+    hidden-tag: {known_tags: [full, buildx]}

@@ -94,7 +94,8 @@ func TestImagesAreBuiltKeptWarmReplacedAndRemoved(t *testing.T) {
 	first := r.imageID("app")
 	r.run("images", "--tier", "e2e").exits(0).hides("app")
 	r.run("integration").exits(0).shows("preclean: removed nothing")
-	if r.wantBuilt("image app", "image base", "image web"); r.imageID("app") != first {
+	// podman applies a build's labels in a random order, and so can miss its cache for that last step.
+	if r.wantBuilt("image app", "image base", "image web"); r.imageID("app") != first && !r.podman {
 		t.Error("an unchanged image was built anew")
 	}
 
@@ -109,6 +110,28 @@ func TestImagesAreBuiltKeptWarmReplacedAndRemoved(t *testing.T) {
 	r.wantBuilt("image saved")
 
 	r.run("images", r.prefix+"ap:latest").exits(2).shows(`did you mean "` + r.prefix + `app:latest"`)
+}
+
+func TestAUsersUntaggedImageSurvivesARebuild(t *testing.T) {
+	t.Parallel()
+	r := newDockerRepo(t, `
+-- plextest.yaml --
+images: [{name: {{prefix}}app, context: app}]
+-- app/Dockerfile --
+FROM scratch
+COPY . /
+-- mine/Dockerfile --
+FROM {{prefix}}app
+COPY Dockerfile /mine
+`)
+	r.run("images").exits(0)
+	mine := r.userBuilds("mine")
+	r.write("app/version", "2")
+	r.run("images").exits(0)
+	r.run("preclean", "--force").exits(0).shows("removed image "+r.prefix+"app", "no record of building it")
+	r.tool("docker", "rmi", mine).exits(0)
+	r.run("preclean").exits(0)
+	r.wantBuilt()
 }
 
 func TestIndependentImagesBuildAtOnce(t *testing.T) {
@@ -170,6 +193,14 @@ func TestWithoutBuildKit(t *testing.T) {
 exec "$REAL_DOCKER" "$@"
 `)
 	r.useDockerWrapper()
+	if r.podman {
+		// podman serves cache mounts without BuildKit, and fails a later docker that would use it.
+		r.write("base/busybox", "#!")
+		r.write("base/busybox", busyboxProgram(t))
+		r.setenv("PATH=" + r.path("bin") + string(os.PathListSeparator) + os.Getenv("PATH"))
+		r.run("images").exits(0).hides("images: building with")
+		return
+	}
 	r.run("images").exits(1).shows("building without BuildKit", "it needs BuildKit; install the docker buildx plugin")
 	r.write("base/version", "2")
 	r.run("images", r.prefix+"base", r.prefix+"web").exits(0)

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/moby/moby/api/types/container"
+	"github.com/moby/moby/client/pkg/versions"
 
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/docker"
@@ -59,7 +60,7 @@ func TestPrecleanNamesAFailedRemovalAndGoesOn(t *testing.T) {
 	r := newDockerRepo(t, "")
 	holder := r.startContainer("holder", container.HostConfig{NetworkMode: r.makeNetwork("held", r.label())})
 	r.makeVolume("free", r.label())
-	r.run("preclean").exits(1).shows("could not remove network "+r.prefix+"held: ", "active endpoints", "removed volume "+r.prefix+"free")
+	r.run("preclean").exits(1).shows("could not remove network "+r.prefix+"held: container "+r.prefix+"holder still uses it", "removed volume "+r.prefix+"free")
 	r.wantLeft("network held")
 	if len(r.inspect(holder).NetworkSettings.Networks) != 1 {
 		t.Error("the holder lost its network")
@@ -83,7 +84,7 @@ func TestPrecleanSparesTheLivingUnlessForced(t *testing.T) {
 		must(t, err)
 		r.makeVolume(name+"-lease", "plextest.run="+string(lease))
 		r.makeVolume(name, r.label(), docker.SessionLabel+"="+run+"-1")
-		r.importImage(name, map[string]string{"file": ""}, "LABEL "+r.label()+" "+docker.SessionLabel+"="+run+"-1")
+		r.importImage(name, map[string]string{"file": ""}, "LABEL "+r.label(), "LABEL "+docker.SessionLabel+"="+run+"-1")
 	}
 
 	r.run("preclean").exits(0).shows(
@@ -101,6 +102,45 @@ func TestPrecleanSparesTheLivingUnlessForced(t *testing.T) {
 	r.wantLeft("container ryuk", "container reused", "volume reaped", "volume reused")
 	r.run("preclean", "--force").exits(0).hides("spared")
 	r.wantLeft()
+}
+
+func TestPrecleanWaitsForARyukThatIsStarting(t *testing.T) {
+	t.Parallel()
+	r := newDockerRepo(t, "")
+	r.makeVolume("first", r.label(), docker.SessionLabel+"="+r.prefix, "org.testcontainers.reap=true")
+	r.run("preclean").exits(0).shows("spared volume " + r.prefix + "first: its session's Ryuk is starting")
+	r.wantLeft("volume first")
+}
+
+// Not in parallel, since on podman such a network breaks the Docker client of every other test.
+func TestPrecleanIsNotStoppedByAnInternalNetwork(t *testing.T) {
+	r := newDockerRepo(t, taggedFile("shop_test.go")+"func TestNothing(t *testing.T) {}")
+	r.tool("docker", "network", "create", "--internal", r.prefix+"mine").exits(0)
+	defer func() { r.tool("docker", "network", "rm", r.prefix+"mine").exits(0) }()
+	r.makeVolume("leftover", r.label())
+	r.run("integration").exits(0).shows("preclean: removed 1 volume")
+}
+
+func TestPrecleanTakesLabelledImagesHoweverTheyWereMade(t *testing.T) {
+	t.Parallel()
+	r := newDockerRepo(t, "")
+	label := r.key + "=image"
+	r.setenv("PLEXTEST_PRECLEAN_IMAGE_LABELS=" + label)
+	// API 1.47 is that of Docker 27, which does not say where an image came from.
+	for _, api := range []string{"", "1.47"} {
+		if api != "" && versions.LessThanOrEqualTo(r.engine.APIVersion, api) {
+			continue
+		}
+		r.setenv("DOCKER_API_VERSION="+api, "DOCKER_BUILDKIT=")
+		base := r.importImage("imported", map[string]string{"file": ""}, "LABEL "+label)
+		r.write("built/Dockerfile", "FROM "+base+"\nCOPY Dockerfile /built")
+		r.userBuilds("built", "--tag", r.prefix+"built")
+		r.write("legacy/Dockerfile", "FROM "+r.prefix+"built\nCOPY Dockerfile /legacy")
+		r.setenv("DOCKER_BUILDKIT=0")
+		r.userBuilds("legacy", "--tag", r.prefix+"legacy")
+		r.run("preclean").exits(0).shows("removed 3 images").hides("spared")
+		r.wantLabelled(label)
+	}
 }
 
 func TestPrecleanRefusesAnEmptyLabel(t *testing.T) {

@@ -37,6 +37,7 @@ type engineShare struct {
 	test   *testing.T
 	engine *docker.Engine
 	api    *client.Client
+	podman bool
 	// prefix starts every name, and key is the name of every label.
 	prefix, key string
 	// sleeper is an image whose containers run until they are removed.
@@ -62,6 +63,9 @@ func newDockerRepo(t *testing.T, archive string) *dockerRepo {
 	id := strings.ToLower(rand.Text()[:8])
 	s := &engineShare{test: t, engine: engine, api: engine.Client, prefix: "pt" + id + "-", key: "plextest.acceptance." + id}
 	t.Cleanup(s.removeAll)
+	identity, err := engine.Identify(t.Context())
+	must(t, err)
+	s.podman = identity.Podman
 	s.sleeper = s.importImage("sleeper", map[string]string{"busybox": busyboxProgram(t)}, `CMD ["/busybox", "sleep", "600"]`, "VOLUME /data")
 
 	nearMiss := s.key + "=bystander"
@@ -159,11 +163,22 @@ func (s *engineShare) importImage(name string, files map[string]string, changes 
 	return tag
 }
 
+// userBuilds builds a folder as a user would, and returns the image's id.
+func (r *dockerRepo) userBuilds(dir string, flags ...string) string {
+	r.t.Helper()
+	r.tool("docker", slices.Concat([]string{"build", "--iidfile", r.path("iid"), dir}, flags)...).exits(0)
+	return "sha256:" + strings.TrimPrefix(strings.TrimSpace(r.read("iid")), "sha256:")
+}
+
 func (s *engineShare) startContainer(name string, host container.HostConfig, labels ...string) string {
 	s.test.Helper()
+	offline := host.NetworkMode == ""
+	if offline && s.podman {
+		host.NetworkMode = "none" // It ignores NetworkDisabled.
+	}
 	created, err := s.api.ContainerCreate(s.test.Context(), client.ContainerCreateOptions{
 		Name: s.prefix + name, HostConfig: &host,
-		Config: &container.Config{Image: s.sleeper, Labels: labelMap(labels), NetworkDisabled: host.NetworkMode == ""},
+		Config: &container.Config{Image: s.sleeper, Labels: labelMap(labels), NetworkDisabled: offline},
 	})
 	must(s.test, err)
 	_, err = s.api.ContainerStart(s.test.Context(), created.ID, client.ContainerStartOptions{})
@@ -173,7 +188,8 @@ func (s *engineShare) startContainer(name string, host container.HostConfig, lab
 
 func (s *engineShare) makeNetwork(name string, labels ...string) container.NetworkMode {
 	s.test.Helper()
-	_, err := s.api.NetworkCreate(s.test.Context(), s.prefix+name, client.NetworkCreateOptions{Labels: labelMap(labels), Internal: true})
+	// testcontainers cannot list podman's networks while one is internal.
+	_, err := s.api.NetworkCreate(s.test.Context(), s.prefix+name, client.NetworkCreateOptions{Labels: labelMap(labels), Internal: !s.podman})
 	must(s.test, err)
 	return container.NetworkMode(s.prefix + name)
 }
@@ -247,7 +263,7 @@ func (s *engineShare) list(filter, value string) (found []engineThing) {
 	images, err := s.api.ImageList(ctx, client.ImageListOptions{Filters: filters})
 	must(s.test, err)
 	for _, image := range images.Items {
-		name := strings.Join(slices.Sorted(slices.Values(image.RepoTags)), " ")
+		name := strings.ReplaceAll(strings.Join(slices.Sorted(slices.Values(image.RepoTags)), " "), "docker.io/library/", "")
 		if name == "" || strings.HasPrefix(name, "<none>") {
 			name = "untagged"
 		}

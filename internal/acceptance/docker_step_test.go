@@ -3,11 +3,27 @@
 package acceptance
 
 import (
+	"context"
 	"strings"
 	"testing"
 
+	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/result"
 )
+
+func TestStepSaysWhatItCannotRemove(t *testing.T) {
+	t.Parallel()
+	r := newDockerRepo(t, taggedFile("shop_test.go")+`func TestLeaks(t *testing.T) { kit.LeaveByHand(t, "by-hand") }`)
+	other, err := docker.Begin(&cache.Cache{Dir: t.TempDir()}, t.TempDir())
+	must(t, err)
+	must(t, other.Announce(t.Context(), r.engine, config.Preclean{Labels: []string{r.label()}}))
+	defer other.End(context.Background())
+	r.run("integration", "--step").exits(0).shows(
+		"appeared during TestLeaks and stays for the next step: it may belong to "+string(other.ID), "cleanup: spared container "+r.prefix+"by-hand")
+	r.wantLeft("container by-hand")
+}
 
 func TestStepIsolatesStopsAndResumes(t *testing.T) {
 	t.Parallel()
