@@ -49,8 +49,13 @@ func TestOldTestcontainersKeepsItsIsolation(t *testing.T) {
 	must(t, other.Announce(t.Context(), r.engine, config.Preclean{Labels: []string{r.label()}}))
 	defer other.End(context.Background())
 
-	o, run := r.runJSON("integration", "--step", "--ryuk")
-	o.exits(0).shows("TestLeaks leaked container "+r.prefix+"leak", "preclean: removed 2 containers", "cleanup: removed 1 image")
+	ryuk, removed := "--ryuk", "2 containers"
+	if r.podman {
+		// The library puts Ryuk on a network named bridge, which podman lists but does not have.
+		ryuk, removed = "--ryuk=false", "1 container"
+	}
+	o, run := r.runJSON("integration", "--step", ryuk)
+	o.exits(0).shows("TestLeaks leaked container "+r.prefix+"leak", "preclean: removed "+removed, "cleanup: removed 1 image")
 	wantVerdicts(t, run, "TestLeaks=pass", "TestMeetsNoLeak=pass")
 	wantClean()
 

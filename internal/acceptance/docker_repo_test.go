@@ -188,7 +188,7 @@ func (s *engineShare) startContainer(name string, host container.HostConfig, lab
 
 func (s *engineShare) makeNetwork(name string, labels ...string) container.NetworkMode {
 	s.test.Helper()
-	// testcontainers cannot list podman's networks while one is internal.
+	// The Docker client cannot list podman's networks while one is internal.
 	_, err := s.api.NetworkCreate(s.test.Context(), s.prefix+name, client.NetworkCreateOptions{Labels: labelMap(labels), Internal: !s.podman})
 	must(s.test, err)
 	return container.NetworkMode(s.prefix + name)
