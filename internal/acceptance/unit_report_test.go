@@ -149,3 +149,16 @@ func TestARedRunSaysEachCauseOnce(t *testing.T) {
 	r.tool("sh", "-c", `"$0"`+rerun, binary).exits(1).shows("FAIL: 0 passed, 50 failed\n")
 	r.run("unit", "./db", "--", "-update").exits(1).shows("not defined: -update").hides("-test.bench")
 }
+
+func TestTheTimelineHasTheStepsOfTheBuild(t *testing.T) {
+	// A new source is compiled whatever the go command has cached.
+	r := newRepo(t, goMod+testFile("shop_test.go", "", "const dir = `"+t.TempDir()+"`\n\nfunc TestTill(*testing.T) {}"))
+	_, run := r.runJSON("unit")
+	kinds := map[string]bool{}
+	for _, span := range run.Timelines[0].Spans {
+		kinds[span.Kind] = kinds[span.Kind] || strings.HasPrefix(span.Name, "example.test/shop")
+	}
+	if !kinds["compile"] || !kinds["link"] || !kinds["vet"] || !kinds["job"] {
+		t.Errorf("the timeline is %+v", run.Timelines)
+	}
+}

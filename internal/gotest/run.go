@@ -86,6 +86,10 @@ func (e *Run) Cached(suite string) bool { return e.packages[suite].cached() }
 
 // Close ends any building, and writes the results and the coverage profile.
 func (e *Run) Close() error {
+	// The go command writes the times of its steps as it ends, which can be after the last test has.
+	if e.Timeline && e.allReady() {
+		e.building.Wait()
+	}
 	e.stopBuilding()
 	e.building.Wait()
 	e.storing.Wait()

@@ -27,6 +27,17 @@ func (b *buildRun) announce() {
 	b.Emit(event)
 }
 
+func (e *Run) allReady() bool {
+	for _, p := range e.packages {
+		select {
+		case <-p.ready:
+		default:
+			return false
+		}
+	}
+	return true
+}
+
 func (b *buildRun) actionGraph() string { return filepath.Join(b.drop, "actions.json") }
 
 // spanKinds gives the timeline's word for the go command's actions that run a tool.
