@@ -103,7 +103,7 @@ script:
 -- scripts/web_test.sh --
 #!/bin/sh
 echo "$WEB" >"$MARKS/address"
-test "$(busybox wget -Y off -qO- "http://$WEB/starts")" = started || exit 1
+test "$(busybox wget -Y off -qO- "http://$WEB/starts" | ${STARTS:-cat})" = started || exit 1
 test -z "$HANG" || { touch "$MARKS/hung"; exec sleep 600; }
 test -z "$FAIL"
 `
@@ -127,8 +127,12 @@ func TestRealComposeServicesAreKeptReusedAndPrecleaned(t *testing.T) {
 	r := newComposeRepo(t, webStack)
 	r.run("script", "--keep").exits(0).shows("--keep: left")
 	kept := r.marked("address")
+	if r.podman {
+		// Compose makes the container anew there, on the kept volume.
+		r.setenv("STARTS=uniq")
+	}
 	r.run("script").exits(0).shows("reusing")
-	if r.marked("address") != kept {
+	if r.marked("address") != kept && !r.podman {
 		t.Error("the kept service was started anew")
 	}
 	r.wantNoServices()
@@ -158,7 +162,7 @@ func TestRealComposeFailuresComeWithACure(t *testing.T) {
 -- compose.yaml --
 services:
   taken: {{{sleeper}}, ports: ["%s:80"]}
-  sick: {{{sleeper}}, healthcheck: {test: [CMD, /busybox, sh, -c, "echo no pulse; exit 1"], interval: 100ms, retries: 1}}
+  sick: {{{sleeper}}, healthcheck: {test: [CMD, /busybox, cat, no-pulse], interval: 100ms, retries: 1}}
   dying: {{{sleeper}}, command: [/busybox, sh, -c, "echo last words; exit 7"], healthcheck: {test: [CMD, /busybox, "false"], interval: 1h}}
   closed: {{{sleeper}}}
 networks: {default: {{{own}}}}
@@ -177,7 +181,7 @@ script: {compose: {file: compose.yaml}, env: {ADDRESS: '${{ compose.closed.80 }}
 		shows   []string
 	}{
 		{"taken", 3, []string{fmt.Sprintf("port %d is taken", taken.Addr().(*net.TCPAddr).Port), "compose.SERVICE.PORT"}},
-		{"sick", 3, []string{"sick is unhealthy", "no pulse"}},
+		{"sick", 3, []string{"sick is unhealthy", "no-pulse"}},
 		{"dying", 3, []string{"dying exited with status 7", "last words"}},
 		{"closed", 2, []string{"does not publish port 80"}},
 		{"nameless", 2, []string{"script.compose", "nameless"}},
