@@ -103,16 +103,14 @@ func rowNamed(t *testing.T, run *result.Run, name string) *result.Test {
 	return nil
 }
 
-func eachGinkgo(t *testing.T, files string, test func(t *testing.T, r *repo, old bool)) {
+func eachGinkgo(t *testing.T, files string, test func(t *testing.T, r *repo)) {
 	for _, release := range []string{"ginkgo_old", "ginkgo_new"} {
-		t.Run(release, func(t *testing.T) { test(t, frameworkRepo(t, release, files), release == "ginkgo_old") })
+		t.Run(release, func(t *testing.T) { test(t, frameworkRepo(t, release, files)) })
 	}
 }
 
 func TestSpecsAreRetriedAndRerunApart(t *testing.T) {
-	eachGinkgo(t, shopSuite+shopSpecs, func(t *testing.T, r *repo, old bool) {
-		// An early release does not say which containers are Ordered.
-		withAdds := map[bool]string{false: "adds", true: "adds twin1 twin2"}[old]
+	eachGinkgo(t, shopSuite+shopSpecs, func(t *testing.T, r *repo) {
 		r.trip("adds")
 		o, run := r.runJSON("unit", "--", "-count=1")
 		o.exits(1).shows("at suite_test.go:20")
@@ -123,9 +121,9 @@ func TestSpecsAreRetriedAndRerunApart(t *testing.T) {
 			t.Errorf("the reason is %q", failed.Reason)
 		}
 		r.tool("sh", "-c", binary+strings.TrimPrefix(failed.Rerun, "plextest")).exits(0)
-		r.wantRan(withAdds)
+		r.wantRan("adds")
 		r.run("unit", "--failed").exits(0)
-		r.wantRan(withAdds)
+		r.wantRan("adds")
 		r.run("unit", "--failed").exits(0).shows("nothing failed")
 
 		r.trip("rings")
@@ -140,7 +138,7 @@ func TestSpecsAreRetriedAndRerunApart(t *testing.T) {
 }
 
 func TestSpecsAreDividedAndNoneIsLost(t *testing.T) {
-	eachGinkgo(t, shopSuite+shopSpecs, func(t *testing.T, r *repo, _ bool) {
+	eachGinkgo(t, shopSuite+shopSpecs, func(t *testing.T, r *repo) {
 		for _, shard := range []string{"1", "2"} {
 			_, run := r.runJSON("unit", "--shard="+shard+"/2", "--", "-run=Shop", "-count=1")
 			if passed := run.Tiers[0].Counts.Passed; passed < 2 || passed > 6 {
@@ -235,7 +233,7 @@ var _ = Describe("odd", func() {
 
 var _ = It("steady", work("steady"))
 `
-	eachGinkgo(t, shopSuite+odd, func(t *testing.T, r *repo, _ bool) {
+	eachGinkgo(t, shopSuite+odd, func(t *testing.T, r *repo) {
 		run := func(mode string, flags ...string) (outcome, *result.Run) {
 			r.setenv("MODE=" + mode)
 			return r.runJSON("unit", append(flags, "--", "-count=1", "-run=Shop")...)
@@ -281,7 +279,7 @@ var _ = Describe("orders", func() {
 		})
 	}
 })
-`, func(t *testing.T, r *repo, _ bool) {
+`, func(t *testing.T, r *repo) {
 		o := r.run("unit").exits(1).shows("same cause: 800 tests", "STEP: making order 0", "Will run 800 of 800")
 		if lines := strings.Count(o.output, "\n"); lines > 48 {
 			t.Errorf("%d lines:\n%s", lines, o.output)

@@ -45,6 +45,8 @@ type ginkgoSuite struct {
 	wrapper string
 	// shard tells this shard's specs from another's, in the result cache.
 	shard string
+	// marks reads the source once, when it is first asked.
+	marks func() *ginkgo.Marks
 	// refusesFlags says that the binary's TestMain parses its flags without Ginkgo's.
 	refusesFlags atomic.Bool
 	// turns keeps Serial specs from running beside the suite's other processes.
@@ -62,8 +64,20 @@ func (p *Package) ForRun(wrapper, shard string) *Package {
 		return p
 	}
 	selected := *p
-	selected.ginkgo = &ginkgoSuite{wrapper: wrapper, shard: shard}
+	selected.ginkgo = &ginkgoSuite{wrapper: wrapper, shard: shard, marks: sync.OnceValue(p.findMarks)}
 	return &selected
+}
+
+// findMarks reads the package, and whatever else in its test binary imports Ginkgo.
+func (p *Package) findMarks() *ginkgo.Marks {
+	paths := p.node.Paths(p.node.GoFiles, p.node.CgoFiles, p.node.TestGoFiles, p.node.XTestGoFiles)
+	for _, n := range p.target.graph.Packages {
+		if !ginkgo.IsPartOfGinkgo(n.ImportPath) && slices.ContainsFunc(n.Imports, ginkgo.IsPartOfGinkgo) &&
+			p.links(func(path string) bool { return path == n.ImportPath }) {
+			paths = append(paths, n.Paths(n.GoFiles, n.CgoFiles)...)
+		}
+	}
+	return ginkgo.FindMarks(paths)
 }
 
 // markSuiteMethods finds the subtests that testify's suite.Run made, which are named

@@ -89,7 +89,7 @@ func (e *Run) addSpecs(p *packageRun, l launch, x *execution) error {
 	}
 	wrapper := x.Rows[at]
 	data, _ := os.ReadFile(l.specs.reportFile)
-	if x.report, _ = ginkgo.Parse(data, name); x.report == nil || l.specs.dryRun {
+	if x.report, _ = ginkgo.Parse(data, name, p.ginkgo.marks); x.report == nil || l.specs.dryRun {
 		if l.specs.ranNone && wrapper.Verdict == result.Pass {
 			wrapper.Verdict, wrapper.Reason = result.Skip, "the suite ran no spec"
 		}

@@ -10,7 +10,7 @@ import (
 type Catalog struct {
 	// Units are in source order.
 	Units []*Unit
-	// KnowsSerial is false for a release that does not report which specs are Serial.
+	// KnowsSerial is false if neither the report nor the source shows which specs are Serial.
 	KnowsSerial bool
 
 	description string

@@ -27,9 +27,10 @@ type Report struct {
 
 type spec struct {
 	ContainerHierarchyTexts           []string
+	ContainerHierarchyLocations       []location
 	LeafNodeType, LeafNodeText, State string
 	LeafNodeLocation                  location
-	// Early releases report neither of these.
+	// Only recent releases report these.
 	IsSerial, IsInOrderedContainer     *bool
 	RunTime                            time.Duration
 	NumAttempts, MaxMustPassRepeatedly int
@@ -58,8 +59,9 @@ type location struct {
 	LineNumber               int
 }
 
-// Parse reads the report of the suite that the Go test called wrapper ran.
-func Parse(data []byte, wrapper string) (*Report, error) {
+// Parse reads the report of the suite that the Go test called wrapper ran. marks is
+// only called for a report that does not say which specs are Ordered and Serial.
+func Parse(data []byte, wrapper string, marks func() *Marks) (*Report, error) {
 	var reports []*Report
 	if err := json.Unmarshal(data, &reports); err != nil {
 		return nil, err
@@ -72,6 +74,9 @@ func Parse(data []byte, wrapper string) (*Report, error) {
 		if s.LeafNodeType != "It" {
 			s.name, r.suiteNodes = wrapper+"/["+s.LeafNodeType+"]", append(r.suiteNodes, s)
 			continue
+		}
+		if s.IsSerial == nil && s.IsInOrderedContainer == nil {
+			s.IsSerial, s.IsInOrderedContainer = marks().serial.on(s), marks().ordered.on(s)
 		}
 		texts := slices.DeleteFunc(append(slices.Clone(s.ContainerHierarchyTexts), s.LeafNodeText), func(text string) bool { return text == "" })
 		s.text, r.specs = strings.Join(texts, " "), append(r.specs, s)

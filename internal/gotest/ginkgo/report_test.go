@@ -30,7 +30,7 @@ func reportOf(t rapid.TB, willRun int, specs ...*spec) *Report {
 	written := &Report{SuiteDescription: "a (suite)", SpecReports: specs}
 	written.PreRunStats.SpecsThatWillRun = willRun
 	data, _ := json.Marshal([]*Report{written})
-	r, err := Parse(data, "TestS")
+	r, err := Parse(data, "TestS", nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -84,7 +84,7 @@ func TestCutTakesEverySpelling(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	f.Add(`[{"SpecReports":[{"LeafNodeType":"It","State":"failed","Failure":{"Message":"x"}},{"LeafNodeType":"AfterSuite"}]}]`)
 	f.Fuzz(func(t *testing.T, data string) {
-		r, err := Parse([]byte(data), "TestS")
+		r, err := Parse([]byte(data), "TestS", func() *Marks { return &Marks{} })
 		if err != nil {
 			return
 		}
