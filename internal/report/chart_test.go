@@ -44,6 +44,16 @@ func TestTheChartShowsWhatTheRunWaitedFor(t *testing.T) {
 	}
 }
 
+func TestAJobOfASerialTierIsNotAdvisedToSplit(t *testing.T) {
+	job := func(from, seconds int) result.Span {
+		return result.Span{Started: time.Unix(int64(from), 0), Elapsed: time.Duration(seconds) * time.Second}
+	}
+	_, alone, accompanied := occupancy([]result.Span{job(0, 3), job(0, 1), job(3, 9)})
+	if !slices.Equal(alone, []time.Duration{2 * time.Second, 0, 9 * time.Second}) || !slices.Equal(accompanied, []bool{true, true, false}) {
+		t.Errorf("alone for %v, accompanied %v", alone, accompanied)
+	}
+}
+
 func BenchmarkHTMLOfAHundredThousandTests(b *testing.B) {
 	tests := make([]*result.Test, 100_000)
 	for i := range tests {

@@ -26,7 +26,7 @@ func waitsOf(last result.Timeline, all []result.Timeline) (waits []string) {
 			others = append(others, s)
 		}
 	}
-	busy, alone, sideBySide := occupancy(jobs)
+	busy, alone, accompanied := occupancy(jobs)
 	if idle := last.Elapsed - busy; idle >= notable {
 		wait := fmt.Sprintf("No test ran for %s of %s.", duration(idle), duration(last.Elapsed))
 		if len(others) > 0 {
@@ -36,15 +36,16 @@ func waitsOf(last result.Timeline, all []result.Timeline) (waits []string) {
 		waits = append(waits, wait)
 	}
 	for i, job := range jobs {
-		if sideBySide && alone[i] >= notable {
+		// A job that never had company is in a tier that runs one at a time.
+		if accompanied[i] && alone[i] >= notable {
 			waits = append(waits, fmt.Sprintf("%s ran alone for %s while the other workers had nothing to do. Split it first.", oneLine(job.Name), duration(alone[i])))
 		}
 	}
 	return waits
 }
 
-// occupancy returns for how long any job ran, for how long each was the only one, and whether any two ever overlapped.
-func occupancy(jobs []result.Span) (busy time.Duration, alone []time.Duration, sideBySide bool) {
+// occupancy returns for how long any job ran, for how long each was the only one, and which ever overlapped another.
+func occupancy(jobs []result.Span) (busy time.Duration, alone []time.Duration, accompanied []bool) {
 	type edge struct {
 		at          time.Time
 		job, change int
@@ -54,22 +55,23 @@ func occupancy(jobs []result.Span) (busy time.Duration, alone []time.Duration, s
 		edges = append(edges, edge{job.Started, i, 1}, edge{end(job), i, -1})
 	}
 	slices.SortStableFunc(edges, func(a, b edge) int { return a.at.Compare(b.at) })
-	alone = make([]time.Duration, len(jobs))
+	alone, accompanied = make([]time.Duration, len(jobs)), make([]bool, len(jobs))
 	running := map[int]bool{}
 	for i, e := range edges {
 		if len(running) > 0 {
 			stretch := e.at.Sub(edges[i-1].at)
-			busy, sideBySide = busy+stretch, sideBySide || len(running) > 1 && stretch > 0
-			for only := range running {
+			busy += stretch
+			for job := range running {
 				if len(running) == 1 {
-					alone[only] += stretch
+					alone[job] += stretch
+				} else if stretch > 0 {
+					accompanied[job] = true
 				}
-				break
 			}
 		}
 		if running[e.job] = true; e.change < 0 {
 			delete(running, e.job)
 		}
 	}
-	return busy, alone, sideBySide
+	return busy, alone, accompanied
 }

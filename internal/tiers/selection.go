@@ -127,7 +127,11 @@ func (r *tierRun) affected(ctx context.Context, jobs []*runner.Job) (affected []
 		}
 	}
 	since = fmt.Sprintf("%s (%.10s)", set.Ref, set.Base)
-	r.Emit.Note("changed since %s: %d files, affecting %d of %d tests", since, len(set.Files), testCount(affected), testCount(jobs))
+	files := fmt.Sprint(len(set.Files), " files")
+	if len(set.Files) == 1 {
+		files = "1 file"
+	}
+	r.Emit.Note("changed since %s: %s, affecting %d of %d tests", since, files, testCount(affected), testCount(jobs))
 	return affected, since, nil
 }
 
