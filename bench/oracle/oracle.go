@@ -146,14 +146,24 @@ func (o *oracle) compare(edit string, red map[string]bool) error {
 			if ours[pkg] || ours[everything] {
 				continue
 			}
-			// A flaky test is no fault of the cache's.
-			if again, _ := o.goTest(pkg); again[pkg] {
+			if o.staysRed(pkg) {
 				o.tally.misses = append(o.tally.misses, fmt.Sprintf("MISSED %s %v after %s", pkg, mode, edit))
 				fmt.Fprintln(o.log, o.tally.misses[len(o.tally.misses)-1])
 			}
 		}
 	}
 	return nil
+}
+
+// staysRed rules out an edit that made a test flaky, as by breaking a sort of a map's keys.
+func (o *oracle) staysRed(pkg string) bool {
+	for range 10 {
+		if again, _ := o.goTest(pkg); !again[pkg] {
+			fmt.Fprintf(o.log, "%s is flaky under go test itself\n", pkg)
+			return false
+		}
+	}
+	return true
 }
 
 // everything stands for all packages, when none could be loaded.
@@ -187,7 +197,8 @@ func (o *oracle) ours(args ...string) (map[string]bool, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w\n%s", err, output)
 	}
-	red := map[string]bool{everything: len(run.Tiers[0].Problems) > 0}
+	// Without a go.mod there is no package to be red, and the run ends with NO TESTS.
+	red := map[string]bool{everything: len(run.Tiers[0].Problems) > 0 || run.ExitCode != 0 && len(run.Tiers[0].Suites) == 0}
 	for _, suite := range run.Tiers[0].Suites {
 		if red[suite.Name] = suite.Counts().Red(); suite.Name == "go.mod" {
 			red[everything] = true
