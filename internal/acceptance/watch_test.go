@@ -130,12 +130,12 @@ func TestWatchHoldsServicesUntilTheConfigChanges(t *testing.T) {
 	r.write("scripts/a_test.sh", script+"# Edited.\n")
 	w.next("changed: scripts/a_test.sh").shows("PASS")
 
-	r.write("plextest.yaml", "scirpt: {}\n")
+	r.write("plextest.yaml", "no_such_key: {}\n")
 	w.next("changed: plextest.yaml")
 	r.write("plextest.yaml", strings.Replace(config, "=7", "=8", 1))
 	w.next("changed: plextest.yaml").shows("PASS")
 	w.signal(syscall.SIGTERM)
-	w.wait().exits(143).shows("scirpt")
+	w.wait().exits(143).shows("no_such_key")
 
 	got, err := os.ReadFile(events)
 	must(t, err)

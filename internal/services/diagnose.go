@@ -28,7 +28,7 @@ func (p *project) explain(ctx context.Context, failed *runner.CommandError, log 
 	for _, finished := range []bool{false, true} {
 		for _, c := range p.containers {
 			// A service that ended well is often a migration that others wait for, so it is blamed last.
-			if cause := c.trouble(); cause != "" && finished == c.finished() && !(finished && failed.Exit.TimedOut) {
+			if cause := c.trouble(); cause != "" && finished == c.finished() && (!finished || !failed.Exit.TimedOut) {
 				return fault.Environment("the service %s %s\n%swhole log: %s", c.service, cause, p.logs(ctx, "--tail", logTail, c.service), p.saveLogs(ctx))
 			}
 		}

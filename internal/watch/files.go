@@ -100,7 +100,7 @@ func (f *Files) Next(ctx context.Context) ([]Change, error) {
 				}
 				touched[path] = time.Now()
 			}
-		case <-f.notifier.Errors:
+		case <-f.notifier.Errors: //nolint:errcheck // Any error means that events were lost.
 			lost, settled = true, time.After(quiet)
 		case <-settled:
 			changes, err := f.examine(ctx, touched, lost)

@@ -114,5 +114,6 @@ func (s *Snapshot) filesBelow(ctx context.Context, dir string, entered map[strin
 func (s *Snapshot) mayHoldInputs(f *repo.Folder) bool {
 	name := filepath.Base(f.Dir)
 	kept := f.IsHidden() || name == "node_modules" || strings.Contains(name, "@v")
-	return !(kept && f.Ignored()) && !(f.IsCheckout() && f.IsForeign()) && !s.IsOutput(f.Dir)
+	leftOut := kept && f.Ignored() || f.IsCheckout() && f.IsForeign() || s.IsOutput(f.Dir)
+	return !leftOut
 }

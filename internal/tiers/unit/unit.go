@@ -46,7 +46,7 @@ func plan(ctx context.Context, s *tiers.Session) (*tiers.Plan, error) {
 		others = slices.Concat(others, c.Integration.Packages)
 	}
 	tests, err := gotier.Load(ctx, s, gotier.Spec{
-		Name: name, GoTier: c.Unit.GoTier, CacheResults: !c.Unit.Services.Used(),
+		Name: name, GoTier: c.Unit.GoTier, CacheResults: !c.ServicesOf(name).Used(),
 		Defaults: modules.ParsePatterns(c.Root, c.Unit.Packages),
 		Others:   modules.ParseTrees(c.Root, others),
 	})
