@@ -51,7 +51,9 @@ func TestWaitingForATurnIsNotTimed(t *testing.T) {
 func TestASignalEndsTheChildrenAndWritesTheReports(t *testing.T) {
 	for signal, code := range map[syscall.Signal]int{syscall.SIGINT: 130, syscall.SIGTERM: 143} {
 		t.Run(signal.String(), func(t *testing.T) {
-			r := newRepo(t, hanging+passing("zlater/z_test.go", "TestLater"))
+			// The package with the fewest imports goes first.
+			later := testFile("zlater/z_test.go", "encoding/json os/exec os/signal", "func TestLater(t *testing.T) { _, _, _ = json.Valid, exec.Command, signal.Stop }")
+			r := newRepo(t, hanging+later)
 			p := r.start("unit", "--jobs=1", "--json=result.json", "--junit=junit.xml")
 			p.awaitFile(r.path("../pids"))
 			p.signal(signal)

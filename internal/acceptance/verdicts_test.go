@@ -65,7 +65,7 @@ func checkJUnit(t *testing.T, got, want map[string][]string, code int) {
 	for _, verdicts := range got {
 		red = red || slices.Contains(verdicts, "fail") || slices.Contains(verdicts, "error")
 	}
-	if red != (code == 1) {
+	if red != (code != 0) {
 		t.Errorf("exit %d, with JUnit verdicts %v", code, got)
 	}
 }
