@@ -6,6 +6,8 @@ unit:
 integration:
   exclude: [examples, testutil]
   budget: {suite: 10m}
+  # The acceptance tests are one package, which a busy machine takes past the default.
+  flags: [-timeout=30m]
 
 script:
   build: make build

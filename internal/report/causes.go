@@ -109,7 +109,7 @@ func (c cause) gist() string {
 		reason += " " + strings.Join(lines[at+1:min(at+3, len(lines))], " ")
 	case reason == "":
 		reason = lines[len(lines)-1]
-	case strings.HasPrefix(reason, "exit") && !strings.Contains(reason, ": "):
+	case strings.HasPrefix(reason, "exit") && !strings.Contains(reason, ": ") && at != len(lines)-1:
 		reason += ": " + lines[len(lines)-1]
 	}
 	return oneLine(cmp.Or(reason, "failed without a message"))

@@ -90,6 +90,12 @@ func TestSpecsAreGroupedByTheirMessageAndNotTheirLog(t *testing.T) {
 	}
 }
 
+func TestAReasonThatIsTheLastLineIsSaidOnce(t *testing.T) {
+	if gist := causesOf(runOf("unit", failing("TestA", 1, "exit 5, want 0")))[0].gist(); gist != "exit 5, want 0" {
+		t.Errorf("the gist is %q", gist)
+	}
+}
+
 func TestBatsAssertionsThatReadAlikeStayApart(t *testing.T) {
 	const failed = "`[ \"$status\" -eq 0 ]' failed"
 	at := func(line int) *result.Test {

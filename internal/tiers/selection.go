@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
@@ -127,11 +129,7 @@ func (r *tierRun) affected(ctx context.Context, jobs []*runner.Job) (affected []
 		}
 	}
 	since = fmt.Sprintf("%s (%.10s)", set.Ref, set.Base)
-	files := fmt.Sprint(len(set.Files), " files")
-	if len(set.Files) == 1 {
-		files = "1 file"
-	}
-	r.Emit.Note("changed since %s: %s, affecting %d of %d tests", since, files, testCount(affected), testCount(jobs))
+	r.Emit.Note("changed since %s: %s, affecting %d of %d tests", since, english.Plural(len(set.Files), "file", ""), testCount(affected), testCount(jobs))
 	return affected, since, nil
 }
 
