@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"syscall"
 	"time"
 )
 
@@ -39,7 +40,8 @@ func (w *watcher) await(line *regexp.Regexp) error {
 }
 
 func (w *watcher) stop() {
-	_ = w.cmd.Process.Signal(os.Interrupt)
+	// A shell's background job ignores SIGINT, and hands that on.
+	_ = w.cmd.Process.Signal(syscall.SIGTERM)
 	for w.lines.Scan() {
 	}
 	_ = w.cmd.Wait()
