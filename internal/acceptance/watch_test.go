@@ -93,6 +93,18 @@ func TestWatchRunsWhatEachSaveReaches(t *testing.T) {
 	}
 }
 
+func TestTheEditedPackageGoesBeforeThoseThatMayReadAnyFile(t *testing.T) {
+	t.Parallel()
+	r := newRepo(t, watchedShop+testFile("agent/agent_test.go", "os/exec", `func TestStarts(t *testing.T) { exec.Command("true").Run() }`))
+	w := r.watch("unit", "--jobs=1")
+	w.next("PASS")
+	r.write("door/door_test.go", r.read("door/door_test.go")+"\nfunc TestShuts(t *testing.T) {}\n")
+	printed := w.next("changed: door/door_test.go").shows("shop/door", "shop/agent").output
+	if strings.Index(printed, "shop/agent") < strings.Index(printed, "shop/door") {
+		t.Errorf("the edited package waited:\n%s", printed)
+	}
+}
+
 func TestANewerSaveCancelsTheRun(t *testing.T) {
 	t.Parallel()
 	r, started := newRepo(t, watchedShop), filepath.Join(t.TempDir(), "started")

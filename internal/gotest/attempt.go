@@ -13,6 +13,10 @@ import (
 // give each a verdict.
 func (e *Run) Test(ctx context.Context, suite string, a runner.Attempt) *result.Suite {
 	p := e.packages[suite]
+	select {
+	case p.begun <- struct{}{}:
+	default:
+	}
 	switch {
 	case p.problem != nil:
 		problem := *p.problem

@@ -205,7 +205,7 @@ func (p *Plan) prepare(ctx context.Context, jobs []*runner.Job) error {
 	if p.run = p.engine.NewRun(coverage); err != nil {
 		return err
 	}
-	p.run.Timeline = report.WantsTimeline(p.session.Config)
+	p.run.Timeline, p.run.EditedFirst = report.WantsTimeline(p.session.Config), p.session.Edits != nil
 	if p.run.Shared, err = p.sharedStore(); err != nil {
 		return err
 	}
