@@ -71,7 +71,7 @@ type entry struct {
 	childFailed     bool
 	// active is the time that counts against a top-level test's time-out.
 	active time.Duration
-	transcript
+	*transcript
 }
 
 // NewTracker returns a tracker for a process that has yet to print.
@@ -183,7 +183,11 @@ func (t *Tracker) parentOf(name string) *entry {
 
 func (t *Tracker) start(name string, parent *entry) *entry {
 	t.started++
-	e := &entry{row: &result.Test{Name: name}, order: t.started, parent: parent, paused: true}
+	e := &entry{row: &result.Test{Name: name}, order: t.started, parent: parent, paused: true, transcript: &transcript{}}
+	// Frames cannot tell two tests of one name apart, so either may have printed the other's text.
+	if twins := t.open[name]; len(twins) > 0 {
+		e.transcript = twins[0].transcript
+	}
 	if parent != nil {
 		e.row.Parent = parent.row.Top()
 		parent.children++

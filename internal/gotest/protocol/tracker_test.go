@@ -85,6 +85,23 @@ func TestThePlanTheFramesAndTheExitMustAgree(t *testing.T) {
 	}
 }
 
+func TestAFailureKeepsItsTextWhileATestOfTheSameNameRuns(t *testing.T) {
+	const pause, resume, text = "^=== PAUSE TestA\n", "^=== CONT  TestA\n", "    a_test.go:3: tripped\n"
+	for _, order := range []string{
+		resume + resume + text + failA + passA,
+		resume + resume + text + passA + failA,
+		resume + text + resume + passA + failA,
+		resume + resume + passA + "^=== NAME  TestA\n" + text + failA,
+	} {
+		plan := planFor("TestA")
+		plan.Runs["TestA"] = 2
+		j := judge(plan, 1, framed(runA+pause+runA+pause+order+"^FAIL\n"))
+		if !slices.ContainsFunc(j.Rows, func(row *result.Test) bool { return row.Verdict == result.Fail && row.Output == text }) {
+			t.Errorf("%q lost the text: %s", order, summary(j))
+		}
+	}
+}
+
 func TestGo127MarksAreRemoved(t *testing.T) {
 	plan := planFor("TestA")
 	plan.Escapes = true
