@@ -14,12 +14,12 @@ type Builds struct{ dir string }
 // OpenBuilds opens the record.
 func OpenBuilds(store *cache.Cache) (Builds, error) {
 	dir, err := store.StateDir("docker-builds")
+	RemoveOldRecords(dir)
 	return Builds{dir}, err
 }
 
 // Add records an image.
 func (b Builds) Add(id string) error {
-	RemoveOldRecords(b.dir)
 	return os.WriteFile(b.path(id), []byte(id), 0o600)
 }
 
