@@ -33,6 +33,7 @@ func main() {
 		}
 		return
 	}
+	paceCollector()
 	ctx, groups := runner.Track(context.Background())
 	code := cli.Run(cancelOnSignal(ctx, groups), os.Args[1:], os.Stdout, os.Stderr)
 	groups.Kill()
