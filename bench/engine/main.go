@@ -22,7 +22,7 @@ type bench struct {
 	// flags are go test flags for every tool.
 	flags, tools    []string
 	rounds, commits int
-	fresh           bool
+	cold, fresh     bool
 	// warmed holds the variables that give each tool the caches that a replay has filled.
 	warmed map[string][]string
 }
@@ -40,6 +40,7 @@ func run() (err error) {
 	flag.StringVar(&b.gotestsum, "gotestsum", "gotestsum", "the gotestsum binary")
 	flag.IntVar(&b.rounds, "rounds", 5, "rounds of each case, of which the median counts; slow cases get fewer")
 	flag.IntVar(&b.commits, "commits", 30, "how many commits to replay")
+	flag.BoolVar(&b.cold, "cold", true, "start the replay with the cold case; without it, plextest gets a copy of go test's first Go cache")
 	flag.BoolVar(&b.fresh, "fresh", true, "follow the replay with the cases of a fresh machine")
 	flags := flag.String("flags", "", "go test flags for every tool, such as -short")
 	peers := flag.String("peers", "go test,gotestsum", "the tools to compare with")

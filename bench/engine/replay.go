@@ -80,15 +80,21 @@ func (b *bench) replay() (err error) {
 		if s.peer, err = peer.test(); err != nil {
 			return err
 		}
+		if i == 0 && !b.cold {
+			if _, err = b.measure(".", "cp", "-R", peer.home, ours.home); err != nil {
+				return err
+			}
+		}
 		if s.ours, err = ours.test(); err != nil {
 			return err
 		}
 		fmt.Printf("  %-12s plextest %6.1fs, exit %d, %3d MB; go test %6.1fs, exit %d\n",
 			commit, s.ours.elapsed.Seconds(), s.ours.code, s.ours.megabytes(), s.peer.elapsed.Seconds(), s.peer.code)
 	}
-	cold := steps[0]
-	printPair("Everything cold", cold.ours, cold.peer)
-	fmt.Printf("  the first verdict came after %.1fs, %.0f%% of the run\n", cold.ours.firstVerdict.Seconds(), 100*float64(cold.ours.firstVerdict)/float64(cold.ours.elapsed))
+	if cold := steps[0]; b.cold {
+		printPair("Everything cold", cold.ours, cold.peer)
+		fmt.Printf("  the first verdict came after %.1fs, %.0f%% of the run\n", cold.ours.firstVerdict.Seconds(), 100*float64(cold.ours.firstVerdict)/float64(cold.ours.elapsed))
+	}
 	var sum step
 	for _, s := range steps[1:] {
 		sum.ours.elapsed, sum.peer.elapsed = sum.ours.elapsed+s.ours.elapsed, sum.peer.elapsed+s.peer.elapsed
