@@ -47,6 +47,8 @@ cache:
   max_size: 10GiB
   # What makes tests run again: an edit to the declarations that they reach, or to any of the packages that they import.
   reach: declarations
+  # On Linux, watch which files tests use where their source does not tell. auto leaves out CI jobs that write no shared cache.
+  trace: auto
   # More variables, such as MY_JOB_*, that count for a result only where a test is seen to read them.
   ignore_env: []
   # More files, such as tmp/**, that count for a result only where a test is seen to open them.

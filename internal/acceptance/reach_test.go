@@ -115,6 +115,20 @@ func TestNoStaleGreen(t *testing.T) {
 			files: "-- shared/word.md --\ngood\n", link: [2]string{"../shared", "p/testdata"}, imports: "os",
 			code: `func word() string { data, _ := os.ReadFile("testdata/word.md"); return string(data) }`, word: "word()", change: edit("shared/word.md"),
 		},
+		"a file behind a link that the test makes": {
+			files: "-- word --\ngood\n", imports: "os path/filepath", code: read + `func linked(dir string) string {
+	target, _ := filepath.Abs("../wo" + strings.ToLower("RD"))
+	os.Symlink(target, dir+"/link")
+	return read(dir + "/link")
+}`, word: "linked(t.TempDir())", change: edit("word"),
+		},
+		"where a link points": {
+			link: [2]string{"good", "q/link"}, imports: "os", code: `func target() string { to, _ := os.Readlink(strings.ToLower("../Q/LINK")); return to }`,
+			word: "target()", change: func(r *repo) {
+				must(r.t, os.Remove(r.path("q/link")))
+				must(r.t, os.Symlink("evil", r.path("q/link")))
+			},
+		},
 		"a file opened after TestMain has moved": {
 			files: "-- README.md --\ngood\n", imports: "os", code: read + `func TestMain(m *testing.M) { os.Chdir(".."); m.Run() }`,
 			word: `read("README.md")`, change: edit("README.md"),

@@ -13,10 +13,6 @@ import (
 // give each a verdict.
 func (e *Run) Test(ctx context.Context, suite string, a runner.Attempt) *result.Suite {
 	p := e.packages[suite]
-	select {
-	case p.begun <- struct{}{}:
-	default:
-	}
 	switch {
 	case p.problem != nil:
 		problem := *p.problem
@@ -65,8 +61,14 @@ type packageAttempt struct {
 
 func (r *packageAttempt) launch(ctx context.Context, tests []string) *execution {
 	l := launch{Attempt: r.attempt, benchmarks: len(r.executions) == 0, specs: r.specLaunch(ctx, tests)}
-	l.Tests = tests
+	// The processes that follow a crash have no pass to store.
+	if l.Tests = tests; !slices.ContainsFunc(r.executions, (*execution).Red) {
+		l.scope = r.traceScope(r.pkg, r.attempt)
+	}
 	x := r.execute(ctx, r.pkg, l)
+	if r.suite.Traced = r.suite.Traced || x.traced.TestsSlowed; ctx.Err() == nil {
+		r.learnTracing(r.pkg, x)
+	}
 	if l.specs != nil {
 		if l.specs.reportFile != "" && x.refusedOurFlags() {
 			r.pkg.ginkgo.refusesFlags.Store(true)

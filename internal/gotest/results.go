@@ -49,6 +49,8 @@ type cachedProcess struct {
 	Tests   []string      `json:"tests"`
 	Elapsed time.Duration `json:"elapsed_ns"`
 	Repeats int           `json:"repeats"`
+	// Traced says that tracing has made its times longer.
+	Traced bool `json:"traced,omitempty"`
 	// Specs is set for a process that ran a Ginkgo suite, whose rows its output does not give.
 	Specs *cachedSpecs `json:"specs,omitempty"`
 }
@@ -66,6 +68,8 @@ type resultSlot struct {
 	key     digest.Digest
 	effects func() reach.Effects
 	hit     *cachedResult
+	// runsOnGuess says that the same code has passed, with the whole repository for an input.
+	runsOnGuess bool
 	// open opens one of the hit's files.
 	open func(name string) (io.ReadCloser, error)
 
@@ -123,7 +127,11 @@ func (e *Run) useEntry(ctx context.Context, p *packageRun, dir string) *inputs.I
 	if err != nil || p.HasTestFiles() && (found.At.Before(p.target.goEnv.testCacheCleared()) || found.At.Before(e.lastInvalidated(p))) {
 		return nil
 	}
+	if e.ExactTimes && slices.ContainsFunc(found.Processes, func(process cachedProcess) bool { return process.Traced }) {
+		return nil
+	}
 	if changed := e.inputs.Changed(ctx, found.Inputs, e.testEnv(p.Package)); changed != nil {
+		p.slot.runsOnGuess = changed.IsGuess()
 		return changed
 	}
 	if open, err := e.holdFiles(entry, &found); err == nil {
@@ -198,7 +206,7 @@ func (e *Run) replay(p *packageRun, a runner.Attempt) *result.Suite {
 		}
 		// The processes of a split package ran side by side.
 		suite.Tests, suite.Elapsed = append(suite.Tests, judgement.Rows...), max(suite.Elapsed, process.Elapsed)
-		suite.Unselected = append(suite.Unselected, judgement.Unselected...)
+		suite.Unselected, suite.Traced = append(suite.Unselected, judgement.Unselected...), suite.Traced || process.Traced
 		if len(hit.Processes) == 1 {
 			suite.Coverage = judgement.Coverage
 		}
@@ -261,9 +269,9 @@ func (e *Run) storePass(ctx context.Context, p *packageRun, passed []*execution)
 		if files[outputName(i)] = x.log; x.profile != "" {
 			files[profileName(i)] = x.profile
 		}
-		process := cachedProcess{Tests: x.tests, Elapsed: x.elapsed, Repeats: x.repeats, Specs: x.specs}
+		process := cachedProcess{Tests: x.tests, Elapsed: x.elapsed, Repeats: x.repeats, Traced: x.traced.TestsSlowed, Specs: x.specs}
 		record.Processes = append(record.Processes, process)
-		run.Logs, run.Children = append(run.Logs, x.testLog), append(run.Children, x.children)
+		run.Logs, run.Children, run.Traces = append(run.Logs, x.testLog), append(run.Children, x.children), append(run.Traces, x.traced)
 	}
 	if record.Inputs, err = e.inputs.Record(ctx, run); err != nil {
 		return err

@@ -38,9 +38,6 @@ type Run struct {
 	Timeline bool
 	// Shared, if set, is where other machines' passes are.
 	Shared *shared.Store
-	// EditedFirst leaves the machine to the first build, which a person is waiting for.
-	// Kept binaries wait for it, unless their tests failed last time.
-	EditedFirst bool
 
 	started  time.Time
 	inputs   *inputs.Checker
@@ -63,10 +60,8 @@ type packageRun struct {
 	untracked string
 
 	ready chan struct{}
-	// begun gets a value when a worker takes the package.
-	begun chan struct{}
-	// released says that it needs no building, and held that ready is closed only after the first build.
-	released, held bool
+	// released says that it needs no building.
+	released bool
 	// why says what makes it run, under --why.
 	why string
 	// These are set when ready is closed.
@@ -123,7 +118,7 @@ func (e *Run) Prepare(ctx context.Context, selected []Selection) error {
 	var targets []*target
 	byTarget := map[*target][]*packageRun{}
 	for _, s := range selected {
-		p := &packageRun{Selection: s, problem: s.loadProblem, ready: make(chan struct{}), begun: make(chan struct{}, 1)}
+		p := &packageRun{Selection: s, problem: s.loadProblem, ready: make(chan struct{})}
 		if e.packages[p.Suite] = p; p.problem != nil {
 			close(p.ready)
 			continue
@@ -171,9 +166,8 @@ func (e *Run) lookUp(ctx context.Context, t *target, packages []*packageRun) (un
 	together := e.Flags.On("coverpkg")
 	release := func(p *packageRun) {
 		if !p.released && (p.built != nil || p.cached() && len(e.unprovedImports(p)) == 0) {
-			if p.released, p.held = true, e.EditedFirst && p.built != nil && !p.FailedLastTime; !p.held {
-				close(p.ready)
-			}
+			p.released = true
+			close(p.ready)
 		}
 	}
 	each := func(step func(*packageRun)) {
@@ -212,26 +206,7 @@ func (e *Run) lookUp(ctx context.Context, t *target, packages []*packageRun) (un
 		}
 	}
 	e.storing.Go(func() { e.foresee(ctx, packages) })
-	if unbuilt = e.inBuildOrder(t, unbuilt); e.EditedFirst {
-		go releaseHeld(packages, unbuilt)
-	}
-	return unbuilt, unproved
-}
-
-func releaseHeld(packages, unbuilt []*packageRun) {
-	if len(unbuilt) > 0 {
-		<-unbuilt[0].ready
-		// The scheduler would prefer a longer job. One that keeps its order may never come to this one first.
-		select {
-		case <-unbuilt[0].begun:
-		case <-time.After(time.Second):
-		}
-	}
-	for _, p := range packages {
-		if p.held {
-			close(p.ready)
-		}
-	}
+	return e.inBuildOrder(t, unbuilt), unproved
 }
 
 // prove releases the packages whose imports compile, and returns the rest: building
@@ -263,7 +238,7 @@ func (e *Run) inBuildOrder(t *target, packages []*packageRun) []*packageRun {
 		switch {
 		case p.FailedLastTime:
 			rank[p] = -3
-		case e.justEdited(p):
+		case e.JustEdited(p.Package):
 			rank[p] = -2
 		case len(p.Selected) > 0 && members.Len() < fewest:
 			smallest, fewest = p, members.Len()

@@ -21,11 +21,24 @@ type workTree struct {
 	summaries *cache.Table[digest.Digest, *reach.Summary]
 }
 
+func fileIndex(c *cache.Run) *cache.Table[string, snapshot.File] {
+	return cache.OpenTable[string, snapshot.File](c, "files")
+}
+
+func summaries(c *cache.Run) *cache.Table[digest.Digest, *reach.Summary] {
+	return cache.OpenTable[digest.Digest, *reach.Summary](c, modelKey("summaries"))
+}
+
+// Preload starts reading what Load will need of earlier runs.
+func Preload(c *cache.Run) {
+	go func() {
+		summaries(c).Preload()
+		fileIndex(c).Preload()
+	}()
+}
+
 func (e *Engine) newWorkTree(ctx context.Context) *workTree {
-	index := cache.OpenTable[string, snapshot.File](e.Cache, "files")
-	summaries := cache.OpenTable[digest.Digest, *reach.Summary](e.Cache, modelKey("summaries"))
-	go summaries.Preload()
-	return &workTree{ctx: ctx, files: snapshot.New(e.Root, index, e.IsOutput), cache: e.Cache, summaries: summaries}
+	return &workTree{ctx: ctx, files: snapshot.New(e.Root, fileIndex(e.Cache), e.IsOutput), cache: e.Cache, summaries: summaries(e.Cache)}
 }
 
 // modelKey names something in the cache that the reach model made.

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/runner"
 )
 
 // announce names the first package that is still to be built. The go command
@@ -29,9 +30,7 @@ func (b *buildRun) announce() {
 
 func (e *Run) allReady() bool {
 	for _, p := range e.packages {
-		select {
-		case <-p.ready:
-		default:
+		if !runner.IsReady(p.ready) {
 			return false
 		}
 	}

@@ -32,10 +32,10 @@ func (e *Run) lastPasses() *cache.Table[string, lastPass] {
 	return cache.OpenTable[string, lastPass](e.Cache, "passes")
 }
 
-// justEdited reports whether a file of the package is newer than its last pass.
-func (e *Run) justEdited(p *packageRun) bool {
+// JustEdited reports whether a file of the package is newer than its last pass.
+func (e *Run) JustEdited(p *Package) bool {
 	last, known := e.lastPasses().Get(p.Suite)
-	return known && slices.ContainsFunc(p.node.Paths(p.node.GoFiles, p.node.TestGoFiles, p.node.XTestGoFiles), func(path string) bool {
+	return known && p.Loaded() && slices.ContainsFunc(p.node.Paths(p.node.GoFiles, p.node.TestGoFiles, p.node.XTestGoFiles), func(path string) bool {
 		return p.target.source.files.File(path).Changed > last.At.UnixNano()
 	})
 }

@@ -127,6 +127,8 @@ func (c *Console) suiteRows(suite *result.Suite) {
 	detail := tally(counts) + "  " + duration(suite.Elapsed)
 	if suite.Cached {
 		detail += " (cached)"
+	} else if suite.Traced {
+		detail += " (traced)"
 	}
 	if suite.Coverage != "" {
 		detail += "  coverage: " + suite.Coverage

@@ -6,6 +6,8 @@ import (
 
 	"charm.land/lipgloss/v2"
 	"golang.org/x/term"
+
+	"github.com/plextest/plextest/internal/config"
 )
 
 // Terminal is where the console writes, and what that place can show.
@@ -30,8 +32,7 @@ func DetectTerminal(out io.Writer, getenv func(string) string) Terminal {
 		return t
 	}
 	lipgloss.EnableLegacyWindowsANSI(file)
-	ci := getenv("CI")
-	t.Live = ci == "" || ci == "false" || ci == "0"
+	t.Live = !config.InCI(getenv)
 	t.Colour = t.Live && getenv("NO_COLOR") == ""
 	t.Size = func() (int, int) {
 		if width, height, err := term.GetSize(int(file.Fd())); err == nil && width > 0 {

@@ -11,6 +11,8 @@ type Suite struct {
 	Started time.Time     `json:"started,omitzero"`
 	Elapsed time.Duration `json:"elapsed_ns"`
 	Cached  bool          `json:"cached,omitempty"`
+	// Traced says that watching its system calls has made its times longer than usual.
+	Traced bool `json:"traced,omitempty"`
 	// Coverage is the summary that a Go test binary printed under -cover.
 	Coverage string    `json:"coverage,omitempty"`
 	Problems []Problem `json:"problems,omitempty"`
@@ -97,7 +99,7 @@ func (s *Suite) Absorb(part *Suite) {
 		s.Started = part.Started
 	}
 	s.Elapsed += part.Elapsed
-	s.Cached = s.Cached && part.Cached
+	s.Cached, s.Traced = s.Cached && part.Cached, s.Traced || part.Traced
 	// Each part saw only its own share of the statements.
 	s.Coverage = ""
 	s.Tests = append(s.Tests, part.Tests...)

@@ -34,6 +34,8 @@ type Job struct {
 	Singleton bool
 	// FailedLastTime puts the job before all that did not.
 	FailedLastTime bool
+	// Awaited puts the job next, and has the later ones leave the machine to its build.
+	Awaited bool
 	// Estimate orders the jobs, longest first.
 	Estimate time.Duration
 	// Ready is closed when the job can start. Nil is at once.
@@ -44,12 +46,10 @@ type Job struct {
 	Run func(context.Context, Attempt) *result.Suite
 }
 
-// ByUrgency orders jobs: what failed last time, and then the longest first.
+// ByUrgency orders jobs: what failed last time, what is awaited, and then the longest first.
 func ByUrgency(a, b *Job) int {
-	if a.FailedLastTime != b.FailedLastTime {
-		return map[bool]int{true: -1, false: 1}[a.FailedLastTime]
-	}
-	return cmp.Compare(b.Estimate, a.Estimate)
+	rank := map[bool]int{true: -1}
+	return cmp.Or(rank[a.FailedLastTime]-rank[b.FailedLastTime], rank[a.Awaited]-rank[b.Awaited], cmp.Compare(b.Estimate, a.Estimate))
 }
 
 // IsSpec reports whether a name among the job's tests is that of a spec.

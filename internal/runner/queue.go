@@ -33,7 +33,7 @@ func newQueue(ctx context.Context, jobs []*Job, inOrder bool) *queue {
 	started := time.Now()
 	for i, job := range jobs {
 		q.waiting = append(q.waiting, i)
-		if q.ready[i] = isClosed(job.Ready); q.ready[i] {
+		if q.ready[i] = IsReady(job.Ready); q.ready[i] {
 			continue
 		}
 		go func() {
@@ -47,7 +47,8 @@ func newQueue(ctx context.Context, jobs []*Job, inOrder bool) *queue {
 	return q
 }
 
-func isClosed(ready <-chan struct{}) bool {
+// IsReady reports whether a job with this Ready can start now.
+func IsReady(ready <-chan struct{}) bool {
 	select {
 	case <-ready:
 		return true
@@ -91,7 +92,7 @@ func (q *queue) take() (int, bool) {
 	defer q.mu.Unlock()
 	for q.ctx.Err() == nil && q.hasWaiting() {
 		// A job that must wait for others to end is not overtaken, or it might never start.
-		at := slices.IndexFunc(q.waiting, func(i int) bool { return q.ready[i] || q.inOrder })
+		at := slices.IndexFunc(q.waiting, func(i int) bool { return q.ready[i] || q.inOrder || q.jobs[i].Awaited })
 		if at >= 0 && q.mayStart(q.waiting[at]) {
 			i := q.waiting[at]
 			q.waiting, q.running = slices.Delete(q.waiting, at, at+1), append(q.running, i)

@@ -36,6 +36,22 @@ func TestTheLongestReadyJobGoesFirst(t *testing.T) {
 	}
 }
 
+func TestOnlyAnEarlierFailureOvertakesAnAwaitedJob(t *testing.T) {
+	var s script
+	built := make(chan struct{})
+	awaited, failed := s.job("b", 1), s.job("a", 1)
+	awaited.Awaited, awaited.Ready, failed.FailedLastTime = true, built, true
+	run := failed.Run
+	failed.Run = func(ctx context.Context, a Attempt) *result.Suite {
+		time.AfterFunc(10*time.Millisecond, func() { close(built) })
+		return run(ctx, a)
+	}
+	Run(t.Context(), []*Job{s.job("c", 9), awaited, failed}, Options{Emit: ignore})
+	if s.order != "abc" {
+		t.Error(s.order)
+	}
+}
+
 func TestFailFastReportsTheRestAsNotRun(t *testing.T) {
 	var s script
 	never := s.job("c", 9)

@@ -24,10 +24,14 @@ const (
 	environment Kind = "environment"
 	opened      Kind = "open"
 	examined    Kind = "stat"
+	listed      Kind = "list"   // a folder's names, without what a stat of each would tell
 	tree        Kind = "tree"   // a path and all below it
 	data        Kind = "data"   // the same, but for Go source
 	nearby      Kind = "nearby" // the files but Go source in a folder, and in those above it
+	links       Kind = "links"  // the symbolic links below a path
 )
+
+func (k Kind) coversMany() bool { return k == tree || k == data || k == nearby || k == links }
 
 // Input is one observation. Values are only ever stored as digests.
 type Input struct {
@@ -62,10 +66,11 @@ func (c *Checker) digest(ctx context.Context, input Input, env []string) string 
 		value, set := lookUp(env, input.Name)
 		return digest.Of(fmt.Sprint(set), c.Portable(value)).String()
 	case environment:
-		return sum(c.Parts(ctx, input, env))
+		// Packages differ in little but their folder, which does not count.
+		input.Name = strings.Join(slices.DeleteFunc(slices.Clone(env), func(pair string) bool { return strings.HasPrefix(pair, "PWD=") }), "\x00")
 	}
 	compute, _ := c.digests.LoadOrStore(Input{Kind: input.Kind, Name: input.Name}, sync.OnceValue(func() string {
-		if input.Kind == opened || input.Kind == examined {
+		if !input.Kind.coversMany() && input.Kind != environment {
 			return c.pathDigest(c.absolute(input.Name), input.Kind).String()
 		}
 		return sum(c.Parts(ctx, input, env))
@@ -91,7 +96,7 @@ func (c *Checker) Parts(ctx context.Context, input Input, env []string) map[stri
 				parts["the variable "+name] = digest.Of(c.Portable(value))
 			}
 		}
-	case tree, data, nearby:
+	case tree, data, nearby, links:
 		for _, path := range c.filesOf(ctx, input) {
 			parts[repo.Rel(c.Files.Root, path)] = c.pathDigest(path, examined)
 		}
@@ -111,6 +116,8 @@ func (c *Checker) filesOf(ctx context.Context, input Input) (files []string) {
 	switch input.Kind {
 	case tree:
 		return append(slices.Clip(c.Files.Below(ctx, path)), path)
+	case links:
+		return c.Files.LinksBelow(ctx, path)
 	case data:
 		return slices.DeleteFunc(slices.Clone(c.Files.Below(ctx, path)), func(file string) bool { return filepath.Ext(file) == ".go" })
 	}
@@ -129,10 +136,10 @@ func (c *Checker) pathDigest(path string, kind Kind) digest.Digest {
 	link, _ := os.Readlink(path)
 	file := c.Files.File(path)
 	d := file.Digest.With(c.Portable(link), (file.Mode & 0o700).String())
-	if kind == opened && file.Mode.IsDir() {
+	if kind != examined && file.Mode.IsDir() {
 		for _, name := range c.Files.Names(path) {
 			if member := filepath.Join(path, name); !c.Files.IsOutput(member) {
-				d = d.With(name, listedAs(member))
+				d = d.With(name, listedAs(member, kind))
 			}
 		}
 	}
@@ -140,12 +147,12 @@ func (c *Checker) pathDigest(path string, kind Kind) digest.Digest {
 }
 
 // listedAs is what reading a folder tells of one of its entries.
-func listedAs(path string) string {
+func listedAs(path string, kind Kind) string {
 	info, err := os.Lstat(path)
 	switch {
 	case err != nil:
 		return ""
-	case info.Mode().IsRegular():
+	case info.Mode().IsRegular() && kind == opened:
 		return fmt.Sprint(info.Mode()&0o700, info.Size())
 	}
 	return info.Mode().Type().String()

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/plextest/plextest/internal/gotest/reach"
+	"github.com/plextest/plextest/internal/gotest/trace"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/runner"
 )
@@ -21,7 +22,9 @@ type Run struct {
 	Logs []string
 	// Children is what the system says of each process. One that is left out is unknown.
 	Children []runner.Children
-	Effects  reach.Effects
+	// Traces are what a tracer saw of each process. One that is left out was not traced.
+	Traces  []trace.Report
+	Effects reach.Effects
 	// Roots hold all the source that can be edited: the repository, and any module outside it.
 	Roots []string
 }
@@ -30,6 +33,16 @@ type Run struct {
 // see, and what that log shows. It fails when they cannot be known, or one has
 // changed during the run.
 func (c *Checker) Record(ctx context.Context, run Run) ([]Input, error) {
+	recorded, err := c.record(ctx, run)
+	// A trace also shows what is written to the folders that the wider inputs leave out.
+	if err != nil && len(run.Traces) > 0 {
+		run.Traces = nil
+		return c.record(ctx, run)
+	}
+	return recorded, err
+}
+
+func (c *Checker) record(ctx context.Context, run Run) ([]Input, error) {
 	o := observations{Checker: c, seen: map[Input]bool{}}
 	for i, log := range run.Logs {
 		children := runner.ChildrenUnknown
@@ -70,7 +83,7 @@ func (c *Checker) moved(ctx context.Context, input Input) string {
 	}
 	path := c.absolute(input.Name)
 	paths := []string{path}
-	if input.Kind == tree || input.Kind == data || input.Kind == nearby {
+	if input.Kind.coversMany() {
 		paths = c.filesOf(ctx, input)
 	} else if !repo.Contains(c.Files.Root, path) {
 		return ""
@@ -86,7 +99,7 @@ func (c *Checker) moved(ctx context.Context, input Input) string {
 			folders[path] = input.Kind != examined
 		case !c.Files.Untouched(path) && !c.Files.Rewritten(path):
 			return path
-		case input.Kind != nearby && len(paths) > 1:
+		case input.Kind != nearby && input.Kind != links && len(paths) > 1:
 			folders[filepath.Dir(path)] = true
 		}
 	}
@@ -104,6 +117,8 @@ type observations struct {
 	seen map[Input]bool
 	// mayHaveSpawned says that the log shows what starting a process would leave in it.
 	mayHaveSpawned bool
+	// mayHaveFollowedLink says that it shows a path which could have led through a link of the tests' making.
+	mayHaveFollowedLink bool
 }
 
 func (o *observations) add(kind Kind, name string) { o.seen[Input{Kind: kind, Name: name}] = true }
@@ -112,7 +127,8 @@ func (o *observations) addTree(path string) { o.add(tree, repo.Rel(o.Files.Root,
 
 func (o *observations) addUnlogged(run Run) {
 	may := run.Effects.Unlogged
-	may.Programs = may.Programs || run.Effects.All.Programs && o.mayHaveSpawned || slices.Contains(run.Children, runner.HadChildren)
+	spawned := run.Effects.All.Programs && o.mayHaveSpawned || slices.Contains(run.Children, runner.HadChildren)
+	may.Programs = may.Programs || spawned
 	for _, name := range slices.Concat(runtimeVariables, may.Variables) {
 		o.add(variable, name)
 	}
@@ -139,8 +155,17 @@ func (o *observations) addUnlogged(run Run) {
 			o.add(examined, repo.Rel(o.Files.Root, path))
 		}
 	}
+	switch o.addTraced(run) {
+	case trace.Whole:
+		return
+	case trace.StartUp:
+		may.Files, may.Programs = run.Effects.Late.Files, run.Effects.Late.Programs || spawned
+	}
+	if run.Effects.ReadsLinks {
+		o.add(links, ".")
+	}
 	switch {
-	case may.Files == reach.AllFiles || may.Programs:
+	case may.Files == reach.AllFiles || may.Programs || run.Effects.MakesLinks && o.mayHaveFollowedLink:
 		for _, root := range run.Roots {
 			o.addTree(root)
 		}

@@ -46,6 +46,7 @@ func (o *observations) readLog(path, dir string, children runner.Children) error
 			o.add(variable, name)
 		case "open", "stat":
 			o.mayHaveSpawned = o.mayHaveSpawned || operation == "open" && mayBeProcess(name, children)
+			o.mayHaveFollowedLink = o.mayHaveFollowedLink || o.mayLeadThroughNewLink(name)
 			o.addPath(Kind(operation), filepath.Clean(name), relative)
 		default:
 			return errLogUnreadable
@@ -68,6 +69,17 @@ func mayBeProcess(path string, children runner.Children) bool {
 		return slices.Contains([]string{".exe", ".com", ".bat", ".cmd"}, strings.ToLower(filepath.Ext(path)))
 	}
 	return info.Mode().IsRegular() && info.Mode()&0o111 != 0
+}
+
+// mayLeadThroughNewLink reports whether some step of a path could have been a link for a while.
+// Making one changes its folder, and leaves nothing in its place as it was before.
+func (o *observations) mayLeadThroughNewLink(path string) bool {
+	for ; path != filepath.Dir(path); path = filepath.Dir(path) {
+		if _, err := os.Lstat(filepath.Dir(path)); err == nil && !o.Files.Untouched(path) && !o.Files.Untouched(filepath.Dir(path)) {
+			return true
+		}
+	}
+	return false
 }
 
 // randomName ends as those of os.MkdirTemp do.

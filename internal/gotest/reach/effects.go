@@ -60,6 +60,11 @@ type Effects struct {
 	// All is all of it, and Unlogged the part that Go's test log cannot show: what
 	// happens before and after m.Run, and what does not go through package os.
 	All, Unlogged SideEffects
+	// Late is the part of Unlogged that can come after the first test has started.
+	Late SideEffects
+	// ReadsLinks and MakesLinks stand in Late for the tests' use of symbolic links, which
+	// cannot show them what is in a file unless they also open it.
+	ReadsLinks, MakesLinks bool
 	// Words are the names in reached strings that could be those of variables.
 	Words []string
 	// Literals are the strings in the package and its tests that could name a file.
@@ -80,7 +85,7 @@ func (m *Model) Effects(p *graph.Package, startUps StartUps) Effects {
 	members, whole := m.graph.InTestOf(p)
 	if !whole || own.library {
 		widest := SideEffects{AnyVariable: true, Files: AllFiles, Programs: true}
-		return Effects{All: widest, Unlogged: widest}
+		return Effects{All: widest, Unlogged: widest, Late: widest}
 	}
 	var e Effects
 	w := m.newWalk(tests)
@@ -94,9 +99,24 @@ func (m *Model) Effects(p *graph.Package, startUps StartUps) Effects {
 			w.visit(u.eager...)
 		}
 	}
-	e.Unlogged.Add(w.effects(func(Access) bool { return true }))
+	aroundTests := w.effects(func(Access) bool { return true })
 	w.visit(own.whole, tests.whole)
-	e.Unlogged.Add(w.effects(func(a Access) bool { return a.Unlogged }))
+	e.Late = w.effects(func(a Access) bool {
+		if a.Link == 0 || a.Name.Op != computed {
+			return a.Unlogged
+		}
+		e.ReadsLinks, e.MakesLinks = e.ReadsLinks || a.Link == readsLink, e.MakesLinks || a.Link == makesLink
+		return false
+	})
+	if len(tests.scope["TestMain"]) > 0 {
+		e.Late.Add(aroundTests)
+	}
+	// The test log would not show these being read through a new link.
+	if e.MakesLinks && (len(e.Late.Paths) > 0 || e.Late.Files > NoFiles) {
+		e.Late.Files = AllFiles
+	}
+	e.Unlogged.Add(aroundTests)
+	e.Unlogged.Add(e.Late)
 	e.All, e.Words = w.effects(func(Access) bool { return true }), w.words()
 	e.All.Add(e.Unlogged)
 	for _, f := range slices.Concat(own.files, tests.files) {

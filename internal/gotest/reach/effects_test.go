@@ -39,32 +39,54 @@ func effectsOf(imports, code string) Effects {
 
 func TestWhatTheTestLogCannotShow(t *testing.T) {
 	for code, want := range map[string]SideEffects{
-		`func TestIt() { h.Read(name); h.App{}.Build() }`:                {},
-		`var command = T{Run: func() { h.Read(name) }}`:                  {},
-		`func TestMain() { h.App{}.Name() }`:                             {},
-		`func TestMain() { h.App{}.Build() }`:                            {Programs: true},
-		`func TestMain() { call(h.App{}).MethodByName(name) }`:           {Programs: true},
-		`func TestMain() { lib.Go() }`:                                   {Programs: true},
-		`func TestMain() { os.Chdir("..") }`:                             {Files: AllFiles},
-		`var f = func() { h.Read(name) }; var done = f()`:                {Files: AllFiles},
-		`var mode = os.Getenv(h.Mode)`:                                   {Variables: []string{"BUILD_MODE"}},
-		`const name = "A"; func init() { name := f(); os.Getenv(name) }`: {AnyVariable: true},
-		`var name = "A"; func init() { os.Getenv(name) }`:                {AnyVariable: true},
-		`var get = os.Getenv; func init() { get("A") }`:                  {AnyVariable: true},
-		`func init() { decode(lib.Source{}) }`:                           {Variables: []string{"SOURCE"}},
-		`func init() { os.Open(filepath.Join("..", "a", "b.txt")) }`:     {Paths: []string{"../a/b.txt"}},
-		`func init() { filepath.Glob("../a/*/b*.go") }`:                  {Paths: []string{"../a"}},
-		`func init() { t.ParseFiles("a", "b") }`:                         {Files: AllFiles},
-		`func init() { lib.Log(name) }`:                                  {},
-		`func init() { lib.Load(name) }`:                                 {Files: DataFiles},
-		`func init() { lib.Load(name + ".go") }`:                         {Files: AllFiles},
-		`func init() { lib.Search(name) }`:                               {Files: AllFiles},
-		`func TestIt() { os.Environ() }`:                                 {AnyVariable: true},
-		`func TestIt() { syscall.Access("../flag", 0) }`:                 {Paths: []string{"../flag"}},
-		`func TestIt() { os.Symlink("a", "b") }`:                         {Files: AllFiles},
+		`func TestIt() { h.Read(name); h.App{}.Build() }`:                          {},
+		`var command = T{Run: func() { h.Read(name) }}`:                            {},
+		`func TestMain() { h.App{}.Name() }`:                                       {},
+		`func TestMain() { h.App{}.Build() }`:                                      {Programs: true},
+		`func TestMain() { call(h.App{}).MethodByName(name) }`:                     {Programs: true},
+		`func TestMain() { lib.Go() }`:                                             {Programs: true},
+		`func TestMain() { os.Chdir("..") }`:                                       {Files: AllFiles},
+		`var f = func() { h.Read(name) }; var done = f()`:                          {Files: AllFiles},
+		`var mode = os.Getenv(h.Mode)`:                                             {Variables: []string{"BUILD_MODE"}},
+		`const name = "A"; func init() { name := f(); os.Getenv(name) }`:           {AnyVariable: true},
+		`var name = "A"; func init() { os.Getenv(name) }`:                          {AnyVariable: true},
+		`var get = os.Getenv; func init() { get("A") }`:                            {AnyVariable: true},
+		`func init() { decode(lib.Source{}) }`:                                     {Variables: []string{"SOURCE"}},
+		`func init() { os.Open(filepath.Join("..", "a", "b.txt")) }`:               {Paths: []string{"../a/b.txt"}},
+		`func init() { filepath.Glob("../a/*/b*.go") }`:                            {Paths: []string{"../a"}},
+		`func init() { t.ParseFiles("a", "b") }`:                                   {Files: AllFiles},
+		`func init() { lib.Log(name) }`:                                            {},
+		`func init() { lib.Load(name) }`:                                           {Files: DataFiles},
+		`func init() { lib.Load(name + ".go") }`:                                   {Files: AllFiles},
+		`func init() { lib.Search(name) }`:                                         {Files: AllFiles},
+		`func TestIt() { os.Environ() }`:                                           {AnyVariable: true},
+		`func TestIt() { syscall.Access("../flag", 0) }`:                           {Paths: []string{"../flag"}},
+		`func TestIt() { os.Readlink("../a") }`:                                    {Paths: []string{"../a"}},
+		`func TestIt() { os.Link(f(), "b") }`:                                      {Files: AllFiles},
+		`func init() { os.Symlink("a", "b") }`:                                     {Files: AllFiles},
+		`func TestMain() { os.Open("b") }; func TestIt() { os.Symlink("a", "b") }`: {Paths: []string{"b"}, Files: AllFiles},
 	} {
 		if diff := cmp.Diff(want, effectsOf("", code).Unlogged); diff != "" {
 			t.Errorf("%s:\n%s", code, diff)
+		}
+	}
+}
+
+func TestTheTestsOwnUseOfLinksIsLeftToTheRunToSettle(t *testing.T) {
+	e := effectsOf("", `func TestIt() { os.Symlink("a", "b"); os.Readlink(f()) }`)
+	if !e.MakesLinks || !e.ReadsLinks || e.Unlogged.Files != NoFiles || e.All.Files != AllFiles {
+		t.Errorf("%+v", e)
+	}
+}
+
+func TestOnlyTestMainAndUnloggedCallsReadUnseenOnceTestsHaveBegun(t *testing.T) {
+	for code, want := range map[string]FileScope{
+		`func init() { h.Read(name) }`:        NoFiles,
+		`func TestMain() { h.Read(name) }`:    AllFiles,
+		`func TestIt() { syscall.Open(f()) }`: AllFiles,
+	} {
+		if got := effectsOf("", code).Late.Files; got != want {
+			t.Errorf("%s: %d, want %d", code, got, want)
 		}
 	}
 }

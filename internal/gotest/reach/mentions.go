@@ -21,7 +21,7 @@ func (s *summarizer) readBody(d *Decl, decl ast.Node) {
 			return
 		}
 		for _, p := range primitivesNamed(imported, name) {
-			found := Access{Resource: p.resource, Unlogged: p.unlogged, Searches: p.searches, Name: Expr{Op: literal, Text: p.fixed}}
+			found := Access{Resource: p.resource, Unlogged: p.unlogged, Searches: p.searches, Link: p.link, Name: Expr{Op: literal, Text: p.fixed}}
 			if p.fixed == "" {
 				if locals == nil {
 					locals = localNames(decl)

@@ -20,8 +20,17 @@ type Access struct {
 	Unlogged bool
 	// Searches says that it finds files by itself, where others read the one that they are given.
 	Searches bool
+	Link     LinkUse
 	Name     Expr
 }
+
+// LinkUse says what a way to a file does with symbolic links, if that is all that it does.
+type LinkUse uint8
+
+const (
+	readsLink LinkUse = iota + 1
+	makesLink
+)
 
 // primitive is a way out of the program.
 type primitive struct {
@@ -29,6 +38,7 @@ type primitive struct {
 	// argument is the place of the resource's name among the arguments, or noArgument.
 	argument                     int
 	variadic, unlogged, searches bool
+	link                         LinkUse
 	// fixed is the name where the function always reads the same one.
 	fixed string
 }
@@ -55,9 +65,10 @@ var primitives = map[string]map[string][]primitive{
 		row("TempDir", primitive{resource: variable, fixed: "TMPDIR"}),
 		row("Open OpenFile ReadFile Stat Lstat", primitive{resource: file}),
 		row("OpenRoot OpenInRoot ReadDir DirFS", primitive{resource: file, searches: true}),
+		row("Readlink", primitive{resource: file, unlogged: true, link: readsLink}),
 		// What is read through a link is logged under the link's name.
-		row("Readlink Link", primitive{resource: file, unlogged: true}),
-		row("Symlink", primitive{resource: file, argument: noArgument, unlogged: true}),
+		row("Link", primitive{resource: file, unlogged: true}),
+		row("Symlink", primitive{resource: file, argument: noArgument, unlogged: true, link: makesLink}),
 		row("Chdir", primitive{resource: workingFolder, argument: noArgument}),
 		row("StartProcess", primitive{resource: program, argument: noArgument}),
 	),

@@ -81,6 +81,14 @@ func (s *Snapshot) Below(ctx context.Context, dir string) []string {
 	return s.below.get(dir, func() []string { return s.filesBelow(ctx, dir, map[string]bool{}) })
 }
 
+// LinksBelow returns those of them that are symbolic links.
+func (s *Snapshot) LinksBelow(ctx context.Context, dir string) []string {
+	return slices.DeleteFunc(slices.Clone(s.Below(ctx, dir)), func(path string) bool {
+		_, isLink := s.links.Load(path)
+		return !isLink
+	})
+}
+
 func (s *Snapshot) filesBelow(ctx context.Context, dir string, entered map[string]bool) (files []string) {
 	real, err := filepath.EvalSymlinks(dir)
 	if err != nil {
@@ -99,9 +107,12 @@ func (s *Snapshot) filesBelow(ctx context.Context, dir string, entered map[strin
 			if s.IsOutput(path) {
 				continue
 			}
-			files = append(files, path)
+			if files = append(files, path); file.Type()&os.ModeSymlink == 0 {
+				continue
+			}
+			s.links.Store(path, true)
 			// An ignored link leads to a build system's output, as bazel-out does.
-			if file.Type()&os.ModeSymlink != 0 && s.File(path).Mode.IsDir() && !folder.Ignores(file.Name()) {
+			if s.File(path).Mode.IsDir() && !folder.Ignores(file.Name()) {
 				files = append(files, s.filesBelow(ctx, path, entered)...)
 			}
 		}

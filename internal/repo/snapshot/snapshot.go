@@ -58,6 +58,8 @@ type Snapshot struct {
 	below onceMap[[]string]
 	// listed holds the folders whose names are known from before any test ran.
 	listed sync.Map
+	// links holds the symbolic links that Below has met.
+	links sync.Map
 }
 
 // New starts a snapshot. Take it before anything reads the files that it is to vouch for.

@@ -56,6 +56,7 @@ type Plan struct {
 func Load(ctx context.Context, s *tiers.Session, t Spec) (*Plan, error) {
 	c := s.Config
 	plan := &Plan{Plan: &tiers.Plan{}, session: s, tier: t, packages: map[string]*gotest.Package{}}
+	gotest.Preload(s.Cache)
 	found, err := modules.Find(c.Root, os.Getenv("GOWORK"))
 	if err != nil {
 		return nil, fault.Environment("cannot search the repository: %w", err)
@@ -80,7 +81,8 @@ func Load(ctx context.Context, s *tiers.Session, t Spec) (*Plan, error) {
 		Root: c.Root, Cwd: s.Cwd, Env: s.Env, TestEnv: tiers.EnvPairs(t.Env), Self: s.Self, Flags: flags,
 		Cache: s.Cache, Emit: s.Emit, IsOutput: s.IsOutput,
 		TestTimeout: t.Timeout, CacheResults: t.CacheResults && !s.Stress.On() && !s.Failed && !s.Afresh, Rerun: plan.rerunCommand,
-		ByPackage: c.Cache.Reach == config.ReachPackages, IgnoredVariables: c.Cache.IgnoreEnv, Why: s.Why && s.Changed == "",
+		ByPackage: c.Cache.Reach == config.ReachPackages, Trace: c.Cache.Traces(config.InCI(os.Getenv)), ExactTimes: c.EnforceBudgets,
+		IgnoredVariables: c.Cache.IgnoreEnv, Why: s.Why && s.Changed == "",
 	}
 	if plan.query, err = plan.newQuery(found, given); err != nil {
 		return nil, err
@@ -205,9 +207,13 @@ func (p *Plan) prepare(ctx context.Context, jobs []*runner.Job) error {
 	if p.run = p.engine.NewRun(coverage); err != nil {
 		return err
 	}
-	p.run.Timeline, p.run.EditedFirst = report.WantsTimeline(p.session.Config), p.session.Edits != nil
+	p.run.Timeline = report.WantsTimeline(p.session.Config)
 	if p.run.Shared, err = p.sharedStore(); err != nil {
 		return err
+	}
+	for _, job := range jobs {
+		// Under --watch, a person is waiting for the package that they saved.
+		job.Awaited = p.session.Edits != nil && len(job.Tests) > 0 && p.run.JustEdited(p.packages[job.Suite])
 	}
 	jobs = slices.Clone(jobs)
 	if !p.InOrder {
