@@ -103,8 +103,9 @@ func (b *bench) replay() (err error) {
 
 	// The later cases are for the commit that both machines now hold.
 	b.warmed = map[string][]string{"plextest": ours.env[2:], "go test": peer.env, "gotestsum": peer.env}
-	if !b.fresh {
-		return nil
+	// After an edit that leaves a binary as it was, go test links it at every run, which would flatter those cases.
+	if _, err := b.measureWith(peer.env, b.repo, "go", "clean", "-testcache"); err != nil || !b.fresh {
+		return err
 	}
 	slices.SortFunc(steps[1:], func(a, b step) int { return cmp.Compare(a.ours.elapsed, b.ours.elapsed) })
 	return b.freshMachines(steps[1+len(commits)/2])
