@@ -34,11 +34,7 @@ func (s *Session) ChooseByName(tests []Test, tierDir string) ([]bool, error) {
 			chosen[i] = true
 		}
 		if len(found) == 0 {
-			message := fmt.Sprintf("no test is named %q%s", name, nameHint(name, tests))
-			if s.Changed == repo.DefaultRef {
-				message += "\nIf " + name + " is a git ref, write --changed=" + name
-			}
-			unknown = append(unknown, message)
+			unknown = append(unknown, fmt.Sprintf("no test is named %q%s", name, nameHint(name, tests)))
 		}
 	}
 	switch {
@@ -47,8 +43,8 @@ func (s *Session) ChooseByName(tests []Test, tierDir string) ([]bool, error) {
 	case len(unknown) > 0 && len(unknown) < len(s.Args):
 		return nil, fault.Usage("%s", unknown[0])
 	}
-	for _, message := range unknown {
-		s.Emit.Warn("%s", message)
+	for i, message := range unknown {
+		s.Emit.Warn("%s%s", message, s.refAdvice(s.Args[i]))
 	}
 	return chosen, nil
 }
@@ -103,4 +99,12 @@ func nameHint(name string, tests []Test) string {
 	}
 	known = slices.DeleteFunc(known, func(text string) bool { return text == "" })
 	return cmp.Or(spelling.Hint(name, known), "; plextest list shows the names")
+}
+
+// refAdvice is for a name that selects nothing, and may have been meant for the --changed before it.
+func (s *Session) refAdvice(name string) string {
+	if s.Changed != repo.DefaultRef {
+		return ""
+	}
+	return fmt.Sprintf("\nIf %s is a git ref, write --changed=%[1]s", name)
 }

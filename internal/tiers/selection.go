@@ -35,8 +35,8 @@ func (r *tierRun) planAndSelect(ctx context.Context) ([]*runner.Job, error) {
 		return nil, fault.Usage("%s: %q: %w", r.Config.Origin("shard"), r.Config.Shard, err)
 	}
 	if r.plan, err = r.tier.Plan(ctx, r.Session); err != nil {
-		if r.Changed == repo.DefaultRef && len(r.Args) > 0 && fault.KindOf(err) == fault.KindUsage {
-			err = fmt.Errorf("%w\nIf %s is a git ref, write --changed=%[2]s", err, r.Args[0])
+		if len(r.Args) > 0 && fault.KindOf(err) == fault.KindUsage {
+			err = fmt.Errorf("%w%s", err, r.refAdvice(r.Args[0]))
 		}
 		return nil, err
 	}
