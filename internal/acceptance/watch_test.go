@@ -5,6 +5,7 @@ package acceptance
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -93,6 +94,24 @@ func TestWatchRunsWhatEachSaveReaches(t *testing.T) {
 	}
 }
 
+func TestWatchFollowsASwitchOfBranches(t *testing.T) {
+	t.Parallel()
+	r := newRepo(t, watchedShop)
+	r.commitAll()
+	r.git("switch", "-c", "dearer")
+	r.write("price/price.go", "package price\n\nfunc Of() int { return 2 }\n")
+	r.add(testFile("till/till_test.go", "", "func TestRings(t *testing.T) {}"))
+	r.git("add", ".")
+	r.git("commit", "-m", "Raise the price")
+	r.git("switch", "main")
+	w := r.watch("unit")
+	w.next("PASS")
+	r.git("switch", "dearer")
+	w.next("shop/till").shows("the price is wrong").hides("shop/door")
+	r.git("switch", "main")
+	w.next("PASS: 2 passed")
+}
+
 func TestTheEditedPackageGoesBeforeThoseThatMayReadAnyFile(t *testing.T) {
 	t.Parallel()
 	r := newRepo(t, watchedShop+testFile("agent/agent_test.go", "os/exec", `func TestStarts(t *testing.T) { exec.Command("true").Run() }`))
@@ -154,4 +173,28 @@ func TestWatchHoldsServicesUntilTheConfigChanges(t *testing.T) {
 	if want := "up\ntest 7\ntest 7\ndown\nup\ntest 8\ndown\n"; string(got) != want {
 		t.Errorf("the events were %q, want %q", got, want)
 	}
+}
+
+func TestWatchKeepsRealComposeServicesUpForTheIntegrationTier(t *testing.T) {
+	r := newComposeRepo(t, strings.Replace(webStack, "\nscript:\n", "\nintegration:\n  packages: [./web]\n", 1)+testFile("web/web_test.go", "io net/http os", `
+func TestStartedOnce(t *testing.T) {
+	reply, err := http.Get("http://" + os.Getenv("WEB") + "/starts")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if starts, _ := io.ReadAll(reply.Body); string(starts) != "started\n" {
+		t.Errorf("%q", starts)
+	}
+}`))
+	w := r.watch("integration")
+	w.next("PASS: 1 passed")
+	before := r.services()
+	r.write("web/web_test.go", r.read("web/web_test.go")+"\nfunc TestMore(t *testing.T) {}\n")
+	w.next("changed: web/web_test.go").shows("PASS: 2 passed")
+	if after := r.services(); len(before) != 3 || !slices.Equal(before, after) {
+		t.Errorf("the engine had %q, and now has %q", before, after)
+	}
+	w.signal(syscall.SIGINT)
+	w.wait().exits(130)
+	r.wantNoServices()
 }
