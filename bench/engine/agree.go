@@ -28,7 +28,7 @@ func (b *bench) agree() error {
 	for suite, test := range run.Tiers[0].Rows() {
 		surplus[key(suite.Name, test.Name, string(test.Verdict))]++
 	}
-	peer, err := b.measure(b.repo, b.command("go test", b.onRepo("", []string{"-count=1", "-json"}))...)
+	peer, err := b.measureWith(b.warmed["go test"], b.repo, b.command("go test", b.onRepo("", []string{"-count=1", "-json"}))...)
 	if err != nil {
 		return err
 	}

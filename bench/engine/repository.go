@@ -21,9 +21,9 @@ func (b *bench) onRepo(title string, flags []string) race {
 	return race{title: title, dir: b.repo, patterns: b.patterns, flags: flags}
 }
 
-// warmOurs fills Go's build cache and plextest's own.
+// warmOurs fills Go's build cache and plextest's own. A cached result would leave its binary unbuilt.
 func (b *bench) warmOurs() error {
-	_, err := b.measureWith(b.warmed["plextest"], b.repo, b.command("plextest", b.onRepo("", nil))...)
+	_, err := b.measureWith(b.warmed["plextest"], b.repo, b.command("plextest", b.onRepo("", uncached))...)
 	return err
 }
 
