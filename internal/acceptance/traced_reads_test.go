@@ -46,6 +46,11 @@ func TestAfterATraceOnlyTheFilesThatAProgramUsedCount(t *testing.T) {
 			if o, ran := r.fresh("--why"); (ran == "p") != c.anyFile {
 				t.Errorf("%q ran:\n%s", ran, o.output)
 			}
+			// A trace that could not tell is not tried again.
+			if c.anyFile {
+				r.write("other/notes", "three")
+				r.run("unit").exits(0).hides("(traced)")
+			}
 			c.change(r)
 			r.run("unit").exits(1)
 		})

@@ -66,7 +66,7 @@ func (r *packageAttempt) launch(ctx context.Context, tests []string) *execution 
 		l.scope = r.traceScope(r.pkg, r.attempt)
 	}
 	x := r.execute(ctx, r.pkg, l)
-	if r.suite.Traced = r.suite.Traced || x.traced.TestsSlowed; ctx.Err() == nil {
+	if r.suite.Traced = r.suite.Traced || x.testsTraced; ctx.Err() == nil {
 		r.learnTracing(r.pkg, x)
 	}
 	if l.specs != nil {

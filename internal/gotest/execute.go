@@ -50,6 +50,8 @@ type execution struct {
 	elapsed  time.Duration
 	children runner.Children
 	traced   trace.Report
+	// testsTraced says that a trace took in more than the start-up, and has made the times longer.
+	testsTraced bool
 	// These are files: the output, the -test.testlogfile and the coverage.
 	log, testLog, profile string
 }
@@ -99,6 +101,7 @@ func (e *Run) executeInto(ctx context.Context, p *packageRun, l launch, x *execu
 	}
 	exit, err := runner.Exec(ctx, command)
 	x.traced = awaitTrace()
+	x.testsTraced = l.scope == trace.Whole && x.traced.Slowed
 	if err = errors.Join(err, log.Close()); exit.Status == "" {
 		return err
 	}

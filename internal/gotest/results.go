@@ -269,12 +269,15 @@ func (e *Run) storePass(ctx context.Context, p *packageRun, passed []*execution)
 		if files[outputName(i)] = x.log; x.profile != "" {
 			files[profileName(i)] = x.profile
 		}
-		process := cachedProcess{Tests: x.tests, Elapsed: x.elapsed, Repeats: x.repeats, Traced: x.traced.TestsSlowed, Specs: x.specs}
+		process := cachedProcess{Tests: x.tests, Elapsed: x.elapsed, Repeats: x.repeats, Traced: x.testsTraced, Specs: x.specs}
 		record.Processes = append(record.Processes, process)
 		run.Logs, run.Children, run.Traces = append(run.Logs, x.testLog), append(run.Children, x.children), append(run.Traces, x.traced)
 	}
 	if record.Inputs, err = e.inputs.Record(ctx, run); err != nil {
 		return err
+	}
+	if len(passed) > 0 && passed[0].testsTraced && slices.ContainsFunc(record.Inputs, inputs.Input.IsGuess) {
+		e.pauseTracing(p)
 	}
 	return e.store(ctx, p, record, files)
 }

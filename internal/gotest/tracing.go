@@ -36,14 +36,17 @@ func (e *Run) traceScope(p *packageRun, a runner.Attempt) trace.Scope {
 	return trace.None
 }
 
+// learnTracing pauses the tracing of a package if one of its processes gives cause.
 func (e *Run) learnTracing(p *packageRun, x *execution) {
-	switch {
-	case x.Red() && x.traced.TestsSlowed:
+	switch failed := x.Red() && x.traced.Slowed; {
+	case failed && x.testsTraced:
 		e.Emit.Note("%s failed while its system calls were traced, which slows them; a rerun is not traced, and cache.trace: never turns it off", p.Suite)
-	case x.traced.GaveUp == "":
+	case !failed && x.traced.GaveUp == "":
 		return
-	case e.Why:
+	case !failed && e.Why:
 		e.Emit.Note("%s: its trace is incomplete, since %s", p.Suite, x.traced.GaveUp)
 	}
-	e.tracingPausedAt().Put(p.Suite, time.Now())
+	e.pauseTracing(p)
 }
+
+func (e *Run) pauseTracing(p *packageRun) { e.tracingPausedAt().Put(p.Suite, time.Now()) }

@@ -71,7 +71,7 @@ var unfollowable = []uint64{
 	unix.SYS_IO_URING_SETUP, unix.SYS_OPEN_BY_HANDLE_AT, unix.SYS_PIDFD_GETFD, unix.SYS_PTRACE, unix.SYS_SECCOMP,
 }
 
-var errUnfollowable = errors.New("they use ptrace, io_uring, mounts or namespaces")
+var errUnfollowable = errors.New("a process uses ptrace, io_uring, mounts or namespaces")
 
 func (t *tracer) inspect(c call) error {
 	switch c.number {
@@ -127,19 +127,20 @@ func (t *tracer) inspectClone(c call) error {
 	return nil
 }
 
-// inspectConnect allows for programs such as docker, which have a server read files for them.
+// inspectConnect allows for servers such as Docker's, which read files for their clients.
+// The tests' own use of the network is let through, as it is where nothing is traced.
 func (t *tracer) inspectConnect(c call) error {
-	if ownThread := unix.Tgkill(t.leader, c.tid, 0) == nil; ownThread {
-		return nil
-	}
-	// The C library tries the socket of its name cache, which is seldom there.
-	if address, _ := c.read(1, min(int(uint32(c.args[2])), unix.SizeofSockaddrUnix)); len(address) > 2 && binary.NativeEndian.Uint16(address) == unix.AF_UNIX {
+	address, _ := c.read(1, min(int(uint32(c.args[2])), unix.SizeofSockaddrUnix))
+	if len(address) > 2 && binary.NativeEndian.Uint16(address) == unix.AF_UNIX {
+		// The C library tries the socket of its name cache, which is seldom there.
 		path, _, _ := bytes.Cut(address[2:], []byte{0})
 		if _, err := os.Stat(string(path)); filepath.IsAbs(string(path)) && errors.Is(err, os.ErrNotExist) {
 			return nil
 		}
+	} else if ownThread := unix.Tgkill(t.leader, c.tid, 0) == nil; ownThread {
+		return nil
 	}
-	return errors.New("a program that they start talks to a server")
+	return errors.New("a process talks to a server")
 }
 
 // raisesPrivileges reports a program such as sudo, to which the kernel gives none while it is traced.

@@ -31,16 +31,16 @@ func seize(pid int) error {
 		unix.PTRACE_O_TRACESYSGOOD|unix.PTRACE_O_TRACEEXEC|unix.PTRACE_O_TRACECLONE|unix.PTRACE_O_TRACEFORK|unix.PTRACE_O_TRACEVFORK)
 }
 
-var errTooMany = errors.New("they make too many system calls")
+var errTooMany = errors.New("there are too many system calls")
 
 func (t *tracer) report() Report {
 	err := t.follow()
-	report := Report{Paths: t.paths, TestsSlowed: t.Scope == Whole || !t.begun}
+	report := Report{Paths: t.paths, Slowed: t.Scope == Whole || !t.begun}
 	if err != nil {
 		report.GaveUp = err.Error()
 	}
 	switch {
-	case err == nil && report.TestsSlowed:
+	case err == nil && report.Slowed:
 		report.Scope = Whole
 	// A process from the start-up can go on reading while the tests run.
 	case t.begun && !t.forkedEarly:
@@ -111,7 +111,7 @@ func (t *tracer) atCall(tid int) error {
 	case t.calls > t.MostCalls:
 		return errTooMany
 	case info.arch != unix.AUDIT_ARCH_X86_64 || info.number > newestKnownCall:
-		return errors.New("they make a system call that plextest does not know")
+		return errors.New("a process makes a system call that plextest does not know")
 	}
 	return t.inspect(call{tid, info.number, info.args})
 }

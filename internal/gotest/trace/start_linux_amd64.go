@@ -11,6 +11,7 @@ import (
 	"os"
 	"strconv"
 	"syscall"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -97,7 +98,13 @@ func standIn(args []string) error {
 	for i := range env {
 		env[i] = env[i][len(hidden):]
 	}
-	return syscall.Exec(args[0], args, env)
+	// As in the runner, a binary that was just copied can still be open for writing in a fork.
+	for tries := 0; ; tries++ {
+		if err := syscall.Exec(args[0], args, env); !errors.Is(err, syscall.ETXTBSY) || tries == 100 {
+			return err
+		}
+		time.Sleep(10 * time.Millisecond)
+	}
 }
 
 func attachAndFollow(request Request) Report {

@@ -44,8 +44,8 @@ type Report struct {
 	Paths map[string]Use
 	// GaveUp says why the tracer let go early.
 	GaveUp string
-	// TestsSlowed says that the tracer held on to some test, or to a run that never came to one.
-	TestsSlowed bool
+	// Slowed says that the tracer held on past the start-up, or to a run that ended in it.
+	Slowed bool
 }
 
 // errUnavailable is that of a system that forbids ptrace or has no /proc.

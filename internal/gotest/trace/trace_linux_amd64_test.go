@@ -67,7 +67,7 @@ func TestATracedProcessKeepsItsVariablesSignalsAndStatus(t *testing.T) {
 
 func TestATraceOfTheStartUpEndsAtTheFirstTest(t *testing.T) {
 	dir, report, _, output := traced(t, Request{StartUp, 1000}, "test -e early; "+firstTest+"; test -e late; grep TracerPid /proc/$$/status")
-	if report.Scope != StartUp || report.TestsSlowed || report.Paths[dir+"/early"] != Named || report.Paths[dir+"/late"] != 0 || !strings.HasSuffix(output, "\t0\n") {
+	if report.Scope != StartUp || report.Slowed || report.Paths[dir+"/early"] != Named || report.Paths[dir+"/late"] != 0 || !strings.HasSuffix(output, "\t0\n") {
 		t.Errorf("%+v, after %q", report, output)
 	}
 	if _, report, _, _ := traced(t, Request{StartUp, 1000}, "sleep 0 & "+firstTest); report.Scope != None {
