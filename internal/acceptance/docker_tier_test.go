@@ -92,7 +92,9 @@ func TestCareless(t *testing.T) {
 	kit.Want(t, "stale", false)
 	kit.Leave(t, name, "network", "volume")
 	kit.LeaveByHand(t, name+"-by-hand")
-	if kit.Mark("started", ""); kit.Marked("hold") {
+	// The mark is taken away as soon as this has started.
+	held := kit.Marked("hold")
+	if kit.Mark("started", ""); held {
 		kit.Await("go")
 	}
 	kit.Want(t, name, true)

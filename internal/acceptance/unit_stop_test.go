@@ -4,6 +4,8 @@ package acceptance
 
 import (
 	"os"
+	"slices"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -51,17 +53,17 @@ func TestWaitingForATurnIsNotTimed(t *testing.T) {
 func TestASignalEndsTheChildrenAndWritesTheReports(t *testing.T) {
 	for signal, code := range map[syscall.Signal]int{syscall.SIGINT: 130, syscall.SIGTERM: 143} {
 		t.Run(signal.String(), func(t *testing.T) {
-			// The package with the fewest imports goes first.
-			later := testFile("zlater/z_test.go", "encoding/json os/exec os/signal", "func TestLater(t *testing.T) { _, _, _ = json.Valid, exec.Command, signal.Stop }")
-			r := newRepo(t, hanging+later)
+			// Either package can be built first, and the other then never starts.
+			twin := strings.NewReplacer(goMod, "", "shop_test.go", "twin/shop_test.go", `"../pids`, `"../../pids`).Replace(hanging)
+			r := newRepo(t, hanging+twin)
 			p := r.start("unit", "--jobs=1", "--json=result.json", "--junit=junit.xml")
 			p.awaitFile(r.path("../pids"))
 			p.signal(signal)
 			p.wait().exits(code).shows("INTERRUPTED")
 			run, err := result.ReadFile(r.path("result.json"))
 			must(t, err)
-			wantVerdicts(t, run, "TestBefore=pass", "TestHangs=fail", "TestAfter=not_run", "TestLater=not_run")
-			if got := junitVerdicts(t, r.read("junit.xml"))["TestAfter"]; len(got) != 1 || got[0] != "error" {
+			wantVerdicts(t, run, "TestBefore=pass", "TestHangs=fail", "TestAfter=not_run", "TestBefore=not_run", "TestHangs=not_run", "TestAfter=not_run")
+			if got := junitVerdicts(t, r.read("junit.xml"))["TestAfter"]; !slices.Equal(got, []string{"error", "error"}) {
 				t.Errorf("in JUnit, a test that never ran is %v", got)
 			}
 			awaitEndOf(r, "../pids")
