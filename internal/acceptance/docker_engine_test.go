@@ -58,7 +58,8 @@ func (p *engineProxy) host() string { return "unix://" + p.socket }
 var waiting = taggedFile("shop_test.go") + `
 func TestWaits(t *testing.T) {
 	kit.Mark("host", os.Getenv("DOCKER_HOST"))
-	if kit.Mark("started", ""); kit.Marked("hold") {
+	held := kit.Marked("hold")
+	if kit.Mark("started", ""); held {
 		kit.Await("go")
 	}
 }

@@ -16,6 +16,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/moby/moby/api/types/container"
 	"github.com/moby/moby/client"
@@ -261,6 +262,11 @@ func (s *engineShare) list(filter, value string) (found []engineThing) {
 		filters = client.Filters{}.Add("reference", value+"*")
 	}
 	images, err := s.api.ImageList(ctx, client.ImageListOptions{Filters: filters})
+	// podman fails a listing during which another test removes an image.
+	for tries := 0; err != nil && tries < 10; tries++ {
+		time.Sleep(50 * time.Millisecond)
+		images, err = s.api.ImageList(ctx, client.ImageListOptions{Filters: filters})
+	}
 	must(s.test, err)
 	for _, image := range images.Items {
 		name := strings.ReplaceAll(strings.Join(slices.Sorted(slices.Values(image.RepoTags)), " "), "docker.io/library/", "")
