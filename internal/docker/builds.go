@@ -14,9 +14,11 @@ type Builds struct{ dir string }
 // OpenBuilds opens the record.
 func OpenBuilds(store *cache.Cache) (Builds, error) {
 	dir, err := store.StateDir("docker-builds")
-	RemoveOldRecords(dir)
 	return Builds{dir}, err
 }
+
+// ForgetOld keeps the record from growing for ever.
+func (b Builds) ForgetOld() { RemoveOldRecords(b.dir) }
 
 // Add records an image.
 func (b Builds) Add(id string) error {

@@ -51,6 +51,7 @@ func (b Builder) Build(ctx context.Context, specs []*Spec) ([]Built, error) {
 	if b.builds, err = docker.OpenBuilds(b.Cache.Cache); err != nil {
 		return nil, err
 	}
+	b.builds.ForgetOld()
 	cli, err := FindCLI(ctx, b.Env, b.identity)
 	if err != nil {
 		return nil, err
