@@ -35,7 +35,7 @@ type Run struct {
 func (c *Checker) Record(ctx context.Context, run Run) ([]Input, error) {
 	recorded, err := c.record(ctx, run)
 	// A trace also shows what is written to the folders that the wider inputs leave out.
-	if err != nil && len(run.Traces) > 0 {
+	if err != nil && run.tracedScope() != trace.None {
 		run.Traces = nil
 		return c.record(ctx, run)
 	}
@@ -43,7 +43,7 @@ func (c *Checker) Record(ctx context.Context, run Run) ([]Input, error) {
 }
 
 func (c *Checker) record(ctx context.Context, run Run) ([]Input, error) {
-	o := observations{Checker: c, seen: map[Input]bool{}}
+	o := observations{Checker: c, seen: map[Input]bool{}, makesLinks: run.Effects.MakesLinks}
 	for i, log := range run.Logs {
 		children := runner.ChildrenUnknown
 		if i < len(run.Children) {
@@ -117,8 +117,8 @@ type observations struct {
 	seen map[Input]bool
 	// mayHaveSpawned says that the log shows what starting a process would leave in it.
 	mayHaveSpawned bool
-	// mayHaveFollowedLink says that it shows a path which could have led through a link of the tests' making.
-	mayHaveFollowedLink bool
+	// mayHaveFollowedLink says that the tests make links, and that it shows a path which could have led through one.
+	makesLinks, mayHaveFollowedLink bool
 }
 
 func (o *observations) add(kind Kind, name string) { o.seen[Input{Kind: kind, Name: name}] = true }
@@ -162,10 +162,12 @@ func (o *observations) addUnlogged(run Run) {
 		may.Files, may.Programs = run.Effects.Late.Files, run.Effects.Late.Programs || spawned
 	}
 	if run.Effects.ReadsLinks {
-		o.add(links, ".")
+		for _, root := range run.Roots {
+			o.add(links, repo.Rel(o.Files.Root, root))
+		}
 	}
 	switch {
-	case may.Files == reach.AllFiles || may.Programs || run.Effects.MakesLinks && o.mayHaveFollowedLink:
+	case may.Files == reach.AllFiles || may.Programs || o.mayHaveFollowedLink:
 		for _, root := range run.Roots {
 			o.addTree(root)
 		}

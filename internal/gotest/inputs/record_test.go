@@ -1,6 +1,7 @@
 package inputs
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -99,6 +100,17 @@ func TestRecordedInputsHoldUntilOneChanges(t *testing.T) {
 		if changed := settled(t, root).Changed(t.Context(), recorded, env); (changed == nil) != c.holds {
 			t.Errorf("%s: %v has changed", name, changed)
 		}
+	}
+}
+
+func TestALinkThatIsReadCountsInAModuleOutsideTheRepository(t *testing.T) {
+	root, module := t.TempDir(), t.TempDir()
+	recorded, err := settled(t, root).Record(t.Context(), Run{Dir: root, Roots: []string{root, module}, Effects: reach.Effects{ReadsLinks: true}})
+	if err = errors.Join(err, os.Symlink("elsewhere", filepath.Join(module, "link"))); err != nil {
+		t.Fatal(err)
+	}
+	if settled(t, root).Changed(t.Context(), recorded, nil) == nil {
+		t.Error("a new link has changed nothing")
 	}
 }
 

@@ -46,7 +46,7 @@ func (o *observations) readLog(path, dir string, children runner.Children) error
 			o.add(variable, name)
 		case "open", "stat":
 			o.mayHaveSpawned = o.mayHaveSpawned || operation == "open" && mayBeProcess(name, children)
-			o.mayHaveFollowedLink = o.mayHaveFollowedLink || o.mayLeadThroughNewLink(name)
+			o.mayHaveFollowedLink = o.mayHaveFollowedLink || o.makesLinks && o.mayLeadThroughNewLink(name)
 			o.addPath(Kind(operation), filepath.Clean(name), relative)
 		default:
 			return errLogUnreadable

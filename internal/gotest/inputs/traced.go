@@ -22,15 +22,26 @@ const mostTraced = 2000
 
 var tracedKinds = map[trace.Use]Kind{trace.Named: examined, trace.Listed: listed, trace.Subtree: tree}
 
+// tracedScope returns the part of a run that was traced in each of its processes.
+func (r Run) tracedScope() trace.Scope {
+	if len(r.Traces) == 0 || len(r.Traces) != len(r.Logs) {
+		return trace.None
+	}
+	scope := trace.Whole
+	for _, report := range r.Traces {
+		scope = min(scope, report.Scope)
+	}
+	return scope
+}
+
 // addTraced adds the editable files that the traces show, and returns the part of
 // the run for which those are all.
 func (o *observations) addTraced(run Run) trace.Scope {
-	if len(run.Traces) == 0 || len(run.Traces) != len(run.Logs) {
-		return trace.None
+	scope, used := run.tracedScope(), map[string]trace.Use{}
+	if scope == trace.None {
+		return scope
 	}
-	scope, used := trace.Whole, map[string]trace.Use{}
 	for _, report := range run.Traces {
-		scope = min(scope, report.Scope)
 		for path, use := range report.Paths {
 			used[path] = max(used[path], use)
 		}
@@ -56,7 +67,7 @@ func (o *observations) addTraced(run Run) trace.Scope {
 			}
 		}
 	}
-	if scope == trace.None || len(found) > mostTraced {
+	if len(found) > mostTraced {
 		return trace.None
 	}
 	for _, input := range found {
