@@ -1,9 +1,7 @@
 package gotest
 
 import (
-	"cmp"
 	"context"
-	"math"
 	"runtime"
 	"slices"
 	"sync"
@@ -28,6 +26,8 @@ type Selection struct {
 	// what one test does to another.
 	Split          bool
 	FailedLastTime bool
+	// Estimate is how long the tests are likely to take.
+	Estimate time.Duration
 }
 
 // Run is one run of some packages: Prepare, any number of Tests, and Close. It
@@ -36,6 +36,8 @@ type Run struct {
 	*Engine
 	// Timeline asks for an event for each step of the build, which takes a little time.
 	Timeline bool
+	// InOrder says that the packages will run in the order given, and so are built in it.
+	InOrder bool
 	// Shared, if set, is where other machines' passes are.
 	Shared *shared.Store
 
@@ -225,28 +227,6 @@ func (e *Run) prove(ctx context.Context, t *target, packages []*packageRun) (dou
 		}
 	}
 	return doubtful
-}
-
-// inBuildOrder puts first what failed last time, then what was just edited, and
-// then one small package, so that a verdict comes early. The rest stay longest first.
-func (e *Run) inBuildOrder(t *target, packages []*packageRun) []*packageRun {
-	rank := map[*packageRun]int{}
-	var smallest *packageRun
-	fewest := math.MaxInt
-	for _, p := range packages {
-		members, _ := t.graph.InTestOf(p.node)
-		switch {
-		case p.FailedLastTime:
-			rank[p] = -3
-		case e.JustEdited(p.Package):
-			rank[p] = -2
-		case len(p.Selected) > 0 && members.Len() < fewest:
-			smallest, fewest = p, members.Len()
-		}
-	}
-	rank[smallest] = -1
-	slices.SortStableFunc(packages, func(a, b *packageRun) int { return cmp.Compare(rank[a], rank[b]) })
-	return packages
 }
 
 func (e *Run) buildAll(ctx context.Context, t *target, packages []*packageRun) {

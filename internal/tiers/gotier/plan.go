@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/cache/shared"
+	"golang.org/x/sync/errgroup"
+
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/gotest"
@@ -57,15 +59,20 @@ func Load(ctx context.Context, s *tiers.Session, t Spec) (*Plan, error) {
 	c := s.Config
 	plan := &Plan{Plan: &tiers.Plan{}, session: s, tier: t, packages: map[string]*gotest.Package{}}
 	gotest.Preload(s.Cache)
-	found, err := modules.Find(c.Root, os.Getenv("GOWORK"))
-	if err != nil {
+	var found []*modules.Module
+	var searching errgroup.Group
+	searching.Go(func() (err error) {
+		found, err = modules.Find(c.Root, os.Getenv("GOWORK"))
+		return err
+	})
+	tools, err := readToolchain(ctx, s)
+	if err := searching.Wait(); err != nil {
 		return nil, fault.Environment("cannot search the repository: %w", err)
 	}
 	if len(found) == 0 {
 		plan.Absent = "there is no go.mod in " + c.Root
 		return plan, nil
 	}
-	tools, err := readToolchain(ctx, s)
 	if err != nil {
 		return nil, err
 	}
@@ -207,7 +214,7 @@ func (p *Plan) prepare(ctx context.Context, jobs []*runner.Job) error {
 	if p.run = p.engine.NewRun(coverage); err != nil {
 		return err
 	}
-	p.run.Timeline = report.WantsTimeline(p.session.Config)
+	p.run.Timeline, p.run.InOrder = report.WantsTimeline(p.session.Config), p.InOrder
 	if p.run.Shared, err = p.sharedStore(); err != nil {
 		return err
 	}
@@ -234,8 +241,8 @@ func (p *Plan) prepare(ctx context.Context, jobs []*runner.Job) error {
 		if job.Wrapper != "" {
 			wrappers[job.Suite] = job.Wrapper
 		}
-		tests := &selected[position[job.Suite]].Selected
-		*tests = append(*tests, job.Tests...)
+		s := &selected[position[job.Suite]]
+		s.Selected, s.Estimate = append(s.Selected, job.Tests...), max(s.Estimate, job.Estimate)
 	}
 	for i, s := range selected {
 		selected[i].Package = s.ForRun(wrappers[s.Suite], shards[s.Suite])
