@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"unicode"
 )
 
@@ -69,8 +70,16 @@ func (s selector) first(name string) int {
 	return slices.IndexFunc(s, func(a alternative) bool { return a.top.MatchString(name) })
 }
 
+// selectors holds each pattern that has been parsed, since every package asks for the same.
+var selectors sync.Map
+
 func (f *Flags) selector(name string) selector {
-	parsed, _ := parseSelector(f.Get(name)) // Parse has checked it.
+	pattern := f.Get(name)
+	if known, found := selectors.Load(pattern); found {
+		return known.(selector)
+	}
+	parsed, _ := parseSelector(pattern) // Parse has checked it.
+	selectors.Store(pattern, slices.Clip(parsed))
 	return parsed
 }
 

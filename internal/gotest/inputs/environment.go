@@ -40,8 +40,8 @@ func (c *Checker) ignores(name string) bool {
 
 func lookUp(env []string, name string) (value string, set bool) {
 	for _, pair := range slices.Backward(env) {
-		if value, set = strings.CutPrefix(pair, name+"="); set {
-			return value, true
+		if rest, found := strings.CutPrefix(pair, name); found && strings.HasPrefix(rest, "=") {
+			return rest[1:], true
 		}
 	}
 	return "", false

@@ -133,9 +133,8 @@ func (c *Checker) filesOf(ctx context.Context, input Input) (files []string) {
 
 // pathDigest leaves out times, and the permissions of others, so that another checkout matches.
 func (c *Checker) pathDigest(path string, kind Kind) digest.Digest {
-	link, _ := os.Readlink(path)
 	file := c.Files.File(path)
-	d := file.Digest.With(c.Portable(link), (file.Mode & 0o700).String())
+	d := file.Digest.With(c.Portable(file.Link), (file.Mode & 0o700).String())
 	if kind != examined && file.Mode.IsDir() {
 		for _, name := range c.Files.Names(path) {
 			if member := filepath.Join(path, name); !c.Files.IsOutput(member) {

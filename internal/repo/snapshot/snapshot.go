@@ -25,6 +25,8 @@ type File struct {
 	Stamp
 	// Digest is that of a regular file's content. It is zero for a missing file.
 	Digest digest.Digest
+	// Link is what the path itself holds, if it is a symbolic link.
+	Link string
 }
 
 // Exists reports whether there was anything at the path.
@@ -73,16 +75,26 @@ func (s *Snapshot) File(path string) File {
 }
 
 func (s *Snapshot) read(path string) File {
-	stamp, err := stampOf(path, true)
+	stamp, err := stampOf(path, false)
+	if err != nil || stamp.Mode.IsRegular() || stamp.Mode.IsDir() {
+		return s.readStamped(path, stamp, err)
+	}
+	stamp, err = stampOf(path, true)
+	file := s.readStamped(path, stamp, err)
+	file.Link, _ = os.Readlink(path)
+	return file
+}
+
+func (s *Snapshot) readStamped(path string, stamp Stamp, err error) File {
 	switch {
 	case errors.Is(err, fs.ErrPermission):
 		return File{Digest: digest.Of("forbidden")}
 	case err != nil:
 		return File{}
 	case !stamp.Mode.IsRegular():
-		return File{stamp, digest.Of(stamp.Mode.Type().String())}
+		return File{Stamp: stamp, Digest: digest.Of(stamp.Mode.Type().String())}
 	case stamp.Size > largestRead:
-		return File{stamp, digest.Of(fmt.Sprint(stamp.Size, stamp.Modified))}
+		return File{Stamp: stamp, Digest: digest.Of(fmt.Sprint(stamp.Size, stamp.Modified))}
 	}
 	if earlier, _ := s.index.Get(path); earlier.Stamp == stamp && stampsAreProof {
 		return earlier
@@ -94,7 +106,7 @@ func (s *Snapshot) read(path string) File {
 		file.Digest, err = digest.Reader(opened)
 	}
 	if err != nil {
-		return File{stamp, digest.Of("unreadable")}
+		return File{Stamp: stamp, Digest: digest.Of("unreadable")}
 	}
 	// A second edit within one tick of the first would leave the stamp as it is.
 	if s.older(stamp) {
