@@ -11,6 +11,8 @@ import (
 
 	"github.com/plextest/plextest/internal/cli"
 	"github.com/plextest/plextest/internal/gotest"
+	"github.com/plextest/plextest/internal/gotest/handover"
+	_ "github.com/plextest/plextest/internal/hugepages"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
 )
@@ -21,7 +23,7 @@ const echoWindow = 50 * time.Millisecond
 
 // helpers are the hidden commands with which plextest calls itself.
 var helpers = map[string]func(args []string) error{
-	gotest.KeepCommand:    gotest.KeepBinary,
+	handover.Command:      gotest.KeepCoverage,
 	cluster.HelperCommand: func(args []string) error { return cluster.Serve(args, os.Stdout) },
 }
 

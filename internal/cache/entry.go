@@ -7,10 +7,11 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
-	"maps"
 	"os"
 	"path/filepath"
 	"strconv"
+
+	"github.com/plextest/plextest/internal/hardlink"
 )
 
 const manifestName = "manifest.json"
@@ -103,38 +104,36 @@ func (e *Entry) Read(name string) ([]byte, error) {
 // Borrow links the entry's files into a run's scratch space, where no eviction can
 // reach them, and checks them there. It returns their folder.
 func (e *Entry) Borrow(r *Run) (string, error) {
-	dir, err := r.Scratch()
-	for name := range maps.Keys(e.sums) {
+	dir, err := e.link(r)
+	for name, want := range e.sums {
 		if err != nil {
 			break
 		}
-		if err = LinkOrCopy(filepath.Join(e.dir, name), filepath.Join(dir, name)); err == nil {
-			if sum, _ := checksumFile(filepath.Join(dir, name)); sum != e.sums[name] {
-				err = ErrDamaged
-			}
+		if sum, _ := checksumFile(filepath.Join(dir, name)); sum != want {
+			err = ErrDamaged
 		}
 	}
 	return dir, err
 }
 
-// LinkOrCopy gives a file a second name, or a copy where it cannot have one.
-func LinkOrCopy(from, to string) error {
-	if os.Link(from, to) == nil {
-		return nil
+// SealAndBorrow is Seal and then Borrow, which need not read the files again.
+func (r *Run) SealAndBorrow(dir string, value any) (borrowed string, err error) {
+	if err := Seal(dir, value); err != nil {
+		return "", err
 	}
-	source, err := os.Open(from)
+	entry, err := ReadEntry(dir, new(any))
 	if err != nil {
-		return err
+		return "", err
 	}
-	defer source.Close()
-	info, err := source.Stat()
-	if err != nil {
-		return err
+	return entry.link(r)
+}
+
+func (e *Entry) link(r *Run) (string, error) {
+	dir, err := r.Scratch()
+	for name := range e.sums {
+		if err == nil {
+			err = hardlink.OrCopy(filepath.Join(e.dir, name), filepath.Join(dir, name))
+		}
 	}
-	copied, err := os.OpenFile(to, os.O_WRONLY|os.O_CREATE|os.O_EXCL, info.Mode())
-	if err != nil {
-		return err
-	}
-	_, err = io.Copy(copied, source)
-	return errors.Join(err, copied.Close())
+	return dir, err
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/gotest/goflags"
+	"github.com/plextest/plextest/internal/gotest/handover"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 )
@@ -71,7 +72,7 @@ func (b *buildRun) run(ctx context.Context, packages []*packageRun, stderr io.Wr
 	if b.drop, err = b.Cache.Scratch(); err != nil {
 		return err
 	}
-	args := append([]string{"test", "-json", "-count=1", "-exec=" + goflags.JoinQuoted(b.Self, KeepCommand, b.drop)}, b.Flags.ForBuilding()...)
+	args := append([]string{"test", "-json", "-count=1", "-exec=" + goflags.JoinQuoted(b.Self, handover.Command, b.drop)}, b.Flags.ForBuilding()...)
 	if b.Flags.Cover() {
 		args = append(args, "-coverprofile="+b.profile())
 	}
@@ -124,7 +125,7 @@ func (b *buildRun) handle(event goTestEvent) {
 	case event.Action != "pass" && event.Action != "skip":
 	case p.HasTestFiles():
 		b.warn(p)
-		b.finish(p, b.keep(p, dropFolder(b.drop, p.Dir)))
+		b.finish(p, b.keep(p, handover.Folder(b.drop, p.Dir)))
 	default:
 		// Its coverage is only known when go test has ended.
 		b.warn(p)
@@ -201,7 +202,7 @@ func (b *buildRun) keepTestless(ctx context.Context, p *packageRun) error {
 
 // keep takes a new binary for this run, and shelves it for later ones.
 func (b *buildRun) keep(p *packageRun, draft string) (err error) {
-	if p.built, err = b.borrow(draft); err != nil || !b.confirmKeys(p) {
+	if p.built, err = b.takeOver(draft); err != nil || !b.confirmKeys(p) {
 		return err
 	}
 	if err := b.Cache.Put(cache.Binaries, p.keys.local(p.keys.binary), draft); err != nil {

@@ -21,7 +21,7 @@ type Engine struct {
 	Root, Cwd string
 	// Env is the environment of the go command, and TestEnv what tests get on top.
 	Env, TestEnv []string
-	// Self is an executable that links this package, and calls KeepBinary when it is given KeepCommand.
+	// Self is an executable that links this package, and calls KeepCoverage when it is given handover.Command.
 	Self  string
 	Flags *goflags.Flags
 	Cache *cache.Run

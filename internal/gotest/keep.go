@@ -5,42 +5,30 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/plextest/plextest/internal/cache"
-	"github.com/plextest/plextest/internal/digest"
+	"github.com/plextest/plextest/internal/gotest/handover"
+	"github.com/plextest/plextest/internal/hardlink"
 )
 
-// KeepCommand is the hidden first argument with which go test -exec calls back
-// into plextest. Taking the binary at the moment go test would run it gives the
-// very binary of go test, vetted and without debug data, one package at a time.
-const KeepCommand = "__keep-test-binary"
-
-// KeepBinary does the work of KeepCommand. Its arguments are a folder, then the
-// binary and its flags.
-func KeepBinary(args []string) error {
+// KeepCoverage ends the work of handover.Command, whose arguments it takes. Under
+// -coverpkg go test describes the covered packages in files of its work folder.
+func KeepCoverage(args []string) error {
 	if len(args) < 2 {
-		return errors.New(KeepCommand + " is for go test -exec to call")
+		return errors.New(handover.Command + " is for go test -exec to call")
 	}
-	binary, into := args[1], dropFolder(args[0], os.Getenv("PWD"))
-	kept := manifest{Binary: filepath.Base(binary)}
-	if err := errors.Join(os.Mkdir(into, 0o777), cache.LinkOrCopy(binary, filepath.Join(into, kept.Binary))); err != nil {
-		return err
-	}
-	// Under -coverpkg go test describes the covered packages in files of its work folder.
+	from, into := os.Getenv("GOCOVERDIR"), handover.Folder(args[0], os.Getenv("PWD"))
 	var covered coverMetaFiles
-	if dir := os.Getenv("GOCOVERDIR"); dir != "" && covered.read(dir) == nil {
-		kept.Covered = covered.ImportPaths
-		for i, fragment := range covered.MetaFileFragments {
-			if err := cache.LinkOrCopy(fragment, filepath.Join(into, fragmentName(i))); err != nil {
-				return err
-			}
+	if covered.read(from) != nil {
+		return nil
+	}
+	for i, fragment := range covered.MetaFileFragments {
+		if err := hardlink.OrCopy(fragment, filepath.Join(into, fragmentName(i))); err != nil {
+			return err
 		}
 	}
-	return cache.Seal(into, kept)
-}
-
-func dropFolder(parent, packageDir string) string {
-	return filepath.Join(parent, digest.Of(packageDir).String())
+	return hardlink.OrCopy(filepath.Join(from, coverMetaFilesName), filepath.Join(into, coverMetaFilesName))
 }
 
 func fragmentName(i int) string { return fmt.Sprint("covmeta-", i) }
@@ -56,6 +44,27 @@ type manifest struct {
 type built struct {
 	manifest
 	dir string
+}
+
+// takeOver makes a cache entry of what was handed over in a folder, and borrows it.
+func (e *Run) takeOver(dir string) (*built, error) {
+	files, err := os.ReadDir(dir)
+	if err != nil {
+		return nil, err
+	}
+	b := &built{}
+	for _, file := range files {
+		if name := file.Name(); strings.Contains(name, ".test") {
+			b.Binary = name
+		}
+	}
+	if covered := new(coverMetaFiles); covered.read(dir) == nil {
+		b.Covered = covered.ImportPaths
+	}
+	if b.dir, err = e.Cache.SealAndBorrow(dir, b.manifest); err != nil {
+		return nil, err
+	}
+	return b, nil
 }
 
 func (e *Run) borrow(dir string) (*built, error) {

@@ -20,6 +20,7 @@ import (
 	"github.com/plextest/plextest/internal/gotest/inputs"
 	"github.com/plextest/plextest/internal/gotest/protocol"
 	"github.com/plextest/plextest/internal/gotest/reach"
+	"github.com/plextest/plextest/internal/hardlink"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
@@ -296,7 +297,7 @@ func (e *Run) store(ctx context.Context, p *packageRun, record *cachedResult, fi
 		if record.Files, record.Size = append(record.Files, name), record.Size+info.Size(); info.Size() > largestCachedOutput {
 			return errors.New("it printed too much")
 		}
-		if err := cache.LinkOrCopy(path, filepath.Join(draft, name)); err != nil {
+		if err := hardlink.OrCopy(path, filepath.Join(draft, name)); err != nil {
 			return err
 		}
 	}

@@ -1,0 +1,31 @@
+package handover
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+)
+
+func TestABinaryIsLeftInItsPackagesFolderOnce(t *testing.T) {
+	drop, binary := t.TempDir(), filepath.Join(t.TempDir(), "shop.test")
+	if err := os.WriteFile(binary, []byte("code"), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	handOver := func(packageDir string) error {
+		command := exec.CommandContext(t.Context(), os.Args[0], Command, drop, binary, "-test.v")
+		command.Env = []string{"PWD=" + packageDir}
+		return command.Run()
+	}
+	for _, dir := range []string{"/a/shop", "/b/shop"} {
+		if err := handOver(dir); err != nil {
+			t.Fatal(err)
+		}
+		if left, err := os.ReadFile(filepath.Join(Folder(drop, dir), "shop.test")); string(left) != "code" {
+			t.Errorf("%s has %q: %v", dir, left, err)
+		}
+	}
+	if handOver("/a/shop") == nil {
+		t.Error("a second binary took the place of the first")
+	}
+}
