@@ -1,7 +1,7 @@
 // Package handover is what go test -exec starts in place of each test binary.
 //
 // It does its work as it initialises, and imports next to nothing, so that Go
-// initialises it first. Waiting for main would take four times as long.
+// initialises it first. Waiting for main would take three times as long.
 package handover
 
 import (

@@ -10,9 +10,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plextest/plextest/internal/cache/shared"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/plextest/plextest/internal/cache/shared"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/gotest"
