@@ -39,6 +39,7 @@ test-full: build
 	$(WITH_TESTUTIL) unit ./testutil/...
 	.ci/with-services --full $(WITH_TESTUTIL) integration ./testutil/... -- $(FULL)
 	.ci/engines $(ENGINES)
+	.ci/with-services --full .ci/kind-on docker29
 
 lint: build
 	.ci/lint
