@@ -212,9 +212,7 @@ func (s *engineShare) inspect(id string) container.InspectResponse {
 
 func (s *engineShare) volumesNamed(part string) (names []string) {
 	s.test.Helper()
-	listed, err := s.api.VolumeList(context.Background(), client.VolumeListOptions{Filters: client.Filters{}.Add("name", part)})
-	must(s.test, err)
-	for _, volume := range listed.Items {
+	for _, volume := range listing(s.test, s.api.VolumeList, client.VolumeListOptions{Filters: client.Filters{}.Add("name", part)}).Items {
 		names = append(names, volume.Name)
 	}
 	return names
@@ -226,20 +224,31 @@ type engineThing struct {
 	remove     func() error
 }
 
+// listing asks again after an error, since podman can fail any listing during which
+// another test's container ends or its image goes.
+func listing[Options, Result any](t *testing.T, list func(context.Context, Options) (Result, error), options Options) Result {
+	t.Helper()
+	result, err := list(context.Background(), options)
+	for tries := 0; err != nil && tries < 10; tries++ {
+		time.Sleep(50 * time.Millisecond)
+		result, err = list(context.Background(), options)
+	}
+	must(t, err)
+	return result
+}
+
 // list does not use plextest's own inventory, which is under test.
 func (s *engineShare) list(filter, value string) (found []engineThing) {
 	s.test.Helper()
 	ctx, filters := context.Background(), client.Filters{}.Add(filter, value)
-	containers, err := s.api.ContainerList(ctx, client.ContainerListOptions{All: true, Filters: filters})
-	must(s.test, err)
+	containers := listing(s.test, s.api.ContainerList, client.ContainerListOptions{All: true, Filters: filters})
 	for _, c := range containers.Items {
 		found = append(found, engineThing{"container", c.Names[0][1:], func() error {
 			_, err := s.api.ContainerRemove(ctx, c.ID, client.ContainerRemoveOptions{Force: true, RemoveVolumes: true})
 			return err
 		}})
 	}
-	networks, err := s.api.NetworkList(ctx, client.NetworkListOptions{Filters: filters})
-	must(s.test, err)
+	networks := listing(s.test, s.api.NetworkList, client.NetworkListOptions{Filters: filters})
 	for _, n := range networks.Items {
 		name := n.Name
 		if !strings.HasPrefix(name, s.prefix) {
@@ -250,8 +259,7 @@ func (s *engineShare) list(filter, value string) (found []engineThing) {
 			return err
 		}})
 	}
-	volumes, err := s.api.VolumeList(ctx, client.VolumeListOptions{Filters: filters})
-	must(s.test, err)
+	volumes := listing(s.test, s.api.VolumeList, client.VolumeListOptions{Filters: filters})
 	for _, v := range volumes.Items {
 		found = append(found, engineThing{"volume", v.Name, func() error {
 			_, err := s.api.VolumeRemove(ctx, v.Name, client.VolumeRemoveOptions{})
@@ -261,13 +269,7 @@ func (s *engineShare) list(filter, value string) (found []engineThing) {
 	if filter == "name" {
 		filters = client.Filters{}.Add("reference", value+"*")
 	}
-	images, err := s.api.ImageList(ctx, client.ImageListOptions{Filters: filters})
-	// podman fails a listing during which another test removes an image.
-	for tries := 0; err != nil && tries < 10; tries++ {
-		time.Sleep(50 * time.Millisecond)
-		images, err = s.api.ImageList(ctx, client.ImageListOptions{Filters: filters})
-	}
-	must(s.test, err)
+	images := listing(s.test, s.api.ImageList, client.ImageListOptions{Filters: filters})
 	for _, image := range images.Items {
 		name := strings.ReplaceAll(strings.Join(slices.Sorted(slices.Values(image.RepoTags)), " "), "docker.io/library/", "")
 		if name == "" || strings.HasPrefix(name, "<none>") {
