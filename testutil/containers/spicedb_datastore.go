@@ -10,7 +10,9 @@ import (
 	"net/url"
 	"slices"
 	"strconv"
+	"time"
 
+	"github.com/containerd/errdefs"
 	"github.com/moby/moby/api/types/container"
 	"github.com/moby/moby/api/types/mount"
 	"github.com/moby/moby/client"
@@ -90,9 +92,13 @@ func (e *engine) routeFromContainer(ctx context.Context, dsn string) (string, []
 
 // socketVolumeBehind finds the Postgres fixture that publishes hostPort, or returns "".
 func (e *engine) socketVolumeBehind(ctx context.Context, hostPort string) (string, error) {
-	fixtures, err := e.client.ContainerList(ctx, client.ContainerListOptions{
-		Filters: client.Filters{}.Add("label", fixtureLabel+"="+postgresBackend.name),
-	})
+	postgres := client.ContainerListOptions{Filters: client.Filters{}.Add("label", fixtureLabel+"="+postgresBackend.name)}
+	fixtures, err := e.client.ContainerList(ctx, postgres)
+	// podman can fail a listing during which another test's container ends.
+	for tries := 0; errdefs.IsInternal(err) && tries < 3; tries++ {
+		time.Sleep(50 * time.Millisecond)
+		fixtures, err = e.client.ContainerList(ctx, postgres)
+	}
 	if err != nil {
 		return "", fmt.Errorf("list the Postgres fixtures: %w", err)
 	}

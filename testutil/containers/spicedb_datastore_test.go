@@ -3,10 +3,16 @@
 package containers
 
 import (
+	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"strings"
+	"sync/atomic"
 	"testing"
 
+	"github.com/moby/moby/client"
 	. "github.com/onsi/gomega"
+	"github.com/testcontainers/testcontainers-go"
 )
 
 func TestRouteFromContainer(t *testing.T) {
@@ -33,4 +39,27 @@ func TestRouteFromContainer(t *testing.T) {
 		_, _, err = e.routeFromContainer(t.Context(), dsn)
 		g.Expect(err).To(MatchError(And(ContainSubstring(want), Not(ContainSubstring("hunter2")))))
 	}
+}
+
+func TestAFailedListingOfFixturesIsTriedAgain(t *testing.T) {
+	g := NewWithT(t)
+	var listings atomic.Int32
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch {
+		case !strings.HasSuffix(r.URL.Path, "/containers/json"):
+		case listings.Add(1) == 2:
+			fmt.Fprintf(w, `[{"Ports": [{"PublicPort": 7}], "Mounts": [{"Name": "socket", "Destination": %q}]}]`, postgresSocketDir)
+		default:
+			http.Error(w, "no such process", http.StatusInternalServerError)
+		}
+	}))
+	defer server.Close()
+	docker, err := client.New(client.WithHost("tcp://" + server.Listener.Addr().String()))
+	g.Expect(err).NotTo(HaveOccurred())
+	e := &engine{client: &testcontainers.DockerClient{Client: docker}}
+	defer e.close()
+
+	g.Expect(e.socketVolumeBehind(t.Context(), "7")).To(Equal("socket"))
+	_, err = e.socketVolumeBehind(t.Context(), "7")
+	g.Expect(err).To(MatchError(ContainSubstring("no such process")))
 }
