@@ -149,6 +149,8 @@ func (s *engineShare) importImage(name string, files map[string]string, changes 
 	s.test.Helper()
 	var layer bytes.Buffer
 	archive := tar.NewWriter(&layer)
+	// podman gives equal archives one id if they arrive in the same tick, and two tests would then share an image.
+	must(s.test, archive.WriteHeader(&tar.Header{Name: s.prefix + name, Mode: 0o644}))
 	for file, content := range files {
 		must(s.test, archive.WriteHeader(&tar.Header{Name: file, Mode: 0o755, Size: int64(len(content))}))
 		_, _ = io.WriteString(archive, content)
