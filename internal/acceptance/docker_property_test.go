@@ -109,7 +109,7 @@ func (m *mix) fill() {
 		for _, label := range labels {
 			changes = append(changes, "LABEL "+label)
 		}
-		m.importImage(image.name, map[string]string{image.name: ""}, changes...)
+		m.importImage(image.name, nil, changes...)
 		networks, volumes = append(networks, network), append(volumes, volume)
 		// A container would inherit its image's session.
 		if m.sessions[image.owner] == "" {
