@@ -18,8 +18,8 @@ import (
 )
 
 const (
-	// removalsAtOnce is high because a removal mostly waits for the engine.
-	removalsAtOnce = 64
+	// removalsAtOnce is a middle way: Docker 20.10 is slower with 8, and Docker 29 with 50.
+	removalsAtOnce = 20
 	removalTimeout = time.Minute
 	retryPause     = 100 * time.Millisecond
 )
