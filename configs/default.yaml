@@ -47,7 +47,7 @@ cache:
   max_size: 10GiB
   # What makes tests run again: an edit to the declarations that they reach, or to any of the packages that they import.
   reach: declarations
-  # On Linux, watch which files tests use where their source does not tell. auto leaves out CI jobs that write no shared cache.
+  # Has no effect, and is accepted so that older configs still load.
   trace: auto
   # More variables, such as MY_JOB_*, that count for a result only where a test is seen to read them.
   ignore_env: []

@@ -12,7 +12,6 @@ import (
 	"github.com/plextest/plextest/internal/cli"
 	"github.com/plextest/plextest/internal/gotest"
 	"github.com/plextest/plextest/internal/gotest/handover"
-	_ "github.com/plextest/plextest/internal/hugepages"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
 )
@@ -23,7 +22,7 @@ const echoWindow = 50 * time.Millisecond
 
 // helpers are the hidden commands with which plextest calls itself.
 var helpers = map[string]func(args []string) error{
-	handover.Command:      gotest.KeepCoverage,
+	handover.Command:      gotest.KeepBinary,
 	cluster.HelperCommand: func(args []string) error { return cluster.Serve(args, os.Stdout) },
 }
 
@@ -35,7 +34,6 @@ func main() {
 		}
 		return
 	}
-	paceCollector()
 	ctx, groups := runner.Track(context.Background())
 	code := cli.Run(cancelOnSignal(ctx, groups), os.Args[1:], os.Stdout, os.Stderr)
 	groups.Kill()

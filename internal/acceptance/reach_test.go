@@ -279,7 +279,7 @@ func TestEverydayNoiseLeavesResultsCached(t *testing.T) {
 		r.setenv("GIT_COMMIT="+number, "WT_SESSION="+number, "MY_JOB="+number)
 		r.write("tmp/note", number)
 		r.write("earlier-"+number+".log", number)
-		o = r.tool("sh", "-c", `"$0" unit --why -j1 --json shard-`+number+`.json | tee console.txt`, binary)
+		o = r.tool("sh", "-c", `"$0" unit --why -j1 --json shard-`+number+`.json | tee console.log`, binary)
 	}
 	if strings.Count(o.output, cachedMark) != 2 {
 		t.Errorf("not all is cached:\n%s", o.output)

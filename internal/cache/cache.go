@@ -35,7 +35,7 @@ var Shelves = []Shelf{Binaries, Results, Sources, Logs}
 
 // entryVersion starts the name of each entry. Those of any other version are
 // misses, and are removed.
-const entryVersion = "2-"
+const entryVersion = "3-"
 
 // Cache is the store in one folder.
 type Cache struct {

@@ -69,20 +69,16 @@ type Cache struct {
 	Dir         Path     `yaml:"dir"`
 	MaxSize     Size     `yaml:"max_size"`
 	Reach       string   `yaml:"reach" oneof:"declarations packages"`
-	Trace       string   `yaml:"trace" oneof:"auto always never"`
 	IgnoreEnv   []string `yaml:"ignore_env"`
 	IgnoreFiles []string `yaml:"ignore_files"`
 	Shared      string   `yaml:"shared"`
 	SharedWrite bool     `yaml:"shared_write"`
+	// Trace has no effect. Released configs set it.
+	Trace string `yaml:"trace" oneof:"auto always never"`
 }
 
 // ReachPackages is the cache.reach under which any edit to an imported package counts.
 const ReachPackages = "packages"
-
-// Traces reports whether tests' system calls may be watched. A CI job's results mostly go with its machine.
-func (c Cache) Traces(inCI bool) bool {
-	return c.Trace == "always" || c.Trace == "auto" && (!inCI || c.Shared != "" && c.SharedWrite)
-}
 
 // InCI reports whether the variable CI says that this is a CI job.
 func InCI(getenv func(string) string) bool {

@@ -61,14 +61,8 @@ type packageAttempt struct {
 
 func (r *packageAttempt) launch(ctx context.Context, tests []string) *execution {
 	l := launch{Attempt: r.attempt, benchmarks: len(r.executions) == 0, specs: r.specLaunch(ctx, tests)}
-	// The processes that follow a crash have no pass to store.
-	if l.Tests = tests; !slices.ContainsFunc(r.executions, (*execution).Red) {
-		l.scope = r.traceScope(r.pkg, r.attempt)
-	}
+	l.Tests = tests
 	x := r.execute(ctx, r.pkg, l)
-	if r.suite.Traced = r.suite.Traced || x.testsTraced; ctx.Err() == nil {
-		r.learnTracing(r.pkg, x)
-	}
 	if l.specs != nil {
 		if l.specs.reportFile != "" && x.refusedOurFlags() {
 			r.pkg.ginkgo.refusesFlags.Store(true)

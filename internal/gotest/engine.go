@@ -21,7 +21,7 @@ type Engine struct {
 	Root, Cwd string
 	// Env is the environment of the go command, and TestEnv what tests get on top.
 	Env, TestEnv []string
-	// Self is an executable that links this package, and calls KeepCoverage when it is given handover.Command.
+	// Self is an executable that calls KeepBinary when it is given handover.Command.
 	Self  string
 	Flags *goflags.Flags
 	Cache *cache.Run
@@ -34,10 +34,6 @@ type Engine struct {
 	CacheResults bool
 	// ByPackage turns the reach model off, so that any edit to an import counts.
 	ByPackage bool
-	// Trace lets tests' system calls be watched, where their result would otherwise depend on files by guesswork.
-	Trace bool
-	// ExactTimes says that the tests' times decide the run, so that tracing must not add to them.
-	ExactTimes bool
 	// IgnoredVariables are patterns for variables that no result depends on unless a test reads them.
 	IgnoredVariables []string
 	// Why says of each package that runs what has changed for it.

@@ -14,7 +14,6 @@ import (
 	"github.com/plextest/plextest/internal/gotest/ginkgo"
 	"github.com/plextest/plextest/internal/gotest/goflags"
 	"github.com/plextest/plextest/internal/gotest/protocol"
-	"github.com/plextest/plextest/internal/gotest/trace"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 )
@@ -26,7 +25,6 @@ type launch struct {
 	benchmarks bool
 	// specs is set if the process may run a Ginkgo suite.
 	specs *specLaunch
-	scope trace.Scope
 }
 
 // flags returns the flags of this process, but for its choice of tests.
@@ -49,9 +47,6 @@ type execution struct {
 	specs    *cachedSpecs
 	elapsed  time.Duration
 	children runner.Children
-	traced   trace.Report
-	// testsTraced says that a trace took in more than the start-up, and has made the times longer.
-	testsTraced bool
 	// These are files: the output, the -test.testlogfile and the coverage.
 	log, testLog, profile string
 }
@@ -95,13 +90,7 @@ func (e *Run) executeInto(ctx context.Context, p *packageRun, l launch, x *execu
 	if e.TestTimeout > 0 {
 		command.Expire = watchTests(watching, tracker, e.TestTimeout)
 	}
-	awaitTrace := func() (none trace.Report) { return none }
-	if l.scope != trace.None {
-		awaitTrace = trace.Start(ctx, e.Self, trace.Request{Scope: l.scope, MostCalls: mostTracedCalls}, &command)
-	}
 	exit, err := runner.Exec(ctx, command)
-	x.traced = awaitTrace()
-	x.testsTraced = l.scope == trace.Whole && x.traced.Slowed
 	if err = errors.Join(err, log.Close()); exit.Status == "" {
 		return err
 	}

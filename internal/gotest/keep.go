@@ -12,15 +12,18 @@ import (
 	"github.com/plextest/plextest/internal/hardlink"
 )
 
-// KeepCoverage ends the work of handover.Command, whose arguments it takes. Under
+// KeepBinary does the work of handover.Command, whose arguments it takes. Under
 // -coverpkg go test describes the covered packages in files of its work folder.
-func KeepCoverage(args []string) error {
+func KeepBinary(args []string) error {
 	if len(args) < 2 {
 		return errors.New(handover.Command + " is for go test -exec to call")
 	}
 	from, into := os.Getenv("GOCOVERDIR"), handover.Folder(args[0], os.Getenv("PWD"))
+	if err := handover.Take(args[1], into); err != nil {
+		return err
+	}
 	var covered coverMetaFiles
-	if covered.read(from) != nil {
+	if from == "" || covered.read(from) != nil {
 		return nil
 	}
 	for i, fragment := range covered.MetaFileFragments {

@@ -50,8 +50,6 @@ type cachedProcess struct {
 	Tests   []string      `json:"tests"`
 	Elapsed time.Duration `json:"elapsed_ns"`
 	Repeats int           `json:"repeats"`
-	// Traced says that tracing has made its times longer.
-	Traced bool `json:"traced,omitempty"`
 	// Specs is set for a process that ran a Ginkgo suite, whose rows its output does not give.
 	Specs *cachedSpecs `json:"specs,omitempty"`
 }
@@ -69,8 +67,6 @@ type resultSlot struct {
 	key     digest.Digest
 	effects func() reach.Effects
 	hit     *cachedResult
-	// runsOnGuess says that the same code has passed, with the whole repository for an input.
-	runsOnGuess bool
 	// open opens one of the hit's files.
 	open func(name string) (io.ReadCloser, error)
 
@@ -128,11 +124,7 @@ func (e *Run) useEntry(ctx context.Context, p *packageRun, dir string) *inputs.I
 	if err != nil || p.HasTestFiles() && (found.At.Before(p.target.goEnv.testCacheCleared()) || found.At.Before(e.lastInvalidated(p))) {
 		return nil
 	}
-	if e.ExactTimes && slices.ContainsFunc(found.Processes, func(process cachedProcess) bool { return process.Traced }) {
-		return nil
-	}
 	if changed := e.inputs.Changed(ctx, found.Inputs, e.testEnv(p.Package)); changed != nil {
-		p.slot.runsOnGuess = changed.IsGuess()
 		return changed
 	}
 	if open, err := e.holdFiles(entry, &found); err == nil {
@@ -207,7 +199,7 @@ func (e *Run) replay(p *packageRun, a runner.Attempt) *result.Suite {
 		}
 		// The processes of a split package ran side by side.
 		suite.Tests, suite.Elapsed = append(suite.Tests, judgement.Rows...), max(suite.Elapsed, process.Elapsed)
-		suite.Unselected, suite.Traced = append(suite.Unselected, judgement.Unselected...), suite.Traced || process.Traced
+		suite.Unselected = append(suite.Unselected, judgement.Unselected...)
 		if len(hit.Processes) == 1 {
 			suite.Coverage = judgement.Coverage
 		}
@@ -270,15 +262,12 @@ func (e *Run) storePass(ctx context.Context, p *packageRun, passed []*execution)
 		if files[outputName(i)] = x.log; x.profile != "" {
 			files[profileName(i)] = x.profile
 		}
-		process := cachedProcess{Tests: x.tests, Elapsed: x.elapsed, Repeats: x.repeats, Traced: x.testsTraced, Specs: x.specs}
+		process := cachedProcess{Tests: x.tests, Elapsed: x.elapsed, Repeats: x.repeats, Specs: x.specs}
 		record.Processes = append(record.Processes, process)
-		run.Logs, run.Children, run.Traces = append(run.Logs, x.testLog), append(run.Children, x.children), append(run.Traces, x.traced)
+		run.Logs, run.Children = append(run.Logs, x.testLog), append(run.Children, x.children)
 	}
 	if record.Inputs, err = e.inputs.Record(ctx, run); err != nil {
 		return err
-	}
-	if len(passed) > 0 && passed[0].testsTraced && slices.ContainsFunc(record.Inputs, inputs.Input.IsGuess) {
-		e.pauseTracing(p)
 	}
 	return e.store(ctx, p, record, files)
 }

@@ -11,7 +11,7 @@ type Suite struct {
 	Started time.Time     `json:"started,omitzero"`
 	Elapsed time.Duration `json:"elapsed_ns"`
 	Cached  bool          `json:"cached,omitempty"`
-	// Traced says that watching its system calls has made its times longer than usual.
+	// Traced is set only in older results, whose times a system call tracer made longer.
 	Traced bool `json:"traced,omitempty"`
 	// Coverage is the summary that a Go test binary printed under -cover.
 	Coverage string    `json:"coverage,omitempty"`

@@ -28,8 +28,6 @@ type Command struct {
 	Output io.Writer
 	// Stdout, if set, takes standard output away from Output.
 	Stdout io.Writer
-	// Extra is the process's descriptor 3. It cannot go with Linger.
-	Extra *os.File
 	// Timeout ends the process and its whole group. Zero is no limit.
 	Timeout time.Duration
 	// Expire does the same when it is closed.
@@ -132,9 +130,6 @@ func start(c Command) (*process, error) {
 		p.cmd = exec.Command(c.Args[0], c.Args[1:]...)
 		p.cmd.Dir, p.cmd.Env = c.Dir, c.Env
 		p.cmd.Stderr, p.cmd.Stdout = ends[0], ends[len(ends)-1]
-		if c.Extra != nil {
-			p.cmd.ExtraFiles = []*os.File{c.Extra}
-		}
 		var err error
 		if p.group, err = startGroup(p.cmd, c.Linger != nil); !stillBeingWritten(err) || tries == 100 {
 			return p, err

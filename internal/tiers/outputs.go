@@ -26,8 +26,7 @@ func (s *Session) IsOutput(file string) bool {
 	if !repo.Contains(c.Root, file) || filepath.Ext(file) == ".go" || s.tracked()[file] {
 		return false
 	}
-	streams, _ := Shared(s, "streams", func() ([]os.FileInfo, error) { return append(pipedInto(s.Redirected), s.Redirected...), nil })
-	if info, err := os.Stat(file); err == nil && slices.ContainsFunc(streams, func(stream os.FileInfo) bool { return os.SameFile(info, stream) }) {
+	if info, err := os.Stat(file); err == nil && slices.ContainsFunc(s.Redirected, func(stream os.FileInfo) bool { return os.SameFile(info, stream) }) {
 		return true
 	}
 	return mayBeOutput(c, file) && isLogOrReport(file)
@@ -71,35 +70,4 @@ func (s *Session) tracked() map[string]bool {
 		return set, err
 	})
 	return tracked
-}
-
-// pipedInto returns the files that the programs down the pipes write to, as tee does.
-// It finds none on a system without /proc.
-func pipedInto(streams []os.FileInfo) (files []os.FileInfo) {
-	pipes := slices.DeleteFunc(slices.Clone(streams), func(stream os.FileInfo) bool { return stream.Mode()&os.ModeNamedPipe == 0 })
-	if len(pipes) == 0 {
-		return nil
-	}
-	processes, _ := filepath.Glob("/proc/[0-9]*")
-	for ; len(pipes) > 0; pipes = pipes[1:] {
-		processes = slices.DeleteFunc(processes, func(process string) bool {
-			if input, err := os.Stat(process + "/fd/0"); err != nil || !os.SameFile(input, pipes[0]) {
-				return false
-			}
-			descriptors, _ := filepath.Glob(process + "/fd/*")
-			for _, descriptor := range descriptors {
-				// The link's own permissions say how the descriptor is open.
-				link, linkErr := os.Lstat(descriptor)
-				switch file, err := os.Stat(descriptor); {
-				case linkErr != nil || err != nil || link.Mode()&0o200 == 0:
-				case file.Mode()&os.ModeNamedPipe != 0:
-					pipes = append(pipes, file)
-				default:
-					files = append(files, file)
-				}
-			}
-			return true
-		})
-	}
-	return files
 }

@@ -1,7 +1,4 @@
 // Package handover is what go test -exec starts in place of each test binary.
-//
-// It does its work as it initialises, and imports next to nothing, so that Go
-// initialises it first. Waiting for main would take three times as long.
 package handover
 
 import (
@@ -26,21 +23,8 @@ func Folder(parent, packageDir string) string {
 	return parent + separator + strconv.FormatUint(hash.Sum64(), 16)
 }
 
-func init() {
-	if len(os.Args) < 4 || os.Args[1] != Command {
-		return
-	}
-	if err := take(os.Args[3], Folder(os.Args[2], os.Getenv("PWD"))); err != nil {
-		_, _ = os.Stderr.WriteString("plextest: " + err.Error() + "\n")
-		os.Exit(1)
-	}
-	// With coverage there is more to take, which is left to main.
-	if os.Getenv("GOCOVERDIR") == "" {
-		os.Exit(0)
-	}
-}
-
-func take(binary, into string) error {
+// Take links a test binary into a new directory.
+func Take(binary, into string) error {
 	info, err := os.Stat(binary)
 	if err != nil {
 		return err

@@ -2,7 +2,6 @@ package handover
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"testing"
 )
@@ -12,11 +11,7 @@ func TestABinaryIsLeftInItsPackagesFolderOnce(t *testing.T) {
 	if err := os.WriteFile(binary, []byte("code"), 0o700); err != nil {
 		t.Fatal(err)
 	}
-	handOver := func(packageDir string) error {
-		command := exec.CommandContext(t.Context(), os.Args[0], Command, drop, binary, "-test.v")
-		command.Env = []string{"PWD=" + packageDir}
-		return command.Run()
-	}
+	handOver := func(packageDir string) error { return Take(binary, Folder(drop, packageDir)) }
 	for _, dir := range []string{"/a/shop", "/b/shop"} {
 		if err := handOver(dir); err != nil {
 			t.Fatal(err)

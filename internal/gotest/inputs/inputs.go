@@ -24,7 +24,6 @@ const (
 	environment Kind = "environment"
 	opened      Kind = "open"
 	examined    Kind = "stat"
-	listed      Kind = "list"   // a folder's names, without what a stat of each would tell
 	tree        Kind = "tree"   // a path and all below it
 	data        Kind = "data"   // the same, but for Go source
 	nearby      Kind = "nearby" // the files but Go source in a folder, and in those above it
@@ -138,7 +137,7 @@ func (c *Checker) pathDigest(path string, kind Kind) digest.Digest {
 	if kind != examined && file.Mode.IsDir() {
 		for _, name := range c.Files.Names(path) {
 			if member := filepath.Join(path, name); !c.Files.IsOutput(member) {
-				d = d.With(name, listedAs(member, kind))
+				d = d.With(name, listedAs(member))
 			}
 		}
 	}
@@ -146,12 +145,12 @@ func (c *Checker) pathDigest(path string, kind Kind) digest.Digest {
 }
 
 // listedAs is what reading a folder tells of one of its entries.
-func listedAs(path string, kind Kind) string {
+func listedAs(path string) string {
 	info, err := os.Lstat(path)
 	switch {
 	case err != nil:
 		return ""
-	case info.Mode().IsRegular() && kind == opened:
+	case info.Mode().IsRegular():
 		return fmt.Sprint(info.Mode()&0o700, info.Size())
 	}
 	return info.Mode().Type().String()

@@ -9,7 +9,6 @@ import (
 	"slices"
 
 	"github.com/plextest/plextest/internal/gotest/reach"
-	"github.com/plextest/plextest/internal/gotest/trace"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/runner"
 )
@@ -22,9 +21,7 @@ type Run struct {
 	Logs []string
 	// Children is what the system says of each process. One that is left out is unknown.
 	Children []runner.Children
-	// Traces are what a tracer saw of each process. One that is left out was not traced.
-	Traces  []trace.Report
-	Effects reach.Effects
+	Effects  reach.Effects
 	// Roots hold all the source that can be edited: the repository, and any module outside it.
 	Roots []string
 }
@@ -33,16 +30,6 @@ type Run struct {
 // see, and what that log shows. It fails when they cannot be known, or one has
 // changed during the run.
 func (c *Checker) Record(ctx context.Context, run Run) ([]Input, error) {
-	recorded, err := c.record(ctx, run)
-	// A trace also shows what is written to the folders that the wider inputs leave out.
-	if err != nil && run.tracedScope() != trace.None {
-		run.Traces = nil
-		return c.record(ctx, run)
-	}
-	return recorded, err
-}
-
-func (c *Checker) record(ctx context.Context, run Run) ([]Input, error) {
 	o := observations{Checker: c, seen: map[Input]bool{}, makesLinks: run.Effects.MakesLinks}
 	for i, log := range run.Logs {
 		children := runner.ChildrenUnknown
@@ -154,12 +141,6 @@ func (o *observations) addUnlogged(run Run) {
 			o.Files.File(path).Mode.IsRegular() && o.Files.Untouched(path) {
 			o.add(examined, repo.Rel(o.Files.Root, path))
 		}
-	}
-	switch o.addTraced(run) {
-	case trace.Whole:
-		return
-	case trace.StartUp:
-		may.Files, may.Programs = run.Effects.Late.Files, run.Effects.Late.Programs || spawned
 	}
 	if run.Effects.ReadsLinks {
 		for _, root := range run.Roots {

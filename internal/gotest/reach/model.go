@@ -15,7 +15,7 @@ import (
 
 // Version is part of every key that rests on the model. It has to change whenever
 // the model would give another answer, or keep other things of a file.
-const Version = "reach 2"
+const Version = "reach 3"
 
 // Source is one state of the repository's files.
 type Source interface {

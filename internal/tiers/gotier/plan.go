@@ -88,7 +88,7 @@ func Load(ctx context.Context, s *tiers.Session, t Spec) (*Plan, error) {
 		Root: c.Root, Cwd: s.Cwd, Env: s.Env, TestEnv: tiers.EnvPairs(t.Env), Self: s.Self, Flags: flags,
 		Cache: s.Cache, Emit: s.Emit, IsOutput: s.IsOutput,
 		TestTimeout: t.Timeout, CacheResults: t.CacheResults && !s.Stress.On() && !s.Failed && !s.Afresh, Rerun: plan.rerunCommand,
-		ByPackage: c.Cache.Reach == config.ReachPackages, Trace: c.Cache.Traces(config.InCI(os.Getenv)), ExactTimes: c.EnforceBudgets,
+		ByPackage:        c.Cache.Reach == config.ReachPackages,
 		IgnoredVariables: c.Cache.IgnoreEnv, Why: s.Why && s.Changed == "",
 	}
 	if plan.query, err = plan.newQuery(found, given); err != nil {

@@ -18,7 +18,7 @@ func TimingsOf(tier *result.Tier) Timings {
 // add averages each time with the one before, so one odd run does not rule.
 func (t Timings) add(suite *result.Suite, whole bool) {
 	before := t[suite.Name]
-	if (suite.Cached || suite.Traced) && before.Tests != nil {
+	if suite.Cached && before.Tests != nil {
 		return
 	}
 	after := before
@@ -134,7 +134,7 @@ const (
 func (t Timings) MarkSlowed(tier *result.Tier) {
 	for suite, test := range tier.Rows() {
 		usual, known := t[suite.Name].Tests[test.Name]
-		if known && !suite.Cached && !suite.Traced && test.Verdict == result.Pass &&
+		if known && !suite.Cached && test.Verdict == result.Pass &&
 			test.Elapsed >= slowerFactor*usual && test.Elapsed >= usual+slowerMargin {
 			test.Usual = max(usual, time.Millisecond)
 		}
