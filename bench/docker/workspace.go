@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/plextest/plextest/internal/docker"
-	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/proc"
 )
 
 // workspace is a scratch repository whose preclean label no one else uses.
@@ -53,7 +53,7 @@ func (w *workspace) write(name, text string) error {
 func (w *workspace) timed(ctx context.Context, want string, args ...string) (time.Duration, error) {
 	var output strings.Builder
 	started := time.Now()
-	err := runner.Check(ctx, runner.Command{Args: args, Dir: w.dir, Env: w.env, Output: &output})
+	err := proc.Check(ctx, proc.Command{Args: args, Dir: w.dir, Env: w.env, Output: &output})
 	elapsed := time.Since(started)
 	if err == nil && !strings.Contains(output.String(), want) {
 		err = fmt.Errorf("%s did not print %q:\n%s", args[0], want, &output)

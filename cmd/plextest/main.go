@@ -12,7 +12,7 @@ import (
 	"github.com/plextest/plextest/internal/cli"
 	"github.com/plextest/plextest/internal/gotest"
 	"github.com/plextest/plextest/internal/gotest/handover"
-	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
 )
 
@@ -34,14 +34,14 @@ func main() {
 		}
 		return
 	}
-	ctx, groups := runner.Track(context.Background())
+	ctx, groups := proc.Track(context.Background())
 	code := cli.Run(cancelOnSignal(ctx, groups), os.Args[1:], os.Stdout, os.Stderr)
 	groups.Kill()
 	os.Exit(code)
 }
 
 // cancelOnSignal cancels on the first signal, and exits on the second.
-func cancelOnSignal(ctx context.Context, groups *runner.Groups) context.Context {
+func cancelOnSignal(ctx context.Context, groups *proc.Groups) context.Context {
 	// A reader that goes away must not end the run before it has cleaned up.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 

@@ -17,21 +17,21 @@ import (
 // layout is the version of everything under the cache's folder.
 const layout = "v1"
 
-// Shelf is a kind of entry. An entry is a folder that appears whole, by a
+// Kind is a kind of entry. An entry is a folder that appears whole, by a
 // rename, and can be evicted at any time.
-type Shelf string
+type Kind string
 
 // The shelves.
 const (
-	Binaries Shelf = "binaries"
-	Results  Shelf = "results"
+	Binaries Kind = "binaries"
+	Results  Kind = "results"
 	// Sources holds what was worked out from source: package graphs and parsed files.
-	Sources Shelf = "sources"
-	Logs    Shelf = "logs"
+	Sources Kind = "sources"
+	Logs    Kind = "logs"
 )
 
-// Shelves lists them all.
-var Shelves = []Shelf{Binaries, Results, Sources, Logs}
+// Kinds lists them all.
+var Kinds = []Kind{Binaries, Results, Sources, Logs}
 
 // entryVersion starts the name of each entry. Those of any other version are
 // misses, and are removed.
@@ -93,7 +93,7 @@ func (c *Cache) HistoryFile(root, tier string) string {
 }
 
 // Entry returns the folder of an entry, which may not exist, and marks it as used.
-func (c *Cache) Entry(shelf Shelf, key string) string {
+func (c *Cache) Entry(shelf Kind, key string) string {
 	dir := c.path(string(shelf), entryVersion+key)
 	now := time.Now()
 	_ = os.Chtimes(dir, now, now)
@@ -102,7 +102,7 @@ func (c *Cache) Entry(shelf Shelf, key string) string {
 
 // Put moves a folder from a run's scratch space onto a shelf, in place of any
 // entry with that key.
-func (c *Cache) Put(shelf Shelf, key, draft string) error {
+func (c *Cache) Put(shelf Kind, key, draft string) error {
 	c.added.Add(sizeOf(draft))
 	dir := c.path(string(shelf), entryVersion+key)
 	if os.Rename(draft, dir) == nil {

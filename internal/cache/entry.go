@@ -49,8 +49,8 @@ func checksumFile(path string) (string, error) {
 	return checksum(file, info.Mode()&0o100 != 0)
 }
 
-// Seal makes an entry of the files in a folder and a value that describes them.
-func Seal(dir string, value any) error {
+// Commit makes an entry of the files in a folder and a value that describes them.
+func Commit(dir string, value any) error {
 	described, err := json.Marshal(value)
 	if err != nil {
 		return err
@@ -101,9 +101,9 @@ func (e *Entry) Read(name string) ([]byte, error) {
 	return data, err
 }
 
-// Borrow links the entry's files into a run's scratch space, where no eviction can
+// Pin links the entry's files into a run's scratch space, where no eviction can
 // reach them, and checks them there. It returns their folder.
-func (e *Entry) Borrow(r *Run) (string, error) {
+func (e *Entry) Pin(r *Run) (string, error) {
 	dir, err := e.link(r)
 	for name, want := range e.sums {
 		if err != nil {
@@ -116,9 +116,9 @@ func (e *Entry) Borrow(r *Run) (string, error) {
 	return dir, err
 }
 
-// SealAndBorrow is Seal and then Borrow, which need not read the files again.
-func (r *Run) SealAndBorrow(dir string, value any) (borrowed string, err error) {
-	if err := Seal(dir, value); err != nil {
+// CommitAndPin is Commit and then Pin, which need not read the files again.
+func (r *Run) CommitAndPin(dir string, value any) (borrowed string, err error) {
+	if err := Commit(dir, value); err != nil {
 		return "", err
 	}
 	entry, err := ReadEntry(dir, new(any))

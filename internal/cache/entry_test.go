@@ -27,13 +27,13 @@ func TestAnyDamageToAnEntryIsNoticed(t *testing.T) {
 		"the run bit":  func(dir string) error { return os.Chmod(filepath.Join(dir, "program"), 0o600) },
 	} {
 		dir := must(r.Scratch())
-		if err := errors.Join(os.WriteFile(filepath.Join(dir, "program"), []byte("code"), 0o700), Seal(dir, "good"), damage(dir)); err != nil {
+		if err := errors.Join(os.WriteFile(filepath.Join(dir, "program"), []byte("code"), 0o700), Commit(dir, "good"), damage(dir)); err != nil {
 			t.Fatal(err)
 		}
 		var value string
 		entry, err := ReadEntry(dir, &value)
 		if err == nil {
-			_, err = entry.Borrow(r)
+			_, err = entry.Pin(r)
 		}
 		if whole := err == nil && value == "good"; whole != (name == "none") {
 			t.Errorf("damage to %s: %q, %v", name, value, err)

@@ -30,7 +30,7 @@ func (r *Run) SaveValue(key string, value any) {
 	var data bytes.Buffer
 	draft, err := r.Scratch()
 	if errors.Join(err, gob.NewEncoder(&data).Encode(value)) == nil &&
-		os.WriteFile(filepath.Join(draft, valueName), data.Bytes(), 0o666) == nil && Seal(draft, nil) == nil {
+		os.WriteFile(filepath.Join(draft, valueName), data.Bytes(), 0o666) == nil && Commit(draft, nil) == nil {
 		_ = r.Put(Sources, key, draft)
 	}
 }

@@ -11,13 +11,13 @@ import (
 )
 
 type entry struct {
-	shelf Shelf
+	shelf Kind
 	key   string
 	size  int64
 	used  time.Time
 }
 
-func (c *Cache) entries(shelf Shelf) []entry {
+func (c *Cache) entries(shelf Kind) []entry {
 	listed, _ := os.ReadDir(c.path(string(shelf)))
 	entries := make([]entry, 0, len(listed))
 	for _, dir := range listed {
@@ -41,7 +41,7 @@ func sizeOf(dir string) (size int64) {
 func (e entry) outdated() bool { return e.shelf != Logs && !strings.HasPrefix(e.key, entryVersion) }
 
 // Usage returns how many entries a shelf holds, and their size.
-func (c *Cache) Usage(shelf Shelf) (count int, size int64) {
+func (c *Cache) Usage(shelf Kind) (count int, size int64) {
 	for _, entry := range c.entries(shelf) {
 		count, size = count+1, size+entry.size
 	}
@@ -74,7 +74,7 @@ func (c *Cache) keepWithinSize() (err error) {
 // links to their binaries.
 func (c *Cache) trim(limit int64) (total int64, err error) {
 	var entries []entry
-	for _, shelf := range Shelves {
+	for _, shelf := range Kinds {
 		entries = append(entries, c.entries(shelf)...)
 	}
 	for i, entry := range entries {

@@ -12,6 +12,7 @@ import (
 	"github.com/rogpeppe/go-internal/txtar"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/textfile"
 )
 
 func configOf(t *testing.T, files []txtar.File) *config.Config {
@@ -46,7 +47,7 @@ func eachCase(t *testing.T, save func([]byte) []byte) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			archive := txtar.Parse(config.DecodeText(data))
+			archive := txtar.Parse(textfile.Decode(data))
 			for i, file := range archive.Files {
 				if filepath.Base(file.Name) != "go.mod" {
 					archive.Files[i].Data = save(file.Data)

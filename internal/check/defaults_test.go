@@ -13,7 +13,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/plextest/plextest/configs"
-	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/textfile"
 )
 
 var update = flag.Bool("update", false, "rewrite the rules in configs/default.yaml")
@@ -42,7 +42,7 @@ func annotatedDefaults(t *testing.T, rule Rule) string {
 
 func TestDefaultConfigHasTheRules(t *testing.T) {
 	const heading = "\n  rules:\n"
-	current := string(config.DecodeText(configs.Default))
+	current := string(textfile.Decode(configs.Default))
 	want, _, _ := strings.Cut(current, heading)
 	want += heading
 	for _, on := range []bool{true, false} {

@@ -17,6 +17,7 @@ import (
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/source"
+	"github.com/plextest/plextest/internal/textfile"
 	"github.com/plextest/plextest/internal/tiers/e2e/chainsaw"
 )
 
@@ -76,9 +77,9 @@ func (p *pass) report(file *source.File, line int, problem, cure string) {
 
 // reportConfig records a finding at the line that set a key.
 func (p *pass) reportConfig(key, problem, cure string) {
-	line := p.config.Line(key)
+	line := p.config.Origin(key).Line
 	if line == 0 {
-		problem += " (set by " + p.config.Origin(key) + ")"
+		problem += " (set by " + p.config.Origin(key).String() + ")"
 	} else if file := p.byPath[p.configPath]; file != nil {
 		if ignored, _ := p.ignored(file, p.rule, line); ignored {
 			return
@@ -140,7 +141,7 @@ func (p *pass) readable(file *source.File, err error) bool {
 		line, cause = parse.Locations[0][0].Start.Line, "not a valid Dockerfile: "+cause
 	} else if open, ok := errors.AsType[*fs.PathError](err); ok {
 		cause, cure = open.Err.Error(), "make the file readable, or name it in check.exclude"
-	} else if parse, ok := errors.AsType[*config.YAMLError](err); ok {
+	} else if parse, ok := errors.AsType[*textfile.YAMLError](err); ok {
 		line, cause = parse.Line, "not valid YAML: "+parse.Cause
 	}
 	if ignored, hint := p.ignored(file, unreadable, line); !ignored {

@@ -64,10 +64,10 @@ func (a *app) onCache(use func(*cache.Cache) error) func(*cobra.Command, []strin
 func (a *app) showCache(store *cache.Cache) error {
 	fmt.Fprintln(a.stdout, store.Dir)
 	var total int64
-	for _, shelf := range cache.Shelves {
-		count, size := store.Usage(shelf)
+	for _, kind := range cache.Kinds {
+		count, size := store.Usage(kind)
 		total += size
-		fmt.Fprintf(a.stdout, "  %-8s %6d  %9s\n", shelf, count, humanize.IBytes(uint64(size)))
+		fmt.Fprintf(a.stdout, "  %-8s %6d  %9s\n", kind, count, humanize.IBytes(uint64(size)))
 	}
 	_, err := fmt.Fprintf(a.stdout, "  %-15s  %9s of %s\n", "total", humanize.IBytes(uint64(total)), humanize.IBytes(uint64(store.MaxSize)))
 	return err

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/plextest/plextest/internal/config"
-	"github.com/plextest/plextest/internal/report"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/partition"
@@ -29,7 +28,7 @@ func newRecorder(c *config.Config) *recorder {
 	if r.isShard {
 		r.source = partition.SourceOf(context.Background(), c.Root, func(file string) bool { return tiers.LeftByARun(c, file) })
 	}
-	if report.WantsTimeline(c) {
+	if c.WantsTimeline() {
 		r.timeline = result.NewTimelineRecorder(time.Now)
 	}
 	if c.JUnitOutput {

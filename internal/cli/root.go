@@ -6,12 +6,14 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
 	"runtime"
 	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/fault"
 )
 
@@ -27,6 +29,12 @@ type app struct {
 // Run runs one command and returns its exit code. A signal should cancel ctx
 // with a Signal as the cause.
 func Run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	stopLogging, err := debuglog.Open(os.Getenv(debuglog.Variable), stderr)
+	if err != nil {
+		fmt.Fprintln(stderr, "plextest:", err)
+		return int(exitUsage)
+	}
+	defer stopLogging()
 	a := &app{stdout: stdout, stderr: stderr}
 	root := a.rootCommand()
 	root.SetArgs(args)

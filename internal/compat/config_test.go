@@ -31,7 +31,7 @@ func wantSetByFile(t *testing.T, c *config.Config, prefix string, keys map[strin
 	for name, value := range keys {
 		if nested, ok := value.(map[string]any); ok {
 			wantSetByFile(t, c, prefix+name+".", nested)
-		} else if value != nil && c.Origin(prefix+name) == config.OriginDefault {
+		} else if value != nil && c.Origin(prefix+name).IsDefault() {
 			t.Errorf("%s was not read", prefix+name)
 		}
 	}

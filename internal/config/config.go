@@ -54,7 +54,7 @@ type Config struct {
 	Root string `yaml:"-"`
 	File string `yaml:"-"`
 
-	origins map[string]string
+	origins map[string]Origin
 }
 
 // Path is a file name that loading makes absolute: against the root when it
@@ -126,18 +126,6 @@ type IntegrationBudget struct {
 	Fixtures time.Duration `yaml:"fixtures"`
 }
 
-// OriginDefault is the origin of a key that nothing set.
-const OriginDefault = "default"
-
-// Origin says what set a key: a flag, a variable, a file and line, or
-// OriginDefault. Items of a list are addressed as in "images.0.name".
-func (c *Config) Origin(key string) string {
-	if origin, ok := c.origins[key]; ok {
-		return origin
-	}
-	return OriginDefault
-}
-
 // Abs resolves a path from the config against the repository's root.
 func (c *Config) Abs(path string) string { return resolve(c.Root, path) }
 
@@ -166,3 +154,6 @@ func (c *Config) SharedCache() string {
 	}
 	return c.Abs(c.Cache.Shared)
 }
+
+// WantsTimeline reports whether one of a run's reports holds its timeline.
+func (c *Config) WantsTimeline() bool { return c.JSON != "" || c.HTML != "" }

@@ -21,9 +21,9 @@ import (
 // decoder fills Go values from YAML nodes. Unlike the YAML library's own, it
 // names the key and line of each mistake and records where each key was set.
 type decoder struct {
-	where   func(*yaml.Node) string
+	where   func(*yaml.Node) Origin
 	base    string // what a Path is relative to
-	origins map[string]string
+	origins map[string]Origin
 	// others are the keys outside the struct at hand, for misplaced ones.
 	others []string
 	// mergesMaps adds to a map, as a profile does, instead of replacing it.

@@ -87,7 +87,7 @@ func TestOwnKeysBeatMergedOnes(t *testing.T) {
 
 func readInto(data []byte) (*Config, error) {
 	c := &Config{Version: FormatVersion}
-	return c, c.read(FileName, data, map[string]string{})
+	return c, c.read(FileName, data, map[string]Origin{})
 }
 
 func TestWhatYAMLWritesIsReadBack(t *testing.T) {

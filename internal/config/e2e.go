@@ -89,7 +89,7 @@ func (c *Config) validateCluster() error {
 	switch {
 	case cluster.Provider == ProviderExisting && !named:
 		return c.Invalid("e2e.cluster.provider", "existing never falls back on your current context; name e2e.cluster.kubeconfig or e2e.cluster.context")
-	case named && c.Origin("e2e.cluster.provider") == OriginDefault:
+	case named && c.Origin("e2e.cluster.provider").IsDefault():
 		key := "e2e.cluster.kubeconfig"
 		if cluster.Kubeconfig == "" {
 			key = "e2e.cluster.context"

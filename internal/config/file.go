@@ -2,7 +2,6 @@ package config
 
 import (
 	"errors"
-	"fmt"
 	"maps"
 	"reflect"
 	"regexp"
@@ -13,6 +12,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/textfile"
 )
 
 var (
@@ -28,21 +28,21 @@ var (
 	}
 )
 
-func (c *Config) read(name string, data []byte, origins map[string]string) error {
-	text := string(DecodeText(data))
+func (c *Config) read(name string, data []byte, origins map[string]Origin) error {
+	text := string(textfile.Decode(data))
 	// YAML would take it for a part of the key.
 	if at := noBreakSpace.FindStringIndex(text); at != nil {
 		return fault.Usage("%s:%d: a no-break space stands beside the key; use plain spaces", name, 1+strings.Count(text[:at[0]], "\n"))
 	}
-	documents, err := ParseYAML(text)
-	if mistake, ok := errors.AsType[*YAMLError](err); ok {
+	documents, err := textfile.ParseYAML(text)
+	if mistake, ok := errors.AsType[*textfile.YAMLError](err); ok {
 		return syntaxError(name, text, mistake)
 	} else if len(documents) == 0 {
 		return nil
 	}
 	root := reflect.ValueOf(c).Elem()
 	d := decoder{
-		where:   func(node *yaml.Node) string { return fmt.Sprintf("%s:%d", name, node.Line) },
+		where:   func(node *yaml.Node) Origin { return Origin{Source: name, Line: node.Line} },
 		base:    c.Root,
 		origins: origins,
 		others:  slices.Sorted(maps.Keys(leavesOf(root, ""))),
@@ -56,9 +56,9 @@ func (c *Config) read(name string, data []byte, origins map[string]string) error
 	return d.decode(documents[0], root, "", nil)
 }
 
-func syntaxError(name, text string, err *YAMLError) error {
+func syntaxError(name, text string, err *textfile.YAMLError) error {
 	line := max(err.Line, 1)
-	if err.wellFormed {
+	if err.WellFormed {
 		return fault.Usage("%s:%d: %s", name, line, err.Cause)
 	}
 	// The parser's line can be one short.

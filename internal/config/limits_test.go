@@ -31,7 +31,4 @@ func TestAliasesExpandOnlyWithinTheLimit(t *testing.T) {
 func TestHugeYAMLIsRefused(t *testing.T) {
 	_, err := loadText(t, strings.Repeat("#", maxConfigSize+1))
 	wantUsageFault(t, err, "over the limit of 1.0 MiB")
-	if _, err := ParseYAML(strings.Repeat("#", maxYAMLSize+1)); err == nil {
-		t.Error("a huge manifest was parsed")
-	}
 }

@@ -1,13 +1,11 @@
 package config
 
 import (
-	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -15,6 +13,7 @@ import (
 
 	"github.com/plextest/plextest/configs"
 	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/textfile"
 )
 
 // Sources are the inputs of Load.
@@ -75,7 +74,7 @@ func Load(from Sources) (*Config, error) {
 
 // Defaults finds the root and the file as Load does, but reads only the defaults.
 func Defaults(from Sources) (*Config, error) {
-	c := &Config{Check: Check{Rules: defaultRules()}, origins: map[string]string{}}
+	c := &Config{Check: Check{Rules: defaultRules()}, origins: map[string]Origin{}}
 	if err := c.read("default.yaml", configs.Default, nil); err != nil {
 		return nil, err
 	}
@@ -121,7 +120,7 @@ func (c *Config) override(from Sources) error {
 		} else if text == "" || key == "version" { // PLEXTEST_VERSION commonly pins the release that a CI job installs.
 			continue
 		}
-		d := decoder{where: func(*yaml.Node) string { return origin }, base: from.Cwd, origins: c.origins}
+		d := decoder{where: func(*yaml.Node) Origin { return Origin{Source: origin} }, base: from.Cwd, origins: c.origins}
 		leaf := leaves[key]
 		if err := d.decode(nodeOf(text, leaf.value.Kind()), leaf.value, key, leaf.choices); err != nil {
 			return err
@@ -134,7 +133,7 @@ func (c *Config) override(from Sources) error {
 // list is comma-separated, unless it is written as YAML.
 func nodeOf(text string, kind reflect.Kind) *yaml.Node {
 	if kind == reflect.Slice || kind == reflect.Map || kind == reflect.Pointer || kind == reflect.Struct {
-		if documents, _ := ParseYAML(text); strings.IndexAny(text, "[{") == 0 && len(documents) > 0 {
+		if documents, _ := textfile.ParseYAML(text); strings.IndexAny(text, "[{") == 0 && len(documents) > 0 {
 			return documents[0]
 		}
 	}
@@ -146,22 +145,6 @@ func nodeOf(text string, kind reflect.Kind) *yaml.Node {
 		list.Content = append(list.Content, nodeOf(strings.TrimSpace(item), reflect.String))
 	}
 	return list
-}
-
-// Line returns the line of the config file that set a key, or 0 if none did.
-func (c *Config) Line(key string) int {
-	origin := c.Origin(key)
-	line, _ := strconv.Atoi(origin[strings.LastIndex(origin, ":")+1:])
-	return line
-}
-
-// Invalid reports a wrong value at the place that set it, or its nearest parent.
-func (c *Config) Invalid(key, format string, args ...any) error {
-	place := key
-	for c.Origin(place) == OriginDefault && strings.Contains(place, ".") {
-		place = place[:strings.LastIndex(place, ".")]
-	}
-	return fault.Usage("%s: %s: %s", c.Origin(place), key, fmt.Sprintf(format, args...))
 }
 
 // findRoot returns the nearest folder at or above cwd that holds the config

@@ -84,7 +84,7 @@ func TestFlagsBeatVariablesWhichBeatTheFile(t *testing.T) {
 		want           int
 		origin         string
 	}{
-		{want: 0, origin: OriginDefault},
+		{want: 0, origin: "default"},
 		{file: "\njobs: 2", want: 2, origin: "plextest.yaml:2"},
 		{file: "jobs: 2", variable: "3", want: 3, origin: "PLEXTEST_JOBS"},
 		{file: "jobs: 2", variable: "3", args: []string{"--jobs=4"}, want: 4, origin: "--jobs"},
@@ -102,7 +102,7 @@ func TestFlagsBeatVariablesWhichBeatTheFile(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if c.Jobs != test.want || c.Origin("jobs") != test.origin {
+		if c.Jobs != test.want || c.Origin("jobs").String() != test.origin {
 			t.Errorf("%+v: got %d from %s", test, c.Jobs, c.Origin("jobs"))
 		}
 	}
@@ -142,7 +142,7 @@ func TestListFromAVariableForgetsTheFilesLines(t *testing.T) {
 	root := rootWith(t, "e2e:\n  suites: [a]")
 	t.Setenv("PLEXTEST_E2E_SUITES", "b")
 	c, err := Load(Sources{Cwd: root})
-	if err != nil || c.Line("e2e.suites.0") != 0 || mustLoadText(t, "e2e:\n  suites: [a]").Line("e2e.suites.0") != 2 {
+	if err != nil || c.Origin("e2e.suites.0").Line != 0 || mustLoadText(t, "e2e:\n  suites: [a]").Origin("e2e.suites.0").Line != 2 {
 		t.Errorf("wrong line, or %v", err)
 	}
 }
@@ -159,7 +159,7 @@ func TestPathsAreRelativeToWhereTheyWereWritten(t *testing.T) {
 	if diff := cmp.Diff(want, []Path{c.JUnit, c.JSON, c.GoJSON}); diff != "" {
 		t.Error(diff)
 	}
-	if got, want := c.Origin("junit"), filepath.Join("..", FileName)+":1"; got != want {
+	if got, want := c.Origin("junit").String(), filepath.Join("..", FileName)+":1"; got != want {
 		t.Errorf("origin %s, want %s", got, want)
 	}
 }

@@ -81,7 +81,7 @@ func (c *Config) applyProfile(chosen string) error {
 		return fault.Usage("--profile: no profile is named %q%s\nThe profiles are: %s", chosen, spelling.Hint(chosen, names), strings.Join(names, ", "))
 	}
 	c.Profile = chosen
-	discarded := &Config{Check: Check{Rules: defaultRules()}, origins: map[string]string{}}
+	discarded := &Config{Check: Check{Rules: defaultRules()}, origins: map[string]Origin{}}
 	for _, name := range names {
 		if !profileName.MatchString(name) {
 			return c.Invalid("profiles", "%q cannot name a profile; use letters, digits and . _ + -", name)

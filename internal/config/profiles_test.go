@@ -25,7 +25,7 @@ func TestAProfileLiesBetweenTheFileAndTheVariables(t *testing.T) {
 	}
 	race, plain := loaded[0], loaded[1]
 	if race.Jobs != 3 || race.Retries != 5 || !slices.Equal(race.Unit.Flags, []string{"-race"}) ||
-		!maps.Equal(race.Unit.Env, map[string]string{"A": "base", "B": "race"}) || race.Line("jobs") != 5 {
+		!maps.Equal(race.Unit.Env, map[string]string{"A": "base", "B": "race"}) || race.Origin("jobs").Line != 5 {
 		t.Errorf("race: %+v", race)
 	}
 	if plain.Profile != "plain" || plain.Jobs != 2 || plain.Unit.Env["B"] != "base" {

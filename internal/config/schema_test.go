@@ -16,6 +16,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/plextest/plextest/configs"
+	"github.com/plextest/plextest/internal/textfile"
 )
 
 var update = flag.Bool("update", false, "rewrite the JSON Schema")
@@ -118,7 +119,7 @@ func TestSchemaIsCurrent(t *testing.T) {
 		}
 		return
 	}
-	if diff := cmp.Diff(want.String(), string(DecodeText(configs.Schema))); diff != "" {
+	if diff := cmp.Diff(want.String(), string(textfile.Decode(configs.Schema))); diff != "" {
 		t.Errorf("the schema is stale; run go generate ./configs (-want +got):\n%s", diff)
 	}
 }

@@ -9,7 +9,6 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
-	"pgregory.net/rapid"
 )
 
 var unicodeEncodings = map[string]encoding.Encoding{
@@ -37,21 +36,9 @@ func TestEveryWayOfSavingReadsAsTheCleanFile(t *testing.T) {
 				t.Fatal(err)
 			}
 			got := mustLoadText(t, saved)
-			if diff := cmp.Diff(want, got, settingsOnly); diff != "" || got.Line("script.build") != 4 {
-				t.Errorf("%s with %q: script.build on line %d\n%s", name, lineEnd, got.Line("script.build"), diff)
+			if diff := cmp.Diff(want, got, settingsOnly); diff != "" || got.Origin("script.build").Line != 4 {
+				t.Errorf("%s with %q: script.build on line %d\n%s", name, lineEnd, got.Origin("script.build").Line, diff)
 			}
 		}
 	}
-}
-
-func TestDecodeTextUndoesAnyUnicodeEncoding(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		text := rapid.StringMatching(`#[ -~\néß世😀]{1,40}`).Draw(t, "text")
-		for name, saveAs := range unicodeEncodings {
-			saved, _ := saveAs.NewEncoder().String(strings.ReplaceAll(text, "\n", "\r\n"))
-			if got := string(DecodeText([]byte(saved))); got != text {
-				t.Fatalf("%s: got %q", name, got)
-			}
-		}
-	})
 }

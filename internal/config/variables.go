@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/spelling"
 )
 
@@ -34,7 +35,7 @@ func (c *Config) settable() map[string]field {
 
 // UnknownVariables returns a warning for each PLEXTEST_ variable in env that sets nothing.
 func (c *Config) UnknownVariables(env []string) (warnings []string) {
-	known := []string{profileVariable}
+	known := []string{profileVariable, debuglog.Variable}
 	for _, key := range slices.Sorted(maps.Keys(c.settable())) {
 		known = append(known, EnvName(key))
 	}

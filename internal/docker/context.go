@@ -10,17 +10,18 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
 )
 
-func configDir(env []string) string {
-	return cmp.Or(Getenv(env, "DOCKER_CONFIG"), filepath.Join(homeDir(env), ".docker"))
+func configDir(env environ.Env) string {
+	return cmp.Or(env.Get("DOCKER_CONFIG"), filepath.Join(homeDir(env), ".docker"))
 }
 
 // currentContext returns the endpoint of the docker CLI's context, or none for
 // the default one. Reading the CLI's files saves a process, and works without it.
-func currentContext(env []string) ([]endpoint, error) {
-	dir, name := configDir(env), Getenv(env, "DOCKER_CONTEXT")
+func currentContext(env environ.Env) ([]endpoint, error) {
+	dir, name := configDir(env), env.Get("DOCKER_CONTEXT")
 	explicit := name != ""
 	if !explicit {
 		var config struct{ CurrentContext string }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/docker/go-connections/tlsconfig"
 
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
 )
 
@@ -25,8 +26,8 @@ type endpoint struct {
 }
 
 // endpointsFor returns the places to try, in order.
-func endpointsFor(env []string) ([]endpoint, error) {
-	if host := strings.TrimSpace(Getenv(env, "DOCKER_HOST")); host != "" {
+func endpointsFor(env environ.Env) ([]endpoint, error) {
+	if host := strings.TrimSpace(env.Get("DOCKER_HOST")); host != "" {
 		at, err := endpoint{host: host, source: "DOCKER_HOST", explicit: true, tls: tlsFromEnv(env)}.normalized()
 		return []endpoint{at}, err
 	}
@@ -66,7 +67,7 @@ func (at endpoint) normalized() (endpoint, error) {
 
 const defaultSocket = "/var/run/docker.sock"
 
-func wellKnownSockets(env []string, goos string) []endpoint {
+func wellKnownSockets(env environ.Env, goos string) []endpoint {
 	if goos == "windows" {
 		return []endpoint{
 			{host: "npipe:////./pipe/docker_engine", source: "the default pipe"},
@@ -74,18 +75,18 @@ func wellKnownSockets(env []string, goos string) []endpoint {
 			{host: "npipe:////./pipe/podman-machine-default", source: "the podman pipe"},
 		}
 	}
-	home, runtimeDir := homeDir(env), Getenv(env, "XDG_RUNTIME_DIR")
+	home, runtimeDir := homeDir(env), env.Get("XDG_RUNTIME_DIR")
 	var sockets []endpoint
 	for _, socket := range []struct{ name, dir, path string }{
 		{"default", "/", defaultSocket},
-		{"colima", Getenv(env, "COLIMA_HOME"), "default/docker.sock"},
+		{"colima", env.Get("COLIMA_HOME"), "default/docker.sock"},
 		{"colima", home, ".colima/default/docker.sock"},
 		{"colima", home, ".config/colima/default/docker.sock"},
 		{"rootless", runtimeDir, "docker.sock"},
 		{"Docker Desktop", home, ".docker/run/docker.sock"},
 		{"Docker Desktop", home, ".docker/desktop/docker.sock"},
 		{"podman", runtimeDir, "podman/podman.sock"},
-		{"podman", Getenv(env, "TMPDIR"), "podman/podman-machine-default-api.sock"},
+		{"podman", env.Get("TMPDIR"), "podman/podman-machine-default-api.sock"},
 		{"podman", home, ".local/share/containers/podman/machine/podman.sock"},
 		{"podman", "/", "run/podman/podman.sock"},
 	} {
@@ -98,9 +99,9 @@ func wellKnownSockets(env []string, goos string) []endpoint {
 
 // Fallback returns a socket that is there although env names another engine.
 // Unlike the docker CLI, testcontainers-go turns to one when the named engine is down.
-func Fallback(env []string) string {
-	named := Getenv(env, "DOCKER_HOST")
-	if named == "" && Getenv(env, "DOCKER_CONTEXT") == "" {
+func Fallback(env environ.Env) string {
+	named := env.Get("DOCKER_HOST")
+	if named == "" && env.Get("DOCKER_CONTEXT") == "" {
 		return ""
 	}
 	for _, at := range wellKnownSockets(env, runtime.GOOS) {
@@ -111,24 +112,24 @@ func Fallback(env []string) string {
 	return ""
 }
 
-func homeDir(env []string) string {
+func homeDir(env environ.Env) string {
 	if runtime.GOOS == "windows" {
-		return Getenv(env, "USERPROFILE")
+		return env.Get("USERPROFILE")
 	}
-	return Getenv(env, "HOME")
+	return env.Get("HOME")
 }
 
 // variables returns what to add to env so that a child process comes here too.
-func (at endpoint) variables(env []string) []string {
+func (at endpoint) variables(env environ.Env) []string {
 	pairs := []string{"DOCKER_HOST=" + at.host}
 	set := func(name, value string) {
-		if Getenv(env, name) != value {
+		if env.Get(name) != value {
 			pairs = append(pairs, name+"="+value)
 		}
 	}
 	set("DOCKER_CONTEXT", "")
 	// Under DOCKER_HOST, buildx calls the engine's own builder default, and refuses its other name.
-	if at.context != "" && Getenv(env, "BUILDX_BUILDER") == at.context {
+	if at.context != "" && env.Get("BUILDX_BUILDER") == at.context {
 		set("BUILDX_BUILDER", "default")
 	}
 	switch {
@@ -145,7 +146,7 @@ func (at endpoint) variables(env []string) []string {
 	}
 	// Ryuk mounts the socket inside colima's virtual machine, where its path is the usual one.
 	const override = "TESTCONTAINERS_DOCKER_SOCKET_OVERRIDE"
-	if strings.Contains(at.host+at.source, "colima") && Getenv(env, override) == "" {
+	if strings.Contains(at.host+at.source, "colima") && env.Get(override) == "" {
 		set(override, defaultSocket)
 	}
 	return pairs
@@ -157,12 +158,12 @@ type tlsFiles struct {
 	verify bool
 }
 
-func tlsFromEnv(env []string) *tlsFiles {
-	verify := Getenv(env, "DOCKER_TLS_VERIFY") != ""
-	if !verify && Getenv(env, "DOCKER_TLS") == "" || strings.HasPrefix(Getenv(env, "DOCKER_HOST"), "unix://") {
+func tlsFromEnv(env environ.Env) *tlsFiles {
+	verify := env.Get("DOCKER_TLS_VERIFY") != ""
+	if !verify && env.Get("DOCKER_TLS") == "" || strings.HasPrefix(env.Get("DOCKER_HOST"), "unix://") {
 		return nil
 	}
-	return &tlsFiles{dir: cmp.Or(Getenv(env, "DOCKER_CERT_PATH"), configDir(env)), verify: verify}
+	return &tlsFiles{dir: cmp.Or(env.Get("DOCKER_CERT_PATH"), configDir(env)), verify: verify}
 }
 
 func (f *tlsFiles) config() (*tls.Config, error) {

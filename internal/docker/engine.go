@@ -11,12 +11,12 @@ import (
 	"net/url"
 	"os"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/moby/moby/client"
 	"github.com/moby/moby/client/pkg/versions"
 
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
 )
 
@@ -40,12 +40,12 @@ type Engine struct {
 	Client     *client.Client
 
 	plain *plainClient
-	env   []string
+	env   environ.Env
 }
 
 // Find returns the engine that the docker CLI would use under env, or else the
 // first that answers at a well-known socket. Close it after use.
-func Find(ctx context.Context, env []string) (*Engine, error) {
+func Find(ctx context.Context, env environ.Env) (*Engine, error) {
 	endpoints, err := endpointsFor(env)
 	if err != nil {
 		return nil, err
@@ -53,7 +53,7 @@ func Find(ctx context.Context, env []string) (*Engine, error) {
 	return firstEngine(ctx, endpoints, env)
 }
 
-func firstEngine(ctx context.Context, endpoints []endpoint, env []string) (*Engine, error) {
+func firstEngine(ctx context.Context, endpoints []endpoint, env environ.Env) (*Engine, error) {
 	stoppedContext := ""
 	for _, at := range endpoints {
 		engine, err := at.connect(ctx, env)
@@ -73,7 +73,7 @@ func firstEngine(ctx context.Context, endpoints []endpoint, env []string) (*Engi
 }
 
 // Require is Find for a command that is of no use without an engine.
-func Require(ctx context.Context, env []string) (*Engine, error) {
+func Require(ctx context.Context, env environ.Env) (*Engine, error) {
 	engine, err := Find(ctx, env)
 	if errors.Is(err, ErrNoEngine) {
 		err = fault.WithCure(err, StartEngine)
@@ -81,7 +81,7 @@ func Require(ctx context.Context, env []string) (*Engine, error) {
 	return engine, err
 }
 
-func (at endpoint) connect(ctx context.Context, env []string) (*Engine, error) {
+func (at endpoint) connect(ctx context.Context, env environ.Env) (*Engine, error) {
 	api, err := at.newClient(env)
 	if err != nil {
 		return nil, fault.Environment("cannot use the Docker engine at %s, from %s: %w", at.host, at.source, err)
@@ -104,7 +104,7 @@ func (at endpoint) connect(ctx context.Context, env []string) (*Engine, error) {
 	return nil, at.explain(err)
 }
 
-func (at endpoint) newClient(env []string) (*client.Client, error) {
+func (at endpoint) newClient(env environ.Env) (*client.Client, error) {
 	var options []client.Opt
 	if at.tls != nil {
 		config, err := at.tls.config()
@@ -115,7 +115,7 @@ func (at endpoint) newClient(env []string) (*client.Client, error) {
 			Transport: &http.Transport{TLSClientConfig: config}, CheckRedirect: client.CheckRedirect,
 		}))
 	}
-	return client.New(append(options, client.WithHost(at.host), client.WithAPIVersion(Getenv(env, "DOCKER_API_VERSION")))...)
+	return client.New(append(options, client.WithHost(at.host), client.WithAPIVersion(env.Get("DOCKER_API_VERSION")))...)
 }
 
 func (at endpoint) explain(err error) error {
@@ -147,16 +147,6 @@ func (e *Engine) String() string { return fmt.Sprintf("%s (%s)", e.Host, e.Sourc
 func (e *Engine) Close() {
 	_ = e.Client.Close()
 	e.plain.CloseIdleConnections()
-}
-
-// Getenv returns the last value that env gives a variable.
-func Getenv(env []string, name string) string {
-	for _, pair := range slices.Backward(env) {
-		if value, ok := strings.CutPrefix(pair, name+"="); ok {
-			return value
-		}
-	}
-	return ""
 }
 
 // answerTimeout bounds a request that does no heavy work, for an engine that

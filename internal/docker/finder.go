@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/plextest/plextest/internal/environ"
 )
 
 // Finder looks for the engine once, however many tiers ask for it.
@@ -21,7 +23,7 @@ type search struct {
 
 // Find is the package's Find. Tiers whose variables name different engines get
 // different ones.
-func (f *Finder) Find(ctx context.Context, env []string) (*Engine, error) {
+func (f *Finder) Find(ctx context.Context, env environ.Env) (*Engine, error) {
 	key := strings.Join(slices.DeleteFunc(slices.Clone(env), func(pair string) bool {
 		return !slices.ContainsFunc([]string{"DOCKER_", "TESTCONTAINERS_DOCKER_", "COLIMA_", "BUILDX_BUILDER=", "HOME=", "XDG_RUNTIME_DIR="},
 			func(prefix string) bool { return strings.HasPrefix(pair, prefix) })

@@ -73,7 +73,7 @@ func processDir(store *cache.Cache) (string, error) { return store.StateDir("doc
 
 // RecordProcess lets later runs tell what this one's tests left, after its lease
 // has gone. Call forget if they left nothing.
-func (r *Run) RecordProcess(store *cache.Cache) (forget func(), err error) {
+func (r *Owner) RecordProcess(store *cache.Cache) (forget func(), err error) {
 	dir, err := processDir(store)
 	if err != nil {
 		return nil, err

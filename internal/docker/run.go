@@ -48,8 +48,8 @@ type Lease struct {
 	Volume string `json:"-"`
 }
 
-// Run is this process's claim to what its tests create.
-type Run struct {
+// Owner is this process's claim to what its tests create.
+type Owner struct {
 	ID RunID
 
 	lock     *flock.Flock
@@ -60,18 +60,18 @@ type Run struct {
 }
 
 // Begin starts a run of the project at root, and marks it alive on this machine.
-func Begin(store *cache.Cache, root string) (*Run, error) {
+func Begin(store *cache.Cache, root string) (*Owner, error) {
 	return Resume(store, RunID(fmt.Sprintf("plextest-%s-%s", cache.ProjectID(root), strings.ToLower(rand.Text()[:8]))))
 }
 
 // Resume marks a run alive that has ended, to take over what it kept.
-func Resume(store *cache.Cache, id RunID) (*Run, error) {
+func Resume(store *cache.Cache, id RunID) (*Owner, error) {
 	dir, err := lockDir(store)
 	if err != nil {
 		return nil, err
 	}
 	removeOldLocks(dir)
-	r := &Run{ID: id, lock: flock.New(filepath.Join(dir, string(id)))}
+	r := &Owner{ID: id, lock: flock.New(filepath.Join(dir, string(id)))}
 	if err := r.lock.Lock(); err != nil {
 		return nil, fault.Environment("cannot lock a file in the cache: %w; set PLEXTEST_CACHE_DIR to a local folder", err)
 	}
@@ -80,15 +80,15 @@ func Resume(store *cache.Cache, id RunID) (*Run, error) {
 
 // NewSession returns a testcontainers session that no other process has had. A
 // session that is used again can meet a Ryuk that is shutting down.
-func (r *Run) NewSession() string { return fmt.Sprintf("%s-%d", r.ID, r.sessions.Add(1)) }
+func (r *Owner) NewSession() string { return fmt.Sprintf("%s-%d", r.ID, r.sessions.Add(1)) }
 
 // Announce keeps a lease on the engine until End, for the runs of other users
 // and hosts, which cannot see the lock.
-func (r *Run) Announce(ctx context.Context, e *Engine, labels config.Preclean) error {
+func (r *Owner) Announce(ctx context.Context, e *Engine, labels config.Preclean) error {
 	return r.announce(ctx, e, labels, renewEvery)
 }
 
-func (r *Run) announce(ctx context.Context, e *Engine, labels config.Preclean, every time.Duration) error {
+func (r *Owner) announce(ctx context.Context, e *Engine, labels config.Preclean, every time.Duration) error {
 	r.lease = Lease{Run: r.ID, Lock: r.lock.Path(), Labels: labels.Labels, ImageLabels: labels.ImageLabels, Process: ThisProcess()}
 	// An abandoned request could still create a volume, so none is interrupted.
 	lasting := context.WithoutCancel(ctx)
@@ -116,7 +116,7 @@ func (r *Run) announce(ctx context.Context, e *Engine, labels config.Preclean, e
 }
 
 // renew replaces the volume, since labels cannot be changed.
-func (r *Run) renew(ctx context.Context, e *Engine) error {
+func (r *Owner) renew(ctx context.Context, e *Engine) error {
 	old, next := r.lease, r.lease
 	next.Expires = time.Now().Add(leaseTerm).UTC()
 	next.Volume = fmt.Sprintf("%s-lease-%d", r.ID, next.Expires.UnixMilli())
@@ -153,7 +153,7 @@ func (e *Engine) RemoveLease(ctx context.Context, lease Lease) error {
 }
 
 // End makes whatever the run has left a leftover.
-func (r *Run) End(ctx context.Context) {
+func (r *Owner) End(ctx context.Context) {
 	released := r.release == nil || r.release(ctx) == nil
 	_ = r.lock.Close()
 	// The free lock is the proof that a lease which stayed behind is void.

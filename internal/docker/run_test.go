@@ -11,7 +11,7 @@ import (
 	"github.com/plextest/plextest/internal/cache"
 )
 
-func beginRun(t *testing.T, store *cache.Cache) *Run {
+func beginRun(t *testing.T, store *cache.Cache) *Owner {
 	t.Helper()
 	run, err := Begin(store, "project")
 	if err != nil {
@@ -71,14 +71,14 @@ func TestOnlyOldFreeLocksAreRemoved(t *testing.T) {
 	longRunning, longDead, justDead := beginRun(t, store), beginRun(t, store), beginRun(t, store)
 	defer longRunning.End(t.Context())
 	_, _ = longDead.lock.Close(), justDead.lock.Close()
-	for _, run := range []*Run{longRunning, longDead} {
+	for _, run := range []*Owner{longRunning, longDead} {
 		if err := os.Chtimes(run.lock.Path(), time.Time{}, time.Now().AddDate(0, 0, -2)); err != nil {
 			t.Fatal(err)
 		}
 	}
 	ended := beginRun(t, store)
 	ended.End(t.Context())
-	for run, want := range map[*Run]bool{longRunning: true, longDead: false, justDead: true, ended: false} {
+	for run, want := range map[*Owner]bool{longRunning: true, longDead: false, justDead: true, ended: false} {
 		if exists(run.lock.Path()) != want {
 			t.Errorf("%s exists: %v", run.ID, !want)
 		}

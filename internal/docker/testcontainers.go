@@ -12,6 +12,7 @@ import (
 	"golang.org/x/mod/semver"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
 )
 
@@ -70,12 +71,12 @@ type Ryuk struct {
 }
 
 // DecideRyuk lets --ryuk beat TESTCONTAINERS_RYUK_DISABLED, which beats docker.ryuk.
-func DecideRyuk(c *config.Config, env []string) (Ryuk, error) {
-	origin, value := c.Origin("docker.ryuk"), Getenv(env, ryukVariable)
+func DecideRyuk(c *config.Config, env environ.Env) (Ryuk, error) {
+	origin, value := c.Origin("docker.ryuk"), env.Get(ryukVariable)
 	switch {
-	case origin == "--ryuk" && c.Docker.Ryuk:
+	case origin.Source == "--ryuk" && c.Docker.Ryuk:
 		return Ryuk{true, "--ryuk", "--ryuk"}, nil
-	case origin == "--ryuk":
+	case origin.Source == "--ryuk":
 		return Ryuk{false, "--ryuk=false", "--ryuk=false"}, nil
 	case value != "":
 		disabled, err := strconv.ParseBool(value)
@@ -83,10 +84,10 @@ func DecideRyuk(c *config.Config, env []string) (Ryuk, error) {
 			return Ryuk{}, fault.Usage("%s is %q; set it to true or false", ryukVariable, value)
 		}
 		return Ryuk{On: !disabled, Why: ryukVariable + "=" + value}, nil
-	case origin == config.OriginDefault:
+	case origin.IsDefault():
 		return Ryuk{On: c.Docker.Ryuk, Why: "the default"}, nil
 	}
-	return Ryuk{On: c.Docker.Ryuk, Why: "docker.ryuk, from " + origin}, nil
+	return Ryuk{On: c.Docker.Ryuk, Why: "docker.ryuk, from " + origin.String()}, nil
 }
 
 // Env returns the variable for the tests. Only the exact word true disables Ryuk.
@@ -103,7 +104,7 @@ var pinnedHost = regexp.MustCompile(`(?m)^[ \t]*tc\.host[ \t]*[=:][ \t]*(\S+)`)
 
 // PinnedHost returns the tc.host of ~/.testcontainers.properties, which
 // testcontainers prefers to DOCKER_HOST.
-func PinnedHost(env []string) string {
+func PinnedHost(env environ.Env) string {
 	text, _ := os.ReadFile(filepath.Join(homeDir(env), ".testcontainers.properties"))
 	if match := pinnedHost.FindSubmatch(text); match != nil {
 		return strings.ReplaceAll(string(match[1]), `\`, "")

@@ -17,6 +17,7 @@ import (
 	"github.com/rogpeppe/go-internal/txtar"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/registry"
 )
@@ -27,7 +28,7 @@ type machine struct {
 	t    *testing.T
 	root string
 	bin  string
-	env  []string
+	env  environ.Env
 }
 
 func newMachine(t *testing.T, archive string) *machine {

@@ -12,8 +12,8 @@ import (
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/gotest/goflags"
 	"github.com/plextest/plextest/internal/gotest/handover"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 // buildRun is one go test command that builds a batch of packages.
@@ -96,7 +96,7 @@ func (b *buildRun) run(ctx context.Context, packages []*packageRun, stderr io.Wr
 	command.Stdout, command.Output = stdout, stderr
 	exited := make(chan error, 1)
 	go func() {
-		_, err := runner.Exec(ctx, command)
+		_, err := proc.Exec(ctx, command)
 		stdout.Close()
 		exited <- err
 	}()

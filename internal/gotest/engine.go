@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/gotest/goflags"
 	"github.com/plextest/plextest/internal/gotest/graph"
 	"github.com/plextest/plextest/internal/result"
@@ -20,7 +21,7 @@ import (
 type Engine struct {
 	Root, Cwd string
 	// Env is the environment of the go command, and TestEnv what tests get on top.
-	Env, TestEnv []string
+	Env, TestEnv environ.Env
 	// Self is an executable that calls KeepBinary when it is given handover.Command.
 	Self  string
 	Flags *goflags.Flags

@@ -14,6 +14,7 @@ import (
 	"github.com/plextest/plextest/internal/gotest/ginkgo"
 	"github.com/plextest/plextest/internal/gotest/goflags"
 	"github.com/plextest/plextest/internal/gotest/protocol"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 )
@@ -46,7 +47,7 @@ type execution struct {
 	// specs is what the cache keeps of such a process.
 	specs    *cachedSpecs
 	elapsed  time.Duration
-	children runner.Children
+	children proc.Children
 	// These are files: the output, the -test.testlogfile and the coverage.
 	log, testLog, profile string
 }
@@ -90,7 +91,7 @@ func (e *Run) executeInto(ctx context.Context, p *packageRun, l launch, x *execu
 	if e.TestTimeout > 0 {
 		command.Expire = watchTests(watching, tracker, e.TestTimeout)
 	}
-	exit, err := runner.Exec(ctx, command)
+	exit, err := proc.Exec(ctx, command)
 	if err = errors.Join(err, log.Close()); exit.Status == "" {
 		return err
 	}
@@ -141,7 +142,7 @@ func (e *Run) selecting(p *packageRun, flags *goflags.Flags, tests []string) (_ 
 	return flags.Narrow(p.node.Tests.Names, tests, room)
 }
 
-func (e *Run) testCommand(p *packageRun, l launch, x *execution) (runner.Command, error) {
+func (e *Run) testCommand(p *packageRun, l launch, x *execution) (proc.Command, error) {
 	flags, _ := e.selecting(p, l.flags(e.Flags), l.Tests)
 	if flags.On("bench") && !l.benchmarks {
 		flags = flags.With("bench", "")
@@ -156,7 +157,7 @@ func (e *Run) testCommand(p *packageRun, l launch, x *execution) (runner.Command
 	if p.slot != nil || flags.Cover() {
 		scratch, err := e.Cache.Scratch()
 		if err != nil {
-			return runner.Command{}, err
+			return proc.Command{}, err
 		}
 		if p.slot != nil {
 			x.testLog = filepath.Join(scratch, "testlog.txt")
@@ -169,7 +170,7 @@ func (e *Run) testCommand(p *packageRun, l launch, x *execution) (runner.Command
 		if flags.Cover() {
 			counters := filepath.Join(scratch, "gocoverdir")
 			if err := errors.Join(os.Mkdir(counters, 0o777), p.built.listCovered(counters)); err != nil {
-				return runner.Command{}, err
+				return proc.Command{}, err
 			}
 			args, env = append(args, "-test.gocoverdir="+counters), append(env, "GOCOVERDIR="+counters)
 		}
@@ -179,7 +180,7 @@ func (e *Run) testCommand(p *packageRun, l launch, x *execution) (runner.Command
 	if l.specs != nil {
 		custom, err = e.specArgs(p, l.specs)
 	}
-	return runner.Command{
+	return proc.Command{
 		Args: slices.Concat(args, flags.ForBinary(), custom), Dir: p.Dir, Env: env, Timeout: backstop(flags), Stacks: true,
 	}, err
 }
@@ -195,7 +196,7 @@ func backstop(flags *goflags.Flags) time.Duration {
 }
 
 // whyInterrupted tells Ctrl-C from a fault that stopped the run, such as a lost engine.
-func whyInterrupted(ctx context.Context, exit runner.Exit) string {
+func whyInterrupted(ctx context.Context, exit proc.Exit) string {
 	if !exit.Interrupted {
 		return ""
 	}
@@ -206,7 +207,7 @@ func whyInterrupted(ctx context.Context, exit runner.Exit) string {
 	return "interrupted"
 }
 
-func (e *Run) whyKilled(command runner.Command, exit runner.Exit) string {
+func (e *Run) whyKilled(command proc.Command, exit proc.Exit) string {
 	switch {
 	case !exit.TimedOut:
 		return ""

@@ -64,7 +64,7 @@ func (e *Run) takeOver(dir string) (*built, error) {
 	if covered := new(coverMetaFiles); covered.read(dir) == nil {
 		b.Covered = covered.ImportPaths
 	}
-	if b.dir, err = e.Cache.SealAndBorrow(dir, b.manifest); err != nil {
+	if b.dir, err = e.Cache.CommitAndPin(dir, b.manifest); err != nil {
 		return nil, err
 	}
 	return b, nil
@@ -74,7 +74,7 @@ func (e *Run) borrow(dir string) (*built, error) {
 	b := &built{}
 	entry, err := cache.ReadEntry(dir, &b.manifest)
 	if err == nil {
-		b.dir, err = entry.Borrow(e.Cache)
+		b.dir, err = entry.Pin(e.Cache)
 	}
 	if err != nil {
 		return nil, err

@@ -19,9 +19,9 @@ import (
 	"github.com/plextest/plextest/internal/gotest/goflags"
 	"github.com/plextest/plextest/internal/gotest/graph"
 	"github.com/plextest/plextest/internal/gotest/reach"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/repo/modules"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 
 	"github.com/plextest/plextest/internal/repo"
 )
@@ -49,7 +49,7 @@ func (e *Engine) Load(ctx context.Context, q Query) ([]*Package, error) {
 		group.Go(func() (err error) {
 			t := &target{Target: home, source: source}
 			loaded[i], err = e.loadTarget(groupCtx, t, q)
-			if failed, ok := errors.AsType[*runner.CommandError](err); ok {
+			if failed, ok := errors.AsType[*proc.CommandError](err); ok {
 				loaded[i], err = []*Package{e.unloadable(t, failed)}, nil
 			}
 			return err
@@ -165,7 +165,7 @@ func changedByTags(n *graph.Package, tagged, untagged *graph.Graph) bool {
 	return n.HasTestFiles() && (other == nil || filesInTest(tagged, n) != filesInTest(untagged, other))
 }
 
-func (e *Engine) unloadable(t *target, failed *runner.CommandError) *Package {
+func (e *Engine) unloadable(t *target, failed *proc.CommandError) *Package {
 	file := filepath.Join(t.Home, "go.mod")
 	if t.GOWORK != "off" {
 		file = t.GOWORK

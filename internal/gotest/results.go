@@ -136,7 +136,7 @@ func (e *Run) useEntry(ctx context.Context, p *packageRun, dir string) *inputs.I
 // holdFiles checks a result's files now, and keeps them from an eviction before the replay.
 func (e *Run) holdFiles(entry *cache.Entry, found *cachedResult) (open func(string) (io.ReadCloser, error), err error) {
 	if found.Size > largestHeldOutput {
-		dir, err := entry.Borrow(e.Cache)
+		dir, err := entry.Pin(e.Cache)
 		return func(name string) (io.ReadCloser, error) { return os.Open(filepath.Join(dir, name)) }, err
 	}
 	held := map[string][]byte{}
@@ -151,7 +151,7 @@ func (e *Run) holdFiles(entry *cache.Entry, found *cachedResult) (open func(stri
 // invalidate notes that tests failed in a run that bypassed the cache, such as one
 // with -count=1, so that no pass from before can stand for them any more.
 func (e *Run) invalidate(p *packageRun) {
-	if draft, err := e.Cache.Scratch(); err == nil && cache.Seal(draft, time.Now()) == nil {
+	if draft, err := e.Cache.Scratch(); err == nil && cache.Commit(draft, time.Now()) == nil {
 		_ = e.Cache.Put(cache.Results, p.keys.local(p.keys.reach)+"-failed", draft)
 	}
 }
@@ -292,7 +292,7 @@ func (e *Run) store(ctx context.Context, p *packageRun, record *cachedResult, fi
 	}
 	record.At = time.Now()
 	key := p.keys.local(p.slot.key)
-	if err := errors.Join(e.writeParts(ctx, p, record, draft), cache.Seal(draft, record)); err != nil {
+	if err := errors.Join(e.writeParts(ctx, p, record, draft), cache.Commit(draft, record)); err != nil {
 		return err
 	}
 	e.lastPasses().Put(p.Suite, lastPass{key, record.At})

@@ -62,7 +62,7 @@ func (e *Run) unpack(data []byte) (string, error) {
 			err = os.WriteFile(filepath.Join(draft, name), shared.Files[name], 0o666)
 		}
 	}
-	if err = errors.Join(err, cache.Seal(draft, shared.Result)); err != nil {
+	if err = errors.Join(err, cache.Commit(draft, shared.Result)); err != nil {
 		return "", err
 	}
 	compiled := e.compiled()

@@ -14,11 +14,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/gotest/graph"
 	"github.com/plextest/plextest/internal/gotest/reach"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/repo/modules"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 // oldestGo is the first release that reports build failures as JSON.
@@ -31,9 +32,9 @@ const InstallGo = "install Go from https://go.dev/dl, release " + oldestGo + " o
 type GoEnv map[string]string
 
 // ReadGoEnv asks the go command on PATH for its settings in dir.
-func ReadGoEnv(ctx context.Context, dir string, env []string) (GoEnv, error) {
+func ReadGoEnv(ctx context.Context, dir string, env environ.Env) (GoEnv, error) {
 	var stdout bytes.Buffer
-	err := runner.Check(ctx, runner.Command{
+	err := proc.Check(ctx, proc.Command{
 		Args: []string{"go", "env", "-json"}, Dir: dir, Env: append(slices.Clip(env), "PWD="+dir), Stdout: &stdout,
 	})
 	if errors.Is(err, exec.ErrNotFound) {
@@ -110,10 +111,10 @@ type target struct {
 
 // goCommand prepares a go command for a target. GOFLAGS has been folded into
 // the flags; a blank value keeps go from falling back on its saved one.
-func (e *Engine) goCommand(t *target, args ...string) (runner.Command, error) {
+func (e *Engine) goCommand(t *target, args ...string) (proc.Command, error) {
 	// A go command that is killed leaves its work folder behind.
 	work, err := e.Cache.Scratch()
-	return runner.Command{
+	return proc.Command{
 		Args: append([]string{"go"}, args...),
 		Dir:  t.Dir,
 		Env: append(slices.Concat(e.Env, e.collectorSettings()), "PWD="+t.Dir, "GOWORK="+t.GOWORK, "GOTMPDIR="+work,
@@ -128,7 +129,7 @@ func (e *Engine) goOutput(ctx context.Context, t *target, args []string) (io.Rea
 	}
 	var output bytes.Buffer
 	command.Stdout = &output
-	return &output, runner.Check(ctx, command)
+	return &output, proc.Check(ctx, command)
 }
 
 // argumentRoom is how many bytes of package or test names one command may be given.

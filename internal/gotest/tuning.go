@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/plextest/plextest/internal/environ"
 )
 
 // A tool that needs more than its limit collects garbage all the time, so a small
@@ -19,7 +21,7 @@ const (
 
 // collectorSettings has the go command and its tools collect no garbage until they
 // reach their share of the memory. Most of them exit long before.
-func collectorSettings(env []string, available uint64, processes int) []string {
+func collectorSettings(env environ.Env, available uint64, processes int) []string {
 	// Half is left for the tests, and for the commands that build other modules.
 	share := min(available/2/uint64(processes+1), mostToolMemory)
 	if share < leastToolMemory || slices.ContainsFunc(env, func(pair string) bool {

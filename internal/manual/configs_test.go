@@ -11,6 +11,7 @@ import (
 
 	_ "github.com/plextest/plextest/internal/check" // Registers the rules.
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/textfile"
 )
 
 // inlineConfig matches a config that is short enough to stand in a sentence or a table.
@@ -24,7 +25,7 @@ func TestEveryConfigLoads(t *testing.T) {
 					t.Errorf("line %d: %v\nIf this is no config, name its file in a comment on its first line.", block.Line, err)
 				}
 			} else if block.File() != "" {
-				if _, err := config.ParseYAML(block.Text); err != nil {
+				if _, err := textfile.ParseYAML(block.Text); err != nil {
 					t.Errorf("line %d: %v", block.Line, err)
 				}
 			}

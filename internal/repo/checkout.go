@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"github.com/plextest/plextest/internal/config"
-	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/proc"
 )
 
 // checkout asks git about the root, or about a checkout nested in it.
@@ -29,7 +29,7 @@ func newCheckout(ctx context.Context, top string) *checkout {
 			return name == "GIT_DIR" || name == "GIT_WORK_TREE" || name == "GIT_INDEX_FILE"
 		})
 		args = append([]string{"git", "-c", "core.fsmonitor=false", "--literal-pathspecs", "ls-files", "-z"}, args...)
-		return listedBy(ctx, runner.Command{Args: args, Dir: top, Env: env})
+		return listedBy(ctx, proc.Command{Args: args, Dir: top, Env: env})
 	}}
 	c.ignored = sync.OnceValue(func() map[string]bool {
 		paths, err := c.lsFiles("--others", "--ignored", "--exclude-standard", "--directory")

@@ -6,18 +6,18 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/proc"
 )
 
 // Files runs a git command that lists files with -z, and makes them absolute.
 func Files(ctx context.Context, dir string, args ...string) ([]string, error) {
-	return listedBy(ctx, runner.Command{Args: append([]string{"git"}, args...), Dir: dir})
+	return listedBy(ctx, proc.Command{Args: append([]string{"git"}, args...), Dir: dir})
 }
 
-func listedBy(ctx context.Context, command runner.Command) (files []string, err error) {
+func listedBy(ctx context.Context, command proc.Command) (files []string, err error) {
 	var listed strings.Builder
 	command.Stdout = &listed
-	err = runner.Check(ctx, command)
+	err = proc.Check(ctx, command)
 	for name := range strings.SplitSeq(listed.String(), "\x00") {
 		if name != "" {
 			files = append(files, Abs(command.Dir, name))
@@ -28,7 +28,7 @@ func listedBy(ctx context.Context, command runner.Command) (files []string, err 
 
 func git(ctx context.Context, dir string, args ...string) (string, error) {
 	var stdout strings.Builder
-	err := runner.Check(ctx, runner.Command{Args: append([]string{"git"}, args...), Dir: dir, Stdout: &stdout})
+	err := proc.Check(ctx, proc.Command{Args: append([]string{"git"}, args...), Dir: dir, Stdout: &stdout})
 	return stdout.String(), err
 }
 

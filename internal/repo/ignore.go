@@ -8,7 +8,7 @@ import (
 
 	"github.com/bmatcuk/doublestar/v4"
 
-	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/textfile"
 )
 
 // ignores obeys the .gitignore files itself where git cannot say, such as in an unpacked archive.
@@ -43,7 +43,7 @@ var literalBraces = strings.NewReplacer("{", `\{`, "}", `\}`)
 
 func readIgnoreRules(dir string) (rules []ignoreRule) {
 	data, _ := os.ReadFile(filepath.Join(dir, ".gitignore"))
-	for line := range strings.Lines(string(config.DecodeText(data))) {
+	for line := range strings.Lines(string(textfile.Decode(data))) {
 		if line = strings.TrimRight(line, " \n"); line == "" || line[0] == '#' {
 			continue
 		}

@@ -67,9 +67,6 @@ func Paths(c *config.Config) []string {
 	return paths
 }
 
-// WantsTimeline reports whether one of a run's reports holds its timeline.
-func WantsTimeline(c *config.Config) bool { return c.JSON != "" || c.HTML != "" }
-
 var coverProfileOpening = regexp.MustCompile(`^mode: (set|count|atomic)\n`)
 
 // IsReport tells by a file's first bytes whether it is in one of the formats or

@@ -1,3 +1,4 @@
+// Package runner schedules jobs on workers, with retries and repeats.
 package runner
 
 import (
@@ -5,6 +6,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/result"
 )
 
@@ -75,7 +77,7 @@ type Attempt struct {
 	// Retry is 0 on the first attempt.
 	Retry int
 	// Env adds variables to this attempt's processes.
-	Env  []string
+	Env  environ.Env
 	Emit result.Sink
 }
 

@@ -11,13 +11,14 @@ import (
 	"time"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/environ"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 // commands is the state that the set-up and teardown commands share.
 type commands struct {
-	env     []string
+	env     environ.Env
 	envFile string
 	// linger ends, and with it what the commands left in the background, after the teardown.
 	linger       context.Context
@@ -26,7 +27,7 @@ type commands struct {
 
 // RunSetup runs the set-up commands in env, up to the first that fails.
 // It does nothing if they have run and their teardown has not.
-func (s *Stack) RunSetup(ctx context.Context, env []string) error {
+func (s *Stack) RunSetup(ctx context.Context, env environ.Env) error {
 	if s.commands != nil || len(s.settings.Setup)+len(s.settings.Teardown) == 0 {
 		return nil
 	}
@@ -77,7 +78,7 @@ func (s *Stack) runCommand(ctx context.Context, key, line string) error {
 	}
 	// A variable that cannot be expanded yet may be waiting for this very command.
 	variables, _ := s.Env()
-	err = s.host.RunLine(ctx, key, line, runner.Command{
+	err = s.host.RunLine(ctx, key, line, proc.Command{
 		Env: slices.Concat(s.commands.env, variables), Timeout: s.settings.SetupTimeout, Linger: s.commands.linger,
 	})
 	// What a failed command handed on can tell the teardown what to undo.

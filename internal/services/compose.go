@@ -16,10 +16,11 @@ import (
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/docker"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/preclean"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 const (
@@ -41,7 +42,7 @@ type project struct {
 	// builderEnv keeps Compose from a builder that the engine does not have.
 	builderEnv []string
 	// lease is nil until there can be something to remove.
-	lease *docker.Run
+	lease *docker.Owner
 	// command is compose with the flags that choose the project and its files.
 	command    []string
 	containers []serviceContainer
@@ -50,13 +51,13 @@ type project struct {
 }
 
 // FindCompose returns the command that runs Compose, and its version.
-func FindCompose(ctx context.Context, env []string) (command []string, version string, err error) {
+func FindCompose(ctx context.Context, env environ.Env) (command []string, version string, err error) {
 	for _, command := range [][]string{{"docker", "compose"}, {"docker-compose"}} {
 		if _, err := exec.LookPath(command[0]); err != nil {
 			continue
 		}
 		var out strings.Builder
-		err := runner.Check(ctx, runner.Command{Args: append(command, "version", "--short"), Env: env, Stdout: &out, Timeout: queryTimeout})
+		err := proc.Check(ctx, proc.Command{Args: append(command, "version", "--short"), Env: env, Stdout: &out, Timeout: queryTimeout})
 		// Version 1 cannot wait for health.
 		if version = strings.TrimSpace(out.String()); err == nil && !strings.HasPrefix(version, "1.") {
 			return command, version, nil
@@ -108,8 +109,8 @@ func (p *project) up(ctx context.Context) ([]result.Span, error) {
 	up := p.invoke(append([]string{"up", "--detach", "--wait", "--build", "--remove-orphans"}, p.settings.Compose.Services...)...)
 	up.Output, up.Timeout = log, p.settings.SetupTimeout
 	started := time.Now()
-	err = p.Emit.Step(strings.Join(append([]string{"compose up"}, p.settings.Compose.Services...), " "), func() error { return runner.Check(ctx, up) })
-	failed, _ := errors.AsType[*runner.CommandError](err)
+	err = p.Emit.Step(strings.Join(append([]string{"compose up"}, p.settings.Compose.Services...), " "), func() error { return proc.Check(ctx, up) })
+	failed, _ := errors.AsType[*proc.CommandError](err)
 	if p.cutShort = ctx.Err() != nil || failed != nil && failed.Exit.TimedOut; failed == nil && err != nil {
 		return nil, err
 	}
@@ -172,8 +173,8 @@ func (p *project) isolate(ctx context.Context) error {
 	var resolved bytes.Buffer
 	query := p.invoke(append([]string{"config", "--format", "json"}, p.settings.Compose.Services...)...)
 	query.Stdout = &resolved
-	err := runner.Check(ctx, query)
-	if failed, ok := errors.AsType[*runner.CommandError](err); ok {
+	err := proc.Check(ctx, query)
+	if failed, ok := errors.AsType[*proc.CommandError](err); ok {
 		return p.Config.Invalid(p.settings.Tier+".compose", "compose refuses the file or the names: %s", cmp.Or(strings.TrimSpace(failed.Output), failed.Exit.Status))
 	} else if err != nil {
 		return err
@@ -191,8 +192,8 @@ func (p *project) isolate(ctx context.Context) error {
 	return os.WriteFile(file, override, 0o600)
 }
 
-func (p *project) invoke(args ...string) runner.Command {
-	return runner.Command{
+func (p *project) invoke(args ...string) proc.Command {
+	return proc.Command{
 		Args: slices.Concat(p.command, args), Dir: p.Config.Root, Timeout: queryTimeout,
 		Env: slices.Concat(p.builderEnv, p.Env, p.engine.Env(), []string{"PWD=" + p.Config.Root}),
 	}

@@ -73,7 +73,7 @@ func (p *project) hostOf(bound netip.Addr) string {
 	if bound.IsValid() && !bound.IsUnspecified() && !bound.IsLoopback() {
 		return bound.String()
 	}
-	if override := docker.Getenv(p.Env, "TESTCONTAINERS_HOST_OVERRIDE"); override != "" {
+	if override := p.Env.Get("TESTCONTAINERS_HOST_OVERRIDE"); override != "" {
 		return override
 	}
 	if engine, err := url.Parse(p.engine.Host); err == nil && engine.Scheme != "npipe" && engine.Hostname() != "" {

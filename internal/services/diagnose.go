@@ -9,7 +9,7 @@ import (
 	"github.com/moby/moby/api/types/container"
 
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/proc"
 )
 
 // logTail is how many lines of each service's log are shown.
@@ -19,7 +19,7 @@ const logTail = "20"
 var takenPort = regexp.MustCompile(`:(\d+)(?:/\w+)?(?: failed: port is already allocated|: (?:bind: )?address already in use|: bind: Only one usage)`)
 
 // explain says why compose up failed, and what to do about it.
-func (p *project) explain(ctx context.Context, failed *runner.CommandError, log string) error {
+func (p *project) explain(ctx context.Context, failed *proc.CommandError, log string) error {
 	if match := takenPort.FindStringSubmatch(failed.Output); match != nil {
 		return fault.Environment("port %s is taken, so compose cannot publish a service on it\n"+
 			"Stop what listens there, or give the service only its own port under ports and pass ${{ compose.SERVICE.PORT }} to the tests in %s.env.\nwhole log: %s",
@@ -68,7 +68,7 @@ func (p *project) logs(ctx context.Context, args ...string) string {
 	var text strings.Builder
 	command := p.invoke(append([]string{"logs", "--no-color"}, args...)...)
 	command.Output = &text
-	_, _ = runner.Exec(ctx, command)
+	_, _ = proc.Exec(ctx, command)
 	return text.String()
 }
 
@@ -79,7 +79,7 @@ func (p *project) saveLogs(ctx context.Context) string {
 		defer file.Close()
 		command := p.invoke("logs", "--no-color", "--timestamps")
 		command.Output = file
-		_, err = runner.Exec(ctx, command)
+		_, err = proc.Exec(ctx, command)
 	}
 	if err != nil {
 		return "not saved: " + err.Error()

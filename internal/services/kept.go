@@ -75,7 +75,7 @@ func (f keptFile) read() docker.RunID {
 
 // claim takes over the kept run, or returns nil if there is none. It removes the record,
 // so that only one run reuses the services, and a killed one leaves them to preclean.
-func (f keptFile) claim(store *cache.Cache) (*docker.Run, error) {
+func (f keptFile) claim(store *cache.Cache) (*docker.Owner, error) {
 	if f.read() == "" {
 		return nil, nil
 	}

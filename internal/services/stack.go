@@ -10,22 +10,23 @@ import (
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/docker"
+	"github.com/plextest/plextest/internal/environ"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 // Host is what a stack takes from the process around it.
 type Host struct {
 	Config *config.Config
 	// Env is plextest's environment with the tier's variables.
-	Env     []string
+	Env     environ.Env
 	Cache   *cache.Run
 	Emit    result.Sink
 	Engines *docker.Finder
 	// Keep leaves the compose services for the next run.
 	Keep bool
 	// RunLine runs a shell command of the config, from the root.
-	RunLine func(ctx context.Context, key, line string, command runner.Command) error
+	RunLine func(ctx context.Context, key, line string, command proc.Command) error
 }
 
 // Stack is one tier's services. Its life is Start, RunSetup, any number of runs

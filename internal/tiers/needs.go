@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/runner"
 )
 
@@ -104,7 +105,7 @@ func (s *Session) Program(ctx context.Context, name, cure string, versionArgs ..
 	}
 	const patience = 20 * time.Second
 	var stdout, stderr strings.Builder
-	exit, err := runner.Exec(ctx, runner.Command{
+	exit, err := proc.Exec(ctx, proc.Command{
 		Args: append([]string{path}, versionArgs...), Dir: os.TempDir(), Env: s.Env, Stdout: &stdout, Output: &stderr, Timeout: patience,
 	})
 	switch {

@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 // RunAsTest runs a process that is one test, with its events, its log and the
@@ -51,7 +51,7 @@ func (p Printer) Write(data []byte) (int, error) {
 }
 
 // RunShellStep runs a line of the config from the root, as a step of the set-up.
-func (s *Session) RunShellStep(ctx context.Context, key, line string, command runner.Command) error {
+func (s *Session) RunShellStep(ctx context.Context, key, line string, command proc.Command) error {
 	defer s.CommandsRun.Add(1)
 	log, err := s.Cache.NewLog(key)
 	if err != nil {
@@ -61,8 +61,8 @@ func (s *Session) RunShellStep(ctx context.Context, key, line string, command ru
 	command.Args, command.Dir, command.Output = shellCommand(line), s.Config.Root, log
 	command.Env = append(slices.Clip(command.Env), "PWD="+s.Config.Root)
 	title, _, _ := strings.Cut(strings.TrimSpace(line), "\n")
-	err = s.Emit.Step(title, func() error { return runner.Check(ctx, command) })
-	failed, ok := errors.AsType[*runner.CommandError](err)
+	err = s.Emit.Step(title, func() error { return proc.Check(ctx, command) })
+	failed, ok := errors.AsType[*proc.CommandError](err)
 	if !ok {
 		return err
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/docker"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/services"
@@ -18,7 +19,7 @@ import (
 // Its SetUp calls this once the cluster is ready, with the commands' whole environment.
 // The compose services are healthy by then, and what the commands hand on reaches
 // each job in Attempt.Env.
-func (s *Session) RunSetup(ctx context.Context, env []string) error {
+func (s *Session) RunSetup(ctx context.Context, env environ.Env) error {
 	return s.stack.RunSetup(ctx, env)
 }
 

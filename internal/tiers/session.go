@@ -12,6 +12,7 @@ import (
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/docker"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/source"
 	"github.com/plextest/plextest/internal/result"
@@ -57,7 +58,7 @@ type Session struct {
 	// Cwd is the absolute working folder.
 	Cwd string
 	// Env is the environment that plextest was started with.
-	Env []string
+	Env environ.Env
 	// Self is the plextest executable.
 	Self string
 	// ConfigFlag is the --config argument, which a rerun has to repeat.
@@ -140,7 +141,7 @@ func (s *Session) Sources(ctx context.Context) ([]*source.File, error) {
 }
 
 // EnvWith returns plextest's environment with a tier's variables.
-func (s *Session) EnvWith(variables map[string]string) []string {
+func (s *Session) EnvWith(variables map[string]string) environ.Env {
 	return slices.Concat(s.Env, EnvPairs(variables))
 }
 

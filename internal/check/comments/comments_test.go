@@ -7,8 +7,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo/source"
+	"github.com/plextest/plextest/internal/textfile"
 )
 
 // samples have each comment between « and ».
@@ -101,5 +101,5 @@ func FuzzFind(f *testing.F) {
 	for _, texts := range samples {
 		f.Add(unmark.Replace(texts[0]))
 	}
-	f.Fuzz(func(t *testing.T, text string) { wantOrderedSpans(t, string(config.DecodeText([]byte(text)))) })
+	f.Fuzz(func(t *testing.T, text string) { wantOrderedSpans(t, string(textfile.Decode([]byte(text)))) })
 }

@@ -7,7 +7,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/textfile"
 )
 
 var numberedHash = regexp.MustCompile("#\ue000([0-9]+)\ue000")
@@ -24,7 +24,7 @@ func inYAML(text string) Spans {
 			hashes = append(hashes, i)
 		}
 	}
-	documents, err := config.ParseYAML(numbered.String())
+	documents, err := textfile.ParseYAML(numbered.String())
 	if err != nil {
 		return inHashLines(text)
 	}

@@ -13,8 +13,9 @@ import (
 
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/docker"
+	"github.com/plextest/plextest/internal/environ"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 // Built is an image that is on the engine.
@@ -29,7 +30,7 @@ type Builder struct {
 	// Project is the id that the images are labelled with.
 	Project string
 	// Env is plextest's own environment.
-	Env   []string
+	Env   environ.Env
 	Cache *cache.Run
 	Emit  result.Sink
 
@@ -107,11 +108,11 @@ func (b Builder) build(ctx context.Context, cli CLI, spec *Spec) (Built, error) 
 	}
 	defer log.Close()
 	env := slices.Concat(b.Env, cli.env(b.Env), b.chooseBuilder(ctx, cli, spec))
-	err = runner.Check(ctx, runner.Command{Args: b.command(cli, spec), Env: env, Output: log})
+	err = proc.Check(ctx, proc.Command{Args: b.command(cli, spec), Env: env, Output: log})
 	if !cli.BuildKit {
 		b.recordStages(ctx, log.Name())
 	}
-	if failed, ok := errors.AsType[*runner.CommandError](err); ok {
+	if failed, ok := errors.AsType[*proc.CommandError](err); ok {
 		cure := ""
 		if !cli.BuildKit && strings.Contains(failed.Output, "requires BuildKit") {
 			cure = ": it needs BuildKit; install the docker buildx plugin, and leave DOCKER_BUILDKIT unset"
@@ -142,7 +143,7 @@ func (b Builder) chooseBuilder(ctx context.Context, cli CLI, spec *Spec) []strin
 	}
 	for _, base := range spec.bases {
 		if _, err := b.idOf(ctx, base); err == nil {
-			if chosen := docker.Getenv(b.Env, "BUILDX_BUILDER"); chosen != "" && chosen != "default" {
+			if chosen := b.Env.Get("BUILDX_BUILDER"); chosen != "" && chosen != "default" {
 				b.Emit.Note("image %s is built by the engine's own builder, since %s cannot see %s", spec.Name, chosen, base)
 			}
 			return []string{"BUILDX_BUILDER=default"}

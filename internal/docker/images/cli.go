@@ -11,8 +11,9 @@ import (
 	"time"
 
 	"github.com/plextest/plextest/internal/docker"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/proc"
 )
 
 // CLI is the docker command that builds.
@@ -29,9 +30,9 @@ type CLI struct {
 // FindCLI returns the first docker on PATH that can build with BuildKit, which
 // from Docker 23 on takes the buildx plugin, or else the very first. podman has
 // no BuildKit, and serves cache mounts with a builder of its own.
-func FindCLI(ctx context.Context, env []string, engine docker.Identity) (CLI, error) {
+func FindCLI(ctx context.Context, env environ.Env, engine docker.Identity) (CLI, error) {
 	// Path is the spelling that Windows uses.
-	searchPath := cmp.Or(docker.Getenv(env, "PATH"), docker.Getenv(env, "Path"))
+	searchPath := cmp.Or(env.Get("PATH"), env.Get("Path"))
 	var paths []string
 	for _, dir := range filepath.SplitList(searchPath) {
 		if path, err := exec.LookPath(filepath.Join(dir, "docker")); err == nil && filepath.IsAbs(dir) && !slices.Contains(paths, path) {
@@ -41,12 +42,12 @@ func FindCLI(ctx context.Context, env []string, engine docker.Identity) (CLI, er
 	if len(paths) == 0 {
 		return CLI{}, fault.Environment("images are built with the docker command, which is not on PATH; install the Docker CLI")
 	}
-	if on, err := strconv.ParseBool(docker.Getenv(env, "DOCKER_BUILDKIT")); engine.Podman || err == nil && !on {
+	if on, err := strconv.ParseBool(env.Get("DOCKER_BUILDKIT")); engine.Podman || err == nil && !on {
 		return CLI{Path: paths[0]}, nil
 	}
 	for _, path := range paths {
 		var help strings.Builder
-		err := runner.Check(ctx, runner.Command{
+		err := proc.Check(ctx, proc.Command{
 			Args: []string{path, "build", "--help"}, Env: append(slices.Clone(env), "DOCKER_BUILDKIT=1"),
 			Output: &help, Timeout: 15 * time.Second,
 		})
@@ -66,13 +67,13 @@ func FindCLI(ctx context.Context, env []string, engine docker.Identity) (CLI, er
 }
 
 // env returns the variables to add to a build's.
-func (c CLI) env(env []string) []string {
+func (c CLI) env(env environ.Env) []string {
 	if !c.BuildKit {
 		return []string{"DOCKER_BUILDKIT=0"}
 	}
 	added := []string{"DOCKER_BUILDKIT=1"}
 	// An attestation holds the time, and so would give an unchanged image a new id.
-	if docker.Getenv(env, "BUILDX_NO_DEFAULT_ATTESTATIONS") == "" {
+	if env.Get("BUILDX_NO_DEFAULT_ATTESTATIONS") == "" {
 		added = append(added, "BUILDX_NO_DEFAULT_ATTESTATIONS=1")
 	}
 	return added

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/plextest/plextest/internal/environ"
 )
 
 // runtimeVariables change how any Go program behaves, and are read before the
@@ -38,7 +40,7 @@ func (c *Checker) ignores(name string) bool {
 	})
 }
 
-func lookUp(env []string, name string) (value string, set bool) {
+func lookUp(env environ.Env, name string) (value string, set bool) {
 	for _, pair := range slices.Backward(env) {
 		if rest, found := strings.CutPrefix(pair, name); found && strings.HasPrefix(rest, "=") {
 			return rest[1:], true

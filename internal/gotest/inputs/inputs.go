@@ -12,6 +12,7 @@ import (
 	"sync"
 
 	"github.com/plextest/plextest/internal/digest"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/snapshot"
 )
@@ -50,7 +51,7 @@ type Checker struct {
 }
 
 // Changed returns the first input that is not as it was recorded, or nil.
-func (c *Checker) Changed(ctx context.Context, recorded []Input, env []string) *Input {
+func (c *Checker) Changed(ctx context.Context, recorded []Input, env environ.Env) *Input {
 	for i, input := range recorded {
 		if c.digest(ctx, input, env) != input.Digest {
 			return &recorded[i]
@@ -59,7 +60,7 @@ func (c *Checker) Changed(ctx context.Context, recorded []Input, env []string) *
 	return nil
 }
 
-func (c *Checker) digest(ctx context.Context, input Input, env []string) string {
+func (c *Checker) digest(ctx context.Context, input Input, env environ.Env) string {
 	switch input.Kind {
 	case variable:
 		value, set := lookUp(env, input.Name)
@@ -86,7 +87,7 @@ func sum(parts map[string]digest.Digest) string {
 }
 
 // Parts returns the digest of each variable or file that a wide input covers, by name.
-func (c *Checker) Parts(ctx context.Context, input Input, env []string) map[string]digest.Digest {
+func (c *Checker) Parts(ctx context.Context, input Input, env environ.Env) map[string]digest.Digest {
 	parts := map[string]digest.Digest{}
 	switch input.Kind {
 	case environment:

@@ -8,19 +8,20 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/gotest/reach"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/repo"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 // Run is a package's passing run.
 type Run struct {
 	Dir string
-	Env []string
+	Env environ.Env
 	// Logs are the -test.testlogfile of each of its processes.
 	Logs []string
 	// Children is what the system says of each process. One that is left out is unknown.
-	Children []runner.Children
+	Children []proc.Children
 	Effects  reach.Effects
 	// Roots hold all the source that can be edited: the repository, and any module outside it.
 	Roots []string
@@ -32,7 +33,7 @@ type Run struct {
 func (c *Checker) Record(ctx context.Context, run Run) ([]Input, error) {
 	o := observations{Checker: c, seen: map[Input]bool{}, makesLinks: run.Effects.MakesLinks}
 	for i, log := range run.Logs {
-		children := runner.ChildrenUnknown
+		children := proc.ChildrenUnknown
 		if i < len(run.Children) {
 			children = run.Children[i]
 		}
@@ -114,7 +115,7 @@ func (o *observations) addTree(path string) { o.add(tree, repo.Rel(o.Files.Root,
 
 func (o *observations) addUnlogged(run Run) {
 	may := run.Effects.Unlogged
-	spawned := run.Effects.All.Programs && o.mayHaveSpawned || slices.Contains(run.Children, runner.HadChildren)
+	spawned := run.Effects.All.Programs && o.mayHaveSpawned || slices.Contains(run.Children, proc.HadChildren)
 	may.Programs = may.Programs || spawned
 	for _, name := range slices.Concat(runtimeVariables, may.Variables) {
 		o.add(variable, name)

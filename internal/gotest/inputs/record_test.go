@@ -10,9 +10,10 @@ import (
 	"time"
 
 	"github.com/plextest/plextest/internal/atomicfile"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/gotest/reach"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/repo/snapshot"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 func write(t *testing.T, path, text string) string {
@@ -53,7 +54,7 @@ func TestRecordedInputsHoldUntilOneChanges(t *testing.T) {
 	for name, c := range map[string]struct {
 		log            string
 		effects        reach.Effects
-		children       []runner.Children
+		children       []proc.Children
 		file, variable string
 		holds          bool
 	}{
@@ -70,8 +71,8 @@ func TestRecordedInputsHoldUntilOneChanges(t *testing.T) {
 		"a program that was not started":         {log: "open word\n", effects: spawns, file: "a.go", holds: true},
 		"any file, after a program":              {log: spawned, effects: spawns, file: "a.go"},
 		"any file, after one that is gone":       {log: "open gone\n", effects: spawns, file: "README.md"},
-		"a file that is gone, and no child":      {log: "open gone\n", effects: spawns, children: []runner.Children{runner.NoChildren}, file: "a.go", holds: true},
-		"any file, after an unseen child":        {children: []runner.Children{runner.HadChildren}, file: "a.go"},
+		"a file that is gone, and no child":      {log: "open gone\n", effects: spawns, children: []proc.Children{proc.NoChildren}, file: "a.go", holds: true},
+		"any file, after an unseen child":        {children: []proc.Children{proc.HadChildren}, file: "a.go"},
 		"any variable, after a program":          {log: spawned, effects: spawns, variable: "OTHER"},
 		"a CI job's variable":                    {log: spawned, effects: spawns, variable: "SYSTEM_JOBID", holds: true},
 		"a variable that the user ignores":       {log: spawned, effects: spawns, variable: "MY_JOB_ID", holds: true},
@@ -115,7 +116,7 @@ func TestALinkThatIsReadCountsInAModuleOutsideTheRepository(t *testing.T) {
 }
 
 func TestInputsHoldInACheckoutAtAnotherPath(t *testing.T) {
-	checkout := func() (root string, env []string) {
+	checkout := func() (root string, env environ.Env) {
 		root = filepath.Dir(write(t, filepath.Join(t.TempDir(), "word"), "good"))
 		return root, []string{"DATA=" + filepath.Join(root, "word")}
 	}

@@ -10,15 +10,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/snapshot"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 var errLogUnreadable = errors.New("the test log is incomplete")
 
 // readLog takes in what package os saw between the start and the end of m.Run.
-func (o *observations) readLog(path, dir string, children runner.Children) error {
+func (o *observations) readLog(path, dir string, children proc.Children) error {
 	file, err := os.Open(path)
 	if err != nil {
 		return err
@@ -58,13 +58,13 @@ func (o *observations) readLog(path, dir string, children runner.Children) error
 // mayBeProcess reports whether an "open" could be the start of a process, which is
 // logged as one of the program, and mostly of the null device too. Only the system
 // can tell a program that is gone from any other file that is.
-func mayBeProcess(path string, children runner.Children) bool {
+func mayBeProcess(path string, children proc.Children) bool {
 	info, err := os.Stat(path)
 	switch {
 	case path == os.DevNull:
 		return true
 	case err != nil:
-		return children != runner.NoChildren
+		return children != proc.NoChildren
 	case runtime.GOOS == "windows":
 		return slices.Contains([]string{".exe", ".com", ".bat", ".cmd"}, strings.ToLower(filepath.Ext(path)))
 	}

@@ -12,8 +12,8 @@ import (
 	"go.yaml.in/yaml/v3"
 	"mvdan.cc/sh/v3/syntax"
 
-	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo"
+	"github.com/plextest/plextest/internal/textfile"
 )
 
 // File is one of a repository's files. It is safe for concurrent use.
@@ -34,7 +34,7 @@ func NewFile(root, relative string) *File {
 	f := &File{Path: relative, absolute: absolute}
 	f.Text = sync.OnceValues(func() (string, error) {
 		data, err := os.ReadFile(absolute)
-		return string(config.DecodeText(data)), err
+		return string(textfile.Decode(data)), err
 	})
 	f.Header = sync.OnceValues(f.parseHeader)
 	return f
@@ -65,7 +65,7 @@ func (f *File) YAML() ([]*yaml.Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	return config.ParseYAML(text)
+	return textfile.ParseYAML(text)
 }
 
 // Shell returns the file's syntax tree as a Bash script.
@@ -149,5 +149,5 @@ func (f *File) firstBytes() []byte {
 	}
 	defer file.Close()
 	head, _ := io.ReadAll(io.LimitReader(file, 1024))
-	return config.DecodeText(head)
+	return textfile.Decode(head)
 }

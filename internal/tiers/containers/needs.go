@@ -6,13 +6,14 @@ import (
 
 	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/docker/images"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/preclean"
 	"github.com/plextest/plextest/internal/tiers"
 )
 
 // EngineNeed stops the run when the engine is required. Otherwise used, if not nil,
 // says whether the tests would miss it.
-func EngineNeed(s *tiers.Session, env []string, required bool, used func(context.Context) bool) tiers.Need {
+func EngineNeed(s *tiers.Session, env environ.Env, required bool, used func(context.Context) bool) tiers.Need {
 	need := tiers.Need{Check: tiers.Single(func(ctx context.Context) tiers.Finding {
 		const name = "Docker engine"
 		engine, err := s.Engines.Find(ctx, env)
@@ -33,7 +34,7 @@ func EngineNeed(s *tiers.Session, env []string, required bool, used func(context
 }
 
 // RyukNeed looks for the reaper's image, when the reaper is on.
-func RyukNeed(s *tiers.Session, env []string, ryuk docker.Ryuk) tiers.Need {
+func RyukNeed(s *tiers.Session, env environ.Env, ryuk docker.Ryuk) tiers.Need {
 	return tiers.Need{Check: tiers.Single(func(ctx context.Context) tiers.Finding {
 		switch {
 		case !ryuk.On:
@@ -46,7 +47,7 @@ func RyukNeed(s *tiers.Session, env []string, ryuk docker.Ryuk) tiers.Need {
 }
 
 // LacksImage is false when no engine can tell. A name with no tag takes any.
-func LacksImage(ctx context.Context, s *tiers.Session, env []string, name string) bool {
+func LacksImage(ctx context.Context, s *tiers.Session, env environ.Env, name string) bool {
 	engine, err := s.Engines.Find(ctx, env)
 	if err != nil {
 		return false
@@ -56,7 +57,7 @@ func LacksImage(ctx context.Context, s *tiers.Session, env []string, name string
 }
 
 // BuilderNeed is for a tier that builds images.
-func BuilderNeed(s *tiers.Session, env []string) tiers.Need {
+func BuilderNeed(s *tiers.Session, env environ.Env) tiers.Need {
 	return tiers.Need{Check: tiers.Single(func(ctx context.Context) tiers.Finding {
 		const name = "image builder"
 		var identity docker.Identity

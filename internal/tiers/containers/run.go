@@ -13,6 +13,7 @@ import (
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/docker/images"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/preclean"
 	"github.com/plextest/plextest/internal/tiers"
@@ -24,12 +25,12 @@ type Run struct {
 	// Engine is nil when there is none; the methods then do nothing.
 	Engine *docker.Engine
 	// Lease tells other runs that this one is alive.
-	Lease *docker.Run
+	Lease *docker.Owner
 	Ryuk  docker.Ryuk
 
 	watch *docker.Watch
 	// ownEnv is plextest's environment with the tier's variables.
-	ownEnv      []string
+	ownEnv      environ.Env
 	interrupted func() error
 	// outlived holds the leftovers that the first preclean did not remove. It is
 	// nil until that preclean has run.
@@ -40,7 +41,7 @@ type Run struct {
 
 // Open finds the engine and says what it found. Having none is an error only if
 // required or docker.required says so. Close the result in TearDown.
-func Open(ctx context.Context, s *tiers.Session, env []string, required bool) (*Run, error) {
+func Open(ctx context.Context, s *tiers.Session, env environ.Env, required bool) (*Run, error) {
 	d := &Run{Session: s, ownEnv: env, interrupted: ctx.Err}
 	var err error
 	if d.Ryuk, err = docker.DecideRyuk(s.Config, env); err != nil {
@@ -69,7 +70,7 @@ func Open(ctx context.Context, s *tiers.Session, env []string, required bool) (*
 	return d, nil
 }
 
-func fallbackWarning(env []string) string {
+func fallbackWarning(env environ.Env) string {
 	if socket := docker.Fallback(env); socket != "" {
 		return " (testcontainers may still turn to " + socket + ")"
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/tiers"
@@ -83,7 +84,7 @@ func discover(s *tiers.Session) (contents, error) {
 			found.absent = "no Chainsaw test under " + c.E2E.Dir + ", and no Playwright config"
 		// Specs alone, with nothing to deploy, have no use for a cluster that nobody asked for.
 		case len(found.suites)+len(c.E2E.Setup) == 0 && !containers.HasImages(c, tierName) && c.E2E.Cluster.KindConfig == "" &&
-			c.Origin("e2e.cluster.provider") == config.OriginDefault:
+			c.Origin("e2e.cluster.provider").IsDefault():
 			found.provider = config.ProviderNone
 		}
 		return found, nil
@@ -102,7 +103,7 @@ type run struct {
 	webSuites     []*webSuite
 
 	// The rest is set up for the selected jobs.
-	env    []string
+	env    environ.Env
 	docker *containers.Run
 	kind   *cluster.Kind
 	// running ends with Ctrl-C, which the teardown's own context does not.

@@ -8,8 +8,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/plextest/plextest/internal/config"
-	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/docker/images"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/tiers/containers"
 	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
@@ -66,7 +66,7 @@ func (r *run) environment(kubeconfig, scratch string) []string {
 }
 
 func (r *run) setUpKind(ctx context.Context, scratch string) error {
-	if provider := docker.Getenv(r.EnvWith(r.Config.E2E.Env), "KIND_EXPERIMENTAL_PROVIDER"); provider != "" && provider != "docker" {
+	if provider := r.EnvWith(r.Config.E2E.Env).Get("KIND_EXPERIMENTAL_PROVIDER"); provider != "" && provider != "docker" {
 		r.Emit.Warn("KIND_EXPERIMENTAL_PROVIDER=%s is not honoured: the cluster is made with the docker CLI, on the engine that has the images; "+
 			"to use %[1]s, create the cluster with kind and set e2e.cluster.provider to existing", provider)
 	}
@@ -155,7 +155,7 @@ func (r *run) host() cluster.Host {
 // build runs e2e.build, starts the Go tests' build and returns the tier's images.
 func (r *run) build(ctx context.Context) (built []images.Built, err error) {
 	if line := r.Config.E2E.Build; line != "" {
-		if err := r.RunShellStep(ctx, "e2e.build", line, runner.Command{Env: r.Env}); err != nil {
+		if err := r.RunShellStep(ctx, "e2e.build", line, proc.Command{Env: r.Env}); err != nil {
 			return nil, err
 		}
 	}

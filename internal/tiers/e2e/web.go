@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
@@ -46,7 +47,7 @@ func (r *run) listWebSuite(ctx context.Context, folder string) *webSuite {
 }
 
 // list uses an environment with no cluster if env is nil.
-func (w *webSuite) list(ctx context.Context, env []string) (playwright.Listing, error) {
+func (w *webSuite) list(ctx context.Context, env environ.Env) (playwright.Listing, error) {
 	scratch, err := w.tier.Cache.Scratch()
 	if err != nil {
 		return playwright.Listing{}, err
@@ -114,7 +115,7 @@ func (w *webSuite) prepare(selected []*runner.Job) {
 }
 
 // listAgain waits for an attempt, since only that has the variables that the services hand on.
-func (w *webSuite) listAgain(ctx context.Context, env []string) playwright.Listing {
+func (w *webSuite) listAgain(ctx context.Context, env environ.Env) playwright.Listing {
 	if w.commandsAtListing == w.tier.CommandsRun.Load() && !w.tier.Config.E2E.Compose.Used() {
 		return w.planned
 	}

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plextest/plextest/internal/docker"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/repo/source"
 	"github.com/plextest/plextest/internal/tiers"
 )
@@ -17,7 +17,7 @@ const envtestAssets = "envtest assets"
 
 // EnvtestFinding says whether the tests that use envtest will find its programs,
 // given the tier's variables and set-up commands.
-func EnvtestFinding(uses []source.Use, env, setup []string) tiers.Finding {
+func EnvtestFinding(uses []source.Use, env environ.Env, setup []string) tiers.Finding {
 	if i := slices.IndexFunc(setup, func(command string) bool { return strings.Contains(command, "KUBEBUILDER_ASSETS") }); i >= 0 {
 		if _, err := exec.LookPath("setup-envtest"); err != nil && strings.Contains(setup[i], "$(setup-envtest ") {
 			return tiers.Gap(envtestAssets, "the tier's setup runs setup-envtest, which is not on PATH",
@@ -25,7 +25,7 @@ func EnvtestFinding(uses []source.Use, env, setup []string) tiers.Finding {
 		}
 		return tiers.Met(envtestAssets, "the tier's setup sets KUBEBUILDER_ASSETS")
 	}
-	assets := docker.Getenv(env, "KUBEBUILDER_ASSETS")
+	assets := env.Get("KUBEBUILDER_ASSETS")
 	if strings.Contains(assets, "${{") {
 		return tiers.Doubt(envtestAssets, "KUBEBUILDER_ASSETS is "+assets+", which only a run fills in", "see that it names a folder with etcd and kube-apiserver")
 	}
@@ -43,12 +43,12 @@ func reliesOnTheVariable(use source.Use) bool {
 }
 
 // findEnvtestPrograms looks for each program where controller-runtime does.
-func findEnvtestPrograms(env []string) tiers.Finding {
+func findEnvtestPrograms(env environ.Env) tiers.Finding {
 	const name, cure = envtestAssets, `install setup-envtest, then: export KUBEBUILDER_ASSETS="$(setup-envtest use -p path)"`
-	assets := docker.Getenv(env, "KUBEBUILDER_ASSETS")
+	assets := env.Get("KUBEBUILDER_ASSETS")
 	var lacking, dirs []string
 	for _, program := range []string{"etcd", "kube-apiserver"} {
-		own := docker.Getenv(env, "TEST_ASSET_"+strings.ToUpper(strings.ReplaceAll(program, "-", "_")))
+		own := env.Get("TEST_ASSET_" + strings.ToUpper(strings.ReplaceAll(program, "-", "_")))
 		file := cmp.Or(own, filepath.Join(cmp.Or(assets, "/usr/local/kubebuilder/bin"), program))
 		if _, err := exec.LookPath(file); err != nil {
 			lacking = append(lacking, file)

@@ -12,7 +12,7 @@ import (
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/gotest"
 	"github.com/plextest/plextest/internal/gotest/goflags"
-	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/tiers"
 )
 
@@ -30,7 +30,7 @@ type toolchain struct {
 func readToolchain(ctx context.Context, s *tiers.Session) (toolchain, error) {
 	return tiers.Shared(s, "go env", func() (toolchain, error) {
 		settings, err := gotest.ReadGoEnv(ctx, s.Cwd, s.Env)
-		if _, refused := errors.AsType[*runner.CommandError](err); !refused {
+		if _, refused := errors.AsType[*proc.CommandError](err); !refused {
 			return toolchain{settings, true}, err
 		}
 		// A broken go.mod here is for its own module to report.
@@ -42,7 +42,7 @@ func readToolchain(ctx context.Context, s *tiers.Session) (toolchain, error) {
 // readToolchainOutside asks where no go.mod can start a download.
 func readToolchainOutside(ctx context.Context, s *tiers.Session) (gotest.GoEnv, error) {
 	settings, err := gotest.ReadGoEnv(ctx, os.TempDir(), append(slices.Clip(s.Env), "GOWORK=off"))
-	if failed, refused := errors.AsType[*runner.CommandError](err); refused {
+	if failed, refused := errors.AsType[*proc.CommandError](err); refused {
 		err = fault.Environment("the go command does not work: %s", cmp.Or(strings.TrimSpace(failed.Output), failed.Exit.Status))
 	}
 	return settings, err

@@ -13,7 +13,6 @@ import (
 
 	"golang.org/x/mod/modfile"
 
-	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/gotest"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/modules"
@@ -24,7 +23,7 @@ import (
 // ToolchainNeed is the go command, and the C compiler that -race takes. It blocks
 // no job, since planning has met any gap by then, through the same checks.
 func ToolchainNeed(s *tiers.Session, configured []string) (tiers.Need, error) {
-	flags, err := readFlags(s, gotest.GoEnv{"GOFLAGS": docker.Getenv(s.Env, "GOFLAGS")}, configured)
+	flags, err := readFlags(s, gotest.GoEnv{"GOFLAGS": s.Env.Get("GOFLAGS")}, configured)
 	return tiers.Need{Check: func(ctx context.Context) []tiers.Finding {
 		settings, err := tiers.Shared(s, "go env outside", func() (gotest.GoEnv, error) { return readToolchainOutside(ctx, s) })
 		if err != nil {
@@ -59,7 +58,7 @@ func releaseFinding(s *tiers.Session, settings gotest.GoEnv) tiers.Finding {
 }
 
 func newestGoWanted(s *tiers.Session) (want, by string) {
-	found, _ := modules.Find(s.Config.Root, docker.Getenv(s.Env, "GOWORK"))
+	found, _ := modules.Find(s.Config.Root, s.Env.Get("GOWORK"))
 	for _, module := range found {
 		for _, name := range []string{filepath.Join(module.Dir, "go.mod"), module.Workspace} {
 			data, _ := os.ReadFile(name)

@@ -20,7 +20,6 @@ import (
 	"github.com/plextest/plextest/internal/gotest/goflags"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/modules"
-	"github.com/plextest/plextest/internal/report"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/tiers"
@@ -111,7 +110,7 @@ func (p *Plan) newQuery(found []*modules.Module, given *goflags.Flags) (gotest.Q
 	typed := modules.ParsePatterns(s.Cwd, slices.Concat(s.Args, given.Packages))
 	patterns, origin := typed, "packages"
 	if len(typed) == 0 {
-		patterns, origin = t.Defaults, s.Config.Origin(t.Name+".packages")
+		patterns, origin = t.Defaults, s.Config.Origin(t.Name+".packages").String()
 	}
 	if len(patterns) == 0 {
 		patterns = modules.ParsePatterns(s.Config.Root, []string{"./..."})
@@ -214,7 +213,7 @@ func (p *Plan) prepare(ctx context.Context, jobs []*runner.Job) error {
 	if p.run = p.engine.NewRun(coverage); err != nil {
 		return err
 	}
-	p.run.Timeline, p.run.InOrder = report.WantsTimeline(p.session.Config), p.InOrder
+	p.run.Timeline, p.run.InOrder = p.session.Config.WantsTimeline(), p.InOrder
 	if p.run.Shared, err = p.sharedStore(); err != nil {
 		return err
 	}

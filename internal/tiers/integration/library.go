@@ -19,7 +19,7 @@ const library = "github.com/testcontainers/testcontainers-go"
 // sessionNeed says how the containers of each module that uses testcontainers-go are told from those of others.
 func sessionNeed(s *tiers.Session) tiers.Need {
 	return tiers.Need{Check: func(context.Context) (findings []tiers.Finding) {
-		found, _ := modules.Find(s.Config.Root, docker.Getenv(s.Env, "GOWORK")) // The plan reports a module that cannot be read.
+		found, _ := modules.Find(s.Config.Root, s.Env.Get("GOWORK")) // The plan reports a module that cannot be read.
 		for _, module := range found {
 			file := filepath.Join(module.Dir, "go.mod")
 			if version := libraryVersion(file); version != "" {

@@ -12,9 +12,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 // SourceOf identifies the source under root, so that shards of different source
@@ -47,7 +47,7 @@ func SourceOf(ctx context.Context, root string, isOutput func(file string) bool)
 // data, or lies in a subfolder beside tracked code.
 func uncommitted(ctx context.Context, root string) (commit string, files []string, err error) {
 	var out strings.Builder
-	if err := runner.Check(ctx, runner.Command{Args: []string{"git", "rev-parse", "HEAD", "--show-cdup"}, Dir: root, Stdout: &out}); err != nil {
+	if err := proc.Check(ctx, proc.Command{Args: []string{"git", "rev-parse", "HEAD", "--show-cdup"}, Dir: root, Stdout: &out}); err != nil {
 		return "", nil, err
 	}
 	commit, up, _ := strings.Cut(out.String(), "\n")

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
@@ -50,7 +51,7 @@ func (r *run) commandJob(command config.ScriptCommand) *runner.Job {
 	}}
 }
 
-func (r *run) runCommand(ctx context.Context, command config.ScriptCommand, env []string, log io.Writer) (row *result.Test, cases []*result.Test) {
+func (r *run) runCommand(ctx context.Context, command config.ScriptCommand, env environ.Env, log io.Writer) (row *result.Test, cases []*result.Test) {
 	row = &result.Test{Name: command.Name, Verdict: result.Fail}
 	scratch, err := r.Cache.Scratch()
 	if err != nil {

@@ -8,12 +8,13 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/plextest/plextest/internal/environ"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 // runScript runs one script, copies its output to log and returns its row.
-func (r *run) runScript(ctx context.Context, file File, env []string, log io.Writer) *result.Test {
+func (r *run) runScript(ctx context.Context, file File, env environ.Env, log io.Writer) *result.Test {
 	row, err := r.execute(ctx, file, env, log)
 	if err != nil {
 		// A script that could not start has not failed in the way that _xfail_ expects.
@@ -24,7 +25,7 @@ func (r *run) runScript(ctx context.Context, file File, env []string, log io.Wri
 	return row
 }
 
-func (r *run) execute(ctx context.Context, file File, env []string, log io.Writer) (*result.Test, error) {
+func (r *run) execute(ctx context.Context, file File, env environ.Env, log io.Writer) (*result.Test, error) {
 	args, err := commandLine(r.Config.Abs(string(file)))
 	if err != nil {
 		return nil, err
@@ -38,14 +39,14 @@ func (r *run) execute(ctx context.Context, file File, env []string, log io.Write
 }
 
 // exec runs a process with the tier's variables and a temporary folder of its own.
-func (r *run) exec(ctx context.Context, args []string, dir string, env []string, output io.Writer) (runner.Exit, error) {
+func (r *run) exec(ctx context.Context, args []string, dir string, env environ.Env, output io.Writer) (proc.Exit, error) {
 	// A folder in the cache would leave too little of a socket path's 104 bytes.
 	temp, err := os.MkdirTemp("", "plextest-")
 	if err != nil {
-		return runner.Exit{}, err
+		return proc.Exit{}, err
 	}
 	defer removeTree(temp)
-	return runner.Exec(ctx, runner.Command{
+	return proc.Exec(ctx, proc.Command{
 		Args:    args,
 		Dir:     dir,
 		Env:     slices.Concat(r.env, env, []string{"PWD=" + dir, "TMPDIR=" + temp, "PLEXTEST_TMPDIR=" + temp}),

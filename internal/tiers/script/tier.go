@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/environ"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
@@ -46,7 +48,7 @@ type run struct {
 	*tiers.Session
 	workdir string
 	// env is the environment of the scripts.
-	env []string
+	env environ.Env
 	// docker is nil unless an image names this tier.
 	docker *containers.Run
 }
@@ -150,7 +152,7 @@ func (r *run) setUp(ctx context.Context, _ []*runner.Job) error {
 	c := r.Config
 	r.docker = nil
 	if c.Script.Build != "" {
-		if err := r.RunShellStep(ctx, "script.build", c.Script.Build, runner.Command{Env: r.Env}); err != nil {
+		if err := r.RunShellStep(ctx, "script.build", c.Script.Build, proc.Command{Env: r.Env}); err != nil {
 			return err
 		}
 	}

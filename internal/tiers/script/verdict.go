@@ -10,8 +10,8 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 // skipStatus is the exit status that Automake's test harness takes for a skip.
@@ -24,7 +24,7 @@ const envFailed = 125
 var envComplaint = regexp.MustCompile(`^(\S*/)?env: `)
 
 // judge takes the verdict from how the script ended. The output only explains it.
-func judge(file File, exit runner.Exit, timeout time.Duration, output string) *result.Test {
+func judge(file File, exit proc.Exit, timeout time.Duration, output string) *result.Test {
 	row := &result.Test{Verdict: result.Fail, Elapsed: exit.Elapsed, Markdown: output}
 	switch {
 	case exit.Interrupted:

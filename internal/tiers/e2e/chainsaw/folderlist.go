@@ -12,6 +12,7 @@ import (
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/repo"
+	"github.com/plextest/plextest/internal/textfile"
 )
 
 // ManifestName is the file in e2e.dir that is a Configuration, or a project's own list of folders.
@@ -29,7 +30,7 @@ func ListedFolders(c *config.Config, dir string) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	documents, err := config.ParseYAML(string(config.DecodeText(data)))
+	documents, err := textfile.ParseYAML(string(textfile.Decode(data)))
 	if err != nil {
 		return nil, fault.Usage("%s: %w", repo.Rel(c.Root, file), err)
 	}

@@ -12,7 +12,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/textfile"
 )
 
 const apiGroup = "chainsaw.kyverno.io/"
@@ -49,7 +49,7 @@ var kubectlOperations = []string{"describe", "events", "get", "podLogs", "proxy"
 // Chainsaw cannot be told to run only one of them.
 func parseTests(file string, data []byte) []Test {
 	var tests []Test
-	documents, err := config.ParseYAML(string(config.DecodeText(data)))
+	documents, err := textfile.ParseYAML(string(textfile.Decode(data)))
 	if err != nil {
 		return []Test{unreadable(file, err)}
 	}

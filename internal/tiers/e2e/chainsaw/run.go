@@ -8,8 +8,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/plextest/plextest/internal/environ"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/shell"
 )
 
@@ -19,7 +20,7 @@ type Runner struct {
 	Root     string
 	Settings *Settings
 	// Env has to hold KUBECONFIG, or Chainsaw takes the user's current cluster.
-	Env       []string
+	Env       environ.Env
 	NoCluster bool
 	Timeout   time.Duration
 }
@@ -48,7 +49,7 @@ func (r Runner) Run(ctx context.Context, test Test, scratch string, log io.Write
 	}
 	_, _ = io.WriteString(log, "$ "+shell.Join(args...)+"\n")
 	var output result.Excerpt
-	exit, err := runner.Exec(ctx, runner.Command{
+	exit, err := proc.Exec(ctx, proc.Command{
 		Args: args, Dir: r.Root, Env: append(slices.Clip(r.Env), "PWD="+r.Root), Output: io.MultiWriter(&output, log), Timeout: r.Timeout,
 	})
 	if err != nil {

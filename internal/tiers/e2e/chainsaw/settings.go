@@ -15,6 +15,7 @@ import (
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/repo"
+	"github.com/plextest/plextest/internal/textfile"
 )
 
 // Settings are the parts of Chainsaw's Configuration and flags that span tests.
@@ -149,7 +150,7 @@ func readConfiguration(file string) (spec configuration, err error) {
 	if err != nil {
 		return spec, err
 	}
-	documents, err := config.ParseYAML(string(config.DecodeText(data)))
+	documents, err := textfile.ParseYAML(string(textfile.Decode(data)))
 	if err != nil {
 		return spec, err
 	}

@@ -9,13 +9,13 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 // processResult is all that one Chainsaw process says about its test.
 type processResult struct {
-	exit    runner.Exit
+	exit    proc.Exit
 	timeout time.Duration
 	// report is nil if there is none.
 	report []byte

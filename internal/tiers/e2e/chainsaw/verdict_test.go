@@ -8,13 +8,13 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 var (
 	twoSteps = Test{Name: "t", File: "t.yaml", Line: 1, steps: []step{{"deploy", "t.yaml", 5}, {"step 2", "t.yaml", 9}}}
-	exit1    = runner.Exit{Code: 1, Status: "exit status 1"}
+	exit1    = proc.Exit{Code: 1, Status: "exit status 1"}
 )
 
 // reportOf takes the fields of each run, less its name and times.
@@ -59,10 +59,10 @@ func TestJudge(t *testing.T) {
 		"no report": {
 			processResult{exit: exit1, log: "Error: no such host\n"}, "fail:1: no such host (chainsaw ended with exit status 1 and wrote no report)",
 		},
-		"no report with exit 0": {processResult{exit: runner.Exit{Status: "exit status 0"}}, "fail:1: chainsaw ended with exit status 0 and wrote no report"},
+		"no report with exit 0": {processResult{exit: proc.Exit{Status: "exit status 0"}}, "fail:1: chainsaw ended with exit status 0 and wrote no report"},
 		"not in the report":     {processResult{report: []byte("{}")}, "not_run:1: chainsaw ended with exit status 0 without running it"},
 		"left out by label":     {processResult{report: []byte("{}"), selects: true}, "skip:1: left out by Chainsaw's --selector"},
-		"time-out":              {processResult{exit: runner.Exit{TimedOut: true}, timeout: time.Minute}, "fail:1: timed out after 1m0s; e2e.timeout sets the limit"},
+		"time-out":              {processResult{exit: proc.Exit{TimedOut: true}, timeout: time.Minute}, "fail:1: timed out after 1m0s; e2e.timeout sets the limit"},
 	} {
 		row := judge(twoSteps, c.e)
 		if got := fmt.Sprintf("%s:%d: %s", row.Verdict, row.Line, row.Reason); got != c.want {
@@ -84,7 +84,7 @@ func TestAPassNeedsAWholeCleanReportAndExitZero(t *testing.T) {
 		report := reportOf(runs...)
 		cut, code := rapid.SampledFrom([]int{0, 0, 1, 40}).Draw(t, "cut"), rapid.IntRange(0, 1).Draw(t, "code")
 		want := cut == 0 && code == 0 && !strings.Contains(string(report), "failure")
-		if row := judge(twoSteps, processResult{exit: runner.Exit{Code: code}, report: report[:len(report)-cut]}); row.Verdict.Red() == want {
+		if row := judge(twoSteps, processResult{exit: proc.Exit{Code: code}, report: report[:len(report)-cut]}); row.Verdict.Red() == want {
 			t.Fatalf("the verdict is %s", row.Verdict)
 		}
 	})

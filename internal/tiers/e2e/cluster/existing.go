@@ -14,9 +14,11 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/spelling"
+	"github.com/plextest/plextest/internal/textfile"
 )
 
 // Existing is a cluster that the user has named.
@@ -67,7 +69,7 @@ func FindExisting(c *config.Config) (Existing, error) {
 		}
 		var parsed kubeconfig
 		if err == nil {
-			err = yaml.Unmarshal(config.DecodeText(data), &parsed)
+			err = yaml.Unmarshal(textfile.Decode(data), &parsed)
 		}
 		if err != nil {
 			return Existing{}, fault.Environment("cannot read the kubeconfig %s: %w", file, err)
@@ -108,11 +110,11 @@ func kubeconfigFiles(c *config.Config) []string {
 
 // Reach asks the API server for its version, if the machine has kubectl, so that
 // a cluster that is down is not taken for failing tests.
-func (e Existing) Reach(ctx context.Context, env []string) error {
+func (e Existing) Reach(ctx context.Context, env environ.Env) error {
 	if _, err := exec.LookPath("kubectl"); err != nil {
 		return nil
 	}
-	err := runner.Check(ctx, runner.Command{
+	err := proc.Check(ctx, proc.Command{
 		Args: []string{"kubectl", "get", "--raw=/version", "--request-timeout=20s"}, Env: env, Timeout: nodeCommandTimeout,
 	})
 	if err != nil {

@@ -12,15 +12,16 @@ import (
 
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/docker"
+	"github.com/plextest/plextest/internal/environ"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 // Host is the engine that holds kind's nodes, and the means to call kind.
 type Host struct {
 	Engine *docker.Engine
 	// Env leads the docker CLI to that engine.
-	Env []string
+	Env environ.Env
 	// Root is the repository's root, where relative paths in a kind config start.
 	Root string
 	// Self is the plextest executable.
@@ -43,11 +44,11 @@ func (h Host) call(ctx context.Context, c call, watch io.Writer) error {
 		return err
 	}
 	defer log.Close()
-	err = runner.Check(ctx, runner.Command{
+	err = proc.Check(ctx, proc.Command{
 		Args: []string{h.Self, HelperCommand, string(request)},
 		Dir:  h.Root, Env: h.Env, Output: io.MultiWriter(log, watch), Timeout: h.Timeout,
 	})
-	failed, ok := errors.AsType[*runner.CommandError](err)
+	failed, ok := errors.AsType[*proc.CommandError](err)
 	if !ok {
 		return err
 	}
@@ -66,7 +67,7 @@ const nodeCommandTimeout = 30 * time.Second
 // inNode runs a command inside a node and returns its standard output.
 func (h Host) inNode(ctx context.Context, n node, command ...string) ([]byte, error) {
 	var stdout bytes.Buffer
-	err := runner.Check(ctx, runner.Command{
+	err := proc.Check(ctx, proc.Command{
 		Args: append([]string{"docker", "exec", n.name}, command...), Env: h.Env, Stdout: &stdout, Timeout: nodeCommandTimeout,
 	})
 	return stdout.Bytes(), err

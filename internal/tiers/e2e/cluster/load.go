@@ -11,7 +11,7 @@ import (
 
 	"github.com/plextest/plextest/internal/docker/images"
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/proc"
 )
 
 // LoadIfKind is Load for the user's own cluster, if its context is spelled as kind
@@ -87,7 +87,7 @@ func (h Host) copyImages(ctx context.Context, cluster string, names []string) er
 	}
 	defer archive.Close()
 	// A docker CLI that is a snap could not write into the cache itself.
-	if err := runner.Check(ctx, runner.Command{Args: append([]string{"docker", "save"}, names...), Env: h.Env, Stdout: archive}); err != nil {
+	if err := proc.Check(ctx, proc.Command{Args: append([]string{"docker", "save"}, names...), Env: h.Env, Stdout: archive}); err != nil {
 		return err
 	}
 	return h.call(ctx, call{Verb: verbLoad, Cluster: cluster, Path: archive.Name()}, io.Discard)

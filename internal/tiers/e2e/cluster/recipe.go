@@ -18,6 +18,7 @@ import (
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/textfile"
 )
 
 // Recipe is what a kind cluster is made from.
@@ -40,7 +41,7 @@ func ReadRecipe(c *config.Config) (Recipe, error) {
 	data, err := os.ReadFile(c.Abs(file))
 	var parsed v1alpha4.Cluster
 	if err == nil {
-		recipe.kindConfig = config.DecodeText(data)
+		recipe.kindConfig = textfile.Decode(data)
 		decoder := yaml.NewDecoder(bytes.NewReader(recipe.kindConfig))
 		decoder.KnownFields(true)
 		if err = decoder.Decode(&parsed); parsed.Kind != "Cluster" && (err == nil || len(recipe.kindConfig) == 0) {

@@ -13,8 +13,9 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
+	"github.com/plextest/plextest/internal/environ"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/shell"
 )
 
@@ -24,7 +25,7 @@ type Runner struct {
 	// Root is the repository's root and Dir the config's folder, both absolute.
 	Root, Dir string
 	Flags     []string
-	Env       []string
+	Env       environ.Env
 	Timeout   time.Duration
 }
 
@@ -86,7 +87,7 @@ func (r Runner) exec(ctx context.Context, args []string, reporters, scratch stri
 	args = slices.Concat([]string{r.Program, "test"}, args, []string{"--reporter=" + reporters})
 	_, _ = io.WriteString(log, "$ "+shell.Join(args...)+"\n")
 	var output result.Excerpt
-	exit, err := runner.Exec(ctx, runner.Command{
+	exit, err := proc.Exec(ctx, proc.Command{
 		Args: args,
 		Dir:  r.Dir,
 		// Releases before 1.45 know only the second variable.

@@ -10,14 +10,14 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 // processResult is all that one Playwright process says about its specs.
 type processResult struct {
-	exit runner.Exit
+	exit proc.Exit
 	// report is nil if there is none.
 	report []byte
 	log    string

@@ -9,7 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
-	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/proc"
 )
 
 const (
@@ -24,7 +24,7 @@ const (
 	fixedBug   = `"status": "unexpected", "expectedStatus": "failed", "results": [{"status": "passed"}]`
 )
 
-var exit1 = runner.Exit{Code: 1, Status: "exit status 1"}
+var exit1 = proc.Exit{Code: 1, Status: "exit status 1"}
 
 // reportOf has one spec, with the given fields for each of its projects.
 func reportOf(errors string, tests ...string) []byte {
@@ -67,7 +67,7 @@ func TestJudge(t *testing.T) {
 			processResult{exit: exit1, report: reportOf("", passed)}, []string{pass, "problem: playwright ended with exit status 1, though its report shows no failure"},
 		},
 		"no report": {processResult{exit: exit1, log: "\nSyntaxError\nat x"}, []string{"problem: playwright ended with exit status 1 and wrote no report: SyntaxError"}},
-		"time-out":  {processResult{exit: runner.Exit{TimedOut: true}, report: reportOf("", passed)}, []string{pass, "problem: playwright timed out; e2e.timeout sets the limit"}},
+		"time-out":  {processResult{exit: proc.Exit{TimedOut: true}, report: reportOf("", passed)}, []string{pass, "problem: playwright timed out; e2e.timeout sets the limit"}},
 	} {
 		if diff := cmp.Diff(c.want, summary(nil, c.e)); diff != "" {
 			t.Errorf("%s:\n%s", name, diff)
@@ -87,7 +87,7 @@ func TestEverySpecGetsARowOfItsOwnAndNoFailureIsLost(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		tests := rapid.SliceOfN(rapid.SampledFrom([]string{passed, flaky, skipped, failed, notReached, cutShort}), 1, 5).Draw(t, "tests")
 		code := rapid.IntRange(0, 1).Draw(t, "code")
-		suite := judge("/r", nil, processResult{exit: runner.Exit{Code: code}, report: reportOf("", tests...)})
+		suite := judge("/r", nil, processResult{exit: proc.Exit{Code: code}, report: reportOf("", tests...)})
 		names, red := map[string]bool{}, code != 0
 		for i, row := range suite.Tests {
 			names[row.Name] = true

@@ -9,8 +9,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 func TestDeclared(t *testing.T) {
@@ -24,7 +24,7 @@ func TestAStreamThatEndsEarlyIsRedWhateverTheExitStatus(t *testing.T) {
 	for _, output := range []string{"", "1..2\nok 1 a\n"} {
 		var stream Stream
 		_, _ = io.WriteString(&stream, output)
-		if suite := stream.Judge("a.bats", nil, runner.Exit{}, output); !suite.Counts().Red() {
+		if suite := stream.Judge("a.bats", nil, proc.Exit{}, output); !suite.Counts().Red() {
 			t.Errorf("%q gives %+v", output, suite.Counts())
 		}
 	}
@@ -48,7 +48,7 @@ func TestEveryTestKeepsItsVerdictHoweverTheOutputIsCut(t *testing.T) {
 		cut := rapid.IntRange(0, output.Len()).Draw(t, "cut")
 		_, _ = io.WriteString(&stream, output.String()[:cut])
 		_, _ = io.WriteString(&stream, output.String()[cut:])
-		for _, row := range stream.Judge("a.bats", tests, runner.Exit{}, "").Tests {
+		for _, row := range stream.Judge("a.bats", tests, proc.Exit{}, "").Tests {
 			got = append(got, row.Name+string(row.Verdict))
 		}
 		if diff := cmp.Diff(want, got); diff != "" {
@@ -63,7 +63,7 @@ func FuzzJudge(f *testing.F) {
 	f.Fuzz(func(t *testing.T, source, output string) {
 		var stream Stream
 		_, _ = io.WriteString(&stream, output)
-		if suite := stream.Judge("a.bats", Declared(source), runner.Exit{Code: 1}, output); !suite.Counts().Red() {
+		if suite := stream.Judge("a.bats", Declared(source), proc.Exit{Code: 1}, output); !suite.Counts().Red() {
 			t.Errorf("exit status 1 became %+v", suite.Counts())
 		}
 	})

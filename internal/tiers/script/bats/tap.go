@@ -12,8 +12,8 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 // Stream reads what bats --tap --timing prints.
@@ -77,7 +77,7 @@ var hookName = regexp.MustCompile(`^((setup|teardown)_(file failed|suite)|bats-g
 
 // Judge returns the rows of one process that was asked for tests of file, a path from
 // the root. They are only green if the exit status is. log is all that it printed.
-func (s *Stream) Judge(file string, tests []Test, exit runner.Exit, log string) *result.Suite {
+func (s *Stream) Judge(file string, tests []Test, exit proc.Exit, log string) *result.Suite {
 	suite := &result.Suite{Elapsed: exit.Elapsed}
 	problem := func(reason, output string) {
 		suite.Problems = append(suite.Problems, result.Problem{Stage: "bats", Reason: reason, Output: output, File: file, Line: 1})

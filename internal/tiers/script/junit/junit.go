@@ -15,8 +15,8 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
-	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/textfile"
 )
 
 // group is a testsuite or testsuites element. Some tools nest them.
@@ -56,7 +56,7 @@ type detail struct {
 // Parse returns a row for each test case, under a name of its own. A failure that
 // a suite reports and none of its cases has gets a row too. File is as the tool wrote it.
 func Parse(data []byte) ([]*result.Test, error) {
-	decoder := xml.NewDecoder(strings.NewReader(strings.Map(legalInXML, string(config.DecodeText(data)))))
+	decoder := xml.NewDecoder(strings.NewReader(strings.Map(legalInXML, string(textfile.Decode(data)))))
 	// The text is UTF-8 by now, whatever it declares.
 	decoder.CharsetReader = func(_ string, text io.Reader) (io.Reader, error) { return text, nil }
 	var rows []*result.Test

@@ -1,6 +1,6 @@
-// Package runner runs jobs: it schedules them, keeps each process in a group
-// of its own, and handles time-outs, retries and repeats. It knows no tier.
-package runner
+// Package proc starts programs, each in a process group of its own, and stops
+// the whole group on a time-out or an interrupt.
+package proc
 
 import (
 	"context"
@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"time"
 
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/shell"
 )
@@ -22,7 +23,7 @@ type Command struct {
 	Args []string
 	Dir  string
 	// Env is the whole environment; nil is plextest's own.
-	Env []string
+	Env environ.Env
 	// Output receives standard output and error in the order written, from one
 	// goroutine and never after Exec returns. Nil discards them.
 	Output io.Writer
