@@ -2,15 +2,22 @@
 package configs
 
 import (
+	"bytes"
 	"embed"
 	"strings"
 )
 
-// Default is the annotated default config, and the only source of defaults.
-// Its check.rules are generated from the rules themselves.
+// Default is the annotated default config. It is the source of every default
+// except those in its last section, check.rules, which is generated from the rules.
 //
 //go:embed default.yaml
 var Default []byte
+
+// DefaultWithoutRules returns Default up to its generated check.rules section.
+func DefaultWithoutRules() []byte {
+	text, _, _ := bytes.Cut(Default, []byte("\n  rules:"))
+	return text
+}
 
 //go:generate go test ../internal/check -run TestDefaultConfigHasTheRules -update
 //go:generate go test ../internal/config -run TestSchemaIsCurrent -update

@@ -24,16 +24,37 @@ type Rule struct {
 // tags, and hold the defaults in a Rule. It may be a config.RuleValidator.
 type checker interface{ run(*pass) }
 
-var rules []Rule
-
-func register(rule Rule) {
-	rules = append(rules, rule)
-	config.RegisterRule(rule.Name, rule.OnByDefault, rule.checker)
+// Rules returns every rule, sorted by name.
+func Rules() []Rule {
+	return []Rule{
+		containersRule,
+		hiddenTagRule,
+		imagePinsRule,
+		integrationStyleRule,
+		integrationTagRule,
+		noIdentifiersRule,
+		packageTestsRule,
+		placeholdersRule,
+		prebuiltBinaryRule,
+		scriptBuildsRule,
+		scriptHelpersRule,
+		suiteListRule,
+		tagLineRule,
+		whiteBoxRule,
+	}
 }
 
-// Rules returns every rule, by name.
-func Rules() []Rule {
-	return slices.SortedFunc(slices.Values(rules), func(a, b Rule) int { return cmp.Compare(a.Name, b.Name) })
+// Definitions returns the rules in the form that config.Sources needs.
+func Definitions() []config.RuleDefinition {
+	var definitions []config.RuleDefinition
+	for _, rule := range Rules() {
+		definitions = append(definitions, config.RuleDefinition{
+			Name:        rule.Name,
+			OnByDefault: rule.OnByDefault,
+			Defaults:    rule.checker,
+		})
+	}
+	return definitions
 }
 
 // Run applies the rules that c turns on to the whole repository.

@@ -26,7 +26,7 @@ func configOf(t *testing.T, files []txtar.File) *config.Config {
 			t.Fatal(err)
 		}
 	}
-	c, err := config.Load(config.Sources{Cwd: root})
+	c, err := config.Load(config.Sources{Cwd: root, Rules: Definitions()})
 	if err != nil {
 		t.Fatal(err)
 	}

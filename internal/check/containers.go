@@ -13,9 +13,10 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-func init() {
-	register(Rule{Name: "containers", checker: containers{},
-		Doc: "The containers in E2E manifests pass every gate."})
+var containersRule = Rule{
+	Name:    "containers",
+	Doc:     "The containers in E2E manifests pass every gate.",
+	checker: containers{},
 }
 
 type containers struct {

@@ -10,9 +10,11 @@ import (
 	"github.com/plextest/plextest/internal/spelling"
 )
 
-func init() {
-	register(Rule{Name: "hidden-tag", OnByDefault: true, checker: hiddenTag{},
-		Doc: "No test file hides behind a build tag that no tier runs."})
+var hiddenTagRule = Rule{
+	Name:        "hidden-tag",
+	Doc:         "No test file hides behind a build tag that no tier runs.",
+	OnByDefault: true,
+	checker:     hiddenTag{},
 }
 
 type hiddenTag struct {
@@ -68,7 +70,8 @@ func (r hiddenTag) run(p *pass) {
 func (r *repository) layoutsOfProfiles() ([]*source.Layout, error) {
 	layouts := []*source.Layout{r.Layout}
 	for _, name := range slices.Sorted(maps.Keys(r.config.Profiles)) {
-		c, err := config.Load(config.Sources{Cwd: r.config.Root, File: r.config.File, Profile: name})
+		from := config.Sources{Cwd: r.config.Root, File: r.config.File, Profile: name, Rules: Definitions()}
+		c, err := config.Load(from)
 		if err != nil {
 			return nil, err
 		}

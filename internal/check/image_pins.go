@@ -14,9 +14,10 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-func init() {
-	register(Rule{Name: "image-pins", checker: imagePins{},
-		Doc: "In the files under paths, no image is untagged or latest, and each has one version."})
+var imagePinsRule = Rule{
+	Name:    "image-pins",
+	Doc:     "In the files under paths, no image is untagged or latest, and each has one version.",
+	checker: imagePins{},
 }
 
 type imagePins struct {

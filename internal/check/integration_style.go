@@ -9,9 +9,10 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-func init() {
-	register(Rule{Name: "integration-style", checker: integrationStyle{SkipThrough: []string{"RequireDocker"}},
-		Doc: "Integration tests use no t.Parallel, time.Sleep, fmt.Print* or t.Skip."})
+var integrationStyleRule = Rule{
+	Name:    "integration-style",
+	Doc:     "Integration tests use no t.Parallel, time.Sleep, fmt.Print* or t.Skip.",
+	checker: integrationStyle{SkipThrough: []string{"RequireDocker"}},
 }
 
 type integrationStyle struct {

@@ -7,9 +7,11 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-func init() {
-	register(Rule{Name: "integration-tag", OnByDefault: true, checker: integrationTag{},
-		Doc: "A file that imports testcontainers, envtest or a tagged package has the integration tag."})
+var integrationTagRule = Rule{
+	Name:        "integration-tag",
+	Doc:         "A file that imports testcontainers, envtest or a tagged package has the integration tag.",
+	OnByDefault: true,
+	checker:     integrationTag{},
 }
 
 type integrationTag struct {

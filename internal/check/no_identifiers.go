@@ -13,9 +13,10 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-func init() {
-	register(Rule{Name: "no-identifiers", checker: noIdentifiers{},
-		Doc: "A tracker's identifiers stand in comments only."})
+var noIdentifiersRule = Rule{
+	Name:    "no-identifiers",
+	Doc:     "A tracker's identifiers stand in comments only.",
+	checker: noIdentifiers{},
 }
 
 type noIdentifiers struct {

@@ -11,9 +11,10 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-func init() {
-	register(Rule{Name: "package-tests", checker: packageTests{},
-		Doc: "Every package has tests."})
+var packageTestsRule = Rule{
+	Name:    "package-tests",
+	Doc:     "Every package has tests.",
+	checker: packageTests{},
 }
 
 type packageTests struct{}

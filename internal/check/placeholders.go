@@ -9,9 +9,10 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-func init() {
-	register(Rule{Name: "placeholders", checker: placeholders{},
-		Doc: "An E2E folder that is kept by a .gitkeep has a README.md."})
+var placeholdersRule = Rule{
+	Name:    "placeholders",
+	Doc:     "An E2E folder that is kept by a .gitkeep has a README.md.",
+	checker: placeholders{},
 }
 
 type placeholders struct {

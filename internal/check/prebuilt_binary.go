@@ -13,9 +13,10 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-func init() {
-	register(Rule{Name: "prebuilt-binary", checker: prebuiltBinary{},
-		Doc: "No unit or integration test runs a binary that was built beforehand."})
+var prebuiltBinaryRule = Rule{
+	Name:    "prebuilt-binary",
+	Doc:     "No unit or integration test runs a binary that was built beforehand.",
+	checker: prebuiltBinary{},
 }
 
 type prebuiltBinary struct {

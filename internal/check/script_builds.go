@@ -9,13 +9,15 @@ import (
 
 	"mvdan.cc/sh/v3/syntax"
 
+	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo/source"
-	"github.com/plextest/plextest/internal/tiers/script"
 )
 
-func init() {
-	register(Rule{Name: "script-builds", OnByDefault: true, checker: scriptBuilds{},
-		Doc: "Script tests run neither go build nor go test."})
+var scriptBuildsRule = Rule{
+	Name:        "script-builds",
+	Doc:         "Script tests run neither go build nor go test.",
+	OnByDefault: true,
+	checker:     scriptBuilds{},
 }
 
 type scriptBuilds struct{}
@@ -24,7 +26,9 @@ type scriptBuilds struct{}
 func (p *pass) scriptTests() []*source.File {
 	_, p.err = p.config.ScriptDir()
 	dir := p.relative(p.config.Script.Dir)
-	return source.Where(p.files, func(file *source.File) bool { return file.Under(dir) && strings.HasSuffix(file.Path, script.Suffix) })
+	return source.Where(p.files, func(file *source.File) bool {
+		return file.Under(dir) && strings.HasSuffix(file.Path, config.ScriptSuffix)
+	})
 }
 
 func (scriptBuilds) run(p *pass) {

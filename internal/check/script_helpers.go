@@ -10,9 +10,11 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-func init() {
-	register(Rule{Name: "script-helpers", OnByDefault: true, checker: scriptHelpers{},
-		Doc: "A Go helper of the script tests is one file, and imports no internal package."})
+var scriptHelpersRule = Rule{
+	Name:        "script-helpers",
+	Doc:         "A Go helper of the script tests is one file, and imports no internal package.",
+	OnByDefault: true,
+	checker:     scriptHelpers{},
 }
 
 type scriptHelpers struct{}

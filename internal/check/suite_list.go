@@ -11,9 +11,11 @@ import (
 	"github.com/plextest/plextest/internal/tiers/e2e/chainsaw"
 )
 
-func init() {
-	register(Rule{Name: "suite-list", OnByDefault: true, checker: suiteList{},
-		Doc: "The E2E tier reaches every Chainsaw suite, and every folder in e2e.suites exists."})
+var suiteListRule = Rule{
+	Name:        "suite-list",
+	Doc:         "The E2E tier reaches every Chainsaw suite, and every folder in e2e.suites exists.",
+	OnByDefault: true,
+	checker:     suiteList{},
 }
 
 type suiteList struct{}

@@ -9,9 +9,11 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-func init() {
-	register(Rule{Name: "tag-line", OnByDefault: true, checker: tagLine{},
-		Doc: "The integration tag is on line 1, followed by a blank line."})
+var tagLineRule = Rule{
+	Name:        "tag-line",
+	Doc:         "The integration tag is on line 1, followed by a blank line.",
+	OnByDefault: true,
+	checker:     tagLine{},
 }
 
 type tagLine struct {

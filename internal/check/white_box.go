@@ -9,9 +9,10 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-func init() {
-	register(Rule{Name: "white-box", checker: whiteBox{},
-		Doc: "No test is in an external _test package."})
+var whiteBoxRule = Rule{
+	Name:    "white-box",
+	Doc:     "No test is in an external _test package.",
+	checker: whiteBox{},
 }
 
 type whiteBox struct {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/plextest/plextest/internal/check"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
 )
@@ -19,7 +20,8 @@ func (a *app) loadProfiles(cmd *cobra.Command) ([]*config.Config, error) {
 	if cmd.Flags().Changed("profile") && len(a.profiles) == 0 {
 		return nil, fault.Usage("--profile names no profile; give one, or leave the flag out")
 	}
-	profiles, err := config.LoadProfiles(config.Sources{Cwd: cwd, File: a.configFile, Flags: cmd.Flags()}, a.profiles)
+	from := config.Sources{Cwd: cwd, File: a.configFile, Flags: cmd.Flags(), Rules: check.Definitions()}
+	profiles, err := config.LoadProfiles(from, a.profiles)
 	if err != nil {
 		return nil, err
 	}

@@ -52,7 +52,8 @@ Or start from a preset:
 			if err != nil {
 				return fault.Environment("cannot find the working folder: %w", err)
 			}
-			c, err := config.Defaults(config.Sources{Cwd: cwd, File: a.configFile})
+			from := config.Sources{Cwd: cwd, File: a.configFile, Rules: check.Definitions()}
+			c, err := config.Defaults(from)
 			if err != nil {
 				return err
 			}
@@ -68,7 +69,8 @@ Or start from a preset:
 				return err
 			}
 			text = fmt.Appendf(nil, "Wrote %s. Read it, then try: plextest doctor, plextest list, plextest check\n", repo.Rel(cwd, file))
-			return a.printBytes(append(text, whyCheckFails(cmd.Context(), config.Sources{Cwd: cwd, File: file})...))
+			from.File = file
+			return a.printBytes(append(text, whyCheckFails(cmd.Context(), from)...))
 		},
 	}
 	cmd.Flags().StringVar(&preset, "preset", "", "write the preset with this `NAME` instead")

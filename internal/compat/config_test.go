@@ -10,6 +10,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/plextest/plextest/internal/check"
 	"github.com/plextest/plextest/internal/config"
 )
 
@@ -18,7 +19,7 @@ func TestReleasedConfigsLoadWithEveryKey(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			root, text := t.TempDir(), read(t, "testdata/configs/"+name+".yaml")
 			write(t, filepath.Join(root, "plextest.yaml"), text)
-			c, err := config.Load(config.Sources{Cwd: root})
+			c, err := config.Load(config.Sources{Cwd: root, Rules: check.Definitions()})
 			must(t, err)
 			var keys map[string]any
 			must(t, yaml.Unmarshal([]byte(text), &keys))

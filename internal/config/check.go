@@ -19,7 +19,7 @@ type Check struct {
 	Rules   Rules `yaml:"rules"`
 }
 
-// Rules holds each registered rule's settings under the rule's name.
+// Rules holds each rule's settings under the rule's name.
 type Rules map[string]*Rule
 
 // Rule holds one rule's keys.
@@ -35,20 +35,21 @@ type RuleValidator interface {
 	Validate(c *Config, key string, rule *Rule) error
 }
 
-var registeredRules = map[string]Rule{}
-
-// RegisterRule makes a rule's keys part of every config. defaults is a struct.
-// It is for init functions: the rules import this package, so it cannot name them.
-func RegisterRule(name string, enabled bool, defaults any) {
-	registeredRules[name] = Rule{Enabled: enabled, Settings: defaults}
+// RuleDefinition declares a rule's keys under check.rules. The caller of Load
+// supplies the definitions, because the rules import this package.
+type RuleDefinition struct {
+	Name        string
+	OnByDefault bool
+	// Defaults is a struct whose fields are the rule's own keys. It is copied, and never modified.
+	Defaults any
 }
 
-func defaultRules() Rules {
+func defaultRules(definitions []RuleDefinition) Rules {
 	rules := Rules{}
-	for name, rule := range registeredRules {
-		settings := reflect.New(reflect.TypeOf(rule.Settings))
-		settings.Elem().Set(reflect.ValueOf(rule.Settings))
-		rules[name] = &Rule{Enabled: rule.Enabled, Settings: settings.Interface()}
+	for _, definition := range definitions {
+		settings := reflect.New(reflect.TypeOf(definition.Defaults))
+		settings.Elem().Set(reflect.ValueOf(definition.Defaults))
+		rules[definition.Name] = &Rule{Enabled: definition.OnByDefault, Settings: settings.Interface()}
 	}
 	return rules
 }

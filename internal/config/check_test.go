@@ -6,6 +6,29 @@ import (
 	"testing"
 )
 
+// RealRules holds the rules of plextest check. TestMain sets it, because this package cannot import them.
+var RealRules []RuleDefinition
+
+func TestOnlyTheGivenRulesHaveKeys(t *testing.T) {
+	type settings struct {
+		Max int `yaml:"max"`
+	}
+	rules := []RuleDefinition{{Name: "short", Defaults: settings{Max: 5}}}
+	for text, want := range map[string]int{"check: {rules: {short: {max: 7}}}": 7, "": 5} {
+		c, err := Load(Sources{Cwd: rootWith(t, text), Rules: rules})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := c.Check.Rules["short"].Settings.(*settings).Max; got != want || len(c.Check.Rules) != 1 {
+			t.Errorf("%q: max is %d, want %d, among %d rules", text, got, want, len(c.Check.Rules))
+		}
+	}
+	for _, given := range [][]RuleDefinition{rules, nil} {
+		_, err := Load(Sources{Cwd: rootWith(t, "check: {rules: {white-box: {}}}"), Rules: given})
+		wantUsageFault(t, err, `unknown key "check.rules.white-box"`)
+	}
+}
+
 func enabledRules(c *Config) string {
 	var names []string
 	for name, rule := range c.Check.Rules {

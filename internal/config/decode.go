@@ -55,10 +55,6 @@ func (d *decoder) decode(node *yaml.Node, into reflect.Value, key string, choice
 	if isRule {
 		return d.decodeRule(node, into, key, rule)
 	}
-	// A program without the rules, such as another package's test, has no use for their settings.
-	if rules, ok := into.Interface().(Rules); ok && len(rules) == 0 {
-		return nil
-	}
 	switch kindOf(into) {
 	case reflect.Pointer:
 		if into.IsNil() {

@@ -86,7 +86,8 @@ func TestOwnKeysBeatMergedOnes(t *testing.T) {
 }
 
 func readInto(data []byte) (*Config, error) {
-	c := &Config{Version: FormatVersion}
+	c := newConfig(RealRules)
+	c.Version = FormatVersion
 	return c, c.read(FileName, data, map[string]Origin{})
 }
 

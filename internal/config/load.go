@@ -26,6 +26,8 @@ type Sources struct {
 	Flags *pflag.FlagSet
 	// Profile names the profile to apply, if any.
 	Profile string
+	// Rules defines the keys under check.rules. Any other key there is an error.
+	Rules []RuleDefinition
 }
 
 const keyAnnotation = "plextest-config-key"
@@ -57,7 +59,7 @@ func Load(from Sources) (*Config, error) {
 			return nil, err
 		}
 	}
-	if err := c.applyProfile(from.Profile); err != nil {
+	if err := c.applyProfile(from.Profile, from.Rules); err != nil {
 		return nil, err
 	}
 	if err := c.override(from); err != nil {
@@ -74,14 +76,19 @@ func Load(from Sources) (*Config, error) {
 
 // Defaults finds the root and the file as Load does, but reads only the defaults.
 func Defaults(from Sources) (*Config, error) {
-	c := &Config{Check: Check{Rules: defaultRules()}, origins: map[string]Origin{}}
-	if err := c.read("default.yaml", configs.Default, nil); err != nil {
+	c := newConfig(from.Rules)
+	if err := c.read("default.yaml", configs.DefaultWithoutRules(), nil); err != nil {
 		return nil, err
 	}
 	if err := c.locate(from); err != nil {
 		return nil, err
 	}
 	return c, nil
+}
+
+// newConfig returns a config in which only the rules have their defaults.
+func newConfig(rules []RuleDefinition) *Config {
+	return &Config{Check: Check{Rules: defaultRules(rules)}, origins: map[string]Origin{}}
 }
 
 func (c *Config) locate(from Sources) error {

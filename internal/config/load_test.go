@@ -33,7 +33,7 @@ func rootWith(t *testing.T, text string) string {
 
 func loadText(t *testing.T, text string) (*Config, error) {
 	t.Helper()
-	return Load(Sources{Cwd: rootWith(t, text)})
+	return Load(Sources{Cwd: rootWith(t, text), Rules: RealRules})
 }
 
 func mustLoadText(t *testing.T, text string) *Config {
@@ -120,7 +120,7 @@ func TestVariablesSetEveryKindOfKey(t *testing.T) {
 	} {
 		t.Setenv(name, value)
 	}
-	c, err := Load(Sources{Cwd: root})
+	c, err := Load(Sources{Cwd: root, Rules: RealRules})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -72,7 +72,7 @@ func (c *Config) agreesWith(first *Config) error {
 }
 
 // applyProfile also reads the profiles that were not chosen, so that a misspelt key in one is found at once.
-func (c *Config) applyProfile(chosen string) error {
+func (c *Config) applyProfile(chosen string, rules []RuleDefinition) error {
 	names := slices.Sorted(maps.Keys(c.Profiles))
 	if _, known := c.Profiles[chosen]; chosen != "" && !known {
 		if len(names) == 0 {
@@ -81,7 +81,7 @@ func (c *Config) applyProfile(chosen string) error {
 		return fault.Usage("--profile: no profile is named %q%s\nThe profiles are: %s", chosen, spelling.Hint(chosen, names), strings.Join(names, ", "))
 	}
 	c.Profile = chosen
-	discarded := &Config{Check: Check{Rules: defaultRules()}, origins: map[string]Origin{}}
+	discarded := newConfig(rules)
 	for _, name := range names {
 		if !profileName.MatchString(name) {
 			return c.Invalid("profiles", "%q cannot name a profile; use letters, digits and . _ + -", name)

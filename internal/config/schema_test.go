@@ -98,7 +98,7 @@ func annotatedDefault(t *testing.T) *yaml.Node {
 }
 
 func TestSchemaIsCurrent(t *testing.T) {
-	schema := schemaOf(reflect.ValueOf(&Config{Check: Check{Rules: defaultRules()}}).Elem(), nil, annotatedDefault(t))
+	schema := schemaOf(reflect.ValueOf(newConfig(RealRules)).Elem(), nil, annotatedDefault(t))
 	schema["$schema"] = "http://json-schema.org/draft-07/schema#"
 	schema["title"] = FileName
 	schema["properties"].(object)["version"].(object)["const"] = FormatVersion
@@ -126,7 +126,7 @@ func TestSchemaIsCurrent(t *testing.T) {
 
 func TestDefaultFileHasEveryKey(t *testing.T) {
 	root := annotatedDefault(t)
-	for key := range leavesOf(reflect.ValueOf(&Config{Check: Check{Rules: defaultRules()}}).Elem(), "") {
+	for key := range leavesOf(reflect.ValueOf(newConfig(RealRules)).Elem(), "") {
 		parts := strings.Split(key, ".")
 		// The keys that all rules share are explained once, above them.
 		if len(parts) == 4 && parts[1] == "rules" && slices.Contains([]string{"enabled", "paths", "exclude"}, parts[3]) {

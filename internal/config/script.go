@@ -9,6 +9,9 @@ import (
 	"time"
 )
 
+// ScriptSuffix ends the file name of every script test.
+const ScriptSuffix = "_test.sh"
+
 // Script configures the script tier.
 type Script struct {
 	Services `yaml:",inline"`

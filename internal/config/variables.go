@@ -13,8 +13,8 @@ import (
 
 const variablePrefix = "PLEXTEST_"
 
-// handedOn are the variables that plextest sets for tests and commands, which may run plextest again.
-var handedOn = []string{
+// exportedVariables are the variables that plextest sets for tests and commands, which may run plextest again.
+var exportedVariables = []string{
 	"PLEXTEST_BINARY", "PLEXTEST_CLUSTER", "PLEXTEST_ENV_FILE", "PLEXTEST_JUNIT_FILE", "PLEXTEST_KEEP", "PLEXTEST_TMPDIR",
 }
 
@@ -41,7 +41,7 @@ func (c *Config) UnknownVariables(env []string) (warnings []string) {
 	}
 	for _, pair := range env {
 		name, value, _ := strings.Cut(pair, "=")
-		if !strings.HasPrefix(name, variablePrefix) || value == "" || slices.Contains(known, name) || slices.Contains(handedOn, name) {
+		if !strings.HasPrefix(name, variablePrefix) || value == "" || slices.Contains(known, name) || slices.Contains(exportedVariables, name) {
 			continue
 		}
 		nearest, _ := spelling.Nearest(name, known)

@@ -19,7 +19,7 @@ func TestARulesSwitchHasAVariable(t *testing.T) {
 	root := rootWith(t, "")
 	t.Setenv("PLEXTEST_CHECK_RULES_WHITE_BOX", "true")
 	t.Setenv("PLEXTEST_CHECK_RULES_SCRIPT_BUILDS", "false")
-	c, err := Load(Sources{Cwd: root})
+	c, err := Load(Sources{Cwd: root, Rules: RealRules})
 	if err != nil {
 		t.Fatal(err)
 	}

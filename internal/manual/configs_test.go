@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	_ "github.com/plextest/plextest/internal/check" // Registers the rules.
+	"github.com/plextest/plextest/internal/check"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/textfile"
 )
@@ -41,7 +41,7 @@ func TestEveryConfigLoads(t *testing.T) {
 }
 
 func loadWithProfiles(t *testing.T, text string) error {
-	from := config.Sources{Cwd: t.TempDir()}
+	from := config.Sources{Cwd: t.TempDir(), Rules: check.Definitions()}
 	if err := os.WriteFile(filepath.Join(from.Cwd, config.FileName), []byte(text), 0o666); err != nil {
 		return err
 	}
@@ -63,7 +63,7 @@ var (
 )
 
 func TestKeysAndVariablesExist(t *testing.T) {
-	c, err := config.Defaults(config.Sources{Cwd: t.TempDir()})
+	c, err := config.Defaults(config.Sources{Cwd: t.TempDir(), Rules: check.Definitions()})
 	if err != nil {
 		t.Fatal(err)
 	}

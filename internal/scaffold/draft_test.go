@@ -15,7 +15,7 @@ import (
 	"go.yaml.in/yaml/v3"
 	"pgregory.net/rapid"
 
-	_ "github.com/plextest/plextest/internal/check" // Registers the rules whose settings a draft has.
+	"github.com/plextest/plextest/internal/check"
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
 )
@@ -29,7 +29,7 @@ func defaultsFor(t *testing.T, archive string) *config.Config {
 			t.Fatal(err)
 		}
 	}
-	c, err := config.Defaults(config.Sources{Cwd: root, File: config.FileName})
+	c, err := config.Defaults(config.Sources{Cwd: root, File: config.FileName, Rules: check.Definitions()})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -43,11 +43,12 @@ func load(t *testing.T, text []byte) []*config.Config {
 	if _, err := Save(c, text); err != nil {
 		t.Fatal(err)
 	}
-	c, err := config.Load(config.Sources{Cwd: c.Root})
+	from := config.Sources{Cwd: c.Root, Rules: check.Definitions()}
+	c, err := config.Load(from)
 	if err != nil {
 		t.Fatalf("%v\n%s", err, text)
 	}
-	profiles, err := config.LoadProfiles(config.Sources{Cwd: c.Root}, slices.Sorted(maps.Keys(c.Profiles)))
+	profiles, err := config.LoadProfiles(from, slices.Sorted(maps.Keys(c.Profiles)))
 	if err != nil {
 		t.Fatalf("%v\n%s", err, text)
 	}

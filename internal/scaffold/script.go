@@ -8,15 +8,15 @@ import (
 
 	"github.com/dustin/go-humanize/english"
 
+	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo/source"
 	"github.com/plextest/plextest/internal/shell"
-	"github.com/plextest/plextest/internal/tiers/script"
 )
 
 func (d *draft) script() {
 	isBats := func(file *source.File) bool { return strings.HasSuffix(file.Path, ".bats") }
 	all := source.Where(d.files, func(file *source.File) bool {
-		return (strings.HasSuffix(file.Path, script.Suffix) || isBats(file)) && !strings.HasPrefix(file.Path, ".")
+		return (strings.HasSuffix(file.Path, config.ScriptSuffix) || isBats(file)) && !strings.HasPrefix(file.Path, ".")
 	})
 	if len(all) == 0 {
 		return

@@ -11,8 +11,9 @@ import (
 	"github.com/plextest/plextest/internal/config"
 )
 
-// Repository writes a txtar archive to a temporary folder and loads the config
-// there. The text before the first file is plextest.yaml.
+// Repository writes a txtar archive to a temporary directory and loads the config
+// there. The text before the first file is plextest.yaml. It cannot set
+// check.rules, because the rules import packages whose tests use this one.
 func Repository(t *testing.T, archive string) *config.Config {
 	t.Helper()
 	root := t.TempDir()
