@@ -12,7 +12,7 @@ import (
 func tierStatuses(run *result.Run) string {
 	var words []string
 	for _, tier := range run.Tiers {
-		words = append(words, tier.Name+"="+string(tier.Status))
+		words = append(words, tier.ID.String()+"="+string(tier.Status))
 	}
 	return strings.Join(words, " ")
 }

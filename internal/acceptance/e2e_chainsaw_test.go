@@ -68,7 +68,7 @@ func TestChainsawTestsAreRowsWithTheirFailingStep(t *testing.T) {
 	if report := r.read("report.md"); !strings.Contains(report, " of 120s ") {
 		t.Errorf("the Markdown shows no time against the budget:\n%s", report)
 	}
-	_, run = r.runJSON("e2e", strings.TrimPrefix(pays.Rerun, "plextest e2e "))
+	_, run = r.runJSON("e2e", strings.TrimPrefix(pays.RerunCommand(), "plextest e2e "))
 	wantVerdicts(t, run, "pays=fail")
 }
 

@@ -52,7 +52,7 @@ func TestGoTestsRunInTheE2ETierAfterItsSetUp(t *testing.T) {
 	o.exits(1).shows("out of stock")
 	wantVerdicts(t, run, "TestSees=pass", "TestFails=fail")
 	r.tool("test", "-e", "removed").exits(0)
-	r.tool("sh", "-c", `"$0"`+strings.TrimPrefix(namedRow(t, run, "TestFails").Rerun, "plextest"), binary).exits(1).shows("0 passed, 1 failed")
+	r.tool("sh", "-c", `"$0"`+strings.TrimPrefix(namedRow(t, run, "TestFails").RerunCommand(), "plextest"), binary).exits(1).shows("0 passed, 1 failed")
 	r.run("e2e", "./test/...", "--", "-run", "Sees").exits(0).shows("1 passed")
 
 	r.write("plextest.yaml", "e2e: {cluster: {provider: none}, tags: [misspelt]}\n")

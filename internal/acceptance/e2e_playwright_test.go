@@ -43,7 +43,7 @@ test('after', ({}, info) => expect(deployed || info.retry).toBe(true));
 	if junit := r.read("junit.xml"); !strings.Contains(junit, "<flakyFailure") || !strings.Contains(junit, "<failure") {
 		t.Errorf("JUnit lacks the flaky or the failed spec:\n%s", junit)
 	}
-	r.tool("sh", "-c", `"$0"`+strings.TrimPrefix(fails.Rerun, "plextest"), binary).exits(1).shows("0 passed, 1 failed")
+	r.tool("sh", "-c", `"$0"`+strings.TrimPrefix(fails.RerunCommand(), "plextest"), binary).exits(1).shows("0 passed, 1 failed")
 }
 
 func TestPlaywrightSpecsAreShardedAndRetriedOneByOne(t *testing.T) {

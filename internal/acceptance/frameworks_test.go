@@ -120,7 +120,7 @@ func TestSpecsAreRetriedAndRerunApart(t *testing.T) {
 		if failed.Reason != "adds tripped" {
 			t.Errorf("the reason is %q", failed.Reason)
 		}
-		r.tool("sh", "-c", binary+strings.TrimPrefix(failed.Rerun, "plextest")).exits(0)
+		r.tool("sh", "-c", binary+strings.TrimPrefix(failed.RerunCommand(), "plextest")).exits(0)
 		r.wantRan("adds")
 		r.run("unit", "--failed").exits(0)
 		r.wantRan("adds")

@@ -92,7 +92,7 @@ test('holds 100,000 tests without drawing them all', async ({ page }) => {
 	for i := range 100_000 {
 		suite.Tests = append(suite.Tests, &result.Test{Name: fmt.Sprint("TestNumber", i), Verdict: result.Pass, Elapsed: time.Duration(i) * time.Millisecond})
 	}
-	large, err := json.Marshal(result.Run{Version: 1, Tiers: []*result.Tier{{Name: "unit", Suites: []*result.Suite{suite}}}})
+	large, err := json.Marshal(result.Run{Version: 1, Tiers: []*result.Tier{{ID: result.TierID{Tier: "unit"}, Suites: []*result.Suite{suite}}}})
 	must(t, err)
 	r.write("large.json", string(large))
 	r.run("report", "large.json", "--html", "web/large.html").exits(0)

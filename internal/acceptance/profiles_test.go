@@ -19,7 +19,7 @@ profiles:
 		o, run := r.runJSON("unit", append(args, "--profile", "old,new")...)
 		o.exits(1).shows("plextest unit --profile old")
 		for _, tier := range run.Tiers {
-			got = append(got, tier.Name+"="+string(tier.Status))
+			got = append(got, tier.ID.String()+"="+string(tier.Status))
 		}
 		return got
 	}

@@ -55,7 +55,7 @@ func TestScriptsAllGetAVerdict(t *testing.T) {
 	if row.File != "scripts/a_fails_test.sh" || row.Line != 3 || err != nil || string(log) != row.Output || !strings.Contains(row.Reason, "exit status 127") {
 		t.Errorf("the failure is %+v, with log %q, %v", row, log, err)
 	}
-	_, run = r.runJSON("script", strings.TrimPrefix(row.Rerun, "plextest script "))
+	_, run = r.runJSON("script", strings.TrimPrefix(row.RerunCommand(), "plextest script "))
 	wantVerdicts(t, run, "a_fails_test.sh=fail")
 
 	summary, reports, _ := strings.Cut(r.read("report.md"), "\n---\n")

@@ -37,7 +37,7 @@ setup_suite() { export WHO=Ada; }
 	wantVerdicts(t, run, "fails=fail")
 	_, run = r.runJSON("script", "twice")
 	wantVerdicts(t, run, "greets $WHO (twice)=pass")
-	r.tool("sh", "-c", `"$0"`+strings.TrimPrefix(fails.Rerun, "plextest"), binary).exits(1).shows("0 passed, 1 failed")
+	r.tool("sh", "-c", `"$0"`+strings.TrimPrefix(fails.RerunCommand(), "plextest"), binary).exits(1).shows("0 passed, 1 failed")
 }
 
 func TestBatsFailingOutsideAnyTestIsRed(t *testing.T) {

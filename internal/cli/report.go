@@ -35,6 +35,9 @@ profiles, in the shards' results or among the files, are merged too.`,
 				return err
 			}
 			run := partition.Merge(saved, tiers.PolicyOf(c))
+			for _, tier := range run.Tiers {
+				tier.ListsTests = tier.ID.Tier == "script" || tier.ID.Tier == "e2e"
+			}
 			run.Coverage = cmp.Or(profile.Coverage(), run.Coverage)
 			if slices.Contains(report.Paths(c), string(c.CoverProfile)) {
 				return fault.Usage("the coverage profile and a report both go to %s; give each a file of its own", c.CoverProfile)

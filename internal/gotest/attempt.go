@@ -16,7 +16,7 @@ func (e *Run) Test(ctx context.Context, suite string, a runner.Attempt) *result.
 	switch {
 	case p.problem != nil:
 		problem := *p.problem
-		problem.Rerun = e.Rerun(p.Package, "")
+		problem.RerunText = e.Rerun(p.Package, "")
 		return &result.Suite{Problems: []result.Problem{problem}}
 	case !p.HasTestFiles():
 		return e.testless(p)
@@ -126,7 +126,7 @@ func notFailed(rows []*result.Test) (tests []string) {
 	}
 	// A wrapper with no failed spec comes first, and stands for them all.
 	for _, row := range rows {
-		if !seen[row.Top()] && (row.Unit == "" || len(tests) == 0 || tests[len(tests)-1] != row.Parent) {
+		if !seen[row.Top()] && (row.Group == "" || len(tests) == 0 || tests[len(tests)-1] != row.Parent) {
 			seen[row.Top()], tests = true, append(tests, row.Top())
 		}
 	}

@@ -24,7 +24,7 @@ const (
 // describe gives a failed row its place, its reason and the command that reruns it.
 func (e *Run) describe(p *packageRun, row *result.Test, log string) {
 	top := e.topLevel(p, row.Top())
-	row.Log, row.Rerun = log, top.rerun
+	row.Log, row.RerunText = log, top.rerun
 	row.Final = row.Final || e.Flags.On("race") && protocol.Raced(row.Output)
 	if row.Reason != "" {
 		row.File, row.Line = e.crashPlace(row)

@@ -63,7 +63,7 @@ func (e *Run) execute(ctx context.Context, p *packageRun, l launch) *execution {
 	}
 	for i := range x.Problems {
 		problem := &x.Problems[i]
-		problem.Log, problem.Rerun = x.log, e.Rerun(p.Package, "")
+		problem.Log, problem.RerunText = x.log, e.Rerun(p.Package, "")
 		problem.File, problem.Line = e.stackPlace(problem.Output)
 	}
 	return x

@@ -137,8 +137,8 @@ func (e *Run) deliverReport(p *packageRun, data []byte) error {
 func (e *Run) describeSpec(p *packageRun, row *result.Test, focus, log string) {
 	top, _, _ := strings.Cut(row.Name, "/")
 	declared := e.topLevel(p, top)
-	if row.Log, row.Rerun = log, declared.rerun; focus != "" {
-		row.Rerun = e.Rerun(p.Package, top, focus)
+	if row.Log, row.RerunText = log, declared.rerun; focus != "" {
+		row.RerunText = e.Rerun(p.Package, top, focus)
 	}
 	if row.File, row.Line = e.ownPlace(row.File, row.Line); row.File == "" {
 		row.File, row.Line = e.stackPlace(row.Output)

@@ -27,7 +27,7 @@ func budgetCells(run *result.Run, budget func(*result.Tier) string) [][]string {
 	for _, tier := range run.Tiers {
 		n := tier.Counts
 		row := make([]string, len(budgetHeaders))
-		row[0], row[resultColumn] = oneLine(tier.Name), oneLine(statusWord(tier.Status))
+		row[0], row[resultColumn] = oneLine(tier.ID.String()), oneLine(statusWord(tier.Status))
 		if tier.Status != result.StatusAbsent && tier.Status != result.StatusNotRun {
 			for i, count := range []int{n.Passed, n.Failed + n.Problems, n.Skipped, n.Flaky, n.NotRun} {
 				row[resultColumn+1+i] = fmt.Sprint(count)

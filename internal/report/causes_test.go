@@ -16,7 +16,7 @@ import (
 
 // failing is a test that failed on a line of its own, after the lines that it logged.
 func failing(name string, line int, message string, logged ...string) *result.Test {
-	test := &result.Test{Name: name, Verdict: result.Fail, File: "a_test.go", Line: line, Rerun: "plextest unit ./p -- -short -run '^" + name + "$'"}
+	test := &result.Test{Name: name, Verdict: result.Fail, File: "a_test.go", Line: line, RerunText: "plextest unit ./p -- -short -run '^" + name + "$'"}
 	for _, text := range logged {
 		test.Output += "    log_test.go:999: " + text + "\n"
 	}
@@ -113,7 +113,7 @@ func runOfProblems(stage string, outputs ...string) *result.Run {
 	run := runOf("unit")
 	for i, output := range outputs {
 		name := fmt.Sprint("m/", i)
-		problem := result.Problem{Stage: stage, Reason: "it imports " + name, Output: output, Rerun: fmt.Sprint("plextest unit ./", i)}
+		problem := result.Problem{Stage: stage, Reason: "it imports " + name, Output: output, RerunText: fmt.Sprint("plextest unit ./", i)}
 		run.Tiers[0].Suites = append(run.Tiers[0].Suites, &result.Suite{Name: name, Problems: []result.Problem{problem}})
 	}
 	run.Tiers[0].Judge(run.Policy, result.StatusNoTests)

@@ -21,6 +21,7 @@ const (
 
 // Console shows a run to a person: progress as it goes, then the summary.
 type Console struct {
+	listsTests bool
 	// HideCached leaves out the line of each suite that an earlier pass stands for.
 	HideCached bool
 
@@ -81,7 +82,8 @@ func (c *Console) Handle(e result.Event) {
 	c.progress.update(e)
 	switch e.Kind {
 	case result.TierStarted:
-		c.println(c.style.strong.Render("plextest " + e.Text))
+		c.listsTests = e.Tier.ListsTests
+		c.println(c.style.strong.Render("plextest " + e.Tier.ID.String()))
 	case result.Noted:
 		c.println(c.fitLines(printable(e.Text)))
 	case result.Warned:
@@ -101,12 +103,6 @@ func (c *Console) Handle(e result.Event) {
 	}
 }
 
-// Scripts and E2E tests are few and slow, so each gets a line of its own.
-func listsTests(name string) bool {
-	tier, _ := result.SplitTierName(name)
-	return tier == "script" || tier == "e2e"
-}
-
 var verdictWords = map[result.Verdict]string{result.Pass: "ok", result.Fail: "FAIL", result.Skip: "skip", result.Flaky: "FLAKY"}
 
 func (c *Console) suiteRows(suite *result.Suite) {
@@ -114,7 +110,7 @@ func (c *Console) suiteRows(suite *result.Suite) {
 	if c.HideCached && suite.Cached && !counts.Red() {
 		return
 	}
-	if listsTests(c.progress.tier) {
+	if c.listsTests {
 		for _, test := range suite.Tests {
 			if word, ran := verdictWords[test.Verdict]; ran && (test.Verdict != result.Fail || c.isNews(testFinding(suite, test))) {
 				c.row(word, suite.Name+" "+test.Name, strings.TrimSpace(duration(test.Elapsed)+"  "+test.Reason))

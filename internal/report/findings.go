@@ -32,7 +32,7 @@ func (f finding) label() string {
 // nothing to say beyond its subtests.
 func findings(tier *result.Tier) iter.Seq[finding] {
 	return func(yield func(finding) bool) {
-		for _, suite := range append([]*result.Suite{{Name: tier.Name, Problems: tier.Problems}}, tier.Suites...) {
+		for _, suite := range append([]*result.Suite{{Name: tier.ID.String(), Problems: tier.Problems}}, tier.Suites...) {
 			for _, p := range suite.Problems {
 				if !yield(problemFinding(suite, p)) {
 					return
@@ -58,7 +58,7 @@ func problemFinding(suite *result.Suite, p result.Problem) finding {
 	f := finding{
 		suite: suite.Name, stage: p.Stage, flag: undefinedFlag(p.Output),
 		title: fmt.Sprintf("%s [%s]", suite.Name, p.Stage), reason: p.Reason, output: p.Output,
-		file: p.File, line: p.Line, rerun: p.Rerun, log: p.Log,
+		file: p.File, line: p.Line, rerun: p.RerunCommand(), log: p.Log,
 	}
 	if f.flag != "" {
 		f.reason, f.output = "flag provided but not defined: "+f.flag, ""
@@ -70,7 +70,7 @@ func testFinding(suite *result.Suite, test *result.Test) finding {
 	f := finding{
 		suite: suite.Name, test: test.Name, top: test.Top(),
 		flaky: test.Verdict == result.Flaky, title: suite.Name + " " + test.Name,
-		reason: test.Reason, output: test.Output, file: test.File, line: test.Line, rerun: test.Rerun, log: test.Log,
+		reason: test.Reason, output: test.Output, file: test.File, line: test.Line, rerun: test.RerunCommand(), log: test.Log,
 	}
 	switch attempts := len(test.Failures) + 1; {
 	case test.Stress != nil:

@@ -76,7 +76,7 @@ func (g *goStream) handle(e result.Event) error {
 		g.finish(e.Part)
 	case result.TierFinished:
 		if len(e.Tier.Problems) > 0 {
-			g.finish(&result.Suite{Name: e.Tier.Name, Problems: e.Tier.Problems})
+			g.finish(&result.Suite{Name: e.Tier.ID.String(), Problems: e.Tier.Problems})
 		}
 	case result.RunFinished:
 		if problems := objections(e.Run); len(problems) > 0 {

@@ -35,13 +35,13 @@ func sampleRun() *result.Run {
 	const ms = time.Millisecond
 	started := time.Date(2026, 1, 2, 3, 4, 5, 0, time.UTC)
 	run := &result.Run{Version: result.FormatVersion, Started: started, Elapsed: 215 * time.Second, ExitCode: 1, Tiers: []*result.Tier{
-		{Name: "unit", BuildTime: 4200 * ms, TestTime: 7300 * ms, Budget: result.Budget{Suite: time.Minute, Test: time.Second}, Suites: []*result.Suite{
+		{ID: result.TierID{Tier: "unit"}, BuildTime: 4200 * ms, TestTime: 7300 * ms, Budget: result.Budget{Suite: time.Minute, Test: time.Second}, Suites: []*result.Suite{
 			{Name: "example.test/shop/cart", Started: started, Elapsed: 2600 * ms, Tests: []*result.Test{
 				{Name: "TestAdd", Verdict: result.Pass, Elapsed: 2400 * ms, Usual: 200 * ms},
 				{Name: "TestTotal", Verdict: result.Fail, Elapsed: 20 * ms},
 				{
 					Name: "TestTotal/with_tax", Parent: "TestTotal", Verdict: result.Fail, Elapsed: 10 * ms, File: "cart/cart_test.go", Line: 31,
-					Output: "    cart_test.go:31: total is <12>, want \"13\" & no less\n", Rerun: "plextest unit ./cart -- -run '^TestTotal$'",
+					Output: "    cart_test.go:31: total is <12>, want \"13\" & no less\n", RerunText: "plextest unit ./cart -- -run '^TestTotal$'",
 				},
 				{Name: "TestLock", Verdict: result.Flaky, Elapsed: 30 * ms, Failures: []result.Failure{{Output: "    lock_test.go:9: still held\n", Elapsed: 40 * ms}}},
 				{Name: "TestPrinter", Verdict: result.Skip, Reason: "no printer"},
@@ -52,15 +52,15 @@ func sampleRun() *result.Run {
 				{Stage: "build", Reason: "does not compile", Output: "draft/draft.go:4:2: undefined: missing\n", File: "draft/draft.go", Line: 4},
 			}},
 		}},
-		{Name: "integration", BuildTime: 12 * time.Second, TestTime: 190 * time.Second, Budget: result.Budget{Suite: 3 * time.Minute, Fixture: time.Minute}, Suites: []*result.Suite{
+		{ID: result.TierID{Tier: "integration"}, BuildTime: 12 * time.Second, TestTime: 190 * time.Second, Budget: result.Budget{Suite: 3 * time.Minute, Fixture: time.Minute}, Suites: []*result.Suite{
 			{Name: "example.test/shop/store", Elapsed: 190 * time.Second, Tests: []*result.Test{
 				{Name: "TestSave", Verdict: result.Pass, Elapsed: 189 * time.Second, Attrs: []result.Attr{{Key: "plextest.fixture.postgres", Value: "61s"}}},
 			}},
 		}},
-		{Name: "script", TestTime: 900 * ms, Budget: result.Budget{Test: time.Minute}, Suites: []*result.Suite{
+		{ID: result.TierID{Tier: "script"}, ListsTests: true, TestTime: 900 * ms, Budget: result.Budget{Test: time.Minute}, Suites: []*result.Suite{
 			{Name: "scripts", Elapsed: 900 * ms, Tests: []*result.Test{{Name: "cli_test.sh", Verdict: result.Pass, Elapsed: 900 * ms, Markdown: "The **help** is shown.\n"}}},
 		}},
-		{Name: "e2e", Note: "no Chainsaw test under tests/e2e"},
+		{ID: result.TierID{Tier: "e2e"}, Note: "no Chainsaw test under tests/e2e"},
 	}}
 	for _, tier := range run.Tiers {
 		tier.Judge(run.Policy, result.StatusAbsent)
@@ -74,7 +74,7 @@ func replay(run *result.Run, emit result.Sink) {
 		if tier.Status == result.StatusAbsent {
 			continue
 		}
-		emit(result.Event{Kind: result.TierStarted, Text: tier.Name})
+		emit(result.Event{Kind: result.TierStarted, Tier: tier})
 		for _, suite := range tier.Suites {
 			emit(result.Event{Kind: result.SuiteStarted, Suite: suite.Name})
 			for _, test := range suite.Tests {

@@ -119,7 +119,7 @@ func pageCauses(run *result.Run) (causes []pageCause) {
 
 func pageTierOf(tier *result.Tier) pageTier {
 	status := oneLine(statusWord(tier.Status))
-	row := pageTier{Name: oneLine(tier.Name), Status: status, Tone: toneOf(status), Counts: cmp.Or(tally(tier.Counts), oneLine(tier.Note))}
+	row := pageTier{Name: oneLine(tier.ID.String()), Status: status, Tone: toneOf(status), Counts: cmp.Or(tally(tier.Counts), oneLine(tier.Note))}
 	if tier.Status == result.StatusAbsent || tier.Status == result.StatusNotRun {
 		return row
 	}
@@ -171,10 +171,10 @@ type pageDetail struct {
 func pageRows(run *result.Run) (template.JS, error) {
 	suites := []pageSuite{}
 	for _, tier := range run.Tiers {
-		for _, suite := range append([]*result.Suite{{Name: tier.Name, Problems: tier.Problems}}, tier.Suites...) {
-			out := pageSuite{Tier: oneLine(tier.Name), Name: oneLine(suite.Name), Cached: suite.Cached}
+		for _, suite := range append([]*result.Suite{{Name: tier.ID.String(), Problems: tier.Problems}}, tier.Suites...) {
+			out := pageSuite{Tier: oneLine(tier.ID.String()), Name: oneLine(suite.Name), Cached: suite.Cached}
 			for _, p := range suite.Problems {
-				detail := pageDetail{Reason: oneLine(p.Reason), Place: oneLine(place(p.File, p.Line)), Output: printable(p.Output), Rerun: printable(p.Rerun)}
+				detail := pageDetail{Reason: oneLine(p.Reason), Place: oneLine(place(p.File, p.Line)), Output: printable(p.Output), Rerun: printable(p.RerunCommand())}
 				out.Rows = append(out.Rows, []any{"[" + oneLine(p.Stage) + "]", result.Fail, 0, detail})
 			}
 			for _, test := range suite.Tests {
@@ -195,7 +195,7 @@ func pageRow(test *result.Test) []any {
 	if test.Verdict == result.Pass && test.Output == "" {
 		return row
 	}
-	detail := pageDetail{Reason: oneLine(test.Reason), Place: oneLine(place(test.File, test.Line)), Output: printable(test.Output), Rerun: printable(test.Rerun)}
+	detail := pageDetail{Reason: oneLine(test.Reason), Place: oneLine(place(test.File, test.Line)), Output: printable(test.Output), Rerun: printable(test.RerunCommand())}
 	if test.Stress != nil {
 		detail.Reason = strings.TrimSpace(detail.Reason + " (" + failureRate(test.Stress) + ")")
 	}

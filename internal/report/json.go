@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"io"
+	"slices"
 
 	"github.com/plextest/plextest/internal/result"
 )
@@ -18,11 +19,17 @@ func writeJSON(w io.Writer, run *result.Run) error {
 	err := writeNested(out, head, run.Tiers, func(tier *result.Tier) error {
 		head := *tier
 		head.Suites = nil
+		head.Problems = withRerunText(tier.Problems)
 		return writeNested(out, head, tier.Suites, func(suite *result.Suite) error {
 			head := *suite
 			head.Tests = nil
+			head.Problems = withRerunText(suite.Problems)
 			encoder := json.NewEncoder(out)
-			return writeNested(out, head, suite.Tests, func(test *result.Test) error { return encoder.Encode(test) })
+			return writeNested(out, head, suite.Tests, func(test *result.Test) error {
+				row := *test
+				row.RerunText = test.RerunCommand()
+				return encoder.Encode(row)
+			})
 		})
 	})
 	if err != nil {
@@ -30,6 +37,14 @@ func writeJSON(w io.Writer, run *result.Run) error {
 	}
 	_ = out.WriteByte('\n')
 	return out.Flush()
+}
+
+func withRerunText(problems []result.Problem) []result.Problem {
+	problems = slices.Clone(problems)
+	for i, problem := range problems {
+		problems[i].RerunText = problem.RerunCommand()
+	}
+	return problems
 }
 
 // writeNested writes head, whose last field is a nil list, with items in that

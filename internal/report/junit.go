@@ -80,14 +80,14 @@ func writeJUnit(w io.Writer, run *result.Run) error {
 	all.Time = seconds(run.Elapsed)
 	for _, tier := range run.Tiers {
 		if len(tier.Problems) > 0 {
-			all.add(junitSuiteOf(tier.Name, &result.Suite{Name: tier.Name, Problems: tier.Problems}))
+			all.add(junitSuiteOf(tier.ID, &result.Suite{Name: tier.ID.String(), Problems: tier.Problems}))
 		}
 		for _, suite := range tier.Suites {
-			all.add(junitSuiteOf(tier.Name, suite))
+			all.add(junitSuiteOf(tier.ID, suite))
 		}
 	}
 	if problems := objections(run); len(problems) > 0 {
-		all.add(junitSuiteOf("all", &result.Suite{Name: wholeRun, Problems: problems}))
+		all.add(junitSuiteOf(result.TierID{Tier: "all"}, &result.Suite{Name: wholeRun, Problems: problems}))
 	}
 	if _, err := io.WriteString(w, xml.Header); err != nil {
 		return err
@@ -108,17 +108,17 @@ func (all *junitSuites) add(suite junitSuite) {
 	all.Errors += suite.Errors
 }
 
-func junitSuiteOf(tier string, suite *result.Suite) junitSuite {
+func junitSuiteOf(tier result.TierID, suite *result.Suite) junitSuite {
 	n, name := suite.Counts(), suite.Name
 	// GitLab and Jenkins merge suites of one name, and show no property of a suite.
-	if _, profile := result.SplitTierName(tier); profile != "" && name != tier {
+	if profile := tier.Profile; profile != "" && name != tier.String() {
 		name += " (" + profile + ")"
 	}
 	out := junitSuite{
 		Name:        printable(name),
 		junitTotals: junitTotals{n.Tests() + n.Problems, n.Failed, n.NotRun + n.Problems, seconds(suite.Elapsed)},
 		Skipped:     n.Skipped,
-		Properties:  []junitProperty{{"tier", tier}, {"cached", fmt.Sprint(suite.Cached)}},
+		Properties:  []junitProperty{{"tier", tier.String()}, {"cached", fmt.Sprint(suite.Cached)}},
 		Cases:       junitCases{suite},
 	}
 	if !suite.Started.IsZero() {
@@ -132,7 +132,7 @@ func (cases junitCases) MarshalXML(encoder *xml.Encoder, element xml.StartElemen
 	for _, p := range cases.Problems {
 		if err := encoder.EncodeElement(junitCase{
 			Class: class, Name: "[" + p.Stage + "]", Time: seconds(0), File: oneLine(p.File), Line: p.Line,
-			Error: &junitDetail{oneLine(p.Reason), p.Stage, junitText(explanation(p.Reason, p.Output), place(p.File, p.Line), p.Rerun)},
+			Error: &junitDetail{oneLine(p.Reason), p.Stage, junitText(explanation(p.Reason, p.Output), place(p.File, p.Line), p.RerunCommand())},
 		}, element); err != nil {
 			return err
 		}
@@ -173,7 +173,7 @@ func junitCaseOf(class string, test *result.Test) junitCase {
 		if test.Stress != nil {
 			message += " (" + failureRate(test.Stress) + ")"
 		}
-		out.Failure = &junitDetail{oneLine(message), "failure", junitText(explanation(test.Reason, test.Output), place(test.File, test.Line), test.Rerun)}
+		out.Failure = &junitDetail{oneLine(message), "failure", junitText(explanation(test.Reason, test.Output), place(test.File, test.Line), test.RerunCommand())}
 		out.Reruns = attempts
 	}
 	return out

@@ -60,7 +60,7 @@ func markdownSummary(run *result.Run) string {
 	markdownTable(&out, rows[0], rows[1:])
 	for _, tier := range run.Tiers {
 		if tier.Note != "" {
-			fmt.Fprintf(&out, "%s: %s\n\n", markdownText(tier.Name), markdownText(tier.Note))
+			fmt.Fprintf(&out, "%s: %s\n\n", markdownText(tier.ID.String()), markdownText(tier.Note))
 		}
 		for _, s := range append(reasonSections(tier, run.Policy), timeSections(tier)...) {
 			markdownSection(&out, s)
@@ -119,7 +119,7 @@ func markdownMembers(c cause) string {
 
 // markdownRows lists each script or E2E test, and then each script's own report.
 func markdownRows(tier *result.Tier) []string {
-	if !listsTests(tier.Name) || len(tier.Suites) == 0 {
+	if !tier.ListsTests || len(tier.Suites) == 0 {
 		return nil
 	}
 	var rows [][]string
@@ -135,7 +135,7 @@ func markdownRows(tier *result.Tier) []string {
 		}
 	}
 	var table strings.Builder
-	fmt.Fprintf(&table, "## Tests in %s\n\n", tier.Name)
+	fmt.Fprintf(&table, "## Tests in %s\n\n", tier.ID.String())
 	markdownTable(&table, []string{"suite", "test", "result", "time", "note"}, rows)
 	return append([]string{table.String()}, reports...)
 }

@@ -54,7 +54,7 @@ func rowsWith(run *result.Run, verdict result.Verdict) (rows []string) {
 
 func overruns(run *result.Run) (over []string) {
 	for _, tier := range run.Tiers {
-		whole := result.Timing{Suite: "the " + tier.Name, Test: "tier", Elapsed: tier.TestTime, Limit: tier.Budget.Suite}
+		whole := result.Timing{Suite: "the " + tier.ID.String(), Test: "tier", Elapsed: tier.TestTime, Limit: tier.Budget.Suite}
 		for _, timing := range slices.Concat([]result.Timing{whole}, tier.SlowTests(), tier.Fixtures()) {
 			if timing.Over() {
 				over = append(over, fmt.Sprintf("%s: %s of %s", timingName(timing), duration(timing.Elapsed), limit(timing.Limit)))
@@ -66,7 +66,7 @@ func overruns(run *result.Run) (over []string) {
 
 func tierStates(run *result.Run) (states []string) {
 	for _, tier := range run.Tiers {
-		states = append(states, tier.Name+": "+cmp.Or(tier.Note, statusWord(tier.Status)))
+		states = append(states, tier.ID.String()+": "+cmp.Or(tier.Note, statusWord(tier.Status)))
 	}
 	return states
 }

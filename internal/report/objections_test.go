@@ -40,7 +40,7 @@ func anyRun(t *rapid.T) *result.Run {
 			suite.Tests = append(suite.Tests, &result.Test{Name: "T", Verdict: verdict, Elapsed: time.Second})
 		}
 		limits := rapid.SampledFrom([]time.Duration{0, 0, 1})
-		tier := &result.Tier{Name: "unit", TestTime: time.Second, Suites: []*result.Suite{suite}}
+		tier := &result.Tier{ID: result.TierID{Tier: "unit"}, TestTime: time.Second, Suites: []*result.Suite{suite}}
 		tier.Budget = result.Budget{Suite: limits.Draw(t, "tier budget"), Test: limits.Draw(t, "test budget")}
 		tier.Judge(run.Policy, rapid.SampledFrom([]result.Status{result.StatusNoTests, result.StatusUnaffected, result.StatusAbsent, result.StatusNotRun}).Draw(t, "if empty"))
 		run.Tiers = append(run.Tiers, tier)

@@ -41,7 +41,7 @@ func (p *progress) reset(tier string) {
 func (p *progress) update(e result.Event) {
 	switch e.Kind {
 	case result.TierStarted:
-		p.reset(e.Text)
+		p.reset(e.Tier.ID.String())
 	case result.Planned:
 		p.jobs = len(e.Jobs)
 	case result.StepStarted:

@@ -25,18 +25,20 @@ func TestMain(m *testing.M) {
 }
 
 func runOf(tier string, tests ...*result.Test) *result.Run {
+	var id result.TierID
+	_ = id.UnmarshalText([]byte(tier))
 	outcome := &result.Tier{
-		Name: tier, TestTime: 90 * time.Second, Budget: result.Budget{Suite: time.Minute, Test: time.Second},
+		ID: id, ListsTests: id.Tier == "script" || id.Tier == "e2e", TestTime: 90 * time.Second, Budget: result.Budget{Suite: time.Minute, Test: time.Second},
 		Suites: []*result.Suite{{Name: "p", Tests: tests}},
 	}
 	outcome.Judge(result.Policy{}, result.StatusNoTests)
-	return &result.Run{Tiers: []*result.Tier{outcome, {Name: "e2e", Status: result.StatusAbsent}}}
+	return &result.Run{Tiers: []*result.Tier{outcome, {ID: result.TierID{Tier: "e2e"}, Status: result.StatusAbsent}}}
 }
 
 // runSaying puts text in every place that a test controls.
 func runSaying(text string) *result.Run {
 	return runOf("unit",
-		&result.Test{Name: text, Verdict: result.Fail, Reason: text, Output: text, File: text, Rerun: text, Elapsed: time.Hour},
+		&result.Test{Name: text, Verdict: result.Fail, Reason: text, Output: text, File: text, RerunText: text, Elapsed: time.Hour},
 		&result.Test{Name: text, Verdict: result.Skip, Reason: text})
 }
 
@@ -159,7 +161,7 @@ func TestTheBudgetTableFitsTheTerminal(t *testing.T) {
 
 func startSlowTest(c *Console) {
 	for _, e := range []result.Event{
-		{Kind: result.TierStarted, Text: "unit"}, {Kind: result.Planned, Jobs: []string{"p", "q"}},
+		{Kind: result.TierStarted, Tier: &result.Tier{ID: result.TierID{Tier: "unit"}}}, {Kind: result.Planned, Jobs: []string{"p", "q"}},
 		{Kind: result.TestFinished, Row: &result.Test{Verdict: result.Pass}}, {Kind: result.SuiteStarted, Suite: "p"},
 		{Kind: result.TestStarted, Suite: "p", Test: "TestSlow"}, {Kind: result.TestStarted, Suite: "p", Test: "TestSlow/part"},
 	} {

@@ -18,7 +18,7 @@ type section struct {
 
 // reasonSections lists a tier's skipped and unstarted tests.
 func reasonSections(tier *result.Tier, policy result.Policy) []section {
-	skipped := "Skipped in " + tier.Name
+	skipped := "Skipped in " + tier.ID.String()
 	if policy.FailOnSkip {
 		skipped += ", which --fail-on-skip makes red"
 	}
@@ -26,7 +26,7 @@ func reasonSections(tier *result.Tier, policy result.Policy) []section {
 }
 
 func notRunSection(tier *result.Tier) section {
-	return section{"Not run in " + tier.Name, byReason(tier, result.NotRun)}
+	return section{"Not run in " + tier.ID.String(), byReason(tier, result.NotRun)}
 }
 
 func notRunSections(run *result.Run) (sections []section) {
@@ -71,11 +71,11 @@ func examples(tests []string) string {
 
 // timeSections lists where a tier's time went.
 func timeSections(tier *result.Tier) []section {
-	over := section{title: fmt.Sprintf("Over the %s test budget of %s", tier.Name, limit(tier.Budget.Test))}
+	over := section{title: fmt.Sprintf("Over the %s test budget of %s", tier.ID.String(), limit(tier.Budget.Test))}
 	for _, timing := range tier.SlowTests() {
 		over.items = append(over.items, [2]string{duration(timing.Elapsed), timingName(timing)})
 	}
-	fixtures, seen := section{title: "Fixture start times in " + tier.Name}, map[string]bool{}
+	fixtures, seen := section{title: "Fixture start times in " + tier.ID.String()}, map[string]bool{}
 	for _, timing := range tier.Fixtures() {
 		if timing.Over() {
 			fixtures.items = append(fixtures.items,
@@ -85,7 +85,7 @@ func timeSections(tier *result.Tier) []section {
 		}
 		seen[timing.Fixture] = true
 	}
-	slowed := section{title: "Much slower than recorded in " + tier.Name}
+	slowed := section{title: "Much slower than recorded in " + tier.ID.String()}
 	for _, timing := range tier.SlowedTests() {
 		slowed.items = append(slowed.items, [2]string{duration(timing.Elapsed), timingName(timing) + ", was " + duration(timing.Limit)})
 	}
@@ -104,7 +104,7 @@ func stressSection(tier *result.Tier) section {
 			}
 		}
 	}
-	return section{"Failures per run under stress in " + tier.Name, append(failing, steady...)}
+	return section{"Failures per run under stress in " + tier.ID.String(), append(failing, steady...)}
 }
 
 func withItems(sections ...section) []section {

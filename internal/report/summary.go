@@ -74,7 +74,7 @@ func (c *Console) table(run *result.Run) []string {
 	for _, tier := range run.Tiers {
 		// Only a tier that was asked for alone needs its absence explained.
 		if tier.Note != "" && (tier.Status != result.StatusAbsent || len(run.Tiers) == 1) {
-			lines = append(lines, c.fit(oneLine(tier.Name)+": "+oneLine(tier.Note), "  "))
+			lines = append(lines, c.fit(oneLine(tier.ID.String())+": "+oneLine(tier.Note), "  "))
 		}
 	}
 	if run.Coverage != nil {

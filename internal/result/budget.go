@@ -40,7 +40,7 @@ func (t *Tier) SlowTests() []Timing {
 		holders := suite.Parents(func(test *Test) bool { return test.Case })
 		for _, test := range suite.Tests {
 			timing := Timing{Suite: suite.Name, Test: test.Name, Elapsed: test.Elapsed, Limit: t.Budget.Test}
-			if (test.Case || test.Parent == "" && !test.Wraps && !holders[test.Name]) && timing.Over() && !suite.Traced {
+			if (test.Case || test.Parent == "" && !test.HasCases && !holders[test.Name]) && timing.Over() && !suite.Traced {
 				slow = append(slow, timing)
 			}
 		}

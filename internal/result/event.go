@@ -11,7 +11,7 @@ type Kind int
 
 // The kinds of event, each with the fields that it sets.
 const (
-	TierStarted   Kind = iota // Text: the tier's name
+	TierStarted   Kind = iota // Tier: only its ID and ListsTests are known yet
 	Planned                   // Jobs
 	Noted                     // Text
 	Warned                    // Text

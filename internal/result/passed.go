@@ -8,7 +8,7 @@ const passedAllowance = 32 << 20
 // PassedOutput gathers from events what passing tests printed, which their rows leave out.
 // The zero value is ready to use.
 type PassedOutput struct {
-	running map[[2]string]*Excerpt
+	running map[TestID]*Excerpt
 	passed  map[*Test]string
 	kept    int
 }
@@ -18,9 +18,9 @@ var goFrame = regexp.MustCompile(`^\s*(=== (RUN|PAUSE|CONT|NAME|ATTR)|--- PASS:)
 // Handle is the sink.
 func (p *PassedOutput) Handle(e Event) {
 	if p.running == nil {
-		p.running, p.passed = map[[2]string]*Excerpt{}, map[*Test]string{}
+		p.running, p.passed = map[TestID]*Excerpt{}, map[*Test]string{}
 	}
-	key := [2]string{e.Suite, e.Test}
+	key := TestID{e.Suite, e.Test}
 	switch printed := p.running[key]; {
 	case e.Kind == TestStarted:
 		p.running[key] = &Excerpt{}

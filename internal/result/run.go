@@ -3,7 +3,6 @@ package result
 import (
 	"cmp"
 	"iter"
-	"strings"
 	"time"
 )
 
@@ -60,7 +59,7 @@ const (
 
 // Tier is the outcome of one tier of the pyramid.
 type Tier struct {
-	Name   string `json:"name"`
+	ID     TierID `json:"name"`
 	Status Status `json:"status"`
 	// Note says why a tier has no tests.
 	Note   string `json:"note,omitempty"`
@@ -75,12 +74,8 @@ type Tier struct {
 	Fault    string    `json:"fault,omitempty"`
 	Problems []Problem `json:"problems,omitempty"`
 	Suites   []*Suite  `json:"suites"`
-}
-
-// SplitTierName takes apart a name such as "unit (race)", which a tier has under a profile.
-func SplitTierName(name string) (tier, profile string) {
-	tier, profile, _ = strings.Cut(strings.TrimSuffix(name, ")"), " (")
-	return tier, profile
+	// ListsTests says that the tier has few and slow tests, so reports give each a line.
+	ListsTests bool `json:"-"`
 }
 
 // Shard says which share of a plan a tier ran.

@@ -39,7 +39,9 @@ type Problem struct {
 	File   string `json:"file,omitempty"`
 	Line   int    `json:"line,omitempty"`
 	Log    string `json:"log,omitempty"`
-	Rerun  string `json:"rerun,omitempty"`
+	// RerunText is Rerun as a shell command. Only saved results have it, and older ones have nothing else.
+	RerunText string `json:"rerun,omitempty"`
+	Rerun     *Rerun `json:"rerun_parts,omitempty"`
 }
 
 // Counts is a tally of verdicts.

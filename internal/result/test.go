@@ -36,13 +36,14 @@ type Test struct {
 	Elapsed time.Duration `json:"elapsed_ns"`
 	// Parent is the top-level test of a subtest, and empty for any other row.
 	Parent string `json:"parent,omitempty"`
-	// Unit names the Ginkgo specs that are selected and retried with this one. It is
-	// empty where that takes the whole top-level test.
-	Unit string `json:"unit,omitempty"`
-	// Case marks a spec or a suite's method, which has the per-test budget in place of its Go test.
+	// Group is the name by which a case is selected and retried: its own, or that of the
+	// cases that have to run together. It is empty where that takes the whole top-level test.
+	Group string `json:"unit,omitempty"`
+	// Case marks a part of a top-level test that has the per-test budget in its place,
+	// such as a spec or a suite's method.
 	Case bool `json:"case,omitempty"`
-	// Wraps marks the Go test that runs a suite of specs.
-	Wraps bool `json:"wraps,omitempty"`
+	// HasCases marks a top-level test whose cases can run in separate processes.
+	HasCases bool `json:"wraps,omitempty"`
 	// Reason says in one line why the test failed, was skipped or did not run.
 	Reason string `json:"reason,omitempty"`
 	// Output is a bounded excerpt, kept only when the test did not pass.
@@ -52,8 +53,9 @@ type Test struct {
 	Line int    `json:"line,omitempty"`
 	// Log is the file that holds the whole output.
 	Log string `json:"log,omitempty"`
-	// Rerun is a shell command that runs just this test.
-	Rerun string `json:"rerun,omitempty"`
+	// RerunText is Rerun as a shell command. Only saved results have it, and older ones have nothing else.
+	RerunText string `json:"rerun,omitempty"`
+	Rerun     *Rerun `json:"rerun_parts,omitempty"`
 	// Markdown is a script's own report.
 	Markdown string `json:"markdown,omitempty"`
 	Attrs    []Attr `json:"attrs,omitempty"`
@@ -86,7 +88,7 @@ type Stress struct {
 }
 
 // Top returns the name by which the test is selected and retried.
-func (t *Test) Top() string { return cmp.Or(t.Unit, t.Parent, t.Name) }
+func (t *Test) Top() string { return cmp.Or(t.Group, t.Parent, t.Name) }
 
 // Within reports whether the Go test called name is ancestor or a subtest of it.
 func Within(name, ancestor string) bool {

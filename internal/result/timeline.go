@@ -39,7 +39,7 @@ type TimelineRecorder struct {
 	// workers holds the job that each worker has in hand, or a zero span.
 	workers []Span
 	// since holds when each top-level test last started or resumed.
-	since map[[2]string]time.Time
+	since map[TestID]time.Time
 	// inside holds each suite's tests and fixtures until their job ends and says whose they are.
 	inside map[string][]testSpan
 }
@@ -51,7 +51,7 @@ type testSpan struct {
 
 // NewTimelineRecorder returns a recorder that reads the time from now.
 func NewTimelineRecorder(now func() time.Time) *TimelineRecorder {
-	return &TimelineRecorder{now: now, since: map[[2]string]time.Time{}, inside: map[string][]testSpan{}}
+	return &TimelineRecorder{now: now, since: map[TestID]time.Time{}, inside: map[string][]testSpan{}}
 }
 
 // Handle is the recorder's sink.
@@ -60,9 +60,10 @@ func (r *TimelineRecorder) Handle(e Event) {
 		p.Elapsed = r.now().Sub(p.Started)
 		r.spans, r.planning = append(r.spans, *p), nil
 	}
-	switch key := [2]string{e.Suite, e.Test}; e.Kind {
+	key := TestID{e.Suite, e.Test}
+	switch e.Kind {
 	case TierStarted:
-		r.planning = &Span{Kind: SpanSetUp, Name: "find the " + e.Text + " tests", Started: r.now()}
+		r.planning = &Span{Kind: SpanSetUp, Name: "find the " + e.Tier.ID.String() + " tests", Started: r.now()}
 	case Worked:
 		r.spans = append(r.spans, e.Span)
 	case StepFinished:

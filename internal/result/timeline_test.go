@@ -15,7 +15,7 @@ func TestTheRecorderGivesEachJobAndItsTestsAWorker(t *testing.T) {
 	fixture := Attr{fixtureAttrPrefix + "db", "1s"}
 	// One event a second. Suite p is split in two, and its later part ends first.
 	for _, e := range []Event{
-		{Kind: TierStarted, Text: "unit"},
+		{Kind: TierStarted, Tier: &Tier{ID: TierID{Tier: "unit"}}},
 		{Kind: StepFinished, Text: "image", Elapsed: time.Second},
 		{Kind: SuiteStarted, Suite: "p"},
 		{Kind: SuiteStarted, Suite: "p"},

@@ -111,8 +111,8 @@ func AddNotRun(suite *result.Suite, planned []string, reason string) {
 		if test.Parent == "" {
 			judged[test.Name] = true
 		}
-		if test.Unit != "" {
-			judged[test.Unit] = true
+		if test.Group != "" {
+			judged[test.Group] = true
 		}
 	}
 	for _, name := range suite.Unselected {

@@ -154,7 +154,7 @@ func carryFailures(earlier, fresh []*result.Test) []*result.Test {
 		heir.Failures = append(heir.Failures, failures...)
 		if heir.Verdict == result.Pass {
 			heir.Verdict = result.Flaky
-			heir.File, heir.Line, heir.Rerun, heir.Log = test.File, test.Line, test.Rerun, test.Log
+			heir.File, heir.Line, heir.RerunText, heir.Log = test.File, test.Line, test.RerunText, test.Log
 		}
 	}
 	return fresh

@@ -66,7 +66,7 @@ func Run(ctx context.Context, jobs []*Job, o Options) Outcome {
 				run = runSpecBySpec
 			}
 			part := run(ctx, jobs[i], o.Retries, o.Emit)
-			part.SumUpSpecs()
+			part.SumUpCases()
 			if o.FailFast && part.Counts().Red() {
 				stop()
 			}
@@ -125,7 +125,7 @@ func Join(parts []*result.Suite) []*result.Suite {
 		suites = append(suites, &suite)
 	}
 	for _, suite := range suites {
-		suite.SumUpSpecs()
+		suite.SumUpCases()
 	}
 	slices.SortFunc(suites, func(a, b *result.Suite) int { return cmp.Compare(a.Name, b.Name) })
 	return suites

@@ -28,7 +28,7 @@ func runSpecBySpec(ctx context.Context, job *Job, retries int, emit result.Sink)
 			reason = result.ReasonInterrupted
 		}
 		for _, name := range specs[i+1:] {
-			suite.Tests = append(suite.Tests, &result.Test{Name: name, Parent: job.Wrapper, Unit: name, Case: true, Verdict: result.NotRun, Reason: reason})
+			suite.Tests = append(suite.Tests, &result.Test{Name: name, Parent: job.Wrapper, Group: name, Case: true, Verdict: result.NotRun, Reason: reason})
 		}
 		break
 	}

@@ -73,7 +73,7 @@ func runStress(ctx context.Context, jobs []*Job, q *queue, o Options, stop func(
 			o.Emit(result.Event{Kind: result.SuiteStarted, Suite: jobs[i].Suite})
 		}
 		round := jobs[i].attempt(ctx, Attempt{Tests: jobs[i].Tests, Emit: o.Emit})
-		round.SumUpSpecs()
+		round.SumUpCases()
 		mu.Lock()
 		defer mu.Unlock()
 		// A round that Ctrl-C cut short says nothing about the failure rate.

@@ -28,7 +28,7 @@ func (s *Session) RunAsTest(emit result.Sink, t Test, rerun string, run func(log
 	emit(result.Event{Kind: result.TestStarted, Suite: t.Suite, Test: t.Name})
 	row := run(io.MultiWriter(log, Printer{emit, t.Suite, t.Name}))
 	if row.Verdict != result.Pass {
-		row.Log, row.Rerun = log.Name(), rerun
+		row.Log, row.RerunText = log.Name(), rerun
 	}
 	emit(result.Event{Kind: result.TestFinished, Suite: t.Suite, Test: t.Name, Row: row})
 	return &result.Suite{Elapsed: time.Since(started), Tests: []*result.Test{row}}

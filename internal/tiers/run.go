@@ -32,21 +32,21 @@ func Run(ctx context.Context, s *Session, tiers []Tier) *result.Run {
 			stopped = ""
 		}
 		for _, tier := range tiers {
-			outcome := &result.Tier{Name: s.RowName(tier.Name), Budget: tier.Budget(c), Suites: []*result.Suite{}}
+			outcome := &result.Tier{ID: result.TierID{Tier: tier.Name, Profile: c.Profile}, ListsTests: tier.Name == "script" || tier.Name == "e2e", Budget: tier.Budget(c), Suites: []*result.Suite{}}
 			run.Tiers = append(run.Tiers, outcome)
-			r := tierRun{Session: s, tier: tier, outcome: outcome, policy: PolicyOf(c), pending: pending[outcome.Name]}
+			r := tierRun{Session: s, tier: tier, outcome: outcome, policy: PolicyOf(c), pending: pending[outcome.ID.String()]}
 			if stopped != "" {
 				r.passOver(ctx, stopped)
 				continue
 			}
-			s.Emit(result.Event{Kind: result.TierStarted, Text: outcome.Name})
+			s.Emit(result.Event{Kind: result.TierStarted, Tier: outcome})
 			r.run(ctx)
 			r.outlastPolicy(run.Policy)
 			s.Emit(result.Event{Kind: result.TierFinished, Tier: outcome})
 			if ctx.Err() != nil {
 				stopped = result.ReasonInterrupted
 			} else if outcome.Status == result.StatusFail && !s.KeepGoing {
-				stopped = outcome.Name + " failed; --keep-going runs the rest"
+				stopped = outcome.ID.String() + " failed; --keep-going runs the rest"
 			}
 		}
 	}

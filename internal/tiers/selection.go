@@ -103,7 +103,7 @@ func (r *tierRun) givenTimings() (history.Timings, error) {
 		return nil, fault.Usage("%s: %w", r.Config.Origin("timings"), err)
 	}
 	for _, tier := range run.Tiers {
-		if tier.Name == r.RowName(r.tier.Name) {
+		if tier.ID.String() == r.RowName(r.tier.Name) {
 			return history.TimingsOf(tier), nil
 		}
 	}

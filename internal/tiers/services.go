@@ -52,7 +52,7 @@ func (t tierServices) preparesSource() bool {
 
 func (r *tierRun) openServices() {
 	r.services = tierServices{settings: r.Config.ServicesOf(r.tier.Name)}
-	if r.stack, r.services.up = r.held[r.outcome.Name]; r.services.up {
+	if r.stack, r.services.up = r.held[r.outcome.ID.String()]; r.services.up {
 		return
 	}
 	s := r.Session
@@ -132,7 +132,7 @@ func (r *tierRun) closeServices(ctx context.Context) {
 		if r.held == nil {
 			r.held = map[string]*services.Stack{}
 		}
-		r.held[r.outcome.Name] = r.stack
+		r.held[r.outcome.ID.String()] = r.stack
 	} else if err := r.stack.Stop(lasting); err != nil {
 		r.fail(lasting, "teardown", err)
 	}

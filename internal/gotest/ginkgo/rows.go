@@ -27,7 +27,7 @@ type Reading struct {
 
 // Rows returns a row for each spec that was selected, with the places as Ginkgo gives
 // them. If the specs explain the wrapper's failure, the wrapper is left as passed for
-// Suite.SumUpSpecs, and each can be retried alone.
+// Suite.SumUpCases, and each can be retried alone.
 func (r *Report) Rows(in Reading) []*result.Test {
 	wrapper, focused := in.Wrapper, map[string]bool{}
 	for _, unit := range in.Focused {
@@ -75,7 +75,7 @@ func (r *Report) Rows(in Reading) []*result.Test {
 	for _, row := range rows {
 		s, focus := specOf[row], ""
 		if apart && explained {
-			row.Unit = s.unit
+			row.Group = s.unit
 		}
 		if row.Verdict == result.Fail || row.Verdict == result.Flaky {
 			if apart && row.Case {
@@ -89,7 +89,7 @@ func (r *Report) Rows(in Reading) []*result.Test {
 }
 
 func (r *Report) settleWrapper(wrapper *result.Test, rows, failed []*result.Test, followsSpecs bool, whySkipped string) {
-	wrapper.Wraps = true
+	wrapper.HasCases = true
 	if len(failed) > 0 && wrapper.Verdict == result.Fail {
 		// Ginkgo leaves what a spec prints on the standard output, so it is only here.
 		failed[0].Output += "[printed by the suite:]\n" + withoutRepeats(wrapper.Output, len(failed))

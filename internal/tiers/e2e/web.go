@@ -171,7 +171,7 @@ func (w *webSuite) run(ctx context.Context, a runner.Attempt) *result.Suite {
 	suite := w.runCurrent(ctx, a, request)
 	for _, row := range suite.Tests {
 		if row.Verdict != result.Pass {
-			row.Log, row.Rerun = log.Name(), r.Command(tierName, w.name+":"+row.Name)
+			row.Log, row.RerunText = log.Name(), r.Command(tierName, w.name+":"+row.Name)
 		}
 		if row.Verdict != result.NotRun {
 			a.Emit(result.Event{Kind: result.TestStarted, Suite: w.name, Test: row.Name})
@@ -179,7 +179,7 @@ func (w *webSuite) run(ctx context.Context, a runner.Attempt) *result.Suite {
 		}
 	}
 	for i := range suite.Problems {
-		suite.Problems[i].Log, suite.Problems[i].Rerun = log.Name(), r.Command(tierName, w.name)
+		suite.Problems[i].Log, suite.Problems[i].RerunText = log.Name(), r.Command(tierName, w.name)
 	}
 	return suite
 }

@@ -31,7 +31,7 @@ func (t Timings) add(suite *result.Suite, whole bool) {
 			continue
 		}
 		// Some of a wrapper's specs say little of its time.
-		if sum += test.Elapsed; test.Wraps && !whole {
+		if sum += test.Elapsed; test.HasCases && !whole {
 			continue
 		}
 		usual, known := before.Tests[test.Name]
@@ -60,8 +60,8 @@ func specsOf(suite string) string { return suite + " specs" }
 func (t Timings) addSpecs(suite *result.Suite, whole bool) {
 	times := map[string]time.Duration{}
 	for _, test := range suite.Tests {
-		if test.Unit != "" && test.Case {
-			times[test.Unit] += test.Elapsed
+		if test.Group != "" && test.Case {
+			times[test.Group] += test.Elapsed
 		}
 	}
 	if len(times) == 0 {

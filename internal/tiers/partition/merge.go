@@ -28,8 +28,8 @@ type share struct {
 // given one together. Shards that do not add up to one whole plan make it red.
 func Merge(saved []Saved, policy result.Policy) *result.Run {
 	merged := &result.Run{Version: result.FormatVersion, Started: saved[0].Run.Started}
-	var names []string
-	shares := map[string][]share{}
+	var names []result.TierID
+	shares := map[result.TierID][]share{}
 	for _, s := range saved {
 		if s.Run.Started.Before(merged.Started) {
 			merged.Started = s.Run.Started
@@ -39,10 +39,10 @@ func Merge(saved []Saved, policy result.Policy) *result.Run {
 		policy.FailOnFlaky = policy.FailOnFlaky || s.Run.Policy.FailOnFlaky
 		policy.EnforceBudgets = policy.EnforceBudgets || s.Run.Policy.EnforceBudgets
 		for _, tier := range s.Run.Tiers {
-			if shares[tier.Name] == nil {
-				names = append(names, tier.Name)
+			if shares[tier.ID] == nil {
+				names = append(names, tier.ID)
 			}
-			shares[tier.Name] = append(shares[tier.Name], share{s.File, s.Run, tier})
+			shares[tier.ID] = append(shares[tier.ID], share{s.File, s.Run, tier})
 		}
 	}
 	merged.Policy, merged.Timelines = policy, timelinesOf(saved)
@@ -65,7 +65,7 @@ func timelinesOf(saved []Saved) (timelines []result.Timeline) {
 		}
 		return result.Shard{}
 	}
-	sameTiers := !slices.ContainsFunc(saved, func(s Saved) bool { return s.Run.Tiers[0].Name != saved[0].Run.Tiers[0].Name })
+	sameTiers := !slices.ContainsFunc(saved, func(s Saved) bool { return s.Run.Tiers[0].ID != saved[0].Run.Tiers[0].ID })
 	for _, s := range slices.SortedStableFunc(slices.Values(saved), func(a, b Saved) int { return shardOf(a).Index - shardOf(b).Index }) {
 		name := ""
 		if shard := shardOf(s); shard.Count > 0 && sameTiers {
@@ -85,7 +85,7 @@ func timelinesOf(saved []Saved) (timelines []result.Timeline) {
 var emptiness = map[result.Status]int{result.StatusAbsent: 1, result.StatusNoTests: 2, result.StatusUnaffected: 3, result.StatusNotRun: 4}
 
 func mergeTier(shares []share, saved []Saved, policy result.Policy) *result.Tier {
-	merged := &result.Tier{Name: shares[0].Name, Budget: shares[0].Budget}
+	merged := &result.Tier{ID: shares[0].ID, Budget: shares[0].Budget}
 	var parts []*result.Suite
 	ifEmpty, note := result.StatusNoTests, ""
 	for i, s := range shares {

@@ -94,7 +94,7 @@ func TestAnyShardingAndSplittingRunsEveryTestOnce(t *testing.T) {
 }
 
 func shardResult(index, count int, plan string, suites ...*result.Suite) Saved {
-	tier := &result.Tier{Name: "unit", Suites: suites, Shard: &result.Shard{Index: index, Count: count, Plan: plan}}
+	tier := &result.Tier{ID: result.TierID{Tier: "unit"}, Suites: suites, Shard: &result.Shard{Index: index, Count: count, Plan: plan}}
 	tier.Judge(result.Policy{}, result.StatusUnaffected)
 	return Saved{fmt.Sprint(index, ".json"), &result.Run{Tiers: []*result.Tier{tier}}}
 }

@@ -77,15 +77,15 @@ func (f *batsFile) run(ctx context.Context, a runner.Attempt) *result.Suite {
 	suite := stream.Judge(f.path, tests, exit, output.String())
 	for _, row := range suite.Tests {
 		if row.Verdict != result.Pass {
-			row.Log, row.Rerun = log.Name(), r.Command(tierName, f.path)
+			row.Log, row.RerunText = log.Name(), r.Command(tierName, f.path)
 			if slices.ContainsFunc(tests, func(test bats.Test) bool { return test.Name == row.Name }) {
-				row.Rerun = r.Command(tierName, f.path+":"+row.Name)
+				row.RerunText = r.Command(tierName, f.path+":"+row.Name)
 			}
 		}
 		announce(a.Emit, f.path, row)
 	}
 	for i := range suite.Problems {
-		suite.Problems[i].Log, suite.Problems[i].Rerun = log.Name(), r.Command(tierName, f.path)
+		suite.Problems[i].Log, suite.Problems[i].RerunText = log.Name(), r.Command(tierName, f.path)
 	}
 	return suite
 }

@@ -35,7 +35,7 @@ func (r *run) commandJob(command config.ScriptCommand) *runner.Job {
 			for _, sub := range cases {
 				sub.Name, sub.Parent, sub.File = command.Name+"/"+sub.Name, command.Name, r.reportedFile(sub.File)
 				if sub.Verdict != result.Pass {
-					sub.Rerun = rerun
+					sub.RerunText = rerun
 				}
 				announce(a.Emit, commandsSuite, sub)
 			}

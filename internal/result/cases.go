@@ -5,15 +5,15 @@ import "slices"
 // gravity ranks what a wrapper's rows and specs can say of it.
 var gravity = map[Verdict]int{Skip: 1, Pass: 2, Flaky: 3, NotRun: 4, Fail: 5}
 
-// SumUpSpecs leaves each wrapper one row, however many processes ran its specs, with
+// SumUpCases leaves each wrapper one row, however many processes ran its specs, with
 // the gravest verdict among its own and theirs.
-func (s *Suite) SumUpSpecs() {
-	if !slices.ContainsFunc(s.Tests, func(test *Test) bool { return test.Wraps }) {
+func (s *Suite) SumUpCases() {
+	if !slices.ContainsFunc(s.Tests, func(test *Test) bool { return test.HasCases }) {
 		return
 	}
 	wrappers := map[string]*Test{}
 	for _, test := range s.Tests {
-		if test.Wraps {
+		if test.HasCases {
 			wrappers[test.Name] = nil
 		}
 	}
@@ -25,15 +25,15 @@ func (s *Suite) SumUpSpecs() {
 			rows = append(rows, test)
 		case sum == nil:
 			sum = new(*test)
-			sum.Wraps, wrappers[test.Name], rows = true, sum, append(rows, sum)
+			sum.HasCases, wrappers[test.Name], rows = true, sum, append(rows, sum)
 		default:
 			elapsed, attrs := sum.Elapsed+test.Elapsed, slices.Concat(sum.Attrs, test.Attrs)
 			// A failure of its own outranks one that follows a spec's.
-			if ownRed := test.Verdict.Red() && test.Unit == ""; ownRed && sum.Unit != "" ||
+			if ownRed := test.Verdict.Red() && test.Group == ""; ownRed && sum.Group != "" ||
 				gravity[test.Verdict] > gravity[sum.Verdict] && (!sum.Verdict.Red() || ownRed) {
 				*sum = *test
 			}
-			sum.Wraps, sum.Elapsed, sum.Attrs = true, elapsed, attrs
+			sum.HasCases, sum.Elapsed, sum.Attrs = true, elapsed, attrs
 		}
 	}
 	for _, spec := range rows {
@@ -48,9 +48,9 @@ func (s *Suite) SumUpSpecs() {
 // it is the spec that is recorded as having failed, and not the whole suite.
 func (t *Test) follow(spec *Test) {
 	t.Verdict, t.Reason, t.Output = spec.Verdict, spec.Reason, ""
-	t.File, t.Line, t.Log, t.Rerun = spec.File, spec.Line, spec.Log, spec.Rerun
+	t.File, t.Line, t.Log, t.RerunText = spec.File, spec.Line, spec.Log, spec.RerunText
 	if spec.Verdict.Red() {
-		t.Unit = spec.Unit
+		t.Group = spec.Group
 	} else if len(spec.Failures) > 0 {
 		t.Failures = []Failure{{Reason: spec.Failures[0].Reason}}
 	}

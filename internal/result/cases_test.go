@@ -6,9 +6,9 @@ import (
 )
 
 func TestAWrapperHasOneRowWithTheGravestVerdict(t *testing.T) {
-	wrapper := func(verdict Verdict) *Test { return &Test{Name: "TestS", Verdict: verdict, Wraps: true} }
+	wrapper := func(verdict Verdict) *Test { return &Test{Name: "TestS", Verdict: verdict, HasCases: true} }
 	spec := func(verdict Verdict) *Test {
-		return &Test{Name: "TestS/a", Parent: "TestS", Unit: "TestS/a", Verdict: verdict}
+		return &Test{Name: "TestS/a", Parent: "TestS", Group: "TestS/a", Verdict: verdict}
 	}
 	for want, parts := range map[[2]string][][]*Test{
 		{"pass", "TestS"}:   {{wrapper(Skip), spec(Skip)}, {wrapper(Pass), spec(Pass)}},
@@ -19,10 +19,10 @@ func TestAWrapperHasOneRowWithTheGravestVerdict(t *testing.T) {
 		whole := &Suite{}
 		for _, rows := range parts {
 			part := &Suite{Tests: rows}
-			part.SumUpSpecs()
+			part.SumUpCases()
 			whole.Absorb(part)
 		}
-		whole.SumUpSpecs()
+		whole.SumUpCases()
 		if sum := whole.Tests[0]; len(whole.Tests) != 3 || [2]string{string(sum.Verdict), sum.Top()} != want {
 			t.Errorf("%d rows, the first %+v, want %v", len(whole.Tests), sum, want)
 		}
