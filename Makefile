@@ -3,7 +3,8 @@ DIR ?= .
 REPO ?=
 ARGS ?=
 
-.PHONY: build install unit test test-slow test-full lint bench bench-engine bench-docker bench-testutil
+.PHONY: build build-plain build-race install unit test test-slow test-full lint
+.PHONY: bench bench-engine bench-docker bench-testutil
 
 build:
 	GOWORK=off go build -o bin/plextest ./cmd/plextest
@@ -14,30 +15,43 @@ install:
 unit: build
 	cd $(DIR) && "$(CURDIR)/bin/plextest" unit $(ARGS)
 
-# Tests named after these tools wait for test-slow. One target skips just what the other runs.
-SLOW = Chainsaw|Playwright|RealCompose
-
 # test-full runs everything on the machine's engine, which is Debian's Docker 20.10 unless another
 # answers, and then what touches an engine on these.
 ENGINES ?= docker29 docker29-overlay2 podman
 
 FULL = -tags=full -timeout=40m
 
-# plextest.yaml leaves testutil out, since its dependencies take minutes to compile.
-WITH_TESTUTIL = env PLEXTEST_UNIT_EXCLUDE=examples PLEXTEST_INTEGRATION_EXCLUDE=examples bin/plextest
+# plextest.yaml leaves these out, since what they need takes minutes to build.
+SLOW = ./internal/acceptance/slow/... ./testutil/...
+WITH_SLOW = env PLEXTEST_UNIT_EXCLUDE=examples PLEXTEST_INTEGRATION_EXCLUDE=examples
 
-test: build
-	.ci/with-services --docker-only bin/plextest all $(ARGS) -- -skip='$(SLOW)'
+# This is not in plextest.yaml, because the race detector needs a C compiler and "make unit" does not.
+test test-slow test-full: export PLEXTEST_UNIT_FLAGS = -race
 
-test-slow: build
-	.ci/with-services bin/plextest all $(ARGS) -- -run='$(SLOW)'
-	$(WITH_TESTUTIL) unit ./testutil/...
-	.ci/with-services $(WITH_TESTUTIL) integration ./testutil/...
+# The acceptance packages share these binaries. Each would otherwise link its own.
+test test-slow test-full: export ACCEPTANCE_BINARY = $(CURDIR)/bin/plain/plextest
+test test-full: export ACCEPTANCE_RACE_BINARY = $(CURDIR)/bin/race/plextest
 
-test-full: build
+# A copy, because a test of the README runs "make build" while other tests are using the binary.
+build-plain: build
+	install -D bin/plextest bin/plain/plextest
+
+build-race:
+	.ci/apt gcc libc6-dev
+	GOWORK=off go build -race -o bin/race/plextest ./cmd/plextest
+
+test: build-plain build-race
+	.ci/with-services --docker-only bin/plextest all $(ARGS)
+
+test-slow: build-plain
+	.ci/apt gcc libc6-dev
+	$(WITH_SLOW) bin/plextest unit $(ARGS) ./testutil/...
+	.ci/with-services $(WITH_SLOW) bin/plextest integration $(ARGS) $(SLOW)
+
+test-full: build-plain build-race
 	.ci/with-services --full bin/plextest all $(ARGS) -- $(FULL)
-	$(WITH_TESTUTIL) unit ./testutil/...
-	.ci/with-services --full $(WITH_TESTUTIL) integration ./testutil/... -- $(FULL)
+	$(WITH_SLOW) bin/plextest unit ./testutil/...
+	.ci/with-services --full $(WITH_SLOW) bin/plextest integration --jobs 1 $(SLOW) -- $(FULL)
 	.ci/engines $(ENGINES)
 	.ci/with-services --full .ci/kind-on docker29
 

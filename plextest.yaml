@@ -1,12 +1,14 @@
 # The example is a project of its own, which the acceptance tests run.
-# testutil is slow to compile, so make test-slow runs it.
+# testutil and the slow acceptance tests need long builds, so make test-slow runs them.
 unit:
   exclude: [examples, testutil]
 
 integration:
-  exclude: [examples, testutil]
+  exclude: [examples, testutil, internal/acceptance/slow]
+  # Each test has a repository, a cache and a Docker label of its own.
+  serial: false
   budget: {suite: 10m}
-  # The acceptance tests are one package, which a busy machine takes past the default.
+  # On a busy machine, a package can need more than the default.
   flags: [-timeout=30m]
 
 script:

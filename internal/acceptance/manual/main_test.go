@@ -1,0 +1,12 @@
+//go:build integration
+
+// Package manual tests that a reader can follow the README and the walk-through.
+package manual
+
+import (
+	"testing"
+
+	"github.com/plextest/plextest/internal/plextesttest"
+)
+
+func TestMain(m *testing.M) { plextesttest.Main(m, plextesttest.PlainBuild) }
