@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-func TestAFailedWriteLeavesTheOldFileAndNoDraft(t *testing.T) {
+func TestAFailedWriteLeavesTheOldFileAndNoTemporaryFile(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "new", "report")
 	if err := WriteBytes(path, []byte("old")); err != nil {
 		t.Fatal(err)
@@ -26,8 +26,10 @@ func TestAFailedWriteLeavesTheOldFileAndNoDraft(t *testing.T) {
 
 func TestALinkIsWrittenThrough(t *testing.T) {
 	dir := t.TempDir()
-	target, link := filepath.Join(dir, "target"), filepath.Join(dir, "link")
-	if err := errors.Join(WriteBytes(target, nil), os.Symlink(target, link), WriteBytes(link, []byte("new"))); err != nil {
+	target := filepath.Join(dir, "target")
+	link := filepath.Join(dir, "link")
+	err := errors.Join(WriteBytes(target, nil), os.Symlink(target, link), WriteBytes(link, []byte("new")))
+	if err != nil {
 		t.Fatal(err)
 	}
 	if data, _ := os.ReadFile(target); string(data) != "new" {

@@ -1,4 +1,4 @@
-// Package digest names content by its hash.
+// Package digest identifies content by its hash.
 package digest
 
 import (
@@ -9,7 +9,7 @@ import (
 	"math/bits"
 )
 
-// Digest is half of a SHA-256. The zero value stands for nothing.
+// Digest is half of a SHA-256. The zero value represents no content.
 type Digest [16]byte
 
 // Bytes returns the digest of some content.
@@ -18,7 +18,7 @@ func Bytes(data []byte) Digest {
 	return Digest(sum[:16])
 }
 
-// Reader returns the digest of all that r gives.
+// Reader returns the digest of everything read from r.
 func Reader(r io.Reader) (Digest, error) {
 	hash := sha256.New()
 	_, err := io.Copy(hash, r)
@@ -46,7 +46,7 @@ func (d Digest) Then(others ...Digest) Digest {
 	return Bytes(data)
 }
 
-// Add puts a member into the digest of a set, in which order does not count.
+// Add adds a member to the digest of a set. The order of the members does not matter.
 func (d *Digest) Add(member Digest) {
 	order := binary.LittleEndian
 	low, carry := bits.Add64(order.Uint64(d[:8]), order.Uint64(member[:8]), 0)
@@ -54,7 +54,7 @@ func (d *Digest) Add(member Digest) {
 	order.PutUint64(d[8:], order.Uint64(d[8:])+order.Uint64(member[8:])+carry)
 }
 
-// IsZero reports whether d stands for nothing.
+// IsZero reports whether d is the zero value.
 func (d Digest) IsZero() bool { return d == Digest{} }
 
 func (d Digest) String() string { return hex.EncodeToString(d[:]) }

@@ -2,7 +2,7 @@ package digest
 
 import "testing"
 
-func TestListsKeepTheirBordersAndSetsForgetTheirOrder(t *testing.T) {
+func TestListsKeepTheirBoundariesAndSetsIgnoreOrder(t *testing.T) {
 	if Of("ab", "c") == Of("a", "bc") || Of("a", "") == Of("a") || Of("a").Then(Of("b")) == Of("b").Then(Of("a")) {
 		t.Error("two different lists have one digest")
 	}

@@ -7,8 +7,8 @@ import (
 	"github.com/plextest/plextest/internal/cache"
 )
 
-// Builds is the record of the images that plextest has built. Labels cannot tell
-// one that has lost its tag from a user's image, which inherits them through FROM.
+// Builds records the images that plextest has built. Labels cannot distinguish one
+// that has lost its tag from a user's image, which inherits them through FROM.
 type Builds struct{ dir string }
 
 // OpenBuilds opens the record.
@@ -17,7 +17,7 @@ func OpenBuilds(store *cache.Cache) (Builds, error) {
 	return Builds{dir}, err
 }
 
-// ForgetOld keeps the record from growing for ever.
+// ForgetOld removes old entries, so that the record does not grow forever.
 func (b Builds) ForgetOld() { RemoveOldRecords(b.dir) }
 
 // Add records an image.
@@ -25,7 +25,7 @@ func (b Builds) Add(id string) error {
 	return os.WriteFile(b.path(id), []byte(id), 0o600)
 }
 
-// Has reports whether an image is on record.
+// Has reports whether an image was recorded.
 func (b Builds) Has(id string) bool {
 	recorded, err := os.ReadFile(b.path(id))
 	return err == nil && string(recorded) == id

@@ -11,10 +11,11 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/debuglog"
 )
 
 // Runs returns the runs that are alive, and the leases that dead ones left.
-// Call it after listing the things to judge: a run is known before it creates any.
+// Call it after listing the engine's objects, since a run registers before it creates any.
 func (e *Engine) Runs(ctx context.Context, store *cache.Cache) (alive, dead []Lease, err error) {
 	listed, err := e.Volumes(ctx, Filter{"label": leaseLabel})
 	if err != nil {
@@ -35,7 +36,7 @@ func (e *Engine) Runs(ctx context.Context, store *cache.Cache) (alive, dead []Le
 		}
 	}
 
-	// A run whose lease was pruned away still holds its lock.
+	// A run whose lease volume was pruned still holds its lock.
 	dir, err := lockDir(store)
 	if err != nil {
 		return nil, nil, err
@@ -43,7 +44,8 @@ func (e *Engine) Runs(ctx context.Context, store *cache.Cache) (alive, dead []Le
 	locks, _ := os.ReadDir(dir)
 	for _, lock := range locks {
 		lease := Lease{Run: RunID(lock.Name()), Lock: filepath.Join(dir, lock.Name())}
-		if !slices.ContainsFunc(alive, func(known Lease) bool { return known.Run == lease.Run }) && lease.alive(time.Now()) {
+		listed := slices.ContainsFunc(alive, func(known Lease) bool { return known.Run == lease.Run })
+		if !listed && lease.alive(time.Now()) {
 			alive = append(alive, lease)
 		}
 	}
@@ -69,14 +71,14 @@ func isLocked(path string) (bool, error) {
 
 func lockDir(store *cache.Cache) (string, error) { return store.StateDir("docker-runs") }
 
-// removeOldLocks removes the locks of killed runs once their leases have long run out.
+// removeOldLocks removes the locks of killed runs, long after their leases have expired.
 func removeOldLocks(dir string) {
 	locks, _ := os.ReadDir(dir)
 	for _, lock := range locks {
 		path := filepath.Join(dir, lock.Name())
 		if info, err := lock.Info(); err == nil && time.Since(info.ModTime()) > 24*time.Hour {
 			if held, err := isLocked(path); err == nil && !held {
-				_ = os.Remove(path)
+				debuglog.Dropped(os.Remove(path), "remove the lock of a dead run")
 			}
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
 )
@@ -21,12 +22,15 @@ func configDir(env environ.Env) string {
 // currentContext returns the endpoint of the docker CLI's context, or none for
 // the default one. Reading the CLI's files saves a process, and works without it.
 func currentContext(env environ.Env) ([]endpoint, error) {
-	dir, name := configDir(env), env.Get("DOCKER_CONTEXT")
+	dir := configDir(env)
+	name := env.Get("DOCKER_CONTEXT")
 	explicit := name != ""
 	if !explicit {
 		var config struct{ CurrentContext string }
-		// The CLI, too, carries on without a config that it cannot read.
-		_ = readJSON(filepath.Join(dir, "config.json"), &config)
+		// The docker CLI also ignores a config that it cannot read.
+		if err := readJSON(filepath.Join(dir, "config.json"), &config); !errors.Is(err, os.ErrNotExist) {
+			debuglog.Dropped(err, "read the docker CLI's config", "dir", dir)
+		}
 		name = config.CurrentContext
 	}
 	if name == "" || name == "default" {
@@ -42,7 +46,8 @@ func currentContext(env environ.Env) ([]endpoint, error) {
 	}
 	err := readJSON(filepath.Join(dir, "contexts", "meta", id, "meta.json"), &meta)
 	if errors.Is(err, os.ErrNotExist) {
-		return nil, fault.WithCure(fault.Environment("the docker context %q does not exist", name), "choose one that docker context ls shows")
+		return nil, fault.WithCure(fault.Environment("the docker context %q does not exist", name),
+			"choose one that docker context ls shows")
 	} else if err != nil {
 		return nil, fault.WithCure(fault.Environment("cannot read the docker context %q: %w", name, err), "create it again")
 	}

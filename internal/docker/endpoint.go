@@ -15,17 +15,17 @@ import (
 	"github.com/plextest/plextest/internal/fault"
 )
 
-// endpoint is a place where an engine may listen.
+// endpoint is an address where an engine may listen.
 type endpoint struct {
 	host, source string
-	// explicit says that the user named it, so that no other may stand in.
+	// explicit says that the user chose it, so there is no fallback to another.
 	explicit bool
-	// context is the name of the docker CLI's context that it is, if any.
+	// context is the name of the docker CLI context that it comes from, if any.
 	context string
 	tls     *tlsFiles
 }
 
-// endpointsFor returns the places to try, in order.
+// endpointsFor returns the endpoints to try, in order.
 func endpointsFor(env environ.Env) ([]endpoint, error) {
 	if host := strings.TrimSpace(env.Get("DOCKER_HOST")); host != "" {
 		at, err := endpoint{host: host, source: "DOCKER_HOST", explicit: true, tls: tlsFromEnv(env)}.normalized()
@@ -38,11 +38,12 @@ func endpointsFor(env environ.Env) ([]endpoint, error) {
 	return append(current, wellKnownSockets(env, runtime.GOOS)...), nil
 }
 
-// normalized spells out the scheme and port that the docker CLI lets a user omit.
+// normalized adds the scheme and port that the docker CLI lets a user omit.
 func (at endpoint) normalized() (endpoint, error) {
 	scheme, address, found := strings.Cut(at.host, "://")
 	if !found {
-		scheme, address = "tcp", at.host
+		scheme = "tcp"
+		address = at.host
 	}
 	switch scheme {
 	case "unix", "npipe":
@@ -58,11 +59,13 @@ func (at endpoint) normalized() (endpoint, error) {
 			if at.tls != nil {
 				port = "2376"
 			}
-			at.host = "tcp://" + net.JoinHostPort(cmp.Or(parsed.Hostname(), "localhost"), cmp.Or(parsed.Port(), port)) + parsed.Path
+			hostname := cmp.Or(parsed.Hostname(), "localhost")
+			at.host = "tcp://" + net.JoinHostPort(hostname, cmp.Or(parsed.Port(), port)) + parsed.Path
 			return at, nil
 		}
 	}
-	return at, fault.WithCure(fault.Usage("%s is %q, which is not an address", at.source, at.host), "write unix:///path/to/docker.sock or tcp://host:port")
+	return at, fault.WithCure(fault.Usage("%s is %q, which is not an address", at.source, at.host),
+		"write unix:///path/to/docker.sock or tcp://host:port")
 }
 
 const defaultSocket = "/var/run/docker.sock"
@@ -75,7 +78,8 @@ func wellKnownSockets(env environ.Env, goos string) []endpoint {
 			{host: "npipe:////./pipe/podman-machine-default", source: "the podman pipe"},
 		}
 	}
-	home, runtimeDir := homeDir(env), env.Get("XDG_RUNTIME_DIR")
+	home := homeDir(env)
+	runtimeDir := env.Get("XDG_RUNTIME_DIR")
 	var sockets []endpoint
 	for _, socket := range []struct{ name, dir, path string }{
 		{"default", "/", defaultSocket},
@@ -91,14 +95,17 @@ func wellKnownSockets(env environ.Env, goos string) []endpoint {
 		{"podman", "/", "run/podman/podman.sock"},
 	} {
 		if socket.dir != "" {
-			sockets = append(sockets, endpoint{host: "unix://" + filepath.Join(socket.dir, socket.path), source: "the " + socket.name + " socket"})
+			sockets = append(sockets, endpoint{
+				host:   "unix://" + filepath.Join(socket.dir, socket.path),
+				source: "the " + socket.name + " socket",
+			})
 		}
 	}
 	return sockets
 }
 
-// Fallback returns a socket that is there although env names another engine.
-// Unlike the docker CLI, testcontainers-go turns to one when the named engine is down.
+// Fallback returns a well-known socket that exists although env selects another engine.
+// Unlike the docker CLI, testcontainers-go falls back to one when the selected engine is down.
 func Fallback(env environ.Env) string {
 	named := env.Get("DOCKER_HOST")
 	if named == "" && env.Get("DOCKER_CONTEXT") == "" {
@@ -119,7 +126,7 @@ func homeDir(env environ.Env) string {
 	return env.Get("HOME")
 }
 
-// variables returns what to add to env so that a child process comes here too.
+// variables returns what to add to env so that a child process uses this endpoint too.
 func (at endpoint) variables(env environ.Env) []string {
 	pairs := []string{"DOCKER_HOST=" + at.host}
 	set := func(name, value string) {
@@ -152,7 +159,7 @@ func (at endpoint) variables(env environ.Env) []string {
 	return pairs
 }
 
-// tlsFiles is a folder that may hold ca.pem, cert.pem and key.pem.
+// tlsFiles is a directory that may hold ca.pem, cert.pem and key.pem.
 type tlsFiles struct {
 	dir    string
 	verify bool
@@ -160,7 +167,8 @@ type tlsFiles struct {
 
 func tlsFromEnv(env environ.Env) *tlsFiles {
 	verify := env.Get("DOCKER_TLS_VERIFY") != ""
-	if !verify && env.Get("DOCKER_TLS") == "" || strings.HasPrefix(env.Get("DOCKER_HOST"), "unix://") {
+	requested := verify || env.Get("DOCKER_TLS") != ""
+	if !requested || strings.HasPrefix(env.Get("DOCKER_HOST"), "unix://") {
 		return nil
 	}
 	return &tlsFiles{dir: cmp.Or(env.Get("DOCKER_CERT_PATH"), configDir(env)), verify: verify}

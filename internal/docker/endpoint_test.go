@@ -20,7 +20,8 @@ func homeWithContexts(t *testing.T, contexts ...string) string {
 	home := t.TempDir()
 	for i, context := range contexts {
 		name, host, _ := strings.Cut(context, "=")
-		writeFile(t, filepath.Join(contextDir(home, "meta", name), "meta.json"), fmt.Sprintf(`{"Endpoints":{"docker":{"Host":%q}}}`, host))
+		meta := fmt.Sprintf(`{"Endpoints":{"docker":{"Host":%q}}}`, host)
+		writeFile(t, filepath.Join(contextDir(home, "meta", name), "meta.json"), meta)
 		if i == 0 {
 			writeFile(t, filepath.Join(home, ".docker", "config.json"), fmt.Sprintf(`{"currentContext":%q}`, name))
 		}
@@ -44,7 +45,9 @@ func writeFile(t *testing.T, path, text string) {
 
 func TestOrderOfEndpoints(t *testing.T) {
 	home := homeWithContexts(t, "work=unix:///work.sock", "play=unix:///play.sock")
-	sockets := []string{"the default socket", "the colima socket", "the rootless socket", "the Docker Desktop socket", "the podman socket"}
+	sockets := []string{
+		"the default socket", "the colima socket", "the rootless socket", "the Docker Desktop socket", "the podman socket",
+	}
 	for variable, want := range map[string][]string{
 		"DOCKER_HOST=":               append([]string{"the context work"}, sockets...),
 		"DOCKER_HOST=unix:///a.sock": {"only DOCKER_HOST"},
@@ -69,7 +72,7 @@ func TestOrderOfEndpoints(t *testing.T) {
 	}
 }
 
-func TestAddressesAreSpeltOutOrRefused(t *testing.T) {
+func TestAddressesAreNormalizedOrRejected(t *testing.T) {
 	for variables, want := range map[string]string{
 		"DOCKER_HOST=127.0.0.1:1234":                      "tcp://127.0.0.1:1234",
 		"DOCKER_HOST=tcp://[::1]":                         "tcp://[::1]:2375",
@@ -82,7 +85,7 @@ func TestAddressesAreSpeltOutOrRefused(t *testing.T) {
 		"DOCKER_CONTEXT=gone":                             `"gone" does not exist`,
 	} {
 		endpoints, err := endpointsFor(append(strings.Fields(variables), "HOME="+t.TempDir()))
-		if err != nil && !strings.Contains(err.Error(), want) || err == nil && endpoints[0].host != want {
+		if (err != nil && !strings.Contains(err.Error(), want)) || (err == nil && endpoints[0].host != want) {
 			t.Errorf("%s: got %v, %v; want %q", variables, endpoints, err, want)
 		}
 	}
@@ -93,12 +96,18 @@ func TestVariablesLeadToTheSameEngine(t *testing.T) {
 	certs := filepath.Join(contextDir(home, "tls", "remote"), "docker")
 	writeFile(t, filepath.Join(certs, "ca.pem"), "")
 	for variables, want := range map[string][]string{
-		"":                      {"DOCKER_HOST=tcp://localhost:2376", "DOCKER_CERT_PATH=" + certs, "DOCKER_TLS_VERIFY=1"},
-		"BUILDX_BUILDER=remote": {"DOCKER_HOST=tcp://localhost:2376", "BUILDX_BUILDER=default", "DOCKER_CERT_PATH=" + certs, "DOCKER_TLS_VERIFY=1"},
-		"BUILDX_BUILDER=cloud":  {"DOCKER_HOST=tcp://localhost:2376", "DOCKER_CERT_PATH=" + certs, "DOCKER_TLS_VERIFY=1"},
-		"DOCKER_CONTEXT=colima": {"DOCKER_HOST=unix:///c.sock", "DOCKER_CONTEXT=", "TESTCONTAINERS_DOCKER_SOCKET_OVERRIDE=/var/run/docker.sock"},
+		"": {"DOCKER_HOST=tcp://localhost:2376", "DOCKER_CERT_PATH=" + certs, "DOCKER_TLS_VERIFY=1"},
+		"BUILDX_BUILDER=remote": {
+			"DOCKER_HOST=tcp://localhost:2376", "BUILDX_BUILDER=default", "DOCKER_CERT_PATH=" + certs, "DOCKER_TLS_VERIFY=1",
+		},
+		"BUILDX_BUILDER=cloud": {"DOCKER_HOST=tcp://localhost:2376", "DOCKER_CERT_PATH=" + certs, "DOCKER_TLS_VERIFY=1"},
+		"DOCKER_CONTEXT=colima": {
+			"DOCKER_HOST=unix:///c.sock", "DOCKER_CONTEXT=", "TESTCONTAINERS_DOCKER_SOCKET_OVERRIDE=/var/run/docker.sock",
+		},
 		"DOCKER_HOST=unix:///.colima/s TESTCONTAINERS_DOCKER_SOCKET_OVERRIDE=/mine": {"DOCKER_HOST=unix:///.colima/s"},
-		"DOCKER_HOST=unix:///s DOCKER_CERT_PATH=/stale DOCKER_TLS_VERIFY=1":         {"DOCKER_HOST=unix:///s", "DOCKER_CERT_PATH=", "DOCKER_TLS_VERIFY="},
+		"DOCKER_HOST=unix:///s DOCKER_CERT_PATH=/stale DOCKER_TLS_VERIFY=1": {
+			"DOCKER_HOST=unix:///s", "DOCKER_CERT_PATH=", "DOCKER_TLS_VERIFY=",
+		},
 	} {
 		env := append(strings.Fields(variables), "HOME="+home)
 		endpoints, err := endpointsFor(env)
@@ -111,15 +120,18 @@ func TestVariablesLeadToTheSameEngine(t *testing.T) {
 	}
 }
 
-func TestWhereTestcontainersWouldGoInstead(t *testing.T) {
+func TestPinnedHostAndFallback(t *testing.T) {
 	home := t.TempDir()
 	env := []string{"HOME=" + home}
-	writeFile(t, filepath.Join(home, ".testcontainers.properties"), "#tc.host=old\ndocker.host=other\ntc.host = tcp\\://127.0.0.1\\:9\r\n")
+	writeFile(t, filepath.Join(home, ".testcontainers.properties"),
+		"#tc.host=old\ndocker.host=other\ntc.host = tcp\\://127.0.0.1\\:9\r\n")
 	if got := PinnedHost(env); got != "tcp://127.0.0.1:9" {
 		t.Errorf("the pinned host is %q", got)
 	}
 	writeFile(t, filepath.Join(home, ".docker", "run", "docker.sock"), "")
-	if unnamed, named := Fallback(env), Fallback(append(env, "DOCKER_HOST=unix:///down")); unnamed != "" || named == "" {
+	unnamed := Fallback(env)
+	named := Fallback(append(env, "DOCKER_HOST=unix:///down"))
+	if unnamed != "" || named == "" {
 		t.Errorf("the fallback is %q without DOCKER_HOST and %q with it", unnamed, named)
 	}
 }

@@ -27,7 +27,7 @@ var ErrNoEngine = errors.New("no Docker engine")
 // StartEngine is the cure for ErrNoEngine.
 const StartEngine = "start one, or point DOCKER_HOST at one that runs"
 
-// greetingTimeout is how long an engine may take over its first answer.
+// greetingTimeout is how long to wait for an engine's first response.
 const greetingTimeout = 6 * time.Second
 
 // Engine is a Docker engine that has answered.
@@ -72,7 +72,7 @@ func firstEngine(ctx context.Context, endpoints []endpoint, env environ.Env) (*E
 	return nil, fault.Environment("%w at the current context or any well-known socket", ErrNoEngine)
 }
 
-// Require is Find for a command that is of no use without an engine.
+// Require is Find for a command that cannot work without an engine.
 func Require(ctx context.Context, env environ.Env) (*Engine, error) {
 	engine, err := Find(ctx, env)
 	if errors.Is(err, ErrNoEngine) {
@@ -88,14 +88,21 @@ func (at endpoint) connect(ctx context.Context, env environ.Env) (*Engine, error
 	}
 	greeting, cancel := context.WithTimeout(ctx, greetingTimeout)
 	defer cancel()
-	// The client words every failure to connect alike, so the cause comes from a plain dial.
+	// The client reports every failure to connect in the same words, so a plain dial finds the cause.
 	conn, err := api.Dialer()(greeting)
 	if err == nil {
 		conn.Close()
 		_, err = api.Ping(greeting, client.PingOptions{NegotiateAPIVersion: true})
 	}
 	if err == nil {
-		return &Engine{Host: at.host, Source: at.source, APIVersion: api.ClientVersion(), Client: api, plain: newPlainClient(api), env: at.variables(env)}, nil
+		return &Engine{
+			Host:       at.host,
+			Source:     at.source,
+			APIVersion: api.ClientVersion(),
+			Client:     api,
+			plain:      newPlainClient(api),
+			env:        at.variables(env),
+		}, nil
 	}
 	api.Close()
 	if ctx.Err() != nil {
@@ -123,7 +130,8 @@ func (at endpoint) explain(err error) error {
 	dial, _ := errors.AsType[*net.OpError](err)
 	switch {
 	case errors.Is(err, os.ErrPermission):
-		return fault.WithCure(fault.Environment("%s refuses permission", engine), "join the group that owns its socket, usually docker, and log in again")
+		return fault.WithCure(fault.Environment("%s refuses permission", engine),
+			"join the group that owns its socket, usually docker, and log in again")
 	case errors.Is(err, context.DeadlineExceeded), os.IsTimeout(err):
 		return fault.WithCure(fault.Environment("%s did not answer within %s", engine, greetingTimeout), "restart it")
 	case errors.Is(err, os.ErrNotExist), dial != nil && dial.Op == "dial":
@@ -132,7 +140,7 @@ func (at endpoint) explain(err error) error {
 	return fault.WithCure(fault.Environment("%s cannot be used: %w", engine, err), "see whether docker version works")
 }
 
-// Env returns the variables that lead testcontainers and the docker CLI to this engine.
+// Env returns the variables that point testcontainers and the docker CLI at this engine.
 func (e *Engine) Env() []string { return slices.Clone(e.env) }
 
 // HasNetworkDeadlock reports whether the engine is older than Docker 23. Those can
@@ -140,7 +148,7 @@ func (e *Engine) Env() []string { return slices.Clone(e.env) }
 // https://github.com/moby/moby/pull/42545.
 func (e *Engine) HasNetworkDeadlock() bool { return versions.LessThan(e.APIVersion, "1.42") }
 
-// String names the engine and how it was found.
+// String returns the engine's address and how it was found.
 func (e *Engine) String() string { return fmt.Sprintf("%s (%s)", e.Host, e.Source) }
 
 // Close ends the connections to the engine.
@@ -153,8 +161,8 @@ func (e *Engine) Close() {
 // answers pings and nothing else.
 const answerTimeout = 15 * time.Second
 
-// Ask makes a quick request, such as for a list. Its failure is the engine's
-// fault, and is worded around what, as in "list its containers".
+// Ask makes a quick request, such as for a list, and reports a failure as an environment
+// fault. what describes the request in the error message, as in "list its containers".
 func (e *Engine) Ask(ctx context.Context, what string, request func(context.Context) error) error {
 	bounded, cancel := context.WithTimeout(ctx, answerTimeout)
 	defer cancel()
@@ -166,7 +174,8 @@ func (e *Engine) Ask(ctx context.Context, what string, request func(context.Cont
 	case ctx.Err() != nil:
 		return context.Cause(ctx)
 	case bounded.Err() != nil:
-		return fault.WithCure(fault.Environment("the Docker engine at %s did not %s within %s", e.Host, what, answerTimeout), "restart it")
+		timedOut := fault.Environment("the Docker engine at %s did not %s within %s", e.Host, what, answerTimeout)
+		return fault.WithCure(timedOut, "restart it")
 	case client.IsErrConnectionFailed(err), unanswered:
 		return e.wentAway(err)
 	}
@@ -174,5 +183,6 @@ func (e *Engine) Ask(ctx context.Context, what string, request func(context.Cont
 }
 
 func (e *Engine) wentAway(err error) error {
-	return fault.WithCure(fault.Environment("the Docker engine at %s went away\n%w", e.Host, err), "restart it and run again")
+	return fault.WithCure(fault.Environment("the Docker engine at %s went away\n%w", e.Host, err),
+		"restart it and run again")
 }

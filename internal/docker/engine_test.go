@@ -42,9 +42,13 @@ func newFaultyEngine(t *testing.T, start func(*httptest.Server)) *faultyEngine {
 
 func (f *faultyEngine) host() string { return "tcp://" + f.Listener.Addr().String() }
 
-func TestOnlyAnImplicitEndpointIsPassedOver(t *testing.T) {
+func TestOnlyAnImplicitEndpointIsSkipped(t *testing.T) {
 	up := endpoint{host: newFaultyEngine(t, (*httptest.Server).Start).host(), source: "the second"}
-	down := endpoint{host: "unix://" + filepath.Join(os.TempDir(), "no-such-engine.sock"), source: "the first", context: "first"}
+	down := endpoint{
+		host:    "unix://" + filepath.Join(os.TempDir(), "no-such-engine.sock"),
+		source:  "the first",
+		context: "first",
+	}
 
 	engine, err := firstEngine(t.Context(), []endpoint{down, up}, nil)
 	if err != nil {
@@ -58,19 +62,23 @@ func TestOnlyAnImplicitEndpointIsPassedOver(t *testing.T) {
 		t.Errorf("with nothing up: %v", err)
 	}
 	down.explicit = true
-	if _, err := firstEngine(t.Context(), []endpoint{down, up}, nil); !errors.Is(err, ErrNoEngine) || !strings.Contains(err.Error(), down.host) {
+	_, err = firstEngine(t.Context(), []endpoint{down, up}, nil)
+	if !errors.Is(err, ErrNoEngine) || !strings.Contains(err.Error(), down.host) {
 		t.Errorf("with an explicit endpoint down: %v", err)
 	}
 }
 
 func TestAnEngineThatCannotBeTrustedIsNotAnAbsentOne(t *testing.T) {
-	server, certs := newFaultyEngine(t, (*httptest.Server).StartTLS), t.TempDir()
+	server := newFaultyEngine(t, (*httptest.Server).StartTLS)
+	certs := t.TempDir()
 	env := []string{"DOCKER_HOST=" + server.host(), "DOCKER_TLS_VERIFY=1", "DOCKER_CERT_PATH=" + certs}
 	_, err := Find(t.Context(), env)
-	if fault.KindOf(err) != fault.KindEnvironment || errors.Is(err, ErrNoEngine) || !strings.Contains(err.Error(), "certificate") {
+	if fault.KindOf(err) != fault.KindEnvironment || errors.Is(err, ErrNoEngine) ||
+		!strings.Contains(err.Error(), "certificate") {
 		t.Errorf("without its authority: %v", err)
 	}
-	writeFile(t, filepath.Join(certs, "ca.pem"), string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: server.Certificate().Raw})))
+	authority := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: server.Certificate().Raw})
+	writeFile(t, filepath.Join(certs, "ca.pem"), string(authority))
 	engine, err := Find(t.Context(), env)
 	if err != nil {
 		t.Fatalf("with its authority: %v", err)
@@ -101,7 +109,8 @@ func TestLosingTheEngineEndsGuardedWork(t *testing.T) {
 		if fault.KindOf(err) != fault.KindEnvironment || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
-		if again := watch.Guard(t.Context(), func(context.Context) error { panic("ran without an engine") }); !errors.Is(again, err) {
+		again := watch.Guard(t.Context(), func(context.Context) error { panic("ran without an engine") })
+		if !errors.Is(again, err) {
 			t.Errorf("later work got %v", again)
 		}
 		watch.Stop()

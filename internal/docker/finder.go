@@ -21,20 +21,33 @@ type search struct {
 	err    error
 }
 
-// Find is the package's Find. Tiers whose variables name different engines get
-// different ones.
+// engineVariables are the prefixes of the NAME=value pairs that affect the search.
+var engineVariables = []string{
+	"DOCKER_", "TESTCONTAINERS_DOCKER_", "COLIMA_", "BUILDX_BUILDER=", "HOME=", "XDG_RUNTIME_DIR=",
+}
+
+// searchKey returns the part of env that affects the search.
+func searchKey(env environ.Env) string {
+	var relevant []string
+	for _, pair := range env {
+		if slices.ContainsFunc(engineVariables, func(prefix string) bool { return strings.HasPrefix(pair, prefix) }) {
+			relevant = append(relevant, pair)
+		}
+	}
+	return strings.Join(relevant, "\x00")
+}
+
+// Find is the package's Find, with its result cached. Tiers whose variables select
+// different engines get different ones.
 func (f *Finder) Find(ctx context.Context, env environ.Env) (*Engine, error) {
-	key := strings.Join(slices.DeleteFunc(slices.Clone(env), func(pair string) bool {
-		return !slices.ContainsFunc([]string{"DOCKER_", "TESTCONTAINERS_DOCKER_", "COLIMA_", "BUILDX_BUILDER=", "HOME=", "XDG_RUNTIME_DIR="},
-			func(prefix string) bool { return strings.HasPrefix(pair, prefix) })
-	}), "\x00")
+	key := searchKey(env)
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if earlier, asked := f.found[key]; asked {
 		return earlier.engine, earlier.err
 	}
 	engine, err := Find(ctx, env)
-	// Finding nothing is quick, and a tier's set-up may yet start an engine.
+	// A miss is not cached: it is quick, and a tier's set-up may still start an engine.
 	if !errors.Is(err, ErrNoEngine) && ctx.Err() == nil {
 		if f.found == nil {
 			f.found = map[string]search{}

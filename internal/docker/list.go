@@ -15,7 +15,8 @@ import (
 type Filter map[string]string
 
 func (f Filter) query() url.Values {
-	query, filters := url.Values{}, map[string]map[string]bool{}
+	query := url.Values{}
+	filters := map[string]map[string]bool{}
 	for name, value := range f {
 		filters[name] = map[string]bool{value: true}
 	}
@@ -71,7 +72,8 @@ func (c Container) Name() string {
 // Docker lists the id only once the container has started, and podman never does.
 func (c Container) Joins(n Network) bool {
 	for name, endpoint := range c.NetworkSettings.Networks {
-		if endpoint.NetworkID == n.ID || name == n.Name || len(name) >= len(ShortID(n.ID)) && strings.HasPrefix(n.ID, name) {
+		isIDPrefix := len(name) >= len(ShortID(n.ID)) && strings.HasPrefix(n.ID, name)
+		if endpoint.NetworkID == n.ID || name == n.Name || isIDPrefix {
 			return true
 		}
 	}
@@ -132,7 +134,8 @@ func (e *Engine) Images(ctx context.Context, f Filter) (listed []Image, err erro
 	// Older engines say that a list is empty with <none>.
 	isNone := func(reference string) bool { return strings.HasPrefix(reference, "<none>") }
 	for i, image := range listed {
-		listed[i].RepoTags, listed[i].RepoDigests = slices.DeleteFunc(image.RepoTags, isNone), slices.DeleteFunc(image.RepoDigests, isNone)
+		listed[i].RepoTags = slices.DeleteFunc(image.RepoTags, isNone)
+		listed[i].RepoDigests = slices.DeleteFunc(image.RepoDigests, isNone)
 	}
 	return listed, err
 }

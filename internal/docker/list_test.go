@@ -13,7 +13,8 @@ import (
 
 func engineServing(t *testing.T, serve http.HandlerFunc) *Engine {
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if w.Header().Set("Api-Version", "1.45"); r.URL.Path != "/_ping" {
+		w.Header().Set("Api-Version", "1.45")
+		if r.URL.Path != "/_ping" {
 			serve(w, r)
 		}
 	}))
@@ -32,7 +33,8 @@ func TestWhatIsNotNeededCannotFailAListing(t *testing.T) {
 			"networks": `[{"Name": "a", "Id": "1", "Created": "", "IPAM": {"Config": [{"Gateway": "<nil>"}]}},
 				{"Name": "b", "Id": "2", "Created": "2026-01-02T03:04:05.6Z", "IPAM": {"Config": [{"Gateway": "fd00::1/64"}]}}]`,
 			"json": `[{"Names": ["/web/db", "/db"], "Created": 7, "Ports": [{"IP": "localhost"}],
-				"NetworkSettings": {"Networks": {"a": {"Gateway": "<nil>", "MacAddress": "?"}, "c": null}}}, {"NetworkSettings": null}]`,
+				"NetworkSettings": {"Networks": {"a": {"Gateway": "<nil>", "MacAddress": "?"}, "c": null}}},
+				{"NetworkSettings": null}]`,
 		}[path.Base(r.URL.Path)])
 	})
 	networks, err := engine.Networks(t.Context(), nil)
@@ -40,7 +42,8 @@ func TestWhatIsNotNeededCannotFailAListing(t *testing.T) {
 		t.Fatalf("got %+v, %v", networks, err)
 	}
 	containers, err := engine.Containers(t.Context(), nil)
-	if err != nil || len(containers) != 2 || containers[0].Name() != "db" || !containers[0].Created.Equal(time.Unix(7, 0)) {
+	if err != nil || len(containers) != 2 || containers[0].Name() != "db" ||
+		!containers[0].Created.Equal(time.Unix(7, 0)) {
 		t.Fatalf("got %+v, %v", containers, err)
 	}
 	if !containers[0].Joins(networks[0]) || containers[0].Joins(networks[1]) {
@@ -48,10 +51,10 @@ func TestWhatIsNotNeededCannotFailAListing(t *testing.T) {
 	}
 }
 
-func TestAListingIsTriedAgainAndThenExplained(t *testing.T) {
+func TestAListingIsRetriedAndThenExplained(t *testing.T) {
 	var requests atomic.Int32
 	engine := engineServing(t, func(w http.ResponseWriter, r *http.Request) {
-		if requests.Add(1) == 2 {
+		if request := requests.Add(1); request == 2 {
 			fmt.Fprint(w, `{"Volumes": [{"Name": "v"}]}`)
 			return
 		}
@@ -60,12 +63,13 @@ func TestAListingIsTriedAgainAndThenExplained(t *testing.T) {
 	if volumes, err := engine.Volumes(t.Context(), nil); err != nil || len(volumes) != 1 {
 		t.Errorf("got %v, %v", volumes, err)
 	}
-	if _, err := engine.Volumes(t.Context(), nil); err == nil || !strings.HasSuffix(err.Error(), "would not list its volumes: internal error: no such thing") {
+	_, err := engine.Volumes(t.Context(), nil)
+	if err == nil || !strings.HasSuffix(err.Error(), "would not list its volumes: internal error: no such thing") {
 		t.Errorf("got %v", err)
 	}
 }
 
-func TestOnlyPodmanMeansNothingByLocalhost(t *testing.T) {
+func TestShortTagDropsLocalhostOnlyOnPodman(t *testing.T) {
 	for tag, want := range map[string][2]string{
 		"docker.io/library/app:1": {"app:1", "app:1"},
 		"localhost/acme/app:1":    {"localhost/acme/app:1", "acme/app:1"},

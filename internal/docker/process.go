@@ -12,6 +12,7 @@ import (
 
 	"github.com/plextest/plextest/internal/atomicfile"
 	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/debuglog"
 )
 
 // Process is a plextest process. Before v0.44, testcontainers-go cannot be given a
@@ -35,7 +36,7 @@ var ThisProcess = sync.OnceValue(func() Process {
 // and the process's start in different ways.
 const startTolerance = 2500 // milliseconds
 
-// sessions yields every session that the process's children could have made up.
+// sessions yields every session id that the process's children could have derived.
 func (p Process) sessions(yield func(string) bool) {
 	for started := p.Started - startTolerance; p.PID != 0 && started <= p.Started+startTolerance; started++ {
 		sum := sha256.Sum256(fmt.Appendf(nil, "testcontainers-go:%d:%d", p.PID, started))
@@ -45,24 +46,24 @@ func (p Process) sessions(yield func(string) bool) {
 	}
 }
 
-// RunsOfSessions maps the sessions that an older testcontainers-go made up to the
-// runs whose tests they are. One process can make several runs; the earliest in
-// the list is taken.
+// RunsOfSessions maps the session ids that an older testcontainers-go derived to the
+// runs that they belong to. One process can have several runs; the first in the list wins.
 func RunsOfSessions(sessions []string, runs []Lease) map[string]RunID {
-	open, known := map[string]bool{}, map[string]RunID{}
+	unmatched := map[string]bool{}
+	known := map[string]RunID{}
 	for _, session := range sessions {
 		if len(session) == 2*sha256.Size {
-			open[session] = true
+			unmatched[session] = true
 		}
 	}
 	for _, run := range runs {
-		if len(open) == 0 {
+		if len(unmatched) == 0 {
 			break
 		}
 		for session := range run.Process.sessions {
-			if open[session] {
+			if unmatched[session] {
 				known[session] = run.Run
-				delete(open, session)
+				delete(unmatched, session)
 			}
 		}
 	}
@@ -71,8 +72,8 @@ func RunsOfSessions(sessions []string, runs []Lease) map[string]RunID {
 
 func processDir(store *cache.Cache) (string, error) { return store.StateDir("docker-processes") }
 
-// RecordProcess lets later runs tell what this one's tests left, after its lease
-// has gone. Call forget if they left nothing.
+// RecordProcess lets later runs identify what this run's tests left, after its lease
+// is removed. Call forget if they left nothing.
 func (r *Owner) RecordProcess(store *cache.Cache) (forget func(), err error) {
 	dir, err := processDir(store)
 	if err != nil {
@@ -103,12 +104,12 @@ func RecordedRuns(store *cache.Cache) (runs []Lease) {
 	return runs
 }
 
-// RemoveOldRecords removes the files of a folder that have not been written for three months.
+// RemoveOldRecords removes the files in dir that have not been written for three months.
 func RemoveOldRecords(dir string) {
 	records, _ := os.ReadDir(dir)
 	for _, record := range records {
 		if info, err := record.Info(); err == nil && time.Since(info.ModTime()) > 90*24*time.Hour {
-			_ = os.Remove(filepath.Join(dir, record.Name()))
+			debuglog.Dropped(os.Remove(filepath.Join(dir, record.Name())), "remove an old record")
 		}
 	}
 }

@@ -13,7 +13,7 @@ func processStart() (time.Time, error) {
 	if err != nil {
 		return time.Time{}, err
 	}
-	// The start is the 22nd field, in hundredths of a second since boot. The second can hold spaces.
+	// The start is the 22nd field, in hundredths of a second since boot. The 2nd field can contain spaces.
 	fields := strings.Fields(string(stat[strings.LastIndexByte(string(stat), ')')+1:]))
 	if len(fields) < 20 {
 		return time.Time{}, fmt.Errorf("/proc/self/stat has only %d fields", len(fields))

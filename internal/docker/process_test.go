@@ -20,12 +20,16 @@ func TestThisProcess(t *testing.T) {
 	}
 }
 
-func TestAnOldLibrarysSessionLeadsToItsRun(t *testing.T) {
+func TestAnOldLibrarysSessionMapsToItsRun(t *testing.T) {
 	session := func(pid, started int) string {
 		return fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "testcontainers-go:%d:%d", pid, started)))
 	}
-	got := RunsOfSessions([]string{session(7, 49_000), session(8, 50_120), session(7, 90_000), session(0, 0), "", "other"}, []Lease{
-		{Run: "released"}, {Run: "first", Process: Process{7, 50_120}}, {Run: "second", Process: Process{7, 50_120}}, {Run: "third", Process: Process{8, 50_120}},
+	sessions := []string{session(7, 49_000), session(8, 50_120), session(7, 90_000), session(0, 0), "", "other"}
+	got := RunsOfSessions(sessions, []Lease{
+		{Run: "released"},
+		{Run: "first", Process: Process{7, 50_120}},
+		{Run: "second", Process: Process{7, 50_120}},
+		{Run: "third", Process: Process{8, 50_120}},
 	})
 	if want := (map[string]RunID{session(7, 49_000): "first", session(8, 50_120): "third"}); !maps.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
@@ -36,13 +40,15 @@ func TestAProcessIsRememberedUntilForgotten(t *testing.T) {
 	store := &cache.Cache{Dir: t.TempDir()}
 	run := beginRun(t, store)
 	forget, err := run.RecordProcess(store)
-	if run.End(t.Context()); err != nil {
+	run.End(t.Context())
+	if err != nil {
 		t.Fatal(err)
 	}
 	if got := RecordedRuns(store); len(got) != 1 || got[0].Run != run.ID || got[0].Process != ThisProcess() {
 		t.Errorf("got %+v", got)
 	}
-	if forget(); len(RecordedRuns(store)) != 0 {
+	forget()
+	if len(RecordedRuns(store)) != 0 {
 		t.Error("the record stays")
 	}
 }

@@ -16,9 +16,9 @@ import (
 	"github.com/moby/moby/client"
 )
 
-// plainClient makes the requests whose answers the Docker client cannot be left to
-// decode. Its types refuse a whole list over one address in a form that they do not
-// expect, such as podman's gateway "<nil>".
+// plainClient makes the requests whose responses the Docker client may fail to decode.
+// That client rejects a whole list for one address in an unexpected form, such as
+// podman's gateway "<nil>".
 type plainClient struct {
 	http.Client
 	base string
@@ -30,7 +30,8 @@ func newPlainClient(api *client.Client) *plainClient {
 		c.base = "http://" + at.Host + strings.TrimSuffix(at.Path, "/")
 	}
 	// The client's dialer also speaks TLS, where the engine does.
-	c.Transport = &http.Transport{DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) { return api.Dialer()(ctx) }}
+	dial := func(ctx context.Context, _, _ string) (net.Conn, error) { return api.Dialer()(ctx) }
+	c.Transport = &http.Transport{DialContext: dial}
 	return c
 }
 
@@ -42,17 +43,19 @@ func (c *plainClient) get(ctx context.Context, path string) (*http.Response, err
 	return c.Do(request)
 }
 
-// errServer is an error of the engine's own, which a second try may not meet.
+// errServer is an internal error of the engine, which may not recur on a retry.
 var errServer = errors.New("internal error")
 
-// Get decodes the engine's answer into a value that has only the fields which the
-// caller needs. A failure is worded around what, as with Ask.
+// Get decodes the engine's response into a value that has only the fields which the
+// caller needs. what describes the request in an error, as with Ask.
 func (e *Engine) Get(ctx context.Context, what, path string, query url.Values, into any) error {
 	return e.Ask(ctx, what, func(ctx context.Context) error {
 		// An engine can fail a listing because something in it has just been removed.
 		for tries := 1; ; tries++ {
 			err := e.getOnce(ctx, "/v"+e.APIVersion+path+"?"+query.Encode(), into)
-			if tries == 4 || !errors.Is(err, errServer) && (!errdefs.IsNotFound(err) || query == nil) {
+			isListing := query != nil
+			transient := errors.Is(err, errServer) || (isListing && errdefs.IsNotFound(err))
+			if tries == 4 || !transient {
 				return err
 			}
 			time.Sleep(50 * time.Millisecond)
@@ -111,7 +114,8 @@ func (c *plainClient) ping(ctx context.Context) (Identity, error) {
 		return Identity{}, errors.New(response.Status)
 	}
 	id := Identity{Podman: response.Header.Get("Libpod-Api-Version") != ""}
-	if id.Now, err = http.ParseTime(response.Header.Get("Date")); err != nil {
+	id.Now, err = http.ParseTime(response.Header.Get("Date"))
+	if err != nil {
 		id.Now = time.Now()
 	}
 	return id, nil

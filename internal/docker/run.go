@@ -18,6 +18,7 @@ import (
 
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/fault"
 )
 
@@ -29,7 +30,7 @@ const (
 	renewEvery = time.Minute
 )
 
-// Lease is how a run makes itself known to every other user of its engine.
+// Lease tells every other user of an engine that a run is alive.
 type Lease struct {
 	Run RunID `json:"run"`
 	// Lock is a file that the run holds locked. Whoever can see the file knows at
@@ -64,7 +65,7 @@ func Begin(store *cache.Cache, root string) (*Owner, error) {
 	return Resume(store, RunID(fmt.Sprintf("plextest-%s-%s", cache.ProjectID(root), strings.ToLower(rand.Text()[:8]))))
 }
 
-// Resume marks a run alive that has ended, to take over what it kept.
+// Resume marks an ended run as alive again, to take over what it kept.
 func Resume(store *cache.Cache, id RunID) (*Owner, error) {
 	dir, err := lockDir(store)
 	if err != nil {
@@ -79,7 +80,7 @@ func Resume(store *cache.Cache, id RunID) (*Owner, error) {
 }
 
 // NewSession returns a testcontainers session that no other process has had. A
-// session that is used again can meet a Ryuk that is shutting down.
+// reused session could connect to a Ryuk that is shutting down.
 func (r *Owner) NewSession() string { return fmt.Sprintf("%s-%d", r.ID, r.sessions.Add(1)) }
 
 // Announce keeps a lease on the engine until End, for the runs of other users
@@ -89,7 +90,13 @@ func (r *Owner) Announce(ctx context.Context, e *Engine, labels config.Preclean)
 }
 
 func (r *Owner) announce(ctx context.Context, e *Engine, labels config.Preclean, every time.Duration) error {
-	r.lease = Lease{Run: r.ID, Lock: r.lock.Path(), Labels: labels.Labels, ImageLabels: labels.ImageLabels, Process: ThisProcess()}
+	r.lease = Lease{
+		Run:         r.ID,
+		Lock:        r.lock.Path(),
+		Labels:      labels.Labels,
+		ImageLabels: labels.ImageLabels,
+		Process:     ThisProcess(),
+	}
 	// An abandoned request could still create a volume, so none is interrupted.
 	lasting := context.WithoutCancel(ctx)
 	if err := r.renew(lasting, e); err != nil {
@@ -103,7 +110,8 @@ func (r *Owner) announce(ctx context.Context, e *Engine, labels config.Preclean,
 			case <-stop:
 				return
 			case <-time.After(every):
-				_ = r.renew(lasting, e) // The term covers several failures.
+				// The term is long enough for several failures.
+				debuglog.Dropped(r.renew(lasting, e), "renew the lease", "run", r.ID)
 			}
 		}
 	})
@@ -117,7 +125,8 @@ func (r *Owner) announce(ctx context.Context, e *Engine, labels config.Preclean,
 
 // renew replaces the volume, since labels cannot be changed.
 func (r *Owner) renew(ctx context.Context, e *Engine) error {
-	old, next := r.lease, r.lease
+	old := r.lease
+	next := r.lease
 	next.Expires = time.Now().Add(leaseTerm).UTC()
 	next.Volume = fmt.Sprintf("%s-lease-%d", r.ID, next.Expires.UnixMilli())
 	encoded, err := json.Marshal(next)
@@ -136,27 +145,34 @@ func (r *Owner) renew(ctx context.Context, e *Engine) error {
 	if err != nil {
 		return err
 	}
-	if r.lease = next; old.Volume == "" {
+	r.lease = next
+	if old.Volume == "" {
 		return nil
 	}
 	return e.RemoveLease(ctx, old)
 }
 
-// RemoveLease takes a lease off the engine. One that has gone already is fine.
+// RemoveLease removes a lease from the engine. It is no error if the lease is already gone.
 func (e *Engine) RemoveLease(ctx context.Context, lease Lease) error {
 	return e.Ask(ctx, "remove a volume", func(ctx context.Context) error {
-		if _, err := e.Client.VolumeRemove(ctx, lease.Volume, client.VolumeRemoveOptions{}); !errdefs.IsNotFound(err) {
+		_, err := e.Client.VolumeRemove(ctx, lease.Volume, client.VolumeRemoveOptions{})
+		if !errdefs.IsNotFound(err) {
 			return err
 		}
 		return nil
 	})
 }
 
-// End makes whatever the run has left a leftover.
+// End ends the run. Whatever it has left on the engine is a leftover from now on.
 func (r *Owner) End(ctx context.Context) {
-	released := r.release == nil || r.release(ctx) == nil
+	released := true
+	if r.release != nil {
+		err := r.release(ctx)
+		debuglog.Dropped(err, "release the lease", "run", r.ID)
+		released = err == nil
+	}
 	_ = r.lock.Close()
-	// The free lock is the proof that a lease which stayed behind is void.
+	// If the lease is still there, the unlocked file shows other runs that it is no longer valid.
 	if released {
 		_ = os.Remove(r.lock.Path())
 	}

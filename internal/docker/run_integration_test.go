@@ -28,23 +28,28 @@ func TestLeaseIsRenewedAndReleased(t *testing.T) {
 		return slices.DeleteFunc(append(alive, dead...), func(l Lease) bool { return l.Run != run.ID })
 	}
 
-	if err := run.announce(t.Context(), engine, config.Preclean{Labels: []string{"a=b"}}, 100*time.Millisecond); err != nil {
+	err = run.announce(t.Context(), engine, config.Preclean{Labels: []string{"a=b"}}, 100*time.Millisecond)
+	if err != nil {
 		t.Fatal(err)
 	}
 	var seen []Lease
-	for deadline := time.Now().Add(30 * time.Second); len(seen) < 3 && time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
+	deadline := time.Now().Add(30 * time.Second)
+	for len(seen) < 3 && time.Now().Before(deadline) {
 		for _, lease := range leases() {
 			if len(seen) == 0 || lease.Expires.After(seen[len(seen)-1].Expires) {
 				seen = append(seen, lease)
 			}
 		}
+		time.Sleep(20 * time.Millisecond)
 	}
 	run.End(t.Context())
 
 	if len(seen) < 3 {
 		t.Fatalf("saw only %d leases", len(seen))
 	}
-	if first, last := seen[0], seen[len(seen)-1]; first.Since.IsZero() || !last.Since.Equal(first.Since) || !slices.Equal(last.Labels, []string{"a=b"}) {
+	first := seen[0]
+	last := seen[len(seen)-1]
+	if first.Since.IsZero() || !last.Since.Equal(first.Since) || !slices.Equal(last.Labels, []string{"a=b"}) {
 		t.Errorf("%+v was renewed as %+v", first, last)
 	}
 	if left := leases(); len(left) > 0 {

@@ -20,17 +20,19 @@ func beginRun(t *testing.T, store *cache.Cache) *Owner {
 	return run
 }
 
-func TestSessionsNameTheirRunAndProject(t *testing.T) {
+func TestSessionsIdentifyTheirRunAndProject(t *testing.T) {
 	run := beginRun(t, &cache.Cache{Dir: t.TempDir()})
 	defer run.End(t.Context())
-	first, second := run.NewSession(), run.NewSession()
+	first := run.NewSession()
+	second := run.NewSession()
 	if first == second {
 		t.Errorf("the session %s was handed out twice", first)
 	}
 	// testcontainers panics on anything else.
 	accepted := regexp.MustCompile(`^[a-zA-Z0-9._-]{1,121}$`)
 	for _, session := range []string{string(run.ID), first, second} {
-		if !accepted.MatchString(session) || RunOf(session) != run.ID || RunOf(session).Project() != cache.ProjectID("project") {
+		if !accepted.MatchString(session) || RunOf(session) != run.ID ||
+			RunOf(session).Project() != cache.ProjectID("project") {
 			t.Errorf("%s belongs to run %q of project %q", session, RunOf(session), RunOf(session).Project())
 		}
 	}
@@ -49,10 +51,12 @@ func FuzzRunOf(f *testing.F) {
 	})
 }
 
-func TestALockThatCanBeSeenBeatsTheLeasesTerm(t *testing.T) {
-	run, now := beginRun(t, &cache.Cache{Dir: t.TempDir()}), time.Now()
+func TestAVisibleLockOverridesTheLeasesTerm(t *testing.T) {
+	run := beginRun(t, &cache.Cache{Dir: t.TempDir()})
+	now := time.Now()
 	lease := Lease{Run: run.ID, Lock: run.lock.Path(), Expires: now}
-	before, after := now.Add(-time.Second), now.Add(time.Second)
+	before := now.Add(-time.Second)
+	after := now.Add(time.Second)
 	if !lease.alive(after) {
 		t.Error("a run that holds its lock is dead")
 	}
@@ -68,9 +72,12 @@ func TestALockThatCanBeSeenBeatsTheLeasesTerm(t *testing.T) {
 
 func TestOnlyOldFreeLocksAreRemoved(t *testing.T) {
 	store := &cache.Cache{Dir: t.TempDir()}
-	longRunning, longDead, justDead := beginRun(t, store), beginRun(t, store), beginRun(t, store)
+	longRunning := beginRun(t, store)
+	longDead := beginRun(t, store)
+	justDead := beginRun(t, store)
 	defer longRunning.End(t.Context())
-	_, _ = longDead.lock.Close(), justDead.lock.Close()
+	_ = longDead.lock.Close()
+	_ = justDead.lock.Close()
 	for _, run := range []*Owner{longRunning, longDead} {
 		if err := os.Chtimes(run.lock.Path(), time.Time{}, time.Now().AddDate(0, 0, -2)); err != nil {
 			t.Fatal(err)

@@ -16,13 +16,13 @@ import (
 	"github.com/plextest/plextest/internal/fault"
 )
 
-// The labels by which things on an engine are told apart.
+// The labels that say who created an object on an engine.
 const (
-	// SessionLabel holds TESTCONTAINERS_SESSION_ID on all that testcontainers makes.
+	// SessionLabel holds TESTCONTAINERS_SESSION_ID on everything that testcontainers creates.
 	SessionLabel = "org.testcontainers.sessionId"
 	// DashedSessionLabel is its spelling in the Node and Python libraries.
 	DashedSessionLabel = "org.testcontainers.session-id"
-	// ImageProjectLabel and ImageNameLabel are stamped on the images that
+	// ImageProjectLabel and ImageNameLabel are set on the images that
 	// plextest builds. Containers and child images inherit them.
 	ImageProjectLabel = "plextest.image.project"
 	ImageNameLabel    = "plextest.image.name"
@@ -31,17 +31,17 @@ const (
 // TakesSession reports whether a version of testcontainers-go, as in v0.44.0, reads TESTCONTAINERS_SESSION_ID.
 func TakesSession(version string) bool { return semver.Compare(version, "v0.44.0") >= 0 }
 
-// SessionOf returns the testcontainers session that labels name, if any.
+// SessionOf returns the testcontainers session in labels, if any.
 func SessionOf(labels map[string]string) string {
 	return cmp.Or(labels[SessionLabel], labels[DashedSessionLabel])
 }
 
-// RunID names one run of plextest: plextest-PROJECT-RANDOM.
+// RunID identifies one run of plextest: plextest-PROJECT-RANDOM.
 type RunID string
 
 var sessionOfRun = regexp.MustCompile(`^(plextest-([0-9a-f]+)-[0-9a-z]+)(?:-[0-9]+)?$`)
 
-// RunOf returns the run that handed out a session, or nothing for any other session.
+// RunOf returns the run that issued a session, or "" if no run did.
 func RunOf(session string) RunID {
 	if match := sessionOfRun.FindStringSubmatch(session); match != nil {
 		return RunID(match[1])
@@ -70,9 +70,10 @@ type Ryuk struct {
 	Flag string
 }
 
-// DecideRyuk lets --ryuk beat TESTCONTAINERS_RYUK_DISABLED, which beats docker.ryuk.
+// DecideRyuk applies the first that is set of --ryuk, TESTCONTAINERS_RYUK_DISABLED and docker.ryuk.
 func DecideRyuk(c *config.Config, env environ.Env) (Ryuk, error) {
-	origin, value := c.Origin("docker.ryuk"), env.Get(ryukVariable)
+	origin := c.Origin("docker.ryuk")
+	value := env.Get(ryukVariable)
 	switch {
 	case origin.Source == "--ryuk" && c.Docker.Ryuk:
 		return Ryuk{true, "--ryuk", "--ryuk"}, nil

@@ -22,7 +22,8 @@ func TestDecideRyuk(t *testing.T) {
 		{flag: "--ryuk=false", variable: "false", file: "true", want: "Ryuk off (--ryuk=false) " + ryukVariable + "=true"},
 		{variable: "yes", want: ryukVariable + ` is "yes"; set it to true or false`},
 	} {
-		dir, text := t.TempDir(), ""
+		dir := t.TempDir()
+		text := ""
 		if c.file != "" {
 			text = "docker: {ryuk: " + c.file + "}"
 		}

@@ -27,15 +27,19 @@ type Watch struct {
 func (e *Engine) Watch() *Watch { return e.watch(pingEvery, silenceLimit) }
 
 func (e *Engine) watch(every, silence time.Duration) *Watch {
-	lost, declare := context.WithCancelCause(context.Background())
+	lost, markLost := context.WithCancelCause(context.Background())
 	watching, cancel := context.WithCancel(context.Background())
 	var pings sync.WaitGroup
 	pings.Go(func() {
 		if err := e.awaitLoss(watching, every, silence); err != nil {
-			declare(err)
+			markLost(err)
 		}
 	})
-	return &Watch{lost: lost, Stop: func() { cancel(); pings.Wait() }}
+	stop := func() {
+		cancel()
+		pings.Wait()
+	}
+	return &Watch{lost: lost, Stop: stop}
 }
 
 func (e *Engine) awaitLoss(ctx context.Context, every, silence time.Duration) error {
@@ -50,13 +54,15 @@ func (e *Engine) awaitLoss(ctx context.Context, every, silence time.Duration) er
 		err := e.probe(ping)
 		hung := ping.Err() != nil
 		cancel()
-		if failures++; err == nil || ctx.Err() != nil {
+		failures++
+		if err == nil || ctx.Err() != nil {
 			failures = 0
 		}
 		switch {
 		case failures < 2:
 		case hung:
-			return fault.Environment("the Docker engine at %s has not answered for %s; restart it and run again", e.Host, silence)
+			return fault.Environment("the Docker engine at %s has not answered for %s; restart it and run again",
+				e.Host, silence)
 		default:
 			return e.wentAway(err)
 		}
@@ -75,7 +81,7 @@ func (e *Engine) probe(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// Lost returns why the engine was given up, or nil while it answers.
+// Lost returns why the engine counts as lost, or nil while it responds.
 func (w *Watch) Lost() error { return context.Cause(w.lost) }
 
 // Guard runs work under a context that ends when the engine is lost, and then

@@ -1,4 +1,4 @@
-// Package fault marks the errors that are not a test's doing, so that the
+// Package fault marks the errors that no test caused, so that the
 // command line can give each kind its own exit code.
 package fault
 
@@ -55,10 +55,11 @@ func (c cured) Error() string {
 // WithCure adds to an error what would make it go away.
 func WithCure(cause error, cure string) error { return cured{cause, cure} }
 
-// Cure takes apart what WithCure joined. Any other error is all cause.
+// Cure separates what WithCure joined. For any other error, cure is empty.
 func Cure(err error) (cause, cure string) {
 	if found, ok := errors.AsType[cured](err); ok {
-		err, cure = found.cause, found.cure
+		err = found.cause
+		cure = found.cure
 	}
 	cause, _ = Split(err)
 	return cause, cure

@@ -1,4 +1,4 @@
-// Package hardlink gives files second names.
+// Package hardlink creates hard links, and falls back to copies.
 package hardlink
 
 import (
@@ -7,9 +7,9 @@ import (
 	"os"
 )
 
-// OrCopy gives a file a second name, or a copy where it cannot have one.
+// OrCopy creates to as a hard link to from, or as a copy if linking fails.
 func OrCopy(from, to string) error {
-	if os.Link(from, to) == nil {
+	if err := os.Link(from, to); err == nil {
 		return nil
 	}
 	source, err := os.Open(from)

@@ -15,17 +15,17 @@ type Policy struct {
 	config.Preclean
 	// Project is the id of this project.
 	Project string
-	// Self is the run that is cleaning, if any. Its being alive protects nothing.
+	// Self is the run that is cleaning, if any. Its items are not protected, although it is alive.
 	Self docker.RunID
-	// Force also takes what belongs to live runs or is marked for reuse.
+	// Force also removes what belongs to live runs or is marked for reuse.
 	Force bool
-	// KeepImages are the tags of images to leave.
+	// KeepImages are the tags of images to skip.
 	KeepImages []string
 	// Kept are the runs whose services --keep left for a later run.
 	Kept []docker.RunID
-	// NoImages leaves every image.
+	// NoImages skips every image.
 	NoImages bool
-	// Within, if set, leaves every item that it does not accept.
+	// Within, if set, skips every item that it does not accept.
 	Within func(Item) bool
 	// Now is the time by the engine's clock. Survey sets it.
 	Now time.Time
@@ -43,7 +43,7 @@ type Decision struct {
 	// Err says why the removal failed.
 	Err error
 
-	// heldBy names a container that is not being removed and uses this network.
+	// heldBy is the name of a container that uses this network and is not being removed.
 	heldBy string
 }
 
@@ -66,7 +66,7 @@ func Decide(items []Item, alive []docker.Lease, p Policy) []Decision {
 			decisions = append(decisions, decision)
 		}
 		for _, key := range item.Uses {
-			if decision.Spared || !selected && j.protection(item) != "" {
+			if decision.Spared || (!selected && j.protection(item) != "") {
 				j.needed[key] = item.Name
 			} else if !selected {
 				held[key] = item.Name
@@ -79,7 +79,7 @@ func Decide(items []Item, alive []docker.Lease, p Policy) []Decision {
 func removalOrder(a, b Item) int {
 	order := cmp.Compare(slices.Index(kinds, a.Kind), slices.Index(kinds, b.Kind))
 	if order == 0 && a.Kind == Image {
-		order = b.Created.Compare(a.Created) // A child holds its parent in place.
+		order = b.Created.Compare(a.Created) // A child has to be removed before its parent.
 	}
 	return cmp.Or(order, cmp.Compare(a.Name, b.Name), cmp.Compare(a.ID, b.ID))
 }
@@ -87,7 +87,7 @@ func removalOrder(a, b Item) int {
 type judge struct {
 	Policy
 	others []docker.Lease
-	// ryuks maps a session to "running" or "starting", if its Ryuk is.
+	// ryuks maps a session to the state of its Ryuk: "running" or "starting".
 	ryuks map[string]string
 	// needed maps what a protected container uses to that container's name.
 	needed map[Key]string
@@ -95,9 +95,11 @@ type judge struct {
 
 func (j judge) isOwn(item Item) bool { return j.Self != "" && item.Run() == j.Self }
 
-// noteRyuk looks for signs that another session is alive. A run of plextest has better ones than youth.
+// noteRyuk looks for signs that another session is alive. The grace period does not
+// apply to a run of plextest, whose lease says whether it is alive.
 func (j judge) noteRyuk(item Item) {
-	session, expected := item.Session(), item.IsRyuk() || item.Labels["org.testcontainers.reap"] == "true"
+	session := item.Session()
+	expected := item.IsRyuk() || item.Labels["org.testcontainers.reap"] == "true"
 	switch {
 	case session == "" || j.isOwn(item):
 	case item.IsRyuk() && item.Running:
@@ -109,15 +111,17 @@ func (j judge) noteRyuk(item Item) {
 
 func (j judge) decide(item Item) (Decision, bool) {
 	reason := j.selection(item)
-	if reason == "" || j.Within != nil && !j.Within(item) {
+	if reason == "" || (j.Within != nil && !j.Within(item)) {
 		return Decision{}, false
 	}
 	if item.Kind == Image {
-		if j.NoImages || slices.ContainsFunc(item.Tags, func(tag Tag) bool { return slices.ContainsFunc(j.KeepImages, tag.Is) }) {
+		keep := func(tag Tag) bool { return slices.ContainsFunc(j.KeepImages, tag.Is) }
+		if j.NoImages || slices.ContainsFunc(item.Tags, keep) {
 			return Decision{}, false
 		}
-		if doubt := j.narrowToOurs(&item); doubt != "" {
-			return Decision{Item: item, Spared: true, Reason: doubt}, true
+		whyNotOurs := j.narrowToOurs(&item)
+		if whyNotOurs != "" {
+			return Decision{Item: item, Spared: true, Reason: whyNotOurs}, true
 		}
 	}
 	if protection := j.protection(item); protection != "" {
@@ -126,7 +130,7 @@ func (j judge) decide(item Item) (Decision, bool) {
 	return Decision{Item: item, Reason: reason}, true
 }
 
-// narrowToOurs drops the tags of an image that are the user's, or says why all of it may be.
+// narrowToOurs drops the user's tags from an image, or returns why the whole image may be the user's.
 func (j judge) narrowToOurs(image *Item) string {
 	built := image.Labels[docker.ImageNameLabel]
 	switch {
@@ -146,11 +150,12 @@ func (j judge) narrowToOurs(image *Item) string {
 	if ours < 0 {
 		return "plextest did not give it that name"
 	}
-	image.Name, image.Tags = built, image.Tags[ours:ours+1]
+	image.Name = built
+	image.Tags = image.Tags[ours : ours+1]
 	return ""
 }
 
-// selection says why an item is a leftover, or nothing if it is none.
+// selection returns why an item is a leftover, or "" if it is not one.
 func (j judge) selection(item Item) string {
 	run := item.Run()
 	builtHere := run == "" && j.Project != "" && item.Labels[docker.ImageProjectLabel] == j.Project
@@ -171,7 +176,7 @@ func (j judge) selection(item Item) string {
 	return ""
 }
 
-// protection says why a leftover has to stay, or nothing if it can go.
+// protection returns why a leftover has to stay, or "" if it can be removed.
 func (j judge) protection(item Item) string {
 	if j.Force {
 		return ""
@@ -199,8 +204,8 @@ func (j judge) protection(item Item) string {
 	return ""
 }
 
-// mayBelongTo judges the items that name no run. A cached build keeps its old
-// date, so an image's age proves nothing.
+// mayBelongTo reports whether an item that has no run's label could belong to run.
+// An image's age is not used, since a cached build keeps its old date.
 func mayBelongTo(item Item, run docker.Lease) bool {
 	if item.Kind != Image {
 		return item.Anonymous() && item.firstOf(run.Labels) != "" && !item.Created.Before(run.Since)

@@ -9,17 +9,18 @@ import (
 	"github.com/gofrs/flock"
 	"github.com/moby/moby/client"
 
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/docker"
 )
 
-// detacher takes containers off a shared network one at a time, on the engines
+// detacher disconnects containers from a shared network one at a time, on the engines
 // that would otherwise deadlock. The rest of each removal still overlaps.
 type detacher struct {
 	engine *docker.Engine
 	// leaving counts the running containers that are to leave each network.
 	leaving map[Key]int
-	// turn is taken among this sweep's removals, and lockFile among sweeps.
-	turn     sync.Mutex
+	// mu serializes this sweep's disconnects, and lockFile those of different sweeps.
+	mu       sync.Mutex
 	lockFile string
 }
 
@@ -43,7 +44,7 @@ func (d *detacher) around(ctx context.Context, item Item, remove func() error) e
 		if !item.Running || d.leaving[network] < 2 {
 			continue
 		}
-		release := d.takeTurn(ctx)
+		release := d.lock(ctx)
 		err := d.engine.Ask(ctx, "disconnect a container", func(ctx context.Context) error {
 			_, err := d.engine.Client.NetworkDisconnect(ctx, network.ID, client.NetworkDisconnectOptions{Container: item.ID})
 			return err
@@ -58,21 +59,23 @@ func (d *detacher) around(ctx context.Context, item Item, remove func() error) e
 	return remove()
 }
 
-// takeTurn goes ahead without a lock file that cannot be had, as when a
-// suspended process holds it: a risk is better than no cleanup.
-func (d *detacher) takeTurn(ctx context.Context) (release func()) {
-	d.turn.Lock()
+// lock waits for the right to disconnect. It continues without the lock file if it cannot get it, as
+// when a suspended process holds it: the risk of a deadlock is better than no cleanup.
+func (d *detacher) lock(ctx context.Context) (release func()) {
+	d.mu.Lock()
 	if d.lockFile == "" {
-		return d.turn.Unlock
+		return d.mu.Unlock
 	}
 	waiting, cancel := context.WithTimeout(ctx, removalTimeout)
 	defer cancel()
 	lock := flock.New(d.lockFile)
-	if held, _ := lock.TryLockContext(waiting, 10*time.Millisecond); !held {
+	held, err := lock.TryLockContext(waiting, 10*time.Millisecond)
+	if !held {
+		debuglog.Dropped(err, "lock out other sweeps", "file", d.lockFile)
 		d.lockFile = ""
 	}
 	return func() {
 		_ = lock.Close()
-		d.turn.Unlock()
+		d.mu.Unlock()
 	}
 }

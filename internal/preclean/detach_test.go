@@ -26,7 +26,7 @@ func TestContainersLeaveANetworkInTurnOnOldEngines(t *testing.T) {
 		var outOfTurn atomic.Int32
 		var disconnects, removals int
 		stateDir := t.TempDir()
-		// Whoever has the turn holds this lock, so nobody else can get it.
+		// The sweep holds this lock while a container leaves, so nobody else can get it.
 		leave := func() {
 			lock := flock.New(filepath.Join(stateDir, "leaving-network.lock"))
 			defer lock.Close()
@@ -49,8 +49,11 @@ func TestContainersLeaveANetworkInTurnOnOldEngines(t *testing.T) {
 			case path.Base(r.URL.Path) == "disconnect":
 				leave()
 				count(&disconnects)
-			case r.Method == http.MethodDelete && count(&removals):
-				leave()
+			case r.Method == http.MethodDelete:
+				stillConnected := count(&removals)
+				if stillConnected {
+					leave()
+				}
 			}
 		}))
 		engine, err := docker.Find(t.Context(), []string{"DOCKER_HOST=" + server.Listener.Addr().String()})
@@ -59,12 +62,13 @@ func TestContainersLeaveANetworkInTurnOnOldEngines(t *testing.T) {
 		}
 		sweep := Sweep{engine: engine, stateDir: stateDir}
 		for i := range 5 {
-			sweep.Decisions = append(sweep.Decisions, Decision{Item: Item{Kind: Container, ID: fmt.Sprint(i), Running: true, Uses: []Key{{Network, c.network}}}})
+			container := Item{Kind: Container, ID: fmt.Sprint(i), Running: true, Uses: []Key{{Network, c.network}}}
+			sweep.Decisions = append(sweep.Decisions, Decision{Item: container})
 		}
 		err = sweep.Remove(t.Context())
 		engine.Close()
 		server.Close()
-		if err != nil || removals != 5 || !c.overlap && outOfTurn.Load() > 0 || c.overlap && disconnects > 0 {
+		if err != nil || removals != 5 || (!c.overlap && outOfTurn.Load() > 0) || (c.overlap && disconnects > 0) {
 			t.Errorf("%+v: %d removals, %d disconnects, %d out of turn: %v", c, removals, disconnects, outOfTurn.Load(), err)
 		}
 	}

@@ -19,15 +19,28 @@ func inventory(ctx context.Context, engine *docker.Engine, p Policy) ([]Item, do
 	)
 	if !p.NoImages {
 		// Filters on labels are ANDed, so each needs a request of its own.
-		labels = append([]string{docker.ImageProjectLabel + "=" + p.Project, docker.SessionLabel, docker.ComposeProjectLabel}, p.ImageLabels...)
+		labels = []string{docker.ImageProjectLabel + "=" + p.Project, docker.SessionLabel, docker.ComposeProjectLabel}
+		labels = append(labels, p.ImageLabels...)
 	}
 	images := make([][]docker.Image, len(labels))
 	group, listing := errgroup.WithContext(ctx)
-	group.Go(func() (err error) { id, err = engine.Identify(listing); return err })
-	group.Go(func() (err error) { networks, err = engine.Networks(listing, nil); return err })
-	group.Go(func() (err error) { volumes, err = engine.Volumes(listing, nil); return err })
+	group.Go(func() (err error) {
+		id, err = engine.Identify(listing)
+		return err
+	})
+	group.Go(func() (err error) {
+		networks, err = engine.Networks(listing, nil)
+		return err
+	})
+	group.Go(func() (err error) {
+		volumes, err = engine.Volumes(listing, nil)
+		return err
+	})
 	for i, label := range labels {
-		group.Go(func() (err error) { images[i], err = engine.Images(listing, docker.Filter{"label": label}); return err })
+		group.Go(func() (err error) {
+			images[i], err = engine.Images(listing, docker.Filter{"label": label})
+			return err
+		})
 	}
 	if err := group.Wait(); err != nil {
 		return nil, id, err
@@ -85,7 +98,14 @@ func containerItem(c docker.Container, id docker.Identity, networks []docker.Net
 }
 
 func imageItem(image docker.Image, id docker.Identity, origin Origin) Item {
-	item := Item{Kind: Image, ID: image.ID, Name: docker.ShortID(image.ID), Labels: image.Labels, Created: image.Created.Time, Origin: origin}
+	item := Item{
+		Kind:    Image,
+		ID:      image.ID,
+		Name:    docker.ShortID(image.ID),
+		Labels:  image.Labels,
+		Created: image.Created.Time,
+		Origin:  origin,
+	}
 	for _, tag := range image.RepoTags {
 		item.Tags = append(item.Tags, Tag{Listed: tag, Short: id.ShortTag(tag)})
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/plextest/plextest/internal/docker"
 )
 
-// Kind is a kind of thing on an engine.
+// Kind is a kind of object on an engine.
 type Kind string
 
 // The kinds.
@@ -24,16 +24,16 @@ const (
 	Cluster Kind = "cluster"
 )
 
-// kinds are in the order of removal: each can hold those after it in place.
+// kinds are in the order of removal: an object can block the removal of the kinds after its own.
 var kinds = []Kind{Container, Network, Volume, Image, Cluster}
 
-// Item is one thing on an engine.
+// Item is one object on an engine.
 type Item struct {
 	Kind     Kind
 	ID, Name string
 	Labels   map[string]string
 	Created  time.Time
-	// StartedBy is the run whose process an older testcontainers-go named the item's session after.
+	// StartedBy is the run from whose process an older testcontainers-go derived the item's session.
 	StartedBy docker.RunID
 
 	// Running, Image and Uses describe a container. Uses holds the keys of its
@@ -51,7 +51,7 @@ type Item struct {
 // Tag is a name of an image, as the engine lists it and as a user would write it.
 type Tag struct{ Listed, Short string }
 
-// Is reports whether a name in the config, spelt by config.ImageTag, means this tag.
+// Is reports whether a name in the config, normalized by config.ImageTag, refers to this tag.
 func (t Tag) Is(name string) bool { return t.Short == name || t.Listed == name }
 
 // Key identifies an item.
@@ -95,21 +95,26 @@ func (i Item) ServiceRun() docker.RunID { return docker.RunOf(i.Labels[docker.Co
 
 // IsRyuk reports whether the item is testcontainers' reaper.
 func (i Item) IsRyuk() bool {
-	return i.Kind == Container && (i.Labels["org.testcontainers.ryuk"] == "true" || strings.HasPrefix(i.Name, "testcontainers-ryuk-"))
+	return i.Kind == Container &&
+		(i.Labels["org.testcontainers.ryuk"] == "true" || strings.HasPrefix(i.Name, "testcontainers-ryuk-"))
 }
 
-// Anonymous reports whether the item names no run and yet could have been made
-// under one. From v0.44 on, testcontainers-go would have named the run.
+// Anonymous reports whether the item has no run's label and yet could have been created
+// by a run. From v0.44 on, testcontainers-go would have labelled it with the run.
 func (i Item) Anonymous() bool {
-	wouldName := i.Labels["org.testcontainers.lang"] == "go" && docker.TakesSession("v"+i.Labels["org.testcontainers.version"])
-	return i.Run() == "" && !wouldName
+	wouldLabel := i.Labels["org.testcontainers.lang"] == "go" &&
+		docker.TakesSession("v"+i.Labels["org.testcontainers.version"])
+	return i.Run() == "" && !wouldLabel
 }
 
 // reuseLabel returns the label that asks for the item to outlive its run. Go's
 // library sets none, so plextest has one of its own.
 func (i Item) reuseLabel() string {
 	return i.firstOf([]string{
-		"plextest.reuse=true", "org.testcontainers.hash", "org.testcontainers.container-hash", "org.testcontainers.reuse-hash",
+		"plextest.reuse=true",
+		"org.testcontainers.hash",
+		"org.testcontainers.container-hash",
+		"org.testcontainers.reuse-hash",
 	})
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/distribution/reference"
 
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/docker"
 )
 
@@ -19,7 +20,7 @@ const (
 	Local Origin = iota
 	// Registry is one that was pulled, or has been pushed.
 	Registry
-	// Unknown is one of which the engine does not say enough.
+	// Unknown is one that the engine says too little about.
 	Unknown
 )
 
@@ -29,23 +30,27 @@ type provenance struct{ Build, Pull []struct{} }
 func inspectOrigin(ctx context.Context, engine *docker.Engine, podman bool, image docker.Image) Origin {
 	return originOf(image, podman, func() *provenance {
 		var inspected struct{ Identity *provenance }
-		_ = engine.Get(ctx, "show an image", "/images/"+image.ID+"/json", nil, &inspected) // Without it, originOf is more careful.
+		err := engine.Get(ctx, "show an image", "/images/"+image.ID+"/json", nil, &inspected)
+		// Without the provenance, originOf is more conservative.
+		debuglog.Dropped(err, "inspect an image", "image", image.ID)
 		return inspected.Identity
 	})
 }
 
-// originOf errs away from Local. Docker's classic store gives a digest only to an image
-// that has been in a registry, but its containerd store and podman give one to all.
+// originOf returns Local only on good evidence. Docker's classic store gives a digest only to an
+// image that has been in a registry, but its containerd store and podman give one to all.
 func originOf(image docker.Image, podman bool, ask func() *provenance) Origin {
-	digests, onlyLocalNames := map[string]bool{}, true
+	digests := map[string]bool{}
+	onlyLocalNames := true
 	for _, named := range image.RepoDigests {
 		name, digest, _ := strings.Cut(named, "@")
-		digests[digest], onlyLocalNames = true, onlyLocalNames && isLocalName(name)
+		digests[digest] = true
+		onlyLocalNames = onlyLocalNames && isLocalName(name)
 	}
 	switch {
 	case len(digests) == 0:
 		return Local
-	case podman && len(digests) > 1: // One is of the registry's list of platforms.
+	case podman && len(digests) > 1: // One digest is that of the registry's list of platforms.
 		return Registry
 	case podman && onlyLocalNames:
 		return Local
@@ -59,14 +64,16 @@ func originOf(image docker.Image, podman bool, ask func() *provenance) Origin {
 		return Registry
 	}
 	// BuildKit records a pull of any image that it builds from, so that alone proves nothing.
-	if known := ask(); known != nil && (len(known.Build) > 0 || len(known.Pull) == 0) || onlyLocalNames && len(image.Manifests) > 0 {
+	known := ask()
+	recordedAsLocal := known != nil && (len(known.Build) > 0 || len(known.Pull) == 0)
+	if recordedAsLocal || (onlyLocalNames && len(image.Manifests) > 0) {
 		return Local
 	}
 	return Unknown
 }
 
 // isLocalName reports whether no registry could have supplied a name, except as one
-// of Docker Hub's official images. Those come with a list of platforms, and are told by that.
+// of Docker Hub's official images. Those are recognized by their list of platforms.
 func isLocalName(name string) bool {
 	named, err := reference.ParseNormalizedNamed(name)
 	return err == nil && (reference.Domain(named) == "localhost" || !strings.Contains(reference.FamiliarName(named), "/"))

@@ -14,17 +14,18 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/docker"
 )
 
 const (
-	// removalsAtOnce is a middle way: Docker 20.10 is slower with 8, and Docker 29 with 50.
+	// removalsAtOnce is a compromise: Docker 20.10 is slower with 8, and Docker 29 with 50.
 	removalsAtOnce = 20
 	removalTimeout = time.Minute
 	retryPause     = 100 * time.Millisecond
 )
 
-// Sweep is the decisions about an engine at one moment.
+// Sweep holds the decisions about an engine's objects at one moment.
 type Sweep struct {
 	Decisions []Decision
 
@@ -51,7 +52,8 @@ func Survey(ctx context.Context, engine *docker.Engine, store *cache.Cache, p Po
 	attribute(items, builds, candidates(p.Self, alive, dead, docker.RecordedRuns(store)))
 	p.Now = identity.Now
 	s := &Sweep{Decisions: Decide(items, alive, p), engine: engine, podman: identity.Podman}
-	if s.stateDir, err = store.StateDir(); err != nil {
+	s.stateDir, err = store.StateDir()
+	if err != nil {
 		return nil, err
 	}
 	for _, lease := range dead {
@@ -62,8 +64,8 @@ func Survey(ctx context.Context, engine *docker.Engine, store *cache.Cache, p Po
 	return s, nil
 }
 
-// candidates orders the runs that a session could be of, so that a process which
-// has made several counts as this run, or else as one that is alive.
+// candidates orders the runs that a session could belong to. If a process has had
+// several runs, its session is attributed to this run, or else to one that is alive.
 func candidates(self docker.RunID, alive, dead, recorded []docker.Lease) (runs []docker.Lease) {
 	if self != "" {
 		runs = []docker.Lease{{Run: self, Process: docker.ThisProcess()}}
@@ -74,7 +76,7 @@ func candidates(self docker.RunID, alive, dead, recorded []docker.Lease) (runs [
 	return slices.Concat(runs, alive, leaseless, dead, recorded)
 }
 
-// attribute adds what the engine does not know about whose the items are.
+// attribute adds what the engine does not know about the items' owners.
 func attribute(items []Item, builds docker.Builds, runs []docker.Lease) {
 	var sessions []string
 	for _, item := range items {
@@ -82,25 +84,26 @@ func attribute(items []Item, builds docker.Builds, runs []docker.Lease) {
 	}
 	startedBy := docker.RunsOfSessions(sessions, runs)
 	for i, item := range items {
-		items[i].StartedBy, items[i].Recorded = startedBy[item.Session()], item.Kind == Image && builds.Has(item.ID)
+		items[i].StartedBy = startedBy[item.Session()]
+		items[i].Recorded = item.Kind == Image && builds.Has(item.ID)
 	}
 }
 
-// Remove carries out the decisions. One that fails gets its Err, and the rest
-// go on. The error is for an interruption.
+// Remove carries out the decisions. A removal that fails sets its Err and does not
+// stop the rest. The returned error reports an interruption.
 func (s *Sweep) Remove(ctx context.Context) error {
 	detacher := newDetacher(s)
 	for _, kind := range kinds {
 		var group errgroup.Group
 		group.SetLimit(removalsAtOnce)
 		if kind == Image {
-			group.SetLimit(1) // Children go before their parents.
+			group.SetLimit(1) // Children have to be removed before their parents.
 		}
 		for i := range s.Decisions {
 			switch d := &s.Decisions[i]; {
 			case d.Kind != kind || d.Spared:
 			case d.heldBy != "":
-				// Docker would remove it from under a container that is not running, which could then never start.
+				// Docker would remove it although a stopped container uses it, which could then never start.
 				d.Err = fmt.Errorf("container %s still uses it", d.heldBy)
 			default:
 				group.Go(func() error {
@@ -111,20 +114,25 @@ func (s *Sweep) Remove(ctx context.Context) error {
 		}
 		_ = group.Wait()
 	}
-	// A parent can be as old as its child, to the second, and so have come first.
+	// A parent created in the same second as its child may have been tried first, so retry.
 	for i := range s.Decisions {
-		if d := &s.Decisions[i]; d.Kind == Image && d.Err != nil && s.request(ctx, d.Item) == nil {
+		d := &s.Decisions[i]
+		if d.Kind != Image || d.Err == nil {
+			continue
+		}
+		if err := s.request(ctx, d.Item); err == nil {
 			d.Err = nil
 		}
 	}
 	for _, lease := range s.deadLeases {
-		_ = s.engine.RemoveLease(ctx, lease) // It holds no data, and the next sweep tries again.
+		// A lease holds no data, and the next sweep tries again.
+		debuglog.Dropped(s.engine.RemoveLease(ctx, lease), "remove the lease of a dead run", "run", lease.Run)
 	}
 	return context.Cause(ctx)
 }
 
-// remove tries again after an error, since a second sweep that is removing the
-// same item causes errors of many kinds, and then leaves it gone.
+// remove retries after an error. A second sweep that is removing the same item
+// causes errors of many kinds, and the retry then finds the item gone.
 func (s *Sweep) remove(ctx context.Context, item Item) error {
 	ctx, cancel := context.WithTimeout(ctx, removalTimeout)
 	defer cancel()
@@ -138,7 +146,8 @@ func (s *Sweep) remove(ctx context.Context, item Item) error {
 		case strings.Contains(err.Error(), "already in progress"):
 			// Its network and volumes are free only once it is gone.
 		default:
-			if failures++; failures == 3 || ctx.Err() != nil {
+			failures++
+			if failures == 3 || ctx.Err() != nil {
 				return errors.New(strings.TrimPrefix(err.Error(), "Error response from daemon: "))
 			}
 		}
@@ -155,13 +164,14 @@ func (s *Sweep) request(ctx context.Context, item Item) (err error) {
 	case Volume:
 		_, err = api.VolumeRemove(ctx, item.ID, client.VolumeRemoveOptions{})
 	case Image:
-		// Never by force, which would take the tags that are not in the decision.
+		// Never by force, which would also remove the tags that are not in the decision.
 		tags := item.Tags
 		if len(tags) == 0 {
 			tags = []Tag{{Listed: item.ID}}
 		}
 		for _, tag := range tags {
-			if _, err := api.ImageRemove(ctx, tag.Listed, client.ImageRemoveOptions{PruneChildren: true}); err != nil && !errdefs.IsNotFound(err) {
+			_, err := api.ImageRemove(ctx, tag.Listed, client.ImageRemoveOptions{PruneChildren: true})
+			if err != nil && !errdefs.IsNotFound(err) {
 				return err
 			}
 		}
@@ -169,7 +179,7 @@ func (s *Sweep) request(ctx context.Context, item Item) (err error) {
 	return err
 }
 
-// Taken returns the decisions to remove, less those that failed.
+// Taken returns the decisions to remove, except those that failed.
 func (s *Sweep) Taken() []Decision {
 	return s.only(func(d Decision) bool { return !d.Spared && d.Err == nil })
 }
@@ -184,7 +194,7 @@ func (s *Sweep) only(keep func(Decision) bool) []Decision {
 	return slices.DeleteFunc(slices.Clone(s.Decisions), func(d Decision) bool { return !keep(d) })
 }
 
-// Count words how many of each kind there are, as in "2 containers and 1 network".
+// Count says how many of each kind there are, as in "2 containers and 1 network".
 func Count(decisions []Decision) string {
 	counts := map[Kind]int{}
 	for _, d := range decisions {

@@ -27,7 +27,7 @@ type Command struct {
 	// Output receives standard output and error in the order written, from one
 	// goroutine and never after Exec returns. Nil discards them.
 	Output io.Writer
-	// Stdout, if set, takes standard output away from Output.
+	// Stdout, if set, receives standard output in place of Output.
 	Stdout io.Writer
 	// Timeout ends the process and its whole group. Zero is no limit.
 	Timeout time.Duration
@@ -56,7 +56,7 @@ type Exit struct {
 // Children says whether a process waited for any process of its own.
 type Children int
 
-// Only Linux tells.
+// The values of Children. Only Linux reports one other than ChildrenUnknown.
 const (
 	ChildrenUnknown Children = iota
 	NoChildren
@@ -92,7 +92,8 @@ func Exec(ctx context.Context, c Command) (Exit, error) {
 		end()
 	}
 	for _, pipe := range p.pipes {
-		if pipeErr := pipe.finish(linger); err == nil {
+		pipeErr := pipe.finish(linger)
+		if err == nil {
 			err = pipeErr
 		}
 	}
@@ -125,14 +126,18 @@ func start(c Command) (*process, error) {
 		if err != nil {
 			return nil, err
 		}
-		p.pipes, ends = append(p.pipes, pipe), append(ends, end)
+		p.pipes = append(p.pipes, pipe)
+		ends = append(ends, end)
 	}
 	for tries := 0; ; tries++ {
 		p.cmd = exec.Command(c.Args[0], c.Args[1:]...)
-		p.cmd.Dir, p.cmd.Env = c.Dir, c.Env
-		p.cmd.Stderr, p.cmd.Stdout = ends[0], ends[len(ends)-1]
+		p.cmd.Dir = c.Dir
+		p.cmd.Env = c.Env
+		p.cmd.Stderr = ends[0]
+		p.cmd.Stdout = ends[len(ends)-1]
 		var err error
-		if p.group, err = startGroup(p.cmd, c.Linger != nil); !stillBeingWritten(err) || tries == 100 {
+		p.group, err = startGroup(p.cmd, c.Linger != nil)
+		if !stillBeingWritten(err) || tries == 100 {
 			return p, err
 		}
 		time.Sleep(10 * time.Millisecond)
@@ -170,7 +175,9 @@ func (p *process) wait(ctx context.Context, c Command) Exit {
 			<-exited
 		}
 	}
-	exit.Code, exit.Status, exit.Children = p.cmd.ProcessState.ExitCode(), p.cmd.ProcessState.String(), children
+	exit.Code = p.cmd.ProcessState.ExitCode()
+	exit.Status = p.cmd.ProcessState.String()
+	exit.Children = children
 	return exit
 }
 

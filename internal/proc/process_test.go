@@ -27,7 +27,10 @@ func (w *slowWriter) Write(p []byte) (int, error) {
 
 func TestAllOutputArrivesThoughAChildHoldsThePipe(t *testing.T) {
 	var output slowWriter
-	exit, err := Exec(t.Context(), Command{Args: sh("sleep 600 & head -c 200000 /dev/zero; echo end >&2; exit 3"), Output: &output})
+	exit, err := Exec(t.Context(), Command{
+		Args:   sh("sleep 600 & head -c 200000 /dev/zero; echo end >&2; exit 3"),
+		Output: &output,
+	})
 	if err != nil || exit.Code != 3 || output.Len() != 200004 {
 		t.Errorf("%+v, %v, %d bytes", exit, err, output.Len())
 	}
@@ -35,7 +38,8 @@ func TestAllOutputArrivesThoughAChildHoldsThePipe(t *testing.T) {
 
 func TestATimeoutEndsTheProcess(t *testing.T) {
 	err := Check(t.Context(), Command{Args: sh("sleep 600"), Timeout: time.Millisecond})
-	if failed, ok := errors.AsType[*CommandError](err); !ok || !strings.HasPrefix(failed.Error(), "sh -c 'sleep 600': timed out") {
+	failed, ok := errors.AsType[*CommandError](err)
+	if !ok || !strings.HasPrefix(failed.Error(), "sh -c 'sleep 600': timed out") {
 		t.Error(err)
 	}
 }
@@ -49,7 +53,8 @@ func TestAChildLingersOnlyAsLongAsAsked(t *testing.T) {
 	lasting, end := context.WithCancel(t.Context())
 	defer end()
 	var pid bytes.Buffer
-	if err := Check(t.Context(), Command{Args: append(sh(`sleep 600 3>"$0" & echo $!`), fifo), Stdout: &pid, Linger: lasting}); err != nil {
+	command := Command{Args: append(sh(`sleep 600 3>"$0" & echo $!`), fifo), Stdout: &pid, Linger: lasting}
+	if err := Check(t.Context(), command); err != nil {
 		t.Fatal(err)
 	}
 	if child, _ := strconv.Atoi(strings.TrimSpace(pid.String())); child == 0 || syscall.Kill(child, 0) != nil {
@@ -79,7 +84,11 @@ func TestAGroupKeepsItsIDUntilItsLastSignal(t *testing.T) {
 
 func TestACommandThatMayLingerKeepsItsArgumentsAndStatus(t *testing.T) {
 	var output bytes.Buffer
-	exit, err := Exec(t.Context(), Command{Args: append(sh(`wait; echo "$0"; exit 3`), "a  '$b'"), Output: &output, Linger: t.Context()})
+	exit, err := Exec(t.Context(), Command{
+		Args:   append(sh(`wait; echo "$0"; exit 3`), "a  '$b'"),
+		Output: &output,
+		Linger: t.Context(),
+	})
 	if err != nil || exit.Code != 3 || output.String() != "a  '$b'\n" {
 		t.Errorf("%+v, %v, %q", exit, err, output.String())
 	}
@@ -93,7 +102,8 @@ type brokenWriter struct{}
 func (brokenWriter) Write([]byte) (int, error) { return 0, syscall.ENOSPC }
 
 func TestOutputThatCannotBeWrittenIsAnError(t *testing.T) {
-	if _, err := Exec(t.Context(), Command{Args: sh("head -c 1000000 /dev/zero"), Output: brokenWriter{}}); !errors.Is(err, syscall.ENOSPC) {
+	_, err := Exec(t.Context(), Command{Args: sh("head -c 1000000 /dev/zero"), Output: brokenWriter{}})
+	if !errors.Is(err, syscall.ENOSPC) {
 		t.Error(err)
 	}
 }

@@ -25,7 +25,7 @@ var hasTerminal = sync.OnceValue(func() bool {
 
 // withAnchor runs a command beside an anchor: a member of its group that stays
 // until descriptor 3 closes, and then ends the group. An empty group's id can be
-// given to a stranger, who would get the signal meant for lingering children.
+// reused by an unrelated group, which would get the signal meant for lingering children.
 const withAnchor = `(trap '' HUP INT TERM; { read -r _ <&3; kill -KILL 0; } >/dev/null 2>&1 &); exec "$@" 3<&-`
 
 func startGroup(cmd *exec.Cmd, lingers bool) (*group, error) {
@@ -40,8 +40,10 @@ func startGroup(cmd *exec.Cmd, lingers bool) (*group, error) {
 			return nil, err
 		}
 		defer anchorEnd.Close()
-		g.lifeline, cmd.ExtraFiles = lifeline, []*os.File{anchorEnd}
-		cmd.Path, cmd.Args = "/bin/sh", append([]string{"sh", "-c", withAnchor, "sh", cmd.Path}, cmd.Args[1:]...)
+		g.lifeline = lifeline
+		cmd.ExtraFiles = []*os.File{anchorEnd}
+		cmd.Args = append([]string{"sh", "-c", withAnchor, "sh", cmd.Path}, cmd.Args[1:]...)
+		cmd.Path = "/bin/sh"
 	}
 	if err := cmd.Start(); err != nil {
 		g.release()

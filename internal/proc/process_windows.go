@@ -69,7 +69,7 @@ func (g *group) release() { _ = windows.CloseHandle(g.job) }
 
 func stillBeingWritten(error) bool { return false }
 
-// awaitCopy relies on the end of the job to close the pipe, which takes no
+// awaitCopy relies on the end of the job to close the pipe, which supports no
 // deadline here. Only a child that may linger makes it wait.
 func (p *pipe) awaitCopy() {
 	select {

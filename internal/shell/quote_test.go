@@ -8,7 +8,9 @@ import (
 )
 
 func TestAShellReadsBackTheSameWords(t *testing.T) {
-	words := []string{"plain", "", "two words", "it's", "$(id)", "`id`", "^Test(A|B)$", "~", "*", "a\nb", "#c", `\`, "=x", "{a,b}"}
+	words := []string{
+		"plain", "", "two words", "it's", "$(id)", "`id`", "^Test(A|B)$", "~", "*", "a\nb", "#c", `\`, "=x", "{a,b}",
+	}
 	if got, err := shell.Fields(Join(words...), nil); err != nil || !slices.Equal(got, words) {
 		t.Errorf("%s reads as %q, %v", Join(words...), got, err)
 	}

@@ -9,13 +9,14 @@ import (
 )
 
 // Nearest returns the candidate most like word, and whether it is near enough
-// to be a slip of the hand.
+// to be a typo.
 func Nearest(word string, candidates []string) (nearest string, near bool) {
 	least := 0
 	for _, candidate := range candidates {
 		distance := levenshtein.ComputeDistance(strings.ToLower(word), strings.ToLower(candidate))
 		if nearest == "" || distance < least {
-			nearest, least = candidate, distance
+			nearest = candidate
+			least = distance
 		}
 	}
 	return nearest, nearest != "" && least <= max(2, len(word)/3)

@@ -22,8 +22,8 @@ func Decode(data []byte) []byte {
 	text := strings.TrimLeft(string(data), "\ufeff")
 	text = strings.TrimSuffix(text, "\x1a")
 	text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
-	// Map replaces invalid bytes itself. A pair of legacy bytes can also spell
-	// a C1 control, which YAML refuses or takes for a line end.
+	// Map replaces invalid bytes itself. A pair of legacy bytes can also encode
+	// a C1 control, which YAML rejects or reads as a line end.
 	return []byte(strings.Map(func(r rune) rune {
 		if r >= 0x80 && r < 0xa0 {
 			return '\ufffd'

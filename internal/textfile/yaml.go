@@ -76,8 +76,10 @@ func (m *aliasMeter) measure(node *yaml.Node) (size int, err error) {
 		if !ended {
 			return 0, refusal(node.Line, "the anchor %q contains itself", node.Value)
 		}
-		if m.aliased += size; m.aliased > maxAliased {
-			return 0, refusal(node.Line, "aliases and << merges expand to over the limit of %s values; nest fewer of them", humanize.Comma(maxAliased))
+		m.aliased += size
+		if m.aliased > maxAliased {
+			return 0, refusal(node.Line, "aliases and << merges expand to over the limit of %s values; nest fewer of them",
+				humanize.Comma(maxAliased))
 		}
 		return size, nil
 	}

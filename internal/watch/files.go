@@ -31,14 +31,14 @@ type Change struct {
 	Before  []byte
 	// Gone says that there is none now.
 	Gone bool
-	// At is when the system told of it.
+	// At is when the system reported the change.
 	At time.Time
 }
 
-// quiet is how long a save, or a branch switch, has to be over.
-const quiet = 25 * time.Millisecond
+// debounce is how long there must be no event before a save, or a branch switch, counts as complete.
+const debounce = 25 * time.Millisecond
 
-// Files follows the content of a repository's files.
+// Files watches the content of a repository's files.
 type Files struct {
 	root     string
 	isOutput func(path string) bool
@@ -46,13 +46,13 @@ type Files struct {
 	// add is the notifier's Add.
 	add func(dir string) error
 
-	folders map[string]bool
-	known   map[string]content
+	dirs  map[string]bool
+	known map[string]content
 }
 
 type content struct {
 	digest digest.Digest
-	// source is kept for a Go file, since reach compares it with what it becomes.
+	// source is kept for a Go file, since package reach compares the old content with the new.
 	source []byte
 }
 
@@ -62,7 +62,14 @@ func Follow(ctx context.Context, root string, isOutput func(string) bool) (*File
 	if err != nil {
 		return nil, explain(err)
 	}
-	f := &Files{root: root, isOutput: isOutput, notifier: notifier, add: notifier.Add, folders: map[string]bool{}, known: map[string]content{}}
+	f := &Files{
+		root:     root,
+		isOutput: isOutput,
+		notifier: notifier,
+		add:      notifier.Add,
+		dirs:     map[string]bool{},
+		known:    map[string]content{},
+	}
 	if _, err := f.rescan(ctx); err != nil {
 		f.Close()
 		return nil, err
@@ -84,30 +91,33 @@ func explain(err error) error {
 	return fault.WithCure(fault.Environment("the system has run out of file watches"), cure)
 }
 
-// Next waits until some files have changed and all is quiet again.
+// Next waits until some files have changed and the events have stopped.
 func (f *Files) Next(ctx context.Context) ([]Change, error) {
-	touched, lost := map[string]time.Time{}, false
+	touched := map[string]time.Time{}
+	lost := false
 	var settled <-chan time.Time
 	for {
 		select {
 		case <-ctx.Done():
 			return nil, ctx.Err()
 		case event := <-f.notifier.Events:
-			// A log that is being written must not put the quiet off for ever.
+			// A log that is written continuously must not restart the timer forever.
 			if path := filepath.Clean(event.Name); f.mayMatter(path) {
 				if _, again := touched[path]; !again || isSource(path) {
-					settled = time.After(quiet)
+					settled = time.After(debounce)
 				}
 				touched[path] = time.Now()
 			}
 		case <-f.notifier.Errors: //nolint:errcheck // Any error means that events were lost.
-			lost, settled = true, time.After(quiet)
+			lost = true
+			settled = time.After(debounce)
 		case <-settled:
 			changes, err := f.examine(ctx, touched, lost)
 			if len(changes) > 0 || err != nil {
 				return changes, err
 			}
-			touched, lost = map[string]time.Time{}, false
+			touched = map[string]time.Time{}
+			lost = false
 		}
 	}
 }
@@ -119,22 +129,26 @@ func (f *Files) mayMatter(path string) bool {
 	return !editorFile.MatchString(filepath.Base(path)) && !f.isOutput(path)
 }
 
-// examine reads the touched files that it knows. Anything else may be a folder, or
-// be ignored, which takes a new listing to tell.
+// examine rereads the touched files that it knows. Any other path may be a directory or
+// an ignored file, and only a rescan can tell. lost says that events were lost.
 func (f *Files) examine(ctx context.Context, touched map[string]time.Time, lost bool) (changes []Change, err error) {
+	needsRescan := lost
 	for path := range touched {
 		_, known := f.known[path]
-		info, missing := os.Lstat(path)
-		lost = lost || f.folders[path] || filepath.Base(path) == ".gitignore" || missing == nil && (!known || info.IsDir())
+		info, err := os.Lstat(path)
+		isNew := err == nil && (!known || info.IsDir())
+		if isNew || f.dirs[path] || filepath.Base(path) == ".gitignore" {
+			needsRescan = true
+		}
 	}
-	if lost {
+	if needsRescan {
 		changes, err = f.rescan(ctx)
 	} else {
 		changes = f.update(slices.Collect(maps.Keys(touched)))
 	}
 	for i, change := range changes {
 		changes[i].At = touched[change.Path]
-		// A file in a new folder has no event of its own.
+		// A file in a new directory has no event of its own.
 		for path := change.Path; changes[i].At.IsZero() && path != filepath.Dir(path); path = filepath.Dir(path) {
 			changes[i].At = touched[path]
 		}
@@ -145,35 +159,44 @@ func (f *Files) examine(ctx context.Context, touched map[string]time.Time, lost 
 	return changes, err
 }
 
-// rescan watches every folder that can matter, and reads every file. It lists again
-// after each new watch, since a file made just before that would never be told of.
+// rescan watches every directory that can matter, and reads every file. It lists again
+// after each new watch, since a file created just before the watch has no event.
 func (f *Files) rescan(ctx context.Context) ([]Change, error) {
-	listed, err := repo.List(ctx, f.root, f.root, func(folder *repo.Folder) bool {
-		holdsGo := slices.ContainsFunc(folder.Files, func(file fs.DirEntry) bool { return filepath.Ext(file.Name()) == ".go" })
-		return !folder.IsForeign() && !f.isOutput(folder.Dir) && (!folder.Ignored() || holdsGo && !folder.IsHidden())
+	listed, err := repo.List(ctx, f.root, f.root, func(dir *repo.Folder) bool {
+		holdsGo := slices.ContainsFunc(dir.Files, func(file fs.DirEntry) bool {
+			return filepath.Ext(file.Name()) == ".go"
+		})
+		relevant := !dir.Ignored() || (holdsGo && !dir.IsHidden())
+		return !dir.IsForeign() && !f.isOutput(dir.Dir) && relevant
 	})
 	if err != nil {
 		return nil, err
 	}
-	folders, present, isNew := map[string]bool{}, map[string]bool{}, false
-	for _, folder := range listed {
-		if folder.Skipped || folder.Err != nil {
+	dirs := map[string]bool{}
+	present := map[string]bool{}
+	addedWatch := false
+	for _, dir := range listed {
+		if dir.Skipped || dir.Err != nil {
 			continue
 		}
-		// A folder that was replaced has the old one's name, and needs a new watch all the same.
-		if err := f.add(folder.Dir); err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrPermission) {
+		// A directory that was replaced has the old one's name, but needs a new watch.
+		err := f.add(dir.Dir)
+		if err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrPermission) {
 			return nil, explain(err)
 		}
-		folders[folder.Dir], isNew = true, isNew || !f.folders[folder.Dir]
-		for _, file := range folder.Files {
-			// Of what git ignores, only generated code and settings count.
+		dirs[dir.Dir] = true
+		addedWatch = addedWatch || !f.dirs[dir.Dir]
+		for _, file := range dir.Files {
 			name := file.Name()
-			if path := filepath.Join(folder.Dir, name); f.mayMatter(path) && (!folder.Ignores(name) || isSource(name) || strings.HasPrefix(name, ".env")) {
+			path := filepath.Join(dir.Dir, name)
+			// Of what git ignores, only generated code and settings count.
+			if f.mayMatter(path) && (!dir.Ignores(name) || isSource(name) || strings.HasPrefix(name, ".env")) {
 				present[path] = true
 			}
 		}
 	}
-	if f.folders = folders; isNew {
+	f.dirs = dirs
+	if addedWatch {
 		return f.rescan(ctx)
 	}
 	for path := range f.known {
@@ -187,7 +210,8 @@ func (f *Files) update(paths []string) (changes []Change) {
 	for _, path := range paths {
 		before, existed := f.known[path]
 		now, exists := read(path)
-		if f.known[path] = now; !exists {
+		f.known[path] = now
+		if !exists {
 			delete(f.known, path)
 		}
 		if now.digest != before.digest {
@@ -197,7 +221,7 @@ func (f *Files) update(paths []string) (changes []Change) {
 	return changes
 }
 
-// largestRead is the size above which a file counts by its size and time.
+// largestRead is the size above which a file is compared by size and modification time, not content.
 const largestRead = 4 << 20
 
 func read(path string) (c content, exists bool) {
@@ -210,15 +234,17 @@ func read(path string) (c content, exists bool) {
 		return content{digest: digest.Of(info.ModTime().String(), fmt.Sprint(info.Size()))}, true
 	}
 	data, err := os.ReadFile(path)
-	if c.digest = digest.Bytes(data).With(info.Mode().String()); isGo {
+	c.digest = digest.Bytes(data).With(info.Mode().String())
+	if isGo {
 		c.source = data
 	}
 	return c, err == nil
 }
 
-// isSource reports whether people write a file of this name, and tests hardly ever.
+// isSource reports whether path is a kind of file that people edit and tests rarely write.
 func isSource(path string) bool {
 	name := filepath.Base(path)
-	return !repo.InTestdata(path) &&
-		(slices.Contains([]string{".go", ".sh", ".bats", ".c", ".h", ".s"}, filepath.Ext(name)) || slices.Contains([]string{"go.mod", "go.work", config.FileName}, name))
+	hasSourceExtension := slices.Contains([]string{".go", ".sh", ".bats", ".c", ".h", ".s"}, filepath.Ext(name))
+	isProjectFile := slices.Contains([]string{"go.mod", "go.work", config.FileName}, name)
+	return !repo.InTestdata(path) && (hasSourceExtension || isProjectFile)
 }

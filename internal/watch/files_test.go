@@ -14,13 +14,14 @@ import (
 	"github.com/plextest/plextest/internal/repo"
 )
 
-func TestFilesTellOfWhatReallyChanged(t *testing.T) {
+func TestFilesReportWhatReallyChanged(t *testing.T) {
 	root := t.TempDir()
 	write := func(name, text string) error { return atomicfile.WriteBytes(filepath.Join(root, name), []byte(text)) }
 	if err := errors.Join(write("a.go", "one"), write(".gitignore", "bin\n*.gen.go\n")); err != nil {
 		t.Fatal(err)
 	}
-	f, err := Follow(t.Context(), root, func(path string) bool { return strings.HasSuffix(path, ".xml") || strings.HasSuffix(path, ".tmp") })
+	isOutput := func(path string) bool { return strings.HasSuffix(path, ".xml") || strings.HasSuffix(path, ".tmp") }
+	f, err := Follow(t.Context(), root, isOutput)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -32,12 +33,19 @@ func TestFilesTellOfWhatReallyChanged(t *testing.T) {
 		{func() error { return write("a.go", "two") }, []string{"a.go:one"}},
 		{func() error { return write("new/deep/b.go", "b") }, []string{"new/deep/b.go:"}},
 		{func() error {
-			return errors.Join(write("a.go", "two"), write("junit.xml", ""), write("bin/app", ""), write(".a.go.swp", ""), write("new/deep/c.gen.go", "c"))
+			return errors.Join(
+				write("a.go", "two"),
+				write("junit.xml", ""),
+				write("bin/app", ""),
+				write(".a.go.swp", ""),
+				write("new/deep/c.gen.go", "c"),
+			)
 		}, []string{"new/deep/c.gen.go:"}},
 		{func() error { return os.Rename(filepath.Join(root, "new", "deep"), filepath.Join(root, "moved")) },
 			[]string{"moved/b.go:", "moved/c.gen.go:", "new/deep/b.go:b", "new/deep/c.gen.go:c"}},
 		{func() error { return write("moved/b.go", "again") }, []string{"moved/b.go:b"}},
-		{func() error { return os.RemoveAll(filepath.Join(root, "moved")) }, []string{"moved/b.go:again", "moved/c.gen.go:c"}},
+		{func() error { return os.RemoveAll(filepath.Join(root, "moved")) },
+			[]string{"moved/b.go:again", "moved/c.gen.go:c"}},
 	} {
 		err := step.do()
 		var got []string
@@ -48,7 +56,8 @@ func TestFilesTellOfWhatReallyChanged(t *testing.T) {
 				got = append(got, repo.Rel(root, change.Path)+":"+string(change.Before))
 			}
 		}
-		if slices.Sort(got); err != nil || !slices.Equal(got, step.want) {
+		slices.Sort(got)
+		if err != nil || !slices.Equal(got, step.want) {
 			t.Fatalf("got %q, want %q: %v", got, step.want, err)
 		}
 	}
@@ -57,7 +66,8 @@ func TestFilesTellOfWhatReallyChanged(t *testing.T) {
 	if err = write("more/d.go", ""); err == nil {
 		_, err = f.Next(t.Context())
 	}
-	if cause, cure := fault.Cure(err); !strings.Contains(cause, "run out of file watches") || !strings.Contains(cure, "max_user_watches") {
+	cause, cure := fault.Cure(err)
+	if !strings.Contains(cause, "run out of file watches") || !strings.Contains(cure, "max_user_watches") {
 		t.Errorf("got %v", err)
 	}
 }

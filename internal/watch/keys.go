@@ -4,6 +4,8 @@ import (
 	"os"
 
 	"golang.org/x/term"
+
+	"github.com/plextest/plextest/internal/debuglog"
 )
 
 // ReadKeys delivers single keys from a terminal, until restore is called. For any
@@ -12,8 +14,9 @@ func ReadKeys(input *os.File) (keys <-chan Key, restore func()) {
 	if !term.IsTerminal(int(input.Fd())) {
 		return nil, func() {}
 	}
-	restore, err := takeSingleKeys(int(input.Fd()))
+	restore, err := enableSingleKeys(int(input.Fd()))
 	if err != nil {
+		debuglog.Dropped(err, "switch the terminal to single keys")
 		return nil, func() {}
 	}
 	pressed := make(chan Key, 16)

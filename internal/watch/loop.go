@@ -12,15 +12,15 @@ import (
 	"github.com/plextest/plextest/internal/repo"
 )
 
-// Request is a run to make. The zero value is a plain one.
+// Request describes a run. The zero value is an ordinary run.
 type Request struct {
-	// Edits, if set, are those since the last run that came to its end.
+	// Edits, if set, are the edits since the last run that completed.
 	Edits *repo.Set
-	// Afresh runs every test, and Failed only those that failed.
+	// Afresh runs every test without the cache, and Failed runs only those that failed.
 	Afresh, Failed bool
 }
 
-// Key is a key that asks for something.
+// Key is a key that the user has pressed.
 type Key byte
 
 // The keys.
@@ -41,15 +41,15 @@ type Loop struct {
 	Run func(context.Context, Request)
 	// Tracked reports whether git tracks a file.
 	Tracked func(path string) bool
-	// Say tells the user a line. It is never called during a run.
+	// Say prints a line for the user. It is never called during a run.
 	Say func(line string)
-	// Prompt is said whenever there is nothing to do.
+	// Prompt is printed whenever there is nothing to do.
 	Prompt string
 
 	// edits holds the first change to each file that no finished run has seen.
 	edits map[string]Change
-	// whole says that a run of all tests has yet to finish.
-	whole bool
+	// needsFullRun says that no run of all tests has finished yet.
+	needsFullRun bool
 	// streaks counts the runs in a row during which each file has changed, and
 	// changedInRun holds those of the latest run.
 	streaks      map[string]int
@@ -57,7 +57,7 @@ type Loop struct {
 	endedAt      time.Time
 }
 
-// ErrOutdated ends a run that a save or a key has overtaken.
+// ErrOutdated cancels a run that a save or a key has superseded.
 var ErrOutdated = errors.New("a newer save has outdated the run")
 
 // Until loops until ctx ends, the user quits, or the files cannot be watched.
@@ -77,7 +77,9 @@ func (l *Loop) Until(ctx context.Context) error {
 			}
 		}
 	}()
-	l.edits, l.streaks, l.whole = map[string]Change{}, map[string]int{}, true
+	l.edits = map[string]Change{}
+	l.streaks = map[string]int{}
+	l.needsFullRun = true
 	for next := (&Request{}); ctx.Err() == nil; {
 		if next == nil {
 			l.Say(l.Prompt)
@@ -114,7 +116,8 @@ func (l *Loop) wait(ctx context.Context, batches <-chan []Change, stop context.C
 		case key := <-l.Keys:
 			next = asked(key, stop)
 		case changes := <-batches:
-			if l.note(changes, false) >= afterwards {
+			urgency := l.note(changes, false)
+			if urgency >= afterwards {
 				next = &Request{}
 			}
 		}
@@ -123,16 +126,19 @@ func (l *Loop) wait(ctx context.Context, batches <-chan []Change, stop context.C
 }
 
 // run makes one run, and returns the one that has to follow, if any.
-func (l *Loop) run(ctx context.Context, request Request, batches <-chan []Change, stop context.CancelCauseFunc) (next *Request) {
+func (l *Loop) run(
+	ctx context.Context, request Request, batches <-chan []Change, stop context.CancelCauseFunc,
+) (next *Request) {
 	seen := maps.Clone(l.edits)
 	if len(seen) > 0 && request == (Request{}) {
 		l.Say(l.describe())
-		if !l.whole {
+		if !l.needsFullRun {
 			request.Edits = l.editSet()
 		}
 	}
 	maps.DeleteFunc(l.streaks, func(path string, _ int) bool { return !l.changedInRun[path] })
-	l.edits, l.changedInRun = map[string]Change{}, map[string]bool{}
+	l.edits = map[string]Change{}
+	l.changedInRun = map[string]bool{}
 
 	running, outdate := context.WithCancelCause(ctx)
 	defer outdate(nil)
@@ -151,13 +157,14 @@ func (l *Loop) run(ctx context.Context, request Request, batches <-chan []Change
 				outdate(ErrOutdated)
 			}
 		case changes := <-batches:
-			if l.note(changes, true) == atOnce {
+			urgency := l.note(changes, true)
+			if urgency == atOnce {
 				outdate(ErrOutdated)
 			}
 		}
 	}
 	l.endedAt = time.Now()
-	// What the tests made and removed again is no edit.
+	// A file that the tests created and removed again is not an edit.
 	maps.DeleteFunc(l.edits, func(path string, first Change) bool { return !first.Existed && !exists(path) })
 	if next == nil && (len(l.edits) > 0 || running.Err() != nil) {
 		next = &Request{}
@@ -165,7 +172,7 @@ func (l *Loop) run(ctx context.Context, request Request, batches <-chan []Change
 	if running.Err() != nil || request.Failed {
 		maps.Copy(l.edits, seen)
 	} else {
-		l.whole = false
+		l.needsFullRun = false
 	}
 	return next
 }
@@ -184,21 +191,22 @@ const (
 	atOnce
 )
 
-// No system says who wrote a file. So one that changes during every run, although
-// each run follows at once on the one before, is taken for the tests' own.
+// No system reports who wrote a file. So a file that changes during each of several
+// back-to-back runs is assumed to be written by the tests.
 const (
 	mostCancellations = 3
 	mostSourceReruns  = 5
 )
 
-// note takes in changes, and returns the urgency of the most urgent.
+// note records changes, and returns the highest urgency among them.
 func (l *Loop) note(changes []Change, running bool) (most urgency) {
 	for _, change := range changes {
 		urgency := afterwards
-		// The last writes of a run are told of a moment after its end.
-		if running || change.At.Before(l.endedAt.Add(quiet)) {
+		// The events for a run's last writes arrive a moment after it ends.
+		if running || change.At.Before(l.endedAt.Add(debounce)) {
 			if !l.changedInRun[change.Path] {
-				l.changedInRun[change.Path], l.streaks[change.Path] = true, l.streaks[change.Path]+1
+				l.changedInRun[change.Path] = true
+				l.streaks[change.Path]++
 			}
 			urgency = l.urgencyInRun(change)
 		} else {
@@ -217,7 +225,8 @@ func (l *Loop) note(changes []Change, running bool) (most urgency) {
 
 func (l *Loop) urgencyInRun(change Change) urgency {
 	first, noted := l.edits[change.Path]
-	existed, streak := change.Existed && (!noted || first.Existed), l.streaks[change.Path]
+	existed := change.Existed && (!noted || first.Existed)
+	streak := l.streaks[change.Path]
 	switch source := isSource(change.Path); {
 	case source && existed && streak <= mostCancellations:
 		return atOnce

@@ -52,17 +52,22 @@ func TestWhatIsRunAfterWhichSaves(t *testing.T) {
 		steps   []any
 		want    string
 	}{
-		"one save":              {nil, []any{idle, "a.go", idle, "b.txt"}, "all, [a.go], [b.txt]"},
-		"a save during a run":   {nil, []any{idle, "a.go", midRun, "b.go"}, "all, [a.go] cancelled, [a.go b.go]"},
-		"one in the first run":  {nil, []any{midRun, "a.go"}, "all cancelled, all"},
-		"data during a run":     {nil, []any{idle, "a.go", midRun, "tracked.txt"}, "all, [a.go], [tracked.txt]"},
-		"keys":                  {nil, []any{idle, RunFailed, midRun, RunAll, idle, Key('x')}, "all, failed cancelled, afresh"},
-		"failures hide no edit": {nil, []any{idle, "a.go", midRun, RunFailed, idle, "b.go"}, "all, [a.go] cancelled, failed, [a.go b.go]"},
-		"the tests' output":     {&Change{Path: "/r/out.txt", Existed: true}, nil, "all"},
-		"their scratch source":  {&Change{Path: "/r/tmp/main.go"}, nil, "all"},
-		"a tracked file":        {&Change{Path: "/r/tracked.txt", Existed: true}, nil, "all, [tracked.txt]"},
+		"one save":             {nil, []any{idle, "a.go", idle, "b.txt"}, "all, [a.go], [b.txt]"},
+		"a save during a run":  {nil, []any{idle, "a.go", midRun, "b.go"}, "all, [a.go] cancelled, [a.go b.go]"},
+		"one in the first run": {nil, []any{midRun, "a.go"}, "all cancelled, all"},
+		"data during a run":    {nil, []any{idle, "a.go", midRun, "tracked.txt"}, "all, [a.go], [tracked.txt]"},
+		"keys": {
+			nil, []any{idle, RunFailed, midRun, RunAll, idle, Key('x')}, "all, failed cancelled, afresh",
+		},
+		"failures hide no edit": {
+			nil, []any{idle, "a.go", midRun, RunFailed, idle, "b.go"}, "all, [a.go] cancelled, failed, [a.go b.go]",
+		},
+		"the tests' output":    {&Change{Path: "/r/out.txt", Existed: true}, nil, "all"},
+		"their scratch source": {&Change{Path: "/r/tmp/main.go"}, nil, "all"},
+		"a tracked file":       {&Change{Path: "/r/tracked.txt", Existed: true}, nil, "all, [tracked.txt]"},
 		"generated source": {
-			&Change{Path: "/r/gen.go", Existed: true}, nil, "all cancelled, all cancelled, all cancelled, all, [gen.go], [gen.go]",
+			&Change{Path: "/r/gen.go", Existed: true}, nil,
+			"all cancelled, all cancelled, all cancelled, all, [gen.go], [gen.go]",
 		},
 	} {
 		synctest.Test(t, func(t *testing.T) {

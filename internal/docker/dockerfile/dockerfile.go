@@ -14,14 +14,14 @@ import (
 
 // File is a parsed Dockerfile.
 type File struct {
-	// Copies are the paths that COPY takes from the build context.
+	// Copies are the paths that COPY reads from the build context.
 	Copies []string
-	// stages each have what they are FROM, and then what they copy or mount from.
+	// stages holds each stage's references: its FROM first, and then what it copies or mounts from.
 	stages [][]Reference
 	names  []string
 }
 
-// Reference is an image or stage as an instruction names it, with build arguments filled in.
+// Reference is an instruction's reference to an image or stage, with build arguments expanded.
 type Reference struct {
 	Name string
 	Line int
@@ -45,11 +45,14 @@ func Parse(text string, buildArgs map[string]string) (*File, error) {
 		for word := node.Next; word != nil; word = word.Next {
 			words = append(words, word.Value)
 		}
-		switch keyword, last := strings.ToUpper(node.Value), len(f.stages)-1; {
+		keyword := strings.ToUpper(node.Value)
+		last := len(f.stages) - 1
+		switch {
 		case keyword == "ARG" && last < 0:
 			args.declare(words, buildArgs)
 		case keyword == "FROM" && len(words) > 0:
-			f.stages, f.names = append(f.stages, []Reference{args.expand(words[0], node.StartLine)}), append(f.names, "")
+			f.stages = append(f.stages, []Reference{args.expand(words[0], node.StartLine)})
+			f.names = append(f.names, "")
 			if len(words) == 3 {
 				f.names[last+1] = strings.ToLower(words[2])
 			}
@@ -59,7 +62,8 @@ func Parse(text string, buildArgs map[string]string) (*File, error) {
 					f.stages[last] = append(f.stages[last], args.expand(match[1], node.StartLine))
 				}
 			}
-			if keyword == "COPY" && len(words) > 1 && len(node.Heredocs) == 0 && !slices.ContainsFunc(node.Flags, fromFlag.MatchString) {
+			fromContext := len(node.Heredocs) == 0 && !slices.ContainsFunc(node.Flags, fromFlag.MatchString)
+			if keyword == "COPY" && len(words) > 1 && fromContext {
 				f.Copies = append(f.Copies, words[:len(words)-1]...)
 			}
 		}
@@ -67,7 +71,7 @@ func Parse(text string, buildArgs map[string]string) (*File, error) {
 	return f, nil
 }
 
-// stageOf returns the stage that a stage's nth reference names, or -1 if it names an image.
+// stageOf returns the stage that a stage's nth reference refers to, or -1 if it refers to an image.
 func (f *File) stageOf(stage, n int) int {
 	name := strings.ToLower(f.stages[stage][n].Name)
 	if n == 0 {
@@ -79,12 +83,13 @@ func (f *File) stageOf(stage, n int) int {
 	return slices.Index(f.names, name)
 }
 
-// Images returns each mention of what is certainly an image, in any stage. After
-// from= a bare word is not, since the command line may give a context that name.
+// Images returns the references, in any stage, that are unresolved or certainly to an image.
+// A bare word after from= is left out, since it may be a named build context.
 func (f *File) Images() (images []Reference) {
 	for stage, references := range f.stages {
 		for n, r := range references {
-			if r.Unresolved || f.stageOf(stage, n) < 0 && (n == 0 || strings.ContainsAny(r.Name, ":/")) {
+			isImage := f.stageOf(stage, n) < 0 && (n == 0 || strings.ContainsAny(r.Name, ":/"))
+			if r.Unresolved || isImage {
 				images = append(images, r)
 			}
 		}
@@ -117,7 +122,7 @@ func (f *File) ImagesFor(target string) (images []string) {
 	return images
 }
 
-// arguments are those declared before the first FROM, which alone can be part of an image's name.
+// arguments are the ARGs declared before the first FROM. Only those can be part of an image's name.
 type arguments struct {
 	lexer  *shell.Lex
 	values map[string]Reference
@@ -145,7 +150,8 @@ func (a arguments) expand(word string, line int) Reference {
 	expanded, err := a.lexer.ProcessWordWithMatches(word, a)
 	unresolved := err != nil
 	for name := range expanded.Unmatched {
-		unresolved = unresolved || !strings.Contains(word, "${"+name+":-") && !strings.Contains(word, "${"+name+"-")
+		hasDefault := strings.Contains(word, "${"+name+":-") || strings.Contains(word, "${"+name+"-")
+		unresolved = unresolved || !hasDefault
 	}
 	for name := range expanded.Matched {
 		unresolved = unresolved || a.values[name].Unresolved

@@ -16,7 +16,8 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-const staged = "FROM a AS one\nFROM b AS Two\nCOPY --from=0 x x\nFROM c AS unused\nFROM two\nCOPY --chown=1 --from=d x x\n"
+const staged = "FROM a AS one\nFROM b AS Two\nCOPY --from=0 x x\n" +
+	"FROM c AS unused\nFROM two\nCOPY --chown=1 --from=d x x\n"
 
 var dockerfiles = []struct {
 	name, text, target string
@@ -26,13 +27,25 @@ var dockerfiles = []struct {
 	{name: "scratch", text: "FROM scratch\nCOPY a b"},
 	{name: "flags and case", text: "from --platform=$BUILDPLATFORM base:1 as x", want: []string{"base:1"}},
 	{name: "BOM and CRLF", text: "\ufeffFROM \\\r\n# why\r\n\r\n  base\r\n", want: []string{"base"}},
-	{name: "escape directive", text: "# syntax=x\n# escape=`\nFROM `\n base\nWORKDIR C:\\\nCOPY --from=b x y", want: []string{"base", "b"}},
+	{
+		name: "escape directive",
+		text: "# syntax=x\n# escape=`\nFROM `\n base\nWORKDIR C:\\\nCOPY --from=b x y",
+		want: []string{"base", "b"},
+	},
 	{name: "default of an ARG", text: "ARG V=1\nARG BASE=\"base:$V\"\nFROM ${BASE}", want: []string{"base:1"}},
 	{name: "build arg", text: "ARG BASE=a\nFROM $BASE", args: map[string]string{"BASE": "b"}, want: []string{"b"}},
 	{name: "undeclared build arg", text: "FROM ${BASE:-a}", args: map[string]string{"BASE": "b"}, want: []string{"a"}},
 	{name: "ARG of a stage", text: "ARG B=a\nFROM scratch\nARG B=b\nFROM $B", want: []string{"a"}},
-	{name: "mount", text: "FROM scratch\nRUN --mount=type=bind,from=tools,target=/t --mount=from=more ls --from=no", want: []string{"tools", "more"}},
-	{name: "here-document", text: "FROM a\nRUN <<-'SQL' psql\n\tSELECT 1\nFROM users\n\tSQL\nCOPY --from=b x y", want: []string{"a", "b"}},
+	{
+		name: "mount",
+		text: "FROM scratch\nRUN --mount=type=bind,from=tools,target=/t --mount=from=more ls --from=no",
+		want: []string{"tools", "more"},
+	},
+	{
+		name: "here-document",
+		text: "FROM a\nRUN <<-'SQL' psql\n\tSELECT 1\nFROM users\n\tSQL\nCOPY --from=b x y",
+		want: []string{"a", "b"},
+	},
 	{name: "argument with no value", text: "ARG SUFFIX\nFROM base${SUFFIX}", want: []string{"base"}},
 	{name: "shift, not a here-document", text: "FROM a\nRUN echo \"1 <<B \"\nCOPY --from=b x y", want: []string{"a", "b"}},
 	{name: "last stage", text: staged, want: []string{"b", "a", "d"}},
@@ -71,7 +84,8 @@ FROM first
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got, want := fmt.Sprint(file.Images()), "[{a:1 3 false} {tools:2 5 false} {org/b 6 false} {base: 10 true}]"; got != want {
+	got := fmt.Sprint(file.Images())
+	if want := "[{a:1 3 false} {tools:2 5 false} {org/b 6 false} {base: 10 true}]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 	if want := []string{"a b", "c"}; !slices.Equal(file.Copies, want) {

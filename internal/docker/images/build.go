@@ -46,10 +46,12 @@ func (b Builder) Build(ctx context.Context, specs []*Spec) ([]Built, error) {
 	}
 	b.Env = slices.Concat(b.Env, b.Engine.Env())
 	var err error
-	if b.identity, err = b.Engine.Identify(ctx); err != nil {
+	b.identity, err = b.Engine.Identify(ctx)
+	if err != nil {
 		return nil, err
 	}
-	if b.builds, err = docker.OpenBuilds(b.Cache.Cache); err != nil {
+	b.builds, err = docker.OpenBuilds(b.Cache.Cache)
+	if err != nil {
 		return nil, err
 	}
 	b.builds.ForgetOld()
@@ -69,7 +71,8 @@ func (b Builder) Build(ctx context.Context, specs []*Spec) ([]Built, error) {
 		return nil, err
 	}
 
-	built, failures := make([]Built, len(specs)), make([]error, len(specs))
+	built := make([]Built, len(specs))
+	failures := make([]error, len(specs))
 	done := map[*Spec]chan struct{}{}
 	for _, spec := range specs {
 		done[spec] = make(chan struct{})
@@ -80,7 +83,8 @@ func (b Builder) Build(ctx context.Context, specs []*Spec) ([]Built, error) {
 		group.Go(func() {
 			defer close(done[spec])
 			for _, base := range spec.After {
-				if <-done[base]; built[slices.Index(specs, base)].ID == "" {
+				<-done[base]
+				if built[slices.Index(specs, base)].ID == "" {
 					b.Emit.Note("image %s was not built, since it needs %s", spec.Name, base.Name)
 					return
 				}
@@ -118,7 +122,8 @@ func (b Builder) build(ctx context.Context, cli CLI, spec *Spec) (Built, error) 
 			cure = ": it needs BuildKit; install the docker buildx plugin, and leave DOCKER_BUILDKIT unset"
 		}
 		return Built{}, fmt.Errorf("image %s did not build%s\n%s\n%s %s: %s\nwhole log: %s",
-			spec.Name, cure, strings.TrimSpace(failed.Output), cli.env(b.Env)[0], failed.Command, failed.Exit.Status, log.Name())
+			spec.Name, cure, strings.TrimSpace(failed.Output),
+			cli.env(b.Env)[0], failed.Command, failed.Exit.Status, log.Name())
 	} else if err != nil {
 		return Built{}, err
 	}
@@ -135,8 +140,8 @@ func (b Builder) idOf(ctx context.Context, name string) (string, error) {
 	return image.ID, err
 }
 
-// chooseBuilder returns the variable that takes a build to the engine's own builder
-// if it starts from one of the engine's images, which no other builder can see.
+// chooseBuilder returns the variable that selects the engine's own builder if the
+// build starts from one of the engine's images, which no other builder can see.
 func (b Builder) chooseBuilder(ctx context.Context, cli CLI, spec *Spec) []string {
 	if !cli.canLoad {
 		return nil

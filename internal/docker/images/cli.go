@@ -23,26 +23,30 @@ type CLI struct {
 	// Remark says why the choice is not the expected one, if it is not.
 	Remark string
 
-	// canLoad says that a builder may keep images to itself unless told --load.
+	// canLoad says that the CLI has --load, without which a builder may not export the image to the engine.
 	canLoad bool
 }
 
 // FindCLI returns the first docker on PATH that can build with BuildKit, which
-// from Docker 23 on takes the buildx plugin, or else the very first. podman has
-// no BuildKit, and serves cache mounts with a builder of its own.
+// needs the buildx plugin from Docker 23 on, or else the first one. podman has
+// no BuildKit, and supports cache mounts with a builder of its own.
 func FindCLI(ctx context.Context, env environ.Env, engine docker.Identity) (CLI, error) {
 	// Path is the spelling that Windows uses.
 	searchPath := cmp.Or(env.Get("PATH"), env.Get("Path"))
 	var paths []string
 	for _, dir := range filepath.SplitList(searchPath) {
-		if path, err := exec.LookPath(filepath.Join(dir, "docker")); err == nil && filepath.IsAbs(dir) && !slices.Contains(paths, path) {
+		path, err := exec.LookPath(filepath.Join(dir, "docker"))
+		if err == nil && filepath.IsAbs(dir) && !slices.Contains(paths, path) {
 			paths = append(paths, path)
 		}
 	}
 	if len(paths) == 0 {
-		return CLI{}, fault.Environment("images are built with the docker command, which is not on PATH; install the Docker CLI")
+		return CLI{}, fault.Environment(
+			"images are built with the docker command, which is not on PATH; install the Docker CLI")
 	}
-	if on, err := strconv.ParseBool(env.Get("DOCKER_BUILDKIT")); engine.Podman || err == nil && !on {
+	enabled, err := strconv.ParseBool(env.Get("DOCKER_BUILDKIT"))
+	disabled := err == nil && !enabled
+	if engine.Podman || disabled {
 		return CLI{Path: paths[0]}, nil
 	}
 	for _, path := range paths {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/docker/dockerfile"
 	"github.com/plextest/plextest/internal/fault"
 )
@@ -60,7 +61,8 @@ func (p *planner) add(i int, waiting []string) (*Spec, error) {
 	if spec := p.done[i]; spec != nil {
 		return spec, nil
 	}
-	c, image := p.config, p.config.Images[i]
+	c := p.config
+	image := p.config.Images[i]
 	origin := c.Origin(fmt.Sprintf("images.%d.name", i))
 	spec := &Spec{Image: image, Tag: config.ImageTag(image.Name), contextDir: c.Abs(image.Context)}
 	if at := slices.Index(waiting, spec.Tag); at >= 0 {
@@ -74,11 +76,13 @@ func (p *planner) add(i int, waiting []string) (*Spec, error) {
 	spec.file = dockerfilePath(c, image)
 	text, err := os.ReadFile(spec.file)
 	if err != nil {
-		return nil, fault.Usage("%s: cannot read the Dockerfile of %s: %w; set dockerfile to its path from the repository's root",
+		return nil, fault.Usage(
+			"%s: cannot read the Dockerfile of %s: %w; set dockerfile to its path from the repository's root",
 			origin, image.Name, err)
 	}
 	tags := Tags(c)
-	parsed, _ := dockerfile.Parse(string(text), image.Args) // Mistakes are for the builder to report.
+	parsed, err := dockerfile.Parse(string(text), image.Args)
+	debuglog.Dropped(err, "parse a Dockerfile", "file", spec.file) // The builder reports syntax errors.
 	spec.bases = parsed.ImagesFor(image.Target)
 	for _, used := range spec.bases {
 		if base := slices.Index(tags, config.ImageTag(used)); base >= 0 {
@@ -89,12 +93,13 @@ func (p *planner) add(i int, waiting []string) (*Spec, error) {
 			spec.After = append(spec.After, needed)
 		}
 	}
-	p.done[i], p.ordered = spec, append(p.ordered, spec)
+	p.done[i] = spec
+	p.ordered = append(p.ordered, spec)
 	return spec, nil
 }
 
-// dockerfilePath reads the path from the root, like every other in the config,
-// and failing that from the context, as Compose does.
+// dockerfilePath resolves the path against the root, like every other in the config,
+// or else against the context, as Compose does.
 func dockerfilePath(c *config.Config, image config.Image) string {
 	inContext := filepath.Join(c.Abs(image.Context), filepath.FromSlash(cmp.Or(image.Dockerfile, "Dockerfile")))
 	if image.Dockerfile == "" {

@@ -48,7 +48,8 @@ func TestPlanPutsBasesFirstEvenWhenNotWanted(t *testing.T) {
 			got = append(got, "after "+base.Tag)
 		}
 	}
-	if want := []string{"base:1", "middle:latest", "after base:1", "app:latest", "after middle:latest"}; !slices.Equal(got, want) {
+	want := []string{"base:1", "middle:latest", "after base:1", "app:latest", "after middle:latest"}
+	if !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

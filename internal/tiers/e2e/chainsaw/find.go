@@ -18,9 +18,9 @@ import (
 	"github.com/plextest/plextest/internal/repo"
 )
 
-// Suite is a folder that holds tests itself.
+// Suite is a directory that directly contains tests.
 type Suite struct {
-	// Dir is the folder's path from the repository's root, with slashes.
+	// Dir is the directory's path from the repository's root, with slashes.
 	Dir   string
 	Tests []Test
 }
@@ -30,7 +30,7 @@ func (s Suite) File() string { return s.Tests[0].File }
 
 const defaultTestFile = "chainsaw-test"
 
-// Configured returns the suites that a run takes: those in or below the folders of
+// Configured returns the suites that a run selects: those in or below the directories of
 // e2e.suites, or else those that chainsaw-config.yaml lists, or else e2e.dir.
 func Configured(c *config.Config) ([]Suite, error) {
 	tops, err := c.E2ESuiteDirs()
@@ -50,14 +50,15 @@ func Configured(c *config.Config) ([]Suite, error) {
 	var suites []Suite
 	seen := map[string]bool{}
 	for _, top := range tops {
-		// Chainsaw enters every folder, whatever its name.
-		folders, err := repo.Search(context.Background(), c.Root, top, func(*repo.Folder) bool { return true })
+		// Chainsaw enters every directory, whatever its name.
+		dirs, err := repo.Search(context.Background(), c.Root, top, func(*repo.Folder) bool { return true })
 		if err != nil {
 			return nil, fmt.Errorf("cannot search for Chainsaw suites: %w", err)
 		}
-		for _, folder := range folders {
-			if suite := suiteIn(c, folder, settings.testFile, true); suite.Tests != nil && !seen[suite.Dir] {
-				suites, seen[suite.Dir] = append(suites, suite), true
+		for _, dir := range dirs {
+			if suite := suiteIn(c, dir, settings.testFile, true); suite.Tests != nil && !seen[suite.Dir] {
+				suites = append(suites, suite)
+				seen[suite.Dir] = true
 			}
 		}
 	}
@@ -65,10 +66,11 @@ func Configured(c *config.Config) ([]Suite, error) {
 	return suites, nil
 }
 
-// countEarlier goes through the suites in Chainsaw's order.
+// countEarlier sets each test's earlier count, by visiting the suites in Chainsaw's order.
 func countEarlier(suites []Suite) {
 	count := 0
-	for _, suite := range slices.SortedFunc(slices.Values(suites), func(a, b Suite) int { return cmp.Compare(a.Dir, b.Dir) }) {
+	byDir := func(a, b Suite) int { return cmp.Compare(a.Dir, b.Dir) }
+	for _, suite := range slices.SortedFunc(slices.Values(suites), byDir) {
 		earlier := count
 		for i := range suite.Tests {
 			suite.Tests[i].earlier = earlier
@@ -77,7 +79,7 @@ func countEarlier(suites []Suite) {
 	}
 }
 
-// InRepository returns the suites that git does not ignore, whether a run takes
+// InRepository returns the suites that git does not ignore, whether a run selects
 // them or not. With an error from the config it still returns those that it can find.
 func InRepository(ctx context.Context, c *config.Config) ([]Suite, error) {
 	top, configErr := c.E2EDir()
@@ -87,14 +89,14 @@ func InRepository(ctx context.Context, c *config.Config) ([]Suite, error) {
 	} else if top != "" {
 		configErr = err
 	}
-	folders, err := repo.Search(ctx, c.Root, c.Root, func(f *repo.Folder) bool {
-		return repo.OwnSource(f) || !f.Ignored() && (repo.Contains(top, f.Dir) || repo.Contains(f.Dir, top))
+	dirs, err := repo.Search(ctx, c.Root, c.Root, func(f *repo.Folder) bool {
+		return repo.OwnSource(f) || (!f.Ignored() && (repo.Contains(top, f.Dir) || repo.Contains(f.Dir, top)))
 	})
 	var suites []Suite
-	for _, folder := range folders {
+	for _, dir := range dirs {
 		// Outside e2e.dir, a file such as 01-x.yaml is no sign of a suite.
-		suite := suiteIn(c, folder, testFile, repo.Contains(top, folder.Dir))
-		if suite.Tests != nil && !folder.Ignores(path.Base(suite.File())) {
+		suite := suiteIn(c, dir, testFile, repo.Contains(top, dir.Dir))
+		if suite.Tests != nil && !dir.Ignores(path.Base(suite.File())) {
 			suites = append(suites, suite)
 		}
 	}
@@ -102,13 +104,13 @@ func InRepository(ctx context.Context, c *config.Config) ([]Suite, error) {
 }
 
 // suiteIn looks where Chainsaw does: in the test file, or else at the step files.
-func suiteIn(c *config.Config, folder *repo.Folder, testFile string, stepFiles bool) Suite {
-	suite := Suite{Dir: repo.Rel(c.Root, folder.Dir)}
+func suiteIn(c *config.Config, dir *repo.Folder, testFile string, stepFiles bool) Suite {
+	suite := Suite{Dir: repo.Rel(c.Root, dir.Dir)}
 	names := []string{testFile}
 	if path.Ext(testFile) == "" {
 		names = []string{testFile + ".yaml", testFile + ".yml"}
 	}
-	if i := slices.IndexFunc(names, folder.Has); i >= 0 {
+	if i := slices.IndexFunc(names, dir.Has); i >= 0 {
 		file := path.Join(suite.Dir, names[i])
 		if data, err := os.ReadFile(c.Abs(file)); err != nil {
 			suite.Tests = []Test{unreadable(file, err)}
@@ -116,7 +118,7 @@ func suiteIn(c *config.Config, folder *repo.Folder, testFile string, stepFiles b
 			suite.Tests = parseTests(file, data)
 		}
 	} else if stepFiles {
-		suite.Tests = testOfStepFiles(suite.Dir, names[0], folder.Files)
+		suite.Tests = testOfStepFiles(suite.Dir, names[0], dir.Files)
 	}
 	return suite
 }
@@ -136,7 +138,13 @@ func testOfStepFiles(dir, testFile string, files []fs.DirEntry) []Test {
 	if len(fileOfStep) == 0 {
 		return nil
 	}
-	test := Test{Dir: dir, Name: strings.ToLower(strings.ReplaceAll(path.Base(dir), "_", "-")), Line: 1, fileName: testFile, documents: 1}
+	test := Test{
+		Dir:       dir,
+		Name:      strings.ToLower(strings.ReplaceAll(path.Base(dir), "_", "-")),
+		Line:      1,
+		fileName:  testFile,
+		documents: 1,
+	}
 	for _, number := range slices.Sorted(maps.Keys(fileOfStep)) {
 		test.steps = append(test.steps, step{name: "step-" + number, file: fileOfStep[number], line: 1})
 	}

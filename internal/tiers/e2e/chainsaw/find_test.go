@@ -53,14 +53,15 @@ func TestConfiguredFindsWhatChainsawWould(t *testing.T) {
 	}
 }
 
-func TestConfiguredTakesEachListedSuiteOnce(t *testing.T) {
-	suites, err := Configured(configtest.Repository(t, "e2e: {suites: [tests/e2e/context, tests/e2e/placeholder, tests/e2e/context/nested/]}"+tree))
+func TestConfiguredSelectsEachListedSuiteOnce(t *testing.T) {
+	const settings = "e2e: {suites: [tests/e2e/context, tests/e2e/placeholder, tests/e2e/context/nested/]}"
+	suites, err := Configured(configtest.Repository(t, settings+tree))
 	if diff := cmp.Diff([]string{"tests/e2e/context/nested[one]"}, testNames(t, suites, err)); diff != "" {
 		t.Error(diff)
 	}
 }
 
-func TestConfiguredRefusesAMissingFolder(t *testing.T) {
+func TestConfiguredRefusesAMissingDirectory(t *testing.T) {
 	_, err := Configured(configtest.Repository(t, "e2e: {suites: [tests/e2e/gone]}"+tree))
 	if fault.KindOf(err) != fault.KindUsage || !strings.Contains(err.Error(), "there is no folder tests/e2e/gone") {
 		t.Errorf("got %v", err)
@@ -90,15 +91,18 @@ generated
 -- tests/e2e/vendor/01-pod.yaml --
 -- tests/chaos/chainsaw-test.yaml --
 `+test+"-- vendor/library/chainsaw-test.yaml --\n"+test))
-	if diff := cmp.Diff([]string{"tests/chaos[t]", "tests/e2e/a[a]", "tests/e2e/vendor[vendor]"}, testNames(t, suites, err)); diff != "" {
+	want := []string{"tests/chaos[t]", "tests/e2e/a[a]", "tests/e2e/vendor[vendor]"}
+	if diff := cmp.Diff(want, testNames(t, suites, err)); diff != "" {
 		t.Error(diff)
 	}
 }
 
-func TestConfiguredHonoursAProjectsListOfFolders(t *testing.T) {
+func TestConfiguredHonoursAProjectsListOfDirectories(t *testing.T) {
 	const manifest = "-- tests/e2e/chainsaw-config.yaml --\n"
 	for _, list := range []string{
-		"testDirs: [context, placeholder]\nexclude: [a]", "- tests/e2e/context", "kind: Suites\nspec: {directories: [./tests/e2e/context/]}",
+		"testDirs: [context, placeholder]\nexclude: [a]",
+		"- tests/e2e/context",
+		"kind: Suites\nspec: {directories: [./tests/e2e/context/]}",
 	} {
 		suites, err := Configured(configtest.Repository(t, tree+manifest+list))
 		if diff := cmp.Diff([]string{"tests/e2e/context/nested[one]"}, testNames(t, suites, err)); diff != "" {
@@ -110,7 +114,8 @@ func TestConfiguredHonoursAProjectsListOfFolders(t *testing.T) {
 		t.Error(diff)
 	}
 	_, err = Configured(configtest.Repository(t, tree+manifest+"testDirs:\n- a\n- gone"))
-	if fault.KindOf(err) != fault.KindUsage || !strings.Contains(err.Error(), "chainsaw-config.yaml:3: there is no folder gone") {
+	if fault.KindOf(err) != fault.KindUsage ||
+		!strings.Contains(err.Error(), "chainsaw-config.yaml:3: there is no folder gone") {
 		t.Errorf("got %v", err)
 	}
 }

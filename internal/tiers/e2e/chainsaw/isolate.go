@@ -10,8 +10,8 @@ import (
 	"strings"
 )
 
-// ownFileOnly returns a --test-file that finds a test's file from its own folder and
-// from none below. Chainsaw loads every folder below, and stops at any that is broken.
+// ownFileOnly returns a --test-file that finds a test's file from its own directory and
+// from none below. Chainsaw loads every directory below, and stops at any that is broken.
 func ownFileOnly(test Test) string {
 	dir := innerPath(test.Dir)
 	if dir == "" {
@@ -23,9 +23,9 @@ func ownFileOnly(test Test) string {
 // innerPath returns a clean path without its leading dots.
 func innerPath(dir string) string { return strings.TrimPrefix(path.Clean("/"+dir), "/") }
 
-// writePlaceholders returns a folder that Chainsaw sorts first, with a test that never
-// runs for each one before this. $test.id is a position among the loaded tests, so it is
-// then what one process for all of them would give.
+// writePlaceholders returns a directory that Chainsaw sorts first. It has one placeholder, which never
+// runs, for each test before this one. $test.id is a position among the loaded tests, so it then
+// has the value that it would have if one process ran them all.
 func writePlaceholders(root string, test Test, scratch string) (string, error) {
 	labels := map[string]string{}
 	maps.Copy(labels, test.labels)
@@ -33,19 +33,22 @@ func writePlaceholders(root string, test Test, scratch string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	// The labels get them through any selector that the test gets through.
-	placeholder := fmt.Sprintf("---\napiVersion: %sv1alpha1\nkind: Test\nmetadata: {name: placeholder, labels: %s}\nspec: {steps: []}\n", apiGroup, encoded)
+	// With the test's labels, the placeholders match any selector that the test matches.
+	const format = "---\napiVersion: %sv1alpha1\nkind: Test\n" +
+		"metadata: {name: placeholder, labels: %s}\nspec: {steps: []}\n"
+	placeholders := strings.Repeat(fmt.Sprintf(format, apiGroup, encoded), test.earlier)
 	dir := filepath.Join(scratch, "placeholders", filepath.FromSlash(innerPath(test.Dir)))
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return "", err
 	}
-	if err := os.WriteFile(filepath.Join(dir, test.fileName), []byte(strings.Repeat(placeholder, test.earlier)), 0o600); err != nil {
+	if err := os.WriteFile(filepath.Join(dir, test.fileName), []byte(placeholders), 0o600); err != nil {
 		return "", err
 	}
-	if root, err = filepath.EvalSymlinks(root); err != nil {
+	root, err = filepath.EvalSymlinks(root)
+	if err != nil {
 		return "", err
 	}
-	// ../ sorts before the ./ of the test's folder. Another drive has no such path.
+	// ../ sorts before the ./ of the test's directory. Another drive has no such path.
 	if fromParent, err := filepath.Rel(filepath.Dir(root), dir); err == nil {
 		return "../" + filepath.ToSlash(fromParent), nil
 	}

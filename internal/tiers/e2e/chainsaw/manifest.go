@@ -25,17 +25,19 @@ type Test struct {
 	Line      int
 	// Exclusive says that no other test may run beside this one.
 	Exclusive bool
-	// NeedsKubectl says that a step has an operation that Chainsaw hands to kubectl.
+	// NeedsKubectl says that a step has an operation that Chainsaw delegates to kubectl.
 	NeedsKubectl bool
-	// Unreadable says why the file could not be read. The test then stands for it.
+	// Unreadable says why the file could not be read. The test then represents the whole file.
 	Unreadable string
 
 	steps  []step
 	labels map[string]string
-	// fileName is what the folder's test file is called, or would be.
+	// fileName is what the directory's test file is called, or would be.
 	fileName string
-	// documents counts the test with its namesakes, and earlier the tests in the folders that sort before its own.
-	documents, earlier int
+	// documents is the number of YAML documents that have this test's name.
+	documents int
+	// earlier is the number of tests in the directories that sort before this test's.
+	earlier int
 }
 
 type step struct {
@@ -45,7 +47,7 @@ type step struct {
 
 var kubectlOperations = []string{"describe", "events", "get", "podLogs", "proxy", "wait"}
 
-// parseTests returns a file's tests. Those that share a name are one, since
+// parseTests returns a file's tests. Those that share a name are merged, since
 // Chainsaw cannot be told to run only one of them.
 func parseTests(file string, data []byte) []Test {
 	var tests []Test
@@ -90,8 +92,14 @@ func parseTest(file string, node *yaml.Node) (Test, error) {
 	}
 	spec := manifest.Spec
 	test := Test{
-		Name: manifest.Metadata.Name, Dir: path.Dir(file), File: file, Line: node.Line,
-		Exclusive: spec.Concurrent != nil && !*spec.Concurrent, labels: manifest.Metadata.Labels, fileName: path.Base(file), documents: 1,
+		Name:      manifest.Metadata.Name,
+		Dir:       path.Dir(file),
+		File:      file,
+		Line:      node.Line,
+		Exclusive: spec.Concurrent != nil && !*spec.Concurrent,
+		labels:    manifest.Metadata.Labels,
+		fileName:  path.Base(file),
+		documents: 1,
 	}
 	for i, node := range spec.Steps {
 		var declared struct {
@@ -115,7 +123,13 @@ var lineInError = regexp.MustCompile(`\bline (\d{1,7}):`)
 
 func unreadable(file string, err error) Test {
 	cause := strings.Join(strings.Fields(strings.TrimPrefix(err.Error(), "yaml: ")), " ")
-	test := Test{Name: path.Base(file), Dir: path.Dir(file), File: file, Line: 1, Unreadable: "cannot read " + file + ": " + cause}
+	test := Test{
+		Name:       path.Base(file),
+		Dir:        path.Dir(file),
+		File:       file,
+		Line:       1,
+		Unreadable: "cannot read " + file + ": " + cause,
+	}
 	if match := lineInError.FindStringSubmatch(cause); match != nil {
 		test.Line, _ = strconv.Atoi(match[1])
 	}

@@ -25,7 +25,8 @@ spec:
 func TestParseTests(t *testing.T) {
 	const file = "e2e/a/chainsaw-test.yaml"
 	want := []Test{{
-		Name: "waits", Dir: "e2e/a", File: file, Line: 2, Exclusive: true, NeedsKubectl: true, fileName: "chainsaw-test.yaml", documents: 1,
+		Name: "waits", Dir: "e2e/a", File: file, Line: 2, Exclusive: true, NeedsKubectl: true,
+		fileName: "chainsaw-test.yaml", documents: 1,
 		steps: []step{{"deploy", file, 7}, {"step 2", file, 10}},
 	}}
 	for _, text := range []string{manifest, "\ufeff" + strings.ReplaceAll(manifest, "\n", "\r\n"), manifest + "---\n"} {
@@ -35,7 +36,7 @@ func TestParseTests(t *testing.T) {
 	}
 }
 
-func TestAnUnreadableFileStandsAsATest(t *testing.T) {
+func TestAnUnreadableFileBecomesATest(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                            "1 it holds no test",
 		manifest + "---\nkind: Pod\n": "13 want kind: Test",
@@ -52,7 +53,8 @@ func TestAnUnreadableFileStandsAsATest(t *testing.T) {
 
 func TestEveryNameIsListedOnce(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		text, want := "", map[string]int{}
+		text := ""
+		want := map[string]int{}
 		for _, name := range rapid.SliceOfN(rapid.StringMatching(`[ab]{1,2}`), 1, 6).Draw(t, "names") {
 			text += fmt.Sprintf("---\nkind: Test\nmetadata: {name: %s}\n", name)
 			want[name] = 1

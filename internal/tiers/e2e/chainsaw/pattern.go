@@ -31,7 +31,7 @@ func compilePattern(text string) (namePattern, error) {
 	return pattern, nil
 }
 
-// matches counts a pattern that goes deeper than the name only if allowDeeper.
+// matches reports whether name matches. A pattern with more levels than name matches only if allowDeeper.
 func (p namePattern) matches(name []string, allowDeeper bool) bool {
 	return slices.ContainsFunc(p, func(levels []*regexp.Regexp) bool {
 		for i, level := range levels[:min(len(levels), len(name))] {
@@ -48,7 +48,7 @@ func asSubtest(name string) string { return strings.ReplaceAll(name, " ", "_") }
 // fullName is what Chainsaw calls a test under --full-name.
 func fullName(test Test) string { return test.Dir + "[" + test.Name + "]" }
 
-// onlyPattern selects one test with its scenarios, and no namesake in a folder below.
+// onlyPattern selects one test with its scenarios, and no test of the same name in a subdirectory.
 func onlyPattern(test Test) string {
 	return "^chainsaw$/^" + strings.ReplaceAll(regexp.QuoteMeta(fullName(test)), "/", "$/^") + `(#\d+)?$`
 }

@@ -35,13 +35,15 @@ func TestOnlyPatternSelectsOneTest(t *testing.T) {
 		}
 	})
 	rapid.Check(t, func(t *rapid.T) {
-		mine, other := tests.Draw(t, "mine"), tests.Draw(t, "other")
+		mine := tests.Draw(t, "mine")
+		other := tests.Draw(t, "other")
 		pattern, err := compilePattern(onlyPattern(mine))
 		if err != nil {
 			t.Fatal(err)
 		}
 		selects := func(name string) bool { return pattern.matches(strings.Split("chainsaw/"+name, "/"), true) }
-		if !selects(fullName(mine)) || !selects(fullName(mine)+"#01") || selects(fullName(other)) != (fullName(other) == fullName(mine)) {
+		same := fullName(other) == fullName(mine)
+		if !selects(fullName(mine)) || !selects(fullName(mine)+"#01") || selects(fullName(other)) != same {
 			t.Fatalf("%s is wrong about %s or %s", onlyPattern(mine), fullName(mine), fullName(other))
 		}
 	})

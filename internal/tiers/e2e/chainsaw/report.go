@@ -36,7 +36,7 @@ func runsOf(data []byte, name string) ([]reportedRun, error) {
 
 func (r reportedRun) skipped() bool { return r.Skipped || r.Status == "skipped" }
 
-// elapsed includes the cleanup, which goes on after the test's own end time.
+// elapsed includes the cleanup, which continues after the test's own end time.
 func (r reportedRun) elapsed() time.Duration {
 	longest := r.EndTime.Sub(r.StartTime)
 	for _, step := range r.Steps {

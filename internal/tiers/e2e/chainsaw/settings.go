@@ -21,7 +21,7 @@ import (
 // Settings are the parts of Chainsaw's Configuration and flags that span tests.
 // Each process sees one test, so plextest has to honour them itself.
 type Settings struct {
-	// Parallel is how many tests may run at once. Zero is one a CPU.
+	// Parallel is how many tests may run at once. Zero is one per CPU.
 	Parallel int
 	FailFast bool
 	// Namespace is one that every test shares, and that each process deletes.
@@ -29,7 +29,7 @@ type Settings struct {
 	// Ignored is a chainsaw-config.yaml that is not a Configuration.
 	Ignored string
 
-	// listed are the folders of chainsaw-config.yaml.
+	// listed are the directories of chainsaw-config.yaml.
 	listed           []string
 	configFile       string
 	flags            []string
@@ -82,12 +82,15 @@ func LoadSettings(c *config.Config) (*Settings, error) {
 		return nil, fault.Usage("%s: e2e.chainsaw.flags: %w", c.Origin("e2e.chainsaw.flags"), err)
 	}
 	if len(c.E2E.Suites) == 0 {
-		if s.listed, err = ListedFolders(c, c.E2E.Dir); err != nil {
+		s.listed, err = ListedFolders(c, c.E2E.Dir)
+		if err != nil {
 			return nil, err
 		}
 	}
-	s.selects, s.Parallel = *selector != "", max(0, s.Parallel)
-	if s.include, err = compilePattern(*include); err == nil {
+	s.selects = *selector != ""
+	s.Parallel = max(0, s.Parallel)
+	s.include, err = compilePattern(*include)
+	if err == nil {
 		s.exclude, err = compilePattern(*exclude)
 	}
 	if err != nil {
@@ -96,13 +99,14 @@ func LoadSettings(c *config.Config) (*Settings, error) {
 	return s, nil
 }
 
-// defaultConfiguration is the file that Chainsaw reads in its working folder.
+// defaultConfiguration is the file that Chainsaw reads in its working directory.
 const defaultConfiguration = ".chainsaw.yaml"
 
-// Notes name the files whose effect on a run a user might not expect.
+// Notes returns a note for each file whose effect on a run a user might not expect.
 func (s *Settings) Notes(c *config.Config, suites []Suite) (notes []string) {
 	if len(s.listed) > 0 {
-		notes = append(notes, "only the Chainsaw suites in the folders that "+path.Join(c.E2E.Dir, ManifestName)+" lists are run")
+		manifest := path.Join(c.E2E.Dir, ManifestName)
+		notes = append(notes, "only the Chainsaw suites in the folders that "+manifest+" lists are run")
 	} else if s.Ignored != "" {
 		notes = append(notes, s.Ignored+" is not a Chainsaw Configuration, so it is not passed on")
 	}
@@ -112,7 +116,8 @@ func (s *Settings) Notes(c *config.Config, suites []Suite) (notes []string) {
 			seen[dir] = true
 			file := path.Join(dir, defaultConfiguration)
 			if _, err := os.Stat(c.Abs(file)); err == nil && c.Abs(file) != s.configFile {
-				notes = append(notes, file+" is not used, since a run has one Chainsaw Configuration; to use it, name it in e2e.chainsaw.config")
+				notes = append(notes, file+" is not used, since a run has one Chainsaw Configuration; "+
+					"to use it, name it in e2e.chainsaw.config")
 			}
 		}
 	}
@@ -129,7 +134,12 @@ func (s *Settings) readConfiguration(c *config.Config) (configuration, error) {
 		return spec, nil
 	}
 	dir := c.Abs(c.E2E.Dir)
-	for _, file := range []string{filepath.Join(dir, ManifestName), c.Abs(defaultConfiguration), filepath.Join(dir, defaultConfiguration)} {
+	candidates := []string{
+		filepath.Join(dir, ManifestName),
+		c.Abs(defaultConfiguration),
+		filepath.Join(dir, defaultConfiguration),
+	}
+	for _, file := range candidates {
 		switch spec, err := readConfiguration(file); {
 		case err == nil:
 			s.configFile = file
@@ -143,7 +153,8 @@ func (s *Settings) readConfiguration(c *config.Config) (configuration, error) {
 	return configuration{}, nil
 }
 
-var errNotConfiguration = errors.New("not a Chainsaw Configuration: want kind: Configuration and an apiVersion of " + apiGroup + "v1alpha2")
+var errNotConfiguration = errors.New(
+	"not a Chainsaw Configuration: want kind: Configuration and an apiVersion of " + apiGroup + "v1alpha2")
 
 func readConfiguration(file string) (spec configuration, err error) {
 	data, err := os.ReadFile(file)
@@ -159,7 +170,11 @@ func readConfiguration(file string) (spec configuration, err error) {
 		Kind       string
 		Spec       yaml.Node
 	}
-	if len(documents) == 0 || documents[0].Decode(&manifest) != nil || manifest.Kind != "Configuration" || !strings.HasPrefix(manifest.APIVersion, apiGroup) {
+	if len(documents) == 0 {
+		return spec, errNotConfiguration
+	}
+	err = documents[0].Decode(&manifest)
+	if err != nil || manifest.Kind != "Configuration" || !strings.HasPrefix(manifest.APIVersion, apiGroup) {
 		return spec, errNotConfiguration
 	}
 	err = manifest.Spec.Decode(&spec)
@@ -173,5 +188,7 @@ func (s *Settings) Takes(test Test) bool {
 		name = fullName(test)
 	}
 	levels := strings.Split("chainsaw/"+name, "/")
-	return test.Unreadable != "" || (s.include == nil || s.include.matches(levels, true)) && !s.exclude.matches(levels, false)
+	included := s.include == nil || s.include.matches(levels, true)
+	excluded := s.exclude.matches(levels, false)
+	return test.Unreadable != "" || (included && !excluded)
 }

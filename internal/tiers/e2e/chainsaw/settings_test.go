@@ -13,21 +13,24 @@ const configHeader = "\n-- tests/e2e/chainsaw-config.yaml --\nkind: Configuratio
 func TestSettingsComeFromEitherVersionOrFromFlags(t *testing.T) {
 	for _, archive := range []string{
 		configHeader + "v1alpha1\nspec: {parallel: 3, failFast: true, namespace: shared, excludeTestRegex: chainsaw/slow}",
-		configHeader + "v1alpha2\nspec: {execution: {parallel: 3, failFast: true}, namespace: {name: shared}, discovery: {excludeTestRegex: chainsaw/slow}}",
-		"e2e: {chainsaw: {flags: [--parallel=3, --values, v.yaml, --fail-fast, --namespace, shared, --include-test-regex, chainsaw/quick]}}" +
+		configHeader + "v1alpha2\nspec: {execution: {parallel: 3, failFast: true}, namespace: {name: shared}, " +
+			"discovery: {excludeTestRegex: chainsaw/slow}}",
+		"e2e: {chainsaw: {flags: [--parallel=3, --values, v.yaml, --fail-fast, --namespace, shared, " +
+			"--include-test-regex, chainsaw/quick]}}" +
 			configHeader + "v1alpha2\nspec: {execution: {parallel: 9}}",
 	} {
 		s, err := LoadSettings(configtest.Repository(t, archive))
 		if err != nil {
 			t.Fatal(err)
 		}
-		if s.Parallel != 3 || !s.FailFast || s.Namespace != "shared" || s.configFile == "" || s.Takes(Test{Name: "slow"}) || !s.Takes(Test{Name: "quick"}) {
+		if s.Parallel != 3 || !s.FailFast || s.Namespace != "shared" || s.configFile == "" ||
+			s.Takes(Test{Name: "slow"}) || !s.Takes(Test{Name: "quick"}) {
 			t.Errorf("%s\ngives %+v", archive, s)
 		}
 	}
 }
 
-func TestAProjectsOwnManifestIsNotPassedOn(t *testing.T) {
+func TestAProjectsOwnManifestIsNotGivenToChainsaw(t *testing.T) {
 	for _, text := range []string{"testDirs: [a]", "- a", "", "kind: Configuration\napiVersion: example.com/v1"} {
 		s, err := LoadSettings(configtest.Repository(t, "-- tests/e2e/chainsaw-config.yaml --\n"+text))
 		if err != nil || s.configFile != "" || s.Ignored != "tests/e2e/chainsaw-config.yaml" {
@@ -45,7 +48,8 @@ func TestWrongSettingsAreUsageErrors(t *testing.T) {
 		configHeader + "v1alpha2\nspec: &a {<<: *a}":                 "contains itself",
 		configHeader + "v1alpha2\nspec: [":                           "chainsaw-config.yaml: yaml: line",
 	} {
-		if _, err := LoadSettings(configtest.Repository(t, archive)); fault.KindOf(err) != fault.KindUsage || !strings.Contains(err.Error(), want) {
+		_, err := LoadSettings(configtest.Repository(t, archive))
+		if fault.KindOf(err) != fault.KindUsage || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s\ngives %v, want %q", archive, err, want)
 		}
 	}

@@ -26,7 +26,14 @@ type processResult struct {
 
 // judge passes a test only if both the report and the exit status do.
 func judge(test Test, e processResult) *result.Test {
-	row := &result.Test{Name: test.Name, Verdict: result.Fail, Elapsed: e.exit.Elapsed, File: test.File, Line: test.Line, Output: e.log}
+	row := &result.Test{
+		Name:    test.Name,
+		Verdict: result.Fail,
+		Elapsed: e.exit.Elapsed,
+		File:    test.File,
+		Line:    test.Line,
+		Output:  e.log,
+	}
 	runs, unreadable := runsOf(e.report, test.Name)
 	var failures []failure
 	var longest time.Duration
@@ -38,7 +45,8 @@ func judge(test Test, e processResult) *result.Test {
 		}
 	}
 	locateByLog := func(reason string) {
-		if row.Reason = reason; !e.exit.OK() {
+		row.Reason = reason
+		if !e.exit.OK() {
 			if found, ok := failureInLog(e.log); ok {
 				locateFailure(row, test, found)
 				row.Reason += " (" + reason + ")"
@@ -47,7 +55,8 @@ func judge(test Test, e processResult) *result.Test {
 	}
 	switch {
 	case e.exit.Interrupted:
-		row.Reason, row.Final = result.ReasonInterrupted, true
+		row.Reason = result.ReasonInterrupted
+		row.Final = true
 	case e.exit.TimedOut:
 		row.Reason = "timed out after " + e.timeout.String() + "; e2e.timeout sets the limit"
 	case e.report == nil:
@@ -62,13 +71,19 @@ func judge(test Test, e processResult) *result.Test {
 	case !e.exit.OK():
 		locateByLog("chainsaw ended with " + e.exit.Status + ", though its report shows no failure")
 	case len(runs) == 0 && e.selects:
-		row.Verdict, row.Reason, row.Output = result.Skip, "left out by Chainsaw's --selector", ""
+		row.Verdict = result.Skip
+		row.Reason = "left out by Chainsaw's --selector"
+		row.Output = ""
 	case len(runs) == 0:
-		row.Verdict, row.Reason = result.NotRun, "chainsaw ended with exit status 0 without running it"
+		row.Verdict = result.NotRun
+		row.Reason = "chainsaw ended with exit status 0 without running it"
 	case slices.ContainsFunc(runs, reportedRun.skipped):
-		row.Verdict, row.Reason, row.Output = result.Skip, "the test says skip: true", ""
+		row.Verdict = result.Skip
+		row.Reason = "the test says skip: true"
+		row.Output = ""
 	default:
-		row.Verdict, row.Output = result.Pass, ""
+		row.Verdict = result.Pass
+		row.Output = ""
 	}
 	return row
 }
@@ -79,16 +94,20 @@ const longestMessage = 200
 func locateFailure(row *result.Test, test Test, f failure) {
 	at := f.position
 	if at < 0 || at >= len(test.steps) || test.steps[at].name != f.step {
-		at = slices.IndexFunc(test.steps, func(s step) bool { return s.name == f.step || "cleanup ("+s.name+")" == f.step })
+		at = slices.IndexFunc(test.steps, func(s step) bool {
+			return s.name == f.step || "cleanup ("+s.name+")" == f.step
+		})
 	}
 	if at >= 0 {
-		row.File, row.Line = test.steps[at].file, test.steps[at].line
+		row.File = test.steps[at].file
+		row.Line = test.steps[at].line
 	}
 	place := f.step
 	if place != "" && !strings.HasPrefix(place, "step") {
 		place = fmt.Sprintf("step %q", place)
 	}
-	parts := slices.DeleteFunc([]string{place, f.operation, summarize(f.message)}, func(part string) bool { return part == "" })
+	parts := []string{place, f.operation, summarize(f.message)}
+	parts = slices.DeleteFunc(parts, func(part string) bool { return part == "" })
 	row.Reason = strings.Join(parts, ": ")
 }
 
@@ -105,11 +124,12 @@ func summarize(message string) string {
 }
 
 var (
-	// Chainsaw prints backspaces to rub out the testing package's file and line.
+	// Chainsaw prints backspaces to erase the testing package's file and line.
 	backspaced = regexp.MustCompile(`(?m)^ *\w+\.go:\d+: \x08+`)
 	scheduling = regexp.MustCompile(`(?m)^=== (RUN|PAUSE|CONT|NAME) +chainsaw.*\n`)
 	// time | test | [scenario |] step | operation | ERROR |, and then the message.
-	errorEntry = regexp.MustCompile(`(?m)^\| [\d:]+ \|.*\| (.*?) *\| (\w+) *\| ERROR *\|.*\n(?: +=== ERROR\n((?: .*\n)*))?`)
+	errorEntry = regexp.MustCompile(
+		`(?m)^\| [\d:]+ \|.*\| (.*?) *\| (\w+) *\| ERROR *\|.*\n(?: +=== ERROR\n((?: .*\n)*))?`)
 	fatalError = regexp.MustCompile(`(?m)^Error: (.*)`)
 )
 
@@ -124,7 +144,7 @@ func trimLog(output string) string {
 }
 
 // failureInLog explains a failure that the report leaves out, such as one in a
-// finally block. The log is never the verdict.
+// finally block. The log never decides the verdict.
 func failureInLog(log string) (failure, bool) {
 	if entry := errorEntry.FindStringSubmatch(log); entry != nil {
 		step := strings.Replace(entry[1], "step #", "step ", 1)

@@ -21,7 +21,7 @@ import (
 	"github.com/plextest/plextest/internal/textfile"
 )
 
-// Existing is a cluster that the user has named.
+// Existing is a cluster that the user provides.
 type Existing struct {
 	Context string
 	// Kubeconfig is a value for KUBECONFIG that selects the context.
@@ -35,7 +35,7 @@ type kubeconfig struct {
 	Contexts       []struct{ Name string } `yaml:"contexts,omitempty"`
 }
 
-// Isolated writes to scratch a kubeconfig that names no cluster, and returns it.
+// Isolated writes to scratch a kubeconfig that has no cluster, and returns its path.
 func Isolated(scratch string) (string, error) { return writeKubeconfig(scratch, "") }
 
 func writeKubeconfig(scratch, context string) (string, error) {
@@ -80,8 +80,10 @@ func FindExisting(c *config.Config) (Existing, error) {
 		}
 	}
 	where := strings.Join(files, " and ")
-	if wanted = cmp.Or(wanted, current); wanted == "" {
-		return Existing{}, fault.WithCure(fault.Usage("%s has no current context", where), fmt.Sprintf("set e2e.cluster.context to one of %q", contexts))
+	wanted = cmp.Or(wanted, current)
+	if wanted == "" {
+		return Existing{}, fault.WithCure(fault.Usage("%s has no current context", where),
+			fmt.Sprintf("set e2e.cluster.context to one of %q", contexts))
 	}
 	if !slices.Contains(contexts, wanted) {
 		return Existing{}, fault.Usage("e2e.cluster.context: there is no context %q in %s%s", wanted, where,
@@ -109,7 +111,7 @@ func kubeconfigFiles(c *config.Config) []string {
 }
 
 // Reach asks the API server for its version, if the machine has kubectl, so that
-// a cluster that is down is not taken for failing tests.
+// a cluster that is down is not mistaken for failing tests.
 func (e Existing) Reach(ctx context.Context, env environ.Env) error {
 	if _, err := exec.LookPath("kubectl"); err != nil {
 		return nil
@@ -118,7 +120,8 @@ func (e Existing) Reach(ctx context.Context, env environ.Env) error {
 		Args: []string{"kubectl", "get", "--raw=/version", "--request-timeout=20s"}, Env: env, Timeout: nodeCommandTimeout,
 	})
 	if err != nil {
-		return fault.Environment("the cluster of context %q does not answer; start it, or correct e2e.cluster\n%w", e.Context, err)
+		return fault.Environment("the cluster of context %q does not answer; start it, or correct e2e.cluster\n%w",
+			e.Context, err)
 	}
 	return nil
 }

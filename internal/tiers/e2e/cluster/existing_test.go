@@ -19,7 +19,11 @@ contexts: [{name: prod}]
 `
 
 func TestOpenExistingSelectsTheContextInAFileOfItsOwn(t *testing.T) {
-	for settings, want := range map[string]string{"kubeconfig: two.yaml": "prod", "kubeconfig: two.yaml, context: kind-dev": "kind-dev", "context: kind-dev": "kind-dev"} {
+	for settings, want := range map[string]string{
+		"kubeconfig: two.yaml":                    "prod",
+		"kubeconfig: two.yaml, context: kind-dev": "kind-dev",
+		"context: kind-dev":                       "kind-dev",
+	} {
 		c := configtest.Repository(t, "e2e: {cluster: {provider: existing, "+settings+"}}"+kubeconfigs)
 		t.Setenv("KUBECONFIG", c.Abs("two.yaml"))
 		existing, err := OpenExisting(c, t.TempDir())
@@ -28,7 +32,8 @@ func TestOpenExistingSelectsTheContextInAFileOfItsOwn(t *testing.T) {
 		}
 		files := filepath.SplitList(existing.Kubeconfig)
 		first, _ := os.ReadFile(files[0])
-		if len(files) != 2 || files[1] != c.Abs("two.yaml") || !strings.Contains(string(first), "current-context: "+want+"\n") {
+		if len(files) != 2 || files[1] != c.Abs("two.yaml") ||
+			!strings.Contains(string(first), "current-context: "+want+"\n") {
 			t.Errorf("%s gives %q, starting with\n%s", settings, files, first)
 		}
 	}
@@ -41,7 +46,8 @@ func TestOpenExistingExplainsWhatItCannotFind(t *testing.T) {
 		"kubeconfig: gone.yaml":                   "environment: cannot read the kubeconfig",
 	} {
 		kind, text, _ := strings.Cut(want, ": ")
-		_, err := OpenExisting(configtest.Repository(t, "e2e: {cluster: {provider: existing, "+settings+"}}"+kubeconfigs), t.TempDir())
+		c := configtest.Repository(t, "e2e: {cluster: {provider: existing, "+settings+"}}"+kubeconfigs)
+		_, err := OpenExisting(c, t.TempDir())
 		if fault.KindOf(err) != fault.Kind(kind) || !strings.Contains(err.Error(), text) {
 			t.Errorf("%s gives %v, want %s", settings, err, want)
 		}

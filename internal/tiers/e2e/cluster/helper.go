@@ -25,7 +25,7 @@ type call struct {
 	Cluster    string `json:"cluster"`
 	Kubeconfig string `json:"kubeconfig,omitempty"`
 	NodeImage  string `json:"node_image,omitempty"`
-	// Path is a kind config to create from, an archive to load or a folder for logs.
+	// Path is a kind config to create from, an archive to load or a directory for logs.
 	Path string `json:"path,omitempty"`
 }
 
@@ -38,11 +38,13 @@ const (
 // Serve makes the call that follows HelperCommand, and prints its progress.
 func Serve(args []string, out io.Writer) error {
 	var c call
-	// To kind, no name is the user's own cluster, and no kubeconfig the user's own file.
-	if err := json.Unmarshal([]byte(strings.Join(args, " ")), &c); err != nil || c.Cluster == "" || c.Verb == verbCreate && c.Kubeconfig == "" {
+	err := json.Unmarshal([]byte(strings.Join(args, " ")), &c)
+	// With an empty name or kubeconfig, kind would use the user's own cluster or file.
+	incomplete := c.Cluster == "" || (c.Verb == verbCreate && c.Kubeconfig == "")
+	if err != nil || incomplete {
 		return fmt.Errorf("%s is for plextest's own use", HelperCommand)
 	}
-	err := c.make(kind.NewProvider(kind.ProviderWithDocker(), kind.ProviderWithLogger(kindLog{out: out})))
+	err = c.make(kind.NewProvider(kind.ProviderWithDocker(), kind.ProviderWithLogger(kindLog{out: out})))
 	if failed := kindexec.RunErrorForError(err); failed != nil {
 		_, _ = out.Write(failed.Output)
 	}
@@ -90,7 +92,7 @@ func (c call) load(provider *kind.Provider) error {
 	return kinderrors.AggregateConcurrent(loads)
 }
 
-// kindLog prints what the kind command would, less its debugging levels.
+// kindLog prints what the kind command would, without its debugging levels.
 type kindLog struct {
 	out   io.Writer
 	level log.Level

@@ -20,7 +20,7 @@ import (
 // Host is the engine that holds kind's nodes, and the means to call kind.
 type Host struct {
 	Engine *docker.Engine
-	// Env leads the docker CLI to that engine.
+	// Env points the docker CLI at that engine.
 	Env environ.Env
 	// Root is the repository's root, where relative paths in a kind config start.
 	Root string
@@ -52,9 +52,11 @@ func (h Host) call(ctx context.Context, c call, watch io.Writer) error {
 	if !ok {
 		return err
 	}
-	reason, output := failed.Exit.Status, "\n"+failed.Output
+	reason := failed.Exit.Status
+	output := "\n" + failed.Output
 	if at := strings.LastIndex(output, "\nplextest: "); at >= 0 {
-		reason, output = strings.TrimSpace(output[at+len("\nplextest: "):]), output[:at]
+		reason = strings.TrimSpace(output[at+len("\nplextest: "):])
+		output = output[:at]
 	}
 	if failed.Exit.TimedOut {
 		reason = "kind timed out after " + h.Timeout.String() + "; e2e.timeout sets the limit"
@@ -68,7 +70,10 @@ const nodeCommandTimeout = 30 * time.Second
 func (h Host) inNode(ctx context.Context, n node, command ...string) ([]byte, error) {
 	var stdout bytes.Buffer
 	err := proc.Check(ctx, proc.Command{
-		Args: append([]string{"docker", "exec", n.name}, command...), Env: h.Env, Stdout: &stdout, Timeout: nodeCommandTimeout,
+		Args:    append([]string{"docker", "exec", n.name}, command...),
+		Env:     h.Env,
+		Stdout:  &stdout,
+		Timeout: nodeCommandTimeout,
 	})
 	return stdout.Bytes(), err
 }
@@ -77,7 +82,8 @@ func (h Host) inNode(ctx context.Context, n node, command ...string) ([]byte, er
 func (h Host) kubectl(ctx context.Context, nodes []node, args ...string) ([]byte, error) {
 	for _, n := range nodes {
 		if n.controlsCluster() {
-			return h.inNode(ctx, n, append([]string{"kubectl", "--kubeconfig=/etc/kubernetes/admin.conf", "--request-timeout=20s"}, args...)...)
+			kubectl := []string{"kubectl", "--kubeconfig=/etc/kubernetes/admin.conf", "--request-timeout=20s"}
+			return h.inNode(ctx, n, append(kubectl, args...)...)
 		}
 	}
 	return nil, errors.New("the cluster has no control-plane node")

@@ -19,14 +19,14 @@ type Kind struct {
 	host   Host
 	recipe Recipe
 	state  state
-	// started says that the cluster was created to the end, or reused.
+	// started says that the cluster was fully created, or reused.
 	started bool
-	// calledOff says that its start was cancelled, through no fault of its own.
-	calledOff bool
+	// cancelled says that its start was cancelled, and did not fail by itself.
+	cancelled bool
 }
 
-// Claim takes the first of the project's cluster names that no live run holds,
-// having removed the clusters of dead runs. End it with Delete or Keep.
+// Claim removes the clusters of dead runs, and then locks the first of the project's
+// cluster names that no live run holds. End the claim with Delete or Keep.
 func Claim(ctx context.Context, host Host, recipe Recipe) (*Kind, error) {
 	leftovers, err := Sweep(ctx, host.Engine, host.Cache.Cache, host.Root, SweepOptions{})
 	if err != nil {
@@ -42,7 +42,8 @@ func Claim(ctx context.Context, host Host, recipe Recipe) (*Kind, error) {
 	names := namesOf(host.Cache.Cache, host.Root)
 	for slot := 1; slot <= slots; slot++ {
 		k := &Kind{Name: names.slot(slot), host: host, recipe: recipe}
-		if k.state, err = stateOf(host.Cache.Cache, k.Name); err != nil {
+		k.state, err = stateOf(host.Cache.Cache, k.Name)
+		if err != nil {
 			return nil, err
 		}
 		if free, err := k.state.lock.TryLock(); err != nil {
@@ -65,13 +66,14 @@ func (k *Kind) Start(ctx context.Context) error {
 	}
 	if len(nodes) > 0 {
 		obstacle := k.obstacleToReuse(ctx, nodes)
-		if k.calledOff = ctx.Err() != nil; k.calledOff {
+		k.cancelled = ctx.Err() != nil
+		if k.cancelled {
 			return ctx.Err()
 		}
 		if obstacle == "" {
 			k.host.Emit.Note("reusing cluster %s", k.Name)
 			k.started = true
-			// From here on, a run that is killed leaves a dead run's cluster.
+			// Without the mark, the cluster is swept as a leftover if this run is killed.
 			return os.Remove(k.state.path(keptFile))
 		}
 		k.host.Emit.Note("replacing cluster %s: %s", k.Name, obstacle)
@@ -80,7 +82,7 @@ func (k *Kind) Start(ctx context.Context) error {
 		return fault.Environment("%w", err)
 	}
 	if err := k.host.Emit.Step("create cluster "+k.Name, func() error { return k.create(ctx) }); err != nil {
-		k.calledOff = ctx.Err() != nil
+		k.cancelled = ctx.Err() != nil
 		return fault.Environment("the cluster did not start: %w", err)
 	}
 	k.started = true
@@ -119,15 +121,15 @@ func (k *Kind) create(ctx context.Context) error {
 	}
 	defer func() { _ = release() }()
 	var progress provisioning
-	patient, done := progress.delayCancel(ctx, provisionGrace)
+	delayed, done := progress.delayCancel(ctx, provisionGrace)
 	defer done()
-	return k.host.call(patient, request, &progress)
+	return k.host.call(delayed, request, &progress)
 }
 
 // provisionGrace is how long Ctrl-C waits for the nodes' containers to appear.
 const provisionGrace = 20 * time.Second
 
-// Delete removes the cluster, however far its creation got, and ends the claim.
+// Delete removes the cluster, even a partly created one, and ends the claim.
 func (k *Kind) Delete(ctx context.Context) error {
 	defer k.state.lock.Close()
 	nodes, err := k.host.nodesOf(ctx, k.Name)
@@ -143,7 +145,7 @@ func (k *Kind) Delete(ctx context.Context) error {
 // Keep leaves the cluster for the next run, says how to reach it and ends the
 // claim. A cluster that never started is deleted all the same.
 func (k *Kind) Keep(ctx context.Context) error {
-	// A build that fails at once ends the run before it has taken up a kept cluster.
+	// A build that fails at once ends the run before it has reused a kept cluster.
 	if !k.started && k.state.has(keptFile) {
 		return k.state.lock.Close()
 	}

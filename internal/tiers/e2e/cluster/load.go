@@ -14,15 +14,15 @@ import (
 	"github.com/plextest/plextest/internal/proc"
 )
 
-// LoadIfKind is Load for the user's own cluster, if its context is spelled as kind
-// spells them and the engine holds its nodes.
+// LoadIfKind is Load for the user's own cluster, if its context has kind's prefix
+// and its nodes are on the engine.
 func (h Host) LoadIfKind(ctx context.Context, existing Existing, built []images.Built) error {
-	name, spelledByKind := strings.CutPrefix(existing.Context, "kind-")
+	name, hasKindPrefix := strings.CutPrefix(existing.Context, "kind-")
 	nodes, err := h.nodesOf(ctx, name)
 	if err != nil {
 		return err
 	}
-	if !spelledByKind || len(nodes) == 0 {
+	if !hasKindPrefix || len(nodes) == 0 {
 		h.Emit.Note("the images were not loaded, since this is no kind cluster of this engine; push them in e2e.setup")
 		return nil
 	}
@@ -87,19 +87,20 @@ func (h Host) copyImages(ctx context.Context, cluster string, names []string) er
 	}
 	defer archive.Close()
 	// A docker CLI that is a snap could not write into the cache itself.
-	if err := proc.Check(ctx, proc.Command{Args: append([]string{"docker", "save"}, names...), Env: h.Env, Stdout: archive}); err != nil {
+	save := proc.Command{Args: append([]string{"docker", "save"}, names...), Env: h.Env, Stdout: archive}
+	if err := proc.Check(ctx, save); err != nil {
 		return err
 	}
 	return h.call(ctx, call{Verb: verbLoad, Cluster: cluster, Path: archive.Name()}, io.Discard)
 }
 
-// tagged adds :latest to a bare name, for which docker save would take every tag.
-func tagged(name string, spell func(reference.Reference) string) string {
+// tagged adds :latest to a bare name, for which docker save would export every tag.
+func tagged(name string, format func(reference.Reference) string) string {
 	named, err := reference.ParseNormalizedNamed(name)
 	if err != nil {
 		return name
 	}
-	return spell(reference.TagNameOnly(named))
+	return format(reference.TagNameOnly(named))
 }
 
 // imageStore maps a node's image references to their manifests' digests.

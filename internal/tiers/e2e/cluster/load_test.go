@@ -14,7 +14,7 @@ sha256:new                    manifest sha256:m2   7.9 MiB linux/amd64 -
 sha256:old                    manifest sha256:m1   7.9 MiB linux/amd64 -
 `
 
-func TestANodeHoldsAnImageOnlyIfItsNameLeadsToThatBuild(t *testing.T) {
+func TestANodeHoldsAnImageOnlyIfItsNameRefersToThatBuild(t *testing.T) {
 	store := parseImageStore(imageTable)
 	for image, want := range map[images.Built]bool{
 		{Name: "app", ID: "sha256:new"}:                true,
@@ -33,7 +33,8 @@ func TestANodeHoldsAnImageOnlyIfItsNameLeadsToThatBuild(t *testing.T) {
 func FuzzParseImageStore(f *testing.F) {
 	f.Add(imageTable, "app")
 	f.Fuzz(func(t *testing.T, table, name string) {
-		if !strings.Contains(table, "sha256:absent") && parseImageStore(table).holds(images.Built{Name: name, ID: "sha256:absent"}) {
+		absent := images.Built{Name: name, ID: "sha256:absent"}
+		if !strings.Contains(table, absent.ID) && parseImageStore(table).holds(absent) {
 			t.Errorf("%q is held by a node that does not list its id", name)
 		}
 	})

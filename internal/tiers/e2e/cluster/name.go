@@ -1,5 +1,5 @@
 // Package cluster gives the E2E tier its Kubernetes cluster: a kind cluster that
-// it creates and deletes, or one that the user names.
+// it creates and deletes, or one that the user provides.
 package cluster
 
 import (
@@ -13,31 +13,32 @@ import (
 	"github.com/plextest/plextest/internal/cache"
 )
 
-// names spells a project's clusters: plextest-FOLDER-PROJECT-OWNER-SLOT. kind
+// names generates a project's cluster names: plextest-DIRECTORY-PROJECT-OWNER-SLOT. kind
 // puts no label of ours on a node, so the name has to say whose it is.
 type names struct {
 	// project starts the name of every cluster of the repository.
 	project string
-	// owner stands for the host and cache that hold the clusters' locks.
+	// owner identifies the host and cache that hold the clusters' locks.
 	owner string
 }
 
 var notInName = regexp.MustCompile(`[^a-z0-9]+`)
 
 // A node's host name has 63 bytes, of which kind's longest suffix takes 23.
-const longestFolder = 12
+const longestDirName = 12
 
 func namesOf(store *cache.Cache, root string) names {
 	if resolved, err := filepath.EvalSymlinks(root); err == nil {
 		root = resolved
 	}
-	folder := notInName.ReplaceAllString(strings.ToLower(filepath.Base(root)), "")
-	if folder = folder[:min(len(folder), longestFolder)]; folder != "" {
-		folder += "-"
+	dirName := notInName.ReplaceAllString(strings.ToLower(filepath.Base(root)), "")
+	dirName = dirName[:min(len(dirName), longestDirName)]
+	if dirName != "" {
+		dirName += "-"
 	}
 	host, _ := os.Hostname()
 	return names{
-		project: "plextest-" + folder + cache.ProjectID(root)[:10] + "-",
+		project: "plextest-" + dirName + cache.ProjectID(root)[:10] + "-",
 		owner:   fmt.Sprintf("%x", sha256.Sum256([]byte(host+"\x00"+store.Dir)))[:4],
 	}
 }

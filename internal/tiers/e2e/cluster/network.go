@@ -10,6 +10,7 @@ import (
 	"github.com/gofrs/flock"
 	"github.com/moby/moby/client"
 
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/docker"
 )
 
@@ -27,7 +28,8 @@ func reserveNetwork(ctx context.Context, engine *docker.Engine, s state) (releas
 	if _, err := lock.TryRLockContext(ctx, pollEvery); err != nil {
 		return nil, err
 	}
-	if err = engine.Get(ctx, "show a network", "/networks/"+kindNetwork, nil, &struct{}{}); errdefs.IsNotFound(err) {
+	err = engine.Get(ctx, "show a network", "/networks/"+kindNetwork, nil, &struct{}{})
+	if errdefs.IsNotFound(err) {
 		err = os.WriteFile(s.networkMark(), nil, 0o600)
 	}
 	if err != nil {
@@ -37,7 +39,7 @@ func reserveNetwork(ctx context.Context, engine *docker.Engine, s state) (releas
 	return lock.Close, nil
 }
 
-// removeIdleNetwork spares the network for any container, even a stopped one.
+// removeIdleNetwork leaves the network if any container uses it, even a stopped one.
 func removeIdleNetwork(ctx context.Context, engine *docker.Engine, s state) {
 	if _, err := os.Stat(s.networkMark()); err != nil {
 		return
@@ -49,9 +51,13 @@ func removeIdleNetwork(ctx context.Context, engine *docker.Engine, s state) {
 	}
 	users, err := engine.Containers(ctx, docker.Filter{"network": kindNetwork})
 	if err != nil || len(users) > 0 {
+		debuglog.Dropped(err, "list the users of kind's network")
 		return
 	}
-	if _, err := engine.Client.NetworkRemove(ctx, kindNetwork, client.NetworkRemoveOptions{}); err == nil || errdefs.IsNotFound(err) {
-		_ = os.Remove(s.networkMark())
+	_, err = engine.Client.NetworkRemove(ctx, kindNetwork, client.NetworkRemoveOptions{})
+	if err != nil && !errdefs.IsNotFound(err) {
+		debuglog.Dropped(err, "remove kind's network")
+		return
 	}
+	debuglog.Dropped(os.Remove(s.networkMark()), "remove the mark of kind's network")
 }

@@ -16,7 +16,7 @@ import (
 	"github.com/plextest/plextest/internal/docker"
 )
 
-// What kind calls things on the engine.
+// The labels that kind puts on its nodes.
 const (
 	clusterLabel = "io.x-k8s.kind.cluster"
 	roleLabel    = "io.x-k8s.kind.role"
@@ -52,7 +52,7 @@ func listNodes(ctx context.Context, engine *docker.Engine) (map[string][]node, e
 	return clusters, nil
 }
 
-// remove deletes a cluster's nodes, their volumes and its state. Doing so twice is fine.
+// remove deletes a cluster's nodes, their volumes and its state. It is idempotent.
 func remove(ctx context.Context, engine *docker.Engine, nodes []node, s state) error {
 	ctx, cancel := context.WithTimeout(ctx, 2*engineTimeout)
 	defer cancel()

@@ -18,7 +18,7 @@ type provisioning struct {
 	done bool
 }
 
-// kind names a step once as it begins and once as it ends.
+// kind prints a step's name once when it begins and once when it ends.
 var provisionStep = []byte("Preparing nodes")
 
 func (p *provisioning) Write(data []byte) (int, error) {
@@ -32,7 +32,8 @@ func (p *provisioning) Write(data []byte) (int, error) {
 	if mentions > 0 && p.over == nil {
 		p.over = make(chan struct{})
 	}
-	if p.done = mentions > 1; p.done {
+	p.done = mentions > 1
+	if p.done {
 		close(p.over)
 	}
 	return len(data), nil
@@ -41,7 +42,7 @@ func (p *provisioning) Write(data []byte) (int, error) {
 // delayCancel returns a context that ends with ctx, but during that step only
 // when the step or the grace is over.
 func (p *provisioning) delayCancel(ctx context.Context, grace time.Duration) (context.Context, func()) {
-	patient, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	delayed, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	stop := context.AfterFunc(ctx, func() {
 		defer cancel()
 		p.mu.Lock()
@@ -50,10 +51,13 @@ func (p *provisioning) delayCancel(ctx context.Context, grace time.Duration) (co
 		if over != nil {
 			select {
 			case <-over:
-			case <-patient.Done():
+			case <-delayed.Done():
 			case <-time.After(grace):
 			}
 		}
 	})
-	return patient, func() { stop(); cancel() }
+	return delayed, func() {
+		stop()
+		cancel()
+	}
 }

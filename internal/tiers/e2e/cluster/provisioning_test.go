@@ -22,13 +22,14 @@ func TestCancelWaitsOnlyWhileTheNodesAreBeingMade(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			var progress provisioning
 			ctx, interrupt := context.WithCancel(t.Context())
-			patient, done := progress.delayCancel(ctx, time.Minute)
+			delayed, done := progress.delayCancel(ctx, time.Minute)
 			defer done()
 			fmt.Fprint(&progress, c.before)
 			started := time.Now()
 			interrupt()
 			defer time.AfterFunc(time.Second, func() { fmt.Fprint(&progress, c.after) }).Stop()
-			if <-patient.Done(); time.Since(started) != c.want {
+			<-delayed.Done()
+			if time.Since(started) != c.want {
 				t.Errorf("%s: cancelled after %s of fake time, want %s", name, time.Since(started), c.want)
 			}
 		})

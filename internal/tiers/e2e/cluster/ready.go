@@ -26,7 +26,8 @@ func (k *Kind) AwaitReady(ctx context.Context, timeout time.Duration) error {
 			if at := slices.IndexFunc(nodes, func(n node) bool { return !n.running }); at >= 0 {
 				return fault.Environment("the cluster did not start: the node %s has stopped", nodes[at].name)
 			}
-			objects, err := k.host.kubectl(ctx, nodes, "get", "nodes,serviceaccounts", "--namespace=default", "--output=json")
+			objects, err := k.host.kubectl(ctx, nodes, "get", "nodes,serviceaccounts",
+				"--namespace=default", "--output=json")
 			if err == nil {
 				err = unready(objects, nodes)
 			}

@@ -34,7 +34,8 @@ type Recipe struct {
 
 // ReadRecipe reads and checks e2e.cluster.kind_config.
 func ReadRecipe(c *config.Config) (Recipe, error) {
-	recipe, file := Recipe{nodeImage: c.E2E.Cluster.NodeImage}, c.E2E.Cluster.KindConfig
+	recipe := Recipe{nodeImage: c.E2E.Cluster.NodeImage}
+	file := c.E2E.Cluster.KindConfig
 	if file == "" {
 		return recipe, nil
 	}
@@ -44,14 +45,18 @@ func ReadRecipe(c *config.Config) (Recipe, error) {
 		recipe.kindConfig = textfile.Decode(data)
 		decoder := yaml.NewDecoder(bytes.NewReader(recipe.kindConfig))
 		decoder.KnownFields(true)
-		if err = decoder.Decode(&parsed); parsed.Kind != "Cluster" && (err == nil || len(recipe.kindConfig) == 0) {
+		err = decoder.Decode(&parsed)
+		if parsed.Kind != "Cluster" && (err == nil || len(recipe.kindConfig) == 0) {
 			err = errors.New("want kind: Cluster and apiVersion: kind.x-k8s.io/v1alpha4")
 		}
 	}
 	if err != nil {
-		return recipe, fault.Usage("%s: e2e.cluster.kind_config: %s: %s", c.Origin("e2e.cluster.kind_config"), file, strings.Join(strings.Fields(err.Error()), " "))
+		cause := strings.Join(strings.Fields(err.Error()), " ")
+		return recipe, fault.Usage("%s: e2e.cluster.kind_config: %s: %s",
+			c.Origin("e2e.cluster.kind_config"), file, cause)
 	}
-	recipe.BringsOwnCNI, recipe.nodes = parsed.Networking.DisableDefaultCNI, parsed.Nodes
+	recipe.BringsOwnCNI = parsed.Networking.DisableDefaultCNI
+	recipe.nodes = parsed.Nodes
 	return recipe, nil
 }
 
@@ -66,7 +71,7 @@ func (r Recipe) digest(ctx context.Context, engine *docker.Engine) string {
 	return fmt.Sprintf("%x", sha256.Sum256(append([]byte(image+"\x00"), r.kindConfig...)))
 }
 
-// NodeImages follows kind: the configured image beats each node's, which beats the default.
+// NodeImages follows kind's precedence: the configured image, then each node's, then the default.
 func (r Recipe) NodeImages() (images []string) {
 	if len(r.nodes) == 0 {
 		return []string{cmp.Or(r.nodeImage, defaults.Image)}

@@ -22,7 +22,11 @@ func TestRecipeNoticesAClusterWithoutANetworkPlugin(t *testing.T) {
 }
 
 func TestAWrongKindConfigIsAUsageError(t *testing.T) {
-	for text, want := range map[string]string{"": "want kind: Cluster", "kind: Pod": "want kind: Cluster", "kind: Cluster\nnode: []": "line 2: field node not found"} {
+	for text, want := range map[string]string{
+		"":                        "want kind: Cluster",
+		"kind: Pod":               "want kind: Cluster",
+		"kind: Cluster\nnode: []": "line 2: field node not found",
+	} {
 		if _, err := readKindConfig(t, text); fault.KindOf(err) != fault.KindUsage || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives %v, want %q", text, err, want)
 		}

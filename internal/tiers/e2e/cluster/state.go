@@ -11,13 +11,13 @@ import (
 )
 
 // state is what outlives a run about one cluster: a lock that says a run is using
-// it, and a folder with its files.
+// it, and a directory with its files.
 type state struct {
 	dir  string
 	lock *flock.Flock
 }
 
-// The files of a state's folder.
+// The files of a state's directory.
 const (
 	kubeconfigFile = "kubeconfig"
 	kindConfigFile = "kind.yaml"
@@ -27,7 +27,7 @@ const (
 
 func stateOf(store *cache.Cache, name string) (state, error) {
 	dir, err := store.StateDir("clusters")
-	// The lock is beside the folder, since removing a lock file would let two runs hold it.
+	// The lock is beside the directory, since removing a lock file would let two runs hold it.
 	return state{dir: filepath.Join(dir, name), lock: flock.New(filepath.Join(dir, name+".lock"))}, err
 }
 

@@ -10,17 +10,19 @@ import (
 	"github.com/plextest/plextest/internal/preclean"
 )
 
-// SweepOptions say how far Sweep goes.
+// SweepOptions control what Sweep removes.
 type SweepOptions struct {
 	DryRun bool
-	// Force also takes this project's clusters that are kept or may be in use.
+	// Force also removes this project's clusters that are kept or may be in use.
 	Force bool
 }
 
 // Sweep removes the kind clusters that dead runs of the project at root left
 // behind. It never touches another project's cluster or the user's own. The error
 // is for an engine that cannot be asked; a removal that fails does not stop the rest.
-func Sweep(ctx context.Context, engine *docker.Engine, store *cache.Cache, root string, o SweepOptions) ([]preclean.Decision, error) {
+func Sweep(
+	ctx context.Context, engine *docker.Engine, store *cache.Cache, root string, o SweepOptions,
+) ([]preclean.Decision, error) {
 	clusters, err := listNodes(ctx, engine)
 	if err != nil {
 		return nil, err
@@ -36,14 +38,16 @@ func Sweep(ctx context.Context, engine *docker.Engine, store *cache.Cache, root 
 		if err != nil {
 			return leftovers, err
 		}
-		// Holding the lock keeps a new run from taking the name in mid-removal.
+		// Holding the lock keeps a new run from claiming the name in mid-removal.
 		free, err := s.lock.TryLock()
 		if err != nil {
 			return leftovers, err
 		}
 		leftover := preclean.Decision{Item: preclean.Item{Kind: preclean.Cluster, Name: name}}
-		leftover.Reason, leftover.Spared = fate(lockedHere, free, s.has(keptFile))
-		if leftover.Spared = leftover.Spared && !o.Force; !leftover.Spared && !o.DryRun {
+		reason, spare := classify(lockedHere, free, s.has(keptFile))
+		leftover.Reason = reason
+		leftover.Spared = spare && !o.Force
+		if !leftover.Spared && !o.DryRun {
 			leftover.Err = remove(ctx, engine, clusters[name], s)
 		}
 		_ = s.lock.Close()
@@ -52,7 +56,8 @@ func Sweep(ctx context.Context, engine *docker.Engine, store *cache.Cache, root 
 	return leftovers, nil
 }
 
-func fate(lockedHere, free, kept bool) (reason string, spare bool) {
+// classify says why a cluster is still there, and whether to leave it.
+func classify(lockedHere, free, kept bool) (reason string, spare bool) {
 	switch {
 	case !lockedHere:
 		return "made by a run with another host or cache, which may be alive", true

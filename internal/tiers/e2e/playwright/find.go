@@ -17,7 +17,7 @@ import (
 
 var configName = regexp.MustCompile(`^playwright\.config\.[cm]?[jt]s$`)
 
-// Folders returns e2e.playwright.dir, or else every folder of the repository that
+// Folders returns e2e.playwright.dir, or else every directory of the repository that
 // holds a Playwright config. The paths are from the root, with slashes.
 func Folders(c *config.Config) ([]string, error) {
 	if c.E2E.Playwright.Dir == config.NoPlaywright {
@@ -33,16 +33,17 @@ func Folders(c *config.Config) ([]string, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot search for a Playwright config: %w", err)
 	}
-	var folders []string
-	for _, folder := range searched {
-		if slices.ContainsFunc(folder.Files, func(file fs.DirEntry) bool { return configName.MatchString(file.Name()) }) {
-			folders = append(folders, repo.Rel(c.Root, folder.Dir))
+	isConfig := func(file fs.DirEntry) bool { return configName.MatchString(file.Name()) }
+	var dirs []string
+	for _, dir := range searched {
+		if slices.ContainsFunc(dir.Files, isConfig) {
+			dirs = append(dirs, repo.Rel(c.Root, dir.Dir))
 		}
 	}
-	return folders, nil
+	return dirs, nil
 }
 
-// Program returns the playwright command for an absolute folder: the one that its
+// Program returns the playwright command for an absolute directory: the one that its
 // packages installed, or else the one on PATH. It is never npx, which would
 // download one.
 func Program(dir string) (string, error) {

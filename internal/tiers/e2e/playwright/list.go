@@ -13,6 +13,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/plextest/plextest/internal/debuglog"
 )
 
 //go:embed groups.cjs
@@ -32,13 +34,15 @@ type Listing struct {
 	Retries int
 }
 
-// List loads the specs and runs none. scratch is an empty folder for the reports.
+// List loads the specs and runs none. scratch is an empty directory for the reports.
 func (r Runner) List(ctx context.Context, scratch string) (Listing, error) {
-	reporter, groups := filepath.Join(scratch, "groups.cjs"), filepath.Join(scratch, "groups.json")
+	reporter := filepath.Join(scratch, "groups.cjs")
+	groups := filepath.Join(scratch, "groups.json")
 	if err := os.WriteFile(reporter, groupsReporter, 0o600); err != nil {
 		return Listing{}, err
 	}
-	r.Timeout, r.Env = listTimeout, append(slices.Clip(r.Env), "PLAYWRIGHT_GROUPS_FILE="+groups)
+	r.Timeout = listTimeout
+	r.Env = append(slices.Clip(r.Env), "PLAYWRIGHT_GROUPS_FILE="+groups)
 	// Reporters are separated by commas, so a path that has one cannot be given.
 	reporters := "json"
 	if !strings.Contains(reporter, ",") {
@@ -61,12 +65,13 @@ func (r Runner) List(ctx context.Context, scratch string) (Listing, error) {
 	for _, project := range report.Config.Projects {
 		listing.Retries = max(listing.Retries, project.Retries)
 	}
-	data, _ := os.ReadFile(groups)
+	data, err := os.ReadFile(groups)
+	debuglog.Dropped(err, "read the groups of Playwright's specs")
 	listing.group(data)
 	return listing, nil
 }
 
-// group reads what groups.cjs wrote. A file with a spec that it does not name stays whole.
+// group applies what groups.cjs wrote. If that omits a spec, the spec's whole file is one group.
 func (l *Listing) group(data []byte) {
 	type membership struct {
 		Project       string
@@ -113,20 +118,22 @@ func (l Listing) Names() []string {
 
 // Select returns the named specs, with their repeats and the rest of their serial groups.
 func (l Listing) Select(names []string) []Spec {
-	named, groups := setOf(names), map[string]bool{}
+	named := setOf(names)
+	groups := map[string]bool{}
 	for _, spec := range l.Specs {
 		groups[spec.serialGroup] = groups[spec.serialGroup] || named[spec.Name]
 	}
 	return slices.DeleteFunc(slices.Clone(l.Specs), func(spec Spec) bool { return !groups[spec.serialGroup] })
 }
 
-// ShardGroups divides the named specs into the groups that a shard must take whole.
+// ShardGroups divides the named specs into the groups that must not be split between shards.
 func (l Listing) ShardGroups(names []string) [][]string {
 	var groups [][]string
 	position := map[string]int{}
 	for _, spec := range l.Select(names) {
 		if _, seen := position[spec.shardGroup]; !seen {
-			position[spec.shardGroup], groups = len(groups), append(groups, nil)
+			position[spec.shardGroup] = len(groups)
+			groups = append(groups, nil)
 		}
 		groups[position[spec.shardGroup]] = append(groups[position[spec.shardGroup]], spec.Name)
 	}

@@ -7,7 +7,10 @@ import (
 )
 
 func TestAFileStaysWholeUnlessAllOfItsGroupsAreKnown(t *testing.T) {
-	const one, two = `{"titles": ["a.js", "one"], "serial": "1", "shard": "1"}`, `{"titles": ["a.js", "two"], "serial": "2", "shard": "2"}`
+	const (
+		one = `{"titles": ["a.js", "one"], "serial": "1", "shard": "1"}`
+		two = `{"titles": ["a.js", "two"], "serial": "2", "shard": "2"}`
+	)
 	for reported, want := range map[string][][]string{
 		`{"tests": [` + one + "," + two + `]}`: {{"a.js › one"}, {"a.js › two"}},
 		`{"tests": [` + one + `]}`:             {{"a.js › one", "a.js › two"}},

@@ -84,7 +84,7 @@ type Spec struct {
 	title, project string
 	// firstRepeat is Name without the number of a repeat.
 	firstRepeat string
-	// serialGroup is shared by specs that must run together, and shardGroup by those that one shard takes.
+	// serialGroup is shared by specs that must run together, and shardGroup by those that must be in one shard.
 	serialGroup, shardGroup string
 	// loadedBy is the spec file, which differs from File if a helper declares the test.
 	loadedBy string

@@ -22,7 +22,7 @@ import (
 // Runner runs the specs of one Playwright config.
 type Runner struct {
 	Program string
-	// Root is the repository's root and Dir the config's folder, both absolute.
+	// Root is the repository's root and Dir the config's directory, both absolute.
 	Root, Dir string
 	Flags     []string
 	Env       environ.Env
@@ -35,10 +35,10 @@ type Request struct {
 	Listing  Listing
 	Names    []string
 	FailFast bool
-	// Retries are left to Playwright, which repeats a serial group whole, and goes on
-	// to the projects that waited for a retried one.
+	// Retries are left to Playwright, which repeats a serial group whole, and continues
+	// with the projects that waited for a retried one.
 	Retries int
-	// Scratch is an empty folder for the report.
+	// Scratch is an empty directory for the report.
 	Scratch string
 	Log     io.Writer
 }
@@ -60,7 +60,8 @@ func (r Runner) Run(ctx context.Context, request Request) *result.Suite {
 	}
 	e, err := r.exec(ctx, args, "list,json", request.Scratch, request.Log)
 	if err != nil {
-		return &result.Suite{Problems: []result.Problem{{Stage: "playwright", Reason: "cannot run playwright: " + err.Error()}}}
+		problem := result.Problem{Stage: "playwright", Reason: "cannot run playwright: " + err.Error()}
+		return &result.Suite{Problems: []result.Problem{problem}}
 	}
 	suite := judge(r.Root, only, e)
 	if len(only) > 0 {
@@ -70,19 +71,26 @@ func (r Runner) Run(ctx context.Context, request Request) *result.Suite {
 	}
 	reported := map[string]bool{}
 	for _, row := range suite.Tests {
-		reported[row.Name], row.Final = true, row.Verdict == result.Fail && request.Retries > 0
+		reported[row.Name] = true
+		row.Final = row.Verdict == result.Fail && request.Retries > 0
 	}
 	for _, spec := range wanted {
 		if listing.Focused && !reported[spec.Name] && len(suite.Problems) == 0 && !e.exit.Interrupted {
 			suite.Tests = append(suite.Tests, &result.Test{
-				Name: spec.Name, Verdict: result.Skip, Reason: "left out by test.only", File: inRepository(r.Root, spec.File), Line: spec.Line,
+				Name:    spec.Name,
+				Verdict: result.Skip,
+				Reason:  "left out by test.only",
+				File:    inRepository(r.Root, spec.File),
+				Line:    spec.Line,
 			})
 		}
 	}
 	return suite
 }
 
-func (r Runner) exec(ctx context.Context, args []string, reporters, scratch string, log io.Writer) (processResult, error) {
+func (r Runner) exec(
+	ctx context.Context, args []string, reporters, scratch string, log io.Writer,
+) (processResult, error) {
 	file := filepath.Join(scratch, "report.json")
 	args = slices.Concat([]string{r.Program, "test"}, args, []string{"--reporter=" + reporters})
 	_, _ = io.WriteString(log, "$ "+shell.Join(args...)+"\n")
@@ -91,7 +99,11 @@ func (r Runner) exec(ctx context.Context, args []string, reporters, scratch stri
 		Args: args,
 		Dir:  r.Dir,
 		// Releases before 1.45 know only the second variable.
-		Env:     slices.Concat(r.Env, []string{"PWD=" + r.Dir, "PLAYWRIGHT_JSON_OUTPUT_FILE=" + file, "PLAYWRIGHT_JSON_OUTPUT_NAME=" + file}),
+		Env: slices.Concat(r.Env, []string{
+			"PWD=" + r.Dir,
+			"PLAYWRIGHT_JSON_OUTPUT_FILE=" + file,
+			"PLAYWRIGHT_JSON_OUTPUT_NAME=" + file,
+		}),
 		Output:  io.MultiWriter(&output, log),
 		Timeout: r.Timeout,
 		// Only on SIGINT does Playwright end its web server and write the report.
@@ -101,7 +113,7 @@ func (r Runner) exec(ctx context.Context, args []string, reporters, scratch stri
 	return processResult{exit: exit, report: report, log: ansi.Strip(output.String())}, err
 }
 
-// longestFilter keeps a command line within what Windows takes.
+// longestFilter keeps a command line within the limit on Windows.
 const longestFilter = 3500
 
 // arguments narrows a run to some specs as closely as Playwright's filters can.
@@ -120,10 +132,11 @@ func arguments(flags []string, only []Spec) []string {
 			projects = append(projects, "--project="+spec.project)
 		}
 	}
-	if places = unique(places); len(strings.Join(places, " ")) > longestFilter {
+	places = unique(places)
+	if len(strings.Join(places, " ")) > longestFilter {
 		places = unique(files)
 	}
-	// Filters go first, since a flag such as --project takes every word after it.
+	// Filters come first, since a flag such as --project consumes every word after it.
 	args := slices.Concat(places, flags)
 	if len(only) > 0 && len(projects) == len(only) {
 		args = append(args, unique(projects)...)

@@ -23,12 +23,16 @@ type processResult struct {
 	log    string
 }
 
-// judge returns the rows of the wanted specs, or of all if none is named. What
+// judge returns the rows of the wanted specs, or of all if wanted is empty. What
 // went wrong outside any spec is a problem of the suite.
 func judge(root string, wanted []Spec, e processResult) *result.Suite {
 	suite := &result.Suite{Elapsed: e.exit.Elapsed}
 	problem := func(format string, args ...any) *result.Suite {
-		suite.Problems = append(suite.Problems, result.Problem{Stage: "playwright", Reason: fmt.Sprintf(format, args...), Output: e.log})
+		suite.Problems = append(suite.Problems, result.Problem{
+			Stage:  "playwright",
+			Reason: fmt.Sprintf(format, args...),
+			Output: e.log,
+		})
 		return suite
 	}
 	ending := "playwright ended with " + e.exit.Status
@@ -65,9 +69,14 @@ func judge(root string, wanted []Spec, e processResult) *result.Suite {
 		if explained && strings.Contains(e.Message, "Testing stopped early") {
 			continue
 		}
-		found := result.Problem{Stage: "playwright", Reason: firstLine(e.Message), Output: ansi.Strip(e.Message + "\n" + e.Snippet)}
+		found := result.Problem{
+			Stage:  "playwright",
+			Reason: firstLine(e.Message),
+			Output: ansi.Strip(e.Message + "\n" + e.Snippet),
+		}
 		if e.Location != nil {
-			found.File, found.Line = inRepository(root, e.Location.File), e.Location.Line
+			found.File = inRepository(root, e.Location.File)
+			found.Line = e.Location.Line
 		}
 		suite.Problems = append(suite.Problems, found)
 	}
@@ -83,12 +92,11 @@ func judge(root string, wanted []Spec, e processResult) *result.Suite {
 func rowOf(root string, spec Spec) *result.Test {
 	row := &result.Test{Name: spec.Name, File: inRepository(root, spec.File), Line: spec.Line}
 	test := spec.test
-	var last reportedResult
 	var failed []reportedResult
-	for _, last = range test.Results {
-		row.Elapsed = last.elapsed()
-		if last.Status != test.ExpectedStatus && last.Status != "skipped" {
-			failed = append(failed, last)
+	for _, attempt := range test.Results {
+		row.Elapsed = attempt.elapsed()
+		if attempt.Status != test.ExpectedStatus && attempt.Status != "skipped" {
+			failed = append(failed, attempt)
 		}
 	}
 	switch {
@@ -96,29 +104,42 @@ func rowOf(root string, spec Spec) *result.Test {
 		row.Verdict = result.Pass
 		return row
 	case test.Status == "skipped" && test.ExpectedStatus == "skipped":
-		row.Verdict, row.Reason = result.Skip, skipReason(test)
+		row.Verdict = result.Skip
+		row.Reason = skipReason(test)
 		return row
 	case len(failed) == 0:
-		row.Verdict, row.Reason = result.NotRun, "Playwright stopped before it, or something that it depends on failed"
+		row.Verdict = result.NotRun
+		row.Reason = "Playwright stopped before it, or something that it depends on failed"
 		return row
 	}
 	reported := failed[0]
-	if row.Verdict = result.Flaky; test.Status != "flaky" {
-		reported, failed = failed[len(failed)-1], failed[:len(failed)-1]
-		row.Verdict, row.Reason, row.Output = result.Fail, reported.reason(), reported.output()
+	row.Verdict = result.Flaky
+	if test.Status != "flaky" {
+		reported = failed[len(failed)-1]
+		failed = failed[:len(failed)-1]
+		row.Verdict = result.Fail
+		row.Reason = reported.reason()
+		row.Output = reported.output()
 	}
 	for _, attempt := range failed {
-		row.Failures = append(row.Failures, result.Failure{Reason: attempt.reason(), Output: attempt.output(), Elapsed: attempt.elapsed()})
+		row.Failures = append(row.Failures, result.Failure{
+			Reason:  attempt.reason(),
+			Output:  attempt.output(),
+			Elapsed: attempt.elapsed(),
+		})
 	}
 	if at := slices.IndexFunc(reported.Errors, func(e reportedError) bool { return e.Location != nil }); at >= 0 {
-		row.File, row.Line = inRepository(root, reported.Errors[at].Location.File), reported.Errors[at].Location.Line
+		location := reported.Errors[at].Location
+		row.File = inRepository(root, location.File)
+		row.Line = location.Line
 	}
 	return row
 }
 
 // inRepository allows for Node's resolving of symbolic links.
 func inRepository(root, file string) string {
-	if resolved, err := filepath.EvalSymlinks(root); err == nil && strings.HasPrefix(file, resolved+string(filepath.Separator)) {
+	resolved, err := filepath.EvalSymlinks(root)
+	if err == nil && strings.HasPrefix(file, resolved+string(filepath.Separator)) {
 		root = resolved
 	}
 	return repo.Rel(root, file)

@@ -14,7 +14,8 @@ import (
 )
 
 func TestDeclared(t *testing.T) {
-	got := Declared("@test \"adds { and }\" {\r\n}\n  @test 'one line' { true; }\n# @test \"off\" {\nby_comment() { # @test\n@test bare {\n")
+	got := Declared("@test \"adds { and }\" {\r\n}\n  @test 'one line' { true; }\n" +
+		"# @test \"off\" {\nby_comment() { # @test\n@test bare {\n")
 	if diff := cmp.Diff([]Test{{"adds { and }", 1}, {"one line", 3}, {"by_comment", 5}, {"bare", 6}}, got); diff != "" {
 		t.Error(diff)
 	}
@@ -31,7 +32,11 @@ func TestAStreamThatEndsEarlyIsRedWhateverTheExitStatus(t *testing.T) {
 }
 
 func TestEveryTestKeepsItsVerdictHoweverTheOutputIsCut(t *testing.T) {
-	forms := map[result.Verdict]string{result.Pass: "ok %d %s%s\n", result.Skip: "ok %d %s%s # skip why\n", result.Fail: "not ok %d %s%s\n# ok 1 quoted\n"}
+	forms := map[result.Verdict]string{
+		result.Pass: "ok %d %s%s\n",
+		result.Skip: "ok %d %s%s # skip why\n",
+		result.Fail: "not ok %d %s%s\n# ok 1 quoted\n",
+	}
 	rapid.Check(t, func(t *rapid.T) {
 		names := rapid.SliceOfDistinct(rapid.StringMatching(`[a-c#$][a-c #]{0,4}[a-c]`), rapid.ID).Draw(t, "names")
 		var tests []Test
@@ -42,7 +47,8 @@ func TestEveryTestKeepsItsVerdictHoweverTheOutputIsCut(t *testing.T) {
 			verdict := rapid.SampledFrom([]result.Verdict{result.Pass, result.Skip, result.Fail}).Draw(t, "verdict")
 			timing := rapid.SampledFrom([]string{"", " in 5ms", " # in 5 ms"}).Draw(t, "timing")
 			fmt.Fprintf(&output, forms[verdict], i+1, strings.ReplaceAll(name, "$", "expanded"), timing)
-			tests, want = append(tests, Test{name, i + 1}), append(want, name+string(verdict))
+			tests = append(tests, Test{name, i + 1})
+			want = append(want, name+string(verdict))
 		}
 		var stream Stream
 		cut := rapid.IntRange(0, output.Len()).Draw(t, "cut")

@@ -49,7 +49,8 @@ func (s *Stream) Write(data []byte) (int, error) {
 
 var (
 	planLine  = regexp.MustCompile(`^1\.\.(\d{1,9})$`)
-	pointLine = regexp.MustCompile(`^(not )?ok (\d{1,9}) (.*?)(?: (?:# )?in (\d{1,9}) ?ms)?(?: # timeout after \d+ ?s)?( # skip(?: (.*))?)?$`)
+	pointLine = regexp.MustCompile(`^(not )?ok (\d{1,9}) (.*?)(?: (?:# )?in (\d{1,9}) ?ms)?` +
+		`(?: # timeout after \d+ ?s)?( # skip(?: (.*))?)?$`)
 )
 
 func (s *Stream) read(line string) {
@@ -75,12 +76,18 @@ func (s *Stream) read(line string) {
 // hookName is what bats calls a failure outside any test.
 var hookName = regexp.MustCompile(`^((setup|teardown)_(file failed|suite)|bats-gather-tests)$`)
 
-// Judge returns the rows of one process that was asked for tests of file, a path from
-// the root. They are only green if the exit status is. log is all that it printed.
+// Judge returns the rows of one bats process that was asked to run tests. file is their path from the
+// root, and log is all that the process printed. The suite is green only if the exit status is 0.
 func (s *Stream) Judge(file string, tests []Test, exit proc.Exit, log string) *result.Suite {
 	suite := &result.Suite{Elapsed: exit.Elapsed}
 	problem := func(reason, output string) {
-		suite.Problems = append(suite.Problems, result.Problem{Stage: "bats", Reason: reason, Output: output, File: file, Line: 1})
+		suite.Problems = append(suite.Problems, result.Problem{
+			Stage:  "bats",
+			Reason: reason,
+			Output: output,
+			File:   file,
+			Line:   1,
+		})
 	}
 	asDeclared := s.announced != nil && *s.announced == len(tests)
 	reported := map[string]bool{}
@@ -108,12 +115,20 @@ func (s *Stream) Judge(file string, tests []Test, exit proc.Exit, log string) *r
 	switch {
 	case exit.Interrupted:
 	case exit.TimedOut && len(unreported) > 0:
-		suite.Tests = append(suite.Tests, &result.Test{Name: unreported[0].Name, Verdict: result.Fail, Reason: timedOut, Output: log, File: file, Line: unreported[0].Line})
+		suite.Tests = append(suite.Tests, &result.Test{
+			Name:    unreported[0].Name,
+			Verdict: result.Fail,
+			Reason:  timedOut,
+			Output:  log,
+			File:    file,
+			Line:    unreported[0].Line,
+		})
 	case exit.TimedOut:
 		problem(timedOut, log)
 	case !exit.OK() && !suite.Counts().Red():
 		line, _, _ := strings.Cut(strings.TrimSpace(uneventfulLine.ReplaceAllString(log, "")), "\n")
-		problem(strings.TrimSuffix("bats ended with "+exit.Status+": "+ansi.Truncate(line, longestReason, "..."), ": "), log)
+		reason := "bats ended with " + exit.Status + ": " + ansi.Truncate(line, longestReason, "...")
+		problem(strings.TrimSuffix(reason, ": "), log)
 	case len(suite.Problems) == 0 && (s.announced == nil || len(s.points) < *s.announced):
 		problem("bats ended with "+exit.Status+" before it had reported every test", log)
 	}
@@ -136,7 +151,8 @@ func (p *point) row(file string, test Test) *result.Test {
 	case result.Skip:
 		row.Reason = cmp.Or(p.skipReason, "the test says skip")
 	case result.Fail:
-		row.Reason, row.Output = "bats reports it as not ok", p.comments.String()
+		row.Reason = "bats reports it as not ok"
+		row.Output = p.comments.String()
 		if match := failedCommand.FindStringSubmatch(row.Output); match != nil {
 			row.Reason = ansi.Truncate(match[1], longestReason, "...")
 		}

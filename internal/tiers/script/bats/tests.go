@@ -21,7 +21,7 @@ var declaration = regexp.MustCompile(`^\s*@test\s+(.*\S)\s+\{|([^\s()]+)\s*\(?\)
 
 var outerQuote = regexp.MustCompile(`^['"]|['"]$`)
 
-// Declared returns a file's tests in order. Of namesakes, which bats refuses, it returns the first.
+// Declared returns a file's tests in order. Of duplicate names, which bats rejects, it returns the first.
 func Declared(source string) (tests []Test) {
 	for i, line := range strings.Split(source, "\n") {
 		match := declaration.FindStringSubmatch(line)

@@ -53,8 +53,8 @@ type detail struct {
 	Text    string `xml:",chardata"`
 }
 
-// Parse returns a row for each test case, under a name of its own. A failure that
-// a suite reports and none of its cases has gets a row too. File is as the tool wrote it.
+// Parse returns a row for each test case, with a unique name. A failure that a suite
+// reports outside its cases gets a row too. A row's File is as the tool wrote it.
 func Parse(data []byte) ([]*result.Test, error) {
 	decoder := xml.NewDecoder(strings.NewReader(strings.Map(legalInXML, string(textfile.Decode(data)))))
 	// The text is UTF-8 by now, whatever it declares.
@@ -65,7 +65,7 @@ func Parse(data []byte) ([]*result.Test, error) {
 		var root group
 		switch err := decoder.Decode(&root); {
 		case errors.Is(err, io.EOF) && roots > 0:
-			numberNamesakes(rows)
+			numberDuplicates(rows)
 			return rows, nil
 		case errors.Is(err, io.EOF):
 			return nil, errors.New("it holds no XML")
@@ -80,7 +80,8 @@ func Parse(data []byte) ([]*result.Test, error) {
 
 // legalInXML replaces the control characters that tools copy from a test's output.
 func legalInXML(r rune) rune {
-	if r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xfffe || r == 0xffff {
+	isControl := r < ' ' && r != '\t' && r != '\n' && r != '\r'
+	if isControl || r == 0xfffe || r == 0xffff {
 		return utf8.RuneError
 	}
 	return r
@@ -94,7 +95,9 @@ func (g group) rows() (rows []*result.Test) {
 		rows = append(rows, inner.rows()...)
 	}
 	own := testCase{Name: cmp.Or(g.Name, g.XMLName.Local), Failures: g.Failures, Errors: g.Errors}
-	explained := slices.ContainsFunc(rows, func(row *result.Test) bool { return row.Verdict == result.Fail || row.Verdict == result.Flaky })
+	explained := slices.ContainsFunc(rows, func(row *result.Test) bool {
+		return row.Verdict == result.Fail || row.Verdict == result.Flaky
+	})
 	if !explained && (number(g.FailureCount) > 0 || number(g.ErrorCount) > 0) {
 		own.Errors = append(own.Errors, detail{Message: "the report counts failures that none of its test cases shows"})
 	}
@@ -109,13 +112,22 @@ func (c testCase) row(suite string) *result.Test {
 	if scope := cmp.Or(c.Class, suite); scope != "" && scope != name {
 		name = scope + "/" + name
 	}
-	row := &result.Test{Name: strings.Join(strings.Fields(name), " "), Verdict: result.Pass, File: c.File, Line: number(c.Line)}
+	row := &result.Test{
+		Name:    strings.Join(strings.Fields(name), " "),
+		Verdict: result.Pass,
+		File:    c.File,
+		Line:    number(c.Line),
+	}
 	// The bounds also keep out NaN and what a Duration cannot hold.
 	if seconds, err := strconv.ParseFloat(c.Time, 64); err == nil && seconds > 0 && seconds < 1e9 {
 		row.Elapsed = time.Duration(seconds * float64(time.Second))
 	}
 	for _, attempt := range slices.Concat(c.FlakyFailures, c.FlakyErrors) {
-		row.Verdict, row.Failures = result.Flaky, append(row.Failures, result.Failure{Reason: attempt.reason("failed"), Output: excerpt(attempt.Text)})
+		row.Verdict = result.Flaky
+		row.Failures = append(row.Failures, result.Failure{
+			Reason: attempt.reason("failed"),
+			Output: excerpt(attempt.Text),
+		})
 	}
 	failures := slices.Concat(c.Failures, c.Errors)
 	switch status := strings.ToLower(c.Status); {
@@ -124,13 +136,19 @@ func (c testCase) row(suite string) *result.Test {
 		for _, failure := range failures {
 			texts = append(texts, cmp.Or(strings.TrimSpace(failure.Text), failure.Message))
 		}
-		row.Verdict, row.Reason, row.Output = result.Fail, failures[0].reason("failed"), excerpt(append(texts, c.Stdout, c.Stderr)...)
+		row.Verdict = result.Fail
+		row.Reason = failures[0].reason("failed")
+		row.Output = excerpt(append(texts, c.Stdout, c.Stderr)...)
 	case strings.HasPrefix(status, "fail") || status == "error":
-		row.Verdict, row.Reason, row.Output = result.Fail, "its status is "+status, excerpt(c.Stdout, c.Stderr)
+		row.Verdict = result.Fail
+		row.Reason = "its status is " + status
+		row.Output = excerpt(c.Stdout, c.Stderr)
 	case c.Skipped != nil:
-		row.Verdict, row.Reason = result.Skip, c.Skipped.reason("skipped")
+		row.Verdict = result.Skip
+		row.Reason = c.Skipped.reason("skipped")
 	case status == "notrun" || status == "disabled" || status == "skipped":
-		row.Verdict, row.Reason = result.Skip, "its status is "+status
+		row.Verdict = result.Skip
+		row.Reason = "its status is " + status
 	}
 	return row
 }
@@ -157,7 +175,7 @@ func number(text string) int {
 	return max(0, n)
 }
 
-func numberNamesakes(rows []*result.Test) {
+func numberDuplicates(rows []*result.Test) {
 	uses := map[string]int{}
 	for _, row := range rows {
 		for name := row.Name; uses[row.Name] > 0; {

@@ -14,13 +14,16 @@ import (
 
 func TestParse(t *testing.T) {
 	for report, want := range map[string][]string{
-		`<?xml version="1.0" encoding="ISO-8859-1"?><testsuite name="s"><testcase name="a" time="1.5"/><testcase name="a" time="NaN"/></testsuite>`: {
+		`<?xml version="1.0" encoding="ISO-8859-1"?>` +
+			`<testsuite name="s"><testcase name="a" time="1.5"/><testcase name="a" time="NaN"/></testsuite>`: {
 			"s/a pass 1.5s ", "s/a #2 pass 0s ",
 		},
-		"<testsuites><testsuite><testsuite><testcase classname='c' name='a'><error>no\x1b\nmore</error></testcase></testsuite></testsuite></testsuites>": {
+		"<testsuites><testsuite><testsuite><testcase classname='c' name='a'><error>no\x1b\nmore</error></testcase>" +
+			"</testsuite></testsuite></testsuites>": {
 			"c/a fail 0s no\ufffd",
 		},
-		`<testsuite><testcase name="a"><skipped message="later"/></testcase></testsuite><testsuite><testcase name="b" status="failed"/></testsuite>`: {
+		`<testsuite><testcase name="a"><skipped message="later"/></testcase></testsuite>` +
+			`<testsuite><testcase name="b" status="failed"/></testsuite>`: {
 			"a skip 0s later", "b fail 0s its status is failed",
 		},
 		`<testsuite name="s" errors="1"><testcase name="a"/></testsuite>`: {
@@ -51,15 +54,21 @@ func TestParseRefusesWhatIsNoReport(t *testing.T) {
 
 func TestEveryCaseKeepsItsVerdictAndACutReportIsRefused(t *testing.T) {
 	bodies := map[result.Verdict]string{
-		result.Pass: "<system-out>%s</system-out>", result.Fail: "<failure>%s</failure>", result.Skip: "<skipped>%s</skipped>", result.Flaky: "<flakyError>%s</flakyError>",
+		result.Pass:  "<system-out>%s</system-out>",
+		result.Fail:  "<failure>%s</failure>",
+		result.Skip:  "<skipped>%s</skipped>",
+		result.Flaky: "<flakyError>%s</flakyError>",
 	}
 	rapid.Check(t, func(t *rapid.T) {
-		want := rapid.SliceOf(rapid.SampledFrom([]result.Verdict{result.Pass, result.Fail, result.Skip, result.Flaky})).Draw(t, "verdicts")
+		verdicts := rapid.SampledFrom([]result.Verdict{result.Pass, result.Fail, result.Skip, result.Flaky})
+		want := rapid.SliceOf(verdicts).Draw(t, "verdicts")
 		var report strings.Builder
 		report.WriteString("<testsuites>")
 		for _, verdict := range want {
-			name, text := rapid.StringMatching(`[a<"]?( #2)?`).Draw(t, "name"), rapid.String().Draw(t, "text")
-			fmt.Fprintf(&report, `<testsuite><testcase name="%s">`+bodies[verdict]+"</testcase></testsuite>", html.EscapeString(name), html.EscapeString(text))
+			name := rapid.StringMatching(`[a<"]?( #2)?`).Draw(t, "name")
+			text := rapid.String().Draw(t, "text")
+			fmt.Fprintf(&report, `<testsuite><testcase name="%s">`+bodies[verdict]+"</testcase></testsuite>",
+				html.EscapeString(name), html.EscapeString(text))
 		}
 		report.WriteString("</testsuites>")
 		rows, err := Parse([]byte(report.String()))
@@ -80,12 +89,14 @@ func TestEveryCaseKeepsItsVerdictAndACutReportIsRefused(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	f.Add([]byte(`<testsuites failures="1"><testsuite name="s"><testcase name="a" time="1e30" line="-1"><failure/></testcase></testsuite></testsuites>`))
+	f.Add([]byte(`<testsuites failures="1"><testsuite name="s">` +
+		`<testcase name="a" time="1e30" line="-1"><failure/></testcase></testsuite></testsuites>`))
 	f.Fuzz(func(t *testing.T, report []byte) {
 		rows, _ := Parse(report)
 		seen := map[string]bool{}
 		for _, row := range rows {
-			if seen[row.Name] || row.Elapsed < 0 || row.Line < 0 || row.Verdict == result.Fail && row.Reason == "" {
+			unexplained := row.Verdict == result.Fail && row.Reason == ""
+			if seen[row.Name] || row.Elapsed < 0 || row.Line < 0 || unexplained {
 				t.Errorf("got %+v", row)
 			}
 			seen[row.Name] = true
