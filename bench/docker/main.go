@@ -18,10 +18,12 @@ import (
 func main() {
 	rounds := flag.Int("rounds", 3, "time each side this often, and compare the medians")
 	only := flag.String("only", "", "run only step or preclean")
-	risk := flag.Bool("risk-engine", false, "use the bridge network even before Docker 23, which docker rm can then deadlock")
+	risk := flag.Bool("risk-engine", false,
+		"use the bridge network even before Docker 23, which docker rm can then deadlock")
 	flag.Parse()
 	if flag.NArg() != 1 || *rounds < 1 || !slices.Contains([]string{"", "step", "preclean"}, *only) {
-		fmt.Fprintln(os.Stderr, "usage: go run ./bench/docker [-rounds N] [-only step|preclean] [-risk-engine] PLEXTEST_BINARY")
+		fmt.Fprintln(os.Stderr,
+			"usage: go run ./bench/docker [-rounds N] [-only step|preclean] [-risk-engine] PLEXTEST_BINARY")
 		os.Exit(2)
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -60,13 +62,11 @@ func run(ctx context.Context, binary string, rounds int, only string, risk bool)
 
 // contest is one job done by plextest and by its peer.
 type contest struct {
-	title string
-	// target is the least ratio of the peer's time to plextest's.
-	target         float64
+	title          string
 	plextest, peer side
 }
 
-// side's measure does the job once, checks that it was done, and returns the time.
+// side is one tool in a contest. Its measure does the job once, checks that it was done, and returns the time.
 type side struct {
 	name    string
 	measure func() (time.Duration, error)
@@ -90,8 +90,9 @@ func (c contest) run(rounds int) error {
 	for i, s := range sides {
 		slices.Sort(times[i])
 		medians[i] = (times[i][(rounds-1)/2] + times[i][rounds/2]).Seconds() / 2
-		fmt.Printf("  %-44s %7.2fs  (%.2fs to %.2fs in %d rounds)\n", s.name, medians[i], times[i][0].Seconds(), times[i][rounds-1].Seconds(), rounds)
+		fmt.Printf("  %-44s %7.2fs  (%.2fs to %.2fs in %d rounds)\n",
+			s.name, medians[i], times[i][0].Seconds(), times[i][rounds-1].Seconds(), rounds)
 	}
-	fmt.Printf("  plextest is %.2fx as fast; the target is at least %gx\n", medians[1]/medians[0], c.target)
+	fmt.Printf("  plextest is %.2fx as fast\n", medians[1]/medians[0])
 	return nil
 }

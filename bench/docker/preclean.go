@@ -54,18 +54,20 @@ func (w *workspace) precleanContest(ctx context.Context) (contest, error) {
 			if err != nil {
 				return 0, err
 			}
-			left, err := w.engine.Client.ContainerList(ctx, client.ContainerListOptions{All: true, Filters: client.Filters{}.Add("label", w.label)})
+			labelled := client.ContainerListOptions{All: true, Filters: client.Filters{}.Add("label", w.label)}
+			left, err := w.engine.Client.ContainerList(ctx, labelled)
 			if err == nil && len(left.Items) > 0 {
 				err = fmt.Errorf("%s left %d containers", command(ids)[0], len(left.Items))
 			}
 			return elapsed, err
 		}
 	}
+	preclean := func([]string) []string { return []string{w.plextest, "preclean"} }
+	dockerRemove := func(ids []string) []string { return append([]string{"docker", "rm", "-fv"}, ids...) }
 	return contest{
 		title:    title,
-		target:   1,
-		plextest: side{"plextest preclean", removeWith(func([]string) []string { return []string{w.plextest, "preclean"} })},
-		peer:     side{"docker rm -fv, given the ids", removeWith(func(ids []string) []string { return append([]string{"docker", "rm", "-fv"}, ids...) })},
+		plextest: side{"plextest preclean", removeWith(preclean)},
+		peer:     side{"docker rm -fv, given the ids", removeWith(dockerRemove)},
 	}, nil
 }
 

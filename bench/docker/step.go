@@ -62,10 +62,12 @@ func (w *workspace) stepContest(ctx context.Context) (contest, error) {
 			return contest{}, err
 		}
 	}
-	source, loop := testFileStart, []string{"sh", "loop.sh", w.label}
+	source := testFileStart
+	loop := []string{"sh", "loop.sh", w.label}
 	for i := range stepTests {
 		name := fmt.Sprintf("TestShort%02d", i+1)
-		source, loop = source+fmt.Sprintf("\nfunc %s(t *testing.T) { askEngine(t) }\n", name), append(loop, name)
+		source += fmt.Sprintf("\nfunc %s(t *testing.T) { askEngine(t) }\n", name)
+		loop = append(loop, name)
 	}
 	if err := errors.Join(w.write("short_test.go", source), w.write("loop.sh", shellLoop)); err != nil {
 		return contest{}, err
@@ -75,9 +77,8 @@ func (w *workspace) stepContest(ctx context.Context) (contest, error) {
 		return contest{}, err
 	}
 	return contest{
-		title:  fmt.Sprintf("--step over %d short tests that import testcontainers", stepTests),
-		target: 4,
-		plextest: side{"plextest integration --step, linking afresh", func() (time.Duration, error) {
+		title: fmt.Sprintf("--step over %d short tests that import testcontainers", stepTests),
+		plextest: side{"plextest integration --step, with no cache", func() (time.Duration, error) {
 			if _, err := w.timed(ctx, "", w.plextest, "cache", "clear"); err != nil {
 				return 0, err
 			}

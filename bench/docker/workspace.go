@@ -30,13 +30,16 @@ func newWorkspace(ctx context.Context, binary string) (*workspace, error) {
 		return nil, err
 	}
 	w := &workspace{label: "plextest.bench." + strings.ToLower(rand.Text()[:8])}
-	if w.plextest, err = filepath.Abs(found); err != nil {
+	w.plextest, err = filepath.Abs(found)
+	if err != nil {
 		return nil, err
 	}
-	if w.engine, err = docker.Require(ctx, os.Environ()); err != nil {
+	w.engine, err = docker.Require(ctx, os.Environ())
+	if err != nil {
 		return nil, err
 	}
-	if w.dir, err = os.MkdirTemp("", "plextest-bench-"); err != nil {
+	w.dir, err = os.MkdirTemp("", "plextest-bench-")
+	if err != nil {
 		return nil, err
 	}
 	w.env = append(append(os.Environ(), w.engine.Env()...),

@@ -28,7 +28,8 @@ func (b *bench) agree() error {
 	for suite, test := range run.Tiers[0].Rows() {
 		surplus[key(suite.Name, test.Name, string(test.Verdict))]++
 	}
-	peer, err := b.measureWith(b.warmed["go test"], b.repo, b.command("go test", b.onRepo("", []string{"-count=1", "-json"}))...)
+	command := b.command("go test", b.onRepo("", []string{"-count=1", "-json"}))
+	peer, err := b.measureWith(b.warmed["go test"], b.repo, command...)
 	if err != nil {
 		return err
 	}
@@ -47,7 +48,11 @@ func (b *bench) agree() error {
 	fmt.Printf("Verdicts beside go test -json\n  %d tests (%d failed, %d skipped), %d differences; exit %d and %d\n",
 		counts.Tests(), counts.Failed, counts.Skipped, len(surplus), run.ExitCode, peer.code)
 	for _, verdict := range slices.Sorted(maps.Keys(surplus)) {
-		fmt.Printf("  only from %s: %s\n", map[bool]string{true: "plextest", false: "go test"}[surplus[verdict] > 0], verdict)
+		tool := "go test"
+		if surplus[verdict] > 0 {
+			tool = "plextest"
+		}
+		fmt.Printf("  only from %s: %s\n", tool, verdict)
 	}
 	return nil
 }

@@ -36,8 +36,9 @@ var parts = []any{sql.Open, types.NewChecker, (*template.Template).Execute, http
 
 func Parts() int { return len(parts) }
 `}
+	const code = "package p\n\nimport \"example.test/bench/core\"\n\nfunc parts() int { return core.Parts() }\n"
 	for i := range 40 {
-		files[fmt.Sprintf("p%d/p.go", i)] = "package p\n\nimport \"example.test/bench/core\"\n\nfunc parts() int { return core.Parts() }\n"
+		files[fmt.Sprintf("p%d/p.go", i)] = code
 		files[fmt.Sprintf("p%d/p_test.go", i)] = testsOf("", 10, "if parts() != 5 { t.Fail() }")
 	}
 	return files
@@ -54,7 +55,11 @@ func (b *bench) writeHistory() error {
 			files[name] = string(edited([]byte(files[name])))
 		}
 		err := writeModule(b.repo, files)
-		for _, args := range [][]string{{"init"}, {"add", "."}, {"-c", "user.name=bench", "-c", "user.email=bench@example.test", "commit", "-m", "Edit"}} {
+		for _, args := range [][]string{
+			{"init"},
+			{"add", "."},
+			{"-c", "user.name=bench", "-c", "user.email=bench@example.test", "commit", "-m", "Edit"},
+		} {
 			if err == nil {
 				_, err = b.git(args...)
 			}
@@ -78,9 +83,11 @@ func testsOf(imports string, count int, body string) string {
 	return text
 }
 
-// compareOn runs a race on a module of one generated test file.
-func (b *bench) compareOn(tests string, r race) error {
-	r.dir, r.patterns, r.flags = filepath.Join(b.scratch, "generated"), []string{"./..."}, uncached
+// compareOn runs a comparison on a module of one generated test file.
+func (b *bench) compareOn(tests string, r comparison) error {
+	r.dir = filepath.Join(b.scratch, "generated")
+	r.patterns = []string{"./..."}
+	r.flags = uncached
 	if err := writeModule(r.dir, map[string]string{"p_test.go": tests}); err != nil {
 		return err
 	}
@@ -92,21 +99,26 @@ func (b *bench) compareOn(tests string, r race) error {
 
 func (b *bench) split() error {
 	return b.compareOn(testsOf("time", 32, "time.Sleep(250 * time.Millisecond)"),
-		race{title: "32 serial tests that wait 250 ms, with --split --jobs 8", ours: []string{"--split", "--jobs=8"}})
+		comparison{title: "32 serial tests that wait 250 ms, with --split --jobs 8", ours: []string{"--split", "--jobs=8"}})
 }
 
 // memory runs each load at a tenth of its size too, which shows whether time is linear.
 func (b *bench) memory() error {
-	reports := []string{"--junit", filepath.Join(b.scratch, "junit.xml"), "--json", filepath.Join(b.scratch, "latest.json")}
+	reports := []string{
+		"--junit", filepath.Join(b.scratch, "junit.xml"),
+		"--json", filepath.Join(b.scratch, "latest.json"),
+	}
 	for _, subtests := range []int{10_000, 100_000} {
 		body := fmt.Sprintf(`for range %d { t.Run("row", func(*testing.T) {}) }`, subtests)
-		if err := b.compareOn(testsOf("", 1, body), race{title: fmt.Sprint(subtests, " subtests"), ours: reports, memory: true}); err != nil {
+		r := comparison{title: fmt.Sprint(subtests, " subtests"), ours: reports, memory: true}
+		if err := b.compareOn(testsOf("", 1, body), r); err != nil {
 			return err
 		}
 	}
 	for _, megabytes := range []int{100, 1000} {
-		body := fmt.Sprintf(`block := strings.Repeat(strings.Repeat("x", 99)+"\n", 10000); for range %d { os.Stdout.WriteString(block) }`, megabytes)
-		r := race{title: fmt.Sprintf("A test that prints %d MB", megabytes), ours: reports, memory: true}
+		body := fmt.Sprintf(`block := strings.Repeat(strings.Repeat("x", 99)+"\n", 10000); `+
+			`for range %d { os.Stdout.WriteString(block) }`, megabytes)
+		r := comparison{title: fmt.Sprintf("A test that prints %d MB", megabytes), ours: reports, memory: true}
 		if err := b.compareOn(testsOf("os strings", 1, body), r); err != nil {
 			return err
 		}
@@ -128,7 +140,8 @@ func layered(count int) map[string]string {
 	files := map[string]string{"p0/p.go": "package p\n\nfunc Depth() int { return 0 }\n"}
 	for i := 1; i < count; i++ {
 		files[fmt.Sprintf("p%d/p.go", i)] = fmt.Sprintf(
-			"package p\n\nimport a \"example.test/bench/p%d\"\nimport b \"example.test/bench/p%d\"\n\nfunc Depth() int { return 1 + max(a.Depth(), b.Depth()) }\n", i/2, i/3)
+			"package p\n\nimport a \"example.test/bench/p%d\"\nimport b \"example.test/bench/p%d\"\n\n"+
+				"func Depth() int { return 1 + max(a.Depth(), b.Depth()) }\n", i/2, i/3)
 		if i%10 == 0 {
 			files[fmt.Sprintf("p%d/p_test.go", i)] = testsOf("", 10, "if Depth() < 1 { t.Fail() }")
 		}

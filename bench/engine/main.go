@@ -40,25 +40,32 @@ func run() (err error) {
 	flag.StringVar(&b.gotestsum, "gotestsum", "gotestsum", "the gotestsum binary")
 	flag.IntVar(&b.rounds, "rounds", 5, "rounds of each case, of which the median counts; slow cases get fewer")
 	flag.IntVar(&b.commits, "commits", 30, "how many commits to replay")
-	flag.BoolVar(&b.cold, "cold", true, "start the replay with the cold case; without it, plextest gets a copy of go test's first Go cache")
+	flag.BoolVar(&b.cold, "cold", true,
+		"start the replay with the cold case; without it, plextest gets a copy of go test's first Go cache")
 	flag.BoolVar(&b.fresh, "fresh", true, "follow the replay with the cases of a fresh machine")
 	flags := flag.String("flags", "", "go test flags for every tool, such as -short")
 	peers := flag.String("peers", "go test,gotestsum", "the tools to compare with")
 	repo := flag.String("repo", "", "the repository to measure; without one, a link-heavy one is generated")
 	inPlace := flag.Bool("in-place", false, "use the repository itself, not a copy; rules out the edit case")
 	packages := flag.String("packages", "./...", "the packages to test")
-	cases := flag.String("cases", "replay,cached,edit,watch,rerun,agree,first,shards,check,split,memory,scale,watch-memory", "the cases to run")
+	cases := flag.String("cases",
+		"replay,cached,edit,watch,rerun,agree,first,shards,check,split,memory,scale,watch-memory",
+		"the cases to run")
 	flag.Parse()
 
-	if b.plextest, err = filepath.Abs(b.plextest); err != nil {
+	b.plextest, err = filepath.Abs(b.plextest)
+	if err != nil {
 		return err
 	}
-	if b.scratch, err = os.MkdirTemp("", "plextest-bench"); err != nil {
+	b.scratch, err = os.MkdirTemp("", "plextest-bench")
+	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(b.scratch)) }()
-	b.repo, b.patterns = filepath.Join(b.scratch, "repo"), strings.Fields(*packages)
-	b.flags, b.tools = strings.Fields(*flags), append([]string{"plextest"}, strings.Split(*peers, ",")...)
+	b.repo = filepath.Join(b.scratch, "repo")
+	b.patterns = strings.Fields(*packages)
+	b.flags = strings.Fields(*flags)
+	b.tools = append([]string{"plextest"}, strings.Split(*peers, ",")...)
 	switch {
 	case *repo == "":
 		err = b.writeHistory()

@@ -45,7 +45,9 @@ func (b *bench) measureWith(env []string, dir string, args ...string) (sample, e
 	}
 	defer output.Close()
 	cmd := exec.Command(args[0], args[1:]...)
-	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, output, output
+	cmd.Dir = dir
+	cmd.Stdout = output
+	cmd.Stderr = output
 	cmd.Env = slices.Concat(b.environment(), env)
 	started := time.Now()
 	if err := cmd.Start(); err != nil {
@@ -71,7 +73,8 @@ func (b *bench) measureWith(env []string, dir string, args ...string) (sample, e
 			}
 		}
 	}
-	if s.code = cmd.ProcessState.ExitCode(); s.code != 0 && (s.code != 1 || args[0] == "cp") {
+	s.code = cmd.ProcessState.ExitCode()
+	if s.code != 0 && (s.code != 1 || args[0] == "cp") {
 		printed, _ := os.ReadFile(b.outputFile())
 		return s, fmt.Errorf("%v: %v\n%s", args, cmd.ProcessState, printed[max(0, len(printed)-2000):])
 	}
@@ -90,8 +93,8 @@ func (b *bench) goVersion() string {
 	return strings.TrimSpace(string(version))
 }
 
-// race is one case: the same tests and go test flags under each tool.
-type race struct {
+// comparison is one case: the same tests and go test flags under each tool.
+type comparison struct {
 	title, dir      string
 	patterns, flags []string
 	// ours are plextest's own flags.
@@ -102,7 +105,7 @@ type race struct {
 	warm, memory bool
 }
 
-func (b *bench) command(tool string, r race) []string {
+func (b *bench) command(tool string, r comparison) []string {
 	switch tool {
 	case "plextest":
 		return slices.Concat([]string{b.plextest, "unit"}, r.ours, r.patterns, []string{"--"}, b.flags, r.flags)
@@ -112,12 +115,12 @@ func (b *bench) command(tool string, r race) []string {
 	return slices.Concat([]string{b.gotestsum, "--"}, b.flags, r.flags, r.patterns)
 }
 
-// enough is the time after which a case starts no further round. One whose round
-// takes less than that is short, and gets at least three.
-const enough = 45 * time.Second
+// timeBudget is the time after which a case starts no further round. A case whose
+// rounds each take less than that gets at least three.
+const timeBudget = 45 * time.Second
 
 // compare takes turns between the tools, so that a drifting machine affects all alike.
-func (b *bench) compare(r race) error {
+func (b *bench) compare(r comparison) error {
 	for _, tool := range b.tools {
 		if r.warm {
 			if _, err := b.measureWith(b.warmed[tool], r.dir, b.command(tool, r)...); err != nil {
@@ -126,8 +129,10 @@ func (b *bench) compare(r race) error {
 		}
 	}
 	samples := map[string][]sample{}
-	for round, started := 0, time.Now(); round < b.rounds; round++ {
-		if spent := time.Since(started); round > 0 && spent > enough && (round >= 3 || spent/time.Duration(round) > enough) {
+	started := time.Now()
+	for round := range b.rounds {
+		spent := time.Since(started)
+		if round > 0 && spent > timeBudget && (round >= 3 || spent/time.Duration(round) > timeBudget) {
 			break
 		}
 		for _, tool := range b.tools {
@@ -147,7 +152,8 @@ func (b *bench) compare(r race) error {
 	ours := median(samples["plextest"])
 	for _, tool := range b.tools {
 		s := median(samples[tool])
-		line := fmt.Sprintf("  %-10s %7.2fs  %5.2fx  exit %d", tool, s.elapsed.Seconds(), float64(s.elapsed)/float64(ours.elapsed), s.code)
+		line := fmt.Sprintf("  %-10s %7.2fs  %5.2fx  exit %d",
+			tool, s.elapsed.Seconds(), float64(s.elapsed)/float64(ours.elapsed), s.code)
 		if r.memory && s.peakKB > 0 {
 			line += fmt.Sprintf("  %5d MB", s.megabytes())
 		}

@@ -21,7 +21,8 @@ type machine struct {
 
 func (b *bench) newMachine(tool, name string, env ...string) machine {
 	home := filepath.Join(b.scratch, name)
-	return machine{b, tool, home, append(env, "GOCACHE="+filepath.Join(home, "go"), "PLEXTEST_CACHE_DIR="+filepath.Join(home, "plextest"))}
+	env = append(env, "GOCACHE="+filepath.Join(home, "go"), "PLEXTEST_CACHE_DIR="+filepath.Join(home, "plextest"))
+	return machine{b, tool, home, env}
 }
 
 func (m machine) test() (sample, error) {
@@ -65,19 +66,23 @@ func (b *bench) replay() (err error) {
 	if err != nil {
 		return err
 	}
-	commits, store := strings.Fields(listed), filepath.Join(b.scratch, "shared")
+	commits := strings.Fields(listed)
+	store := filepath.Join(b.scratch, "shared")
 	ours := b.newMachine("plextest", "ours", "PLEXTEST_CACHE_SHARED="+store, "PLEXTEST_CACHE_SHARED_WRITE=true")
 	peer := b.newMachine("go test", "peer")
 	steps := make([]step, len(commits)+1)
 	for i, commit := range append([]string{commits[0] + "^"}, commits...) {
 		s := &steps[i]
-		s.commit, s.shared = commit, filepath.Join(b.scratch, fmt.Sprint("shared-", i))
-		if err = errors.Join(os.MkdirAll(store, 0o777), os.CopyFS(s.shared, os.DirFS(store)), b.checkOut(commit)); err != nil {
+		s.commit = commit
+		s.shared = filepath.Join(b.scratch, fmt.Sprint("shared-", i))
+		err = errors.Join(os.MkdirAll(store, 0o777), os.CopyFS(s.shared, os.DirFS(store)), b.checkOut(commit))
+		if err != nil {
 			return err
 		}
 		// go test caches no result that read a file under two seconds old.
 		time.Sleep(2 * time.Second)
-		if s.peer, err = peer.test(); err != nil {
+		s.peer, err = peer.test()
+		if err != nil {
 			return err
 		}
 		if i == 0 && !b.cold {
@@ -85,7 +90,8 @@ func (b *bench) replay() (err error) {
 				return err
 			}
 		}
-		if s.ours, err = ours.test(); err != nil {
+		s.ours, err = ours.test()
+		if err != nil {
 			return err
 		}
 		fmt.Printf("  %-12s plextest %6.1fs, exit %d, %3d MB; go test %6.1fs, exit %d\n",
@@ -93,11 +99,13 @@ func (b *bench) replay() (err error) {
 	}
 	if cold := steps[0]; b.cold {
 		printPair("Everything cold", cold.ours, cold.peer)
-		fmt.Printf("  the first verdict came after %.1fs, %.0f%% of the run\n", cold.ours.firstVerdict.Seconds(), 100*float64(cold.ours.firstVerdict)/float64(cold.ours.elapsed))
+		fmt.Printf("  the first verdict came after %.1fs, %.0f%% of the run\n",
+			cold.ours.firstVerdict.Seconds(), 100*float64(cold.ours.firstVerdict)/float64(cold.ours.elapsed))
 	}
 	var sum step
 	for _, s := range steps[1:] {
-		sum.ours.elapsed, sum.peer.elapsed = sum.ours.elapsed+s.ours.elapsed, sum.peer.elapsed+s.peer.elapsed
+		sum.ours.elapsed += s.ours.elapsed
+		sum.peer.elapsed += s.peer.elapsed
 	}
 	printPair(fmt.Sprintf("Replay of %d commits", len(commits)), sum.ours, sum.peer)
 
@@ -128,15 +136,19 @@ func (b *bench) freshMachines(s step) error {
 	}
 	samples := make([]sample, 1+min(b.rounds, 3))
 	for i := range samples {
-		if samples[i], err = onNew("plextest"); err != nil {
+		samples[i], err = onNew("plextest")
+		if err != nil {
 			return err
 		}
 	}
-	printPair("A fresh machine at "+s.commit+", the median commit, with the shared results of the one before", samples[0], peer)
-	printPair(fmt.Sprintf("A fresh machine with nothing changed (median of %d)", len(samples)-1), median(samples[1:]), peer)
+	printPair("A fresh machine at "+s.commit+", the median commit, with the shared results of the one before",
+		samples[0], peer)
+	printPair(fmt.Sprintf("A fresh machine with nothing changed (median of %d)", len(samples)-1),
+		median(samples[1:]), peer)
 	return nil
 }
 
 func printPair(title string, ours, peer sample) {
-	fmt.Printf("%s\n  plextest %.2fs, go test %.2fs: %.2fx\n", title, ours.elapsed.Seconds(), peer.elapsed.Seconds(), float64(peer.elapsed)/float64(ours.elapsed))
+	fmt.Printf("%s\n  plextest %.2fs, go test %.2fs: %.2fx\n",
+		title, ours.elapsed.Seconds(), peer.elapsed.Seconds(), float64(peer.elapsed)/float64(ours.elapsed))
 }

@@ -17,8 +17,8 @@ import (
 
 var uncached = []string{"-count=1"}
 
-func (b *bench) onRepo(title string, flags []string) race {
-	return race{title: title, dir: b.repo, patterns: b.patterns, flags: flags}
+func (b *bench) onRepo(title string, flags []string) comparison {
+	return comparison{title: title, dir: b.repo, patterns: b.patterns, flags: flags}
 }
 
 // warmOurs fills Go's build cache and plextest's own. A cached result would leave its binary unbuilt.
@@ -46,7 +46,8 @@ func (b *bench) rerun() error {
 
 func (b *bench) cached() error {
 	r := b.onRepo("Nothing changed, results cached", nil)
-	r.warm, r.memory = true, true
+	r.warm = true
+	r.memory = true
 	return b.compare(r)
 }
 
@@ -56,14 +57,17 @@ func (b *bench) edit() error {
 	if err != nil {
 		return err
 	}
-	file, dependents := packages[len(packages)/2].file(), packages[len(packages)/2].users
+	file := packages[len(packages)/2].file()
+	dependents := packages[len(packages)/2].users
 	original, err := os.ReadFile(file)
 	if err != nil {
 		return err
 	}
 	name, _ := filepath.Rel(b.repo, file)
-	r := b.onRepo(fmt.Sprintf("After a one-line edit to %s, which %d tested packages are built from", name, dependents), nil)
-	r.warm, r.before = true, func(string) error {
+	title := fmt.Sprintf("After a one-line edit to %s, which %d tested packages are built from", name, dependents)
+	r := b.onRepo(title, nil)
+	r.warm = true
+	r.before = func(string) error {
 		return os.WriteFile(file, edited(original), 0o666)
 	}
 	return errors.Join(b.compare(r), os.WriteFile(file, original, 0o666))
@@ -71,7 +75,8 @@ func (b *bench) edit() error {
 
 // edited adds a new line of code. It is an init, which every importer reaches.
 func edited(original []byte) []byte {
-	return fmt.Appendf(slices.Clip(original), "\nfunc init() { if len(editedAt) == 0 { panic(0) } }; var editedAt = \"%d\"\n", time.Now().UnixNano())
+	const code = "\nfunc init() { if len(editedAt) == 0 { panic(0) } }; var editedAt = \"%d\"\n"
+	return fmt.Appendf(slices.Clip(original), code, time.Now().UnixNano())
 }
 
 type testedPackage struct {
@@ -85,7 +90,8 @@ func (p testedPackage) file() string { return filepath.Join(p.Dir, p.GoFiles[0])
 
 // testedPackages returns those with both code and tests, the least used first.
 func (b *bench) testedPackages() (tested []testedPackage, err error) {
-	cmd := exec.Command("go", append([]string{"list", "-e", "-json=ImportPath,Dir,GoFiles,TestGoFiles,XTestGoFiles,Deps"}, b.patterns...)...)
+	args := []string{"list", "-e", "-json=ImportPath,Dir,GoFiles,TestGoFiles,XTestGoFiles,Deps"}
+	cmd := exec.Command("go", append(args, b.patterns...)...)
 	cmd.Dir = b.repo
 	listing, err := cmd.Output()
 	if err != nil {
@@ -128,7 +134,8 @@ func (b *bench) saved(file string, ours ...string) (*result.Run, error) {
 // longest test if that is more: no partition can beat either.
 func (b *bench) shards() error {
 	const count = 4
-	timings, latest := filepath.Join(b.scratch, "timings.json"), filepath.Join(b.scratch, "latest.json")
+	timings := filepath.Join(b.scratch, "timings.json")
+	latest := filepath.Join(b.scratch, "latest.json")
 	if err := b.warmOurs(); err != nil {
 		return err
 	}
@@ -153,7 +160,8 @@ func (b *bench) shards() error {
 			}
 		}
 	}
-	best, slowest := max(median(samples[0]).elapsed/count, longestTest), time.Duration(0)
+	best := max(median(samples[0]).elapsed/count, longestTest)
+	slowest := time.Duration(0)
 	fmt.Printf("Test time of %d shards with timings (median of %d)\n ", count, b.rounds)
 	for _, shard := range samples[1:] {
 		slowest = max(slowest, median(shard).elapsed)

@@ -21,7 +21,8 @@ type watcher struct {
 
 func (b *bench) startWatcher(tool, dir string, args ...string) (*watcher, error) {
 	w := &watcher{cmd: exec.Command(args[0], args[1:]...)}
-	w.cmd.Dir, w.cmd.Env = dir, append(b.environment(), b.warmed[tool]...)
+	w.cmd.Dir = dir
+	w.cmd.Env = append(b.environment(), b.warmed[tool]...)
 	output, err := w.cmd.StdoutPipe()
 	if err != nil {
 		return nil, err
@@ -40,7 +41,7 @@ func (w *watcher) await(line *regexp.Regexp) error {
 }
 
 func (w *watcher) stop() {
-	// A shell's background job ignores SIGINT, and hands that on.
+	// A shell's background job ignores SIGINT, and its children inherit that.
 	_ = w.cmd.Process.Signal(syscall.SIGTERM)
 	for w.lines.Scan() {
 	}
@@ -67,8 +68,20 @@ func (b *bench) watch() error {
 		args                  []string
 		started, verdict, end *regexp.Regexp
 	}{
-		{"plextest", b.command("plextest", race{ours: []string{"--watch"}, patterns: b.patterns}), oursIdle, regexp.MustCompile(regexp.QuoteMeta(leaf.ImportPath) + ` +\d+ passed`), oursIdle},
-		{"gotestsum", slices.Concat([]string{b.gotestsum, "--watch", "--"}, b.flags), regexp.MustCompile(`^Watching`), regexp.MustCompile(`^(✓|✖) `), regexp.MustCompile(`^DONE`)},
+		{
+			name:    "plextest",
+			args:    b.command("plextest", comparison{ours: []string{"--watch"}, patterns: b.patterns}),
+			started: oursIdle,
+			verdict: regexp.MustCompile(regexp.QuoteMeta(leaf.ImportPath) + ` +\d+ passed`),
+			end:     oursIdle,
+		},
+		{
+			name:    "gotestsum",
+			args:    slices.Concat([]string{b.gotestsum, "--watch", "--"}, b.flags),
+			started: regexp.MustCompile(`^Watching`),
+			verdict: regexp.MustCompile(`^(✓|✖) `),
+			end:     regexp.MustCompile(`^DONE`),
+		},
 	} {
 		w, err := b.startWatcher(tool.name, b.repo, tool.args...)
 		if err != nil {
@@ -78,7 +91,7 @@ func (b *bench) watch() error {
 		var verdicts, ends []sample
 		// The first round warms the tool, and does not count.
 		for round := 0; round <= b.rounds && err == nil; round++ {
-			time.Sleep(time.Second) // gotestsum passes over a save that comes sooner.
+			time.Sleep(time.Second) // gotestsum ignores a save that comes sooner.
 			saved := time.Now()
 			err = errors.Join(os.WriteFile(leaf.file(), edited(original), 0o666), w.await(tool.verdict))
 			verdicts = append(verdicts, sample{elapsed: time.Since(saved)})
@@ -93,8 +106,10 @@ func (b *bench) watch() error {
 	}
 	fmt.Printf("Watching, from a save in %s (median of %d)\n", leaf.ImportPath, b.rounds)
 	for i, until := range []string{"its verdict", "the end of the run"} {
-		ours, peer := medians[0][i].elapsed, medians[1][i].elapsed
-		fmt.Printf("  until %-19s plextest %.2fs, gotestsum %.2fs: %.2fx\n", until+":", ours.Seconds(), peer.Seconds(), float64(peer)/float64(ours))
+		ours := medians[0][i].elapsed
+		peer := medians[1][i].elapsed
+		fmt.Printf("  until %-19s plextest %.2fs, gotestsum %.2fs: %.2fx\n",
+			until+":", ours.Seconds(), peer.Seconds(), float64(peer)/float64(ours))
 	}
 	return nil
 }
@@ -103,7 +118,8 @@ func (b *bench) watch() error {
 func (b *bench) watchMemory() error {
 	dir := filepath.Join(b.scratch, "watched")
 	files := layered(20)
-	files["reader/p_test.go"], files["reader/word"] = testsOf("os", 1, `os.ReadFile("word")`), ""
+	files["reader/p_test.go"] = testsOf("os", 1, `os.ReadFile("word")`)
+	files["reader/word"] = ""
 	if err := writeModule(dir, files); err != nil {
 		return err
 	}
@@ -120,7 +136,7 @@ func (b *bench) watchMemory() error {
 		if run > 0 && run%100 == 0 {
 			fmt.Printf(" %d MB", sample{peakKB: peakMemory(w.cmd.Process.Pid)}.megabytes())
 		}
-		// A file written right after a run would be taken for the tests' own.
+		// A file written right after a run would be mistaken for the tests' own.
 		time.Sleep(50 * time.Millisecond)
 		if err := os.WriteFile(filepath.Join(dir, "reader", "word"), fmt.Append(nil, run), 0o666); err != nil {
 			return err

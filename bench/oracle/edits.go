@@ -73,9 +73,12 @@ func (o *oracle) edit(k kind) (file, what string, err error) {
 	})
 	o.random.Shuffle(len(files), func(i, j int) { files[i], files[j] = files[j], files[i] })
 	// An edit to a test is only seen by its own package, which is the easy case.
-	slices.SortStableFunc(files, func(a, b string) int { return strings.Count(a, "_test.go") - strings.Count(b, "_test.go") })
+	slices.SortStableFunc(files, func(a, b string) int {
+		return strings.Count(a, "_test.go") - strings.Count(b, "_test.go")
+	})
 	for _, file := range files {
-		if what, err = o.editFile(k, file); what != "" || err != nil {
+		what, err = o.editFile(k, file)
+		if what != "" || err != nil {
 			return file, what, err
 		}
 	}
@@ -86,15 +89,17 @@ func (o *oracle) editFile(k kind, file string) (what string, err error) {
 	path := filepath.Join(o.dir(), file)
 	data, err := os.ReadFile(path)
 	if err != nil {
-		return "", nil // a link to a folder
+		return "", nil // a link to a directory
 	}
 	s := &subject{Rand: o.random, name: filepath.Base(file), text: string(data)}
 	if !k.data {
-		if s.syntax, err = parser.ParseFile(token.NewFileSet(), "", data, parser.SkipObjectResolution); err != nil {
+		s.syntax, err = parser.ParseFile(token.NewFileSet(), "", data, parser.SkipObjectResolution)
+		if err != nil {
 			return "", nil
 		}
 	}
-	switch what = k.apply(s); {
+	what = k.apply(s)
+	switch {
 	case what == "":
 	case s.env != "":
 		o.env = []string{s.env}
@@ -172,7 +177,9 @@ func changeLiteralIn(keyword token.Token) func(*subject) string {
 
 func addInitialiser(s *subject) string {
 	return s.add([]string{
-		`func init() { panic("edit") }`, `var _ = func() int { panic("edit") }()`, `var editList []int; var editFirst = editList[0]`,
+		`func init() { panic("edit") }`,
+		`var _ = func() int { panic("edit") }()`,
+		`var editList []int; var editFirst = editList[0]`,
 		`var editPointer *struct{ n int }; var editField = editPointer.n`, `var editAny any; var editTyped = editAny.(int)`,
 	}[s.IntN(5)])
 }
@@ -181,12 +188,17 @@ func addInitialiser(s *subject) string {
 func addMethod(s *subject) string {
 	named, ok := pick(s, func(t *ast.TypeSpec) bool {
 		_, isInterface := t.Type.(*ast.InterfaceType)
-		return t.TypeParams == nil && !isInterface && !t.Assign.IsValid() && strings.Contains(s.text, "\ntype "+t.Name.Name+" ")
+		return t.TypeParams == nil && !isInterface && !t.Assign.IsValid() &&
+			strings.Contains(s.text, "\ntype "+t.Name.Name+" ")
 	}, s.syntax)
 	if !ok {
 		return ""
 	}
-	method := []string{`String() string { return "edit" }`, `Error() string { return "edit" }`, `MarshalText() ([]byte, error) { return nil, nil }`}[s.IntN(3)]
+	method := []string{
+		`String() string { return "edit" }`,
+		`Error() string { return "edit" }`,
+		`MarshalText() ([]byte, error) { return nil, nil }`,
+	}[s.IntN(3)]
 	return s.add("func (" + named.Name.Name + ") " + method)
 }
 
@@ -199,7 +211,9 @@ func removeMethod(s *subject) string {
 }
 
 func addBrokenFunction(s *subject) string {
-	return s.add([]string{`func editUnused() int { return "" }`, `type editUnused editMissing`, `func editUnused( {`}[s.IntN(3)])
+	return s.add([]string{
+		`func editUnused() int { return "" }`, `type editUnused editMissing`, `func editUnused( {`,
+	}[s.IntN(3)])
 }
 
 func changeImport(s *subject) string {
@@ -217,7 +231,8 @@ func shiftLines(s *subject) string {
 func toggleBuildTag(s *subject) string {
 	if at := strings.Index(s.text, "//go:build "); at >= 0 && at < int(s.syntax.Package) {
 		line, _, _ := strings.Cut(s.text[at:], "\n")
-		return s.replace(token.Pos(at+1), token.Pos(at+1+len(line)), "//go:build !("+strings.TrimPrefix(line, "//go:build ")+")")
+		negated := "//go:build !(" + strings.TrimPrefix(line, "//go:build ") + ")"
+		return s.replace(token.Pos(at+1), token.Pos(at+1+len(line)), negated)
 	}
 	return s.replace(1, 1, "//go:build never\n\n")
 }

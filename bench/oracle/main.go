@@ -1,4 +1,4 @@
-// Command oracle holds the result cache and --changed to go test. It makes random
+// Command oracle checks the result cache and --changed against go test. It makes random
 // edits to a copy of a repository, and after each one fails if a package is red
 // under go test -count=1 and not under plextest.
 package main
@@ -30,7 +30,8 @@ func run() (err error) {
 	if *repo == "" {
 		return errors.New("name a repository with -repo")
 	}
-	if o.plextest, err = filepath.Abs(o.plextest); err != nil {
+	o.plextest, err = filepath.Abs(o.plextest)
+	if err != nil {
 		return err
 	}
 	scratch, err := os.MkdirTemp("", "plextest-oracle")
@@ -38,7 +39,8 @@ func run() (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
-	o.flags, o.scratch = strings.Fields(*flags), scratch
+	o.flags = strings.Fields(*flags)
+	o.scratch = scratch
 	if err := os.CopyFS(o.dir(), os.DirFS(*repo)); err != nil {
 		return err
 	}
@@ -50,7 +52,8 @@ func run() (err error) {
 			return err
 		}
 	}
-	if fmt.Println(o.tally); len(o.tally.misses) > 0 {
+	fmt.Println(o.tally)
+	if len(o.tally.misses) > 0 {
 		return errors.New("plextest was green where go test was red")
 	}
 	return nil

@@ -17,7 +17,7 @@ import (
 	"github.com/plextest/plextest/internal/result"
 )
 
-// oracle edits the repository in its scratch folder.
+// oracle edits the repository in its scratch directory.
 type oracle struct {
 	plextest, scratch string
 	flags             []string
@@ -35,14 +35,15 @@ type oracle struct {
 type tally struct {
 	edits, red int
 	// atRunTime counts the red edits that failed a package which built, and
-	// elsewhere those that failed one outside the edited file's folder.
+	// elsewhere those that failed one outside the edited file's directory.
 	atRunTime, elsewhere int
 	redByKind            map[string]int
 	misses               []string
 }
 
 func (t tally) String() string {
-	return fmt.Sprintf("%d edits; %d turned something red (%d when tests ran, %d in another package); %d missed\nred by kind: %v\n%s",
+	return fmt.Sprintf("%d edits; %d turned something red (%d when tests ran, %d in another package); %d missed\n"+
+		"red by kind: %v\n%s",
 		t.edits, t.red, t.atRunTime, t.elsewhere, len(t.misses), t.redByKind, strings.Join(t.misses, "\n"))
 }
 
@@ -51,12 +52,14 @@ func (o *oracle) dir() string { return filepath.Join(o.scratch, "repo") }
 func (o *oracle) command(args ...string) *exec.Cmd {
 	cmd := exec.Command(args[0], args[1:]...)
 	cmd.Dir = o.dir()
-	cmd.Env = slices.Concat(cmd.Environ(), o.env, []string{"PLEXTEST_CACHE_DIR=" + filepath.Join(o.scratch, "cache"), "GOWORK=off"})
+	own := []string{"PLEXTEST_CACHE_DIR=" + filepath.Join(o.scratch, "cache"), "GOWORK=off"}
+	cmd.Env = slices.Concat(cmd.Environ(), o.env, own)
 	return cmd
 }
 
 func (o *oracle) git(args ...string) (string, error) {
-	output, err := o.command(slices.Concat([]string{"git", "-c", "user.name=oracle", "-c", "user.email=oracle@example.test"}, args)...).CombinedOutput()
+	git := []string{"git", "-c", "user.name=oracle", "-c", "user.email=oracle@example.test"}
+	output, err := o.command(append(git, args...)...).CombinedOutput()
 	if err != nil {
 		err = fmt.Errorf("git %v: %w\n%s", args, err, output)
 	}
@@ -73,7 +76,8 @@ func (o *oracle) commit() error {
 
 // begin makes the copy a checkout of its own, and fills the cache.
 func (o *oracle) begin() error {
-	o.random, o.tally.redByKind = rand.New(rand.NewPCG(o.seed, 0)), map[string]int{}
+	o.random = rand.New(rand.NewPCG(o.seed, 0))
+	o.tally.redByKind = map[string]int{}
 	if err := os.RemoveAll(filepath.Join(o.dir(), ".git")); err != nil {
 		return err
 	}
@@ -88,7 +92,7 @@ func (o *oracle) begin() error {
 	return err
 }
 
-// try makes one edit, compares the tools, and takes the edit back if it was red.
+// try makes one edit, compares the tools, and reverts the edit if it was red.
 func (o *oracle) try(k kind) error {
 	file, what, err := o.edit(k)
 	if err != nil || what == "" {
@@ -166,17 +170,21 @@ func (o *oracle) staysRed(pkg string) bool {
 	return true
 }
 
-// everything stands for all packages, when none could be loaded.
+// everything represents all packages, when none could be loaded.
 const everything = "./..."
 
 // goTest returns the packages that are red under go test, and whether one of them built.
 func (o *oracle) goTest(pattern string) (red map[string]bool, ran bool) {
-	output, err := o.command(slices.Concat([]string{"go", "test", "-json", "-count=1", "-timeout=20s"}, o.flags, []string{pattern})...).Output()
+	args := slices.Concat([]string{"go", "test", "-json", "-count=1", "-timeout=20s"}, o.flags, []string{pattern})
+	output, err := o.command(args...).Output()
 	red = map[string]bool{}
 	for line := range bytes.Lines(output) {
 		var event struct{ Action, Package, Test, FailedBuild string }
 		if json.Unmarshal(line, &event) == nil && event.Action == "fail" && event.Test == "" {
-			red[event.Package], ran = true, ran || event.FailedBuild == "" && !o.redBefore[event.Package]
+			red[event.Package] = true
+			if event.FailedBuild == "" && !o.redBefore[event.Package] {
+				ran = true
+			}
 		}
 	}
 	if err != nil && len(red) == 0 {
@@ -192,15 +200,18 @@ func (o *oracle) ours(args ...string) (map[string]bool, error) {
 		args = append(args, "--")
 	}
 	_ = os.Remove(file)
-	output, _ := o.command(slices.Concat([]string{o.plextest, "unit", "--json", file}, args, []string{"-timeout=20s"}, o.flags)...).CombinedOutput()
+	args = slices.Concat([]string{o.plextest, "unit", "--json", file}, args, []string{"-timeout=20s"}, o.flags)
+	output, _ := o.command(args...).CombinedOutput()
 	run, err := result.ReadFile(file)
 	if err != nil {
 		return nil, fmt.Errorf("%w\n%s", err, output)
 	}
 	// Without a go.mod there is no package to be red, and the run ends with NO TESTS.
-	red := map[string]bool{everything: len(run.Tiers[0].Problems) > 0 || run.ExitCode != 0 && len(run.Tiers[0].Suites) == 0}
+	noTests := run.ExitCode != 0 && len(run.Tiers[0].Suites) == 0
+	red := map[string]bool{everything: len(run.Tiers[0].Problems) > 0 || noTests}
 	for _, suite := range run.Tiers[0].Suites {
-		if red[suite.Name] = suite.Counts().Red(); suite.Name == "go.mod" {
+		red[suite.Name] = suite.Counts().Red()
+		if suite.Name == "go.mod" {
 			red[everything] = true
 		}
 	}

@@ -25,13 +25,15 @@ func must(t *testing.T, err error) {
 func onIdioms(t *testing.T, buildFlags ...string) *oracle {
 	o := &oracle{scratch: t.TempDir(), seed: 1, log: t.Output()}
 	o.plextest = filepath.Join(o.scratch, "plextest")
-	build := exec.Command("go", slices.Concat([]string{"build", "-ldflags=-s -w", "-o", o.plextest}, buildFlags, []string{"../../cmd/plextest"})...)
+	args := slices.Concat([]string{"build", "-ldflags=-s -w", "-o", o.plextest}, buildFlags)
+	build := exec.Command("go", append(args, "../../cmd/plextest")...)
 	build.Stderr = t.Output()
 	must(t, build.Run())
 	fixture, err := txtar.ParseFile("testdata/idioms.txtar")
 	must(t, err)
 	must(t, txtar.Write(fixture, o.dir()))
-	if must(t, o.begin()); len(o.redBefore) > 0 {
+	must(t, o.begin())
+	if len(o.redBefore) > 0 {
 		t.Fatalf("the fixture fails: %v", o.redBefore)
 	}
 	return o
@@ -55,7 +57,8 @@ func TestAWeakenedModelIsCaught(t *testing.T) {
 	source, err := os.ReadFile(link)
 	must(t, err)
 	// Reaching a type no longer reaches its methods.
-	weak, overlay := filepath.Join(t.TempDir(), "link.go"), filepath.Join(t.TempDir(), "overlay.json")
+	weak := filepath.Join(t.TempDir(), "link.go")
+	overlay := filepath.Join(t.TempDir(), "overlay.json")
 	must(t, os.WriteFile(weak, []byte(strings.Replace(string(source), "if n.Kind == Type {", "if false {", 1)), 0o666))
 	replace, err := json.Marshal(map[string]any{"Replace": map[string]string{link: weak}})
 	must(t, err)
