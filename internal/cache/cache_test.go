@@ -21,11 +21,12 @@ func exists(path string) bool {
 
 func put(t *testing.T, r *Run, key string, age time.Duration) {
 	t.Helper()
-	draft, then := must(r.Scratch()), time.Now().Add(-age)
-	if err := os.WriteFile(filepath.Join(draft, "binary"), make([]byte, 100), 0o666); err != nil {
+	staging := must(r.Scratch())
+	then := time.Now().Add(-age)
+	if err := os.WriteFile(filepath.Join(staging, "binary"), make([]byte, 100), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	if err := r.Put(Binaries, key, draft); err != nil {
+	if err := r.Put(Binaries, key, staging); err != nil {
 		t.Fatal(err)
 	}
 	_ = os.Chtimes(r.path(string(Binaries), entryVersion+key), then, then)
@@ -38,7 +39,7 @@ func end(t *testing.T, r *Run) {
 	}
 }
 
-func TestTheLeastRecentlyUsedEntryGoesFirst(t *testing.T) {
+func TestTheLeastRecentlyUsedEntryIsEvictedFirst(t *testing.T) {
 	c := must(Open(t.TempDir(), 250))
 	r := must(c.Begin("/repo"))
 	put(t, r, "oldest but used", 3*time.Hour)
@@ -54,12 +55,16 @@ func TestTheLeastRecentlyUsedEntryGoesFirst(t *testing.T) {
 
 func TestOnlyADeadRunsFilesAreRemoved(t *testing.T) {
 	c := must(Open(t.TempDir(), 0))
-	live, dead := must(c.Begin("/repo")), must(c.Begin("/repo"))
-	kept, left, log := must(live.Scratch()), must(dead.Scratch()), must(live.NewLog("a/b c"))
+	live := must(c.Begin("/repo"))
+	dead := must(c.Begin("/repo"))
+	kept := must(live.Scratch())
+	left := must(dead.Scratch())
+	log := must(live.NewLog("a/b c"))
 	must(log.WriteString("more than the cache may hold"))
 	log.Close()
 	dead.lock.Close()
-	state, foreign := must(c.StateDir("cluster")), filepath.Join(c.Dir, "notes")
+	state := must(c.StateDir("cluster"))
+	foreign := filepath.Join(c.Dir, "notes")
 	must(os.Create(foreign)).Close()
 
 	if err := c.Clear(); err != nil {

@@ -49,7 +49,7 @@ func checksumFile(path string) (string, error) {
 	return checksum(file, info.Mode()&0o100 != 0)
 }
 
-// Commit makes an entry of the files in a folder and a value that describes them.
+// Commit makes an entry of the files in a directory and a value that describes them.
 func Commit(dir string, value any) error {
 	described, err := json.Marshal(value)
 	if err != nil {
@@ -80,12 +80,21 @@ var ErrDamaged = errors.New("the cache entry is damaged")
 
 // ReadEntry reads the value of the entry in dir.
 func ReadEntry(dir string, value any) (*Entry, error) {
+	entry, err := readEntry(dir, value)
+	logDropped(err, "reading a cache entry", "dir", dir)
+	return entry, err
+}
+
+func readEntry(dir string, value any) (*Entry, error) {
 	data, err := os.ReadFile(filepath.Join(dir, manifestName))
 	if err != nil {
 		return nil, err
 	}
 	var m manifest
-	if json.Unmarshal(data, &m) != nil || checksumOf(m.Value) != m.Sums[""] || json.Unmarshal(m.Value, value) != nil {
+	if json.Unmarshal(data, &m) != nil || checksumOf(m.Value) != m.Sums[""] {
+		return nil, ErrDamaged
+	}
+	if json.Unmarshal(m.Value, value) != nil {
 		return nil, ErrDamaged
 	}
 	delete(m.Sums, "")
@@ -102,14 +111,16 @@ func (e *Entry) Read(name string) ([]byte, error) {
 }
 
 // Pin links the entry's files into a run's scratch space, where no eviction can
-// reach them, and checks them there. It returns their folder.
+// reach them, and checks them there. It returns their directory.
 func (e *Entry) Pin(r *Run) (string, error) {
 	dir, err := e.link(r)
 	for name, want := range e.sums {
 		if err != nil {
 			break
 		}
-		if sum, _ := checksumFile(filepath.Join(dir, name)); sum != want {
+		sum, readErr := checksumFile(filepath.Join(dir, name))
+		logDropped(readErr, "checking a pinned file")
+		if sum != want {
 			err = ErrDamaged
 		}
 	}
@@ -117,7 +128,7 @@ func (e *Entry) Pin(r *Run) (string, error) {
 }
 
 // CommitAndPin is Commit and then Pin, which need not read the files again.
-func (r *Run) CommitAndPin(dir string, value any) (borrowed string, err error) {
+func (r *Run) CommitAndPin(dir string, value any) (pinned string, err error) {
 	if err := Commit(dir, value); err != nil {
 		return "", err
 	}

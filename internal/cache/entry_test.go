@@ -27,7 +27,8 @@ func TestAnyDamageToAnEntryIsNoticed(t *testing.T) {
 		"the run bit":  func(dir string) error { return os.Chmod(filepath.Join(dir, "program"), 0o600) },
 	} {
 		dir := must(r.Scratch())
-		if err := errors.Join(os.WriteFile(filepath.Join(dir, "program"), []byte("code"), 0o700), Commit(dir, "good"), damage(dir)); err != nil {
+		written := os.WriteFile(filepath.Join(dir, "program"), []byte("code"), 0o700)
+		if err := errors.Join(written, Commit(dir, "good"), damage(dir)); err != nil {
 			t.Fatal(err)
 		}
 		var value string
@@ -35,7 +36,7 @@ func TestAnyDamageToAnEntryIsNoticed(t *testing.T) {
 		if err == nil {
 			_, err = entry.Pin(r)
 		}
-		if whole := err == nil && value == "good"; whole != (name == "none") {
+		if intact := err == nil && value == "good"; intact != (name == "none") {
 			t.Errorf("damage to %s: %q, %v", name, value, err)
 		}
 	}
@@ -49,8 +50,9 @@ func TestEntriesOfTheFirstReleaseAreReclaimed(t *testing.T) {
 	}
 	r := must(c.Begin("/repo"))
 	put(t, r, "new", 0)
-	if end(t, r); exists(old) || !exists(c.Entry(Binaries, "new")) {
-		t.Error("only the old entry should go")
+	end(t, r)
+	if exists(old) || !exists(c.Entry(Binaries, "new")) {
+		t.Error("only the old entry should be removed")
 	}
 }
 

@@ -21,19 +21,20 @@ func (r *Run) CheckExecutable() error {
 		return unusable(err)
 	}
 	if _, err := exec.LookPath(probe); err != nil && runtime.GOOS != "windows" {
-		return fault.WithCure(fault.Environment("the cache %s cannot hold test binaries, since no program can run from it", r.Dir),
+		return fault.WithCure(
+			fault.Environment("the cache %s cannot hold test binaries, since no program can run from it", r.Dir),
 			"mount it without noexec, or set PLEXTEST_CACHE_DIR to another folder")
 	}
 	return nil
 }
 
-// CheckRoom explains a failure whose output tells of a full disk, if that disk is the cache's.
+// CheckRoom explains a failure whose output reports a full disk, if that disk is the cache's.
 func (c *Cache) CheckRoom(output string) error {
 	// A build that fails removes its own files, and so frees some of the space.
 	const little = 2 << 30
 	output = strings.ToLower(output)
 	full := strings.Contains(output, "no space left on device") || strings.Contains(output, "not enough space on the disk")
-	if full && freeSpace(c.Dir) < little || strings.Contains(output, "disk quota exceeded") {
+	if (full && freeSpace(c.Dir) < little) || strings.Contains(output, "disk quota exceeded") {
 		return fault.WithCure(fault.Environment("there is no room left in the cache %s", c.Dir),
 			"free some space, lower cache.max_size, or set PLEXTEST_CACHE_DIR to another folder")
 	}

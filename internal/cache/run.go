@@ -17,8 +17,8 @@ import (
 
 const scratchDir = "scratch"
 
-// Run is one run's space in the cache: scratch files that go when it ends, and
-// logs that stay for a while.
+// Run is one run's space in the cache: scratch files that are removed when it ends,
+// and logs that are kept for a while.
 type Run struct {
 	*Cache
 	project, id string
@@ -27,7 +27,7 @@ type Run struct {
 	sequence    atomic.Int64
 }
 
-// Begin makes room for a run of the project at root.
+// Begin creates the directories for a run of the project at root.
 func (c *Cache) Begin(root string) (*Run, error) {
 	project := ProjectID(root)
 	id := fmt.Sprintf("%s-%s-%s", project, time.Now().UTC().Format("20060102T150405.000"),
@@ -38,30 +38,33 @@ func (c *Cache) Begin(root string) (*Run, error) {
 			return nil, unusable(err)
 		}
 	}
-	// The lock comes first: a folder whose lock is free belongs to a dead run.
+	// The lock comes first: a directory whose lock is free belongs to a dead run.
 	if err := r.lock.Lock(); err != nil {
 		return nil, unusable(err)
 	}
-	if err := errors.Join(os.Mkdir(c.path(scratchDir, id), 0o700), os.MkdirAll(c.path(string(Logs), id), 0o700)); err != nil {
+	scratchErr := os.Mkdir(c.path(scratchDir, id), 0o700)
+	logsErr := os.MkdirAll(c.path(string(Logs), id), 0o700)
+	if err := errors.Join(scratchErr, logsErr); err != nil {
 		return nil, unusable(errors.Join(err, r.lock.Close()))
 	}
 	// Keeps a cache inside a checkout out of git status.
-	_ = os.WriteFile(c.path(".gitignore"), []byte("*\n"), 0o666)
+	logDropped(os.WriteFile(c.path(".gitignore"), []byte("*\n"), 0o666), "writing the cache's .gitignore")
 	return r, nil
 }
 
 func (c *Cache) lockFile(id string) string { return c.path(scratchDir, id+".lock") }
 
-// alive reports whether the run with this id is still going.
+// alive reports whether the run with this id is still in progress.
 func (c *Cache) alive(id string) bool {
 	lock := flock.New(c.lockFile(id), flock.SetFlag(os.O_RDONLY))
 	defer lock.Close()
 	free, err := lock.TryRLock()
+	logDropped(err, "testing a run's lock", "run", id)
 	return !free && !errors.Is(err, os.ErrNotExist)
 }
 
-// Scratch returns a new folder that goes when the run ends, or with the next run
-// if this one is killed. It is on the same file system as the shelves.
+// Scratch returns a new directory that is removed when the run ends, or by the next
+// run if this one is killed. It is on the same file system as the entries.
 func (r *Run) Scratch() (string, error) {
 	dir := r.path(scratchDir, r.id, fmt.Sprint(r.sequence.Add(1)))
 	return dir, os.Mkdir(dir, 0o777)
@@ -83,12 +86,13 @@ func (r *Run) Project() string { return r.project }
 func (r *Run) End() error {
 	r.saveTables()
 	err := os.RemoveAll(r.path(scratchDir, r.id))
-	// Only an empty folder goes, so that a cached run pushes out no logs.
-	if logs := r.path(string(Logs), r.id); os.Remove(logs) != nil {
+	// Only an empty directory is removed, so that a fully cached run evicts no logs.
+	logs := r.path(string(Logs), r.id)
+	if err := os.Remove(logs); err != nil {
 		r.added.Add(sizeOf(logs))
 	}
 	err = errors.Join(err, r.tidy(), r.lock.Close())
-	_ = os.Remove(r.lockFile(r.id))
+	logDropped(os.Remove(r.lockFile(r.id)), "removing the run's lock")
 	return err
 }
 
@@ -97,12 +101,13 @@ const logsKept = 5
 
 func (r *Run) tidy() error {
 	r.removeDeadScratch()
-	logs, _ := os.ReadDir(r.path(string(Logs)))
+	logs := readDir(r.path(string(Logs)))
 	seen := 0
 	for i := len(logs) - 1; i >= 0; i-- {
 		if id := logs[i].Name(); strings.HasPrefix(id, r.project) {
-			if seen++; seen > logsKept && !r.alive(id) {
-				_ = os.RemoveAll(r.path(string(Logs), id))
+			seen++
+			if seen > logsKept && !r.alive(id) {
+				logDropped(os.RemoveAll(r.path(string(Logs), id)), "removing old logs")
 			}
 		}
 	}
@@ -110,11 +115,10 @@ func (r *Run) tidy() error {
 }
 
 func (c *Cache) removeDeadScratch() {
-	entries, _ := os.ReadDir(c.path(scratchDir))
-	for _, entry := range entries {
+	for _, entry := range readDir(c.path(scratchDir)) {
 		if entry.IsDir() && !c.alive(entry.Name()) {
-			_ = os.RemoveAll(filepath.Join(c.path(scratchDir), entry.Name()))
-			_ = os.Remove(c.lockFile(entry.Name()))
+			logDropped(os.RemoveAll(filepath.Join(c.path(scratchDir), entry.Name())), "removing a dead run's files")
+			logDropped(os.Remove(c.lockFile(entry.Name())), "removing a dead run's lock")
 		}
 	}
 }

@@ -6,6 +6,6 @@ import "golang.org/x/sys/unix"
 
 func freeSpace(dir string) uint64 {
 	var system unix.Statfs_t
-	_ = unix.Statfs(dir, &system)
+	logDropped(unix.Statfs(dir, &system), "measuring free space", "dir", dir)
 	return system.Bavail * uint64(system.Bsize)
 }

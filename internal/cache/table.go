@@ -4,39 +4,57 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/gob"
-	"errors"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"sync"
+
+	"github.com/plextest/plextest/internal/debuglog"
 )
 
 const valueName = "value.gob"
 
-// LoadValue reads what SaveValue kept. Any trouble is a miss.
+// LoadValue reads what SaveValue stored. Any error is a miss.
 func (c *Cache) LoadValue(key string, value any) bool {
 	entry, err := ReadEntry(c.Entry(Sources, key), new(any))
 	if err != nil {
 		return false
 	}
 	data, err := entry.Read(valueName)
-	return err == nil && gob.NewDecoder(bytes.NewReader(data)).Decode(value) == nil
+	if err == nil {
+		err = gob.NewDecoder(bytes.NewReader(data)).Decode(value)
+	}
+	logDropped(err, "loading a cached value", "key", key)
+	return err == nil
 }
 
-// SaveValue keeps something that was worked out from source. It can be worked out
-// again, so a failure is not reported.
+// SaveValue stores something that was derived from source. It can be derived
+// again, so a failure goes only to the debug log.
 func (r *Run) SaveValue(key string, value any) {
-	var data bytes.Buffer
-	draft, err := r.Scratch()
-	if errors.Join(err, gob.NewEncoder(&data).Encode(value)) == nil &&
-		os.WriteFile(filepath.Join(draft, valueName), data.Bytes(), 0o666) == nil && Commit(draft, nil) == nil {
-		_ = r.Put(Sources, key, draft)
+	debuglog.Dropped(r.saveValue(key, value), "saving a value in the cache", "key", key)
+}
+
+func (r *Run) saveValue(key string, value any) error {
+	staging, err := r.Scratch()
+	if err != nil {
+		return err
 	}
+	var data bytes.Buffer
+	if err := gob.NewEncoder(&data).Encode(value); err != nil {
+		return err
+	}
+	if err := os.WriteFile(filepath.Join(staging, valueName), data.Bytes(), 0o666); err != nil {
+		return err
+	}
+	if err := Commit(staging, nil); err != nil {
+		return err
+	}
+	return r.Put(Sources, key, staging)
 }
 
 // Table is a map that a project keeps between runs. It is safe for concurrent use,
-// and can forget anything.
+// and any row can be evicted between runs.
 type Table[K comparable, V any] struct {
 	load func()
 
@@ -91,7 +109,9 @@ func (t *Table[K, V]) Put(key K, value V) {
 	t.load()
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.saved.Rows[key], t.used[key], t.dirty = row[V]{Value: value}, true, true
+	t.saved.Rows[key] = row[V]{Value: value}
+	t.used[key] = true
+	t.dirty = true
 }
 
 // spareRows is the room that even a small project has for other branches.
@@ -104,13 +124,16 @@ func (t *Table[K, V]) save(r *Run, key string) {
 		return
 	}
 	rows := t.saved.Rows
-	t.saved.Saves, t.saved.MostUsed = t.saved.Saves+1, max(t.saved.MostUsed, len(t.used))
+	t.saved.Saves++
+	t.saved.MostUsed = max(t.saved.MostUsed, len(t.used))
 	for key := range t.used {
 		rows[key] = row[V]{rows[key].Value, t.saved.Saves}
 	}
 	// Every run reads the whole table, so it stays close to what one run needs.
 	if extra := len(rows) - t.saved.MostUsed*5/4 - spareRows; extra > 0 {
-		oldestFirst := slices.SortedFunc(maps.Keys(rows), func(a, b K) int { return cmp.Compare(rows[a].LastUsed, rows[b].LastUsed) })
+		oldestFirst := slices.SortedFunc(maps.Keys(rows), func(a, b K) int {
+			return cmp.Compare(rows[a].LastUsed, rows[b].LastUsed)
+		})
 		for _, key := range oldestFirst[:extra] {
 			delete(rows, key)
 		}

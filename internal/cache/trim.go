@@ -11,26 +11,32 @@ import (
 )
 
 type entry struct {
-	shelf Kind
-	key   string
-	size  int64
-	used  time.Time
+	kind Kind
+	key  string
+	size int64
+	used time.Time
 }
 
-func (c *Cache) entries(shelf Kind) []entry {
-	listed, _ := os.ReadDir(c.path(string(shelf)))
+// readDir returns the entries of a directory, as far as they can be read.
+func readDir(dir string) []os.DirEntry {
+	entries, err := os.ReadDir(dir)
+	logDropped(err, "listing a directory of the cache")
+	return entries
+}
+
+func (c *Cache) entries(kind Kind) []entry {
+	listed := readDir(c.path(string(kind)))
 	entries := make([]entry, 0, len(listed))
 	for _, dir := range listed {
 		if info, err := dir.Info(); err == nil {
-			entries = append(entries, entry{shelf, dir.Name(), sizeOf(c.path(string(shelf), dir.Name())), info.ModTime()})
+			entries = append(entries, entry{kind, dir.Name(), sizeOf(c.path(string(kind), dir.Name())), info.ModTime()})
 		}
 	}
 	return entries
 }
 
 func sizeOf(dir string) (size int64) {
-	files, _ := os.ReadDir(dir)
-	for _, file := range files {
+	for _, file := range readDir(dir) {
 		if info, err := file.Info(); err == nil {
 			size += info.Size()
 		}
@@ -38,12 +44,13 @@ func sizeOf(dir string) (size int64) {
 	return size
 }
 
-func (e entry) outdated() bool { return e.shelf != Logs && !strings.HasPrefix(e.key, entryVersion) }
+func (e entry) outdated() bool { return e.kind != Logs && !strings.HasPrefix(e.key, entryVersion) }
 
-// Usage returns how many entries a shelf holds, and their size.
-func (c *Cache) Usage(shelf Kind) (count int, size int64) {
-	for _, entry := range c.entries(shelf) {
-		count, size = count+1, size+entry.size
+// Usage returns how many entries of a kind there are, and their size.
+func (c *Cache) Usage(kind Kind) (count int, size int64) {
+	for _, entry := range c.entries(kind) {
+		count++
+		size += entry.size
 	}
 	return count, size
 }
@@ -56,11 +63,13 @@ const recountAfter = 24 * time.Hour
 func (c *Cache) keepWithinSize() (err error) {
 	var total, counted int64
 	data, _ := os.ReadFile(c.path("size"))
-	_, unknown := fmt.Sscan(string(data), &total, &counted)
+	_, parseErr := fmt.Sscan(string(data), &total, &counted)
 	// The first release leaves this file after each run, and entries of its own version.
-	shared := os.Remove(c.path("trimmed-to")) == nil
+	usedByFirstRelease := os.Remove(c.path("trimmed-to")) == nil
 	added := c.added.Swap(0)
-	if total += added; unknown != nil || shared || total > c.MaxSize || time.Since(time.Unix(counted, 0)) > recountAfter {
+	total += added
+	totalIsStale := parseErr != nil || usedByFirstRelease || time.Since(time.Unix(counted, 0)) > recountAfter
+	if totalIsStale || total > c.MaxSize {
 		total, err = c.trim(c.MaxSize)
 		counted = time.Now().Unix()
 	} else if added == 0 {
@@ -74,11 +83,12 @@ func (c *Cache) keepWithinSize() (err error) {
 // links to their binaries.
 func (c *Cache) trim(limit int64) (total int64, err error) {
 	var entries []entry
-	for _, shelf := range Kinds {
-		entries = append(entries, c.entries(shelf)...)
+	for _, kind := range Kinds {
+		entries = append(entries, c.entries(kind)...)
 	}
 	for i, entry := range entries {
-		if total += entry.size; entry.outdated() {
+		total += entry.size
+		if entry.outdated() {
 			entries[i].used = time.Time{}
 		}
 	}
@@ -91,9 +101,9 @@ func (c *Cache) trim(limit int64) (total int64, err error) {
 		if total <= limit && !entry.outdated() {
 			break
 		}
-		if entry.shelf != Logs || !c.alive(entry.key) {
+		if entry.kind != Logs || !c.alive(entry.key) {
 			total -= entry.size
-			err = errors.Join(err, os.RemoveAll(c.path(string(entry.shelf), entry.key)))
+			err = errors.Join(err, os.RemoveAll(c.path(string(entry.kind), entry.key)))
 		}
 	}
 	return total, err
@@ -103,8 +113,7 @@ func (c *Cache) trim(limit int64) (total int64, err error) {
 func (c *Cache) Clear() error {
 	c.removeDeadScratch()
 	_, err := c.trim(-1)
-	records, _ := os.ReadDir(c.path(historyDir))
-	for _, record := range records {
+	for _, record := range readDir(c.path(historyDir)) {
 		err = errors.Join(err, os.RemoveAll(filepath.Join(c.path(historyDir), record.Name())))
 	}
 	return err

@@ -14,7 +14,7 @@ import (
 	"github.com/plextest/plextest/internal/fault"
 )
 
-// DefaultRef stands for the repository's main branch.
+// DefaultRef represents the repository's main branch.
 const DefaultRef = "default-branch"
 
 var mainBranches = []string{"origin/HEAD", "origin/main", "origin/master", "main", "master"}
@@ -27,7 +27,7 @@ type Set struct {
 
 	top, realTop     string
 	changed, ignored map[string]bool
-	// before stands in for git in a set of edits.
+	// before holds the earlier content of files, for a set that does not come from git.
 	before map[string][]byte
 }
 
@@ -51,16 +51,19 @@ func Since(ctx context.Context, root, ref string, leaveOut func(file string) boo
 		return nil, fault.Usage("--changed needs a git checkout, and git finds none at %s: %w", root, err)
 	}
 	top := filepath.Join(root, strings.TrimSpace(up))
-	if ref, err = resolveRef(ctx, top, ref); err != nil {
+	ref, err = resolveRef(ctx, top, ref)
+	if err != nil {
 		return nil, err
 	}
 	base, err := git(ctx, top, "merge-base", "--end-of-options", ref, "HEAD")
 	if err != nil {
-		return nil, fault.Usage("--changed: %s and HEAD have no merge base here; in a shallow clone, run git fetch --unshallow", ref)
+		return nil, fault.Usage(
+			"--changed: %s and HEAD have no merge base here; in a shallow clone, run git fetch --unshallow", ref)
 	}
 	set := &Set{Ref: ref, Base: strings.TrimSpace(base), top: top, changed: map[string]bool{}}
-	// Without rename detection a moved file counts at both of its places.
-	tracked, err := Files(ctx, top, "diff", "-z", "--name-only", "--no-renames", "--ignore-submodules=none", set.Base, "--")
+	// Without rename detection a moved file counts at both of its paths.
+	tracked, err := Files(ctx, top,
+		"diff", "-z", "--name-only", "--no-renames", "--ignore-submodules=none", set.Base, "--")
 	if err != nil {
 		return nil, err
 	}
@@ -102,7 +105,7 @@ func (s *Set) Covers(path string) bool {
 	return false
 }
 
-// Within reports whether a folder above path has changed as a whole, as a submodule does.
+// Within reports whether a directory above path has changed as a whole, as a submodule does.
 func (s *Set) Within(path string) bool {
 	return slices.ContainsFunc(s.Files, func(changed string) bool { return changed != path && Contains(changed, path) })
 }
@@ -119,12 +122,14 @@ func (s *Set) ReadBase(ctx context.Context, files []string, found func(file stri
 	}
 	var request bytes.Buffer
 	for _, file := range files {
-		// Git takes a name a line. No file with such a name can be built.
+		// Git reads one name on each line. No file with a newline in its name can be built.
 		fmt.Fprintf(&request, "%s:%s\n", s.Base, strings.ReplaceAll(Rel(s.top, file), "\n", " "))
 	}
 	var answer bytes.Buffer
 	cmd := exec.CommandContext(ctx, "git", "cat-file", "--batch")
-	cmd.Dir, cmd.Stdin, cmd.Stdout = s.top, &request, &answer
+	cmd.Dir = s.top
+	cmd.Stdin = &request
+	cmd.Stdout = &answer
 	if err := cmd.Run(); err != nil {
 		return fmt.Errorf("--changed: git cannot read %s: %w", s.Base, err)
 	}
@@ -133,7 +138,8 @@ func (s *Set) ReadBase(ctx context.Context, files []string, found func(file stri
 		var id, kind string
 		var size int
 		if _, err := fmt.Sscan(header, &id, &kind, &size); err == nil && !strings.HasSuffix(header, " missing\n") {
-			if content := answer.Next(size + 1); kind == "blob" {
+			content := answer.Next(size + 1)
+			if kind == "blob" {
 				found(file, bytes.TrimSuffix(content, []byte("\n")))
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/proc"
 )
 
@@ -16,8 +17,8 @@ import (
 type checkout struct {
 	top     string
 	lsFiles func(args ...string) ([]string, error)
-	// ignored holds the ignored files and the topmost ignored folders. It is nil
-	// where git cannot say: with no git, no checkout, or one that ignores all of top.
+	// ignored holds the ignored files and the topmost ignored directories. It is nil
+	// where git cannot say: with no git, no checkout, or one that ignores everything in top.
 	ignored func() map[string]bool
 }
 
@@ -33,14 +34,18 @@ func newCheckout(ctx context.Context, top string) *checkout {
 	}}
 	c.ignored = sync.OnceValue(func() map[string]bool {
 		paths, err := c.lsFiles("--others", "--ignored", "--exclude-standard", "--directory")
+		debuglog.Dropped(err, "asking git what it ignores", "dir", top)
 		ignored := map[string]bool{}
 		for _, path := range paths {
-			// A folder that is listed before its content only happens to hold nothing else.
-			ignored[path], ignored[filepath.Dir(path)] = true, false
+			// A directory that is listed before its content only happens to hold nothing else.
+			ignored[path] = true
+			ignored[filepath.Dir(path)] = false
 		}
-		// A home folder kept in git commonly ignores every file, or every folder.
-		isRootIgnored := slices.Contains(paths, top) || ignored[filepath.Join(top, config.FileName)] || ignored[filepath.Join(top, "go.mod")]
-		if err != nil || isRootIgnored && !c.isInGit() {
+		// A home directory kept in git commonly ignores every file, or every directory.
+		isRootIgnored := slices.Contains(paths, top) ||
+			ignored[filepath.Join(top, config.FileName)] ||
+			ignored[filepath.Join(top, "go.mod")]
+		if err != nil || (isRootIgnored && !c.isInGit()) {
 			return nil
 		}
 		return ignored
@@ -48,7 +53,7 @@ func newCheckout(ctx context.Context, top string) *checkout {
 	return c
 }
 
-// isInGit reports whether top is a checkout's own top, or an outer one tracks some of it.
+// isInGit reports whether top is the top level of a checkout, or an outer one tracks some of it.
 func (c *checkout) isInGit() bool {
 	if _, err := os.Lstat(filepath.Join(c.top, ".git")); err == nil {
 		return true
@@ -57,13 +62,13 @@ func (c *checkout) isInGit() bool {
 	return len(tracked) > 0
 }
 
-// disowns reports whether a checkout nested in this one is no part of it.
+// disowns reports whether a checkout nested in this one is not part of it.
 func (c *checkout) disowns(dir string) bool {
-	// The checkouts in a plain folder are all that it has.
+	// A directory outside git owns all the checkouts in it.
 	if !c.isInGit() {
 		return false
 	}
-	// Only a linked worktree's git folder has a commondir. Git can add one as if it were a submodule.
+	// Only a linked worktree's git directory has a commondir. Git can add one as if it were a submodule.
 	link, _ := os.ReadFile(filepath.Join(dir, ".git"))
 	if gitDir, ok := strings.CutPrefix(strings.TrimSpace(string(link)), "gitdir: "); ok {
 		if _, err := os.Stat(filepath.Join(Abs(dir, gitDir), "commondir")); err == nil {

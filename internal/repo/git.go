@@ -33,7 +33,7 @@ func git(ctx context.Context, dir string, args ...string) (string, error) {
 }
 
 // Prose reports whether a file is documentation, which affects no test that
-// does not name it.
+// does not refer to it.
 func Prose(file string) bool {
 	if InTestdata(file) {
 		return false
@@ -47,5 +47,5 @@ func Prose(file string) bool {
 	}
 }
 
-// InTestdata reports whether a file lies below a folder named testdata.
+// InTestdata reports whether a file lies below a directory named testdata.
 func InTestdata(file string) bool { return strings.Contains("/"+filepath.ToSlash(file), "/testdata/") }

@@ -11,32 +11,34 @@ import (
 	"github.com/plextest/plextest/internal/textfile"
 )
 
-// ignores obeys the .gitignore files itself where git cannot say, such as in an unpacked archive.
-func (f *Folder) ignores(name string, isFolder bool) bool {
+// ignores applies the .gitignore files itself where git cannot say, such as in an unpacked archive.
+func (f *Folder) ignores(name string, isDir bool) bool {
 	if f.Ignored() {
 		return true
 	}
 	if ignored := f.checkout.ignored(); ignored != nil {
 		return ignored[filepath.Join(f.Dir, name)]
 	}
-	for at, path := f, name; at != nil && at.checkout == f.checkout; at, path = at.parent, filepath.Base(at.Dir)+"/"+path {
+	path := name // relative to at
+	for at := f; at != nil && at.checkout == f.checkout; at = at.parent {
 		for _, rule := range slices.Backward(at.rules()) {
 			subject := name
 			if rule.anchored {
 				subject = path
 			}
-			if (isFolder || !rule.foldersOnly) && doublestar.MatchUnvalidated(rule.glob, subject) {
+			if (isDir || !rule.dirsOnly) && doublestar.MatchUnvalidated(rule.glob, subject) {
 				return !rule.negated
 			}
 		}
+		path = filepath.Base(at.Dir) + "/" + path
 	}
 	return false
 }
 
 // ignoreRule is one line of a .gitignore.
 type ignoreRule struct {
-	glob                           string
-	anchored, negated, foldersOnly bool
+	glob                        string
+	anchored, negated, dirsOnly bool
 }
 
 var literalBraces = strings.NewReplacer("{", `\{`, "}", `\}`)
@@ -44,17 +46,19 @@ var literalBraces = strings.NewReplacer("{", `\{`, "}", `\}`)
 func readIgnoreRules(dir string) (rules []ignoreRule) {
 	data, _ := os.ReadFile(filepath.Join(dir, ".gitignore"))
 	for line := range strings.Lines(string(textfile.Decode(data))) {
-		if line = strings.TrimRight(line, " \n"); line == "" || line[0] == '#' {
+		line = strings.TrimRight(line, " \n")
+		if line == "" || line[0] == '#' {
 			continue
 		}
 		var rule ignoreRule
 		line, rule.negated = strings.CutPrefix(line, "!")
-		line, rule.foldersOnly = strings.CutSuffix(line, "/")
+		line, rule.dirsOnly = strings.CutSuffix(line, "/")
 		// To git, but not to doublestar, dir/** leaves out dir itself.
 		if strings.HasSuffix(line, "/**") {
 			line += "/*"
 		}
-		rule.glob, rule.anchored = literalBraces.Replace(strings.TrimPrefix(line, "/")), strings.Contains(line, "/")
+		rule.glob = literalBraces.Replace(strings.TrimPrefix(line, "/"))
+		rule.anchored = strings.Contains(line, "/")
 		rules = append(rules, rule)
 	}
 	return rules

@@ -26,11 +26,13 @@ func touch(t testing.TB, root, names string) {
 	}
 }
 
-// runGit runs git commands, whose words are parted by spaces.
+// runGit runs git commands, whose words are separated by spaces.
 func runGit(t testing.TB, dir string, commands ...string) {
 	t.Helper()
 	for _, command := range commands {
-		args := strings.Fields("-c user.name=test -c user.email=test@example.test -c commit.gpgsign=false -c protocol.file.allow=always " + command)
+		const settings = "-c user.name=test -c user.email=test@example.test " +
+			"-c commit.gpgsign=false -c protocol.file.allow=always "
+		args := strings.Fields(settings + command)
 		if out, err := exec.Command("git", append([]string{"-C", dir}, args...)...).CombinedOutput(); err != nil {
 			t.Fatalf("git %s: %v\n%s", command, err, out)
 		}
@@ -40,18 +42,18 @@ func runGit(t testing.TB, dir string, commands ...string) {
 func all(*Folder) bool          { return true }
 func notIgnored(f *Folder) bool { return !f.Ignored() }
 
-// wantListed writes an ignored file as !name, and a folder that was not entered as name/.
+// wantListed writes an ignored file as !name, and a directory that was not entered as name/.
 func wantListed(t *testing.T, root, dir string, enter func(*Folder) bool, want string) {
 	t.Helper()
-	folders, err := List(t.Context(), root, filepath.Join(root, dir), enter)
+	directories, err := List(t.Context(), root, filepath.Join(root, dir), enter)
 	var got []string
-	for _, folder := range folders {
-		if folder.Skipped {
-			got = append(got, Rel(root, folder.Dir)+"/")
+	for _, directory := range directories {
+		if directory.Skipped {
+			got = append(got, Rel(root, directory.Dir)+"/")
 		}
-		for _, file := range folder.Files {
-			name := Rel(root, filepath.Join(folder.Dir, file.Name()))
-			if folder.Ignores(file.Name()) {
+		for _, file := range directory.Files {
+			name := Rel(root, filepath.Join(directory.Dir, file.Name()))
+			if directory.Ignores(file.Name()) {
 				name = "!" + name
 			}
 			got = append(got, name)
@@ -64,10 +66,10 @@ func wantListed(t *testing.T, root, dir string, enter func(*Folder) bool, want s
 
 func wantSearched(t *testing.T, root, want string) {
 	t.Helper()
-	folders, err := Search(t.Context(), root, root, all)
+	directories, err := Search(t.Context(), root, root, all)
 	var got []string
-	for _, folder := range folders {
-		got = append(got, Rel(root, folder.Dir))
+	for _, directory := range directories {
+		got = append(got, Rel(root, directory.Dir))
 	}
 	if got := strings.Join(got, " "); got != want || err != nil {
 		t.Errorf("got  %s, %v\nwant %s", got, err, want)
@@ -78,11 +80,13 @@ func TestListMarksWhatIsIgnoredWithAndWithoutGit(t *testing.T) {
 	root := t.TempDir()
 	write(t, root, ".gitignore", "*.log\nout/\n/sub/deep/x\n")
 	write(t, root, "sub/.gitignore", "!keep.log\n")
-	touch(t, root, ".hidden/a logs/a.log out/deep/a own/plextest.yaml sub/deep/keep.log sub/deep/x sub/out testdata/a vendor/a")
+	touch(t, root, ".hidden/a logs/a.log out/deep/a own/plextest.yaml sub/deep/keep.log")
+	touch(t, root, "sub/deep/x sub/out testdata/a vendor/a")
 	check := func() {
 		t.Helper()
 		wantListed(t, root, ".", notIgnored,
-			".gitignore .hidden/a !logs/a.log out/ own/plextest.yaml sub/.gitignore sub/out sub/deep/keep.log !sub/deep/x testdata/a vendor/a")
+			".gitignore .hidden/a !logs/a.log out/ own/plextest.yaml sub/.gitignore sub/out "+
+				"sub/deep/keep.log !sub/deep/x testdata/a vendor/a")
 		wantListed(t, root, "sub/deep", notIgnored, "sub/deep/keep.log !sub/deep/x")
 		wantListed(t, root, "out", all, "!out/deep/a")
 	}
@@ -91,7 +95,7 @@ func TestListMarksWhatIsIgnoredWithAndWithoutGit(t *testing.T) {
 	check()
 }
 
-func TestListAsksGitAfreshEachTime(t *testing.T) {
+func TestListAsksGitAgainEachTime(t *testing.T) {
 	root := t.TempDir()
 	touch(t, root, "out/a out/b private")
 	runGit(t, root, "init -q")
@@ -102,32 +106,35 @@ func TestListAsksGitAfreshEachTime(t *testing.T) {
 	wantListed(t, root, ".", notIgnored, "!private out/a !out/b")
 }
 
-func TestSearchTakesSubmodulesButNoOtherCheckoutOrIgnoredModule(t *testing.T) {
-	root, library := t.TempDir(), t.TempDir()
+func TestSearchIncludesSubmodulesButNoOtherCheckoutOrIgnoredModule(t *testing.T) {
+	root := t.TempDir()
+	library := t.TempDir()
 	write(t, library, ".gitignore", "built\n")
 	runGit(t, library, "init -q", "add .", "commit -qm first")
 	write(t, root, ".gitignore", "scratch/\n")
 	touch(t, root, "go.mod module/go.mod scratch/module/go.mod scratch/plain/a")
 	runGit(t, root, "init -q", "add .", "commit -qm first", "clone -q . clone",
-		"worktree add -q --detach loose", "worktree add -q --detach added", "add added", "submodule add -q ../"+filepath.Base(library)+" library")
+		"worktree add -q --detach loose", "worktree add -q --detach added", "add added",
+		"submodule add -q ../"+filepath.Base(library)+" library")
 	touch(t, root, "library/built")
 	const want = ". library module scratch scratch/plain"
 	wantSearched(t, root, want)
 	wantListed(t, root, "library", all, "library/.gitignore !library/built")
 
-	wantListed(t, root, ".", OwnSource, ".gitignore .gitmodules go.mod added/ clone/ library/ loose/ module/go.mod scratch/")
+	wantListed(t, root, ".", OwnSource,
+		".gitignore .gitmodules go.mod added/ clone/ library/ loose/ module/go.mod scratch/")
 
 	t.Run("in a git hook", func(t *testing.T) {
 		t.Setenv("GIT_DIR", filepath.Join(library, ".git"))
 		wantSearched(t, root, want)
 	})
-	t.Run("with no git, in doubt a checkout is ours", func(t *testing.T) {
+	t.Run("with no git, a nested checkout is included", func(t *testing.T) {
 		t.Setenv("PATH", "")
 		wantSearched(t, root, ". clone clone/module library module scratch scratch/plain")
 	})
 }
 
-func TestCheckoutsInAPlainFolderAreItsOwn(t *testing.T) {
+func TestCheckoutsInAPlainDirectoryAreItsOwn(t *testing.T) {
 	root := t.TempDir()
 	touch(t, root, "a/go.mod")
 	runGit(t, filepath.Join(root, "a"), "init -q", "add .", "commit -qm first", "worktree add -q --detach ../b")
@@ -146,10 +153,10 @@ func TestAnOuterCheckoutThatTracksNothingOfTheRootHasNoSay(t *testing.T) {
 	}
 }
 
-func TestListFailsWhenInterruptedOrWithoutItsFolder(t *testing.T) {
+func TestListFailsWhenInterruptedOrWithoutItsDirectory(t *testing.T) {
 	root := t.TempDir()
 	if _, err := List(t.Context(), root, filepath.Join(root, "gone"), all); !errors.Is(err, os.ErrNotExist) {
-		t.Errorf("a missing folder gives %v", err)
+		t.Errorf("a missing directory gives %v", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
@@ -166,13 +173,13 @@ func BenchmarkList(b *testing.B) {
 	}
 	list := func(b *testing.B) {
 		for b.Loop() {
-			folders, err := List(b.Context(), root, root, notIgnored)
+			directories, err := List(b.Context(), root, root, notIgnored)
 			if err != nil {
 				b.Fatal(err)
 			}
-			for _, folder := range folders {
-				for _, file := range folder.Files {
-					folder.Ignores(file.Name())
+			for _, directory := range directories {
+				for _, file := range directory.Files {
+					directory.Ignores(file.Name())
 				}
 			}
 		}

@@ -1,4 +1,4 @@
-// Package shared is a store of small entries that many machines use: a folder, or
+// Package shared is a store of small entries that many machines use: a directory, or
 // an S3 bucket. Whatever goes wrong with it is one warning and a miss.
 package shared
 
@@ -19,6 +19,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/fault"
 )
 
@@ -27,19 +28,20 @@ const layout = "v1"
 
 const (
 	// largestEntry bounds an entry, packed or not.
-	largestEntry = 64 << 20
-	atOnce       = 32
-	// A store has this long for a batch, and a little more for each entry of it.
-	patience, patienceEach = 4 * time.Second, 5 * time.Millisecond
+	largestEntry  = 64 << 20
+	maxConcurrent = 32
+	// A batch times out after batchTimeout, plus timeoutPerEntry for each of its entries.
+	batchTimeout    = 4 * time.Second
+	timeoutPerEntry = 5 * time.Millisecond
 )
 
-// backend keeps bytes by name. Its get gives fs.ErrNotExist for a name that it lacks.
+// backend stores bytes by name. Its get returns fs.ErrNotExist for a name that it lacks.
 type backend interface {
 	get(ctx context.Context, name string) (io.ReadCloser, error)
 	put(ctx context.Context, name string, data []byte) error
 }
 
-// Store is safe for concurrent use.
+// Store is a shared cache. It is safe for concurrent use.
 type Store struct {
 	Location string
 	Writable bool
@@ -49,11 +51,11 @@ type Store struct {
 	down    atomic.Bool
 }
 
-// Open returns the store in an absolute folder or at s3://bucket/prefix. It does
+// Open returns the store in an absolute directory or at s3://bucket/prefix. It does
 // not touch the store. warn is called at most once.
 func Open(location string, writable bool, warn func(format string, args ...any)) (s *Store, err error) {
 	var once sync.Once
-	s = &Store{Location: location, Writable: writable, backend: folder{location, writable}, warn: func(err error) {
+	s = &Store{Location: location, Writable: writable, backend: directory{location, writable}, warn: func(err error) {
 		once.Do(func() { warn("the shared cache %s %v; tests that it would have spared will run", location, err) })
 	}}
 	switch scheme, rest, isURL := strings.Cut(location, "://"); {
@@ -67,6 +69,8 @@ func Open(location string, writable bool, warn func(format string, args ...any))
 	}
 	return s, nil
 }
+
+var errDamaged = errors.New("has a damaged entry")
 
 func nameOf(key string) string { return layout + "/" + key[:2] + "/" + key }
 
@@ -84,15 +88,16 @@ func (s *Store) Get(ctx context.Context, keys []string, found func(i int, data [
 		if err != nil {
 			return nil, err
 		}
-		data, whole := unpack(keys[i], packed)
-		if !whole {
-			return func() { s.warn(errors.New("has a damaged entry")) }, nil
+		data, intact := unpack(keys[i], packed)
+		if !intact {
+			debuglog.Dropped(errDamaged, "reading from the shared cache", "key", keys[i])
+			return func() { s.warn(errDamaged) }, nil
 		}
 		return func() { found(i, data) }, nil
 	})
 }
 
-// Put writes the entries that content gives, but for those that are nil, and calls done for each.
+// Put writes the entries that content returns, except those that are nil, and calls done for each.
 func (s *Store) Put(ctx context.Context, keys []string, content func(i int) []byte, done func(i int)) {
 	if !s.Writable {
 		return
@@ -106,17 +111,20 @@ func (s *Store) Put(ctx context.Context, keys []string, content func(i int) []by
 	})
 }
 
-// batch makes requests until one fails or time is up, and then gives the store up
-// for the run. It calls what a request returns unless that comes too late.
-func (s *Store) batch(ctx context.Context, failure string, count int, request func(context.Context, int) (func(), error)) {
+// requestFunc makes request i of a batch. It returns a callback that delivers the result, or nil.
+type requestFunc func(ctx context.Context, i int) (deliver func(), err error)
+
+// batch makes requests until one fails or time is up, and then disables the store for
+// the rest of the run. It calls each request's callback, unless the answer came too late.
+func (s *Store) batch(ctx context.Context, failure string, count int, request requestFunc) {
 	if s.down.Load() {
 		return
 	}
-	limit := patience + time.Duration(count)*patienceEach
+	limit := batchTimeout + time.Duration(count)*timeoutPerEntry
 	timed, cancel := context.WithTimeoutCause(ctx, limit, fmt.Errorf("no answer within %v", limit.Round(time.Second)))
 	defer cancel()
 	requests, timed := errgroup.WithContext(timed)
-	requests.SetLimit(atOnce)
+	requests.SetLimit(maxConcurrent)
 	for i := range count {
 		if timed.Err() != nil {
 			break
@@ -124,12 +132,14 @@ func (s *Store) batch(ctx context.Context, failure string, count int, request fu
 		requests.Go(func() error { return await(timed, func() (func(), error) { return request(timed, i) }) })
 	}
 	if err := requests.Wait(); err != nil && ctx.Err() == nil {
+		// Only the first warning is shown, so this one may not be.
+		debuglog.Dropped(err, "using the shared cache", "failure", failure)
 		s.down.Store(true)
 		s.warn(fmt.Errorf("%s: %w", failure, err))
 	}
 }
 
-// await leaves behind a request that ignores ctx, as one to a hung network mount does.
+// await runs a request, and abandons one that ignores ctx, as one to a hung network mount does.
 func await(ctx context.Context, request func() (func(), error)) error {
 	var then func()
 	answered := make(chan error, 1)
@@ -163,7 +173,7 @@ func pack(key string, data []byte) []byte {
 	return packed.Bytes()
 }
 
-func unpack(key string, packed []byte) (data []byte, whole bool) {
+func unpack(key string, packed []byte) (data []byte, intact bool) {
 	if len(packed) < sha256.Size {
 		return nil, false
 	}

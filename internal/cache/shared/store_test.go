@@ -19,7 +19,9 @@ import (
 func warned(t *testing.T, location string, writable bool) (*Store, *[]string) {
 	t.Helper()
 	var warnings []string
-	s, err := Open(location, writable, func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) })
+	s, err := Open(location, writable, func(format string, args ...any) {
+		warnings = append(warnings, fmt.Sprintf(format, args...))
+	})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -45,7 +47,9 @@ func getAll(t *testing.T, s *Store, keys ...string) string {
 func TestOnlyAWriterWritesAndDamageIsAMiss(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "store")
 	reader, warnings := warned(t, dir, false)
-	if putAll(t, reader, "aa"); getAll(t, reader, "aa", "bb") != "" || len(*warnings) != 1 || !strings.Contains((*warnings)[0], "no such folder") {
+	putAll(t, reader, "aa")
+	got := getAll(t, reader, "aa", "bb")
+	if got != "" || len(*warnings) != 1 || !strings.Contains((*warnings)[0], "no such folder") {
 		t.Errorf("%q", *warnings)
 	}
 	writer, _ := warned(t, dir, true)
@@ -55,7 +59,8 @@ func TestOnlyAWriterWritesAndDamageIsAMiss(t *testing.T) {
 		t.Fatal(err)
 	}
 	reader, warnings = warned(t, dir, false)
-	if got := getAll(t, reader, "aa", "bb", "cc", "dd"); got != "of aa" || len(*warnings) != 1 || !strings.Contains((*warnings)[0], "damaged") {
+	got = getAll(t, reader, "aa", "bb", "cc", "dd")
+	if got != "of aa" || len(*warnings) != 1 || !strings.Contains((*warnings)[0], "damaged") {
 		t.Errorf("got %q, %q", got, *warnings)
 	}
 }
@@ -76,11 +81,16 @@ func (f faulty) put(context.Context, string, []byte) error {
 }
 
 func TestAStoreThatFailsOrIsSlowCostsOneWarningAndAFewSeconds(t *testing.T) {
-	for name, backend := range map[string]faulty{"full": {0, errors.New("no space")}, "hung": {time.Hour, os.ErrNotExist}, "slow": {3 * time.Second, os.ErrNotExist}} {
+	for name, backend := range map[string]faulty{
+		"full": {0, errors.New("no space")},
+		"hung": {time.Hour, os.ErrNotExist},
+		"slow": {3 * time.Second, os.ErrNotExist},
+	} {
 		synctest.Test(t, func(t *testing.T) {
 			s, warnings := warned(t, "/store", true)
 			s.backend = backend
-			started, keys := time.Now(), slices.Repeat([]string{"aa"}, 200)
+			started := time.Now()
+			keys := slices.Repeat([]string{"aa"}, 200)
 			getAll(t, s, keys...)
 			putAll(t, s, keys...)
 			if took := time.Since(started); took > 5*time.Second || len(*warnings) != 1 {
@@ -102,8 +112,8 @@ func TestALocationThatIsNoStoreIsRefused(t *testing.T) {
 func FuzzUnpack(f *testing.F) {
 	f.Add(pack("aa", []byte("data")))
 	f.Fuzz(func(t *testing.T, packed []byte) {
-		if data, whole := unpack("aa", packed); whole && string(data) != "data" {
-			t.Errorf("%q passes for whole", data)
+		if data, intact := unpack("aa", packed); intact && string(data) != "data" {
+			t.Errorf("%q is accepted as intact", data)
 		}
 	})
 }

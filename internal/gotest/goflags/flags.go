@@ -17,7 +17,7 @@ func (f *Flags) Lookup(name string) (value string, given bool) {
 	return "", false
 }
 
-// Get returns a flag's value, or nothing.
+// Get returns a flag's value, or "" if it was not given.
 func (f *Flags) Get(name string) string {
 	value, _ := f.Lookup(name)
 	return value
@@ -47,7 +47,9 @@ func (f *Flags) With(name, value string) *Flags {
 // Without returns a copy in which some flags were never given.
 func (f *Flags) Without(names ...string) *Flags {
 	changed := *f
-	changed.settings = slices.DeleteFunc(slices.Clone(f.settings), func(s setting) bool { return slices.Contains(names, s.name) })
+	changed.settings = slices.DeleteFunc(slices.Clone(f.settings), func(s setting) bool {
+		return slices.Contains(names, s.name)
+	})
 	return &changed
 }
 
@@ -73,7 +75,7 @@ func (f *Flags) Repeats() int {
 	return f.Int("count", 1) * max(1, len(strings.FieldsFunc(f.Get("cpu"), isListSeparator)))
 }
 
-// Cover reports whether coverage is on, which any of its flags brings about.
+// Cover reports whether coverage is on, which any of its flags implies.
 func (f *Flags) Cover() bool {
 	on := false
 	for _, s := range f.settings {
@@ -131,7 +133,7 @@ func (f *Flags) ForBinary() []string {
 	return f.args("-test.", func(s setting) bool { return specs[s.name].role == forBinary && s.value == f.Get(s.name) })
 }
 
-// Typed returns the flags of the command line, but for those named.
+// Typed returns the flags from the command line, except the given ones.
 func (f *Flags) Typed(except ...string) []string {
 	args := f.args("-", func(s setting) bool { return s.typed && !slices.Contains(except, s.name) })
 	for i, arg := range args {

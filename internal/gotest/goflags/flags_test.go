@@ -34,7 +34,8 @@ func want(t *testing.T, what string, got []string, words string) {
 }
 
 func TestFlagsAreSortedByWhoNeedsThem(t *testing.T) {
-	f := parse(t, "-short -count=5 -u", "-race ./a --count 2 -test.run=X -v -overlay o.json -vet=off -colour teal -args -v -test.skip=Y -n tail -test.run=Z")
+	f := parse(t, "-short -count=5 -u", "-race ./a --count 2 -test.run=X -v -overlay o.json -vet=off "+
+		"-colour teal -args -v -test.skip=Y -n tail -test.run=Z")
 	overlay := "-overlay=" + filepath.Join("/cwd", "o.json")
 	want(t, "for go list", f.ForLoading(), "-race=true "+overlay)
 	want(t, "for go test", f.ForBuilding(), "-race=true "+overlay+" -vet=off")
@@ -71,7 +72,8 @@ func TestAnyCoverageFlagTurnsItOn(t *testing.T) {
 
 func TestMistakesNameTheFlag(t *testing.T) {
 	for args, message := range map[string]string{
-		"-count": "-count needs a value", "-count=x": "-count=x", "-race=maybe": "true or false", "-o x": "-o is not supported",
+		"-count": "-count needs a value", "-count=x": "-count=x",
+		"-race=maybe": "true or false", "-o x": "-o is not supported",
 		"-skip=a/(": "-skip=a/(", "-cpu=0": "-cpu=0", "-shuffle=yes": "a seed", "-test.list=.": "plextest list",
 	} {
 		if _, err := Parse("/", "", nil, strings.Fields(args)); err == nil || !strings.Contains(err.Error(), message) {

@@ -8,9 +8,9 @@ import (
 )
 
 const (
-	// readablePattern is the length up to which a pattern spells its tests out.
+	// readablePattern is the length up to which a pattern lists its tests in full.
 	readablePattern = 200
-	// recompiledRoom bounds a pattern that has company. The testing package keeps
+	// recompiledRoom limits a pattern that is used along with another. The testing package keeps
 	// one compiled expression, so with two it compiles both again for every test.
 	recompiledRoom = 4 << 10
 )
@@ -30,24 +30,28 @@ func (f *Flags) Narrow(declared, wanted []string, room int) (narrowed *Flags, fi
 	candidates := slices.Sorted(slices.Values(f.With("run", "").Select(declared)))
 	var alternatives []string
 	for _, a := range f.selector("run") {
-		if top := shortPattern(candidates, func(name string) bool { return isWanted[name] && a.top.MatchString(name) }); top != "" {
+		top := shortPattern(candidates, func(name string) bool { return isWanted[name] && a.top.MatchString(name) })
+		if top != "" {
 			alternatives = append(alternatives, top+a.below)
 		}
 	}
 	if !f.FiltersSubtests() && len(alternatives) > 1 {
 		alternatives = []string{shortPattern(candidates, func(name string) bool { return isWanted[name] })}
 	}
-	flag, pattern := "run", strings.Join(alternatives, "|")
+	flag := "run"
+	pattern = strings.Join(alternatives, "|")
 
 	// A -run that picks scattered tests is best left as it is, with the rest taken
-	// out by -skip. That comes second, since a test's child process can inherit it.
+	// out by -skip. That is the second choice, since a test's child process can inherit it.
 	if len(pattern) > 2*readablePattern && f.On("run") {
-		others := shortPattern(slices.Sorted(slices.Values(f.Select(declared))), func(name string) bool { return !isWanted[name] })
+		selected := slices.Sorted(slices.Values(f.Select(declared)))
+		others := shortPattern(selected, func(name string) bool { return !isWanted[name] })
 		if others != "" && f.On("skip") {
 			others += "|" + f.Get("skip")
 		}
 		if others != "" && len(others) < len(pattern)/2 {
-			flag, pattern = "skip", others
+			flag = "skip"
+			pattern = others
 		}
 	}
 	if flag == "skip" || f.On("skip") || f.FiltersSubtests() {
@@ -56,13 +60,15 @@ func (f *Flags) Narrow(declared, wanted []string, room int) (narrowed *Flags, fi
 	return f.With(flag, pattern), len(pattern) <= room
 }
 
-// shortPattern returns an expression that tells the chosen ones among some sorted
-// names by their shortest prefixes, or nothing if none is chosen. A stretch of
-// neighbours costs a few bytes however long it is.
+// shortPattern returns an expression that matches the chosen ones among some sorted
+// names by their shortest prefixes, or "" if none is chosen. A run of adjacent
+// names costs a few bytes however long it is.
 func shortPattern(sorted []string, chosen func(string) bool) string {
+	// before[i] counts the chosen names in sorted[:i].
 	before := make([]int, len(sorted)+1)
 	for i, name := range sorted {
-		if before[i+1] = before[i]; chosen(name) {
+		before[i+1] = before[i]
+		if chosen(name) {
 			before[i+1]++
 		}
 	}
@@ -72,7 +78,7 @@ func shortPattern(sorted []string, chosen func(string) bool) string {
 	// branches matches the names from first up to end, past the depth bytes that they share.
 	var branches func(first, end, depth int) string
 	branches = func(first, end, depth int) string {
-		var whole, parts []string
+		var letters, parts []string
 		for next := first; first < end; first = next {
 			_, size := utf8.DecodeRuneInString(sorted[first][depth:])
 			letter := sorted[first][depth : depth+size]
@@ -85,15 +91,16 @@ func shortPattern(sorted []string, chosen func(string) bool) string {
 			case size == 0:
 				parts = append(parts, "$")
 			case count == next-first:
-				whole = append(whole, regexp.QuoteMeta(letter))
+				letters = append(letters, regexp.QuoteMeta(letter))
 			default:
 				parts = append(parts, regexp.QuoteMeta(letter)+branches(first, next, depth+size))
 			}
 		}
-		if len(whole) > 1 {
-			whole = []string{"[" + strings.Join(whole, "") + "]"}
+		if len(letters) > 1 {
+			letters = []string{"[" + strings.Join(letters, "") + "]"}
 		}
-		if parts = append(parts, whole...); len(parts) == 1 {
+		parts = append(parts, letters...)
+		if len(parts) == 1 {
 			return parts[0]
 		}
 		return "(?:" + strings.Join(parts, "|") + ")"

@@ -9,11 +9,14 @@ import (
 )
 
 func TestNarrowStartsExactlyTheWantedTests(t *testing.T) {
-	filters := rapid.SampledFrom([]string{"", "-run=A", "-run=A/x|B", "-run=A|é", "-skip=B$", "-skip=A/x", "-run=_ -skip=AB|B/x"})
+	filters := rapid.SampledFrom([]string{
+		"", "-run=A", "-run=A/x|B", "-run=A|é", "-skip=B$", "-skip=A/x", "-run=_ -skip=AB|B/x",
+	})
 	rapid.Check(t, func(t *rapid.T) {
 		declared := rapid.SliceOfNDistinct(rapid.StringMatching(`Test[AB_é7]{0,6}`), 60, 300, rapid.ID).Draw(t, "names")
 		f := parse(t, "", filters.Draw(t, "filters"))
-		wanted := slices.DeleteFunc(f.Select(declared), func(string) bool { return rapid.IntRange(0, 3).Draw(t, "drop") == 3 })
+		drop := func(string) bool { return rapid.IntRange(0, 3).Draw(t, "drop") == 3 }
+		wanted := slices.DeleteFunc(f.Select(declared), drop)
 		narrowed, _ := f.Narrow(declared, wanted, 1<<20)
 		if got := narrowed.Select(declared); !slices.Equal(got, wanted) {
 			t.Fatalf("%v selects %v, want %v", narrowed.ForBinary(), got, wanted)
@@ -45,7 +48,8 @@ func TestNeighboursGetAShortPatternUnderAnyFilter(t *testing.T) {
 func BenchmarkNarrow(b *testing.B) {
 	for _, count := range []int{5000, 10000, 20000} {
 		b.Run(fmt.Sprint(count), func(b *testing.B) {
-			declared, f := numbered(count), (&Flags{}).With("skip", "/slow")
+			declared := numbered(count)
+			f := (&Flags{}).With("skip", "/slow")
 			for b.Loop() {
 				f.Narrow(declared, declared[count/3:], 1<<20)
 			}

@@ -14,7 +14,7 @@ import (
 
 // Flags is a parsed go test command line.
 type Flags struct {
-	// Packages are the patterns that stood among the flags.
+	// Packages are the package patterns among the arguments.
 	Packages []string
 	// Custom are the arguments that go test would hand to the binary unread.
 	Custom []string
@@ -31,7 +31,7 @@ type setting struct {
 }
 
 // Parse reads GOFLAGS, the flags of the config and those of the command line,
-// each overriding the one before. Relative paths are taken from cwd.
+// each overriding the one before. Paths are relative to cwd.
 func Parse(cwd, goflags string, configured, typed []string) (*Flags, error) {
 	f := &Flags{}
 	words, err := SplitQuoted(goflags)
@@ -68,14 +68,15 @@ func cutFlag(arg string) (name, value string, hasValue bool) {
 	}
 	name, value, hasValue = strings.Cut(strings.TrimPrefix(rest, "-"), "=")
 	short, prefixed := strings.CutPrefix(name, "test.")
-	if prefixed && (specs[short].role == forBinary || slices.Contains([]string{"v", "coverprofile", "list", "fuzz"}, short)) {
+	forTesting := specs[short].role == forBinary || slices.Contains([]string{"v", "coverprofile", "list", "fuzz"}, short)
+	if prefixed && forTesting {
 		name = short
 	}
 	return name, value, hasValue
 }
 
 func (f *Flags) read(args []string, cwd string, typed bool) error {
-	// After -args only the binary's own -test. flags are ours to understand.
+	// After -args only the binary's own -test. flags are parsed.
 	binaryOnly := false
 	for len(args) > 0 {
 		arg := args[0]
@@ -94,7 +95,8 @@ func (f *Flags) read(args []string, cwd string, typed bool) error {
 		case !known(name), binaryOnly && !strings.HasPrefix(strings.TrimLeft(arg, "-"), "test."):
 			f.Custom = append(f.Custom, arg)
 			if !hasValue && len(args) > 0 && !strings.HasPrefix(args[0], "-") {
-				f.Custom, args = append(f.Custom, args[0]), args[1:]
+				f.Custom = append(f.Custom, args[0])
+				args = args[1:]
 			}
 		case refusals[name] != "":
 			return fmt.Errorf("-%s is not supported: %s", name, refusals[name])
@@ -104,7 +106,8 @@ func (f *Flags) read(args []string, cwd string, typed bool) error {
 			} else if !hasValue && len(args) == 0 {
 				return fmt.Errorf("-%s needs a value", name)
 			} else if !hasValue {
-				value, args = args[0], args[1:]
+				value = args[0]
+				args = args[1:]
 			}
 			checked, err := check(name, value, cwd)
 			if err != nil {
@@ -128,7 +131,8 @@ func check(name, value, cwd string) (string, error) {
 		}
 	case integer:
 		number, err := strconv.ParseInt(value, 0, 0)
-		if err != nil || number < 0 && name == "count" || number < 1 && (name == "p" || name == "parallel") {
+		tooSmall := (name == "count" && number < 0) || ((name == "p" || name == "parallel") && number < 1)
+		if err != nil || tooSmall {
 			return "", errors.New("want a positive whole number")
 		}
 		return strconv.FormatInt(number, 10), nil
@@ -184,11 +188,13 @@ func SplitQuoted(text string) ([]string, error) {
 			if !closed {
 				return nil, fmt.Errorf("the quote %s is never closed", quote)
 			}
-			words, text = append(words, word), rest
+			words = append(words, word)
+			text = rest
 			continue
 		}
 		end := strings.IndexAny(text+" ", spaces)
-		words, text = append(words, text[:end]), text[end:]
+		words = append(words, text[:end])
+		text = text[end:]
 	}
 	return words, nil
 }

@@ -45,7 +45,9 @@ func parseSelector(pattern string) (selector, error) {
 // class or in a group.
 func SplitPattern(pattern string, separator byte) []string {
 	var parts []string
-	start, classes, groups := 0, 0, 0
+	start := 0
+	classes := 0
+	groups := 0
 	for i := 0; i < len(pattern); i++ {
 		switch c := pattern[i]; {
 		case c == '\\':
@@ -60,7 +62,8 @@ func SplitPattern(pattern string, separator byte) []string {
 		case c == ')':
 			groups--
 		case c == separator && groups == 0:
-			parts, start = append(parts, pattern[start:i]), i+1
+			parts = append(parts, pattern[start:i])
+			start = i + 1
 		}
 	}
 	return append(parts, pattern[start:])
@@ -85,16 +88,19 @@ func (f *Flags) selector(name string) selector {
 
 // Select returns the top-level tests that -run and -skip let the binary start.
 func (f *Flags) Select(names []string) []string {
-	run, skip := f.selector("run"), f.selector("skip")
+	run := f.selector("run")
+	skip := f.selector("skip")
 	return slices.DeleteFunc(slices.Clone(names), func(name string) bool {
 		skipped := skip.first(name)
-		return run.first(name) < 0 || f.Get("skip") != "" && skipped >= 0 && skip[skipped].below == ""
+		skipsTest := f.Get("skip") != "" && skipped >= 0 && skip[skipped].below == ""
+		return run.first(name) < 0 || skipsTest
 	})
 }
 
 // FiltersSubtests reports whether -run or -skip chooses among subtests.
 func (f *Flags) FiltersSubtests() bool {
-	return slices.ContainsFunc(append(f.selector("run"), f.selector("skip")...), func(a alternative) bool { return a.below != "" })
+	alternatives := append(f.selector("run"), f.selector("skip")...)
+	return slices.ContainsFunc(alternatives, func(a alternative) bool { return a.below != "" })
 }
 
 // RunPattern returns a -run pattern for just these top-level tests, which keeps

@@ -25,7 +25,7 @@ const (
 type spec struct {
 	role  role
 	value valueKind
-	// cacheable says that a result can be cached under the flag, as go test has it.
+	// cacheable says that go test caches results under this flag.
 	cacheable bool
 }
 

@@ -38,7 +38,7 @@ type Module struct {
 // Package is a node of the graph.
 type Package struct {
 	Listed
-	// Editable says that no version stands for its source.
+	// Editable says that its source can change without a change of version.
 	Editable bool
 	// Tests is what its test binary will run. It is known unless DepOnly is set.
 	Tests TestIndex
@@ -53,10 +53,12 @@ func (p *Package) HasTestFiles() bool { return len(p.TestGoFiles)+len(p.XTestGoF
 
 // OtherSources returns the files that are compiled or linked in, but are not Go.
 func (p *Package) OtherSources() []string {
-	return slices.Concat(p.CFiles, p.CXXFiles, p.MFiles, p.HFiles, p.FFiles, p.SFiles, p.SwigFiles, p.SwigCXXFiles, p.SysoFiles)
+	return slices.Concat(
+		p.CFiles, p.CXXFiles, p.MFiles, p.HFiles, p.FFiles, p.SFiles, p.SwigFiles, p.SwigCXXFiles, p.SysoFiles,
+	)
 }
 
-// Paths returns the whole paths of some of the package's files.
+// Paths returns the absolute paths of some of the package's files.
 func (p *Package) Paths(names ...[]string) []string {
 	paths := slices.Concat(names...)
 	for i, name := range paths {
@@ -88,7 +90,8 @@ func New(packages map[string]*Package) *Graph {
 	need = func(paths []string) {
 		for _, path := range paths {
 			if _, seen := g.index[path]; !seen && packages[path] != nil {
-				g.index[path], g.Packages = 0, append(g.Packages, packages[path])
+				g.index[path] = 0
+				g.Packages = append(g.Packages, packages[path])
 				need(packages[path].Imports)
 			}
 		}
@@ -102,7 +105,8 @@ func New(packages map[string]*Package) *Graph {
 	for i, p := range g.Packages {
 		g.index[p.ImportPath] = i
 	}
-	g.closures, g.broken = make([]Set, len(g.Packages)), make([]bool, len(g.Packages))
+	g.closures = make([]Set, len(g.Packages))
+	g.broken = make([]bool, len(g.Packages))
 	for i := range g.Packages {
 		g.close(i)
 	}
@@ -113,11 +117,12 @@ func (g *Graph) close(i int) {
 	if g.closures[i] != nil {
 		return
 	}
-	// It counts as broken until its imports are done, which is what a cycle finds.
-	g.closures[i], g.broken[i] = g.NewSet(), true
+	// It counts as broken until its imports are done, so that a cycle is found broken.
+	g.closures[i] = g.NewSet()
+	g.broken[i] = true
 	g.closures[i][i/64] |= 1 << (i % 64)
-	whole := g.Gather(g.closures[i], g.Packages[i].Imports...)
-	g.broken[i] = !whole || g.Packages[i].Error != nil
+	complete := g.Gather(g.closures[i], g.Packages[i].Imports...)
+	g.broken[i] = !complete || g.Packages[i].Error != nil
 }
 
 // Lookup returns the package with an import path, or nil.
@@ -128,7 +133,7 @@ func (g *Graph) Lookup(path string) *Package {
 	return nil
 }
 
-// Set is some of a graph's packages, a bit each.
+// Set is a bit set of a graph's packages.
 type Set []uint64
 
 // NewSet returns an empty set.
@@ -136,28 +141,28 @@ func (g *Graph) NewSet() Set { return make(Set, len(g.Packages)/64+1) }
 
 // Gather adds some packages to a set, with all that they import. It reports
 // whether the go command could load all of those.
-func (g *Graph) Gather(into Set, paths ...string) (whole bool) {
-	whole = true
+func (g *Graph) Gather(into Set, paths ...string) (complete bool) {
+	complete = true
 	for _, path := range paths {
 		i, known := g.index[path]
 		if !known {
-			whole = whole && path == "C"
+			complete = complete && path == "C"
 			continue
 		}
 		g.close(i)
 		for word, members := range g.closures[i] {
 			into[word] |= members
 		}
-		whole = whole && !g.broken[i]
+		complete = complete && !g.broken[i]
 	}
-	return whole
+	return complete
 }
 
 // InTestOf returns the packages in p's test binary, and whether that is known for sure.
-func (g *Graph) InTestOf(p *Package) (members Set, whole bool) {
+func (g *Graph) InTestOf(p *Package) (members Set, complete bool) {
 	members = g.NewSet()
-	whole = g.Gather(members, slices.Concat([]string{p.ImportPath}, p.TestImports, p.XTestImports)...)
-	return members, whole && p.TestError == ""
+	complete = g.Gather(members, slices.Concat([]string{p.ImportPath}, p.TestImports, p.XTestImports)...)
+	return members, complete && p.TestError == ""
 }
 
 // Imports reports whether a package is another, or imports it at any depth.
@@ -166,7 +171,7 @@ func (g *Graph) Imports(p, imported *Package) bool {
 	return g.closures[g.index[p.ImportPath]][i/64]&(1<<(i%64)) != 0
 }
 
-// Members yields the place in Packages of each member.
+// Members yields the index in Packages of each member.
 func (s Set) Members() iter.Seq[int] {
 	return func(yield func(int) bool) {
 		for word, members := range s {
@@ -187,5 +192,5 @@ func (s Set) Len() (count int) {
 	return count
 }
 
-// Place returns where a package is in Packages.
+// Place returns a package's index in Packages.
 func (g *Graph) Place(p *Package) int { return g.index[p.ImportPath] }

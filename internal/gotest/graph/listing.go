@@ -13,7 +13,7 @@ import (
 	"strings"
 )
 
-// ListArgs returns the arguments of the go command whose output Loader.List has to give.
+// ListArgs returns the arguments of the go command that Loader.List has to run.
 func ListArgs() []string {
 	var fields []string
 	for field := range reflect.TypeFor[Listed]().Fields() {
@@ -22,8 +22,8 @@ func ListArgs() []string {
 	return []string{"list", "-e", "-test", "-deps", "-buildvcs=false", "-json=" + strings.Join(fields, ",")}
 }
 
-// decode folds what go list says of each test binary into the package under test,
-// which leaves one node an import path.
+// decode merges what go list says of each test binary into the package under test,
+// which leaves one node for each import path.
 func decode(listing io.Reader) (map[string]*Package, error) {
 	packages := map[string]*Package{}
 	var variants []*Package
@@ -36,11 +36,13 @@ func decode(listing io.Reader) (map[string]*Package, error) {
 			p.Imports[i] = plain(path)
 		}
 		for from, to := range p.ImportMap {
-			if p.ImportMap[from] = plain(to); plain(to) == from {
+			p.ImportMap[from] = plain(to)
+			if plain(to) == from {
 				delete(p.ImportMap, from)
 			}
 		}
-		if p.ForTest != "" || p.isTestMain() || p.Dir != "" && plain(p.ImportPath) != p.ImportPath {
+		recompiled := p.Dir != "" && plain(p.ImportPath) != p.ImportPath
+		if p.ForTest != "" || p.isTestMain() || recompiled {
 			variants = append(variants, p)
 		} else {
 			packages[p.ImportPath] = p
@@ -60,17 +62,22 @@ func fold(variant *Package, packages map[string]*Package) {
 		if tested != nil && len(variant.GoFiles) > 0 {
 			tested.TestGODEBUG = variant.DefaultGODEBUG
 			generated, err := os.ReadFile(variant.GoFiles[0])
-			if tested.Tests = parseTestIndex(generated); err != nil {
+			tested.Tests = parseTestIndex(generated)
+			if err != nil {
 				tested.TestError = err.Error()
 			}
 		}
 	case tested != nil && path == tested.ImportPath+"_test":
 		tested.XTestEmbedFiles = variant.EmbedFiles
 	case tested != nil && path == tested.ImportPath:
-		tested.TestEmbedFiles = slices.DeleteFunc(variant.EmbedFiles, func(name string) bool { return slices.Contains(tested.EmbedFiles, name) })
+		tested.TestEmbedFiles = slices.DeleteFunc(variant.EmbedFiles, func(name string) bool {
+			return slices.Contains(tested.EmbedFiles, name)
+		})
 	case packages[path] == nil:
 		// It is only listed as it is compiled for one test, or for one profile.
-		variant.ImportPath, variant.ForTest, variant.DepOnly = path, "", true
+		variant.ImportPath = path
+		variant.ForTest = ""
+		variant.DepOnly = true
 		packages[path] = variant
 	}
 	if tested != nil && variant.Error != nil {
@@ -85,10 +92,11 @@ func plain(path string) string {
 }
 
 func (p *Package) isTestMain() bool {
-	return p.Name == "main" && strings.HasSuffix(p.ImportPath, ".test") && (len(p.GoFiles) == 0 || filepath.IsAbs(p.GoFiles[0]))
+	return p.Name == "main" && strings.HasSuffix(p.ImportPath, ".test") &&
+		(len(p.GoFiles) == 0 || filepath.IsAbs(p.GoFiles[0]))
 }
 
-// TestIndex is what a package's generated main says will run. Taking it from
+// TestIndex is what a package's generated main will run. Reading it from
 // there means that it cannot differ from the binary's own list.
 type TestIndex struct {
 	// Names holds each test, fuzz target and example once, in running order.
@@ -104,11 +112,13 @@ var (
 )
 
 func parseTestIndex(generated []byte) TestIndex {
-	index, table := TestIndex{Declared: map[string]int{}}, ""
+	index := TestIndex{Declared: map[string]int{}}
+	table := ""
 	for line := range bytes.Lines(generated) {
 		if entry := indexEntry.FindSubmatch(line); entry != nil && table != "benchmarks" {
 			name := string(entry[1])
-			if index.Declared[name]++; index.Declared[name] == 1 {
+			index.Declared[name]++
+			if index.Declared[name] == 1 {
 				index.Names = append(index.Names, name)
 			}
 		} else if start := indexTable.FindSubmatch(line); start != nil {

@@ -3,7 +3,6 @@ package graph
 import (
 	"context"
 	"io"
-	"maps"
 	"slices"
 	"strings"
 
@@ -21,14 +20,14 @@ type Loader struct {
 	Outline func(path string) digest.Digest
 	// List runs the go command with ListArgs and some patterns.
 	List func(ctx context.Context, patterns []string) (io.Reader, error)
-	// Released says that the toolchain's version stands for the standard library.
+	// Released says that the toolchain's version identifies the standard library's source.
 	Released bool
 }
 
 // Saved is a graph with all that the go command read to make it.
 type Saved struct {
 	Packages []*Package
-	// Outlines holds a digest of each folder that has or could have a package.
+	// Outlines holds a digest of each directory that has or could have a package.
 	Outlines map[string]digest.Digest
 	// ModuleFiles holds a digest of each file that chooses versions.
 	ModuleFiles map[string]digest.Digest
@@ -37,14 +36,14 @@ type Saved struct {
 // Load returns the graph, and asks the go command only for what has changed since
 // earlier, which may be nil. It also returns what to pass next time, if that differs.
 func (l *Loader) Load(ctx context.Context, earlier *Saved) (g *Graph, save *Saved, err error) {
-	folders, err := l.candidateFolders(ctx)
+	dirs, err := l.candidateDirs(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
 	var packages map[string]*Package
 	if earlier != nil && l.sameModules(earlier) {
 		g = New(byPath(earlier.Packages))
-		stale, patchable := staleFolders(g, earlier.Outlines, l.outlines(folders, g))
+		stale, patchable := staleDirs(g, earlier.Outlines, l.outlines(dirs, g))
 		if patchable && len(stale) == 0 {
 			return g, nil, nil
 		}
@@ -53,12 +52,13 @@ func (l *Loader) Load(ctx context.Context, earlier *Saved) (g *Graph, save *Save
 		}
 	}
 	if packages == nil {
-		if packages, err = l.list(ctx, l.Patterns); err != nil {
+		packages, err = l.list(ctx, l.Patterns)
+		if err != nil {
 			return nil, nil, err
 		}
 	}
 	g = New(packages)
-	return g, l.saved(g, folders), nil
+	return g, l.saved(g, dirs), nil
 }
 
 func byPath(packages []*Package) map[string]*Package {
@@ -82,17 +82,20 @@ func (l *Loader) list(ctx context.Context, patterns []string) (map[string]*Packa
 		}
 		// A module cache, with its toolchains, can lie inside the checkout.
 		inside := repo.Contains(l.Files.Root, p.Dir) && !strings.Contains(p.Dir[len(l.Files.Root):], "@v")
-		unversioned := p.Standard && !l.Released || !p.Standard && (source == nil || source.Version == "")
+		unversioned := source == nil || source.Version == ""
+		if p.Standard {
+			unversioned = !l.Released
+		}
 		p.Editable = p.Dir != "" && (inside || unversioned || p.Vendored())
 	}
 	return packages, err
 }
 
-// mostPatched keeps the folders on one command line. Listing more saves little.
-const mostPatched = 50
+// maxPatched keeps the directories on one command line. Patching more would save little.
+const maxPatched = 50
 
-// staleFolders returns the folders to list again, unless packages may have come or gone.
-func staleFolders(g *Graph, before, now map[string]digest.Digest) (stale []string, patchable bool) {
+// staleDirs returns the directories to list again. patchable is false if packages may have been added or removed.
+func staleDirs(g *Graph, before, now map[string]digest.Digest) (stale []string, patchable bool) {
 	for dir, outline := range now {
 		switch earlier, known := before[dir]; {
 		case earlier == outline:
@@ -102,10 +105,10 @@ func staleFolders(g *Graph, before, now map[string]digest.Digest) (stale []strin
 			return nil, false
 		}
 	}
-	return stale, len(before) == len(now) && len(stale) <= mostPatched
+	return stale, len(before) == len(now) && len(stale) <= maxPatched
 }
 
-// patch lists some folders again. It gives up at any error, which only a listing
+// patch lists some directories again. It gives up at any error, which only a listing
 // of the real patterns reports as go test would.
 func (l *Loader) patch(ctx context.Context, g *Graph, stale []string) map[string]*Package {
 	fresh, err := l.list(ctx, stale)
@@ -118,29 +121,39 @@ func (l *Loader) patch(ctx context.Context, g *Graph, stale []string) map[string
 		case p.Error != nil:
 			return nil
 		case earlier == nil:
-			p.DepOnly, packages[path] = true, p
+			p.DepOnly = true
+			packages[path] = p
 		case slices.Contains(stale, p.Dir):
-			p.DepOnly, packages[path] = earlier.DepOnly, p
+			p.DepOnly = earlier.DepOnly
+			packages[path] = p
 		}
 	}
 	return packages
 }
 
-// saved returns nil for a graph that must not be used again: an error may pass,
+// saved returns nil for a graph that must not be reused: an error may be temporary,
 // and what changed while the go command ran may have been seen in either state.
-func (l *Loader) saved(g *Graph, folders []string) *Saved {
-	if len(l.Foreign) > 0 || slices.ContainsFunc(g.Packages, func(p *Package) bool { return p.Error != nil || p.TestError != "" }) {
+func (l *Loader) saved(g *Graph, dirs []string) *Saved {
+	failed := func(p *Package) bool { return p.Error != nil || p.TestError != "" }
+	if len(l.Foreign) > 0 || slices.ContainsFunc(g.Packages, failed) {
 		return nil
 	}
-	save := &Saved{Packages: g.Packages, Outlines: l.outlines(folders, g), ModuleFiles: map[string]digest.Digest{}}
+	save := &Saved{Packages: g.Packages, Outlines: l.outlines(dirs, g), ModuleFiles: map[string]digest.Digest{}}
 	for _, file := range ModuleFiles(l.Target) {
-		if save.ModuleFiles[file] = l.Files.File(file).Digest; !l.Files.Untouched(file) && !l.Files.NeverThere(file) {
+		save.ModuleFiles[file] = l.Files.File(file).Digest
+		if !l.Files.Untouched(file) && !l.Files.NeverThere(file) {
 			return nil
 		}
 	}
-	if slices.ContainsFunc(slices.Collect(maps.Keys(save.Outlines)), func(dir string) bool { return !SourcesUntouched(l.Files, dir) }) ||
-		slices.ContainsFunc(g.Packages, func(p *Package) bool { return p.Editable && !EmbedsUntouched(l.Files, p) }) {
-		return nil
+	for dir := range save.Outlines {
+		if !SourcesUntouched(l.Files, dir) {
+			return nil
+		}
+	}
+	for _, p := range g.Packages {
+		if p.Editable && !EmbedsUntouched(l.Files, p) {
+			return nil
+		}
 	}
 	return save
 }

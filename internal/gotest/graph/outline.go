@@ -19,30 +19,32 @@ import (
 	"github.com/plextest/plextest/internal/repo/snapshot"
 )
 
-// IsSource reports whether the go command looks at a file of this name in a package's folder.
+// IsSource reports whether the go command looks at a file of this name in a package's directory.
 func IsSource(name string) bool {
 	switch filepath.Ext(name) {
-	case ".go", ".c", ".h", ".cc", ".cpp", ".cxx", ".hh", ".hpp", ".hxx", ".m", ".s", ".S", ".sx", ".f", ".F", ".for", ".f90",
-		".syso", ".swig", ".swigcxx", ".pgo":
+	case ".go", ".c", ".h", ".cc", ".cpp", ".cxx", ".hh", ".hpp", ".hxx", ".m", ".s", ".S", ".sx",
+		".f", ".F", ".for", ".f90", ".syso", ".swig", ".swigcxx", ".pgo":
 		return name[0] != '.' && name[0] != '_'
 	}
 	return false
 }
 
-// candidateFolders returns the folders with Go files that the patterns could take in.
-func (l *Loader) candidateFolders(ctx context.Context) (found []string, err error) {
+// candidateDirs returns the directories with Go files that the patterns could match.
+func (l *Loader) candidateDirs(ctx context.Context) (found []string, err error) {
 	for _, pattern := range l.Patterns {
 		dir, wildcard := strings.CutSuffix(pattern, string(filepath.Separator)+"...")
 		if !filepath.IsAbs(dir) {
 			continue
 		}
 		// Test data holds no packages, but the snapshot has to see it before the tests do.
-		folders, _ := l.Files.List(ctx, dir, func(f *repo.Folder) bool {
+		dirs, _ := l.Files.List(ctx, dir, func(f *repo.Folder) bool {
 			name := filepath.Base(f.Dir)
-			return (wildcard || repo.InTestdata(f.Dir+"/")) && name[0] != '.' && name[0] != '_' && !f.Has("go.mod") && f.Dir != filepath.Join(dir, "vendor")
+			wanted := wildcard || repo.InTestdata(f.Dir+"/")
+			skippedByGo := name[0] == '.' || name[0] == '_' || f.Has("go.mod") || f.Dir == filepath.Join(dir, "vendor")
+			return wanted && !skippedByGo
 		})
-		for _, f := range folders {
-			if !repo.InTestdata(f.Dir[len(dir):]+"/") && slices.ContainsFunc(f.Files, func(file fs.DirEntry) bool { return filepath.Ext(file.Name()) == ".go" }) {
+		for _, f := range dirs {
+			if !repo.InTestdata(f.Dir[len(dir):]+"/") && slices.ContainsFunc(f.Files, isGoFile) {
 				found = append(found, f.Dir)
 			}
 		}
@@ -50,7 +52,9 @@ func (l *Loader) candidateFolders(ctx context.Context) (found []string, err erro
 	return found, ctx.Err()
 }
 
-// outlines digests what the go command reads in the candidate folders and in
+func isGoFile(file fs.DirEntry) bool { return filepath.Ext(file.Name()) == ".go" }
+
+// outlines digests what the go command reads in the candidate directories and in
 // those of the graph's editable packages.
 func (l *Loader) outlines(candidates []string, g *Graph) map[string]digest.Digest {
 	packages := make(map[string]*Package, len(candidates))
@@ -89,9 +93,11 @@ func (l *Loader) outline(dir string, p *Package) (outline digest.Digest) {
 			outline.Add(l.Files.File(path).Digest.With(name))
 		}
 	}
-	// A new go.mod on the way down takes the package out of its module.
-	for above := dir; p.Module != nil && above != p.Module.Dir && repo.Contains(p.Module.Dir, above); above = filepath.Dir(above) {
-		outline.Add(l.Files.File(filepath.Join(above, "go.mod")).Digest)
+	// A new go.mod between the module's root and the package moves the package to another module.
+	if p.Module != nil {
+		for above := dir; above != p.Module.Dir && repo.Contains(p.Module.Dir, above); above = filepath.Dir(above) {
+			outline.Add(l.Files.File(filepath.Join(above, "go.mod")).Digest)
+		}
 	}
 	for _, path := range embedCandidates(p) {
 		outline.Add(digest.Of(path))
@@ -99,14 +105,15 @@ func (l *Loader) outline(dir string, p *Package) (outline digest.Digest) {
 	return outline
 }
 
-// embedCandidates returns the files and folders that the package's patterns match, with all below them.
+// embedCandidates returns the files and directories that the package's patterns match, with all below them.
 func embedCandidates(p *Package) (paths []string) {
 	for _, pattern := range slices.Concat(p.EmbedPatterns, p.TestEmbedPatterns, p.XTestEmbedPatterns) {
 		matches, _ := fs.Glob(os.DirFS(p.Dir), strings.TrimPrefix(pattern, "all:"))
 		for _, match := range p.Paths(matches) {
 			_ = filepath.WalkDir(match, func(path string, entry fs.DirEntry, _ error) error {
-				// The go command embeds no link, so one must not pass for the file that it replaced.
-				if paths = append(paths, path); entry != nil && entry.Type()&fs.ModeSymlink != 0 {
+				// The go command embeds no link, so one must not be mistaken for the file that it replaced.
+				paths = append(paths, path)
+				if entry != nil && entry.Type()&fs.ModeSymlink != 0 {
 					paths = append(paths, filepath.Dir(path))
 				}
 				return nil
@@ -116,7 +123,7 @@ func embedCandidates(p *Package) (paths []string) {
 	return paths
 }
 
-// MayEmbed goes by the package's patterns, so it also knows a file that was deleted.
+// MayEmbed reports whether embed patterns match a file, even one that was deleted.
 func MayEmbed(p *Package, patterns []string, file string) bool {
 	return repo.Contains(p.Dir, file) && slices.ContainsFunc(patterns, func(pattern string) bool {
 		for part := filepath.FromSlash(repo.Rel(p.Dir, file)); part != "."; part = filepath.Dir(part) {
@@ -128,7 +135,7 @@ func MayEmbed(p *Package, patterns []string, file string) bool {
 	})
 }
 
-// SourcesUntouched reports whether a folder's source files are as they were when the snapshot began.
+// SourcesUntouched reports whether a directory's source files are as they were when the snapshot began.
 func SourcesUntouched(files *snapshot.Snapshot, dir string) bool {
 	return files.SameNames(dir, IsSource) && !slices.ContainsFunc(files.Names(dir), func(name string) bool {
 		return IsSource(name) && !files.Untouched(filepath.Join(dir, name))
@@ -153,7 +160,8 @@ func ModuleFiles(t *modules.Target) []string {
 		}
 	}
 	if t.GOWORK != "off" {
-		files, members = append(files, t.GOWORK, t.GOWORK+".sum"), nil
+		files = append(files, t.GOWORK, t.GOWORK+".sum")
+		members = nil
 		data, _ := os.ReadFile(t.GOWORK)
 		if work, err := modfile.ParseWork(t.GOWORK, data, nil); err == nil {
 			for _, use := range work.Use {

@@ -12,8 +12,10 @@ import (
 
 var (
 	lateCall     = regexp.MustCompile(`(?m)^panic: \w+ (?:in goroutine|called) after (\S+) has completed`)
-	timeoutPanic = regexp.MustCompile(`(?m)^panic: (test timed out after \S+)\n(?:\s*running tests:\n((?:\s+\S+ \(\S+\)\n)+))?`)
-	// panicStack is the first stack after a panic: that of the guilty goroutine.
+	timeoutPanic = regexp.MustCompile(
+		`(?m)^panic: (test timed out after \S+)\n(?:\s*running tests:\n((?:\s+\S+ \(\S+\)\n)+))?`,
+	)
+	// panicStack is the first stack after a panic: that of the goroutine that panicked.
 	panicStack = regexp.MustCompile(`(?s)(?:panic|fatal error): .*?\ngoroutine \d+ [^\n]*:\n(.*?)(?:\n\n|$)`)
 	stackCall  = regexp.MustCompile(`\.((?:Test|Example|Fuzz|Benchmark)[\pL\pN_]*)[.( \n]`)
 	// panicHandler shows that the testing package caught the panic, and so has
@@ -24,19 +26,19 @@ var (
 // runtimeExit is the status with which the Go runtime ends a process.
 const runtimeExit = 2
 
-// blame finds whose fault it is that the process ended early. It fails what is
-// open of those tests, and sets the others aside to run again.
+// blame finds the tests that made the process end early. It fails what is still
+// open of those, and lists the others to be run again.
 func (t *Tracker) blame(j *Judgement, exit Exit, crash string) {
 	open := t.openInOrder()
-	guilty, reason, settled := t.accuse(open, exit, crash)
+	guilty, reason, conclusive := t.accuse(open, exit, crash)
 	tops := map[string]bool{}
 	for e := range guilty {
 		tops[e.row.Top()] = true
 	}
-	if !settled && len(tops) > 1 {
+	if !conclusive && len(tops) > 1 {
 		j.Suspects = slices.Sorted(maps.Keys(tops))
 	}
-	if !settled && len(tops) == 0 {
+	if !conclusive && len(tops) == 0 {
 		t.problem(j, reason+t.whenNoTestRan(), crash)
 	}
 	// A test with a failed subtest has failed, whoever ended the process.
@@ -44,7 +46,8 @@ func (t *Tracker) blame(j *Judgement, exit Exit, crash string) {
 		if row.Verdict != result.Fail {
 			continue
 		}
-		if tops[row.Top()] = true; slices.Contains(j.Suspects, row.Top()) {
+		tops[row.Top()] = true
+		if slices.Contains(j.Suspects, row.Top()) {
 			j.FailedAnyway = append(j.FailedAnyway, row.Top())
 		}
 	}
@@ -79,9 +82,11 @@ func (t *Tracker) whenNoTestRan() string {
 	return ", while no test was running"
 }
 
-// accuse returns the open tests to fail, and why. settled says that the evidence
-// leaves no doubt, or that a finished test has been failed instead.
-func (t *Tracker) accuse(open []*entry, exit Exit, crash string) (guilty map[*entry]bool, reason string, settled bool) {
+// accuse returns the open tests to fail, and why. conclusive says that the evidence
+// identifies them for certain, or that a finished test has been failed instead.
+func (t *Tracker) accuse(
+	open []*entry, exit Exit, crash string,
+) (guilty map[*entry]bool, reason string, conclusive bool) {
 	busy := func(match func(*entry) bool) map[*entry]bool {
 		found := map[*entry]bool{}
 		for _, e := range open {
@@ -96,7 +101,8 @@ func (t *Tracker) accuse(open []*entry, exit Exit, crash string) (guilty map[*en
 	case exit.Interrupted != "":
 		return everyBusy, exit.Interrupted, len(everyBusy) > 0
 	case exit.Killed != "":
-		if guilty = busy(func(e *entry) bool { return slices.Contains(t.overdue, e.top()) }); len(guilty) == 0 {
+		guilty = busy(func(e *entry) bool { return slices.Contains(t.overdue, e.top()) })
+		if len(guilty) == 0 {
 			guilty = everyBusy
 		}
 		return guilty, exit.Killed, len(guilty) > 0
@@ -114,13 +120,14 @@ func (t *Tracker) accuse(open []*entry, exit Exit, crash string) (guilty map[*en
 	if timeouts := timeoutPanic.FindAllStringSubmatch(evidence, -1); timeouts != nil {
 		timeout := timeouts[len(timeouts)-1]
 		listed := strings.Fields(timeout[2])
-		if guilty = busy(func(e *entry) bool { return slices.Contains(listed, e.row.Name) }); len(guilty) == 0 {
+		guilty = busy(func(e *entry) bool { return slices.Contains(listed, e.row.Name) })
+		if len(guilty) == 0 {
 			guilty = everyBusy
 		}
 		return guilty, timeout[1], len(guilty) > 0
 	}
 	if evidence != "" {
-		reason, _, _ = strings.Cut(evidence[:min(len(evidence), longestWords)], "\n")
+		reason, _, _ = strings.Cut(evidence[:min(len(evidence), longestReason)], "\n")
 	}
 	stack := panicStack.FindStringSubmatch(evidence)
 	if stack == nil {
@@ -131,7 +138,8 @@ func (t *Tracker) accuse(open []*entry, exit Exit, crash string) (guilty map[*en
 		t.failFinished(t.lastFailureOf(named), reason, crash)
 		return nil, "", true
 	}
-	if guilty = busy(func(e *entry) bool { return e.row.Top() == named }); len(guilty) > 0 {
+	guilty = busy(func(e *entry) bool { return e.row.Top() == named })
+	if len(guilty) > 0 {
 		return guilty, reason, true
 	}
 	if waiting := t.find(named, true); waiting != nil {
@@ -173,7 +181,7 @@ func (t *Tracker) lastFailureOf(top string) *result.Test {
 	return t.lastFailed
 }
 
-// failLateTest fails the finished test that the testing package's panic names.
+// failLateTest fails a test that called t.Log or the like after it had finished, which panics.
 func (t *Tracker) failLateTest(crash string, exit Exit) bool {
 	match := lateCall.FindStringSubmatch(crash)
 	if match == nil || exit.Code != runtimeExit {
@@ -201,8 +209,11 @@ func (t *Tracker) failLateTest(crash string, exit Exit) bool {
 
 func (t *Tracker) failFinished(row *result.Test, reason, crash string) {
 	wasFailed := row.Verdict == result.Fail
-	row.Verdict, row.Output = result.Fail, appendPart(row.Output, "", crash)
-	row.Reason, row.File, row.Line = cmp.Or(reason, row.Reason), "", 0
+	row.Verdict = result.Fail
+	row.Output = appendPart(row.Output, "", crash)
+	row.Reason = cmp.Or(reason, row.Reason)
+	row.File = ""
+	row.Line = 0
 	if wasFailed {
 		t.plan.Describe(row)
 	} else {

@@ -7,14 +7,14 @@ import (
 	"github.com/plextest/plextest/internal/result"
 )
 
-// checkpoint is a top-level test as it stood when a child process, which shares
-// its output, claimed to start it too. The frames that follow can be either's, and
+// checkpoint is the state of a top-level test when a child process, which shares
+// its output, reported starting it too. The frames that follow can be from either, and
 // the child can die at any point. So they count as the test's own until a frame
 // arrives that shows otherwise.
 type checkpoint struct {
-	// open holds the test and its open subtests, outermost first, and was copies of them.
-	open []*entry
-	was  []entry
+	// open holds the test and its open subtests, outermost first, and saved holds copies of them.
+	open  []*entry
+	saved []entry
 	// since holds the tests that have started after it and may be the child's.
 	since []*entry
 }
@@ -24,9 +24,10 @@ func topOf(name string) string {
 	return top
 }
 
-// noteChild is told of a top-level test that starts while others run.
+// noteChild records a top-level test that starts while others run, as only a child process's can.
 func (t *Tracker) noteChild(name string) {
-	if t.echoed[name] = true; t.find(name, false) == nil {
+	t.echoed[name] = true
+	if t.find(name, false) == nil {
 		return
 	}
 	c := &checkpoint{}
@@ -36,7 +37,8 @@ func (t *Tracker) noteChild(name string) {
 	}
 	for _, e := range t.openInOrder() {
 		if e.row.Top() == name {
-			c.open, c.was = append(c.open, e), append(c.was, *e)
+			c.open = append(c.open, e)
+			c.saved = append(c.saved, *e)
 		}
 	}
 	t.checkpoints[name] = c
@@ -51,7 +53,7 @@ func (t *Tracker) noteStart(e *entry) {
 	}
 }
 
-// discountChild takes back what f shows to have been a child's frames.
+// discountChild undoes the earlier frames that f shows to have been a child process's.
 func (t *Tracker) discountChild(f frame) {
 	name := topOf(f.name)
 	c := t.checkpoints[name]
@@ -66,7 +68,8 @@ func (t *Tracker) discountChild(f frame) {
 	if _, ends := verdicts[f.kind]; ends && f.name == name {
 		// A test ends after its subtests, and fails if they do.
 		t.forget(c, func(e *entry) bool {
-			return e.row.Parent == name && (!e.closed || e.row.Verdict == result.Fail && f.kind != frameFail)
+			failedAlone := e.row.Verdict == result.Fail && f.kind != frameFail
+			return e.row.Parent == name && (!e.closed || failedAlone)
 		})
 	}
 }
@@ -90,27 +93,33 @@ func (t *Tracker) rewind(c *checkpoint) {
 	t.forget(c, func(e *entry) bool { return !own[e] })
 	for i, e := range c.open {
 		if e.closed {
-			e.closed, t.open[e.row.Name] = false, append(t.open[e.row.Name], e)
-			if t.setPaused(e, c.was[i].paused); e.parent != nil {
+			e.closed = false
+			t.open[e.row.Name] = append(t.open[e.row.Name], e)
+			t.setPaused(e, c.saved[i].paused)
+			if e.parent != nil {
 				e.parent.children++
 			}
 			*e.row = result.Test{Name: e.row.Name, Parent: e.row.Parent, Attrs: e.row.Attrs}
 			t.emit(result.TestStarted, result.Event{Test: e.row.Name})
 		}
-		e.childFailed, e.since = c.was[i].childFailed, c.was[i].since
+		e.childFailed = c.saved[i].childFailed
+		e.since = c.saved[i].since
 	}
 	delete(t.latest, c.open[0].row.Name)
-	t.current, t.lastFailed, t.ending = nil, nil, nil
+	t.current = nil
+	t.lastFailed = nil
+	t.ending = nil
 }
 
 // forget drops the rows of the tests that were the child's.
-func (t *Tracker) forget(c *checkpoint, childs func(*entry) bool) {
+func (t *Tracker) forget(c *checkpoint, fromChild func(*entry) bool) {
 	dropped := map[*result.Test]bool{}
 	for _, e := range slices.Backward(c.since) {
-		if !childs(e) {
+		if !fromChild(e) {
 			continue
 		}
-		if dropped[e.row] = true; !e.closed {
+		dropped[e.row] = true
+		if !e.closed {
 			t.close(e, result.Skip)
 			t.announce(e.row)
 		}

@@ -15,11 +15,11 @@ type Exit struct {
 	Code   int
 	Status string
 	// Killed says which time-out ended the process, and Interrupted why the run
-	// stopped under it.
+	// was stopped while the process ran.
 	Killed, Interrupted string
 }
 
-// Judgement is what one process came to.
+// Judgement is the outcome of one process.
 type Judgement struct {
 	Rows     []*result.Test
 	Problems []result.Problem
@@ -29,7 +29,7 @@ type Judgement struct {
 	// Again holds the tests that a crash kept from starting or finishing through
 	// no fault of theirs. They have no row.
 	Again []string
-	// Suspects are the tests that were running at a crash that names none of them.
+	// Suspects are the tests that were running at a crash that identifies none of them.
 	// They are failed in Rows.
 	Suspects []string
 	// FailedAnyway are the suspects that had failed a subtest before the crash.
@@ -43,7 +43,7 @@ func (j *Judgement) Red() bool {
 	return len(j.Problems) > 0 || slices.ContainsFunc(j.Rows, func(row *result.Test) bool { return row.Verdict.Red() })
 }
 
-// Judge weighs the plan, the frames and the exit status. Where they disagree,
+// Judge compares the plan, the frames and the exit status. Where they disagree,
 // the judgement is red and says why.
 func (t *Tracker) Judge(exit Exit) *Judgement {
 	t.mu.Lock()
@@ -63,7 +63,8 @@ func (t *Tracker) Judge(exit Exit) *Judgement {
 	default:
 		t.checkEnding(j, exit, crash)
 	}
-	j.Rows, j.Coverage = t.rows, t.coverage
+	j.Rows = t.rows
+	j.Coverage = t.coverage
 	t.checkRace(j)
 	t.addContext(j)
 	if t.noneSelected && t.plan.FiltersSubtests && !j.Red() {
@@ -88,7 +89,8 @@ func (t *Tracker) inferEnding(exit Exit, crash string) {
 	if t.ending != nil || t.started == 0 || len(t.open) > 0 || crash != "" || len(t.unfinished()) > 0 {
 		return
 	}
-	if failed := t.anyFailed(); exit.Code == 0 && !t.sawRace || exit.Code == 1 && failed {
+	failed := t.anyFailed()
+	if (exit.Code == 0 && !t.sawRace) || (exit.Code == 1 && failed) {
 		t.ending = &frame{kind: frameEnd, passed: !failed}
 	}
 }
@@ -97,7 +99,7 @@ func (t *Tracker) anyFailed() bool {
 	return slices.ContainsFunc(t.rows, func(row *result.Test) bool { return row.Verdict == result.Fail })
 }
 
-// skipPackage reports the idiom of a TestMain that leaves when, say, a service
+// skipPackage reports the idiom of a TestMain that exits early when, say, a service
 // is missing.
 func (t *Tracker) skipPackage() {
 	reason := "TestMain exited without running any test"
@@ -119,10 +121,10 @@ func (t *Tracker) skipPackage() {
 func lastLine(text string) string {
 	text = strings.TrimSpace(text)
 	text = text[strings.LastIndexByte(text, '\n')+1:]
-	return text[:min(len(text), longestWords)]
+	return text[:min(len(text), longestReason)]
 }
 
-// unfinished returns the planned tests that are short of verdicts and have not failed.
+// unfinished returns the planned tests that have too few verdicts and have not failed.
 func (t *Tracker) unfinished() []string {
 	due := maps.Clone(t.plan.Runs)
 	for _, row := range t.rows {
@@ -139,7 +141,7 @@ func (t *Tracker) unfinished() []string {
 	return slices.Sorted(maps.Keys(due))
 }
 
-// checkEnding handles a process whose m.Run came to its end.
+// checkEnding handles a process whose m.Run completed.
 func (t *Tracker) checkEnding(j *Judgement, exit Exit, crash string) {
 	failed := t.anyFailed()
 	switch {
@@ -160,7 +162,7 @@ func (t *Tracker) checkEnding(j *Judgement, exit Exit, crash string) {
 		reason = result.ReasonFailFast
 	}
 	for _, name := range t.unfinished() {
-		// Under -failfast the later repeats of a test that passed are not owed.
+		// Under -failfast the later repeats of a test that passed are not expected.
 		if t.latest[name] == nil || !failed {
 			t.rows = append(t.rows, &result.Test{Name: name, Verdict: result.NotRun, Reason: reason})
 		}
@@ -168,13 +170,16 @@ func (t *Tracker) checkEnding(j *Judgement, exit Exit, crash string) {
 }
 
 func (t *Tracker) problem(j *Judgement, reason, crash string) {
-	j.Problems = append(j.Problems, result.Problem{Stage: "package", Reason: reason, Output: appendPart(t.outside.String(), "", crash)})
+	output := appendPart(t.outside.String(), "", crash)
+	j.Problems = append(j.Problems, result.Problem{Stage: "package", Reason: reason, Output: output})
 	t.outside = result.Excerpt{}
 }
 
 // checkRace makes sure that no retry can clear a data race.
 func (t *Tracker) checkRace(j *Judgement) {
-	owned := t.plan.Race && slices.ContainsFunc(j.Rows, func(row *result.Test) bool { return row.Verdict == result.Fail && row.Final })
+	owned := t.plan.Race && slices.ContainsFunc(j.Rows, func(row *result.Test) bool {
+		return row.Verdict == result.Fail && row.Final
+	})
 	if t.sawRace && !owned && len(j.Problems) == 0 && j.Red() {
 		t.problem(j, "a data race was reported outside the tests that failed", "")
 	}
@@ -187,7 +192,9 @@ func Raced(output string) bool {
 
 // addContext gives the first failure what the package printed around its tests.
 func (t *Tracker) addContext(j *Judgement) {
-	first := slices.IndexFunc(j.Rows, func(row *result.Test) bool { return row.Verdict == result.Fail && row.Output != "" })
+	first := slices.IndexFunc(j.Rows, func(row *result.Test) bool {
+		return row.Verdict == result.Fail && row.Output != ""
+	})
 	if first < 0 {
 		first = slices.IndexFunc(j.Rows, func(row *result.Test) bool { return row.Verdict == result.Fail })
 	}

@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// Message is one call of t.Log, t.Error or their kin.
+// Message is one call of t.Log, t.Error or the like.
 type Message struct {
 	File string
 	Line int
@@ -26,7 +26,8 @@ func Messages(output string) []Message {
 			continue
 		}
 		if file, number, text, located := cutLocation(line); located && !bytes.Contains(file, []byte("\t")) {
-			messages, bodies = append(messages, Message{File: string(file), Line: number, Text: string(text)}), append(bodies, nil)
+			messages = append(messages, Message{File: string(file), Line: number, Text: string(text)})
+			bodies = append(bodies, nil)
 		} else if last := len(bodies) - 1; last >= 0 {
 			bodies[last] = append(bodies[last], strings.TrimRight(string(line), "\r\n"))
 		}
@@ -40,7 +41,7 @@ func Messages(output string) []Message {
 // testifyLabel starts a part of a failed assertion, such as "Error Trace:" or "Messages:".
 var testifyLabel = regexp.MustCompile(`^ +\t([A-Z][A-Za-z ]*): *\t(.*)`)
 
-// read takes in the lines that follow a message's first.
+// read parses the lines that follow a message's first.
 func (m *Message) read(body []string) {
 	if strings.HasPrefix(m.Text, "test panicked: ") {
 		// The calls above the panic are those that recovered it.
@@ -50,19 +51,23 @@ func (m *Message) read(body []string) {
 	if m.Text != "" {
 		return
 	}
-	parts, label := map[string]string{}, ""
+	parts := map[string]string{}
+	label := ""
 	for _, line := range body {
 		if match := testifyLabel.FindStringSubmatch(line); match != nil {
-			label, line = match[1], match[2]
+			label = match[1]
+			line = match[2]
 		} else if label == "Error" && strings.TrimSpace(line) == "Diff:" {
 			label = "Diff"
 		}
-		if len(parts[label]) < 8*longestWords {
+		if len(parts[label]) < 8*longestReason {
 			parts[label] += " " + strings.TrimSpace(line) + "\n"
 		}
 	}
-	if m.Trace = parts["Error Trace"]; parts["Error"] != "" {
-		if m.Text = "Error: " + oneLine(parts["Error"]); parts["Messages"] != "" {
+	m.Trace = parts["Error Trace"]
+	if parts["Error"] != "" {
+		m.Text = "Error: " + oneLine(parts["Error"])
+		if parts["Messages"] != "" {
 			m.Text += " (" + oneLine(parts["Messages"]) + ")"
 		}
 		return

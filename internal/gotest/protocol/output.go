@@ -22,7 +22,7 @@ type transcript struct {
 // output is the text that belongs to no one test for sure.
 type output struct {
 	outside result.Excerpt
-	// crash runs from a line that looks like the runtime's last words. If a frame
+	// crash starts at a line that looks like the start of a crash. If a frame
 	// follows, it was only a test's text.
 	crash *result.Excerpt
 	// strays are the latest raw lines from when several tests were running, any
@@ -42,13 +42,15 @@ type stray struct {
 }
 
 const (
-	mostStrays   = 200
-	longestStray = 500
-	floodAfter   = 8 << 10
-	longestWords = 300
+	maxStrays     = 200
+	longestStray  = 500
+	floodAfter    = 8 << 10
+	longestReason = 300
 )
 
-var crashOpenings = [][]byte{[]byte("panic: "), []byte("fatal error: "), []byte("SIGQUIT: "), []byte("SIGSEGV: "), []byte("SIGABRT: ")}
+var crashOpenings = [][]byte{
+	[]byte("panic: "), []byte("fatal error: "), []byte("SIGQUIT: "), []byte("SIGSEGV: "), []byte("SIGABRT: "),
+}
 
 func opensCrash(piece []byte) bool {
 	if c := piece[0]; c != 'p' && c != 'f' && c != 'S' {
@@ -60,12 +62,15 @@ func opensCrash(piece []byte) bool {
 const raceWarning = "WARNING: DATA RACE"
 
 func (t *Tracker) text(piece []byte, logged bool) {
-	e, name := t.current, ""
+	e := t.current
+	name := ""
 	if e != nil {
 		name = e.row.Name
 	}
 	t.emit(result.Printed, result.Event{Test: name, Output: piece, Show: t.plan.Show})
-	t.sawRace = t.sawRace || t.plan.Race && bytes.HasPrefix(piece, []byte(raceWarning))
+	if t.plan.Race && bytes.HasPrefix(piece, []byte(raceWarning)) {
+		t.sawRace = true
+	}
 	if t.crash == nil && opensCrash(piece) {
 		t.crash = &result.Excerpt{}
 	}
@@ -96,7 +101,8 @@ func (t *Tracker) textOutside(piece []byte) {
 func (tr *transcript) record(piece []byte, logged bool) {
 	_, _ = tr.all.Write(piece)
 	if !logged {
-		if tr.raw += len(piece); tr.raw > floodAfter && tr.messages == nil {
+		tr.raw += len(piece)
+		if tr.raw > floodAfter && tr.messages == nil {
 			tr.messages = &result.Excerpt{}
 		}
 		return
@@ -105,7 +111,7 @@ func (tr *transcript) record(piece []byte, logged bool) {
 		_, _ = tr.messages.Write(piece)
 	}
 	if _, _, message, located := cutLocation(piece); located {
-		tr.lastMessage = string(message[:min(len(message), longestWords)])
+		tr.lastMessage = string(message[:min(len(message), longestReason)])
 	}
 }
 
@@ -114,13 +120,14 @@ func (t *Tracker) addStray(owner *entry, piece []byte) {
 	if owner != nil {
 		line.owner = owner.order
 	}
-	if len(t.strays) == 2*mostStrays {
-		t.strays = t.strays[:copy(t.strays, t.strays[mostStrays:])]
+	if len(t.strays) == 2*maxStrays {
+		t.strays = t.strays[:copy(t.strays, t.strays[maxStrays:])]
 	}
-	t.strays, t.strayCount = append(t.strays, line), t.strayCount+1
+	t.strays = append(t.strays, line)
+	t.strayCount++
 }
 
-// falseAlarm gives what looked like a crash back to whoever printed it.
+// falseAlarm turns what looked like a crash back into ordinary output.
 func (t *Tracker) falseAlarm() {
 	text := t.takeCrash()
 	if text == "" {

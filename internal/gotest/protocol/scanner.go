@@ -15,7 +15,7 @@ type scanner struct {
 	// frame returns false for a frame that cannot be real, which is then text.
 	frame func(f frame, line []byte) bool
 	// text receives a line or a piece of one; logged says that it is from t.Log
-	// or its kin.
+	// or the like.
 	text func(piece []byte, logged bool)
 
 	pending []byte
@@ -34,7 +34,8 @@ func (s *scanner) write(data []byte) {
 		if end == 0 {
 			end = len(data)
 		}
-		s.pending, data = append(s.pending, data[:end]...), data[end:]
+		s.pending = append(s.pending, data[:end]...)
+		data = data[end:]
 		if s.pending[len(s.pending)-1] == '\n' {
 			s.line(s.pending)
 			s.pending = s.pending[:0]
@@ -56,7 +57,8 @@ func (s *scanner) spill() {
 	}
 	s.classify(s.pending)
 	s.pass(s.pending[:cut])
-	s.pending, s.midLine = s.pending[:copy(s.pending, s.pending[cut:])], true
+	s.pending = s.pending[:copy(s.pending, s.pending[cut:])]
+	s.midLine = true
 }
 
 func (s *scanner) close() {
@@ -73,7 +75,8 @@ func (s *scanner) line(line []byte) {
 	// A frame can follow output that had no newline. A logged message always has
 	// one, so a mark inside it is only something that the test logged.
 	mark := bytes.LastIndexByte(line, markFrame)
-	if mark < 0 || s.logged || s.escapes && mark > 0 && line[mark-1] == markEscape && bytes.Contains(line, indent) {
+	escaped := s.escapes && mark > 0 && line[mark-1] == markEscape && bytes.Contains(line, indent)
+	if mark < 0 || s.logged || escaped {
 		s.pass(line)
 		return
 	}
@@ -113,9 +116,11 @@ func cutLocation(line []byte) (file []byte, number int, message []byte, found bo
 	if at <= 0 || bytes.IndexByte(line[:at], markFrame) >= 0 {
 		return nil, 0, nil, false
 	}
-	file, rest := line[:at+3], line[at+4:]
+	file = line[:at+3]
+	rest := line[at+4:]
 	for len(rest) > 0 && rest[0] >= '0' && rest[0] <= '9' {
-		number, rest = number*10+int(rest[0]-'0'), rest[1:]
+		number = number*10 + int(rest[0]-'0')
+		rest = rest[1:]
 	}
 	message, found = bytes.CutPrefix(rest, []byte(":"))
 	return file, number, bytes.TrimSpace(message), found && number > 0

@@ -12,14 +12,15 @@ func (e *entry) top() *entry {
 // busy reports whether the test's own code may be running.
 func (e *entry) busy() bool { return !e.paused && e.runningChildren == 0 }
 
-// Tick adds elapsed to each top-level test that is at work, not waiting for its
+// Tick adds elapsed to each top-level test that is running, not waiting for its
 // turn, and reports whether one has now run for longer than limit.
 func (t *Tracker) Tick(elapsed, limit time.Duration) (overdue bool) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	// A test whose subtests are all paused is either still in its body or waiting
 	// for other tests to free a slot. If nothing else runs, it is the former.
-	surely, perhaps := map[*entry]bool{}, map[*entry]bool{}
+	surely := map[*entry]bool{}
+	perhaps := map[*entry]bool{}
 	for _, same := range t.open {
 		for _, e := range same {
 			if e.busy() && e.children == 0 {
@@ -33,7 +34,8 @@ func (t *Tracker) Tick(elapsed, limit time.Duration) (overdue bool) {
 		surely = perhaps
 	}
 	for top := range surely {
-		if top.active += elapsed; top.active > limit && !isBenchmark(top.row.Name) {
+		top.active += elapsed
+		if top.active > limit && !isBenchmark(top.row.Name) {
 			t.overdue = append(t.overdue, top)
 		}
 	}

@@ -12,7 +12,7 @@ import (
 // Plan is what a process is expected to do.
 type Plan struct {
 	Suite string
-	// Runs says how many verdicts each top-level test is due.
+	// Runs says how many verdicts are expected for each top-level test.
 	Runs        map[string]int
 	HasTestMain bool
 	// OnlyTestMain says that the package declares no test at all.
@@ -26,7 +26,7 @@ type Plan struct {
 	// Show asks for the output to be shown as it comes.
 	Show bool
 	Emit result.Sink
-	// Describe is given each failed row with its whole excerpt, to add its place
+	// Describe is given each failed row with its whole excerpt, to add its location
 	// and bound what is kept of it.
 	Describe func(*result.Test)
 }
@@ -45,7 +45,7 @@ type Tracker struct {
 	started int
 	// latest is the newest row of each top-level test.
 	latest map[string]*result.Test
-	// echoed holds the tests that a child process also claimed to start.
+	// echoed holds the tests that a child process also reported starting.
 	echoed map[string]bool
 	// checkpoints are by the name of a top-level test.
 	checkpoints map[string]*checkpoint
@@ -90,7 +90,8 @@ func (t *Tracker) Write(data []byte) (int, error) {
 }
 
 func (t *Tracker) emit(kind result.Kind, e result.Event) {
-	e.Kind, e.Suite = kind, t.plan.Suite
+	e.Kind = kind
+	e.Suite = t.plan.Suite
 	t.plan.Emit(e)
 }
 
@@ -156,7 +157,8 @@ func (t *Tracker) subject(f frame) (e *entry, real bool) {
 	case frameName:
 		return t.find(f.name, false), true
 	}
-	if e = t.find(f.name, false); e == nil && f.kind >= framePass {
+	e = t.find(f.name, false)
+	if e == nil && f.kind >= framePass {
 		return nil, t.revise(f)
 	}
 	return e, e != nil
@@ -192,7 +194,8 @@ func (t *Tracker) start(name string, parent *entry) *entry {
 		e.row.Parent = parent.row.Top()
 		parent.children++
 	}
-	t.rows, t.open[name] = append(t.rows, e.row), append(t.open[name], e)
+	t.rows = append(t.rows, e.row)
+	t.open[name] = append(t.open[name], e)
 	t.setPaused(e, false)
 	t.noteStart(e)
 	t.noneSelected = false
@@ -206,9 +209,12 @@ func (t *Tracker) setPaused(e *entry, paused bool) {
 	}
 	change := -1
 	if !paused {
-		change, e.since, e.firstStray = 1, time.Now(), t.strayCount
+		change = 1
+		e.since = time.Now()
+		e.firstStray = t.strayCount
 	}
-	e.paused, t.running = paused, t.running+change
+	e.paused = paused
+	t.running += change
 	if e.parent != nil {
 		e.parent.runningChildren += change
 	}
@@ -239,10 +245,12 @@ func (t *Tracker) verdict(e *entry, f frame) {
 func (t *Tracker) close(e *entry, verdict result.Verdict) {
 	t.setPaused(e, true)
 	name := e.row.Name
-	if t.open[name] = slices.DeleteFunc(t.open[name], func(other *entry) bool { return other == e }); len(t.open[name]) == 0 {
+	t.open[name] = slices.DeleteFunc(t.open[name], func(other *entry) bool { return other == e })
+	if len(t.open[name]) == 0 {
 		delete(t.open, name)
 	}
-	e.closed, e.row.Verdict = true, verdict
+	e.closed = true
+	e.row.Verdict = verdict
 	if parent := e.parent; parent != nil {
 		parent.children--
 		parent.childFailed = parent.childFailed || verdict == result.Fail
@@ -252,7 +260,7 @@ func (t *Tracker) close(e *entry, verdict result.Verdict) {
 	}
 }
 
-// settle ends the stretch of text that belongs to the current test.
+// settle ends the output that belongs to the current test, and reports that test if it has finished.
 func (t *Tracker) settle() {
 	t.falseAlarm()
 	if e := t.current; e != nil && e.closed {
@@ -269,11 +277,13 @@ func (t *Tracker) announce(row *result.Test) {
 	t.emit(result.TestFinished, result.Event{Test: row.Name, Row: row})
 }
 
-// revise takes a second verdict for a finished test. A failure is never dropped,
+// revise handles a second verdict for a finished test. A failure is never dropped,
 // unless it was a child process that ran the same test and failed.
 func (t *Tracker) revise(f frame) bool {
-	row, verdict := t.latest[f.name], verdicts[f.kind]
-	if row == nil || t.running > 0 && t.echoed[f.name] || verdict != result.Fail && !t.echoed[f.name] {
+	row := t.latest[f.name]
+	verdict := verdicts[f.kind]
+	echoed := t.echoed[f.name]
+	if row == nil || (echoed && t.running > 0) || (!echoed && verdict != result.Fail) {
 		return false
 	}
 	t.settle()
@@ -288,7 +298,7 @@ func (t *Tracker) revise(f frame) bool {
 
 func isBenchmark(name string) bool { return strings.HasPrefix(name, "Benchmark") }
 
-// endBenchmarks passes the benchmarks that next shows to be over: the testing
+// endBenchmarks marks as passed the benchmarks that next shows to be over: the testing
 // package prints a verdict only for those that fail.
 func (t *Tracker) endBenchmarks(next string) {
 	if len(t.rows) == 0 || !isBenchmark(t.rows[len(t.rows)-1].Name) {

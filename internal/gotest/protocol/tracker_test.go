@@ -72,12 +72,32 @@ func TestThePlanTheFramesAndTheExitMustAgree(t *testing.T) {
 		{"no ending and a test to come", runA + passA, 0, "TestA=pass TestB=again problem"},
 		{"a test left out", runA + passA + "^PASS\n", 0, "TestA=pass TestB=not_run"},
 		{"an unframed verdict", runA + "--- PASS: TestA (0.00s)\nPASS\n", 0, "TestA=fail TestB=again"},
-		{"a crash after a failure", runA + failA + runB + passB + "^FAIL\npanic: teardown\n", 2, "TestA=fail TestB=pass problem"},
-		{"a stack names one of two", bothParallel + "panic: x\n\ngoroutine 7 [running]:\np.TestA.func1()\n", 2, "TestA=fail TestB=again"},
-		{"a time-out lists one of two", bothParallel + "panic: test timed out after 1s\n\trunning tests:\n\t\tTestB (1s)\n\n", 2, "TestB=fail TestA=again"},
-		{"nothing names either", bothParallel, 1, "TestA=fail TestB=fail"},
-		{"a late call", runA + passA + runB + "panic: Fail in goroutine after TestA has completed\n", 2, "TestA=fail TestB=again"},
-		{"an imitated late call", runA + passA + runB + "panic: Fail in goroutine after TestA has completed\n" + passB + "^PASS\n", 0, "TestA=pass TestB=pass"},
+		{
+			"a crash after a failure",
+			runA + failA + runB + passB + "^FAIL\npanic: teardown\n",
+			2, "TestA=fail TestB=pass problem",
+		},
+		{
+			"a stack shows one of two",
+			bothParallel + "panic: x\n\ngoroutine 7 [running]:\np.TestA.func1()\n",
+			2, "TestA=fail TestB=again",
+		},
+		{
+			"a time-out lists one of two",
+			bothParallel + "panic: test timed out after 1s\n\trunning tests:\n\t\tTestB (1s)\n\n",
+			2, "TestB=fail TestA=again",
+		},
+		{"nothing identifies either", bothParallel, 1, "TestA=fail TestB=fail"},
+		{
+			"a late call",
+			runA + passA + runB + "panic: Fail in goroutine after TestA has completed\n",
+			2, "TestA=fail TestB=again",
+		},
+		{
+			"an imitated late call",
+			runA + passA + runB + "panic: Fail in goroutine after TestA has completed\n" + passB + "^PASS\n",
+			0, "TestA=pass TestB=pass",
+		},
 	} {
 		if got := summary(judge(planFor("TestA", "TestB"), c.code, framed(c.output))); got != c.want {
 			t.Errorf("%s: %s, want %s", c.name, got, c.want)
@@ -96,7 +116,8 @@ func TestAFailureKeepsItsTextWhileATestOfTheSameNameRuns(t *testing.T) {
 		plan := planFor("TestA")
 		plan.Runs["TestA"] = 2
 		j := judge(plan, 1, framed(runA+pause+runA+pause+order+"^FAIL\n"))
-		if !slices.ContainsFunc(j.Rows, func(row *result.Test) bool { return row.Verdict == result.Fail && row.Output == text }) {
+		keptText := func(row *result.Test) bool { return row.Verdict == result.Fail && row.Output == text }
+		if !slices.ContainsFunc(j.Rows, keptText) {
 			t.Errorf("%q lost the text: %s", order, summary(j))
 		}
 	}
@@ -114,8 +135,10 @@ func TestGo127MarksAreRemoved(t *testing.T) {
 func TestARowHasItsTimeAttributesAndSkipReason(t *testing.T) {
 	j := judge(planFor("TestA"), 0, framed(runA+"^=== ATTR  TestA key two words\n^=== RUN   TestA/x/y\n"+
 		"    a_test.go:3: looking\n    a_test.go:4: no kiln\n^--- SKIP: TestA/x/y (1.50s)\n"+passA+"^PASS\n"))
-	top, sub := j.Rows[0], j.Rows[1]
-	if top.Elapsed != 1500*time.Millisecond || top.Attrs[0].Value != "two words" || sub.Parent != "TestA" || sub.Reason != "no kiln" {
+	top := j.Rows[0]
+	sub := j.Rows[1]
+	if top.Elapsed != 1500*time.Millisecond || top.Attrs[0].Value != "two words" ||
+		sub.Parent != "TestA" || sub.Reason != "no kiln" {
 		t.Errorf("rows are %+v and %+v", top, sub)
 	}
 }
@@ -132,9 +155,17 @@ func TestOnlyTimeAtWorkCountsTowardsATimeout(t *testing.T) {
 }
 
 func TestMessagesSkipAnAssertionLibrarysTrace(t *testing.T) {
-	got := Messages("raw.go:1: no\n    a_test.go:7: \n        \tError Trace:\t/r/a_test.go:7\n        \t  \t/go/asm.s:1\n" +
-		"        \tError:  \tReceived unexpected error:\n        \t  \tkiln.go:3: cold\n        \tTest:  \tTestA\n        \tMessages:  \tfiring\n")
-	if want := []Message{{"a_test.go", 7, "Error: Received unexpected error: kiln.go:3: cold (firing)", " /r/a_test.go:7\n /go/asm.s:1\n", false}}; !slices.Equal(got, want) {
+	got := Messages("raw.go:1: no\n    a_test.go:7: \n" +
+		"        \tError Trace:\t/r/a_test.go:7\n        \t  \t/go/asm.s:1\n" +
+		"        \tError:  \tReceived unexpected error:\n        \t  \tkiln.go:3: cold\n" +
+		"        \tTest:  \tTestA\n        \tMessages:  \tfiring\n")
+	want := []Message{{
+		File:  "a_test.go",
+		Line:  7,
+		Text:  "Error: Received unexpected error: kiln.go:3: cold (firing)",
+		Trace: " /r/a_test.go:7\n /go/asm.s:1\n",
+	}}
+	if !slices.Equal(got, want) {
 		t.Error(got)
 	}
 }
@@ -162,7 +193,8 @@ func TestNoiseAndCutsChangeNoVerdict(t *testing.T) {
 }
 
 func FuzzTracker(f *testing.F) {
-	f.Add(framed(bothParallel+"^=== RUN   TestA/x\n"+failA+"panic: x\n\ngoroutine 1 [running]:\ntesting.tRunner.func1()\n"), 2)
+	const crash = "panic: x\n\ngoroutine 1 [running]:\ntesting.tRunner.func1()\n"
+	f.Add(framed(bothParallel+"^=== RUN   TestA/x\n"+failA+crash), 2)
 	f.Add(framed(runA+passA+runB+passB+"^=== RUN   BenchmarkC\n^PASS\n"), 0)
 	f.Fuzz(func(t *testing.T, stream []byte, code int) { checkNothingIsLost(t, stream, code) })
 }
@@ -170,8 +202,11 @@ func FuzzTracker(f *testing.F) {
 func TestNoOrderOfFramesLosesATestOrAnExit(t *testing.T) {
 	lines := []string{"^PASS\n", "^FAIL\n", "text\n", "panic: Fail in goroutine after TestA/x has completed\n",
 		"panic: x\n\ngoroutine 1 [running]:\np.TestB()\n", "testing.tRunner.func1()\n"}
+	forms := []string{
+		"=== RUN  ", "=== RUN  ", "=== PAUSE", "=== CONT ", "=== NAME ", "--- PASS:", "--- FAIL:", "--- SKIP:",
+	}
 	for _, name := range []string{"TestA", "TestB", "TestA/x", "BenchmarkC"} {
-		for _, form := range []string{"=== RUN  ", "=== RUN  ", "=== PAUSE", "=== CONT ", "=== NAME ", "--- PASS:", "--- FAIL:", "--- SKIP:"} {
+		for _, form := range forms {
 			lines = append(lines, "^"+form+" "+name+"\n")
 		}
 	}

@@ -12,84 +12,85 @@ import (
 type Digests struct {
 	// Binary covers every file that goes into the test binary.
 	Binary digest.Digest
-	// Reach covers what of that the tests can see.
+	// Reach covers the part of those files that the tests can reach.
 	Reach digest.Digest
 }
 
-// Digests returns nothing for a package whose imports the go command could not all load.
+// Digests returns the zero value for a package whose imports the go command could not all load.
 func (m *Model) Digests(p *graph.Package) (d Digests) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	members, whole := m.graph.InTestOf(p)
-	if !whole {
+	members, complete := m.graph.InTestOf(p)
+	if !complete {
 		return d
 	}
-	own, tests := m.unitOf(p), m.testsOf(p)
+	own := m.pkgOf(p)
+	tests := m.testsOf(p)
 	escapes := tests.escapes || own.library
 	d.Binary = tests.identity.Then(tests.content)
-	for place := range members.Members() {
-		u := m.unitAt(place)
-		d.Binary.Add(u.identity)
-		d.Binary.Add(u.content)
-		d.Reach.Add(m.startUpOf(u))
-		escapes = escapes || u.escapes
+	for index := range members.Members() {
+		pkg := m.pkgAt(index)
+		d.Binary.Add(pkg.identity)
+		d.Binary.Add(pkg.content)
+		d.Reach.Add(m.startUpOf(pkg))
+		escapes = escapes || pkg.escapes
 	}
 	if escapes {
 		d.Reach = d.Binary
 		return d
 	}
-	d.Reach = d.Reach.Then(tests.content, m.reachedFrom(own.whole, tests.whole), m.dottedBy(own), m.dottedBy(tests))
+	d.Reach = d.Reach.Then(tests.content, m.reachedFrom(own.root, tests.root), m.dottedBy(own), m.dottedBy(tests))
 	return d
 }
 
-// startUpOf covers what a package does to a binary by being in it.
-func (m *Model) startUpOf(u *unit) digest.Digest {
-	if !u.startUp.IsZero() {
-		return u.startUp
+// startUpOf covers what a package does to a binary just by being linked into it.
+func (m *Model) startUpOf(pkg *pkgInfo) digest.Digest {
+	if !pkg.startUp.IsZero() {
+		return pkg.startUp
 	}
-	if u.library {
-		u.startUp = u.identity.Then(u.content)
+	if pkg.library {
+		pkg.startUp = pkg.identity.Then(pkg.content)
 		// What a library calls in the repository is not known, so all of that counts.
-		for _, path := range u.Imports {
-			if p := m.graph.Lookup(path); p != nil && p.Editable && !m.unitOf(p).library {
-				u.startUp.Add(m.reachedFrom(m.unitOf(p).whole))
+		for _, path := range pkg.Imports {
+			if p := m.graph.Lookup(path); p != nil && p.Editable && !m.pkgOf(p).library {
+				pkg.startUp.Add(m.reachedFrom(m.pkgOf(p).root))
 			}
 		}
-		return u.startUp
+		return pkg.startUp
 	}
 	// The order in which packages initialise follows from what each imports at any
 	// depth, so an import that another one implies changes nothing.
 	imported := m.graph.NewSet()
 	var before digest.Digest
-	for _, f := range u.files {
+	for _, f := range pkg.files {
 		for _, i := range f.Imports {
-			if !m.graph.Gather(imported, u.pathOf(i)) {
+			if !m.graph.Gather(imported, pkg.pathOf(i)) {
 				before.Add(digest.Of(i.Path))
 			}
 		}
 	}
-	for place := range imported.Members() {
-		before.Add(m.pathDigests[place])
+	for index := range imported.Members() {
+		before.Add(m.pathDigests[index])
 	}
-	u.startUp = u.identity.Then(before, m.reachedFrom(u.eager...))
-	return u.startUp
+	pkg.startUp = pkg.identity.Then(before, m.reachedFrom(pkg.eager...))
+	return pkg.startUp
 }
 
-// dottedBy covers the packages that a unit imports with a dot. Any new name in
-// one can clash with the unit's own.
-func (m *Model) dottedBy(u *unit) (all digest.Digest) {
-	for _, f := range u.files {
+// dottedBy covers the packages that pkg imports with a dot. Any new name in one
+// of them can clash with a name in pkg.
+func (m *Model) dottedBy(pkg *pkgInfo) (all digest.Digest) {
+	for _, f := range pkg.files {
 		if f.imports == nil {
 			m.nameImports(f)
 		}
 		for _, p := range f.dotted {
-			all.Add(m.unitOf(p).content)
+			all.Add(m.pkgOf(p).content)
 		}
 	}
 	return all
 }
 
-// Compilation is a package, with a digest of all that decides whether it compiles.
+// Compilation is a package, with a digest of everything that decides whether it compiles.
 type Compilation struct {
 	*graph.Package
 	Digest digest.Digest
@@ -101,9 +102,9 @@ func (m *Model) Compilations(p *graph.Package) (all []Compilation) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	members, _ := m.graph.InTestOf(p)
-	for place := range members.Members() {
-		if q := m.graph.Packages[place]; q.Editable && q != p {
-			all = append(all, Compilation{q, m.compilingOf(m.unitAt(place))})
+	for index := range members.Members() {
+		if q := m.graph.Packages[index]; q.Editable && q != p {
+			all = append(all, Compilation{q, m.compilingOf(m.pkgAt(index))})
 		}
 	}
 	return all
@@ -111,46 +112,48 @@ func (m *Model) Compilations(p *graph.Package) (all []Compilation) {
 
 // ProvedByBuilding returns what is known to compile once p's tests have built.
 func (m *Model) ProvedByBuilding(p *graph.Package) []Compilation {
-	proved := m.Compilations(p)
+	compiled := m.Compilations(p)
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	// The package, and those that import it, were compiled together with its test files.
-	proved = slices.DeleteFunc(proved, func(c Compilation) bool { return m.graph.Imports(c.Package, p) })
-	if own := m.unitOf(p); p.Editable && !own.library && m.standsAlone(own) {
-		proved = append(proved, Compilation{p, m.compilingOf(own)})
+	compiled = slices.DeleteFunc(compiled, func(c Compilation) bool { return m.graph.Imports(c.Package, p) })
+	if own := m.pkgOf(p); p.Editable && !own.library && m.compilesWithoutTests(own) {
+		compiled = append(compiled, Compilation{p, m.compilingOf(own)})
 	}
-	return proved
+	return compiled
 }
 
-// standsAlone reports whether a package's own files cannot need its test files to compile.
-func (m *Model) standsAlone(own *unit) bool {
+// compilesWithoutTests reports whether a package's own files certainly do not need its test files.
+func (m *Model) compilesWithoutTests(own *pkgInfo) bool {
 	tests := m.testsOf(own.Package)
 	addsMethods := slices.ContainsFunc(tests.eager, func(n *node) bool { return n.Kind == Method })
-	return !addsMethods && !tests.opaque && !slices.ContainsFunc(own.decls, func(n *node) bool { return len(tests.mentionedBy(n)) > 0 })
+	mentionsTests := func(n *node) bool { return len(tests.mentionedBy(n)) > 0 }
+	return !addsMethods && !tests.opaque && !slices.ContainsFunc(own.decls, mentionsTests)
 }
 
-func (m *Model) compilingOf(u *unit) digest.Digest {
-	if !u.compiling.IsZero() {
-		return u.compiling
+// compilingOf covers everything that decides whether a package compiles.
+func (m *Model) compilingOf(pkg *pkgInfo) digest.Digest {
+	if !pkg.compiling.IsZero() {
+		return pkg.compiling
 	}
-	u.compiling = u.identity.Then(u.content)
-	if !u.library {
-		u.compiling = u.compiling.Then(m.reachedFrom(u.whole), m.dottedBy(u))
+	pkg.compiling = pkg.identity.Then(pkg.content)
+	if !pkg.library {
+		pkg.compiling = pkg.compiling.Then(m.reachedFrom(pkg.root), m.dottedBy(pkg))
 	}
 	imported := m.graph.NewSet()
-	m.graph.Gather(imported, u.Imports...)
-	for place := range imported.Members() {
+	m.graph.Gather(imported, pkg.Imports...)
+	for index := range imported.Members() {
 		// Where declarations are not followed, any change to an import can break the build.
-		if other := m.unitAt(place); other.library || other.opaque || u.library || u.opaque {
-			u.compiling.Add(other.content)
+		if other := m.pkgAt(index); other.library || other.opaque || pkg.library || pkg.opaque {
+			pkg.compiling.Add(other.content)
 		}
-		u.compiling.Add(m.unitAt(place).identity)
+		pkg.compiling.Add(m.pkgAt(index).identity)
 	}
-	return u.compiling
+	return pkg.compiling
 }
 
 // Parts returns a digest of what p's tests reach in each file, and of each package
-// that they import. Two of these tell a person what has changed.
+// that they import. Comparing two results shows what has changed.
 func (m *Model) Parts(p *graph.Package) map[string]digest.Digest {
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -161,30 +164,35 @@ func (m *Model) Parts(p *graph.Package) map[string]digest.Digest {
 		parts[name] = sum
 	}
 	var queue []*node
-	for _, u := range []*unit{m.unitOf(p), m.testsOf(p)} {
-		for _, f := range u.files {
+	for _, pkg := range []*pkgInfo{m.pkgOf(p), m.testsOf(p)} {
+		for _, f := range pkg.files {
 			add(f.path, m.source.Digest(f.path))
 		}
-		if u.whole != nil {
-			queue = append(queue, u.whole)
+		if pkg.root != nil {
+			queue = append(queue, pkg.root)
 		}
 	}
 	members, _ := m.graph.InTestOf(p)
-	for place := range members.Members() {
-		switch u := m.unitAt(place); {
-		case u.Standard && !u.Editable:
-		case u.library:
-			add(u.ImportPath, u.identity.Then(u.content))
+	for index := range members.Members() {
+		switch pkg := m.pkgAt(index); {
+		case pkg.Standard && !pkg.Editable:
+		case pkg.library:
+			add(pkg.ImportPath, pkg.identity.Then(pkg.content))
 		default:
-			add(u.ImportPath, u.identity.With(u.Imports...))
-			queue = append(queue, u.eager...)
+			add(pkg.ImportPath, pkg.identity.With(pkg.Imports...))
+			queue = append(queue, pkg.eager...)
 		}
 	}
-	for seen := map[*node]bool{}; len(queue) > 0; queue = queue[1:] {
-		if n := queue[0]; !seen[n] {
-			seen[n], queue = true, append(queue, m.edgesOf(n)...)
-			add(cmp.Or(n.file.path, n.file.unit.ImportPath), n.own())
+	seen := map[*node]bool{}
+	for len(queue) > 0 {
+		n := queue[0]
+		queue = queue[1:]
+		if seen[n] {
+			continue
 		}
+		seen[n] = true
+		queue = append(queue, m.edgesOf(n)...)
+		add(cmp.Or(n.file.path, n.file.pkg.ImportPath), n.ownDigest())
 	}
 	return parts
 }

@@ -15,37 +15,40 @@ import (
 
 // SideEffects are what some code may read when it runs.
 type SideEffects struct {
-	// Variables and Paths are those that the source names. A path is absolute or
-	// starts at the package's folder, and stands for all below it too.
+	// Variables and Paths are those that appear in the source as constants. A path is absolute
+	// or relative to the package's directory, and includes everything below it.
 	Variables, Paths []string
-	// AnyVariable says that the name of one is computed.
+	// AnyVariable says that the name of an environment variable is computed at run time.
 	AnyVariable bool
-	// Files says which files a computed name can stand for.
+	// Files says which files a computed path can refer to.
 	Files FileScope
 	// Programs says that it starts a process, which can read anything.
 	Programs bool
 }
 
-// FileScope is some of the repository's files. Each takes in the one before.
+// FileScope is a subset of the repository's files. Each scope includes the one before.
 type FileScope int
 
-// Code of the repository's that computes a name can mean any file. Other modules'
-// code is allowed less, or nearly every test would depend on every edit: logging
-// and protobuf alone open files whose names they compute.
+// A path that the repository's own code computes can refer to any file. Other modules'
+// code gets a narrower scope, or nearly every test would depend on every edit: logging
+// and protobuf alone open files whose paths they compute.
 const (
 	NoFiles FileScope = iota
 	// NearbyFiles are for a library that initialises by itself, and may look for
-	// something like a .env in the working folder or above it.
+	// something like a .env in the working directory or above it.
 	NearbyFiles
-	// DataFiles, all but Go source, are for a library that opens a file but searches no folder.
+	// DataFiles, all but Go source, are for a library that opens a file but searches no directory.
 	DataFiles
 	AllFiles
 )
 
 // Add adds other code's effects.
 func (e *SideEffects) Add(other SideEffects) {
-	e.Variables, e.Paths = union(e.Variables, other.Variables), union(e.Paths, other.Paths)
-	e.AnyVariable, e.Files, e.Programs = e.AnyVariable || other.AnyVariable, max(e.Files, other.Files), e.Programs || other.Programs
+	e.Variables = union(e.Variables, other.Variables)
+	e.Paths = union(e.Paths, other.Paths)
+	e.AnyVariable = e.AnyVariable || other.AnyVariable
+	e.Files = max(e.Files, other.Files)
+	e.Programs = e.Programs || other.Programs
 }
 
 func union(a, b []string) []string {
@@ -57,22 +60,20 @@ func union(a, b []string) []string {
 
 // Effects are what a package's tests may read.
 type Effects struct {
-	// All is all of it, and Unlogged the part that Go's test log cannot show: what
+	// All is everything, and Unlogged the part that Go's test log cannot show: what
 	// happens before and after m.Run, and what does not go through package os.
 	All, Unlogged SideEffects
-	// Late is the part of Unlogged that can come after the first test has started.
-	Late SideEffects
-	// ReadsLinks and MakesLinks stand in Late for the tests' use of symbolic links, which
-	// cannot show them what is in a file unless they also open it.
+	// ReadsLinks and MakesLinks record the tests' use of symbolic links with computed paths. That is
+	// left out of Unlogged, since a link cannot show a test what is in a file unless it also opens it.
 	ReadsLinks, MakesLinks bool
-	// Words are the names in reached strings that could be those of variables.
+	// Words are the words in reached strings that could be names of environment variables.
 	Words []string
-	// Literals are the strings in the package and its tests that could name a file.
+	// Literals are the strings in the package and its tests that could be file paths.
 	Literals []string
 }
 
-// StartUps holds what libraries do when they initialise, which depends on nothing
-// but their versions and can be kept between runs.
+// StartUps caches what libraries do when they initialise, which depends only on
+// their versions and so can be kept between runs.
 type StartUps interface {
 	Get(key digest.Digest, compute func() SideEffects) SideEffects
 }
@@ -81,43 +82,47 @@ type StartUps interface {
 func (m *Model) Effects(p *graph.Package, startUps StartUps) Effects {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	own, tests := m.unitOf(p), m.testsOf(p)
-	members, whole := m.graph.InTestOf(p)
-	if !whole || own.library {
+	own := m.pkgOf(p)
+	tests := m.testsOf(p)
+	members, complete := m.graph.InTestOf(p)
+	if !complete || own.library {
 		widest := SideEffects{AnyVariable: true, Files: AllFiles, Programs: true}
-		return Effects{All: widest, Unlogged: widest, Late: widest}
+		return Effects{All: widest, Unlogged: widest}
 	}
 	var e Effects
 	w := m.newWalk(tests)
 	w.visit(slices.Concat(tests.eager, tests.scope["TestMain"])...)
-	for place := range members.Members() {
-		switch u := m.unitAt(place); {
-		case u.Standard:
-		case u.library:
-			e.Unlogged.Add(startUps.Get(m.closureKey(u), func() SideEffects { return m.libraryStartUp(u) }))
+	for index := range members.Members() {
+		switch pkg := m.pkgAt(index); {
+		case pkg.Standard:
+		case pkg.library:
+			e.Unlogged.Add(startUps.Get(m.closureKey(pkg), func() SideEffects { return m.libraryStartUp(pkg) }))
 		default:
-			w.visit(u.eager...)
+			w.visit(pkg.eager...)
 		}
 	}
-	aroundTests := w.effects(func(Access) bool { return true })
-	w.visit(own.whole, tests.whole)
-	e.Late = w.effects(func(a Access) bool {
+	aroundTests := w.effects(anyAccess)
+	w.visit(own.root, tests.root)
+	// afterStart is what the test log misses once the first test has started.
+	afterStart := w.effects(func(a Access) bool {
 		if a.Link == 0 || a.Name.Op != computed {
 			return a.Unlogged
 		}
-		e.ReadsLinks, e.MakesLinks = e.ReadsLinks || a.Link == readsLink, e.MakesLinks || a.Link == makesLink
+		e.ReadsLinks = e.ReadsLinks || a.Link == readsLink
+		e.MakesLinks = e.MakesLinks || a.Link == makesLink
 		return false
 	})
 	if len(tests.scope["TestMain"]) > 0 {
-		e.Late.Add(aroundTests)
+		afterStart.Add(aroundTests)
 	}
 	// The test log would not show these being read through a new link.
-	if e.MakesLinks && (len(e.Late.Paths) > 0 || e.Late.Files > NoFiles) {
-		e.Late.Files = AllFiles
+	if e.MakesLinks && (len(afterStart.Paths) > 0 || afterStart.Files > NoFiles) {
+		afterStart.Files = AllFiles
 	}
 	e.Unlogged.Add(aroundTests)
-	e.Unlogged.Add(e.Late)
-	e.All, e.Words = w.effects(func(Access) bool { return true }), w.words()
+	e.Unlogged.Add(afterStart)
+	e.All = w.effects(anyAccess)
+	e.Words = w.words()
 	e.All.Add(e.Unlogged)
 	for _, f := range slices.Concat(own.files, tests.files) {
 		e.Literals = append(e.Literals, f.Literals...)
@@ -125,12 +130,14 @@ func (m *Model) Effects(p *graph.Package, startUps StartUps) Effects {
 	return e
 }
 
-// libraryStartUp narrows what is computed, since a library that nobody has called
-// yet knows no names but its own.
-func (m *Model) libraryStartUp(u *unit) SideEffects {
+func anyAccess(Access) bool { return true }
+
+// libraryStartUp returns what a library may read when it initialises. Computed names get a
+// narrow scope, since a library that nobody has called yet knows only the names in its own source.
+func (m *Model) libraryStartUp(pkg *pkgInfo) SideEffects {
 	w := m.newWalk(nil)
-	w.visit(m.readLibrary(u).eager...)
-	e := w.effects(func(Access) bool { return true })
+	w.visit(m.readLibrary(pkg).eager...)
+	e := w.effects(anyAccess)
 	if e.AnyVariable {
 		e.Variables = union(e.Variables, w.words())
 	}
@@ -138,34 +145,37 @@ func (m *Model) libraryStartUp(u *unit) SideEffects {
 }
 
 // closureKey covers a library and all that it imports.
-func (m *Model) closureKey(u *unit) digest.Digest {
-	if u.closure.IsZero() {
+func (m *Model) closureKey(pkg *pkgInfo) digest.Digest {
+	if pkg.closure.IsZero() {
 		members := m.graph.NewSet()
-		m.graph.Gather(members, u.ImportPath)
-		for place := range members.Members() {
-			u.closure.Add(m.unitAt(place).identity)
-			u.closure.Add(m.unitAt(place).content)
+		m.graph.Gather(members, pkg.ImportPath)
+		for index := range members.Members() {
+			pkg.closure.Add(m.pkgAt(index).identity)
+			pkg.closure.Add(m.pkgAt(index).content)
 		}
-		u.closure = u.closure.With(slices.Concat([]string{u.ImportPath}, u.GoFiles, u.CgoFiles)...)
+		pkg.closure = pkg.closure.With(slices.Concat([]string{pkg.ImportPath}, pkg.GoFiles, pkg.CgoFiles)...)
 	}
-	return u.closure
+	return pkg.closure
 }
 
-func (m *Model) readLibrary(u *unit) *unit {
-	if u.scope == nil {
-		u.scope, u.methods = map[string][]*node{}, map[string][]*node{}
-		for _, summary := range m.source.Library(u.Package, u.identity.Then(u.content).With(slices.Concat(u.GoFiles, u.CgoFiles)...)) {
-			m.addFile(u, "", summary)
+func (m *Model) readLibrary(pkg *pkgInfo) *pkgInfo {
+	if pkg.scope == nil {
+		pkg.scope = map[string][]*node{}
+		pkg.methods = map[string][]*node{}
+		key := pkg.identity.Then(pkg.content).With(slices.Concat(pkg.GoFiles, pkg.CgoFiles)...)
+		for _, summary := range m.source.Library(pkg.Package, key) {
+			m.addFile(pkg, "", summary)
 		}
-		u.opaque, u.escapes = false, false
+		pkg.opaque = false
+		pkg.escapes = false
 	}
-	return u
+	return pkg
 }
 
-// uses is where a declaration leads when it runs.
+// uses is what a declaration refers to, in any module.
 type uses struct {
 	nodes []*node
-	// selected are the names after its dots, any of which can be a method's.
+	// selected are the names in its selector expressions, any of which can be a method's.
 	selected []string
 }
 
@@ -173,8 +183,8 @@ func (m *Model) usesOf(n *node) *uses {
 	if n.uses != nil {
 		return n.uses
 	}
-	if u := n.file.unit; n == u.whole {
-		return &uses{nodes: u.decls}
+	if pkg := n.file.pkg; n == pkg.root {
+		return &uses{nodes: pkg.decls}
 	}
 	n.uses = &uses{}
 	for mention := range strings.SplitSeq(n.Mentions, " ") {
@@ -186,25 +196,25 @@ func (m *Model) usesOf(n *node) *uses {
 	return n.uses
 }
 
-// walk gathers the code that can run. A method can once its type is reached and
-// anything selects its name; after a call by reflection, any exported one can.
+// walk collects the code that can run. A method can run once its type is reached and
+// anything selects its name. After a call by reflection, any exported method can.
 type walk struct {
 	*Model
-	tests    *unit
+	tests    *pkgInfo
 	seen     map[*node]bool
 	selected map[string]bool
 	// waiting holds the methods of reached types by name, until something selects it.
 	waiting  map[string][]*node
 	reflects bool
-	// namesGoFile says that reached code of the repository's has the name of one to give a library.
+	// namesGoFile says that reached code in the repository has a Go file's name, which it could pass to a library.
 	namesGoFile bool
 	// accessing are the reached declarations that read something.
 	accessing []*node
 }
 
-func (m *Model) newWalk(tests *unit) *walk {
+func (m *Model) newWalk(tests *pkgInfo) *walk {
 	w := &walk{Model: m, tests: tests, seen: map[*node]bool{}, selected: map[string]bool{}, waiting: map[string][]*node{}}
-	for _, name := range calledByTheLibrary {
+	for _, name := range calledByStandardLibrary {
 		w.selected[name] = true
 	}
 	return w
@@ -215,27 +225,31 @@ func (w *walk) visit(nodes ...*node) {
 		if w.seen[n] {
 			continue
 		}
-		if w.seen[n] = true; len(n.Accesses) > 0 {
+		w.seen[n] = true
+		if len(n.Accesses) > 0 {
 			w.accessing = append(w.accessing, n)
 		}
-		w.namesGoFile = w.namesGoFile || n.NamesGoFile && !n.file.unit.library
+		w.namesGoFile = w.namesGoFile || (n.NamesGoFile && !n.file.pkg.library)
 		uses := w.usesOf(n)
 		for _, name := range uses.selected {
 			w.selectName(name)
 		}
 		w.visit(uses.nodes...)
 		if n.Kind == Type {
-			w.offer(n.file.unit.methods[n.Names[0]])
+			w.offer(n.file.pkg.methods[n.Names[0]])
 		}
-		if w.tests != nil && w.tests.tested == n.file.unit {
+		if w.tests != nil && w.tests.tested == n.file.pkg {
 			w.visit(w.tests.mentionedBy(n)...)
 		}
 	}
 }
 
+// offer visits the methods that can be called, and puts the others in waiting.
 func (w *walk) offer(methods []*node) {
 	for _, method := range methods {
-		if name := method.Names[0]; w.selected[name] || w.reflects && !method.file.unit.library && token.IsExported(name) {
+		name := method.Names[0]
+		byReflection := w.reflects && !method.file.pkg.library && token.IsExported(name)
+		if w.selected[name] || byReflection {
 			w.visit(method)
 		} else {
 			w.waiting[name] = append(w.waiting[name], method)
@@ -243,25 +257,27 @@ func (w *walk) offer(methods []*node) {
 	}
 }
 
+// reflectiveCalls call methods by reflection. Templates and RPC servers are among them.
+var reflectiveCalls = []string{"MethodByName", "NumMethod", "ExecuteTemplate", "Execute", "RegisterName"}
+
 func (w *walk) selectName(name string) {
 	if w.selected[name] {
 		return
 	}
 	w.selected[name] = true
 	w.visit(w.waiting[name]...)
-	// Templates and RPC servers call methods by reflection too.
-	if !w.reflects && slices.Contains([]string{"MethodByName", "NumMethod", "ExecuteTemplate", "Execute", "RegisterName"}, name) {
+	if !w.reflects && slices.Contains(reflectiveCalls, name) {
 		w.reflects = true
 		w.offer(slices.Concat(slices.Collect(maps.Values(w.waiting))...))
 	}
 }
 
 func (w *walk) effects(wanted func(Access) bool) (e SideEffects) {
-	moves := false
+	changesDir := false
 	for _, n := range w.accessing {
 		for _, access := range n.Accesses {
-			if access.Resource == workingFolder {
-				moves = true
+			if access.Resource == workingDir {
+				changesDir = true
 			}
 			if !wanted(access) {
 				continue
@@ -275,21 +291,22 @@ func (w *walk) effects(wanted func(Access) bool) (e SideEffects) {
 				e.AnyVariable = true
 			case access.Resource == file && known:
 				e.Paths = append(e.Paths, beforeWildcard(name))
-			case access.Resource == file && n.file.unit.library && !access.Searches && !w.namesGoFile:
+			case access.Resource == file && n.file.pkg.library && !access.Searches && !w.namesGoFile:
 				e.Files = max(e.Files, DataFiles)
 			default:
 				e.Files = AllFiles
 			}
 		}
 	}
-	if moves && slices.ContainsFunc(e.Paths, func(path string) bool { return !filepath.IsAbs(path) }) {
+	if changesDir && slices.ContainsFunc(e.Paths, func(path string) bool { return !filepath.IsAbs(path) }) {
 		e.Files = AllFiles
 	}
-	e.Variables, e.Paths = union(nil, e.Variables), union(nil, e.Paths)
+	e.Variables = union(nil, e.Variables)
+	e.Paths = union(nil, e.Paths)
 	return e
 }
 
-// beforeWildcard returns the folder that holds all that a glob can match.
+// beforeWildcard returns the directory that holds all that a glob can match.
 func beforeWildcard(pattern string) string {
 	if at := strings.IndexAny(pattern, "*?["); at >= 0 {
 		return path.Dir(pattern[:at] + "x")
@@ -309,7 +326,7 @@ func (w *walk) words() []string {
 
 // evaluate returns the value of an expression that is constant.
 func (m *Model) evaluate(f *sourceFile, e Expr, depth int) (value string, known bool) {
-	// Only constants that do not compile are defined by each other.
+	// The limit ends a cycle of constants, which can occur only in code that does not compile.
 	const deepest = 20
 	switch {
 	case e.Op == computed || depth > deepest:
@@ -330,7 +347,8 @@ func (m *Model) evaluate(f *sourceFile, e Expr, depth int) (value string, known 
 	}
 	parts := make([]string, len(e.Args))
 	for i, arg := range e.Args {
-		if parts[i], known = m.evaluate(f, arg, depth+1); !known {
+		parts[i], known = m.evaluate(f, arg, depth+1)
+		if !known {
 			return "", false
 		}
 	}

@@ -32,7 +32,8 @@ func get(name string) { os.Getenv(name) }
 `
 
 func effectsOf(imports, code string) Effects {
-	all := filesOf("-- p/p_test.go --\npackage p\nimport (\"h\"; \"lib\"; \"os\"; \"path/filepath\"; \"syscall\"; " + imports + ")\n" + code + helpers)
+	all := filesOf("-- p/p_test.go --\npackage p\nimport (\"h\"; \"lib\"; \"os\"; \"path/filepath\"; \"syscall\"; " +
+		imports + ")\n" + code + helpers)
 	model, p := all.model()
 	return model.Effects(p, all)
 }
@@ -72,20 +73,22 @@ func TestWhatTheTestLogCannotShow(t *testing.T) {
 	}
 }
 
-func TestTheTestsOwnUseOfLinksIsLeftToTheRunToSettle(t *testing.T) {
+func TestTheTestsOwnUseOfLinksIsReportedApartFromUnlogged(t *testing.T) {
 	e := effectsOf("", `func TestIt() { os.Symlink("a", "b"); os.Readlink(f()) }`)
 	if !e.MakesLinks || !e.ReadsLinks || e.Unlogged.Files != NoFiles || e.All.Files != AllFiles {
 		t.Errorf("%+v", e)
 	}
 }
 
-func TestOnlyTestMainAndUnloggedCallsReadUnseenOnceTestsHaveBegun(t *testing.T) {
+func TestANewLinkWidensOnlyUnloggedReadsThatCanFollowIt(t *testing.T) {
+	const makesLink = `; func TestLink() { os.Symlink("a", "b") }`
 	for code, want := range map[string]FileScope{
-		`func init() { h.Read(name) }`:        NoFiles,
-		`func TestMain() { h.Read(name) }`:    AllFiles,
-		`func TestIt() { syscall.Open(f()) }`: AllFiles,
+		`func init() { os.Open("b") }`:        NoFiles,
+		`func TestIt() { os.Open("b") }`:      NoFiles,
+		`func TestMain() { os.Open("b") }`:    AllFiles,
+		`func TestIt() { syscall.Open("b") }`: AllFiles,
 	} {
-		if got := effectsOf("", code).Late.Files; got != want {
+		if got := effectsOf("", code+makesLink).Unlogged.Files; got != want {
 			t.Errorf("%s: %d, want %d", code, got, want)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"testing"
 
 	"github.com/rogpeppe/go-internal/txtar"
 
@@ -13,10 +14,13 @@ import (
 	"github.com/plextest/plextest/internal/gotest/graph"
 )
 
-func init() { _ = flag.Set("rapid.seed", "1") }
+func TestMain(m *testing.M) {
+	_ = flag.Set("rapid.seed", "1")
+	m.Run()
+}
 
-// files is a repository in memory. A folder's import path is its name, and those
-// under lib stand for another module's.
+// files is a repository in memory. A directory's import path is its name, and those
+// under lib represent another module.
 type files map[string]string
 
 func filesOf(archive string) files {
@@ -53,12 +57,16 @@ func (files) Get(_ digest.Digest, compute func() SideEffects) SideEffects { retu
 func (f files) model() (*Model, *graph.Package) {
 	packages := map[string]*graph.Package{}
 	for _, name := range slices.Sorted(maps.Keys(f)) {
-		dir, base := path.Dir(name), path.Base(name)
+		dir := path.Dir(name)
+		base := path.Base(name)
 		if path.Ext(base) != ".go" {
 			continue
 		}
 		if packages[dir[1:]] == nil {
-			packages[dir[1:]] = &graph.Package{Listed: graph.Listed{ImportPath: dir[1:], Dir: dir}, Editable: !strings.HasPrefix(dir, "/lib")}
+			packages[dir[1:]] = &graph.Package{
+				Listed:   graph.Listed{ImportPath: dir[1:], Dir: dir},
+				Editable: !strings.HasPrefix(dir, "/lib"),
+			}
 		}
 		p := packages[dir[1:]]
 		var imports []string
@@ -67,22 +75,28 @@ func (f files) model() (*Model, *graph.Package) {
 		}
 		switch {
 		case strings.HasSuffix(base, "_test.go"):
-			p.TestGoFiles, p.TestImports = append(p.TestGoFiles, base), append(p.TestImports, imports...)
+			p.TestGoFiles = append(p.TestGoFiles, base)
+			p.TestImports = append(p.TestImports, imports...)
 			continue
 		case slices.Contains(imports, "C"):
 			p.CgoFiles = append(p.CgoFiles, base)
 		default:
 			p.GoFiles = append(p.GoFiles, base)
 		}
-		p.Name, p.Imports = strings.TrimSuffix(strings.Fields(f[name][strings.Index(f[name], "package "):])[1], ";"), append(p.Imports, imports...)
+		clause := f[name][strings.Index(f[name], "package "):]
+		p.Name = strings.TrimSuffix(strings.Fields(clause)[1], ";")
+		p.Imports = append(p.Imports, imports...)
 		if _, embeds := f[dir+"/data.txt"]; embeds {
 			p.EmbedFiles = []string{"data.txt"}
 		}
 	}
 	for name, imports := range map[string][]string{
-		"errors": nil, "fmt": {"errors"}, "image/png": nil, "os": nil, "os/exec": nil, "path/filepath": nil, "syscall": nil, "unsafe": nil,
+		"errors": nil, "fmt": {"errors"}, "image/png": nil,
+		"os": nil, "os/exec": nil, "path/filepath": nil, "syscall": nil, "unsafe": nil,
 	} {
-		packages[name] = &graph.Package{Listed: graph.Listed{ImportPath: name, Name: path.Base(name), Imports: imports, Standard: true, DepOnly: true}}
+		packages[name] = &graph.Package{Listed: graph.Listed{
+			ImportPath: name, Name: path.Base(name), Imports: imports, Standard: true, DepOnly: true,
+		}}
 	}
 	return New(graph.New(packages), f), packages["p"]
 }

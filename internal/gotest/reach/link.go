@@ -16,15 +16,16 @@ type node struct {
 	// edges lead to the repository's declarations that it reaches directly.
 	edges  []*node
 	linked bool
-	// reached covers it and all that it reaches, once its component is known.
-	reached    digest.Digest
+	// reached covers it and everything that it reaches, once its component is known.
+	reached digest.Digest
+	// order, low and onStack are its state in Tarjan's algorithm. An order of zero means not visited.
 	order, low int
 	onStack    bool
-	// uses is what it leads to in any module, once a walk for effects has met it.
+	// uses is what it refers to in any module, once a walk for effects has visited it.
 	uses *uses
 }
 
-// resolve yields what a mention in a file can stand for. It passes over libraries unless asked.
+// resolve yields the declarations that a mention in a file can refer to. It skips libraries unless asked.
 func (m *Model) resolve(f *sourceFile, mention string, libraries bool, yield func([]*node)) {
 	if f.imports == nil {
 		m.nameImports(f)
@@ -34,22 +35,23 @@ func (m *Model) resolve(f *sourceFile, mention string, libraries bool, yield fun
 		return
 	}
 	in := func(p *graph.Package, name string) {
-		switch u := m.unitOf(p); {
-		case u.library && (!libraries || u.Standard):
-		case p == f.unit.Package:
-			yield(f.unit.scope[name])
-			yield(u.scope[name])
-		case u.library:
-			yield(m.readLibrary(u).scope[name])
+		switch pkg := m.pkgOf(p); {
+		case pkg.library && (!libraries || pkg.Standard):
+		case p == f.pkg.Package:
+			yield(f.pkg.scope[name])
+			yield(pkg.scope[name])
+		case pkg.library:
+			yield(m.readLibrary(pkg).scope[name])
 		default:
-			yield(u.scope[name])
+			yield(pkg.scope[name])
 		}
 	}
 	if imported := f.imports[name]; imported != nil && selected != "" {
 		in(imported, selected)
 	}
-	if yield(f.unit.scope[name]); f.unit.tested != nil {
-		yield(f.unit.tested.scope[name])
+	yield(f.pkg.scope[name])
+	if f.pkg.tested != nil {
+		yield(f.pkg.tested.scope[name])
 	}
 	for _, imported := range f.dotted {
 		in(imported, name)
@@ -59,7 +61,7 @@ func (m *Model) resolve(f *sourceFile, mention string, libraries bool, yield fun
 func (m *Model) nameImports(f *sourceFile) {
 	f.imports = make(map[string]*graph.Package, len(f.Imports))
 	for _, imported := range f.Imports {
-		switch p := m.graph.Lookup(f.unit.pathOf(imported)); {
+		switch p := m.graph.Lookup(f.pkg.pathOf(imported)); {
 		case p == nil:
 		case imported.Name == ".":
 			f.dotted = append(f.dotted, p)
@@ -69,8 +71,8 @@ func (m *Model) nameImports(f *sourceFile) {
 	}
 }
 
-func (u *unit) pathOf(imported Import) string {
-	return cmp.Or(u.ImportMap[imported.Path], imported.Path)
+func (pkg *pkgInfo) pathOf(imported Import) string {
+	return cmp.Or(pkg.ImportMap[imported.Path], imported.Path)
 }
 
 // edgesOf returns the repository's declarations that n mentions and, for a type, its methods.
@@ -79,21 +81,21 @@ func (m *Model) edgesOf(n *node) []*node {
 		return n.edges
 	}
 	n.linked = true
-	if u := n.file.unit; n == u.whole {
-		n.edges = u.decls
+	if pkg := n.file.pkg; n == pkg.root {
+		n.edges = pkg.decls
 		return n.edges
 	}
 	for mention := range strings.SplitSeq(n.Mentions, " ") {
 		m.resolve(n.file, mention, false, func(nodes []*node) { n.edges = append(n.edges, nodes...) })
 	}
 	if n.Kind == Type {
-		n.edges = append(n.edges, n.file.unit.methods[n.Names[0]]...)
+		n.edges = append(n.edges, n.file.pkg.methods[n.Names[0]]...)
 	}
 	return n.edges
 }
 
-// mentionedBy returns the declarations of test files that one of the package itself may mention.
-func (tests *unit) mentionedBy(n *node) (mentioned []*node) {
+// mentionedBy returns the declarations in test files that n, in the package under test, may refer to.
+func (tests *pkgInfo) mentionedBy(n *node) (mentioned []*node) {
 	for mention := range strings.SplitSeq(n.Mentions, " ") {
 		if name, _, _ := strings.Cut(mention, "."); tests.tested.scope[name] == nil {
 			mentioned = append(mentioned, tests.scope[name]...)
@@ -102,16 +104,16 @@ func (tests *unit) mentionedBy(n *node) (mentioned []*node) {
 	return mentioned
 }
 
-// own covers a declaration alone.
-func (n *node) own() digest.Digest {
-	own := n.Digest.Then(n.file.unit.identity).With(filepath.Base(n.file.path))
+// ownDigest covers a declaration without what it reaches.
+func (n *node) ownDigest() digest.Digest {
+	own := n.Digest.Then(n.file.pkg.identity).With(filepath.Base(n.file.path))
 	if n.Embeds {
-		own = own.Then(n.file.unit.embeds)
+		own = own.Then(n.file.pkg.embeds)
 	}
 	return own
 }
 
-// componentFinder is the state of Tarjan's search for declarations that reach each other.
+// componentFinder is the state of Tarjan's algorithm for strongly connected components.
 type componentFinder struct {
 	visited int
 	stack   []*node
@@ -132,7 +134,9 @@ func (m *Model) reachedFrom(nodes ...*node) (all digest.Digest) {
 func (m *Model) findComponents(n *node) {
 	c := &m.components
 	c.visited++
-	n.order, n.low, n.onStack = c.visited, c.visited, true
+	n.order = c.visited
+	n.low = c.visited
+	n.onStack = true
 	first := len(c.stack)
 	c.stack = append(c.stack, n)
 	for _, next := range m.edgesOf(n) {
@@ -148,7 +152,7 @@ func (m *Model) findComponents(n *node) {
 	}
 	var members, beyond digest.Digest
 	for _, member := range c.stack[first:] {
-		members.Add(member.own())
+		members.Add(member.ownDigest())
 		for _, next := range member.edges {
 			beyond.Add(next.reached) // zero within the component
 		}
@@ -156,7 +160,8 @@ func (m *Model) findComponents(n *node) {
 	component := members.Then(beyond)
 	for _, member := range c.stack[first:] {
 		// Which member is mentioned is part of the mentioning declaration's text.
-		member.reached, member.onStack = component, false
+		member.reached = component
+		member.onStack = false
 	}
 	c.stack = c.stack[:first]
 }

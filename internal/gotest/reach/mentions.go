@@ -11,17 +11,25 @@ import (
 	"strings"
 )
 
-// readBody notes what a declaration names. It knows no scopes, so a local name
-// that hides a package's only makes the declaration reach more.
+// readBody records what a declaration refers to. It ignores scopes, so a local name
+// that shadows a package-level one only makes the declaration reach more.
 func (s *summarizer) readBody(d *Decl, decl ast.Node) {
-	mentions, words, arguments := map[string]bool{}, map[string]bool{}, map[ast.Expr][]ast.Expr{}
+	mentions := map[string]bool{}
+	words := map[string]bool{}
+	arguments := map[ast.Expr][]ast.Expr{}
 	var locals map[string]bool
 	access := func(node ast.Expr, imported, name string) {
 		if imported == "os" && name == "OpenFile" && len(arguments[node]) > 1 && onlyWrites(arguments[node][1]) {
 			return
 		}
 		for _, p := range primitivesNamed(imported, name) {
-			found := Access{Resource: p.resource, Unlogged: p.unlogged, Searches: p.searches, Link: p.link, Name: Expr{Op: literal, Text: p.fixed}}
+			found := Access{
+				Resource: p.resource,
+				Unlogged: p.unlogged,
+				Searches: p.searches,
+				Link:     p.link,
+				Name:     Expr{Op: literal, Text: p.fixed},
+			}
 			if p.fixed == "" {
 				if locals == nil {
 					locals = localNames(decl)
@@ -40,7 +48,9 @@ func (s *summarizer) readBody(d *Decl, decl ast.Node) {
 			arguments[n.Fun] = n.Args
 		case *ast.BasicLit:
 			s.readLiteral(n, words)
-			d.NamesGoFile = d.NamesGoFile || n.Kind == token.STRING && strings.HasSuffix(n.Value[:len(n.Value)-1], ".go")
+			if n.Kind == token.STRING && strings.HasSuffix(n.Value[:len(n.Value)-1], ".go") {
+				d.NamesGoFile = true
+			}
 		case *ast.Ident:
 			mentions[n.Name] = true
 			for name, imported := range s.primitives {
@@ -66,7 +76,8 @@ func (s *summarizer) readBody(d *Decl, decl ast.Node) {
 		return true
 	}
 	ast.Inspect(decl, visit)
-	d.Mentions, d.Words = joinSorted(mentions), joinSorted(words)
+	d.Mentions = joinSorted(mentions)
+	d.Words = joinSorted(words)
 }
 
 // onlyWrites reports whether the flags of os.OpenFile are those of a new file or of a log.
@@ -138,7 +149,7 @@ func localNames(decl ast.Node) map[string]bool {
 	return locals
 }
 
-// Op says how an Expr gives its string.
+// Op is the operation that produces an Expr's string.
 type Op uint8
 
 const (
@@ -149,7 +160,7 @@ const (
 	joinedPath
 )
 
-// Expr is a string, as far as the source tells it.
+// Expr is a string expression, as far as it can be known from the source.
 type Expr struct {
 	Op   Op
 	Text string
@@ -157,7 +168,7 @@ type Expr struct {
 }
 
 func (s *summarizer) argument(p primitive, args []ast.Expr, locals map[string]bool) Expr {
-	if p.argument < 0 || p.argument >= len(args) || p.variadic && len(args) > p.argument+1 {
+	if p.argument < 0 || p.argument >= len(args) || (p.variadic && len(args) > p.argument+1) {
 		return Expr{}
 	}
 	return s.fold(args[p.argument], locals)
@@ -165,13 +176,15 @@ func (s *summarizer) argument(p primitive, args []ast.Expr, locals map[string]bo
 
 func (s *summarizer) fold(expr ast.Expr, locals map[string]bool) Expr {
 	combine := func(op Op, parts ...ast.Expr) Expr {
-		whole := Expr{Op: op}
+		combined := Expr{Op: op}
 		for _, part := range parts {
-			if whole.Args = append(whole.Args, s.fold(part, locals)); whole.Args[len(whole.Args)-1].Op == computed {
+			folded := s.fold(part, locals)
+			if folded.Op == computed {
 				return Expr{}
 			}
+			combined.Args = append(combined.Args, folded)
 		}
-		return whole
+		return combined
 	}
 	switch e := ast.Unparen(expr).(type) {
 	case *ast.BasicLit:
@@ -193,7 +206,8 @@ func (s *summarizer) fold(expr ast.Expr, locals map[string]bool) Expr {
 		}
 	case *ast.CallExpr:
 		qualifier, function, _ := strings.Cut(s.fold(e.Fun, locals).Text, ".")
-		if imported := s.primitives[qualifier]; function == "Join" && (imported == "path" || imported == "path/filepath") && !e.Ellipsis.IsValid() {
+		imported := s.primitives[qualifier]
+		if function == "Join" && (imported == "path" || imported == "path/filepath") && !e.Ellipsis.IsValid() {
 			return combine(joinedPath, e.Args...)
 		}
 	}

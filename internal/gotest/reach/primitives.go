@@ -9,11 +9,11 @@ const (
 	variable Resource = iota
 	file
 	program
-	// workingFolder changes what every relative path means.
-	workingFolder
+	// workingDir changes what every relative path means.
+	workingDir
 )
 
-// Access is one mention of a way to read a resource.
+// Access is one mention of a function that reads a resource.
 type Access struct {
 	Resource Resource
 	// Unlogged says that Go's test log never shows it.
@@ -24,7 +24,7 @@ type Access struct {
 	Name     Expr
 }
 
-// LinkUse says what a way to a file does with symbolic links, if that is all that it does.
+// LinkUse says what a function does with symbolic links, if that is all that it does.
 type LinkUse uint8
 
 const (
@@ -32,22 +32,22 @@ const (
 	makesLink
 )
 
-// primitive is a way out of the program.
+// primitive is a function that reads something outside the program.
 type primitive struct {
 	resource Resource
-	// argument is the place of the resource's name among the arguments, or noArgument.
+	// argument is the index of the resource's name among the arguments, or noArgument.
 	argument                     int
 	variadic, unlogged, searches bool
 	link                         LinkUse
-	// fixed is the name where the function always reads the same one.
+	// fixed is the resource's name, if the function always reads the same one.
 	fixed string
 }
 
 const (
 	noArgument = -1
-	// anyReceiver holds the methods, which are known by their names alone.
+	// anyReceiver is the key for methods, which are matched by name alone.
 	anyReceiver = "."
-	// everyName holds for all of a package.
+	// everyName matches every name in a package.
 	everyName = "*"
 )
 
@@ -69,20 +69,32 @@ var primitives = map[string]map[string][]primitive{
 		// What is read through a link is logged under the link's name.
 		row("Link", primitive{resource: file, unlogged: true}),
 		row("Symlink", primitive{resource: file, argument: noArgument, unlogged: true, link: makesLink}),
-		row("Chdir", primitive{resource: workingFolder, argument: noArgument}),
+		row("Chdir", primitive{resource: workingDir, argument: noArgument}),
 		row("StartProcess", primitive{resource: program, argument: noArgument}),
 	),
 	"os/exec": table(
 		row("Command CommandContext Cmd", primitive{resource: program, argument: noArgument}),
 		row("LookPath", primitive{resource: variable, fixed: "PATH"}),
 	),
-	"io/ioutil":     table(row("ReadFile", primitive{resource: file}), row("ReadDir", primitive{resource: file, searches: true})),
-	"path":          nil, // for its Join
-	"path/filepath": table(row("Walk WalkDir Glob", primitive{resource: file, searches: true}), row("EvalSymlinks", primitive{resource: file})),
+	"io/ioutil": table(
+		row("ReadFile", primitive{resource: file}),
+		row("ReadDir", primitive{resource: file, searches: true}),
+	),
+	"path": nil, // for its Join
+	"path/filepath": table(
+		row("Walk WalkDir Glob", primitive{resource: file, searches: true}),
+		row("EvalSymlinks", primitive{resource: file}),
+	),
 	"text/template": templates, "html/template": templates,
-	"go/parser":   table(row("ParseFile ParseDir", primitive{resource: file, argument: 1, searches: true})),
-	"go/build":    table(row("Import ImportDir Default Context", primitive{resource: file, argument: noArgument}, primitive{resource: program, argument: noArgument})),
-	"go/importer": table(row(everyName, primitive{resource: file, argument: noArgument}, primitive{resource: program, argument: noArgument})),
+	"go/parser": table(row("ParseFile ParseDir", primitive{resource: file, argument: 1, searches: true})),
+	"go/build": table(row("Import ImportDir Default Context",
+		primitive{resource: file, argument: noArgument},
+		primitive{resource: program, argument: noArgument},
+	)),
+	"go/importer": table(row(everyName,
+		primitive{resource: file, argument: noArgument},
+		primitive{resource: program, argument: noArgument},
+	)),
 	"archive/zip": table(row("OpenReader", primitive{resource: file})),
 	"crypto/tls":  table(row("LoadX509KeyPair", primitive{resource: file}, primitive{resource: file, argument: 1})),
 	"net/http": table(
@@ -95,11 +107,14 @@ var primitives = map[string]map[string][]primitive{
 	"debug/elf":       executables, "debug/macho": executables, "debug/pe": executables, "debug/plan9obj": executables,
 	"plugin":  table(row("Open", primitive{resource: file, unlogged: true})),
 	"syscall": systemCalls, "golang.org/x/sys/unix": systemCalls, "golang.org/x/sys/windows": systemCalls,
-	"C": table(row(everyName, primitive{resource: file, argument: noArgument, unlogged: true}, primitive{resource: variable, argument: noArgument, unlogged: true})),
+	"C": table(row(everyName,
+		primitive{resource: file, argument: noArgument, unlogged: true},
+		primitive{resource: variable, argument: noArgument, unlogged: true},
+	)),
 	anyReceiver: table(
 		row("ParseFiles ParseGlob", primitive{resource: file, variadic: true}),
 		row("ListenAndServeTLS ServeTLS", primitive{resource: file, argument: noArgument}),
-		row("Chdir", primitive{resource: workingFolder, argument: noArgument}),
+		row("Chdir", primitive{resource: workingDir, argument: noArgument}),
 	),
 }
 
@@ -110,8 +125,9 @@ var (
 		row("Getenv", primitive{resource: variable, unlogged: true}),
 		row("Environ", primitive{resource: variable, argument: noArgument, unlogged: true}),
 		row("Open Stat Lstat Access Readlink", primitive{resource: file, unlogged: true}),
-		row("Openat Openat2 Fstatat Faccessat Statx CreateFile", primitive{resource: file, argument: noArgument, unlogged: true}),
-		row("Chdir Fchdir", primitive{resource: workingFolder, argument: noArgument, unlogged: true}),
+		row("Openat Openat2 Fstatat Faccessat Statx CreateFile",
+			primitive{resource: file, argument: noArgument, unlogged: true}),
+		row("Chdir Fchdir", primitive{resource: workingDir, argument: noArgument, unlogged: true}),
 		row("Exec ForkExec StartProcess CreateProcess", primitive{resource: program, argument: noArgument, unlogged: true}),
 	)
 )
@@ -140,11 +156,13 @@ func primitivesNamed(imported, name string) []primitive {
 	return primitives[imported][name]
 }
 
-// calledByTheLibrary are the methods through which the standard library calls back
+// calledByStandardLibrary are the methods through which the standard library calls back
 // into a value that it is given, with no mention in the source that is followed.
-var calledByTheLibrary = strings.Fields(`
+var calledByStandardLibrary = strings.Fields(`
 	Read ReadAt ReadFrom ReadByte ReadRune ReadDir ReadFile ReadLink Readdir Write WriteAt WriteTo WriteString Close Seek
 	Open Stat Lstat Glob Sub String GoString Error Format Unwrap Is As Set Len Less Swap Push Pop Scan Value
-	MarshalJSON UnmarshalJSON MarshalText UnmarshalText MarshalBinary UnmarshalBinary MarshalXML UnmarshalXML GobEncode GobDecode
+	MarshalJSON UnmarshalJSON MarshalText UnmarshalText MarshalBinary UnmarshalBinary MarshalXML UnmarshalXML
+	GobEncode GobDecode
 	ServeHTTP RoundTrip Accept Handle LogValue Visit Import ImportFrom Sign Decrypt
-	OpenConnector Connect Ping Prepare PrepareContext Exec ExecContext Query QueryContext Begin BeginTx Commit Rollback Next`)
+	OpenConnector Connect Ping Prepare PrepareContext Exec ExecContext Query QueryContext
+	Begin BeginTx Commit Rollback Next`)

@@ -19,7 +19,7 @@ type Summary struct {
 	Outline digest.Digest
 	// Constraints covers what decides whether the file is built.
 	Constraints digest.Digest
-	// Opaque says that the file does not parse, or names symbols by //go:linkname.
+	// Opaque says that the file does not parse, or refers to symbols by //go:linkname.
 	Opaque  bool
 	Imports []Import
 	Decls   []Decl
@@ -45,7 +45,7 @@ const (
 type Decl struct {
 	Kind  Kind
 	Names []string
-	// Receiver names a method's type.
+	// Receiver is the name of a method's type.
 	Receiver string
 	// Digest covers its text, position and directives, and its file's imports and constraints.
 	Digest digest.Digest
@@ -57,9 +57,9 @@ type Decl struct {
 	Accesses []Access
 	// Constants holds the value of each of Names that is a constant string.
 	Constants []Expr
-	// Words are those in its strings that could name a variable, with spaces between.
+	// Words are the words in its strings that could be names of environment variables, with spaces between.
 	Words string
-	// NamesGoFile says that one of its strings ends as the name of a Go file does.
+	// NamesGoFile says that one of its strings ends in ".go".
 	NamesGoFile bool
 }
 
@@ -71,13 +71,18 @@ func Summarize(source []byte) *Summary {
 		content := digest.Bytes(source)
 		return &Summary{Outline: content, Constraints: content, Opaque: true}
 	}
-	s := summarizer{Summary: &Summary{}, source: source, file: positions.File(syntax.Pos()), primitives: map[string]string{}}
+	s := summarizer{
+		Summary:    &Summary{},
+		source:     source,
+		file:       positions.File(syntax.Pos()),
+		primitives: map[string]string{},
+	}
 	s.readHeader(syntax)
 	for _, group := range syntax.Comments {
 		for _, comment := range group.List {
-			if text := comment.Text; strings.HasPrefix(text, "//go:") || strings.HasPrefix(text, "//line ") || strings.HasPrefix(text, "/*line ") {
+			if isDirective(comment.Text) {
 				s.directives = append(s.directives, comment)
-				s.Opaque = s.Opaque || strings.HasPrefix(text, "//go:linkname")
+				s.Opaque = s.Opaque || strings.HasPrefix(comment.Text, "//go:linkname")
 			}
 			if strings.HasPrefix(comment.Text, "//go:embed") {
 				s.Outline = s.Outline.With(comment.Text)
@@ -97,13 +102,19 @@ func Summarize(source []byte) *Summary {
 	return s.Summary
 }
 
+func isDirective(comment string) bool {
+	return strings.HasPrefix(comment, "//go:") ||
+		strings.HasPrefix(comment, "//line ") ||
+		strings.HasPrefix(comment, "/*line ")
+}
+
 type summarizer struct {
 	*Summary
 	source []byte
 	file   *token.File
-	// header covers what each of the file's declarations counts with.
+	// header covers the imports and constraints, which are part of each declaration's digest.
 	header digest.Digest
-	// directives are those that no declaration has taken yet.
+	// directives are those that are not yet attached to a declaration.
 	directives []*ast.Comment
 	// primitives maps the file's names for the packages in the table of accesses to their paths.
 	primitives map[string]string
@@ -117,7 +128,7 @@ func (s *summarizer) readHeader(syntax *ast.File) {
 	s.Constraints = digest.Of(syntax.Name.Name)
 	for line := range strings.Lines(string(s.text(syntax.FileStart, syntax.Package))) {
 		if strings.Contains(line, "go:build") || strings.Contains(line, "+build") || strings.Contains(line, "go:debug") {
-			// Where such a line stands decides whether it counts.
+			// The position of such a line decides whether it has any effect.
 			s.Constraints = s.Constraints.Then(digest.Bytes(s.text(syntax.FileStart, syntax.Package)))
 			break
 		}
@@ -128,7 +139,8 @@ func (s *summarizer) readHeader(syntax *ast.File) {
 		if spec.Name != nil {
 			imported.Name = spec.Name.Name
 		}
-		s.Imports, s.header = append(s.Imports, imported), s.header.With(imported.Name, imported.Path)
+		s.Imports = append(s.Imports, imported)
+		s.header = s.header.With(imported.Name, imported.Path)
 		s.notePrimitives(imported)
 		if imported.Path == "C" {
 			s.Constraints = s.Constraints.Then(digest.Bytes(s.text(syntax.FileStart, spec.End())))
@@ -143,7 +155,8 @@ var testFunction = regexp.MustCompile(`^(Test|Benchmark|Fuzz|Example)`)
 func (s *summarizer) readFunc(f *ast.FuncDecl) {
 	d := Decl{Names: []string{f.Name.Name}, Eager: f.Recv == nil && f.Name.Name == "init"}
 	if f.Recv != nil && len(f.Recv.List) > 0 {
-		d.Kind, d.Receiver = Method, receiverName(f.Recv.List[0].Type)
+		d.Kind = Method
+		d.Receiver = receiverName(f.Recv.List[0].Type)
 	} else if testFunction.MatchString(f.Name.Name) {
 		end := f.Type.End()
 		// A comment in its body decides whether an example runs.
@@ -198,7 +211,8 @@ func (s *summarizer) readConstants(group *ast.GenDecl) {
 			if i < len(spec.Values) {
 				value = s.fold(spec.Values[i], nil)
 			}
-			d.Names, d.Constants = append(d.Names, name.Name), append(d.Constants, value)
+			d.Names = append(d.Names, name.Name)
+			d.Constants = append(d.Constants, value)
 		}
 	}
 	if !slices.ContainsFunc(d.Constants, func(value Expr) bool { return value.Op != computed }) {
@@ -218,12 +232,13 @@ func (s *summarizer) inert(expr ast.Expr) bool {
 		// Anything but another package's name could go through a nil pointer.
 		qualifier, ok := e.X.(*ast.Ident)
 		return ok && slices.ContainsFunc(s.Imports, func(i Import) bool {
-			return i.Name == qualifier.Name || i.Name == "" && isStandardNamed(i.Path, qualifier.Name)
+			return i.Name == qualifier.Name || (i.Name == "" && isStandardNamed(i.Path, qualifier.Name))
 		})
 	case *ast.UnaryExpr:
 		return e.Op != token.ARROW && s.inert(e.X)
 	case *ast.BinaryExpr:
-		return slices.Contains([]token.Token{token.ADD, token.SUB, token.MUL, token.OR, token.AND}, e.Op) && s.inert(e.X) && s.inert(e.Y)
+		cannotPanic := []token.Token{token.ADD, token.SUB, token.MUL, token.OR, token.AND}
+		return slices.Contains(cannotPanic, e.Op) && s.inert(e.X) && s.inert(e.Y)
 	case *ast.CompositeLit:
 		return !slices.ContainsFunc(e.Elts, func(element ast.Expr) bool { return !s.inertElement(e, element) })
 	}
@@ -239,11 +254,12 @@ func (s *summarizer) inertElement(literal *ast.CompositeLit, element ast.Expr) b
 	_, isMap := literal.Type.(*ast.MapType)
 	_, isBasic := pair.Key.(*ast.BasicLit)
 	_, isName := pair.Key.(*ast.Ident)
-	return (isBasic || isName && !isMap) && s.inert(pair.Value)
+	hashable := isBasic || (isName && !isMap)
+	return hashable && s.inert(pair.Value)
 }
 
-// isStandardNamed is sure of a name only in the standard library: elsewhere a
-// package can be named unlike its folder.
+// isStandardNamed reports whether path is a standard package with this name.
+// Elsewhere a package's name can differ from its directory's.
 func isStandardNamed(path, name string) bool {
 	host, _, _ := strings.Cut(path, "/")
 	return !strings.Contains(host, ".") && filepath.Base(path) == name

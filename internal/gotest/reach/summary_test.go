@@ -36,7 +36,7 @@ func TestOnlyWhatGoListReadsChangesTheOutline(t *testing.T) {
 	}
 }
 
-// checkSummary holds that whatever the text, a model can be made of it.
+// checkSummary checks that a model can be made of any text.
 func checkSummary(t interface{ Errorf(string, ...any) }, text string) {
 	all := files{"/p/p_test.go": text}
 	if summary := all.Summary("/p/p_test.go"); summary.Outline.IsZero() {
@@ -48,9 +48,11 @@ func checkSummary(t interface{ Errorf(string, ...any) }, text string) {
 }
 
 func TestAnyShuffleOfAFileCanBeModelled(t *testing.T) {
-	pieces := append(strings.SplitAfter(sample, "\n"), "const a, b = b, a + a\n", "func () m()\n", "var _ = os.Getenv(a)\n", "func (x) init()\n")
+	pieces := append(strings.SplitAfter(sample, "\n"),
+		"const a, b = b, a + a\n", "func () m()\n", "var _ = os.Getenv(a)\n", "func (x) init()\n")
 	rapid.Check(t, func(t *rapid.T) {
-		checkSummary(t, "package p\nimport \"os\"\n"+strings.Join(rapid.SliceOf(rapid.SampledFrom(pieces)).Draw(t, "pieces"), ""))
+		body := strings.Join(rapid.SliceOf(rapid.SampledFrom(pieces)).Draw(t, "pieces"), "")
+		checkSummary(t, "package p\nimport \"os\"\n"+body)
 	})
 }
 

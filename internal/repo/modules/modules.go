@@ -15,33 +15,33 @@ import (
 	"github.com/plextest/plextest/internal/repo"
 )
 
-// Module is a folder with a go.mod.
+// Module is a directory with a go.mod.
 type Module struct {
 	Dir string
 	// Path is empty when go.mod does not name the module.
 	Path string
 	// Workspace is the go.work that uses the module, if one does.
 	Workspace string
-	// OutsideWorkspace says that there is a go.work above it which does not.
+	// OutsideWorkspace says that there is a go.work above it which does not use it.
 	OutsideWorkspace bool
 
 	ignores []string
 }
 
 // Find returns the modules at or below root, parents first, and the one that
-// root lies inside, if any. It looks where the go command would, foreign folders
-// aside, and at every member of a go.work. gowork is the GOWORK variable.
+// root lies inside, if any. It looks where the go command would, except in foreign
+// directories, and at every member of a go.work. gowork is the GOWORK variable.
 func Find(root, gowork string) ([]*Module, error) {
 	f := finder{root: root, gowork: gowork, uses: map[string][]string{}}
 	f.add(cmp.Or(nearest(root, "go.mod"), root))
-	// The go command reports an unreadable folder inside a module itself.
-	folders, err := repo.List(context.Background(), root, root, f.enter)
+	// The go command reports an unreadable directory inside a module itself.
+	directories, err := repo.List(context.Background(), root, root, f.enter)
 	if err != nil {
 		return nil, err
 	}
-	for _, folder := range folders {
-		if folder.Has("go.work") {
-			f.members(filepath.Join(folder.Dir, "go.work"))
+	for _, directory := range directories {
+		if directory.Has("go.work") {
+			f.members(filepath.Join(directory.Dir, "go.work"))
 		}
 	}
 	for _, members := range f.uses {
@@ -62,20 +62,21 @@ type finder struct {
 	uses map[string][]string
 }
 
-func (f *finder) enter(folder *repo.Folder) bool {
-	if folder.IsHidden() || strings.HasPrefix(filepath.Base(folder.Dir), "_") || folder.IsVendorOrTestdata() ||
-		Owner(f.found, folder.Dir).ignoring(folder.Dir) || folder.IsForeign() {
+func (f *finder) enter(directory *repo.Folder) bool {
+	if directory.IsHidden() || strings.HasPrefix(filepath.Base(directory.Dir), "_") || directory.IsVendorOrTestdata() ||
+		Owner(f.found, directory.Dir).ignoring(directory.Dir) || directory.IsForeign() {
 		return false
 	}
-	if folder.Has("go.mod") {
-		f.add(folder.Dir)
+	if directory.Has("go.mod") {
+		f.add(directory.Dir)
 	}
 	return true
 }
 
 // add records the module in dir, if there is one.
 func (f *finder) add(dir string) {
-	if !isFile(filepath.Join(dir, "go.mod")) || slices.ContainsFunc(f.found, func(m *Module) bool { return m.Dir == dir }) {
+	alreadyFound := slices.ContainsFunc(f.found, func(m *Module) bool { return m.Dir == dir })
+	if alreadyFound || !isFile(filepath.Join(dir, "go.mod")) {
 		return
 	}
 	data, _ := os.ReadFile(filepath.Join(dir, "go.mod"))
@@ -87,15 +88,16 @@ func (f *finder) add(dir string) {
 	}
 	work := f.gowork
 	if work == "" || work == "auto" {
-		if work = nearest(dir, "go.work"); work != "" {
+		work = nearest(dir, "go.work")
+		if work != "" {
 			work = filepath.Join(work, "go.work")
 		}
 	}
 	if work != "" && work != "off" {
 		// A go.work that does not parse keeps its modules, so that go reports it.
-		if members := f.members(work); members == nil || slices.ContainsFunc(members, func(member string) bool {
-			return sameFolder(member, dir)
-		}) {
+		members := f.members(work)
+		isThisModule := func(member string) bool { return sameDir(member, dir) }
+		if members == nil || slices.ContainsFunc(members, isThisModule) {
 			module.Workspace = work
 		}
 		module.OutsideWorkspace = module.Workspace == ""
@@ -151,7 +153,7 @@ func Owner(all []*Module, path string) *Module {
 
 func nearest(dir, name string) string {
 	for ; ; dir = filepath.Dir(dir) {
-		// Like the go command, take no stray go.mod in the temporary folder for a module.
+		// Like the go command, ignore a stray go.mod in the temporary directory.
 		if isFile(filepath.Join(dir, name)) && dir != filepath.Clean(os.TempDir()) {
 			return dir
 		}
@@ -166,7 +168,7 @@ func isFile(path string) bool {
 	return err == nil && !info.IsDir()
 }
 
-func sameFolder(a, b string) bool {
+func sameDir(a, b string) bool {
 	first, errA := os.Stat(a)
 	second, errB := os.Stat(b)
 	return errA == nil && errB == nil && os.SameFile(first, second)

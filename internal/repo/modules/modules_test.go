@@ -23,7 +23,8 @@ func sample(t *testing.T) string {
 	for name, text := range map[string]string{
 		"go.work": "use .\nuse ./_tools\nuse ./member\n", "go.mod": "module m\nignore ./generated\n",
 		"member/go.mod": "module m/member", "_tools/go.mod": "module tools", "pkg/outsider/go.mod": "broken",
-		"generated/x/go.mod": "", "testdata/go.mod": "", ".git/go.mod": "", "web/node_modules/x/go.mod": "", "cache/x@v1.0.0/go.mod": "",
+		"generated/x/go.mod": "", "testdata/go.mod": "", ".git/go.mod": "",
+		"web/node_modules/x/go.mod": "", "cache/x@v1.0.0/go.mod": "",
 	} {
 		path := filepath.Join(root, name)
 		_ = os.MkdirAll(filepath.Dir(path), 0o777)
@@ -72,12 +73,14 @@ func TestARootInsideAModuleBelongsToIt(t *testing.T) {
 	}
 }
 
-func TestATreePatternMatchesItsFolderAndNoSibling(t *testing.T) {
+func TestATreePatternMatchesItsDirectoryAndNoSibling(t *testing.T) {
 	root := t.TempDir()
 	name := rapid.StringMatching(`[ab+( ]{1,3}(/[ab.]?[ab]){0,2}`)
 	rapid.Check(t, func(t *rapid.T) {
-		stem, other := name.Draw(t, "stem"), filepath.Join(root, name.Draw(t, "other"))
-		if got := ParsePattern(root, "./"+stem+"/...").Match(other, ""); got != repo.Contains(filepath.Join(root, stem), other) {
+		stem := name.Draw(t, "stem")
+		other := filepath.Join(root, name.Draw(t, "other"))
+		got := ParsePattern(root, "./"+stem+"/...").Match(other, "")
+		if got != repo.Contains(filepath.Join(root, stem), other) {
 			t.Fatalf("match is %v", got)
 		}
 	})

@@ -11,13 +11,13 @@ import (
 	"github.com/plextest/plextest/internal/repo"
 )
 
-// Pattern is a go package pattern, by folder or by import path. Unlike the go
+// Pattern is a go package pattern, by directory or by import path. Unlike the go
 // command's, its "..." reaches into nested modules.
 type Pattern struct {
 	// Text is the pattern as the user wrote it.
 	Text  string
 	ByDir bool
-	// stem is the folder or import path before the first wildcard.
+	// stem is the directory or import path before the first wildcard.
 	stem     string
 	wildcard bool
 	// tree says that the pattern is its stem and everything below.
@@ -25,19 +25,22 @@ type Pattern struct {
 	match *regexp.Regexp
 }
 
-// ParsePattern reads a pattern whose folders are relative to base. One without
-// a leading "./" is still a folder if that folder exists.
+// ParsePattern reads a pattern whose directories are relative to base. One without
+// a leading "./" is still a directory if that directory exists.
 func ParsePattern(base, text string) Pattern {
 	slashed := filepath.ToSlash(text)
 	first, _, _ := strings.Cut(slashed, "/")
 	info, err := os.Stat(filepath.Join(base, first))
 	onDisk := err == nil && (info.IsDir() || strings.HasSuffix(slashed, ".go"))
 	p := Pattern{Text: text, ByDir: build.IsLocalImport(slashed) || filepath.IsAbs(text) || first == "..." || onDisk}
-	if slashed = strings.TrimSuffix(slashed, "/"); p.ByDir {
+	slashed = strings.TrimSuffix(slashed, "/")
+	if p.ByDir {
 		slashed = filepath.ToSlash(repo.Abs(base, text))
 	}
 	before, _, wildcard := strings.Cut(slashed, "...")
-	if p.stem, p.wildcard = slashed, wildcard; wildcard {
+	p.stem = slashed
+	p.wildcard = wildcard
+	if wildcard {
 		p.stem = before[:max(0, strings.LastIndexByte(before, '/'))]
 		p.tree = slashed == p.stem+"/..."
 	}
@@ -52,7 +55,7 @@ func ParsePattern(base, text string) Pattern {
 	return p
 }
 
-// Match reports whether the pattern takes in the package in dir.
+// Match reports whether the pattern matches the package in dir.
 func (p Pattern) Match(dir, importPath string) bool {
 	if p.ByDir {
 		return p.match.MatchString(filepath.ToSlash(dir))
@@ -63,7 +66,7 @@ func (p Pattern) Match(dir, importPath string) bool {
 // Patterns match what any of them does.
 type Patterns []Pattern
 
-// ParsePatterns reads patterns whose folders are relative to base.
+// ParsePatterns reads patterns whose directories are relative to base.
 func ParsePatterns(base string, texts []string) Patterns {
 	patterns := make(Patterns, len(texts))
 	for i, text := range texts {
@@ -72,8 +75,8 @@ func ParsePatterns(base string, texts []string) Patterns {
 	return patterns
 }
 
-// ParseTrees reads the patterns of a config that name parts of the repository,
-// in which a plain folder stands for everything below it too.
+// ParseTrees reads the patterns of a config that select parts of the repository,
+// in which a plain directory includes everything below it too.
 func ParseTrees(root string, texts []string) Patterns {
 	patterns := ParsePatterns(root, texts)
 	for i, p := range patterns {
@@ -85,7 +88,7 @@ func ParseTrees(root string, texts []string) Patterns {
 	return patterns
 }
 
-// Match reports whether any pattern takes in the package in dir.
+// Match reports whether any pattern matches the package in dir.
 func (ps Patterns) Match(dir, importPath string) bool {
 	return slices.ContainsFunc(ps, func(p Pattern) bool { return p.Match(dir, importPath) })
 }
@@ -95,7 +98,7 @@ func (ps Patterns) Name(dir, importPath string) bool {
 	return slices.ContainsFunc(ps, func(p Pattern) bool { return !p.wildcard && p.Match(dir, importPath) })
 }
 
-// Cover reports whether the patterns take in every package of a module.
+// Cover reports whether the patterns match every package of a module.
 func (ps Patterns) Cover(m *Module) bool {
 	return slices.ContainsFunc(ps, func(p Pattern) bool { return p.tree && p.Match(m.Dir, m.Path) })
 }

@@ -15,10 +15,10 @@ import (
 type Target struct {
 	// Dir is where to run the command, and GOWORK what to set that variable to.
 	Dir, GOWORK string
-	// Home is the folder of the workspace or module.
+	// Home is the directory of the workspace or module.
 	Home             string
 	OutsideWorkspace bool
-	// Patterns are for the go command. They may take in more packages than the
+	// Patterns are for the go command. They may match more packages than the
 	// user's, so its answer is to be matched again.
 	Patterns []string
 	// Foreign holds those of the user's patterns that lie outside the
@@ -26,7 +26,7 @@ type Target struct {
 	Foreign []string
 }
 
-// Targets groups the modules that the patterns reach. A wildcard passes over
+// Targets groups the modules that the patterns reach. A wildcard skips
 // the modules that excluded covers.
 func Targets(all []*Module, patterns, excluded Patterns, cwd string) ([]*Target, error) {
 	var targets []*Target
@@ -39,10 +39,11 @@ func Targets(all []*Module, patterns, excluded Patterns, cwd string) ([]*Target,
 		gowork := cmp.Or(m.Workspace, "off")
 		at := slices.IndexFunc(targets, func(t *Target) bool { return t.Home == home && t.GOWORK == gowork })
 		if at < 0 {
-			at, targets = len(targets), append(targets, &Target{Dir: home, Home: home, GOWORK: gowork, OutsideWorkspace: m.OutsideWorkspace})
+			at = len(targets)
+			targets = append(targets, &Target{Dir: home, Home: home, GOWORK: gowork, OutsideWorkspace: m.OutsideWorkspace})
 		}
 		// Relative paths in flags then mean what they would to go test.
-		if here != nil && (m == here || m.Workspace != "" && m.Workspace == here.Workspace) {
+		if here != nil && (m == here || (m.Workspace != "" && m.Workspace == here.Workspace)) {
 			targets[at].Dir = cwd
 		}
 		return targets[at]
@@ -54,7 +55,8 @@ func Targets(all []*Module, patterns, excluded Patterns, cwd string) ([]*Target,
 		}
 		if len(reached) == 0 && !p.ByDir && len(all) > 0 {
 			target := targetOf(cmp.Or(here, all[0]))
-			target.Patterns, target.Foreign = append(target.Patterns, p.Text), append(target.Foreign, p.Text)
+			target.Patterns = append(target.Patterns, p.Text)
+			target.Foreign = append(target.Foreign, p.Text)
 		}
 		for _, r := range reached {
 			if !p.wildcard || !excluded.Cover(r.module) {
@@ -72,9 +74,10 @@ type reach struct {
 }
 
 func (p Pattern) reach(all []*Module) ([]reach, error) {
-	dir, owner := p.stem, Owner(all, p.stem)
+	dir := p.stem
+	owner := Owner(all, p.stem)
 	if !p.ByDir {
-		dir, owner = p.folderOfImportPath(all)
+		dir, owner = p.dirOfImportPath(all)
 	} else if info, err := os.Stat(dir); err != nil {
 		return nil, fmt.Errorf("%s: there is no folder %s", p.Text, dir)
 	} else if !info.IsDir() {
@@ -94,7 +97,10 @@ func (p Pattern) reach(all []*Module) ([]reach, error) {
 	}
 	var reached []reach
 	for _, m := range all {
-		below := p.ByDir && repo.Contains(dir, m.Dir) || !p.ByDir && (p.stem == "" || strings.HasPrefix(m.Path+"/", p.stem+"/"))
+		below := p.stem == "" || strings.HasPrefix(m.Path+"/", p.stem+"/")
+		if p.ByDir {
+			below = repo.Contains(dir, m.Dir)
+		}
 		if below {
 			reached = append(reached, reach{m, filepath.Join(m.Dir, "...")})
 		} else if m == owner {
@@ -104,16 +110,17 @@ func (p Pattern) reach(all []*Module) ([]reach, error) {
 	return reached, nil
 }
 
-// folderOfImportPath finds the stem in the module with the longest matching path.
-func (p Pattern) folderOfImportPath(all []*Module) (dir string, owner *Module) {
+// dirOfImportPath finds the stem in the module with the longest matching path.
+func (p Pattern) dirOfImportPath(all []*Module) (dir string, owner *Module) {
 	for _, m := range all {
 		rest, inside := strings.CutPrefix(p.stem+"/", m.Path+"/")
 		candidate := filepath.Join(m.Dir, filepath.FromSlash(rest))
-		if !inside || m.Path == "" || owner != nil && len(m.Path) <= len(owner.Path) {
+		if !inside || m.Path == "" || (owner != nil && len(m.Path) <= len(owner.Path)) {
 			continue
 		}
 		if _, err := os.Stat(candidate); err == nil {
-			dir, owner = candidate, m
+			dir = candidate
+			owner = m
 		}
 	}
 	return dir, owner

@@ -1,5 +1,5 @@
-// Package snapshot holds files as one run first saw them, and tells which of them
-// have changed under it.
+// Package snapshot holds files as one run first saw them, and reports which of them
+// have changed during the run.
 package snapshot
 
 import (
@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/digest"
 )
 
@@ -32,7 +33,7 @@ type File struct {
 // Exists reports whether there was anything at the path.
 func (f File) Exists() bool { return !f.Digest.IsZero() }
 
-// Index holds digests from earlier runs, which spare reading a file whose stamp is the same.
+// Index caches digests from earlier runs, so that a file whose stamp is unchanged need not be read.
 type Index interface {
 	Get(path string) (File, bool)
 	Put(path string, file File)
@@ -43,11 +44,11 @@ const (
 	clockTick = 10 * time.Millisecond
 	// coarsestTick is that of a file system that keeps only every other second.
 	coarsestTick = 2 * time.Second
-	// largestRead is the size above which a file counts by its size and time.
+	// largestRead is the size above which a file is identified by its size and time, not its content.
 	largestRead = 32 << 20
 )
 
-// Snapshot is safe for concurrent use. A new run takes a new one.
+// Snapshot is the files as one run first saw them. It is safe for concurrent use. Each run needs a new one.
 type Snapshot struct {
 	Root string
 	// IsOutput reports the files that are no test's input, such as plextest's reports.
@@ -58,13 +59,13 @@ type Snapshot struct {
 	files onceMap[File]
 	names onceMap[[]string]
 	below onceMap[[]string]
-	// listed holds the folders whose names are known from before any test ran.
+	// listed holds the directories whose names are known from before any test ran.
 	listed sync.Map
 	// links holds the symbolic links that Below has met.
 	links sync.Map
 }
 
-// New starts a snapshot. Take it before anything reads the files that it is to vouch for.
+// New starts a snapshot. Call it before anything reads the files whose changes it is to detect.
 func New(root string, index Index, isOutput func(string) bool) *Snapshot {
 	return &Snapshot{Root: root, IsOutput: isOutput, since: time.Now(), index: index}
 }
@@ -106,6 +107,7 @@ func (s *Snapshot) readStamped(path string, stamp Stamp, err error) File {
 		file.Digest, err = digest.Reader(opened)
 	}
 	if err != nil {
+		debuglog.Dropped(err, "hashing a file")
 		return File{Stamp: stamp, Digest: digest.Of("unreadable")}
 	}
 	// A second edit within one tick of the first would leave the stamp as it is.
@@ -126,7 +128,8 @@ func (s *Snapshot) Content(path string) (data []byte, same bool) {
 func (s *Snapshot) Untouched(path string) bool {
 	stamp, err := stampOf(path, false)
 	if err == nil && stamp.Mode&fs.ModeSymlink != 0 && s.older(stamp) {
-		if stamp, err = stampOf(path, true); err != nil {
+		stamp, err = stampOf(path, true)
+		if err != nil {
 			return true
 		}
 	}
@@ -134,7 +137,8 @@ func (s *Snapshot) Untouched(path string) bool {
 }
 
 func (s *Snapshot) older(stamp Stamp) bool {
-	changed, tick := time.Unix(0, stamp.Changed), clockTick
+	changed := time.Unix(0, stamp.Changed)
+	tick := clockTick
 	if changed.Nanosecond() == 0 {
 		tick = coarsestTick
 	}

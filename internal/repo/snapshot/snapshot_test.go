@@ -42,32 +42,38 @@ func TestAFileThatJustChangedIsNeitherIndexedNorUntouched(t *testing.T) {
 	for offset, settled := range map[time.Duration]bool{-time.Minute: false, time.Minute: true} {
 		index := mapIndex{}
 		s := startedAt(root, index, offset)
-		if s.File(path); index[path].Exists() != settled || s.Untouched(path) != settled {
+		s.File(path)
+		if index[path].Exists() != settled || s.Untouched(path) != settled {
 			t.Errorf("at %v: indexed %v, untouched %v", offset, index[path].Exists(), s.Untouched(path))
 		}
 	}
 }
 
 func TestAnEditThatKeepsSizeAndTimeIsSeen(t *testing.T) {
-	root, index := t.TempDir(), mapIndex{}
+	root := t.TempDir()
+	index := mapIndex{}
 	path := write(t, filepath.Join(root, "a"), "one")
 	first := startedAt(root, index, time.Minute)
 	before := first.File(path)
 	must(t, os.Chtimes(write(t, path, "two"), time.Time{}, time.Unix(0, before.Modified)))
-	if _, same := first.Content(path); same || first.Rewritten(path) || startedAt(root, index, time.Minute).File(path).Digest == before.Digest {
+	_, same := first.Content(path)
+	second := startedAt(root, index, time.Minute)
+	if same || first.Rewritten(path) || second.File(path).Digest == before.Digest {
 		t.Error("the edit went unseen")
 	}
-	if write(t, path, "one"); !first.Rewritten(path) {
+	write(t, path, "one")
+	if !first.Rewritten(path) {
 		t.Error("the same content is not known again")
 	}
 }
 
-func TestAScratchFileIsToldFromOneThatWasUsedUp(t *testing.T) {
+func TestAScratchFileDiffersFromOneThatWasDeleted(t *testing.T) {
 	root := t.TempDir()
-	used, scratch := write(t, filepath.Join(root, "used"), ""), filepath.Join(root, "scratch", "file")
+	used := write(t, filepath.Join(root, "used"), "")
+	scratch := filepath.Join(root, "scratch", "file")
 	s := startedAt(root, mapIndex{}, -time.Minute)
 	if s.NeverThere(scratch) {
-		t.Error("nothing is known of a folder that changed before it was listed")
+		t.Error("nothing is known of a directory that changed before it was listed")
 	}
 	_, err := s.List(t.Context(), root, func(*repo.Folder) bool { return true })
 	must(t, err)
@@ -78,8 +84,9 @@ func TestAScratchFileIsToldFromOneThatWasUsedUp(t *testing.T) {
 	}
 }
 
-func TestBelowFollowsLinksAndPassesOverToolsFolders(t *testing.T) {
-	root, outside := t.TempDir(), t.TempDir()
+func TestBelowFollowsLinksAndSkipsToolsDirectories(t *testing.T) {
+	root := t.TempDir()
+	outside := t.TempDir()
 	write(t, filepath.Join(root, ".gitignore"), "gen\nnode_modules\n")
 	for _, name := range []string{"gen/a", "node_modules/b", "junit.xml"} {
 		write(t, filepath.Join(root, name), "")
@@ -91,7 +98,8 @@ func TestBelowFollowsLinksAndPassesOverToolsFolders(t *testing.T) {
 	for _, path := range startedAt(root, mapIndex{}, 0).Below(t.Context(), root) {
 		got = append(got, repo.Rel(root, path))
 	}
-	if slices.Sort(got); !slices.Equal(got, []string{".gitignore", "gen/a", "link", "link/back", "link/c"}) {
+	slices.Sort(got)
+	if !slices.Equal(got, []string{".gitignore", "gen/a", "link", "link/back", "link/c"}) {
 		t.Error(got)
 	}
 }

@@ -42,17 +42,23 @@ func receiverPrefix(function *ast.FuncDecl) string {
 	return ""
 }
 
-// TagsClash reports whether adding a tag to a set would take away a file that needs
+// TagsClash reports whether adding a tag to a set would exclude a file that needs
 // the set, or bring together two files that declare the same name.
 func TagsClash(files []*File, set []string, tag string) bool {
-	before, after, always := BuiltWith(set), BuiltWith(append(slices.Clip(set), tag)), BuiltWith(nil)
+	extended := append(slices.Clip(set), tag)
+	before := BuiltWith(set)
+	after := BuiltWith(extended)
+	always := BuiltWith(nil)
 	for _, file := range Where(files, (*File).IsGo) {
-		switch was, is := before(file), after(file); {
+		was := before(file)
+		is := after(file)
+		clashes := func(other *File) bool {
+			return other != file && other.Dir() == file.Dir() && other.IsGo() && redeclares(file, other, extended)
+		}
+		switch {
 		case was && !is && !always(file):
 			return true
-		case !was && is && slices.ContainsFunc(files, func(other *File) bool {
-			return other != file && other.Dir() == file.Dir() && other.IsGo() && redeclares(file, other, append(slices.Clip(set), tag))
-		}):
+		case !was && is && slices.ContainsFunc(files, clashes):
 			return true
 		}
 	}
@@ -62,8 +68,8 @@ func TagsClash(files []*File, set []string, tag string) bool {
 func redeclares(a, b *File, tags []string) bool {
 	first, _ := a.Header()
 	second, _ := b.Header()
-	if first.Name.Name != second.Name.Name || !first.Build.and(second.Build).Allows(tags, nil) ||
-		a.Platform() != "" && b.Platform() != "" && a.Platform() != b.Platform() {
+	platformsDiffer := a.Platform() != "" && b.Platform() != "" && a.Platform() != b.Platform()
+	if platformsDiffer || first.Name.Name != second.Name.Name || !first.Build.and(second.Build).Allows(tags, nil) {
 		return false
 	}
 	first, _ = a.Go()

@@ -35,8 +35,8 @@ func (c Constraint) Tags() []string {
 	return tags
 }
 
-// mostOpenTags bounds the search below, which doubles with each tag.
-const mostOpenTags = 16
+// maxOpenTags bounds the search below, which doubles with each tag.
+const maxOpenTags = 16
 
 // Allows reports whether the file is built on some platform when the tags in
 // set are given, those in optional may be, and no others are.
@@ -45,15 +45,15 @@ func (c Constraint) Allows(set, optional []string) bool {
 		return true
 	}
 	open := slices.DeleteFunc(c.Tags(), func(tag string) bool {
-		return slices.Contains(set, tag) || !ToolchainTag(tag) && !slices.Contains(optional, tag)
+		return slices.Contains(set, tag) || (!ToolchainTag(tag) && !slices.Contains(optional, tag))
 	})
-	if len(open) > mostOpenTags {
+	if len(open) > maxOpenTags {
 		return true
 	}
 	for choice := range 1 << len(open) {
 		if c.expr.Eval(func(tag string) bool {
 			i := slices.Index(open, tag)
-			return i >= 0 && choice>>i&1 == 1 || slices.Contains(set, tag)
+			return (i >= 0 && choice>>i&1 == 1) || slices.Contains(set, tag)
 		}) {
 			return true
 		}
@@ -64,7 +64,11 @@ func (c Constraint) Allows(set, optional []string) bool {
 // Ignored reports whether the file is kept out of every build by the tag "ignore".
 func (c Constraint) Ignored() bool {
 	tags := c.Tags()
-	return slices.Contains(tags, "ignore") && !c.Allows(nil, slices.DeleteFunc(tags, func(tag string) bool { return tag == "ignore" }))
+	if !slices.Contains(tags, "ignore") {
+		return false
+	}
+	others := slices.DeleteFunc(tags, func(tag string) bool { return tag == "ignore" })
+	return !c.Allows(nil, others)
 }
 
 var (
@@ -72,7 +76,9 @@ var (
 		openbsd plan9 solaris unix wasip1 windows zos`)
 	architectures = strings.Fields(`386 amd64 amd64p32 arm armbe arm64 arm64be loong64 mips mipsle mips64
 		mips64le mips64p32 mips64p32le ppc ppc64 ppc64le riscv riscv64 s390 s390x sparc sparc64 wasm`)
-	toolchainModes = regexp.MustCompile(`^(go1(\.\d+)?|goexperiment\..+|fips140.*|boringcrypto|cgo|gc|gccgo|race|msan|asan)$`)
+	toolchainModes = regexp.MustCompile(
+		`^(go1(\.\d+)?|goexperiment\..+|fips140.*|boringcrypto|cgo|gc|gccgo|race|msan|asan)$`,
+	)
 )
 
 // ToolchainTag reports whether the go command sets a tag itself.

@@ -15,12 +15,14 @@ func headerOf(text string) (*GoFile, error) {
 
 func TestConstraintIsReadAsGoReadsIt(t *testing.T) {
 	line := rapid.SampledFrom([]string{
-		"", "", "// note", "//go:build a", "//go:build a && !b", "//go:build !a || b", "// +build a,b", "// +build !a b", "// go:build a",
+		"", "", "// note", "//go:build a", "//go:build a && !b", "//go:build !a || b",
+		"// +build a,b", "// +build !a b", "// go:build a",
 	})
 	rapid.Check(t, func(t *rapid.T) {
 		text := strings.Join(rapid.SliceOfN(line, 0, 4).Draw(t, "lines"), "\n") + "\npackage p\n"
 		tags := rapid.SliceOfN(rapid.SampledFrom([]string{"a", "b"}), 0, 2).Draw(t, "tags")
-		context := build.Context{BuildTags: tags, OpenFile: func(string) (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(text)), nil }}
+		open := func(string) (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(text)), nil }
+		context := build.Context{BuildTags: tags, OpenFile: open}
 		want, err := context.MatchFile(".", "p.go")
 		if err != nil {
 			t.Skip("two //go:build lines")
@@ -32,7 +34,9 @@ func TestConstraintIsReadAsGoReadsIt(t *testing.T) {
 }
 
 func TestIgnored(t *testing.T) {
-	for expr, want := range map[string]bool{"ignore": true, "ignore && x": true, "ignore || x": false, "!ignore": false, "x": false} {
+	for expr, want := range map[string]bool{
+		"ignore": true, "ignore && x": true, "ignore || x": false, "!ignore": false, "x": false,
+	} {
 		if header, _ := headerOf("//go:build " + expr + "\n\npackage p"); header.Build.Ignored() != want {
 			t.Errorf("%s: want %v", expr, want)
 		}

@@ -40,13 +40,13 @@ func NewFile(root, relative string) *File {
 	return f
 }
 
-// Dir returns the file's folder, which is "." for the root.
+// Dir returns the file's directory, which is "." for the root.
 func (f *File) Dir() string { return path.Dir(f.Path) }
 
 // Name returns the last part of the path.
 func (f *File) Name() string { return path.Base(f.Path) }
 
-// Under reports whether the file lies in or below a clean, relative folder.
+// Under reports whether the file lies in or below a clean, relative directory.
 func (f *File) Under(dir string) bool { return dir == "." || strings.HasPrefix(f.Path, dir+"/") }
 
 // IsGo reports whether the go command would look at the file.
@@ -108,10 +108,13 @@ var languageByExtension = map[string]Language{
 	".sql": SQL, ".proto": Proto, ".sh": Shell, ".bash": Shell, ".env": Shell, ".mk": Make,
 	".dockerfile": Dockerfile, ".dockerignore": HashComments, ".bats": Shell,
 	".js": TypeScript, ".jsx": TypeScript, ".mjs": TypeScript, ".cjs": TypeScript,
-	".py": HashComments, ".rb": HashComments, ".toml": HashComments, ".tf": HashComments, ".hcl": HashComments, ".rego": HashComments,
-	".ini": HashComments, ".cfg": HashComments, ".conf": HashComments, ".properties": HashComments, ".graphql": HashComments,
+	".py": HashComments, ".rb": HashComments, ".toml": HashComments,
+	".tf": HashComments, ".hcl": HashComments, ".rego": HashComments,
+	".ini": HashComments, ".cfg": HashComments, ".conf": HashComments,
+	".properties": HashComments, ".graphql": HashComments,
 	".gitignore": HashComments, ".gitattributes": HashComments, ".editorconfig": HashComments, ".tpl": HashComments,
-	".c": SlashComments, ".h": SlashComments, ".cc": SlashComments, ".cpp": SlashComments, ".s": SlashComments, ".rs": SlashComments,
+	".c": SlashComments, ".h": SlashComments, ".cc": SlashComments, ".cpp": SlashComments,
+	".s": SlashComments, ".rs": SlashComments,
 	".java": SlashComments, ".css": SlashComments, ".scss": SlashComments, ".jsonc": SlashComments, ".cue": SlashComments,
 	".zed": SlashComments, ".mod": SlashComments, ".work": SlashComments,
 	".html": Markup, ".xml": Markup, ".svg": Markup,
@@ -119,7 +122,7 @@ var languageByExtension = map[string]Language{
 
 var shellShebang = regexp.MustCompile(`^#!.*[/ ](ba|da|k)?sh\b`)
 
-// Language goes by the file's name or, for a name with no extension, by its #! line.
+// Language is decided by the file's name or, for a name with no extension, by its #! line.
 func (f *File) Language() Language {
 	name := strings.ToLower(f.Name())
 	if language, known := languageByExtension[path.Ext(name)]; known {
@@ -141,7 +144,7 @@ func (f *File) Language() Language {
 // IsBinary reports whether the file starts with bytes that no text has.
 func (f *File) IsBinary() bool { return slices.Contains(f.firstBytes(), 0) }
 
-// firstBytes spares reading the whole of what may be a large binary.
+// firstBytes avoids reading the whole of what may be a large binary.
 func (f *File) firstBytes() []byte {
 	file, err := os.Open(f.absolute)
 	if err != nil {

@@ -57,14 +57,16 @@ func (g *GoFile) readConstraint(text string) error {
 	tokens.Init(file, []byte(text), nil, scanner.ScanComments)
 	var legacy []constraint.Expr
 	var legacyLines []int
-	lastLine, lastBlank := 0, 0
+	lastLine := 0
+	lastBlank := 0
 	for {
 		pos, kind, comment := tokens.Scan()
 		line := file.PositionFor(pos, false).Line
 		if line > lastLine+1 {
 			lastBlank = line - 1
 		}
-		if lastLine = line; kind != token.COMMENT {
+		lastLine = line
+		if kind != token.COMMENT {
 			break
 		}
 		expr, err := constraint.Parse(comment)
@@ -72,19 +74,22 @@ func (g *GoFile) readConstraint(text string) error {
 			if err != nil {
 				return scanner.ErrorList{{Pos: token.Position{Line: line}, Msg: "in the //go:build line, " + err.Error()}}
 			}
-			g.Build, g.BuildLine = Constraint{expr}, line
+			g.Build = Constraint{expr}
+			g.BuildLine = line
 			return nil
 		}
 		if err == nil {
-			legacy, legacyLines = append(legacy, expr), append(legacyLines, line)
+			legacy = append(legacy, expr)
+			legacyLines = append(legacyLines, line)
 		}
 	}
-	// Go obeys a "+build" line only if a blank line parts it from the package clause.
+	// Go obeys a "+build" line only if a blank line separates it from the package clause.
 	for i, expr := range legacy {
 		switch {
 		case legacyLines[i] > lastBlank:
 		case i == 0:
-			g.Build, g.BuildLine = Constraint{expr}, legacyLines[0]
+			g.Build = Constraint{expr}
+			g.BuildLine = legacyLines[0]
 		default:
 			g.Build.expr = &constraint.AndExpr{X: g.Build.expr, Y: expr}
 		}
@@ -92,21 +97,27 @@ func (g *GoFile) readConstraint(text string) error {
 	return nil
 }
 
-// Imports are import paths. One that ends in /... takes those below it too.
+// Imports are import paths. One that ends in /... matches those below it too.
 type Imports []string
 
 // The packages that start containers, and those that start an API server.
 var (
-	ContainerImports = Imports{"github.com/testcontainers/testcontainers-go/...", "github.com/plextest/plextest/testutil/containers/..."}
+	ContainerImports = Imports{
+		"github.com/testcontainers/testcontainers-go/...",
+		"github.com/plextest/plextest/testutil/containers/...",
+	}
 	// Not those below envtest: komega also serves fake clients.
-	EnvtestImports = Imports{"sigs.k8s.io/controller-runtime/pkg/envtest", "github.com/plextest/plextest/testutil/envtest/..."}
+	EnvtestImports = Imports{
+		"sigs.k8s.io/controller-runtime/pkg/envtest",
+		"github.com/plextest/plextest/testutil/envtest/...",
+	}
 )
 
 // Match reports whether an import path is among them.
 func (i Imports) Match(imported string) bool {
 	return slices.ContainsFunc(i, func(pattern string) bool {
 		tree, isTree := strings.CutSuffix(pattern, "/...")
-		return imported == tree || isTree && strings.HasPrefix(imported, tree+"/")
+		return imported == tree || (isTree && strings.HasPrefix(imported, tree+"/"))
 	})
 }
 

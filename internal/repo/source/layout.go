@@ -23,12 +23,12 @@ type Layout struct {
 	// E2ETags are those set for the packages in e2e.packages.
 	E2ETags []string
 
-	integrationFolders, e2eFolders                 modules.Patterns
-	unitFolders, unitExcluded, integrationExcluded modules.Patterns
-	alsoUnit                                       bool
+	integrationDirs, e2eDirs                    modules.Patterns
+	unitDirs, unitExcluded, integrationExcluded modules.Patterns
+	alsoUnit                                    bool
 }
 
-// NewLayout reads the tags and folders of the Go tiers from c.
+// NewLayout reads the tags and directories of the Go tiers from c.
 func NewLayout(c *config.Config) (*Layout, error) {
 	unit, err := goflags.Parse(c.Root, "", c.Unit.Flags, nil)
 	if err != nil {
@@ -48,17 +48,17 @@ func NewLayout(c *config.Config) (*Layout, error) {
 		UnitTags:            unit.Tags(),
 		IntegrationTags:     slices.Concat(c.Integration.Tags, integration.Tags()),
 		MarkerTags:          c.Integration.Tags,
-		integrationFolders:  modules.ParseTrees(c.Root, c.Integration.Packages),
+		integrationDirs:     modules.ParseTrees(c.Root, c.Integration.Packages),
 		E2ETags:             slices.Concat(c.E2E.Tags, e2e.Tags()),
-		e2eFolders:          modules.ParseTrees(c.Root, c.E2E.Packages),
-		unitFolders:         modules.ParsePatterns(c.Root, c.Unit.Packages),
+		e2eDirs:             modules.ParseTrees(c.Root, c.E2E.Packages),
+		unitDirs:            modules.ParsePatterns(c.Root, c.Unit.Packages),
 		unitExcluded:        modules.ParseTrees(c.Root, c.Unit.Exclude),
 		integrationExcluded: modules.ParseTrees(c.Root, c.Integration.Exclude),
 		alsoUnit:            c.Integration.AlsoUnit,
 	}, err
 }
 
-// ImportPath is empty for a folder in no module.
+// ImportPath is empty for a directory in no module.
 func (l *Layout) ImportPath(dir string) string {
 	dir = filepath.Join(l.root, dir)
 	owner := modules.Owner(l.modules, dir)
@@ -68,7 +68,7 @@ func (l *Layout) ImportPath(dir string) string {
 	return path.Join(owner.Path, repo.Rel(owner.Dir, dir))
 }
 
-// ModuleDir returns the folder of the module that holds dir, or nothing.
+// ModuleDir returns the directory of the module that holds dir, or nothing.
 func (l *Layout) ModuleDir(dir string) string {
 	if owner := modules.Owner(l.modules, filepath.Join(l.root, dir)); owner != nil {
 		return repo.Rel(l.root, owner.Dir)
@@ -76,37 +76,48 @@ func (l *Layout) ModuleDir(dir string) string {
 	return ""
 }
 
-// InIntegrationFolder reports whether integration.packages takes a folder.
+// InIntegrationFolder reports whether integration.packages matches a directory.
 func (l *Layout) InIntegrationFolder(dir string) bool {
-	return l.matches(l.integrationFolders, dir) && !l.InE2EFolder(dir)
+	return l.matches(l.integrationDirs, dir) && !l.InE2EFolder(dir)
 }
 
-// InE2EFolder reports whether e2e.packages takes a folder.
-func (l *Layout) InE2EFolder(dir string) bool { return l.matches(l.e2eFolders, dir) }
+// InE2EFolder reports whether e2e.packages matches a directory.
+func (l *Layout) InE2EFolder(dir string) bool { return l.matches(l.e2eDirs, dir) }
 
-// TakenFromUnitTier reports whether another tier has a folder to itself.
+// TakenFromUnitTier reports whether another tier has a directory to itself.
 func (l *Layout) TakenFromUnitTier(dir string) bool {
-	return l.InE2EFolder(dir) || l.InIntegrationFolder(dir) && !l.alsoUnit
+	return l.InE2EFolder(dir) || (l.InIntegrationFolder(dir) && !l.alsoUnit)
 }
 
 // UnitBuilds reports whether the unit tier runs a test file, or would build another Go file if a test imported it.
 func (l *Layout) UnitBuilds(file *File) bool {
+	if !BuiltWith(l.UnitTags)(file) {
+		return false
+	}
+	if !file.IsGoTest() {
+		return true
+	}
 	dir := file.Dir()
-	return BuiltWith(l.UnitTags)(file) && (!file.IsGoTest() ||
-		!l.TakenFromUnitTier(dir) && !l.matches(l.unitExcluded, dir) && (len(l.unitFolders) == 0 || l.matches(l.unitFolders, dir)))
+	selected := len(l.unitDirs) == 0 || l.matches(l.unitDirs, dir)
+	return selected && !l.TakenFromUnitTier(dir) && !l.matches(l.unitExcluded, dir)
 }
 
 // IntegrationBuilds is UnitBuilds for the integration tier. With no integration.packages
-// it takes every package, since a tagged file anywhere below one can bring it in.
+// it selects every package, since a tagged file anywhere below one can bring it in.
 func (l *Layout) IntegrationBuilds(file *File) bool {
+	if !BuiltWith(l.IntegrationTags)(file) {
+		return false
+	}
+	if !file.IsGoTest() {
+		return true
+	}
 	dir := file.Dir()
-	return BuiltWith(l.IntegrationTags)(file) && (!file.IsGoTest() ||
-		l.OpenToIntegrationTier(dir) && !l.matches(l.integrationExcluded, dir))
+	return l.OpenToIntegrationTier(dir) && !l.matches(l.integrationExcluded, dir)
 }
 
-// OpenToIntegrationTier reports whether the integration tier looks for tests in a folder.
+// OpenToIntegrationTier reports whether the integration tier looks for tests in a directory.
 func (l *Layout) OpenToIntegrationTier(dir string) bool {
-	return len(l.integrationFolders) == 0 && !l.InE2EFolder(dir) || l.InIntegrationFolder(dir)
+	return (len(l.integrationDirs) == 0 && !l.InE2EFolder(dir)) || l.InIntegrationFolder(dir)
 }
 
 func (l *Layout) matches(patterns modules.Patterns, dir string) bool {

@@ -15,13 +15,14 @@ import (
 )
 
 // List returns the files under root by path, without those that git ignores,
-// vendored code, submodules, testdata, and folders that have a config of their own.
+// vendored code, submodules, testdata, and directories that have a config of their own.
 func List(ctx context.Context, root string) ([]*File, error) {
-	folders, err := repo.Search(ctx, root, root, repo.OwnSource)
+	directories, err := repo.Search(ctx, root, root, repo.OwnSource)
 	var files []*File
-	for _, folder := range folders {
-		for _, entry := range folder.Files {
-			if name := filepath.Join(folder.Dir, entry.Name()); !folder.Ignores(entry.Name()) && (entry.Type().IsRegular() || linksToFile(name)) {
+	for _, directory := range directories {
+		for _, entry := range directory.Files {
+			name := filepath.Join(directory.Dir, entry.Name())
+			if !directory.Ignores(entry.Name()) && (entry.Type().IsRegular() || linksToFile(name)) {
 				files = append(files, NewFile(root, repo.Rel(root, name)))
 			}
 		}

@@ -40,7 +40,8 @@ func TestListIsTheSameWithAndWithoutGit(t *testing.T) {
 	root := t.TempDir()
 	write(t, root, ".gitignore", "# note\n*.log\n!keep.log\n/top\nout/\ngen/**\n!gen/own\n{a,b}\n")
 	write(t, root, "sub/.gitignore", "deep/x\r\n")
-	for name := range strings.FieldsSeq(`a.log keep.log top sub/top out/x sub/out gen/x gen/own a {a,b} sub/deep/x deep/x café
+	for name := range strings.FieldsSeq(`a.log keep.log top sub/top out/x sub/out gen/x gen/own a {a,b}
+		sub/deep/x deep/x café
 		vendor/x sub/testdata/x node_modules/x mod/x@v1.0.0/x own/plextest.yaml own/x .github/x`) {
 		write(t, root, name, "")
 	}
@@ -77,7 +78,8 @@ func TestLanguage(t *testing.T) {
 	write(t, root, "tool", "#!/usr/bin/env bash\n")
 	write(t, root, "other", "#!/usr/bin/python3\n")
 	for name, want := range map[string]Language{
-		"a.YML": YAML, "GNUmakefile": Make, "Makefile.common": Make, "Dockerfile.api": Dockerfile, "api.Dockerfile": Dockerfile,
+		"a.YML": YAML, "GNUmakefile": Make, "Makefile.common": Make,
+		"Dockerfile.api": Dockerfile, "api.Dockerfile": Dockerfile,
 		"Dockerfile.dockerignore": HashComments, "dockerfile.go": Go, "tool": Shell, "other": "", "a.png": "",
 	} {
 		if got := NewFile(root, name).Language(); got != want {

@@ -14,14 +14,16 @@ var dockerImports = slices.Concat(ContainerImports, Imports{
 	"github.com/golang-migrate/migrate/v4/dktesting", "github.com/orlangure/gnomock/...", "github.com/docker/compose/...",
 })
 
-var testFrameworks = Imports{"testing", "github.com/onsi/ginkgo/...", "github.com/onsi/gomega/...", "github.com/stretchr/testify/..."}
-
-// ServesTests reports whether a file is a Go test, or a helper by its imports or its folder.
-func (f *File) ServesTests() bool {
-	return f.IsGoTest() || f.IsGo() && (InTestFolder(f.Dir()) || testFrameworks.UsedBy(f))
+var testFrameworks = Imports{
+	"testing", "github.com/onsi/ginkgo/...", "github.com/onsi/gomega/...", "github.com/stretchr/testify/...",
 }
 
-// InTestFolder reports whether a folder's path says that it is for tests.
+// ServesTests reports whether a file is a Go test, or a helper by its imports or its directory.
+func (f *File) ServesTests() bool {
+	return f.IsGoTest() || (f.IsGo() && (InTestFolder(f.Dir()) || testFrameworks.UsedBy(f)))
+}
+
+// InTestFolder reports whether a directory's path says that it is for tests.
 func InTestFolder(dir string) bool {
 	return slices.ContainsFunc(strings.Split(dir, "/"), func(part string) bool {
 		return slices.Contains([]string{"test", "tests", "testing", "testutil", "testutils", "testenv", "testhelpers"}, part)
@@ -40,8 +42,8 @@ func UsesDocker(file *File) bool {
 	if text, _ := file.Text(); !strings.Contains(text, `"docker`) {
 		return false
 	}
-	whole, _ := file.Go()
-	for node := range ast.Preorder(whole.File) {
+	parsed, _ := file.Go()
+	for node := range ast.Preorder(parsed.File) {
 		call, ok := node.(*ast.CallExpr)
 		if !ok {
 			continue
@@ -65,23 +67,25 @@ func namesDocker(expr ast.Expr) bool {
 
 // Use is how the tests of one package come to use something.
 type Use struct {
-	// Dir is the package's folder, and File the one, there or imported, that does the using.
+	// Dir is the package's directory, and File the one, there or imported, that does the using.
 	Dir  string
 	File *File
 }
 
-// Uses returns the packages whose tests use something, in their own folder or through
+// Uses returns the packages whose tests use something, in their own directory or through
 // the repository's packages that they import. built chooses the files that count.
 func (l *Layout) Uses(files []*File, built, uses func(*File) bool) []Use {
 	var dirs []string
-	tests, code := map[string][]*File{}, map[string][]*File{}
+	tests := map[string][]*File{}
+	code := map[string][]*File{}
 	for _, file := range files {
 		switch dir := file.Dir(); {
 		case !file.IsGo() || !built(file):
 		case !file.IsGoTest():
 			code[dir] = append(code[dir], file)
 		default:
-			if tests[dir] = append(tests[dir], file); len(tests[dir]) == 1 {
+			tests[dir] = append(tests[dir], file)
+			if len(tests[dir]) == 1 {
 				dirs = append(dirs, dir)
 			}
 		}

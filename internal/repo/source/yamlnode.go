@@ -16,7 +16,8 @@ func Value(node *yaml.Node, keys ...string) *yaml.Node {
 
 // Scalar returns the text that a chain of keys leads to, if it leads to any.
 func Scalar(node *yaml.Node, keys ...string) string {
-	if node = Value(node, keys...); node != nil && node.Kind == yaml.ScalarNode && node.Tag != "!!null" {
+	node = Value(node, keys...)
+	if node != nil && node.Kind == yaml.ScalarNode && node.Tag != "!!null" {
 		return node.Value
 	}
 	return ""
@@ -24,7 +25,8 @@ func Scalar(node *yaml.Node, keys ...string) string {
 
 // Items returns the list that a chain of keys leads to, if it leads to one.
 func Items(node *yaml.Node, keys ...string) []*yaml.Node {
-	if node = Value(node, keys...); node != nil && node.Kind == yaml.SequenceNode {
+	node = Value(node, keys...)
+	if node != nil && node.Kind == yaml.SequenceNode {
 		return node.Content
 	}
 	return nil
@@ -37,7 +39,7 @@ func WalkYAML(node *yaml.Node, visit func(key string, value *yaml.Node) bool) {
 		return
 	}
 	for i, child := range node.Content {
-		if node.Kind != yaml.MappingNode || i%2 == 1 && visit(node.Content[i-1].Value, child) {
+		if node.Kind != yaml.MappingNode || (i%2 == 1 && visit(node.Content[i-1].Value, child)) {
 			WalkYAML(child, visit)
 		}
 	}
@@ -51,7 +53,8 @@ func unalias(node *yaml.Node) *yaml.Node {
 }
 
 func lookUp(node *yaml.Node, key string, seen map[*yaml.Node]bool) *yaml.Node {
-	if node = unalias(node); node == nil || node.Kind != yaml.MappingNode || seen[node] {
+	node = unalias(node)
+	if node == nil || node.Kind != yaml.MappingNode || seen[node] {
 		return nil
 	}
 	seen[node] = true

@@ -11,13 +11,13 @@ import (
 	"github.com/plextest/plextest/internal/atomicfile"
 )
 
-// folder keeps each entry in a file.
-type folder struct {
+// directory keeps each entry in a file.
+type directory struct {
 	dir      string
 	writable bool
 }
 
-func (f folder) get(_ context.Context, name string) (io.ReadCloser, error) {
+func (f directory) get(_ context.Context, name string) (io.ReadCloser, error) {
 	file, err := os.Open(filepath.Join(f.dir, name))
 	if errors.Is(err, fs.ErrNotExist) && !f.writable {
 		// A volume that is not mounted would otherwise be nothing but silent misses.
@@ -28,6 +28,6 @@ func (f folder) get(_ context.Context, name string) (io.ReadCloser, error) {
 	return file, err
 }
 
-func (f folder) put(_ context.Context, name string, data []byte) error {
+func (f directory) put(_ context.Context, name string, data []byte) error {
 	return atomicfile.WriteBytes(filepath.Join(f.dir, name), data)
 }

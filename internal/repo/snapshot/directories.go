@@ -10,7 +10,7 @@ import (
 	"github.com/plextest/plextest/internal/repo"
 )
 
-// Names returns the sorted names in a folder as they were when it was first asked for.
+// Names returns the sorted names in a directory as they were when it was first asked for.
 func (s *Snapshot) Names(dir string) []string {
 	return s.names.get(dir, func() []string { return readNames(dir) })
 }
@@ -25,30 +25,30 @@ func readNames(dir string) (names []string) {
 	return names
 }
 
-// List is repo.List, and fixes the Names of the folders that it enters. Called
-// before any test runs, it lets SameNames and NeverThere see through scratch files.
+// List is repo.List, and records the Names of the directories that it enters. Called before
+// any test runs, it lets SameNames and NeverThere ignore files that a test creates and removes.
 func (s *Snapshot) List(ctx context.Context, dir string, enter func(*repo.Folder) bool) ([]*repo.Folder, error) {
-	folders, err := repo.List(ctx, dir, dir, enter)
+	directories, err := repo.List(ctx, dir, dir, enter)
 	below := map[string][]string{}
-	for _, folder := range slices.Backward(folders) {
-		parent := filepath.Dir(folder.Dir)
-		below[parent] = append(below[parent], filepath.Base(folder.Dir))
-		if folder.Skipped || folder.Err != nil {
+	for _, directory := range slices.Backward(directories) {
+		parent := filepath.Dir(directory.Dir)
+		below[parent] = append(below[parent], filepath.Base(directory.Dir))
+		if directory.Skipped || directory.Err != nil {
 			continue
 		}
-		names := below[folder.Dir]
-		for _, file := range folder.Files {
+		names := below[directory.Dir]
+		for _, file := range directory.Files {
 			names = append(names, file.Name())
 		}
 		slices.Sort(names)
-		s.names.get(folder.Dir, func() []string { return names })
-		s.listed.Store(folder.Dir, true)
+		s.names.get(directory.Dir, func() []string { return names })
+		s.listed.Store(directory.Dir, true)
 	}
-	return folders, err
+	return directories, err
 }
 
-// SameNames reports whether a folder holds the names that it held when the
-// snapshot began, but for those that do not matter.
+// SameNames reports whether a directory holds the names that it held when the
+// snapshot began, except for those that do not matter.
 func (s *Snapshot) SameNames(dir string, matters func(name string) bool) bool {
 	if s.Untouched(dir) {
 		return true
@@ -70,18 +70,19 @@ func (s *Snapshot) NeverThere(path string) bool {
 // missing path just below that.
 func NearestExisting(path string) (existing, missing string) {
 	for path != filepath.Dir(path) && !exists(path) {
-		path, missing = filepath.Dir(path), path
+		missing = path
+		path = filepath.Dir(path)
 	}
 	return path, missing
 }
 
 // Below returns every file under dir that a test could depend on, ignored ones
-// and those behind links to folders included.
+// and those behind links to directories included.
 func (s *Snapshot) Below(ctx context.Context, dir string) []string {
 	return s.below.get(dir, func() []string { return s.filesBelow(ctx, dir, map[string]bool{}) })
 }
 
-// LinksBelow returns those of them that are symbolic links.
+// LinksBelow returns the symbolic links among the files of Below.
 func (s *Snapshot) LinksBelow(ctx context.Context, dir string) []string {
 	return slices.DeleteFunc(slices.Clone(s.Below(ctx, dir)), func(path string) bool {
 		_, isLink := s.links.Load(path)
@@ -100,19 +101,20 @@ func (s *Snapshot) filesBelow(ctx context.Context, dir string, entered map[strin
 		}
 	}
 	entered[real] = true
-	folders, _ := repo.List(ctx, s.Root, dir, s.mayHoldInputs)
-	for _, folder := range folders {
-		for _, file := range folder.Files {
-			path := filepath.Join(folder.Dir, file.Name())
+	directories, _ := repo.List(ctx, s.Root, dir, s.mayHoldInputs)
+	for _, directory := range directories {
+		for _, file := range directory.Files {
+			path := filepath.Join(directory.Dir, file.Name())
 			if s.IsOutput(path) {
 				continue
 			}
-			if files = append(files, path); file.Type()&os.ModeSymlink == 0 {
+			files = append(files, path)
+			if file.Type()&os.ModeSymlink == 0 {
 				continue
 			}
 			s.links.Store(path, true)
 			// An ignored link leads to a build system's output, as bazel-out does.
-			if s.File(path).Mode.IsDir() && !folder.Ignores(file.Name()) {
+			if s.File(path).Mode.IsDir() && !directory.Ignores(file.Name()) {
 				files = append(files, s.filesBelow(ctx, path, entered)...)
 			}
 		}
@@ -120,11 +122,16 @@ func (s *Snapshot) filesBelow(ctx context.Context, dir string, entered map[strin
 	return files
 }
 
-// mayHoldInputs passes over other checkouts, and over the ignored folders in which
+// mayHoldInputs skips other checkouts, and the ignored directories in which
 // tools keep their caches and dependencies: tracked files say what is in those.
 func (s *Snapshot) mayHoldInputs(f *repo.Folder) bool {
 	name := filepath.Base(f.Dir)
-	kept := f.IsHidden() || name == "node_modules" || strings.Contains(name, "@v")
-	leftOut := kept && f.Ignored() || f.IsCheckout() && f.IsForeign() || s.IsOutput(f.Dir)
-	return !leftOut
+	belongsToTool := f.IsHidden() || name == "node_modules" || strings.Contains(name, "@v")
+	if belongsToTool && f.Ignored() {
+		return false
+	}
+	if f.IsCheckout() && f.IsForeign() {
+		return false
+	}
+	return !s.IsOutput(f.Dir)
 }
