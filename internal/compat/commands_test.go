@@ -18,7 +18,8 @@ func flagsIn(help string) map[string]bool {
 		} else if match[3] != "" {
 			mark = "="
 		}
-		flags[match[1]+mark], flags[match[2]+mark] = true, true
+		flags[match[1]+mark] = true
+		flags[match[2]+mark] = true
 	}
 	return flags
 }

@@ -17,7 +17,8 @@ import (
 func TestReleasedConfigsLoadWithEveryKey(t *testing.T) {
 	for _, name := range []string{"defaults", "drafted", "platform", "services", "single-binary"} {
 		t.Run(name, func(t *testing.T) {
-			root, text := t.TempDir(), read(t, "testdata/configs/"+name+".yaml")
+			root := t.TempDir()
+			text := read(t, "testdata/configs/"+name+".yaml")
 			write(t, filepath.Join(root, "plextest.yaml"), text)
 			c, err := config.Load(config.Sources{Cwd: root, Rules: check.Definitions()})
 			must(t, err)

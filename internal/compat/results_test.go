@@ -90,7 +90,8 @@ func TestAReleasedResultGivesTheSameJUnit(t *testing.T) {
 
 // xmlParts lists every attribute and line of text in a document, each with the path to it.
 func xmlParts(t *testing.T, document string) (parts []string) {
-	decoder, place := xml.NewDecoder(strings.NewReader(document[:strings.LastIndex(document, "</testsuites>")]+"</testsuites>")), ""
+	decoder := xml.NewDecoder(strings.NewReader(document[:strings.LastIndex(document, "</testsuites>")] + "</testsuites>"))
+	place := ""
 	for {
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
@@ -118,7 +119,8 @@ func xmlParts(t *testing.T, document string) (parts []string) {
 
 func TestReleasedShardsMergeOnlyWhenAllAreThere(t *testing.T) {
 	_, config := shop(t)
-	if out := plextest(t, 0, "report", config, "testdata/shard-1.json", "testdata/shard-2.json"); !strings.Contains(out, "PASS: 2 passed") {
+	out := plextest(t, 0, "report", config, "testdata/shard-1.json", "testdata/shard-2.json")
+	if !strings.Contains(out, "PASS: 2 passed") {
 		t.Error(out)
 	}
 	if out := plextest(t, 1, "report", config, "testdata/shard-1.json"); !strings.Contains(out, "missing shard 2/2") {
@@ -129,7 +131,8 @@ func TestReleasedShardsMergeOnlyWhenAllAreThere(t *testing.T) {
 func TestAReleasedResultServesAsTimings(t *testing.T) {
 	_, config := shop(t)
 	// The slowest script gets a shard to itself.
-	if out := plextest(t, 0, "list", config, "script", "--timings=testdata/result.json", "--shard=1/2"); out != "script\tscripts\tversion_test.sh\n" {
+	out := plextest(t, 0, "list", config, "script", "--timings=testdata/result.json", "--shard=1/2")
+	if out != "script\tscripts\tversion_test.sh\n" {
 		t.Errorf("the first shard is %q", out)
 	}
 }

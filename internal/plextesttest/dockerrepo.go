@@ -79,12 +79,19 @@ func NewDockerRepo(t *testing.T, archive string) *DockerRepo {
 	engine, err := docker.Require(t.Context(), os.Environ())
 	Must(t, err)
 	id := strings.ToLower(rand.Text()[:8])
-	s := &EngineShare{test: t, Engine: engine, API: engine.Client, Prefix: "pt" + id + "-", Key: "plextest.acceptance." + id}
+	s := &EngineShare{
+		test:   t,
+		Engine: engine,
+		API:    engine.Client,
+		Prefix: "pt" + id + "-",
+		Key:    "plextest.acceptance." + id,
+	}
 	t.Cleanup(s.removeAll)
 	identity, err := engine.Identify(t.Context())
 	Must(t, err)
 	s.Podman = identity.Podman
-	s.Sleeper = s.ImportImage("sleeper", map[string]string{"busybox": BusyboxProgram(t)}, `CMD ["/busybox", "sleep", "600"]`, "VOLUME /data")
+	s.Sleeper = s.ImportImage("sleeper", map[string]string{"busybox": BusyboxProgram(t)},
+		`CMD ["/busybox", "sleep", "600"]`, "VOLUME /data")
 
 	nearMiss := s.Key + "=bystander"
 	s.ImportImage("bystander", map[string]string{"file": ""}, "LABEL "+nearMiss)
@@ -116,7 +123,7 @@ func (r *DockerRepo) Marked(name string) string {
 // Leases returns the volumes by which the project's runs say that they are alive.
 func (r *DockerRepo) Leases() []string { return r.VolumesNamed("plextest-" + cache.ProjectID(r.Dir)) }
 
-// UserBuilds builds a folder as a user would, and returns the image's id.
+// UserBuilds builds a directory as a user would, and returns the image's id.
 func (r *DockerRepo) UserBuilds(dir string, flags ...string) string {
 	r.T.Helper()
 	r.Tool("docker", slices.Concat([]string{"build", "--iidfile", r.Path("iid"), dir}, flags)...).Exits(0)

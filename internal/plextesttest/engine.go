@@ -121,7 +121,8 @@ func (s *EngineShare) StartContainer(name string, host container.HostConfig, lab
 func (s *EngineShare) MakeNetwork(name string, labels ...string) container.NetworkMode {
 	s.test.Helper()
 	// The Docker client cannot list podman's networks while one is internal.
-	_, err := s.API.NetworkCreate(s.test.Context(), s.Prefix+name, client.NetworkCreateOptions{Labels: LabelMap(labels), Internal: !s.Podman})
+	_, err := s.API.NetworkCreate(s.test.Context(), s.Prefix+name,
+		client.NetworkCreateOptions{Labels: LabelMap(labels), Internal: !s.Podman})
 	Must(s.test, err)
 	return container.NetworkMode(s.Prefix + name)
 }
@@ -129,7 +130,8 @@ func (s *EngineShare) MakeNetwork(name string, labels ...string) container.Netwo
 // MakeVolume returns the binds that mount the volume.
 func (s *EngineShare) MakeVolume(name string, labels ...string) []string {
 	s.test.Helper()
-	_, err := s.API.VolumeCreate(s.test.Context(), client.VolumeCreateOptions{Name: s.Prefix + name, Labels: LabelMap(labels)})
+	_, err := s.API.VolumeCreate(s.test.Context(),
+		client.VolumeCreateOptions{Name: s.Prefix + name, Labels: LabelMap(labels)})
 	Must(s.test, err)
 	return []string{s.Prefix + name + ":/mounted"}
 }
@@ -143,7 +145,8 @@ func (s *EngineShare) Inspect(id string) container.InspectResponse {
 
 func (s *EngineShare) VolumesNamed(part string) (names []string) {
 	s.test.Helper()
-	for _, volume := range listing(s.test, s.API.VolumeList, client.VolumeListOptions{Filters: client.Filters{}.Add("name", part)}).Items {
+	options := client.VolumeListOptions{Filters: client.Filters{}.Add("name", part)}
+	for _, volume := range listing(s.test, s.API.VolumeList, options).Items {
 		names = append(names, volume.Name)
 	}
 	return names
@@ -157,7 +160,9 @@ type engineThing struct {
 
 // listing asks again after an error, since podman can fail any listing during which
 // another test's container ends or its image goes.
-func listing[Options, Result any](t *testing.T, list func(context.Context, Options) (Result, error), options Options) Result {
+func listing[Options, Result any](
+	t *testing.T, list func(context.Context, Options) (Result, error), options Options,
+) Result {
 	t.Helper()
 	result, err := list(context.Background(), options)
 	for tries := 0; err != nil && tries < 10; tries++ {
@@ -171,7 +176,8 @@ func listing[Options, Result any](t *testing.T, list func(context.Context, Optio
 // list does not use plextest's own inventory, which is under test.
 func (s *EngineShare) list(filter, value string) (found []engineThing) {
 	s.test.Helper()
-	ctx, filters := context.Background(), client.Filters{}.Add(filter, value)
+	ctx := context.Background()
+	filters := client.Filters{}.Add(filter, value)
 	containers := listing(s.test, s.API.ContainerList, client.ContainerListOptions{All: true, Filters: filters})
 	for _, c := range containers.Items {
 		found = append(found, engineThing{"container", c.Names[0][1:], func() error {

@@ -21,7 +21,7 @@ func BareSampleOf(t *testing.T, preset string) *Repo {
 func SampleOf(t *testing.T, preset string) *Repo {
 	t.Helper()
 	r := BareSampleOf(t, preset)
-	// The sample's Playwright folder has no node_modules.
+	// The sample's Playwright directory has no node_modules.
 	r.Setenv("PLEXTEST_E2E_PLAYWRIGHT_DIR=none")
 	r.Run("init", "--preset", preset).Exits(0).Hides("will not pass")
 	r.Run("check").Exits(0)

@@ -45,8 +45,10 @@ func (b *sharedBuffer) String() string {
 func (r *Repo) Launch(name string, args ...string) *Process {
 	r.T.Helper()
 	p := &Process{t: r.T, Cmd: exec.Command(name, args...), exited: make(chan struct{})}
-	p.Cmd.Dir, p.Cmd.Env = r.Path(r.Cwd), append(slices.Clip(r.Env), "PWD="+r.Path(r.Cwd))
-	p.Cmd.Stdout, p.Cmd.Stderr = &p.stdout, &p.stderr
+	p.Cmd.Dir = r.Path(r.Cwd)
+	p.Cmd.Env = append(slices.Clip(r.Env), "PWD="+r.Path(r.Cwd))
+	p.Cmd.Stdout = &p.stdout
+	p.Cmd.Stderr = &p.stderr
 	Must(r.T, p.Cmd.Start())
 	go func() {
 		_ = p.Cmd.Wait()
@@ -112,7 +114,8 @@ func AwaitEndOf(r *Repo, pidFile string) {
 	}
 	for deadline := time.Now().Add(time.Minute); ; time.Sleep(20 * time.Millisecond) {
 		live := liveProcesses(r)
-		if pids = slices.DeleteFunc(pids, func(pid string) bool { return !live[pid] }); len(pids) == 0 {
+		pids = slices.DeleteFunc(pids, func(pid string) bool { return !live[pid] })
+		if len(pids) == 0 {
 			return
 		}
 		if time.Now().After(deadline) {

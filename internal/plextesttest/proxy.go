@@ -22,15 +22,20 @@ type EngineProxy struct {
 func (s *EngineShare) NewProxy() *EngineProxy {
 	t := s.test
 	t.Helper()
-	// A test's own folder can be too long a path for a socket.
+	// A test's own directory can be too long a path for a socket.
 	dir, err := os.MkdirTemp("", "engine")
 	Must(t, err)
 	p := &EngineProxy{Socket: filepath.Join(dir, "docker.sock")}
 	listener, err := net.Listen("unix", p.Socket)
 	Must(t, err)
 	forward := &httputil.ReverseProxy{
-		Rewrite:      func(r *httputil.ProxyRequest) { r.Out.URL.Scheme, r.Out.URL.Host = "http", "localhost" },
-		Transport:    &http.Transport{DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) { return s.API.Dialer()(ctx) }},
+		Rewrite: func(r *httputil.ProxyRequest) {
+			r.Out.URL.Scheme = "http"
+			r.Out.URL.Host = "localhost"
+		},
+		Transport: &http.Transport{
+			DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) { return s.API.Dialer()(ctx) },
+		},
 		ErrorHandler: func(w http.ResponseWriter, _ *http.Request, _ error) { w.WriteHeader(http.StatusBadGateway) },
 	}
 	p.Server = &http.Server{Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

@@ -19,7 +19,8 @@ func WantVerdicts(t *testing.T, run *result.Run, want ...string) {
 			got = append(got, test.Name+"="+string(test.Verdict))
 		}
 	}
-	if slices.Sort(got); !slices.Equal(got, slices.Sorted(slices.Values(want))) {
+	slices.Sort(got)
+	if !slices.Equal(got, slices.Sorted(slices.Values(want))) {
 		t.Errorf("verdicts are %v, want %v", got, want)
 	}
 }

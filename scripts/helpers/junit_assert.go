@@ -51,7 +51,8 @@ func main() {
 		got = append(got, c.Name+"="+c.outcome())
 	}
 	want := slices.Sorted(slices.Values(os.Args[2:]))
-	if slices.Sort(got); !slices.Equal(got, want) {
+	slices.Sort(got)
+	if !slices.Equal(got, want) {
 		log.Fatalf("%s holds %q, want %q", os.Args[1], got, want)
 	}
 }

@@ -67,8 +67,10 @@ replace example.test/shop => ../
 package ext
 
 import _ "example.test/shop/mid"
-` + Passing("base/base_test.go", "TestBase") + Passing("mid/mid_test.go", "TestMid") + Passing("web/web_test.go", "TestWeb") +
-	Passing("lone/lone_test.go", "TestLone") + Passing("ext/ext_test.go", "TestExt") + Passing("native/native_test.go", "TestNative")
+` + Passing("base/base_test.go", "TestBase") + Passing("mid/mid_test.go", "TestMid") +
+	Passing("web/web_test.go", "TestWeb") +
+	Passing("lone/lone_test.go", "TestLone") + Passing("ext/ext_test.go", "TestExt") +
+	Passing("native/native_test.go", "TestNative")
 
 func TestChangedChoosesWhatCanBeAffected(t *testing.T) {
 	t.Parallel()
@@ -109,6 +111,7 @@ func TestChangedChoosesWhatCanBeAffected(t *testing.T) {
 	r.Run("unit", "--changed", "--junit=junit.xml").Exits(0).Shows("nothing is affected")
 	r.Git("rm", "-r", "helper")
 	r.Git("commit", "-m", "Drop the helper")
-	r.Run("unit", "--changed=main", "--why", "--junit=junit.xml").Exits(1).Shows("example.test/shop/web: ").Hides("shop/lone")
+	r.Run("unit", "--changed=main", "--why", "--junit=junit.xml").Exits(1).Shows("example.test/shop/web: ").
+		Hides("shop/lone")
 	r.Run("unit", "--changed=nowhere").Exits(2).Shows("nowhere")
 }

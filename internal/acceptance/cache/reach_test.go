@@ -41,7 +41,8 @@ func TestNoStaleGreen(t *testing.T) {
 		change                     func(*Repo)
 	}{
 		"an import three deep": {
-			files: "-- a/a.go --\npackage a\nimport \"example.test/shop/b\"\n//go:noinline\nfunc Word() string { return b.Word() }\n" +
+			files: "-- a/a.go --\npackage a\nimport \"example.test/shop/b\"\n//go:noinline\n" +
+				"func Word() string { return b.Word() }\n" +
 				"-- b/b.go --\npackage b\nimport \"example.test/shop/c\"\n//go:noinline\nfunc Word() string { return c.Word() }\n" +
 				"-- c/c.go --\npackage c\n//go:noinline\nfunc Word() string { return \"good\" }\n",
 			imports: "example.test/shop/a", word: "a.Word()", change: edit("c/c.go"),
@@ -50,18 +51,33 @@ func TestNoStaleGreen(t *testing.T) {
 			files: "-- p/word --\ngood\n", imports: "embed", code: "//go:embed word\nvar word string\nvar _ embed.FS",
 			word: "word", change: edit("p/word"),
 		},
-		"a file of the same size and time": {files: "-- word --\ngood\n", imports: "os", code: read, word: `read("../word")`, change: edit("word")},
-		"a file outside the repository":    {files: "-- ../word --\ngood\n", imports: "os", code: read, word: `read("../../word")`, change: edit("../word")},
+		"a file of the same size and time": {
+			files:   "-- word --\ngood\n",
+			imports: "os",
+			code:    read,
+			word:    `read("../word")`,
+			change:  edit("word"),
+		},
+		"a file outside the repository": {
+			files:   "-- ../word --\ngood\n",
+			imports: "os",
+			code:    read,
+			word:    `read("../../word")`,
+			change:  edit("../word"),
+		},
 		"a file read while initialising": {
-			files: "-- conf/word --\ngood\n", imports: "os path/filepath", code: read + `var word = read(filepath.Join("..", "conf", "word"))`,
+			files: "-- conf/word --\ngood\n", imports: "os path/filepath",
+			code: read + `var word = read(filepath.Join("..", "conf", "word"))`,
 			word: "word", change: edit("conf/word"),
 		},
 		"a file read by TestMain": {
-			files: "-- word --\ngood\n", imports: "os", code: read + `var word string; func TestMain(m *testing.M) { word = read("../" + "word"); m.Run() }`,
+			files: "-- word --\ngood\n", imports: "os",
+			code: read + `var word string; func TestMain(m *testing.M) { word = read("../" + "word"); m.Run() }`,
 			word: "word", change: edit("word"),
 		},
 		"a file read by a child process": {
-			files: "-- word --\ngood\n", imports: "os/exec", code: `func cat() string { out, _ := exec.Command("cat", "../word").Output(); return string(out) }`,
+			files: "-- word --\ngood\n", imports: "os/exec",
+			code: `func cat() string { out, _ := exec.Command("cat", "../word").Output(); return string(out) }`,
 			word: "cat()", change: edit("word"),
 		},
 		"a program that the test builds": {
@@ -70,7 +86,8 @@ func TestNoStaleGreen(t *testing.T) {
 			word: "run()", change: edit("cmd/main.go"),
 		},
 		"a new file in a listed folder": {
-			files: "-- cases/good --\n", imports: "os", code: `func first() string { all, _ := os.ReadDir("../cases"); return all[0].Name() }`,
+			files: "-- cases/good --\n", imports: "os",
+			code: `func first() string { all, _ := os.ReadDir("../cases"); return all[0].Name() }`,
 			word: "first()", change: func(r *Repo) { r.Write("cases/evil", "") },
 		},
 		"a method that nothing names": {
@@ -78,15 +95,18 @@ func TestNoStaleGreen(t *testing.T) {
 			imports: "fmt example.test/shop/a", word: "fmt.Sprint(a.T(0))", change: edit("a/a.go"),
 		},
 		"a package named unlike its folder": {
-			files:   "-- a/a.go --\npackage other\nimport \"os\"\nfunc Read() string { data, _ := os.ReadFile(\"../word\"); return string(data) }\n-- word --\ngood\n",
+			files: "-- a/a.go --\npackage other\nimport \"os\"\n" +
+				"func Read() string { data, _ := os.ReadFile(\"../word\"); return string(data) }\n-- word --\ngood\n",
 			imports: "example.test/shop/a", code: "var word = other.Read()", word: "word", change: edit("word"),
 		},
 		"an error that the tests do not reach": {
-			files:   "-- a/a.go --\npackage a\nimport \"example.test/shop/b\"\nconst Word = \"good\"\nfunc unused() { b.Is_good() }\n-- b/b.go --\npackage b\nfunc Is_good() {}\n",
+			files: "-- a/a.go --\npackage a\nimport \"example.test/shop/b\"\nconst Word = \"good\"\n" +
+				"func unused() { b.Is_good() }\n-- b/b.go --\npackage b\nfunc Is_good() {}\n",
 			imports: "example.test/shop/a", word: "a.Word", change: edit("b/b.go"),
 		},
 		"a file that a tag now hides": {
-			files:   "-- a/a.go --\npackage a\nvar Word string\n-- a/b.go --\n//go:build !good\n\npackage a\nfunc init() { Word = \"go\" + \"od\" }\n",
+			files: "-- a/a.go --\npackage a\nvar Word string\n" +
+				"-- a/b.go --\n//go:build !good\n\npackage a\nfunc init() { Word = \"go\" + \"od\" }\n",
 			imports: "example.test/shop/a", word: "a.Word",
 			change: func(r *Repo) { r.Write("a/b.go", strings.Replace(r.Read("a/b.go"), "!", "", 1)) },
 		},
@@ -109,7 +129,8 @@ func TestNoStaleGreen(t *testing.T) {
 		},
 		"linked test data": {
 			files: "-- shared/word.md --\ngood\n", link: [2]string{"../shared", "p/testdata"}, imports: "os",
-			code: `func word() string { data, _ := os.ReadFile("testdata/word.md"); return string(data) }`, word: "word()", change: edit("shared/word.md"),
+			code: `func word() string { data, _ := os.ReadFile("testdata/word.md"); return string(data) }`,
+			word: "word()", change: edit("shared/word.md"),
 		},
 		"a file behind a link that the test makes": {
 			files: "-- word --\ngood\n", imports: "os path/filepath", code: read + `func linked(dir string) string {
@@ -119,43 +140,60 @@ func TestNoStaleGreen(t *testing.T) {
 }`, word: "linked(t.TempDir())", change: edit("word"),
 		},
 		"where a link points": {
-			link: [2]string{"good", "q/link"}, imports: "os", code: `func target() string { to, _ := os.Readlink(strings.ToLower("../Q/LINK")); return to }`,
+			link: [2]string{"good", "q/link"}, imports: "os",
+			code: `func target() string { to, _ := os.Readlink(strings.ToLower("../Q/LINK")); return to }`,
 			word: "target()", change: func(r *Repo) {
 				Must(r.T, os.Remove(r.Path("q/link")))
 				Must(r.T, os.Symlink("evil", r.Path("q/link")))
 			},
 		},
 		"a file opened after TestMain has moved": {
-			files: "-- README.md --\ngood\n", imports: "os", code: read + `func TestMain(m *testing.M) { os.Chdir(".."); m.Run() }`,
+			files: "-- README.md --\ngood\n", imports: "os",
+			code: read + `func TestMain(m *testing.M) { os.Chdir(".."); m.Run() }`,
 			word: `read("README.md")`, change: edit("README.md"),
 		},
 		"source that the test searches": {
 			files: "-- a/a.go --\npackage a // good\n", imports: "os path/filepath",
-			code: read + `func first() string { all, _ := filepath.Glob("../a/*.go"); return read(all[0]) }`, word: "first()", change: edit("a/a.go"),
+			code: read + `func first() string { all, _ := filepath.Glob("../a/*.go"); return read(all[0]) }`,
+			word: "first()", change: edit("a/a.go"),
 		},
 		"what a helper's method builds for TestMain": {
-			files: "-- .gitignore --\n*.gen.go\n-- cmd/main.go --\npackage main\nimport _ \"embed\"\n//go:embed help.md\nvar help string\nfunc main() { print(help, more) }\n" +
+			files: "-- .gitignore --\n*.gen.go\n-- cmd/main.go --\npackage main\nimport _ \"embed\"\n" +
+				"//go:embed help.md\nvar help string\nfunc main() { print(help, more) }\n" +
 				"-- cmd/help.md --\ngood\n-- cmd/more.gen.go --\npackage main\nconst more = 1\n" + runsGo("h"),
-			imports: "example.test/shop/h", code: `var word string; func TestMain(m *testing.M) { word = h.App{}.Run(); m.Run() }`,
-			word: "word", change: edit("cmd/help.md"),
+			imports: "example.test/shop/h",
+			code:    `var word string; func TestMain(m *testing.M) { word = h.App{}.Run(); m.Run() }`,
+			word:    "word", change: edit("cmd/help.md"),
 		},
 		"what a vendored library builds": {
-			files: "-- go.mod --\nmodule example.test/shop\ngo 1.24\nrequire example.test/h v1.0.0\n" + runsGo("vendor/example.test/h") +
-				"-- vendor/modules.txt --\n# example.test/h v1.0.0\n## explicit\nexample.test/h\n-- cmd/main.go --\npackage main\nfunc main() { print(\"good\") }\n",
+			files: "-- go.mod --\nmodule example.test/shop\ngo 1.24\nrequire example.test/h v1.0.0\n" +
+				runsGo("vendor/example.test/h") +
+				"-- vendor/modules.txt --\n# example.test/h v1.0.0\n## explicit\nexample.test/h\n" +
+				"-- cmd/main.go --\npackage main\nfunc main() { print(\"good\") }\n",
 			imports: "example.test/h", code: `var word = h.App{}.Run()`, word: "word", change: edit("cmd/main.go"),
 		},
 		"a variable named by a constant": {
-			imports: "os cmp", code: `const name = "WORD"; var word = cmp.Or(os.Getenv(name), "good")`, word: "word", change: func(r *Repo) { r.Setenv("WORD=evil") },
+			imports: "os cmp", code: `const name = "WORD"; var word = cmp.Or(os.Getenv(name), "good")`,
+			word: "word", change: func(r *Repo) { r.Setenv("WORD=evil") },
 		},
-		"a variable": {imports: "os cmp", word: `cmp.Or(os.Getenv("WORD"), "good")`, change: func(r *Repo) { r.Setenv("WORD=evil") }},
+		"a variable": {
+			imports: "os cmp",
+			word:    `cmp.Or(os.Getenv("WORD"), "good")`,
+			change:  func(r *Repo) { r.Setenv("WORD=evil") },
+		},
 		"a variable read while initialising": {
-			imports: "os cmp", code: `var word = cmp.Or(os.Getenv("WORD"), "good")`, word: "word", change: func(r *Repo) { r.Setenv("WORD=evil") },
+			imports: "os cmp", code: `var word = cmp.Or(os.Getenv("WORD"), "good")`, word: "word",
+			change: func(r *Repo) { r.Setenv("WORD=evil") },
 		},
 		"a variable found by listing them all": {
 			imports: "os slices", word: `map[bool]string{false: "good"}[slices.Contains(os.Environ(), "WORD=evil")]`,
 			change: func(r *Repo) { r.Setenv("WORD=evil") },
 		},
-		"a linker flag": {code: `var word = "good"`, word: "word", change: func(r *Repo) { r.Setenv("GOFLAGS=-ldflags=-X=example.test/shop/p.word=evil") }},
+		"a linker flag": {
+			code:   `var word = "good"`,
+			word:   "word",
+			change: func(r *Repo) { r.Setenv("GOFLAGS=-ldflags=-X=example.test/shop/p.word=evil") },
+		},
 		"a godebug line": {
 			imports: "runtime/debug fmt", code: `func word() string {
 	if info, _ := debug.ReadBuildInfo(); strings.Contains(fmt.Sprint(info), "panicnil") { return "evil" }
@@ -255,7 +293,8 @@ func TestTheKeptGraphFollowsEveryChangeToThePackages(t *testing.T) {
 		{add: "-- go.mod --\nmodule example.test/shop\ngo 1.25\nignore ./c\n", want: "TestA TestB"},
 		{remove: "b", want: "TestA"},
 	} {
-		if r.Add(c.add); c.remove != "" {
+		r.Add(c.add)
+		if c.remove != "" {
 			Must(t, os.RemoveAll(r.Path(c.remove)))
 		}
 		for range 2 {
@@ -269,8 +308,15 @@ func TestTheKeptGraphFollowsEveryChangeToThePackages(t *testing.T) {
 func TestEverydayNoiseLeavesResultsCached(t *testing.T) {
 	t.Parallel()
 	r := NewRepo(t, GoMod+"-- plextest.yaml --\ncache: {ignore_env: [MY_JOB], ignore_files: [tmp]}\n"+
-		TestFile("a/a_test.go", "os os/exec", `func TestA(*testing.T) { exec.Command("true").Run(); os.WriteFile("scratch.db", nil, 0o666); os.Remove("scratch.db") }`)+
-		TestFile("b/b_test.go", "os", `func TestMain(m *testing.M) { os.WriteFile("built", []byte("same"), 0o666); os.Chdir(".."); m.Run() }; func TestB(*testing.T) {}`))
+		TestFile("a/a_test.go", "os os/exec",
+			`func TestA(*testing.T) {
+	exec.Command("true").Run()
+	os.WriteFile("scratch.db", nil, 0o666)
+	os.Remove("scratch.db")
+}`)+
+		TestFile("b/b_test.go", "os",
+			`func TestMain(m *testing.M) { os.WriteFile("built", []byte("same"), 0o666); os.Chdir(".."); m.Run() }
+func TestB(*testing.T) {}`))
 	r.Write("b/built", "same")
 	r.CommitAll()
 	var o Outcome

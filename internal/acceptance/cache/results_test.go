@@ -30,7 +30,9 @@ func TestAPassIsCachedAndSurvivesAFreshCheckout(t *testing.T) {
 	r.Setenv("UNRELATED=1")
 	o, second := r.RunJSON("unit")
 	o.Exits(0).Shows(CachedMark)
-	if was, is := first.Tiers[0], second.Tiers[0]; is.TestTime != was.TestTime || is.Suites[0].Tests[0].Elapsed != was.Suites[0].Tests[0].Elapsed {
+	was := first.Tiers[0]
+	is := second.Tiers[0]
+	if is.TestTime != was.TestTime || is.Suites[0].Tests[0].Elapsed != was.Suites[0].Tests[0].Elapsed {
 		t.Errorf("the cached run took %v, and the one that it repeats %v", is.TestTime, was.TestTime)
 	}
 	r.Run("unit", "--", "-v").Exits(0).Shows(CachedMark, "--- PASS: TestWord")
@@ -73,7 +75,8 @@ func spyOnGo(r *Repo, snippet string) (builds func() int) {
 	goTool, err := exec.LookPath("go")
 	Must(r.T, err)
 	r.Write("../spy/calls", "")
-	r.Write("../spy/go", "#!/bin/sh\nif [ \"$1\" = test ]; then echo \"$*\" >>"+r.Path("../spy/calls")+"; "+snippet+"\nfi\nexec "+goTool+" \"$@\"\n")
+	r.Write("../spy/go", "#!/bin/sh\nif [ \"$1\" = test ]; then echo \"$*\" >>"+r.Path("../spy/calls")+
+		"; "+snippet+"\nfi\nexec "+goTool+" \"$@\"\n")
 	r.Setenv("PATH=" + r.Path("../spy") + ":" + os.Getenv("PATH"))
 	return func() int { return strings.Count(r.Read("../spy/calls"), "\n") }
 }
@@ -90,8 +93,11 @@ func TestABinaryBuiltFromAnEditInFlightIsNotKept(t *testing.T) {
 
 func TestAChangedStaticLibraryIsLinkedAgain(t *testing.T) {
 	t.Parallel()
-	r := NewRepo(t, GoMod+"-- shop.go --\npackage shop\n\n// #cgo LDFLAGS: -L${SRCDIR}/lib -lsides\n// int sides(void);\nimport \"C\"\n\nfunc Sides() int { return int(C.sides()) }\n"+
-		TestFile("shop_test.go", "", "func TestSides(t *testing.T) { if Sides() != 6 { t.Fail() } }"))
+	r := NewRepo(t,
+		GoMod+
+			"-- shop.go --\npackage shop\n\n// #cgo LDFLAGS: -L${SRCDIR}/lib -lsides\n// int sides(void);\n"+
+			"import \"C\"\n\nfunc Sides() int { return int(C.sides()) }\n"+
+			TestFile("shop_test.go", "", "func TestSides(t *testing.T) { if Sides() != 6 { t.Fail() } }"))
 	for code, sides := range []string{"6", "7"} {
 		r.Write("lib/sides.c", "int sides(void) { return "+sides+"; }")
 		r.Tool("sh", "-c", "cd lib && cc -fPIC -c sides.c && ar rcs libsides.a sides.o").Exits(0)
@@ -157,12 +163,15 @@ func TestNeedsTheBinaryAgain(t *testing.T) {}`))
 
 func TestAModuleThatIsSlowToBuildHoldsUpNoOther(t *testing.T) {
 	t.Parallel()
-	r := NewRepo(t, GoMod+TestFile("shop_test.go", "os", `func TestQuick(t *testing.T) { os.WriteFile("../ran", nil, 0o666) }`)+
-		"-- slow/go.mod --\nmodule example.test/slow\n\ngo 1.24\n"+Passing("slow/slow_test.go", "TestSlow"))
+	r := NewRepo(t,
+		GoMod+TestFile("shop_test.go", "os", `func TestQuick(t *testing.T) { os.WriteFile("../ran", nil, 0o666) }`)+
+			"-- slow/go.mod --\nmodule example.test/slow\n\ngo 1.24\n"+Passing("slow/slow_test.go", "TestSlow"))
 	goTool, err := exec.LookPath("go")
 	Must(t, err)
 	// The slow module compiles only once the other's test has run.
-	r.Write("../spy/go", "#!/bin/sh\ncase \"$PWD $*\" in */slow\\ test\\ *) until [ -e ../../ran ]; do sleep 0.05; done ;; esac\nexec "+goTool+" \"$@\"\n")
+	r.Write("../spy/go",
+		"#!/bin/sh\ncase \"$PWD $*\" in */slow\\ test\\ *) until [ -e ../../ran ]; do sleep 0.05; done ;; esac\nexec "+
+			goTool+" \"$@\"\n")
 	r.Setenv("PATH=" + r.Path("../spy") + ":" + os.Getenv("PATH"))
 	r.Run("unit").Exits(0).Shows("PASS: 2 passed")
 }
@@ -189,7 +198,8 @@ func TestAnUnusableCacheIsNamed(t *testing.T) {
 	r := NewRepo(t, GoMod+Passing("shop_test.go", "TestRoot"))
 	Must(t, os.Mkdir(r.Cache, 0o777))
 	mounted := func(option string, command ...string) Outcome {
-		return r.Tool("unshare", append([]string{"-rm", "sh", "-c", `mount -t tmpfs -o "$0" tmpfs "$PLEXTEST_CACHE_DIR" && exec "$@"`, option}, command...)...)
+		const script = `mount -t tmpfs -o "$0" tmpfs "$PLEXTEST_CACHE_DIR" && exec "$@"`
+		return r.Tool("unshare", append([]string{"-rm", "sh", "-c", script, option}, command...)...)
 	}
 	if _, err := exec.LookPath("unshare"); err != nil || mounted("noexec", "true").Code != 0 {
 		t.Skip("this user cannot mount a file system")

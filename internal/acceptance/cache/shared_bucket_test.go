@@ -34,26 +34,38 @@ func TestAPassInSeaweedFSServesAnotherMachine(t *testing.T) {
 	}
 	home := NewRepo(t, `
 -- s3.json --
-{"identities": [{"name": "ci", "credentials": [{"accessKey": "ci", "secretKey": "letmein"}], "actions": ["Admin", "Read", "Write", "List"]}]}
+{"identities": [{
+  "name": "ci",
+  "credentials": [{"accessKey": "ci", "secretKey": "letmein"}],
+  "actions": ["Admin", "Read", "Write", "List"]
+}]}
 `)
 	args := []string{
 		"server", "-s3", "-s3.config=s3.json", "-dir=.", "-ip=127.0.0.1", "-ip.bind=127.0.0.1",
-		"-master.volumeSizeLimitMB=16", "-volume.max=32", "-volume.preStopSeconds=0", "-master.telemetry=false", "-s3.port.iceberg=0",
+		"-master.volumeSizeLimitMB=16", "-volume.max=32", "-volume.preStopSeconds=0", "-master.telemetry=false",
+		"-s3.port.iceberg=0",
 	}
 	ports := freeLoopbackPorts(t, 8)
 	for i, part := range []string{"s3", "master", "volume", "filer"} {
 		args = append(args, fmt.Sprintf("-%s.port=%d", part, ports[2*i]), fmt.Sprintf("-%s.port.grpc=%d", part, ports[2*i+1]))
 	}
-	server, address := home.Launch(weed, args...), fmt.Sprint("127.0.0.1:", ports[0])
-	client, err := minio.New(address, &minio.Options{Creds: credentials.NewStaticV4("ci", "letmein", ""), Region: "us-east-1", MaxRetries: 1})
+	server := home.Launch(weed, args...)
+	address := fmt.Sprint("127.0.0.1:", ports[0])
+	client, err := minio.New(address,
+		&minio.Options{Creds: credentials.NewStaticV4("ci", "letmein", ""), Region: "us-east-1", MaxRetries: 1})
 	Must(t, err)
 	server.Await("an object could be written", func() bool {
 		_ = client.MakeBucket(t.Context(), "results", minio.MakeBucketOptions{})
-		_, err := client.PutObject(t.Context(), "results", "ready", bytes.NewReader(make([]byte, 4096)), 4096, minio.PutObjectOptions{})
+		_, err := client.PutObject(t.Context(), "results", "ready", bytes.NewReader(make([]byte, 4096)),
+			4096, minio.PutObjectOptions{})
 		return err == nil
 	})
 
-	store := []string{"PLEXTEST_CACHE_SHARED=s3://results/shop", "AWS_ENDPOINT_URL=http://" + address, "AWS_ACCESS_KEY_ID=ci"}
+	store := []string{
+		"PLEXTEST_CACHE_SHARED=s3://results/shop",
+		"AWS_ENDPOINT_URL=http://" + address,
+		"AWS_ACCESS_KEY_ID=ci",
+	}
 	sharesPasses(t, append(store, "AWS_SECRET_ACCESS_KEY=letmein")...)
 
 	warnsOnce := func(secret string) {

@@ -69,7 +69,10 @@ func sharesPasses(t *testing.T, store ...string) {
 		}
 	}
 
-	for file, text := range map[string]string{"cart/testdata/want": "2\n", "price/price.go": "package price\n\nfunc Of() int { return 2 }\n"} {
+	for file, text := range map[string]string{
+		"cart/testdata/want": "2\n",
+		"price/price.go":     "package price\n\nfunc Of() int { return 2 }\n",
+	} {
 		edited := newMachine(t, store...)
 		edited.Write(file, text)
 		edited.Run("unit").Exits(1).Shows("the price is wrong")

@@ -11,7 +11,8 @@ import (
 
 func runsScript(script string) string {
 	return TestFile("p/p_test.go", "os/exec strings", `func TestWord(t *testing.T) {
-	if out, _ := exec.Command("sh", "-c", `+"`"+script+"`"+`).CombinedOutput(); !strings.Contains(string(out), "good") || strings.Contains(string(out), "evil") {
+	out, _ := exec.Command("sh", "-c", `+"`"+script+"`"+`).CombinedOutput()
+	if !strings.Contains(string(out), "good") || strings.Contains(string(out), "evil") {
 		t.Errorf("%s", out)
 	}
 }`)
@@ -27,9 +28,13 @@ func TestWhatAChildProgramReadsIsAnInput(t *testing.T) {
 		"a file":                  {script: "cat ../data/word", change: write("data/word")},
 		"a file that was missing": {script: "cat ../data/word ../data/more", change: write("data/more")},
 		"a listed folder":         {script: "echo good ../data/*", change: write("data/evil")},
-		"a file behind a link":    {script: `d=$(mktemp -d); ln -s "$PWD/../data" $d/l; cat $d/l/word; rm -r $d`, change: write("data/word")},
+		"a file behind a link": {
+			script: `d=$(mktemp -d); ln -s "$PWD/../data" $d/l; cat $d/l/word; rm -r $d`,
+			change: write("data/word"),
+		},
 		"a file's permissions": {
-			script: "test -x ../data/word || echo good", change: func(r *Repo) { Must(r.T, os.Chmod(r.Path("data/word"), 0o755)) },
+			script: "test -x ../data/word || echo good",
+			change: func(r *Repo) { Must(r.T, os.Chmod(r.Path("data/word"), 0o755)) },
 		},
 		"what git tracks": {
 			script: "echo good; git ls-files ..", change: func(r *Repo) { r.Write("other/evil", ""); r.Git("add", ".") },
@@ -48,7 +53,8 @@ func TestWhatAChildProgramReadsIsAnInput(t *testing.T) {
 
 func TestWhatStartUpCodeReadsIsAnInput(t *testing.T) {
 	t.Parallel()
-	r := NewRepo(t, GoMod+"-- word --\ngood\n"+TestFile("p/p_test.go", "os strings", `var word, _ = os.ReadFile(strings.ToLower("../WORD"))
+	r := NewRepo(t, GoMod+"-- word --\ngood\n"+
+		TestFile("p/p_test.go", "os strings", `var word, _ = os.ReadFile(strings.ToLower("../WORD"))
 func TestWord(t *testing.T) { if len(word) != 5 { t.Fail() } }`))
 	runAndListRan(r)
 	r.Write("word", "")

@@ -27,7 +27,8 @@ package store
 func TestCheckPrintsFindingsAndExits1(t *testing.T) {
 	t.Parallel()
 	r := NewRepo(t, misspeltTagArchive)
-	r.Run("check").Exits(1).Shows("store/store_test.go:1: hidden-tag: ", "write integration if", "1 finding from 6 rules").Hides("::error")
+	r.Run("check").Exits(1).
+		Shows("store/store_test.go:1: hidden-tag: ", "write integration if", "1 finding from 6 rules").Hides("::error")
 	r.Run("check", "cart").Exits(0)
 	r.Run("check", "./...", "--rule", "white-box").Exits(1).Shows("cart/cart_test.go:1: white-box: ").Hides("hidden-tag")
 	link := filepath.Join(t.TempDir(), "link")
@@ -53,7 +54,8 @@ func TestCheckWritesJSONAndAnnotations(t *testing.T) {
 	r := NewRepo(t, misspeltTagArchive+"-- plextest.yaml --\ncheck: {rules: {white-box: {}}}")
 	r.Setenv("GITHUB_ACTIONS=true", "GITHUB_WORKSPACE="+filepath.Dir(r.Dir))
 	o := r.Run("check", "cart", "--rule=white-box", "--json", "-").Exits(1).
-		Shows("::error file=repo/cart/cart_test.go,line=1,title=white-box::cart_test is an external test package; declare package cart\n")
+		Shows("::error file=repo/cart/cart_test.go,line=1,title=white-box::" +
+			"cart_test is an external test package; declare package cart\n")
 	var got any
 	Must(t, json.Unmarshal([]byte(o.Stdout), &got))
 	want := map[string]any{"version": 1.0, "rules": []any{"white-box"}, "findings": []any{map[string]any{

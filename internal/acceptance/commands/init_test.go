@@ -63,7 +63,8 @@ func TestInitNeverOverwrites(t *testing.T) {
 func TestInitPrintsWhatShipsWithIt(t *testing.T) {
 	t.Parallel()
 	r := NewRepo(t, "")
-	if r.Run("init", "--defaults").Exits(0).Stdout != string(configs.Default) || r.Run("init", "--schema").Exits(0).Stdout != string(configs.Schema) {
+	if r.Run("init", "--defaults").Exits(0).Stdout != string(configs.Default) ||
+		r.Run("init", "--schema").Exits(0).Stdout != string(configs.Schema) {
 		t.Error("the output is not the embedded file")
 	}
 	r.Run("init", "--help").Exits(0).Shows(configs.PresetNames()...)

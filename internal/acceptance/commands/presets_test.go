@@ -22,10 +22,12 @@ func TestPresetSingleBinary(t *testing.T) {
 	t.Parallel()
 	r := SampleOf(t, "single-binary")
 	wantFindingAfter(r, "internal/greet/greet_test.go", "package greet", "package greet_test", "white-box: ")
-	wantFindingAfter(r, "internal/integration_tests/greet_test.go", "//go:build integration\n", "", "lacks the integration tag")
+	wantFindingAfter(r, "internal/integration_tests/greet_test.go", "//go:build integration\n", "",
+		"lacks the integration tag")
 	wantFindingAfter(r, "scripts/greets_test.sh", "../app", "go build ../cmd/app; ../app", "script-builds: ")
 	wantFindingAfter(r, "scripts/helpers/equal.go", `"os"`, `"example.com/app/internal/greet"`, "script-helpers: ")
-	wantFindingAfter(r, "internal/greet/greet_test.go", `import "testing"`, "import \"os/exec\"\nvar _ = exec.Command(\"../../app\")", "prebuilt-binary: ")
+	wantFindingAfter(r, "internal/greet/greet_test.go", `import "testing"`,
+		"import \"os/exec\"\nvar _ = exec.Command(\"../../app\")", "prebuilt-binary: ")
 
 	o, run := r.RunJSON("all")
 	o.Exits(0)
@@ -37,8 +39,12 @@ func TestInitFitsEachPresetsSample(t *testing.T) {
 	for preset, settings := range map[string][]string{
 		"single-binary": {"exclude: [./scripts/helpers]", "workdir: scripts", "\n  binary: app"},
 		"services":      {"packages: [./integration/...]", "exclude: [backend/internal/auth/auth_e2e_test.go]"},
-		"platform":      {"tags: [integration]", "lists the folders that are run: tests/e2e/smoke.", "playwright: {dir: web/tests/e2e}"},
-		"kubebuilder":   {"packages: [./test/e2e/...]", "tags: [e2e]", "KUBEBUILDER_ASSETS"},
+		"platform": {
+			"tags: [integration]",
+			"lists the folders that are run: tests/e2e/smoke.",
+			"playwright: {dir: web/tests/e2e}",
+		},
+		"kubebuilder": {"packages: [./test/e2e/...]", "tags: [e2e]", "KUBEBUILDER_ASSETS"},
 	} {
 		r := BareSampleOf(t, preset)
 		r.Run("init", "--dry-run").Exits(0).Shows(settings...)
@@ -85,8 +91,8 @@ func TestPresetServices(t *testing.T) {
 	defer r.RenameApp()()
 	o, run := r.RunJSON("all")
 	o.Exits(0)
-	WantVerdicts(t, run, "TestBackend=pass", "TestAuthOnPostgres=pass", "TestGateway=pass", "TestLibrary=pass", "TestContract=pass",
-		"TestImagesAreLabelled=pass")
+	WantVerdicts(t, run, "TestBackend=pass", "TestAuthOnPostgres=pass", "TestGateway=pass", "TestLibrary=pass",
+		"TestContract=pass", "TestImagesAreLabelled=pass")
 
 	// The modules' paths have no dot, as the standard library's do not, and an edit must still reach across them.
 	r.Write("pkg/postgres/postgres.go", strings.Replace(r.Read("pkg/postgres/postgres.go"), "5432", "8080", 1))
@@ -98,14 +104,19 @@ func TestPresetPlatform(t *testing.T) {
 	r := SampleOf(t, "platform")
 	const suite = "tests/e2e/smoke/boot/chainsaw-test.yaml"
 	wantFindingAfter(r, suite, "[/entrypoint,", "[/usr/local/bin/app,", "containers: shared image: ")
-	wantFindingAfter(r, suite, "- {name: APP_S3_REGION", "# - {name: APP_S3_REGION", "object store: container app sets APP_DSN, but does not set APP_S3_REGION;")
-	wantFindingAfter(r, suite, "- {name: APP_ACCESS_SIGNER_SERVER_CA", "# ", "signer: container app sets APP_DSN, but does not set APP_ACCESS_SIGNER_SERVER_CA;")
-	wantFindingAfter(r, suite, "mountPath: /etc/app", "mountPath: /etc/other", "signer: container app sets APP_DSN, but mounts nothing")
-	wantFindingAfter(r, "tests/e2e/smoke/parked/chainsaw-test.yaml", "skip: true", "skip: false", "containers: shared image: ")
+	wantFindingAfter(r, suite, "- {name: APP_S3_REGION", "# - {name: APP_S3_REGION",
+		"object store: container app sets APP_DSN, but does not set APP_S3_REGION;")
+	wantFindingAfter(r, suite, "- {name: APP_ACCESS_SIGNER_SERVER_CA", "# ",
+		"signer: container app sets APP_DSN, but does not set APP_ACCESS_SIGNER_SERVER_CA;")
+	wantFindingAfter(r, suite, "mountPath: /etc/app", "mountPath: /etc/other",
+		"signer: container app sets APP_DSN, but mounts nothing")
+	wantFindingAfter(r, "tests/e2e/smoke/parked/chainsaw-test.yaml", "skip: true", "skip: false",
+		"containers: shared image: ")
 	wantFindingAfter(r, suite, "postgres:16.4", "postgres:17", "image-pins: ")
 	wantFindingAfter(r, suite, "curl:8.10.1", "curl:latest", "image-pins: ")
 	wantFindingAfter(r, "internal/store/store_test.go", `"no image"`, `"no image (REQ-7)"`, "no-identifiers: ")
-	wantFindingAfter(r, "internal/store/store_integration_test.go", "go:build integration", "go:build integraton", "hidden-tag: ")
+	wantFindingAfter(r, "internal/store/store_integration_test.go", "go:build integration",
+		"go:build integraton", "hidden-tag: ")
 	wantFindingAfter(r, "api/openapi.json", `"App"`, `"App (REQ-1)"`, "no-identifiers: ")
 	wantFindingAfter(r, "tests/e2e/smoke/boot/Dockerfile", "# REQ-4", "ARG story=REQ-4", "no-identifiers: ")
 

@@ -29,7 +29,8 @@ func TestBuildxBuildsWhereTheEnginesImagesAre(t *testing.T) {
 	r.Run("images").Exits(0).Shows("(the context mine)").Hides("without BuildKit", "cannot see")
 
 	// Like a docker-container builder, a remote one has no access to the engine's images. This one is not even there.
-	r.Tool("docker", "buildx", "create", "--name", "elsewhere", "--driver", "remote", "unix://"+r.Path("absent.sock")).Exits(0)
+	r.Tool("docker", "buildx", "create", "--name", "elsewhere", "--driver", "remote", "unix://"+r.Path("absent.sock")).
+		Exits(0)
 	r.Setenv("BUILDX_BUILDER=elsewhere")
 	r.Run("images", r.Prefix+"app").Exits(0).Shows("since elsewhere cannot see " + r.Sleeper)
 	r.Setenv("BUILDX_BUILDER=unheard-of")

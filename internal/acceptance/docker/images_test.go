@@ -38,7 +38,8 @@ secret
 ARG BASE
 FROM $BASE AS wanted
 ARG Greeting
-RUN --mount=type=cache,id={{prefix}},target=/cache ["/busybox", "sh", "-c", "echo -n x >> /cache/builds; echo $Greeting $(/busybox cat /version /cache/builds) > /note"]
+RUN --mount=type=cache,id={{prefix}},target=/cache ["/busybox", "sh", "-c", \
+  "echo -n x >> /cache/builds; echo $Greeting $(/busybox cat /version /cache/builds) > /note"]
 CMD ["/busybox", "sh", "-c", "[ ! -e /secret ] && /busybox cat /note"]
 FROM wanted
 CMD ["/busybox", "false"]
@@ -86,7 +87,8 @@ func TestImagesAreBuiltKeptWarmReplacedAndRemoved(t *testing.T) {
 	r.Run("images", "--tier", "e2e").Exits(0).Hides("app")
 	r.Run("integration").Exits(0).Shows("preclean: removed nothing")
 	// podman applies a build's labels in a random order, and so can miss its cache for that last step.
-	if r.WantBuilt("image app", "image base", "image web"); imageID(r, "app") != first && !r.Podman {
+	r.WantBuilt("image app", "image base", "image web")
+	if imageID(r, "app") != first && !r.Podman {
 		t.Error("an unchanged image was built anew")
 	}
 
@@ -128,7 +130,8 @@ COPY Dockerfile /mine
 func TestFailedBuildShowsItsLogAndFailsTheTier(t *testing.T) {
 	t.Parallel()
 	r := NewDockerRepo(t, imagesArchive)
-	r.Write("build/base.Dockerfile", "FROM "+r.Sleeper+"\n"+`RUN ["/busybox", "sh", "-c", "echo the answer is $((6*7)); exit 9"]`)
+	r.Write("build/base.Dockerfile",
+		"FROM "+r.Sleeper+"\n"+`RUN ["/busybox", "sh", "-c", "echo the answer is $((6*7)); exit 9"]`)
 	o, run := r.RunJSON("integration")
 	o.Exits(1).Shows("image "+r.Prefix+"base did not build", "the answer is 42", "app was not built, since it needs")
 	WantVerdicts(t, run, "TestApp=not_run")

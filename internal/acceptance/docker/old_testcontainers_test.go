@@ -19,10 +19,12 @@ import (
 // internet is asked for, which answers as Ryuk does and removes nothing.
 func standInForRyuk(r *DockerRepo) {
 	r.T.Helper()
-	image := r.ImportImage("ryuk", map[string]string{"bin/sh": BusyboxProgram(r.T), "ack": "while read -r filter; do echo ACK; done"},
+	image := r.ImportImage("ryuk",
+		map[string]string{"bin/sh": BusyboxProgram(r.T), "ack": "while read -r filter; do echo ACK; done"},
 		`CMD ["/bin/sh", "-c", "nc -ll -p 8080 -e /bin/sh /ack"]`)
 	hub := "localhost/" + r.Prefix + "hub"
-	_, err := r.API.ImageTag(r.T.Context(), client.ImageTagOptions{Source: image, Target: hub + "/testcontainers/ryuk:0.13.0"})
+	_, err := r.API.ImageTag(r.T.Context(),
+		client.ImageTagOptions{Source: image, Target: hub + "/testcontainers/ryuk:0.13.0"})
 	Must(r.T, err)
 	r.Setenv("TESTCONTAINERS_HUB_IMAGE_NAME_PREFIX=" + hub)
 }
@@ -50,13 +52,16 @@ func TestOldTestcontainersKeepsItsIsolation(t *testing.T) {
 	Must(t, other.Announce(t.Context(), r.Engine, config.Preclean{Labels: []string{r.Label()}}))
 	defer other.End(context.Background())
 
-	ryuk, removed := "--ryuk", "2 containers"
+	ryuk := "--ryuk"
+	removed := "2 containers"
 	if r.Podman {
 		// The library puts Ryuk on a network named bridge, which podman lists but does not have.
-		ryuk, removed = "--ryuk=false", "1 container"
+		ryuk = "--ryuk=false"
+		removed = "1 container"
 	}
 	o, run := r.RunJSON("integration", "--step", ryuk)
-	o.Exits(0).Shows("TestLeaks leaked container "+r.Prefix+"leak", "preclean: removed "+removed, "cleanup: removed 1 image")
+	o.Exits(0).Shows("TestLeaks leaked container "+r.Prefix+"leak", "preclean: removed "+removed,
+		"cleanup: removed 1 image")
 	WantVerdicts(t, run, "TestLeaks=pass", "TestMeetsNoLeak=pass")
 	wantClean()
 
@@ -65,7 +70,8 @@ func TestOldTestcontainersKeepsItsIsolation(t *testing.T) {
 	r.Run("preclean").Exits(0).Shows("removed nothing", "spared container "+r.Prefix+"leak", ", is alive")
 	killed.Signal(os.Kill)
 	killed.Wait()
-	r.Run("integration", "--keep", "--", "-run", "TestLeaks").Exits(0).Shows("preclean: removed 1 container and 1 image", "--keep: left image")
+	r.Run("integration", "--keep", "--", "-run", "TestLeaks").Exits(0).
+		Shows("preclean: removed 1 container and 1 image", "--keep: left image")
 	r.Run("preclean").Exits(0).Shows("removed 1 container and 1 image")
 	wantClean()
 }

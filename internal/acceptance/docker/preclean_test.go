@@ -19,7 +19,8 @@ import (
 func TestPrecleanRemovesWhatCarriesAnyLabel(t *testing.T) {
 	t.Parallel()
 	r := NewDockerRepo(t, "")
-	second, ofImages := r.Key+"=second", r.Key+"=image"
+	second := r.Key + "=second"
+	ofImages := r.Key + "=image"
 	r.Setenv("PLEXTEST_PRECLEAN_LABELS="+r.Label()+","+second, "PLEXTEST_PRECLEAN_IMAGE_LABELS="+ofImages)
 	host := container.HostConfig{NetworkMode: r.MakeNetwork("net", r.Label()), Binds: r.MakeVolume("files", second)}
 	anonymous := ""
@@ -61,7 +62,10 @@ func TestPrecleanNamesAFailedRemovalAndGoesOn(t *testing.T) {
 	r := NewDockerRepo(t, "")
 	holder := r.StartContainer("holder", container.HostConfig{NetworkMode: r.MakeNetwork("held", r.Label())})
 	r.MakeVolume("free", r.Label())
-	r.Run("preclean").Exits(1).Shows("could not remove network "+r.Prefix+"held: container "+r.Prefix+"holder still uses it", "removed volume "+r.Prefix+"free")
+	r.Run("preclean").Exits(1).Shows(
+		"could not remove network "+r.Prefix+"held: container "+r.Prefix+"holder still uses it",
+		"removed volume "+r.Prefix+"free",
+	)
 	r.WantLeft("network held")
 	if len(r.Inspect(holder).NetworkSettings.Networks) != 1 {
 		t.Error("the holder lost its network")
@@ -77,11 +81,16 @@ func TestPrecleanSparesTheLivingUnlessForced(t *testing.T) {
 	r.StartContainer("ryuk", container.HostConfig{}, r.Label(), session+"reaped", "org.testcontainers.ryuk=true")
 	r.MakeVolume("reaped", r.Label(), session+"reaped")
 	r.MakeVolume("orphan", r.Label(), session+"ended")
-	r.StartContainer("reused", container.HostConfig{Binds: r.MakeVolume("reused", r.Label())}, r.Label(), "org.testcontainers.hash=1")
+	r.StartContainer("reused", container.HostConfig{Binds: r.MakeVolume("reused", r.Label())}, r.Label(),
+		"org.testcontainers.hash=1")
 	// Runs of this project on other hosts, whose locks cannot be seen from here.
 	for name, expires := range map[string]time.Duration{"remote": time.Hour, "lapsed": -time.Second} {
 		run := fmt.Sprintf("plextest-%s-%s", cache.ProjectID(r.Dir), name)
-		lease, err := json.Marshal(docker.Lease{Run: docker.RunID(run), Lock: "/another/host/" + run, Expires: time.Now().Add(expires)})
+		lease, err := json.Marshal(docker.Lease{
+			Run:     docker.RunID(run),
+			Lock:    "/another/host/" + run,
+			Expires: time.Now().Add(expires),
+		})
 		Must(t, err)
 		r.MakeVolume(name+"-lease", "plextest.run="+string(lease))
 		r.MakeVolume(name, r.Label(), docker.SessionLabel+"="+run+"-1")

@@ -69,7 +69,8 @@ func TestPrecleanOnRandomMixesTakesEveryLeftoverAndNothingElse(t *testing.T) {
 			m.sessions = map[owner]string{
 				ofDeadRun: "plextest-" + cache.ProjectID(m.Dir) + "-dead-1",
 				ofLiveRun: live.NewSession(),
-				ofOldLive: fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "testcontainers-go:%d:%d", parent.PID, parent.Started))),
+				ofOldLive: fmt.Sprintf("%x",
+					sha256.Sum256(fmt.Appendf(nil, "testcontainers-go:%d:%d", parent.PID, parent.Started))),
 			}
 			m.fill()
 
@@ -87,7 +88,7 @@ func (m *mix) add(kind string, whose owner) (*member, []string) {
 	m.all = append(m.all, thing)
 	labels := []string{m.Label()}
 	switch {
-	case whose == ofBystander || whose == ofDeadRun && pick(m, true, false):
+	case whose == ofBystander || (whose == ofDeadRun && pick(m, true, false)):
 		labels = []string{m.Key + "=other"}
 	case kind == "images":
 		labels = []string{m.Key + "=image"}
@@ -99,7 +100,9 @@ func (m *mix) add(kind string, whose owner) (*member, []string) {
 }
 
 func (m *mix) fill() {
-	networks, volumes, images := []*member{nil}, []*member{nil}, []*member{nil, nil, nil}
+	networks := []*member{nil}
+	volumes := []*member{nil}
+	images := []*member{nil, nil, nil}
 	for range 4 {
 		network, labels := m.add("networks", pick(m, owners...))
 		m.MakeNetwork(network.name, labels...)
@@ -111,7 +114,8 @@ func (m *mix) fill() {
 			changes = append(changes, "LABEL "+label)
 		}
 		m.ImportImage(image.name, nil, changes...)
-		networks, volumes = append(networks, network), append(volumes, volume)
+		networks = append(networks, network)
+		volumes = append(volumes, volume)
 		// A container would inherit its image's session.
 		if m.sessions[image.owner] == "" {
 			images = append(images, image)
@@ -145,25 +149,32 @@ func (m *mix) addBuiltImages() {
 
 func (m *mix) addContainer(network, volume, image *member) {
 	thing, labels := m.add("containers", pick(m, owners...))
-	settings, host := container.Config{Image: m.Sleeper, Labels: LabelMap(labels)}, container.HostConfig{NetworkMode: "none"}
+	settings := container.Config{Image: m.Sleeper, Labels: LabelMap(labels)}
+	host := container.HostConfig{NetworkMode: "none"}
 	if network != nil {
-		host.NetworkMode, thing.uses = container.NetworkMode(m.Prefix+network.name), append(thing.uses, network)
+		host.NetworkMode = container.NetworkMode(m.Prefix + network.name)
+		thing.uses = append(thing.uses, network)
 	}
 	if volume != nil {
-		host.Binds, thing.uses = []string{m.Prefix + volume.name + ":/mounted"}, append(thing.uses, volume)
+		host.Binds = []string{m.Prefix + volume.name + ":/mounted"}
+		thing.uses = append(thing.uses, volume)
 	}
 	state := pick(m, "created", "running", "exited")
 	if image != nil {
-		settings.Image, state, thing.uses = m.Prefix+image.name, "created", append(thing.uses, image)
+		settings.Image = m.Prefix + image.name
+		state = "created"
+		thing.uses = append(thing.uses, image)
 	}
 	ctx := m.T.Context()
-	created, err := m.API.ContainerCreate(ctx, client.ContainerCreateOptions{Name: m.Prefix + thing.name, Config: &settings, HostConfig: &host})
+	created, err := m.API.ContainerCreate(ctx,
+		client.ContainerCreateOptions{Name: m.Prefix + thing.name, Config: &settings, HostConfig: &host})
 	Must(m.T, err)
 	if state != "created" {
 		_, err = m.API.ContainerStart(ctx, created.ID, client.ContainerStartOptions{})
 		Must(m.T, err)
 	}
-	if thing.running = state == "running"; state == "exited" {
+	thing.running = state == "running"
+	if state == "exited" {
 		_, err = m.API.ContainerStop(ctx, created.ID, client.ContainerStopOptions{Timeout: new(0)})
 		Must(m.T, err)
 	}
@@ -172,14 +183,16 @@ func (m *mix) addContainer(network, volume, image *member) {
 // check runs a preclean, after which just the things of some owners are there, and what their containers use.
 func (m *mix) check(stays func(owner) bool, command ...string) {
 	m.T.Helper()
-	used, protected := map[*member]bool{}, map[*member]bool{}
+	used := map[*member]bool{}
+	protected := map[*member]bool{}
 	for _, thing := range m.all {
 		for _, other := range thing.uses {
 			used[other] = used[other] || stays(thing.owner)
-			protected[other] = protected[other] || stays(thing.owner) && thing.owner != ofBystander
+			protected[other] = protected[other] || (stays(thing.owner) && thing.owner != ofBystander)
 		}
 	}
-	o, code := m.Run(command...), 0
+	o := m.Run(command...)
+	code := 0
 	m.T.Log(o.Output)
 	for _, thing := range m.all {
 		name := thing.name
@@ -195,7 +208,9 @@ func (m *mix) check(stays func(owner) bool, command ...string) {
 		if !errdefs.IsNotFound(err) {
 			Must(m.T, err)
 		}
-		if there, want := err == nil, stays(thing.owner) || used[thing]; there != want || there && found.State.Running != thing.running {
+		there := err == nil
+		want := stays(thing.owner) || used[thing]
+		if there != want || (there && found.State.Running != thing.running) {
 			m.T.Errorf("after %v, %s is there: %v, running: %v", command, thing.name, there, found.State.Running)
 		}
 		// Only a leftover that a bystander holds is a failure.

@@ -22,7 +22,8 @@ func TestStepSaysWhatItCannotRemove(t *testing.T) {
 	Must(t, other.Announce(t.Context(), r.Engine, config.Preclean{Labels: []string{r.Label()}}))
 	defer other.End(context.Background())
 	r.Run("integration", "--step").Exits(0).Shows(
-		"appeared during TestLeaks and stays for the next step: it may belong to "+string(other.ID), "cleanup: spared container "+r.Prefix+"by-hand")
+		"appeared during TestLeaks and stays for the next step: it may belong to "+string(other.ID),
+		"cleanup: spared container "+r.Prefix+"by-hand")
 	r.WantLeft("container by-hand")
 }
 
@@ -79,7 +80,9 @@ func TestAfter(t *testing.T) {}
 			t.Errorf("the leak is reported as %v", test.Attrs)
 		}
 	}
-	if links, builds := strings.Count(r.Marked("links"), "link"), strings.Count(o.Output, "ok    image"); links != 2 || builds != 1 {
+	links := strings.Count(r.Marked("links"), "link")
+	builds := strings.Count(o.Output, "ok    image")
+	if links != 2 || builds != 1 {
 		t.Errorf("two packages and an image took %d links and %d builds", links, builds)
 	}
 	r.WantClean()

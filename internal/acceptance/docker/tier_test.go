@@ -37,7 +37,8 @@ func TestIntegrationCleansBeforeAndAfter(t *testing.T) {
 	t.Parallel()
 	r := NewDockerRepo(t, careless)
 	r.StartContainer("stale", container.HostConfig{}, r.Label())
-	r.Run("integration", "--keep").Exits(0).Shows("preclean: removed 1 container\n", "--keep: left container "+r.Prefix+"db ")
+	r.Run("integration", "--keep").Exits(0).
+		Shows("preclean: removed 1 container\n", "--keep: left container "+r.Prefix+"db ")
 	r.WantLeft("container db", "container db-by-hand", "network unnamed")
 
 	r.Mark("fail")
@@ -92,7 +93,8 @@ func TestLeaves(t *testing.T) {
 }
 `)
 	r.Setenv("PLEXTEST_PRECLEAN_SCOPE=project")
-	r.StartContainer("theirs", container.HostConfig{}, r.Label(), "org.testcontainers.sessionId=plextest-0123456789ab-dead-1")
+	r.StartContainer("theirs", container.HostConfig{}, r.Label(),
+		"org.testcontainers.sessionId=plextest-0123456789ab-dead-1")
 	r.Run("integration").Exits(0).Shows("preclean: removed nothing", "cleanup: removed 1 container", "marked for reuse")
 	r.WantLeft("container theirs", "container cache")
 	r.Run("preclean", "--force").Exits(0)

@@ -20,7 +20,7 @@ func frameworkRepo(t *testing.T, release, files string) *Repo {
 	return NewRepo(t, string(module)+files)
 }
 
-// shopSuite notes each spec that runs in ../ran, and fails once a spec whose name is a folder in ../trip.
+// shopSuite notes each spec that runs in ../ran, and fails once a spec whose name is a directory in ../trip.
 const shopSuite = `-- suite_test.go --
 package shop
 
@@ -72,8 +72,11 @@ const everySpec = "adds audits closes opens rings twin1 twin2"
 
 // shopVerdicts are those of a clean run, but for the ones given.
 func shopVerdicts(except ...string) []string {
-	verdicts := []string{"TestPlain=pass", "TestShop=pass", "TestShop/cart adds a+b=pass", "TestShop/cart twin=pass", "TestShop/cart twin#01=pass",
-		"TestShop/cart later=skip", "TestShop/till opens=pass", "TestShop/till rings=pass", "TestShop/till closes=pass", "TestShop/audits=pass"}
+	verdicts := []string{
+		"TestPlain=pass", "TestShop=pass", "TestShop/audits=pass",
+		"TestShop/cart adds a+b=pass", "TestShop/cart twin=pass", "TestShop/cart twin#01=pass", "TestShop/cart later=skip",
+		"TestShop/till opens=pass", "TestShop/till rings=pass", "TestShop/till closes=pass",
+	}
 	for _, other := range except {
 		name, _, _ := strings.Cut(other, "=")
 		verdicts[slices.IndexFunc(verdicts, func(v string) bool { return strings.HasPrefix(v, name+"=") })] = other
@@ -88,7 +91,8 @@ func wantRan(r *Repo, want string) {
 	r.T.Helper()
 	data, _ := os.ReadFile(r.Path("../ran"))
 	_ = os.Remove(r.Path("../ran"))
-	if got := slices.Sorted(slices.Values(strings.Fields(string(data)))); !slices.Equal(got, slices.Sorted(strings.FieldsSeq(want))) {
+	got := slices.Sorted(slices.Values(strings.Fields(string(data))))
+	if !slices.Equal(got, slices.Sorted(strings.FieldsSeq(want))) {
 		r.T.Errorf("these specs ran: %v, want %s", got, want)
 	}
 }
@@ -187,7 +191,8 @@ var _ = ginkgo.It("b", func() {})`))
 			for _, spec := range specs {
 				want = append(want, "TestShop/"+spec+"=pass")
 			}
-			if WantVerdicts(t, run, want...); run.Tiers[0].Suites[0].Cached != cached {
+			WantVerdicts(t, run, want...)
+			if run.Tiers[0].Suites[0].Cached != cached {
 				t.Errorf("shard %s: cached should be %v", shard, cached)
 			}
 		}
@@ -196,7 +201,8 @@ var _ = ginkgo.It("b", func() {})`))
 
 func TestSpecsAreStepped(t *testing.T) {
 	t.Parallel()
-	r := frameworkRepo(t, "ginkgo_new", shopSuite+shopSpecs+"-- plextest.yaml --\nintegration: {packages: [.]}\npreclean: {scope: project}\n")
+	r := frameworkRepo(t, "ginkgo_new",
+		shopSuite+shopSpecs+"-- plextest.yaml --\nintegration: {packages: [.]}\npreclean: {scope: project}\n")
 	r.Setenv("DOCKER_HOST=unix://" + r.Path("../no-engine.sock"))
 	trip(r, "twin2")
 	r.Run("integration", "--step").Exits(1).Shows("--from 'TestShop/cart twin'")
@@ -323,7 +329,10 @@ func (s *Till) TestCounts() {
 	// The second names the files as -trimpath does, without compiling the standard library again.
 	for _, flag := range []string{"-trimpath=false", "-gcflags=-trimpath=" + r.Dir + "=>example.test/shop"} {
 		_, run := r.RunJSON("unit", "--", flag)
-		for name, want := range map[string]result.Test{"TestOpens": {Line: 15, Reason: "the drawer is stuck"}, "TestCounts": {Line: 20, Reason: "nil map"}} {
+		for name, want := range map[string]result.Test{
+			"TestOpens":  {Line: 15, Reason: "the drawer is stuck"},
+			"TestCounts": {Line: 20, Reason: "nil map"},
+		} {
 			row := rowNamed(t, run, "TestTill/"+name)
 			if row.File != "shop_test.go" || row.Line != want.Line || !strings.Contains(row.Reason, want.Reason) || !row.Case {
 				t.Errorf("%s: %s is at %s:%d, for %q, a case: %v", flag, name, row.File, row.Line, row.Reason, row.Case)

@@ -60,7 +60,8 @@ func TestListRunsNoTestMainAndTellsTiersApart(t *testing.T) {
 func TestPlain(t *testing.T) {}`)+
 		"-- store/real.go --\n//go:build integration\n\npackage store\n-- store/store.go --\npackage store\n"+
 		"-- user/user.go --\npackage user\n\nimport _ \"example.test/shop/store\"\n"+Passing("user/user_test.go", "TestUser"))
-	want := "unit\texample.test/shop\tTestPlain\nunit\texample.test/shop/user\tTestUser\nintegration\texample.test/shop/user\tTestUser\n"
+	want := "unit\texample.test/shop\tTestPlain\nunit\texample.test/shop/user\tTestUser\n" +
+		"integration\texample.test/shop/user\tTestUser\n"
 	if got := r.Run("list").Exits(0).Stdout; got != want {
 		t.Errorf("listed:\n%swant:\n%s", got, want)
 	}

@@ -22,7 +22,8 @@ func TestLooksAround(t *testing.T) {
 	input, _ := io.ReadAll(os.Stdin)
 	build, _ := debug.ReadBuildInfo()
 	self, _ := os.Stat(os.Args[0])
-	text := fmt.Sprintln(dir, input, filepath.Base(os.Args[0]), self.Size(), build, stamp, *colour, flag.Args(), testing.Short())
+	text := fmt.Sprintln(dir, input, filepath.Base(os.Args[0]), self.Size(), build,
+		stamp, *colour, flag.Args(), testing.Short())
 	for _, name := range []string{"PWD", "PATH", "GOFLAGS", "GOWORK", "GOTMPDIR"} {
 		text += fmt.Sprintln(os.LookupEnv(name))
 	}
@@ -30,12 +31,17 @@ func TestLooksAround(t *testing.T) {
 	os.WriteFile(os.Getenv("SEEN"), []byte(text), 0o666)
 }`))
 	r.Setenv("GOFLAGS=-short -tags=extra")
-	flags := []string{"-count=1", "-ldflags", "-X example.test/shop/deep.stamp=v7", "-cpu=2", "-args", "-colour", "teal", "tail"}
+	flags := []string{
+		"-count=1", "-ldflags", "-X example.test/shop/deep.stamp=v7", "-cpu=2",
+		"-args", "-colour", "teal", "tail",
+	}
 	r.Setenv("SEEN=" + r.Path("by-go"))
 	r.Tool("go", append([]string{"test", "-json", "./..."}, flags...)...).Exits(0)
 	r.Setenv("SEEN=" + r.Path("by-plextest"))
 	r.Run(append([]string{"unit", "--"}, flags...)...).Exits(0)
-	if want, got := r.Read("by-go"), r.Read("by-plextest"); got != want || !strings.Contains(got, "v7 teal [tail] true") {
+	want := r.Read("by-go")
+	got := r.Read("by-plextest")
+	if got != want || !strings.Contains(got, "v7 teal [tail] true") {
 		t.Errorf("under plextest the test saw:\n%s\nunder go test:\n%s", got, want)
 	}
 }
@@ -119,13 +125,15 @@ func TestCoverageMatchesGoTest(t *testing.T) {
 	t.Parallel()
 	r := NewRepo(t, GoMod+coveredCode)
 	for _, flag := range []string{"-covermode=count", "-coverpkg=./..."} {
-		want := r.Tool("go", "test", flag, "-coverprofile=want.out", "./...").Exits(0)
+		byGo := r.Tool("go", "test", flag, "-coverprofile=want.out", "./...").Exits(0)
 		for _, how := range []string{"built", "cached"} {
 			o := r.Run("unit", "--", flag, "-coverprofile=got.out").Exits(0)
-			if got, want := coverage(r.Read("got.out")), coverage(r.Read("want.out")); !slices.Equal(got, want) {
+			got := coverage(r.Read("got.out"))
+			want := coverage(r.Read("want.out"))
+			if !slices.Equal(got, want) {
 				t.Errorf("%s, %s: profile is %q, want %q", flag, how, got, want)
 			}
-			for line := range strings.Lines(want.Stdout) {
+			for line := range strings.Lines(byGo.Stdout) {
 				if _, percent, _ := strings.Cut(line, "coverage: "); strings.HasPrefix(line, "ok") {
 					o.Shows(strings.TrimSpace(percent))
 				}
@@ -145,7 +153,8 @@ func TestCoverageIsMergedAcrossModules(t *testing.T) {
 		TestFile("extra/extra_test.go", "", "func TestOne(t *testing.T) { One() }"))
 	r.Run("unit", "--", "-coverprofile=out/cover.out").Exits(0).Shows("coverage: 60.0% of statements, in out/cover.out")
 	profile := r.Read("out/cover.out")
-	if strings.Count(profile, "mode: ") != 1 || !strings.Contains(profile, "example.test/extra/extra.go") || !strings.Contains(profile, "shop/bare/bare.go") {
+	if strings.Count(profile, "mode: ") != 1 || !strings.Contains(profile, "example.test/extra/extra.go") ||
+		!strings.Contains(profile, "shop/bare/bare.go") {
 		t.Errorf("profile:\n%s", profile)
 	}
 }
@@ -155,7 +164,8 @@ func TestTotalCoverageIsReportedAndShardsAddUpToIt(t *testing.T) {
 	r := NewRepo(t, GoMod+coveredCode)
 	const total = "75.0% of 4 statements"
 	cover := func(file string, flags ...string) Outcome {
-		return r.Run(slices.Concat([]string{"unit"}, flags, []string{"--", "-coverpkg=./...", "-coverprofile=../" + file})...).Exits(0)
+		goFlags := []string{"--", "-coverpkg=./...", "-coverprofile=../" + file}
+		return r.Run(slices.Concat([]string{"unit"}, flags, goFlags)...).Exits(0)
 	}
 	cover("whole.out", "--html=../run.html", "--json=../whole.json").Shows("total coverage: " + total)
 	if !strings.Contains(r.Read("../run.html"), total) || strings.Contains(r.Read("../whole.json"), "mode: set") {
@@ -166,7 +176,9 @@ func TestTotalCoverageIsReportedAndShardsAddUpToIt(t *testing.T) {
 	cover("1.out", "--shard=1/2", "--json=../1.json").Hides(total)
 	cover("2.out", "--shard=2/2", "--json=../2.json").Hides(total)
 	r.Run("report", "../1.json", "../2.json", "--coverprofile=../merged.out").Exits(0).Shows(total)
-	if got, want := coverage(r.Read("../merged.out")), coverage(r.Read("../whole.out")); !slices.Equal(got, want) {
+	got := coverage(r.Read("../merged.out"))
+	want := coverage(r.Read("../whole.out"))
+	if !slices.Equal(got, want) {
 		t.Errorf("the shards add up to %q, want %q", got, want)
 	}
 	r.Run("unit").Exits(0).Hides("coverage")

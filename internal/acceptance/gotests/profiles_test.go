@@ -17,7 +17,8 @@ unit: {env: {KEPT: "yes"}}
 profiles:
   old: {unit: {env: {SERVER: old}}}
   new: {unit: {env: {SERVER: new}}}
-`+TestFile("shop_test.go", "os", `func TestServer(t *testing.T) { if os.Getenv("SERVER")+os.Getenv("KEPT") != "newyes" { t.Fail() } }`))
+`+TestFile("shop_test.go", "os",
+		`func TestServer(t *testing.T) { if os.Getenv("SERVER")+os.Getenv("KEPT") != "newyes" { t.Fail() } }`))
 	rows := func(args ...string) (got []string) {
 		o, run := r.RunJSON("unit", append(args, "--profile", "old,new")...)
 		o.Exits(1).Shows("plextest unit --profile old")

@@ -46,7 +46,8 @@ func TestAFailureShowsItsPlaceAndARerunThatWorks(t *testing.T) {
 }
 
 func TestSkipsAndBudgetsFailOnlyWhenAsked(t *testing.T) {
-	r := NewRepo(t, GoMod+TestFile("shop_test.go", "time", `func TestSlow(t *testing.T) { time.Sleep(100 * time.Millisecond) }
+	r := NewRepo(t,
+		GoMod+TestFile("shop_test.go", "time", `func TestSlow(t *testing.T) { time.Sleep(100 * time.Millisecond) }
 func TestClosed(t *testing.T) { t.Skip() }`))
 	r.Write("plextest.yaml", "unit: {budget: {test: 50ms}}")
 	r.Run("unit").Exits(0).Shows("Over the unit test budget of 50ms", "example.test/shop TestSlow")
@@ -60,7 +61,8 @@ func TestClosed(t *testing.T) { t.Skip() }`))
 
 func TestFailFast(t *testing.T) {
 	t.Parallel()
-	r := NewRepo(t, GoMod+TestFile("shop_test.go", "", "func TestA(t *testing.T) { t.Fail() }\nfunc TestB(t *testing.T) {}"))
+	r := NewRepo(t,
+		GoMod+TestFile("shop_test.go", "", "func TestA(t *testing.T) { t.Fail() }\nfunc TestB(t *testing.T) {}"))
 	o, run := r.RunJSON("unit", "--fail-fast")
 	o.Exits(1).Shows("an earlier failure stopped the run")
 	WantVerdicts(t, run, "TestA=fail", "TestB=not_run")
@@ -70,7 +72,8 @@ func TestGitHubActions(t *testing.T) {
 	t.Parallel()
 	r := NewRepo(t, mixed)
 	r.Write("../summary.md", "earlier step\n")
-	r.Setenv("GITHUB_ACTIONS=true", "GITHUB_WORKSPACE="+filepath.Dir(r.Dir), "GITHUB_STEP_SUMMARY="+r.Path("../summary.md"))
+	r.Setenv("GITHUB_ACTIONS=true", "GITHUB_WORKSPACE="+filepath.Dir(r.Dir),
+		"GITHUB_STEP_SUMMARY="+r.Path("../summary.md"))
 	o := r.Run("unit", "--", "-v").Exits(1).Shows("::error file=repo/cart/cart_test.go,line=14,", "100%25 too heavy")
 	if commands := regexp.MustCompile(`(?m)^\s*::`).FindAllString(o.Stdout, -1); len(commands) != 1 {
 		t.Errorf("%d lines are workflow commands, want 1:\n%s", len(commands), o.Stdout)
@@ -139,18 +142,22 @@ func TestJUnitHasPlacesAttributesAndOnRequestOutput(t *testing.T) {
 	line := strconv.Itoa(1 + strings.Count(strings.Split(r.Read("cart/cart_test.go"), "func TestAdds")[0], "\n"))
 	r.Run("unit", "--junit", "-").Exits(0).Hides("system-out").
 		Shows(`file="cart/cart_test.go" line="`+line+`"`, `<property name="owner" value="till &lt;team&gt;">`)
-	r.Run("unit", "--junit", "-", "--junit-output").Exits(0).Shows(CachedMark, ": added one&#xA;</system-out>").Hides("=== RUN", "--- PASS")
+	r.Run("unit", "--junit", "-", "--junit-output").Exits(0).Shows(CachedMark, ": added one&#xA;</system-out>").
+		Hides("=== RUN", "--- PASS")
 }
 
 func TestARedRunSaysEachCauseOnce(t *testing.T) {
 	t.Parallel()
 	var stores strings.Builder
 	for i := range 50 {
-		fmt.Fprintf(&stores, "func TestStore%d(t *testing.T) { t.Fatal(\"dial tcp 127.0.0.1:%d: connection refused\") }\n", i, 40000+i)
+		fmt.Fprintf(&stores, "func TestStore%d(t *testing.T) { t.Fatal(\"dial tcp 127.0.0.1:%d: connection refused\") }\n",
+			i, 40000+i)
 	}
-	r := NewRepo(t, GoMod+TestFile("db/db_test.go", "", stores.String()+`func TestSum(t *testing.T) { t.Error("got 4, want 3") }`)+
-		"-- shared/shared.go --\npackage shared\n\nvar X = missing\n"+
-		"-- a/a_test.go --\npackage a\n\nimport _ \"example.test/shop/shared\"\n-- b/b_test.go --\npackage b\n\nimport _ \"example.test/shop/shared\"\n")
+	r := NewRepo(t,
+		GoMod+TestFile("db/db_test.go", "", stores.String()+`func TestSum(t *testing.T) { t.Error("got 4, want 3") }`)+
+			"-- shared/shared.go --\npackage shared\n\nvar X = missing\n"+
+			"-- a/a_test.go --\npackage a\n\nimport _ \"example.test/shop/shared\"\n"+
+			"-- b/b_test.go --\npackage b\n\nimport _ \"example.test/shop/shared\"\n")
 	o := r.Run("unit").Exits(1).Shows("same cause: 50 tests", "FAIL example.test/shop/shared [build]", "got 4, want 3")
 	if strings.Count(o.Output, "connection refused") != 1 || strings.Count(o.Output, "undefined: missing") != 1 {
 		t.Errorf("a cause is not shown once:\n%s", o.Output)

@@ -56,7 +56,8 @@ func TestASignalEndsTheChildrenAndWritesTheReports(t *testing.T) {
 	for signal, code := range map[syscall.Signal]int{syscall.SIGINT: 130, syscall.SIGTERM: 143} {
 		t.Run(signal.String(), func(t *testing.T) {
 			// Either package can be built first, and the other then never starts.
-			twin := strings.NewReplacer(GoMod, "", "shop_test.go", "twin/shop_test.go", `"../pids`, `"../../pids`).Replace(hanging)
+			toTwin := strings.NewReplacer(GoMod, "", "shop_test.go", "twin/shop_test.go", `"../pids`, `"../../pids`)
+			twin := toTwin.Replace(hanging)
 			r := NewRepo(t, hanging+twin)
 			p := r.Start("unit", "--jobs=1", "--json=result.json", "--junit=junit.xml")
 			p.AwaitFile(r.Path("../pids"))
@@ -64,7 +65,8 @@ func TestASignalEndsTheChildrenAndWritesTheReports(t *testing.T) {
 			p.Wait().Exits(code).Shows("INTERRUPTED")
 			run, err := result.ReadFile(r.Path("result.json"))
 			Must(t, err)
-			WantVerdicts(t, run, "TestBefore=pass", "TestHangs=fail", "TestAfter=not_run", "TestBefore=not_run", "TestHangs=not_run", "TestAfter=not_run")
+			WantVerdicts(t, run, "TestBefore=pass", "TestHangs=fail", "TestAfter=not_run", "TestBefore=not_run",
+				"TestHangs=not_run", "TestAfter=not_run")
 			if got := JUnitVerdicts(t, r.Read("junit.xml"))["TestAfter"]; !slices.Equal(got, []string{"error", "error"}) {
 				t.Errorf("in JUnit, a test that never ran is %v", got)
 			}

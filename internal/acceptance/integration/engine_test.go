@@ -12,7 +12,9 @@ import (
 func TestEngineThatHangsOrDies(t *testing.T) {
 	t.Parallel()
 	r := NewDockerRepo(t, WaitingTests)
-	mute, dying, stalling := r.NewProxy(), r.NewProxy(), r.NewProxy()
+	mute := r.NewProxy()
+	dying := r.NewProxy()
+	stalling := r.NewProxy()
 	mute.Hanging.Store(true)
 	r.Setenv("DOCKER_HOST=" + mute.Host())
 	fromTheStart := r.Start("integration")

@@ -21,11 +21,12 @@ func TestEngineThatRefusesPermission(t *testing.T) {
 	Must(t, os.Chmod(proxy.Socket, 0))
 	program, err := os.ReadFile(Binary)
 	Must(t, err)
-	// A copy, since another user cannot enter the binary's own folder.
+	// A copy, since another user cannot enter the binary's own directory.
 	Must(t, os.WriteFile(filepath.Join(dir, "plextest"), program, 0o755))
 
 	cmd := exec.Command("sh", "-c", "./plextest preclean --dry-run")
-	cmd.Dir, cmd.Env = dir, []string{"DOCKER_HOST=" + proxy.Host()}
+	cmd.Dir = dir
+	cmd.Env = []string{"DOCKER_HOST=" + proxy.Host()}
 	if os.Getuid() == 0 {
 		// Permissions do not bind root.
 		const nobody = 65534

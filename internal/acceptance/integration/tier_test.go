@@ -47,7 +47,8 @@ func TestPlain(t *testing.T) {}
 	WantVerdicts(t, run, "TestOwn=pass", "TestThroughDependency=pass")
 	if r.Marked("DOCKER_HOST") != r.Engine.Host || r.Marked("TESTCONTAINERS_RYUK_DISABLED") != "true" ||
 		!strings.Contains(r.Marked("args"), "-test.parallel=1") {
-		t.Errorf("the test got %s, %s and %s", r.Marked("DOCKER_HOST"), r.Marked("TESTCONTAINERS_RYUK_DISABLED"), r.Marked("args"))
+		t.Errorf("the test got %s, %s and %s", r.Marked("DOCKER_HOST"), r.Marked("TESTCONTAINERS_RYUK_DISABLED"),
+			r.Marked("args"))
 	}
 
 	session := r.Marked("TESTCONTAINERS_SESSION_ID")

@@ -22,13 +22,14 @@ type reader struct {
 	*Repo
 }
 
-// newReader takes a folder for Go's bin, which readers can share so that plextest is linked only once.
+// newReader takes a directory for Go's bin, which readers can share so that plextest is linked only once.
 func newReader(t *testing.T, bin string) reader {
 	t.Helper()
 	archive, err := os.ReadFile("testdata/manual_shop.txtar")
 	Must(t, err)
 	r := reader{NewRepo(t, string(archive))}
-	r.Setenv("GOBIN="+bin, "PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"), "DOCKER_HOST=unix://"+r.Path("no.sock"),
+	r.Setenv("GOBIN="+bin, "PATH="+bin+string(os.PathListSeparator)+os.Getenv("PATH"),
+		"DOCKER_HOST=unix://"+r.Path("no.sock"),
 		// Under make test, these would carry its ARGS and DIR.
 		"MAKEFLAGS=", "ARGS=",
 		"GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_AUTHOR_NAME=test", "GIT_AUTHOR_EMAIL=test@example.test",
@@ -63,13 +64,15 @@ func (r reader) followREADME() {
 			r.T.Fatalf("README.md:%d: nothing checks a block of %q", block.Line, block.Language)
 		}
 		// make test is what runs this test, so here it is only expanded.
-		commands := strings.NewReplacer("/path/to/your/repository", r.Dir, "make test", "make --dry-run test").Replace(block.Text)
+		adapt := strings.NewReplacer("/path/to/your/repository", r.Dir, "make test", "make --dry-run test")
+		commands := adapt.Replace(block.Text)
 		if strings.HasPrefix(commands, "make ") {
 			commands = "cd '" + Checkout + "'\n" + commands
 		}
 		output += r.shell(commands).Exits(0).Output
 	}
-	Outcome{T: r.T, Args: []string{"sh", "README.md"}, Output: output}.Shows("PASS: 2 passed", "bin/plextest all", "PASS: 4 passed")
+	all := Outcome{T: r.T, Args: []string{"sh", "README.md"}, Output: output}
+	all.Shows("PASS: 2 passed", "bin/plextest all", "PASS: 4 passed")
 	r.wantReports("TestSave")
 }
 
@@ -136,7 +139,8 @@ func (r reader) wantSettings(shown string) {
 func (r reader) runWorkflow(file string) {
 	r.Git("clone", ".", "../runner")
 	r.Dir = r.Path("../runner")
-	r.Setenv("PLEXTEST_CACHE_DIR="+r.T.TempDir(), "CI=true", "GITHUB_ACTIONS=true", "GITHUB_STEP_SUMMARY="+r.Path("../summary.md"))
+	r.Setenv("PLEXTEST_CACHE_DIR="+r.T.TempDir(), "CI=true", "GITHUB_ACTIONS=true",
+		"GITHUB_STEP_SUMMARY="+r.Path("../summary.md"))
 	var workflow struct {
 		Jobs map[string]struct {
 			Steps []struct {

@@ -37,7 +37,8 @@ func TestPanicsOnce(t *testing.T) {
 }`))
 	o, run := r.RunJSON("unit", "--retries=2", "--junit=junit.xml", "--", "-coverprofile=cover.out")
 	o.Exits(0).Shows("FLAKY", "the leg slipped", "the shelf fell", "coverage: 100.0%")
-	WantVerdicts(t, run, "TestSteady=pass", "TestWobbles=flaky", "TestWobbles/fine=pass", "TestWobbles/loose=flaky", "TestPanicsOnce=flaky")
+	WantVerdicts(t, run, "TestSteady=pass", "TestWobbles=flaky", "TestWobbles/fine=pass",
+		"TestWobbles/loose=flaky", "TestPanicsOnce=flaky")
 	if junit := r.Read("junit.xml"); strings.Count(junit, "<flakyFailure") != 3 || strings.Contains(junit, "<failure") {
 		t.Errorf("JUnit:\n%s", junit)
 	}
@@ -53,7 +54,7 @@ var tally int
 
 func TestRaces(t *testing.T) {
 	if first(t) {
-		// A folder orders the two writes in a way that the detector cannot see.
+		// A directory orders the two writes in a way that the detector cannot see.
 		go func() { tally++; os.Mkdir("../written", 0o777) }()
 		for os.Remove("../written") != nil {
 			runtime.Gosched()
@@ -94,7 +95,8 @@ func TestEveryFourth(t *testing.T) {
 }
 
 func TestSteady(t *testing.T) {}`))
-	r.Run("unit", "--stress=12", "--jobs=1").Exits(1).Shows("3 of 12 runs failed, 25.0%", "round 4 broke", "0/12  example.test/shop TestSteady").Hides("round 8")
+	r.Run("unit", "--stress=12", "--jobs=1").Exits(1).
+		Shows("3 of 12 runs failed, 25.0%", "round 4 broke", "0/12  example.test/shop TestSteady").Hides("round 8")
 	r.Run("unit", "--stress=1ms", "--", "-run=Steady").Exits(0).Shows("Failures per run under stress")
 	timed := r.Start("unit", "--stress=1h", "--jobs=1", "--", "-run=Fourth")
 	timed.AwaitFile(r.Path("../round15"))

@@ -117,7 +117,8 @@ func scatteredTests(count int) string {
 		"	if fragile && os.Getenv(`BROKEN`) != `` {\n		t.Fatal(`broken`)\n	}\n}\n"
 	for i := range count {
 		// Each pair differs only at its end, so no short prefix tells them apart.
-		code += fmt.Sprintf("func Test%X_%d(t *testing.T) { note(t, %v) }\n", sha256.Sum256([]byte(fmt.Sprint(i/2))), i%2, i%2 == 0)
+		code += fmt.Sprintf("func Test%X_%d(t *testing.T) { note(t, %v) }\n", sha256.Sum256([]byte(fmt.Sprint(i/2))),
+			i%2, i%2 == 0)
 	}
 	return TestFile("shop_test.go", "fmt os", code)
 }

@@ -35,18 +35,21 @@ func TestScriptsAllGetAVerdict(t *testing.T) {
 	r := NewRepo(t, everyEnding)
 	o, run := r.RunJSON("script", "--markdown", "report.md")
 	o.Exits(1).Shows("no IPv6 here", "rename it")
-	WantVerdicts(t, run, "a_fails_test.sh=fail", "b passes_test.sh=pass", "c_skips_test.sh=skip", "d_xfail_test.sh=pass", "e_xfail_fixed_test.sh=fail")
+	WantVerdicts(t, run, "a_fails_test.sh=fail", "b passes_test.sh=pass", "c_skips_test.sh=skip",
+		"d_xfail_test.sh=pass", "e_xfail_fixed_test.sh=fail")
 
 	row := NamedRow(t, run, "a_fails_test.sh")
 	log, err := os.ReadFile(row.Log)
-	if row.File != "scripts/a_fails_test.sh" || row.Line != 3 || err != nil || string(log) != row.Output || !strings.Contains(row.Reason, "exit status 127") {
+	if row.File != "scripts/a_fails_test.sh" || row.Line != 3 || err != nil || string(log) != row.Output ||
+		!strings.Contains(row.Reason, "exit status 127") {
 		t.Errorf("the failure is %+v, with log %q, %v", row, log, err)
 	}
 	_, run = r.RunJSON("script", strings.TrimPrefix(row.RerunCommand(), "plextest script "))
 	WantVerdicts(t, run, "a_fails_test.sh=fail")
 
 	summary, reports, _ := strings.Cut(r.Read("report.md"), "\n---\n")
-	if !strings.Contains(summary, "2 passed, 2 failed") || !strings.Contains(reports, "## Heading of a") || !strings.Contains(reports, "Report of b") {
+	if !strings.Contains(summary, "2 passed, 2 failed") || !strings.Contains(reports, "## Heading of a") ||
+		!strings.Contains(reports, "Report of b") {
 		t.Errorf("the Markdown is\n%s\n---\n%s", summary, reports)
 	}
 }
@@ -130,7 +133,8 @@ wait
 
 func TestScriptsThatAShellCannotReadAreExplained(t *testing.T) {
 	t.Parallel()
-	r := NewRepo(t, "-- scripts/bash_by_default_test.sh --\n[[ a == a ]]\n-- scripts/sources_test.sh --\nset -e\n. scripts/common.sh\n")
+	r := NewRepo(t,
+		"-- scripts/bash_by_default_test.sh --\n[[ a == a ]]\n-- scripts/sources_test.sh --\nset -e\n. scripts/common.sh\n")
 	r.Write("scripts/common.sh", "\r\n")
 	r.Write("scripts/crlf_xfail_test.sh", "#!/bin/sh\r\nexit 1\r\n")
 	r.Write("scripts/interpreter_xfail_test.sh", "#!/usr/bin/env no-such-shell\n")
@@ -142,7 +146,8 @@ func TestScriptsThatAShellCannotReadAreExplained(t *testing.T) {
 	WantVerdicts(t, run, "bash_by_default_test.sh=pass", "no_run_bit_test.sh=pass",
 		"sources_test.sh=fail", "crlf_xfail_test.sh=fail", "interpreter_xfail_test.sh=fail", "link_test.sh=fail")
 	for name, cause := range map[string]string{
-		"sources_test.sh": "CRLF", "crlf_xfail_test.sh": "CRLF", "interpreter_xfail_test.sh": "no-such-shell is not installed", "link_test.sh": "cannot read",
+		"sources_test.sh": "CRLF", "crlf_xfail_test.sh": "CRLF",
+		"interpreter_xfail_test.sh": "no-such-shell is not installed", "link_test.sh": "cannot read",
 	} {
 		if reason := NamedRow(t, run, name).Reason; !strings.Contains(reason, cause) {
 			t.Errorf("%s: the reason %q lacks %q", name, reason, cause)
@@ -177,7 +182,8 @@ rm mark || ! touch mark
 func TestAChangedScriptAffectsOnlyItself(t *testing.T) {
 	t.Parallel()
 	r := NewRepo(t, "-- scripts/a_test.sh --\n-- scripts/b_test.sh --\n")
-	r.Tool("sh", "-ec", "git init -q; git add .; git -c user.name=test -c user.email=test@example.com commit -qm start").Exits(0)
+	r.Tool("sh", "-ec", "git init -q; git add .; git -c user.name=test -c user.email=test@example.com commit -qm start").
+		Exits(0)
 	r.Write("scripts/a_test.sh", "true\n")
 	_, run := r.RunJSON("script", "--changed=HEAD")
 	WantVerdicts(t, run, "a_test.sh=pass")
@@ -198,7 +204,8 @@ images:
 FROM scratch
 COPY plextest.yaml /
 -- scripts/a_test.sh --
-docker image inspect localhost/plextest-test/for-scripts && ! docker image inspect localhost/plextest-test/not-for-scripts
+docker image inspect localhost/plextest-test/for-scripts &&
+	! docker image inspect localhost/plextest-test/not-for-scripts
 `)
 	defer r.Run("preclean")
 	r.Run("script").Exits(0)

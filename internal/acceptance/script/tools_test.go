@@ -32,14 +32,16 @@ setup_suite() { export WHO=Ada; }
 	o.Exits(1).Shows("no printer").Hides("script.bats")
 	WantVerdicts(t, run, "a_test.sh=pass", "greets $WHO (twice)=pass", "fails=fail", "prints=skip")
 	fails := NamedRow(t, run, "fails")
-	if fails.File != "scripts/cli/a.bats" || fails.Line != 4 || fails.Reason != "`false' failed" || !strings.Contains(fails.Output, "the detail") {
+	if fails.File != "scripts/cli/a.bats" || fails.Line != 4 || fails.Reason != "`false' failed" ||
+		!strings.Contains(fails.Output, "the detail") {
 		t.Errorf("the failure is %+v", fails)
 	}
 	_, run = r.RunJSON("script", "--failed")
 	WantVerdicts(t, run, "fails=fail")
 	_, run = r.RunJSON("script", "twice")
 	WantVerdicts(t, run, "greets $WHO (twice)=pass")
-	r.Tool("sh", "-c", `"$0"`+strings.TrimPrefix(fails.RerunCommand(), "plextest"), Binary).Exits(1).Shows("0 passed, 1 failed")
+	r.Tool("sh", "-c", `"$0"`+strings.TrimPrefix(fails.RerunCommand(), "plextest"), Binary).Exits(1).
+		Shows("0 passed, 1 failed")
 }
 
 func TestBatsFailingOutsideAnyTestIsRed(t *testing.T) {
@@ -98,7 +100,8 @@ script:
 `)
 	o, run := r.RunJSON("script")
 	o.Exits(1).Shows("2 is not 3", "red.xml:1", "cannot be read", "holds no test", "wrote no report")
-	WantVerdicts(t, run, "plain=pass", "agrees=pass", "agrees/a=pass", "status=fail", "status/a=pass", "report=fail", "report/a=fail",
+	WantVerdicts(t, run, "plain=pass", "agrees=pass", "agrees/a=pass", "status=fail", "status/a=pass",
+		"report=fail", "report/a=fail",
 		"cut=fail", "empty=fail", "unwritten=fail")
 	_, run = r.RunJSON("script", "plain")
 	WantVerdicts(t, run, "plain=pass")

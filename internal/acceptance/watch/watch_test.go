@@ -45,7 +45,10 @@ func TestOpens(t *testing.T) {}
 
 func TestWatchRunsWhatEachSaveReaches(t *testing.T) {
 	t.Parallel()
-	for name, args := range map[string][]string{"cached": {"unit", "--junit", "junit.xml"}, "uncached": {"unit", "--", "-count=1"}} {
+	for name, args := range map[string][]string{
+		"cached":   {"unit", "--junit", "junit.xml"},
+		"uncached": {"unit", "--", "-count=1"},
+	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			r := NewRepo(t, watchedShop)
@@ -92,7 +95,8 @@ func TestWatchFollowsASwitchOfBranches(t *testing.T) {
 
 func TestTheEditedPackageGoesBeforeThoseThatMayReadAnyFile(t *testing.T) {
 	t.Parallel()
-	r := NewRepo(t, watchedShop+TestFile("agent/agent_test.go", "os/exec", `func TestStarts(t *testing.T) { exec.Command("true").Run() }`))
+	r := NewRepo(t, watchedShop+
+		TestFile("agent/agent_test.go", "os/exec", `func TestStarts(t *testing.T) { exec.Command("true").Run() }`))
 	w := r.Watch("unit", "--jobs=1")
 	w.Next("PASS")
 	r.Write("door/door_test.go", r.Read("door/door_test.go")+"\nfunc TestShuts(t *testing.T) {}\n")
@@ -104,7 +108,8 @@ func TestTheEditedPackageGoesBeforeThoseThatMayReadAnyFile(t *testing.T) {
 
 func TestANewerSaveCancelsTheRun(t *testing.T) {
 	t.Parallel()
-	r, started := NewRepo(t, watchedShop), filepath.Join(t.TempDir(), "started")
+	r := NewRepo(t, watchedShop)
+	started := filepath.Join(t.TempDir(), "started")
 	passing := r.Read("door/door_test.go")
 	r.Write("door/door_test.go", `package door
 
@@ -128,9 +133,11 @@ func TestOpens(t *testing.T) {
 
 func TestWatchHoldsServicesUntilTheConfigChanges(t *testing.T) {
 	t.Parallel()
-	const config = "script:\n  setup: ['echo up >>$EVENTS; echo PORT=7 >>$PLEXTEST_ENV_FILE']\n  teardown: ['echo down >>$EVENTS']\n"
+	const config = "script:\n  setup: ['echo up >>$EVENTS; echo PORT=7 >>$PLEXTEST_ENV_FILE']\n" +
+		"  teardown: ['echo down >>$EVENTS']\n"
 	const script = "#!/bin/sh\necho test $PORT >>$EVENTS\ndate +%N >scratch.txt\n"
-	r, events := NewRepo(t, ""), filepath.Join(t.TempDir(), "events")
+	r := NewRepo(t, "")
+	events := filepath.Join(t.TempDir(), "events")
 	r.Write("plextest.yaml", config)
 	r.Write("scripts/a_test.sh", script)
 	r.Setenv("EVENTS=" + events)

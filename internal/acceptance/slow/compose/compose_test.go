@@ -22,7 +22,8 @@ func newComposeRepo(t *testing.T, archive string) *DockerRepo {
 	t.Helper()
 	r := NewDockerRepo(t, "")
 	own := "labels: {" + r.Key + ": service}"
-	r.Add(strings.NewReplacer("{{own}}", own, "{{prefix}}", r.Prefix, "{{sleeper}}", "image: "+r.Sleeper+", pull_policy: never, "+own).Replace(archive))
+	sleeper := "image: " + r.Sleeper + ", pull_policy: never, " + own
+	r.Add(strings.NewReplacer("{{own}}", own, "{{prefix}}", r.Prefix, "{{sleeper}}", sleeper).Replace(archive))
 	if program, err := exec.LookPath("docker-compose"); err == nil {
 		config := t.TempDir()
 		Must(t, os.Mkdir(filepath.Join(config, "cli-plugins"), 0o777))
@@ -71,7 +72,8 @@ integration:
   budget: {fixture: 1ms}
 `+TestFile("db/db_test.go", "os os/exec", `
 func TestOrders(t *testing.T) {
-	if out, err := exec.Command("psql", os.Getenv("DATABASE_URL"), "-Atc", "table orders").Output(); string(out) != "42\n" {
+	out, err := exec.Command("psql", os.Getenv("DATABASE_URL"), "-Atc", "table orders").Output()
+	if string(out) != "42\n" {
 		t.Errorf("%s: %v", out, err)
 	}
 }`))
@@ -79,7 +81,8 @@ func TestOrders(t *testing.T) {
 	o, run := r.RunJSON("integration", "--enforce-budgets")
 	o.Exits(4).Hides("spared")
 	WantVerdicts(t, run, "TestOrders=pass")
-	if !slices.ContainsFunc(run.Tiers[0].Fixtures(), func(f result.Timing) bool { return strings.HasSuffix(f.Fixture, "db") && f.Over() }) {
+	isSlowDB := func(f result.Timing) bool { return strings.HasSuffix(f.Fixture, "db") && f.Over() }
+	if !slices.ContainsFunc(run.Tiers[0].Fixtures(), isSlowDB) {
 		t.Errorf("the start of db is not held to the budget: %v", run.Tiers[0].Fixtures())
 	}
 	wantNoServices(r)
@@ -121,7 +124,8 @@ func TestRealComposeLeavesTheDevelopersStackAlone(t *testing.T) {
 	if after := runningServices(r); len(before) != 3 || !slices.Equal(before, after) {
 		t.Errorf("the engine had %q, and now has %q", before, after)
 	}
-	if starts := r.Tool("docker", "exec", r.Prefix+"web", "/busybox", "cat", "/data/starts").Stdout; starts != "started\n" {
+	starts := r.Tool("docker", "exec", r.Prefix+"web", "/busybox", "cat", "/data/starts").Stdout
+	if starts != "started\n" {
 		t.Errorf("the developer's volume holds %q", starts)
 	}
 }
@@ -168,7 +172,8 @@ func TestRealComposeFailuresComeWithACure(t *testing.T) {
 services:
   taken: {{{sleeper}}, ports: ["%s:80"]}
   sick: {{{sleeper}}, healthcheck: {test: [CMD, /busybox, cat, no-pulse], interval: 100ms, retries: 1}}
-  dying: {{{sleeper}}, command: [/busybox, sh, -c, "echo last words; exit 7"], healthcheck: {test: [CMD, /busybox, "false"], interval: 1h}}
+  dying: {{{sleeper}}, command: [/busybox, sh, -c, "echo last words; exit 7"],
+    healthcheck: {test: [CMD, /busybox, "false"], interval: 1h}}
   closed: {{{sleeper}}}
 networks: {default: {{{own}}}}
 -- plextest.yaml --

@@ -13,7 +13,8 @@ import (
 
 func TestWatchKeepsRealComposeServicesUpForTheIntegrationTier(t *testing.T) {
 	t.Parallel()
-	r := newComposeRepo(t, strings.Replace(webStack, "\nscript:\n", "\nintegration:\n  packages: [./web]\n", 1)+TestFile("web/web_test.go", "io net/http os", `
+	r := newComposeRepo(t, strings.Replace(webStack, "\nscript:\n", "\nintegration:\n  packages: [./web]\n", 1)+
+		TestFile("web/web_test.go", "io net/http os", `
 func TestStartedOnce(t *testing.T) {
 	reply, err := http.Get("http://" + os.Getenv("WEB") + "/starts")
 	if err != nil {

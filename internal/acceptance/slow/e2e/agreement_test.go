@@ -31,7 +31,8 @@ test.describe(() => { test('apart', () => {}); });
 	WantVerdicts(t, run, group...)
 
 	r.Write("playwright.config.js", "module.exports = { repeatEach: 2, workers: 1 };\n")
-	r.Write("a.spec.js", playwrightHeader+"test('again', ({}, info) => expect(info.repeatEachIndex).toBe(0));\ntest('other', () => {});\n")
+	r.Write("a.spec.js",
+		playwrightHeader+"test('again', ({}, info) => expect(info.repeatEachIndex).toBe(0));\ntest('other', () => {});\n")
 	_, run = r.RunJSON("e2e", "a.spec.js › again")
 	WantVerdicts(t, run, "a.spec.js › again=pass", "a.spec.js › again #2=fail")
 }
@@ -41,10 +42,13 @@ func TestPlaywrightSetUpProjectsAreRetriedAndServeEveryShard(t *testing.T) {
 	r := NewRepo(t, `
 -- playwright.config.js --
 module.exports = { workers: 1, projects: [
-  { name: 'in', testMatch: 'in.js', teardown: 'out' }, { name: 'out', testMatch: 'out.js' }, { name: 'app', dependencies: ['in'] },
+  { name: 'in', testMatch: 'in.js', teardown: 'out' },
+  { name: 'out', testMatch: 'out.js' },
+  { name: 'app', dependencies: ['in'] },
 ] };
 -- in.js --
-`+playwrightHeader+`test('signs in', ({}, info) => { expect(info.retry).toBe(1); require('fs').writeFileSync('session', ''); });
+`+playwrightHeader+
+		`test('signs in', ({}, info) => { expect(info.retry).toBe(1); require('fs').writeFileSync('session', ''); });
 -- out.js --
 `+playwrightHeader+`test('signs out', () => require('fs').unlinkSync('session'));
 -- a.spec.js --
@@ -55,7 +59,8 @@ module.exports = { workers: 1, projects: [
 	r.Run("e2e", "--retries", "1", "--shard", "1/2", "--json", "1.json").Exits(0)
 	r.Run("e2e", "--retries", "1", "--shard", "2/2", "--json", "2.json").Exits(0)
 	_, run := r.RunJSON("report", "1.json", "2.json")
-	WantVerdicts(t, run, "in.js › signs in [in]=flaky", "out.js › signs out [out]=pass", "a.spec.js › a [app]=pass", "b.spec.js › b [app]=pass")
+	WantVerdicts(t, run, "in.js › signs in [in]=flaky", "out.js › signs out [out]=pass",
+		"a.spec.js › a [app]=pass", "b.spec.js › b [app]=pass")
 }
 
 func TestPlaywrightFindingNoSpecFailsBesideAPassingChainsawTest(t *testing.T) {
@@ -83,7 +88,8 @@ e2e:
 
 func TestPlaywrightSpecsThatOnlyLeavesOutAreSkips(t *testing.T) {
 	t.Parallel()
-	r := NewRepo(t, emptyPlaywrightConfig+"-- web/a.spec.js --\n"+playwrightHeader+"test.only('this', () => {});\ntest('that', () => {});\n")
+	r := NewRepo(t, emptyPlaywrightConfig+"-- web/a.spec.js --\n"+playwrightHeader+
+		"test.only('this', () => {});\ntest('that', () => {});\n")
 	o, run := r.RunJSON("e2e")
 	o.Exits(0).Shows("left out by test.only")
 	WantVerdicts(t, run, "a.spec.js › this=pass", "a.spec.js › that=skip")
@@ -100,7 +106,8 @@ func TestChainsawBlamesABrokenNestedSuiteAndNotItsParent(t *testing.T) {
 func TestChainsawTestIDsAreThoseOfOneChainsawProcess(t *testing.T) {
 	t.Parallel()
 	recordID := func(name string) string {
-		return strings.Replace(ChainsawTest(name, `echo $ID >>"$IDS/`+name+`"`), "timeout: 5m", `env: [{name: ID, value: "(to_string($test.id))"}]`, 1)
+		return strings.Replace(ChainsawTest(name, `echo $ID >>"$IDS/`+name+`"`), "timeout: 5m",
+			`env: [{name: ID, value: "(to_string($test.id))"}]`, 1)
 	}
 	r := NewRepo(t, noCluster+"-- ids/.keep --\n"+ChainsawSuite("a", recordID("one"), recordID("two"))+
 		ChainsawSuite("a/z", recordID("four"))+ChainsawSuite("a-b", recordID("three")))
@@ -122,8 +129,10 @@ kind: Configuration
 metadata: {name: settings}
 spec: {error: {catch: [{script: {content: echo caught by the configuration}}]}}
 `
-	r := NewRepo(t, noCluster+ChainsawSuite("a", ChainsawTest("a", "false"))+"-- tests/e2e"+configuration+"-- tests/e2e/a"+configuration)
-	r.Run("e2e").Exits(1).Shows("caught by the configuration", "tests/e2e/a/.chainsaw.yaml is not used").Hides("tests/e2e/.chainsaw.yaml is not used")
+	r := NewRepo(t,
+		noCluster+ChainsawSuite("a", ChainsawTest("a", "false"))+"-- tests/e2e"+configuration+"-- tests/e2e/a"+configuration)
+	r.Run("e2e").Exits(1).Shows("caught by the configuration", "tests/e2e/a/.chainsaw.yaml is not used").
+		Hides("tests/e2e/.chainsaw.yaml is not used")
 }
 
 func TestAnExpectedFailureMustHaveStarted(t *testing.T) {
@@ -141,5 +150,6 @@ absent-program
 `)
 	o, run := r.RunJSON("script")
 	o.Exits(1).Shows("interpreter did not start")
-	WantVerdicts(t, run, "split_xfail_test.sh=fail", "variable_xfail_test.sh=fail", "option_xfail_test.sh=fail", "ran_xfail_test.sh=pass")
+	WantVerdicts(t, run, "split_xfail_test.sh=fail", "variable_xfail_test.sh=fail", "option_xfail_test.sh=fail",
+		"ran_xfail_test.sh=pass")
 }

@@ -51,7 +51,9 @@ test ! -e broken
 	if got := tierStatuses(run); got != "unit=pass integration=pass script=pass e2e=pass" {
 		t.Errorf("the tiers are %s", got)
 	}
-	if tables, cases := strings.Count(o.Stdout, "budget\n"), strings.Count(r.Read("junit.xml"), "<testcase"); tables != 1 || cases != 4 {
+	tables := strings.Count(o.Stdout, "budget\n")
+	cases := strings.Count(r.Read("junit.xml"), "<testcase")
+	if tables != 1 || cases != 4 {
 		t.Errorf("%d budget tables and %d JUnit cases, want 1 and 4:\n%s", tables, cases, o.Output)
 	}
 

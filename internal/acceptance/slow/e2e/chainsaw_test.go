@@ -16,7 +16,8 @@ const noCluster = "-- plextest.yaml --\ne2e: {cluster: {provider: none}}\n"
 func TestChainsawTestsAreRowsWithTheirFailingStep(t *testing.T) {
 	t.Parallel()
 	r := NewRepo(t, noCluster+
-		ChainsawSuite("shop", ChainsawTest("cart", "echo outer >>../ran"), ChainsawTest("pays", "echo card declined; exit 3"))+
+		ChainsawSuite("shop", ChainsawTest("cart", "echo outer >>../ran"),
+			ChainsawTest("pays", "echo card declined; exit 3"))+
 		ChainsawSuite("shop/gift cards", ChainsawTest("cart", "echo inner >>../../ran")+"  scenarios: [{}, {}]\n")+
 		ChainsawSuite("later", ChainsawTest("later", "false")+"  skip: true\n")+
 		ChainsawSuite("tidy", ChainsawTest("tidy", "true")+"    finally: [{script: {content: exit 4}}]\n")+
@@ -29,7 +30,8 @@ func TestChainsawTestsAreRowsWithTheirFailingStep(t *testing.T) {
 	}
 
 	pays := NamedRow(t, run, "pays")
-	if pays.File != "tests/e2e/shop/chainsaw-test.yaml" || pays.Line != 15 || pays.Reason != `step "act": script: exit status 3` ||
+	if pays.File != "tests/e2e/shop/chainsaw-test.yaml" || pays.Line != 15 ||
+		pays.Reason != `step "act": script: exit status 3` ||
 		!strings.Contains(pays.Output, "card declined") || pays.Log == "" || pays.Elapsed <= 0 {
 		t.Errorf("the failure is %+v", pays)
 	}
@@ -66,7 +68,8 @@ func TestChainsawFailingWithACleanOrMissingReportIsRed(t *testing.T) {
 func TestChainsawFilesThatDoNotLoadFailOnlyThemselves(t *testing.T) {
 	t.Parallel()
 	r := NewRepo(t, noCluster+ChainsawSuite("good", ChainsawTest("good", "true"))+
-		ChainsawSuite("syntax", "kind: Test\nspec: a: b\n")+ChainsawSuite("schema", ChainsawTest("schema", "true")+"  stesp: []\n"))
+		ChainsawSuite("syntax", "kind: Test\nspec: a: b\n")+
+		ChainsawSuite("schema", ChainsawTest("schema", "true")+"  stesp: []\n"))
 	o, run := r.RunJSON("e2e")
 	o.Exits(1).Shows("tests/e2e/syntax/chainsaw-test.yaml:2", "stesp")
 	WantVerdicts(t, run, "good=pass", "chainsaw-test.yaml=fail", "schema=fail")
@@ -84,7 +87,8 @@ metadata: {name: settings}
 spec:
   discovery: {excludeTestRegex: chainsaw/slow}
   error: {catch: [{script: {content: echo caught by the configuration}}]}
-`+ChainsawSuite("a", ChainsawTest("fails", "false"), ChainsawTest("slow", "false"), ChainsawTest("by-hand, labels: {manual: x}", "false")))
+`+ChainsawSuite("a", ChainsawTest("fails", "false"), ChainsawTest("slow", "false"),
+		ChainsawTest("by-hand, labels: {manual: x}", "false")))
 	o, run := r.RunJSON("e2e")
 	o.Exits(1).Shows("caught by the configuration")
 	WantVerdicts(t, run, "fails=fail", "by-hand=skip")
@@ -92,7 +96,8 @@ spec:
 
 func TestChainsawTestsAreRetriedShardedAndRerun(t *testing.T) {
 	t.Parallel()
-	r := NewRepo(t, noCluster+ChainsawSuite("a", ChainsawTest("alternates", "rm mark || ! touch mark"), ChainsawTest("steady", "true")))
+	r := NewRepo(t,
+		noCluster+ChainsawSuite("a", ChainsawTest("alternates", "rm mark || ! touch mark"), ChainsawTest("steady", "true")))
 	r.Run("e2e", "--shard", "1/2", "--json", "1.json")
 	r.Run("e2e", "--shard", "2/2", "--json", "2.json")
 	_, run := r.RunJSON("report", "1.json", "2.json")
@@ -116,7 +121,9 @@ e2e:
     - sleep 900 & echo $! >forward.pid
 -- kubeconfig --
 current-context: production
-`+ChainsawSuite("a", ChainsawTest("a", `kill -0 "$(cat ../../../forward.pid)" && test "$Colour" = green && ! grep production "$KUBECONFIG"`)))
+`+ChainsawSuite("a",
+		ChainsawTest("a",
+			`kill -0 "$(cat ../../../forward.pid)" && test "$Colour" = green && ! grep production "$KUBECONFIG"`)))
 	r.Setenv("KUBECONFIG=" + r.Path("kubeconfig"))
 	r.Run("e2e").Exits(0)
 	AwaitEndOf(r, "forward.pid")
@@ -132,7 +139,8 @@ current-context: production
 
 func TestChainsawIsEndedByCtrlCAndByTheTimeOut(t *testing.T) {
 	t.Parallel()
-	r := NewRepo(t, noCluster+ChainsawSuite("a", ChainsawTest("hangs", "echo $$ >../pid; mv ../pid ../hang.pid; exec sleep 900")))
+	r := NewRepo(t,
+		noCluster+ChainsawSuite("a", ChainsawTest("hangs", "echo $$ >../pid; mv ../pid ../hang.pid; exec sleep 900")))
 	p := r.Start("e2e", "--junit", "junit.xml")
 	p.AwaitFile(r.Path("tests/e2e/hang.pid"))
 	p.Signal(syscall.SIGINT)
@@ -150,7 +158,8 @@ func TestE2EChecksForEveryToolFirstAndListsWithoutThem(t *testing.T) {
 	r := NewRepo(t, "-- plextest.yaml --\ne2e: {build: '>built'}\n-- web/playwright.config.ts --\n"+
 		ChainsawSuite("a", ChainsawTest("a", "true")+"  - try: [{wait: {}}]\n"))
 	r.Setenv("PATH=" + t.TempDir())
-	r.Run("e2e").Exits(3).Shows("chainsaw is not on PATH", "kubectl is not on PATH", "docker is not on PATH", "node is not on PATH").Hides(">built")
+	r.Run("e2e").Exits(3).Shows("chainsaw is not on PATH", "kubectl is not on PATH", "docker is not on PATH",
+		"node is not on PATH").Hides(">built")
 	r.Run("list", "e2e").Exits(0).Shows("e2e\ttests/e2e/a\ta\n", "e2e\tweb\t*\n")
 }
 

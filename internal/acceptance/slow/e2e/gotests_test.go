@@ -54,7 +54,8 @@ func TestGoTestsRunInTheE2ETierAfterItsSetUp(t *testing.T) {
 	o.Exits(1).Shows("out of stock")
 	WantVerdicts(t, run, "TestSees=pass", "TestFails=fail")
 	r.Tool("test", "-e", "removed").Exits(0)
-	r.Tool("sh", "-c", `"$0"`+strings.TrimPrefix(NamedRow(t, run, "TestFails").RerunCommand(), "plextest"), Binary).Exits(1).Shows("0 passed, 1 failed")
+	r.Tool("sh", "-c", `"$0"`+strings.TrimPrefix(NamedRow(t, run, "TestFails").RerunCommand(), "plextest"), Binary).
+		Exits(1).Shows("0 passed, 1 failed")
 	r.Run("e2e", "./test/...", "--", "-run", "Sees").Exits(0).Shows("1 passed")
 
 	r.Write("plextest.yaml", "e2e: {cluster: {provider: none}, tags: [misspelt]}\n")

@@ -27,7 +27,8 @@ echo '</script><script>alert(2)</script><!-- & <b>bold</b>'
 false
 -- web/playwright.config.js --
 module.exports = { timeout: 120000, expect: { timeout: 30000 }, use: { launchOptions: {
-  executablePath: process.env.CHROMIUM_PATH, args: ['--disable-background-networking', '--disable-component-update', '--disable-quic'],
+  executablePath: process.env.CHROMIUM_PATH,
+  args: ['--disable-background-networking', '--disable-component-update', '--disable-quic'],
 } } };
 -- web/report.spec.js --
 `+playwrightHeader+`
@@ -92,9 +93,13 @@ test('holds 100,000 tests without drawing them all', async ({ page }) => {
 
 	suite := &result.Suite{Name: "example.test/large"}
 	for i := range 100_000 {
-		suite.Tests = append(suite.Tests, &result.Test{Name: fmt.Sprint("TestNumber", i), Verdict: result.Pass, Elapsed: time.Duration(i) * time.Millisecond})
+		suite.Tests = append(suite.Tests,
+			&result.Test{Name: fmt.Sprint("TestNumber", i), Verdict: result.Pass, Elapsed: time.Duration(i) * time.Millisecond})
 	}
-	large, err := json.Marshal(result.Run{Version: 1, Tiers: []*result.Tier{{ID: result.TierID{Tier: "unit"}, Suites: []*result.Suite{suite}}}})
+	large, err := json.Marshal(result.Run{
+		Version: 1,
+		Tiers:   []*result.Tier{{ID: result.TierID{Tier: "unit"}, Suites: []*result.Suite{suite}}},
+	})
 	Must(t, err)
 	r.Write("large.json", string(large))
 	r.Run("report", "large.json", "--html", "web/large.html").Exits(0)

@@ -19,7 +19,8 @@ func TestPlaywrightSpecsAreRowsAndRunAfterChainsaw(t *testing.T) {
 	r := NewRepo(t, noCluster+ChainsawSuite("a", ChainsawTest("first", "sleep 1; touch ../../../web/deployed"))+`
 -- web/playwright.config.js --
 module.exports = { retries: 1, use: { launchOptions: {
-  executablePath: process.env.CHROMIUM_PATH, args: ['--disable-background-networking', '--disable-component-update', '--disable-quic'],
+  executablePath: process.env.CHROMIUM_PATH,
+  args: ['--disable-background-networking', '--disable-component-update', '--disable-quic'],
 } } };
 -- web/shop.spec.js --
 `+playwrightHeader+`test('passes', async ({ page }) => {
@@ -37,15 +38,18 @@ test('after', ({}, info) => expect(deployed || info.retry).toBe(true));
 	o, run := r.RunJSON("e2e", "--jobs", "2", "--junit", "junit.xml")
 	o.Exits(1).Shows("no printer")
 	const in = "shop.spec.js › "
-	WantVerdicts(t, run, "first=pass", in+"passes=pass", in+"fails (really)=fail", in+"flaky=flaky", in+"skips=skip", in+"after=pass")
+	WantVerdicts(t, run, "first=pass", in+"passes=pass", in+"fails (really)=fail", in+"flaky=flaky",
+		in+"skips=skip", in+"after=pass")
 	fails := NamedRow(t, run, in+"fails (really)")
-	if fails.File != "web/shop.spec.js" || fails.Line != 7 || !strings.HasPrefix(fails.Reason, `step "add up": `) || !strings.Contains(fails.Output, "Expected: 3") {
+	if fails.File != "web/shop.spec.js" || fails.Line != 7 || !strings.HasPrefix(fails.Reason, `step "add up": `) ||
+		!strings.Contains(fails.Output, "Expected: 3") {
 		t.Errorf("the failure is %+v", fails)
 	}
 	if junit := r.Read("junit.xml"); !strings.Contains(junit, "<flakyFailure") || !strings.Contains(junit, "<failure") {
 		t.Errorf("JUnit lacks the flaky or the failed spec:\n%s", junit)
 	}
-	r.Tool("sh", "-c", `"$0"`+strings.TrimPrefix(fails.RerunCommand(), "plextest"), Binary).Exits(1).Shows("0 passed, 1 failed")
+	r.Tool("sh", "-c", `"$0"`+strings.TrimPrefix(fails.RerunCommand(), "plextest"), Binary).Exits(1).
+		Shows("0 passed, 1 failed")
 }
 
 func TestPlaywrightSpecsAreShardedAndRetriedOneByOne(t *testing.T) {
@@ -54,7 +58,9 @@ func TestPlaywrightSpecsAreShardedAndRetriedOneByOne(t *testing.T) {
 -- playwright.config.js --
 module.exports = { projects: [{ name: 'one' }, { name: 'two', testMatch: 'data.spec.js' }] };
 -- data.spec.js --
-`+playwrightHeader+`for (const n of [1, 2]) test('row ' + n, ({}, info) => require('fs').appendFileSync('ran', n + info.project.name + '\n'));
+`+playwrightHeader+
+		`for (const n of [1, 2]) test('row ' + n, ({}, info) =>
+  require('fs').appendFileSync('ran', n + info.project.name + '\n'));
 -- a.spec.js --
 `+playwrightHeader+`test('warms up', () => {
   const warm = require('fs').existsSync('warm');
@@ -70,7 +76,8 @@ module.exports = { projects: [{ name: 'one' }, { name: 'two', testMatch: 'data.s
 	r.Run("e2e", "--retries", "1", "--shard", "2/2", "--json", "2.json").Exits(0)
 	_, run := r.RunJSON("report", "1.json", "2.json")
 	WantVerdicts(t, run, "a.spec.js › warms up [one]=flaky",
-		"data.spec.js › row 1 [one]=pass", "data.spec.js › row 2 [one]=pass", "data.spec.js › row 1 [two]=pass", "data.spec.js › row 2 [two]=pass")
+		"data.spec.js › row 1 [one]=pass", "data.spec.js › row 2 [one]=pass", "data.spec.js › row 1 [two]=pass",
+		"data.spec.js › row 2 [two]=pass")
 }
 
 func TestPlaywrightFailingOutsideAnySpecIsRed(t *testing.T) {
@@ -93,7 +100,10 @@ func TestCtrlCEndsPlaywrightsWebServer(t *testing.T) {
 	t.Parallel()
 	r := NewRepo(t, `
 -- playwright.config.js --
-module.exports = { timeout: 0, webServer: { command: 'echo $$ >server.pid; echo up; exec sleep 900', wait: { stdout: /up/ } } };
+module.exports = {
+  timeout: 0,
+  webServer: { command: 'echo $$ >server.pid; echo up; exec sleep 900', wait: { stdout: /up/ } },
+};
 -- a.spec.js --
 `+playwrightHeader+`test('hangs', async () => {
   require('fs').writeFileSync('started', '');

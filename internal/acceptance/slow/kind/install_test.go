@@ -32,7 +32,8 @@ func TestAnInstalledBinaryRunsTheExample(t *testing.T) {
 			machine.Write(at+"v0.1.0.zip", packed.String())
 			// A module cache of its own keeps the made-up release out of the real one.
 			downloads := strings.TrimSpace(machine.Tool("go", "env", "GOMODCACHE").Exits(0).Stdout) + "/cache/download"
-			machine.Setenv("GOPROXY=file://"+machine.Path("proxy")+",file://"+downloads, "GOSUMDB=off", "GOMODCACHE="+machine.Path("modules"))
+			machine.Setenv("GOPROXY=file://"+machine.Path("proxy")+",file://"+downloads, "GOSUMDB=off",
+				"GOMODCACHE="+machine.Path("modules"))
 			machine.Tool("go", "install", "-modcacherw", release.Path+"/cmd/plextest@v0.1.0").Exits(0)
 			return "plextest version v0.1.0"
 		},

@@ -18,7 +18,8 @@ import (
 func kindRepo(t *testing.T, archive string) *Repo {
 	t.Helper()
 	r := NewRepo(t, archive)
-	image, config := os.Getenv("PLEXTEST_E2E_CLUSTER_NODE_IMAGE"), os.Getenv("PLEXTEST_E2E_CLUSTER_KIND_CONFIG")
+	image := os.Getenv("PLEXTEST_E2E_CLUSTER_NODE_IMAGE")
+	config := os.Getenv("PLEXTEST_E2E_CLUSTER_KIND_CONFIG")
 	if image == "" || config == "" {
 		t.Fatal(`no node image; run eval "$(.ci/kind-node-image)" first`)
 	}
@@ -54,7 +55,8 @@ func clusterIn(t *testing.T, output string) string {
 }
 
 func nodesOfCluster(r *Repo, cluster string) []string {
-	return strings.Fields(r.Tool("docker", "ps", "-aq", "--filter", "label=io.x-k8s.kind.cluster="+cluster).Exits(0).Stdout)
+	filter := "label=io.x-k8s.kind.cluster=" + cluster
+	return strings.Fields(r.Tool("docker", "ps", "-aq", "--filter", filter).Exits(0).Stdout)
 }
 
 func wantClusterGone(r *Repo, cluster string) {
@@ -67,7 +69,8 @@ func wantClusterGone(r *Repo, cluster string) {
 
 func wantClusterLogs(r *Repo, cluster, file, text string) {
 	r.T.Helper()
-	if log := r.Read(filepath.Join("artifacts/e2e", cluster, cluster+"-control-plane", file)); !strings.Contains(log, text) {
+	log := r.Read(filepath.Join("artifacts/e2e", cluster, cluster+"-control-plane", file))
+	if !strings.Contains(log, text) {
 		r.T.Errorf("the saved %s lacks %q:\n%s", file, text, log)
 	}
 }
@@ -83,7 +86,8 @@ func TestTheExampleOnARealCluster(t *testing.T) {
 		"greets=pass", "greeting.spec.ts › greets the name in the form=pass")
 	cluster := clusterIn(t, o.Output)
 	kubeconfig := regexp.MustCompile(`export KUBECONFIG=(\S+)`).FindStringSubmatch(o.Output)[1]
-	volume := strings.TrimSpace(r.Tool("docker", "inspect", "--format", "{{range .Mounts}}{{.Name}}{{end}}", cluster+"-control-plane").Exits(0).Stdout)
+	mounts := r.Tool("docker", "inspect", "--format", "{{range .Mounts}}{{.Name}}{{end}}", cluster+"-control-plane")
+	volume := strings.TrimSpace(mounts.Exits(0).Stdout)
 	r.Tool("docker", "volume", "inspect", volume).Exits(0)
 	r.Run("preclean", "--dry-run").Exits(0).Shows("spared cluster " + cluster)
 
@@ -91,14 +95,16 @@ func TestTheExampleOnARealCluster(t *testing.T) {
 	broken := *r
 	broken.Env = append(slices.Clone(r.Env), "PLEXTEST_E2E_BUILD=false")
 	broken.Run("e2e", "--keep", "quick").Exits(1).Shows("e2e.build failed").Hides("delete cluster")
-	r.Run("e2e", "--keep", "quick").Exits(0).Shows("reusing cluster "+cluster, "greeter:e2e has not changed").Hides("load greeter", "create cluster")
+	r.Run("e2e", "--keep", "quick").Exits(0).Shows("reusing cluster "+cluster, "greeter:e2e has not changed").
+		Hides("load greeter", "create cluster")
 
 	// The same cluster, as a user's own: named by context, and neither created nor deleted.
 	before, err := os.ReadFile(kubeconfig)
 	Must(t, err)
 	own := *r
 	own.Env = slices.Clone(r.Env)
-	own.Setenv("PLEXTEST_E2E_CLUSTER_PROVIDER=existing", "PLEXTEST_E2E_CLUSTER_CONTEXT=kind-"+cluster, "KUBECONFIG="+kubeconfig)
+	own.Setenv("PLEXTEST_E2E_CLUSTER_PROVIDER=existing", "PLEXTEST_E2E_CLUSTER_CONTEXT=kind-"+cluster,
+		"KUBECONFIG="+kubeconfig)
 	own.Run("e2e", "quick").Exits(0).Shows("greeter:e2e has not changed").Hides("create cluster", "delete cluster")
 	if after, _ := os.ReadFile(kubeconfig); string(after) != string(before) {
 		t.Error("the existing cluster's kubeconfig was changed")
@@ -106,7 +112,8 @@ func TestTheExampleOnARealCluster(t *testing.T) {
 
 	r.Write("greeting.go", strings.Replace(r.Read("greeting.go"), "Hello", "Goodbye", 1))
 	o, run = r.RunJSON("e2e", "tests/e2e")
-	o.Exits(1).Shows("reusing cluster", "load greeter:e2e", `step "read its greeting"`, "Goodbye, Ada!", "the cluster's logs are in")
+	o.Exits(1).Shows("reusing cluster", "load greeter:e2e", `step "read its greeting"`, "Goodbye, Ada!",
+		"the cluster's logs are in")
 	WantVerdicts(t, run, "greets=fail", "quick=pass")
 	wantClusterLogs(r, cluster, "kubelet.log", "kubelet")
 	wantClusterGone(r, cluster)
@@ -155,7 +162,8 @@ func TestPrecleanRemovesOnlyTheClustersOfOurDeadRuns(t *testing.T) {
 	dead, deadCluster := startCreating(r)
 	alive, aliveCluster := startCreating(r)
 	usersCluster := deadCluster + "-mine"
-	r.Tool("docker", "create", "--name", usersCluster, "--label", "io.x-k8s.kind.cluster="+usersCluster, os.Getenv("PLEXTEST_E2E_CLUSTER_NODE_IMAGE")).Exits(0)
+	r.Tool("docker", "create", "--name", usersCluster, "--label", "io.x-k8s.kind.cluster="+usersCluster,
+		os.Getenv("PLEXTEST_E2E_CLUSTER_NODE_IMAGE")).Exits(0)
 	defer r.Tool("docker", "rm", "-fv", usersCluster)
 	alive.Signal(syscall.SIGSTOP)
 	dead.Signal(syscall.SIGKILL)
@@ -181,7 +189,10 @@ func TestPrecleanRemovesOnlyTheClustersOfOurDeadRuns(t *testing.T) {
 func TestAClusterThatDoesNotStartIsExit3WithItsLogs(t *testing.T) {
 	for name, c := range map[string]struct{ more, shown string }{
 		"kubeadm fails": {"- |\n  kind: ClusterConfiguration\n  kubernetesVersion: v1.2.3\n", "the cluster did not start"},
-		"never ready":   {"nodes: [{role: control-plane, extraMounts: [{hostPath: ./empty, containerPath: /etc/cni/net.d}]}]\n", "was not ready after 3s"},
+		"never ready": {
+			"nodes: [{role: control-plane, extraMounts: [{hostPath: ./empty, containerPath: /etc/cni/net.d}]}]\n",
+			"was not ready after 3s",
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := kindRepo(t, "-- plextest.yaml --\ne2e: {cluster: {ready_timeout: 3s}}\n-- empty/.keep --\n"+oneChainsawTest)

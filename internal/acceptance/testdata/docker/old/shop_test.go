@@ -44,8 +44,10 @@ func TestLeaks(t *testing.T) {
 func TestMeetsNoLeak(t *testing.T) {
 	engine, err := testcontainers.NewDockerClientWithOpts(t.Context())
 	must(t, err)
-	found, err := engine.ContainerList(t.Context(), container.ListOptions{All: true, Filters: filters.NewArgs(filters.Arg("name", prefix+"leak"))})
-	if must(t, err); len(found) > 0 {
+	found, err := engine.ContainerList(t.Context(),
+		container.ListOptions{All: true, Filters: filters.NewArgs(filters.Arg("name", prefix+"leak"))})
+	must(t, err)
+	if len(found) > 0 {
 		t.Error("the leak is still there")
 	}
 }
