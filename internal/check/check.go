@@ -1,5 +1,5 @@
-// Package check holds the pyramid's rules, one file a rule. They read source
-// and run nothing.
+// Package check implements the rules of plextest check, one file for each. The
+// rules read source and run nothing.
 package check
 
 import (
@@ -12,17 +12,23 @@ import (
 	"github.com/plextest/plextest/internal/config"
 )
 
-// Rule is all there is to know of a rule. Its config keys, their defaults and
-// schema, the help text and shell completion follow from it.
+// Rule defines one rule. Its config keys, their defaults and schema, the help
+// text and shell completion are all derived from it.
 type Rule struct {
 	Name, Doc   string
 	OnByDefault bool
 	checker     checker
 }
 
-// checker is a struct of a rule's own settings, whose fields have yaml and doc
-// tags, and hold the defaults in a Rule. It may be a config.RuleValidator.
+// checker is a struct of a rule's own settings, with yaml tags on its fields.
+// The value in a Rule holds the defaults. It may implement config.RuleValidator.
 type checker interface{ run(*pass) }
+
+// keyDocumenter is implemented by every checker that has settings.
+type keyDocumenter interface {
+	// keyDocs returns each key's comment in configs/default.yaml.
+	keyDocs() map[string]string
+}
 
 // Rules returns every rule, sorted by name.
 func Rules() []Rule {
@@ -71,10 +77,11 @@ func Run(ctx context.Context, c *config.Config) (*Result, error) {
 		}
 		p := &pass{repository: repo, ctx: ctx, rule: name, scope: rule.Scope, wasRead: map[string]bool{}}
 		p.requireMatches(p.key("paths"), rule.Paths)
-		if rule.Settings.(checker).run(p); p.err != nil {
+		rule.Settings.(checker).run(p)
+		if p.err != nil {
 			return nil, p.err
 		}
-		p.requireReading()
+		p.requireRelevantFiles()
 		result.Rules = append(result.Rules, name)
 		result.Findings = append(result.Findings, p.findings...)
 	}
@@ -92,7 +99,7 @@ const FormatVersion = 1
 // Result is what a check found.
 type Result struct {
 	Version int `json:"version"`
-	// Rules are those that were on.
+	// Rules lists the rules that were enabled.
 	Rules    []string  `json:"rules"`
 	Findings []Finding `json:"findings"`
 }
@@ -107,7 +114,7 @@ type Finding struct {
 	Cure    string `json:"cure"`
 }
 
-// Message says what is wrong, and the cure.
+// Message says what is wrong, and how to fix it.
 func (f Finding) Message() string { return f.Problem + "; " + f.Cure }
 
 func (f Finding) String() string {

@@ -19,7 +19,8 @@ func configOf(t *testing.T, files []txtar.File) *config.Config {
 	t.Helper()
 	root := t.TempDir()
 	// Later files replace these two.
-	files = append([]txtar.File{{Name: "go.mod", Data: []byte("module example.com/m\n")}, {Name: config.FileName}}, files...)
+	base := []txtar.File{{Name: "go.mod", Data: []byte("module example.com/m\n")}, {Name: config.FileName}}
+	files = append(base, files...)
 	for _, file := range files {
 		name := filepath.Join(root, file.Name)
 		if err := errors.Join(os.MkdirAll(filepath.Dir(name), 0o777), os.WriteFile(name, file.Data, 0o666)); err != nil {
@@ -33,8 +34,8 @@ func configOf(t *testing.T, files []txtar.File) *config.Config {
 	return c
 }
 
-// Each archive in testdata is a repository, headed by all its findings in
-// order. A finding may be cut short.
+// Each archive in testdata is a repository. Its comment lists all the expected
+// findings in order, each in full or as a prefix.
 func eachCase(t *testing.T, save func([]byte) []byte) {
 	names, _ := filepath.Glob("testdata/*.txtar")
 	if len(names) == 0 {
@@ -92,9 +93,10 @@ func FuzzRules(f *testing.F) {
 	f.Add("containers: [&a {<<: *a, image: a, command: b, env: [{name: A}]}, ~, [1]]")
 	f.Add("FROM\nCOPY --from=\nARG\n\tdocker run -e")
 	f.Fuzz(func(t *testing.T, text string) {
-		files := []txtar.File{{Name: config.FileName, Data: []byte(`check: {rules: {white-box: {}, package-tests: {}, integration-style: {},
-  prebuilt-binary: {}, placeholders: {},
-  no-identifiers: {pattern: a+, exclude: [go.mod]}, image-pins: {paths: [.]}, containers: {gates: [{image: a, command: [], also_sets: [B]}]}}}`)}}
+		files := []txtar.File{{Name: config.FileName, Data: []byte(`check: {rules: {
+  white-box: {}, package-tests: {}, integration-style: {}, prebuilt-binary: {}, placeholders: {},
+  no-identifiers: {pattern: a+, exclude: [go.mod]}, image-pins: {paths: [.]},
+  containers: {gates: [{image: a, command: [], also_sets: [B]}]}}}`)}}
 		for _, name := range names {
 			files = append(files, txtar.File{Name: name, Data: []byte(text)})
 		}

@@ -20,10 +20,17 @@ var containersRule = Rule{
 }
 
 type containers struct {
-	Gates []gate `yaml:"gates" doc:"Each chooses containers by image or sets, and asks for command, also_sets or mounts. It also takes name, paths, exclude and exempt_skipped."`
+	Gates []gate `yaml:"gates"`
 }
 
-// gate chooses containers by Image and Sets, and asks the rest of them.
+func (containers) keyDocs() map[string]string {
+	return map[string]string{
+		"gates": "Each chooses containers by image or sets, and asks for command, also_sets or mounts. " +
+			"It also takes name, paths, exclude and exempt_skipped.",
+	}
+}
+
+// gate selects containers by Image and Sets, and requires Command, AlsoSets and Mounts of them.
 type gate struct {
 	Name          string `yaml:"name"`
 	config.Scope  `yaml:",inline"`
@@ -66,20 +73,20 @@ func (g gate) validate(c *config.Config, key string) error {
 }
 
 func (r containers) run(p *pass) {
-	var tierFolders []string
-	for _, dir := range append([]string{p.config.E2E.Dir}, p.config.E2E.Suites...) {
-		tierFolders = append(tierFolders, p.relative(dir))
-	}
+	e2eDirs := p.e2eDirs()
 	reads := func(gate gate, file *source.File) bool {
-		return gate.Covers(file.Path) && (len(gate.Paths)+len(p.scope.Paths) > 0 || slices.ContainsFunc(tierFolders, file.Under))
+		hasPaths := len(gate.Paths) > 0 || len(p.scope.Paths) > 0
+		return gate.Covers(file.Path) && (hasPaths || slices.ContainsFunc(e2eDirs, file.Under))
 	}
 	for i, gate := range r.Gates {
 		p.requireMatches(fmt.Sprintf("%s.%d.paths", p.key("gates"), i), gate.Paths)
 	}
 	suites := newSuiteIndex(p.repository)
-	p.each(func(file *source.File) bool {
-		return file.Language() == source.YAML && slices.ContainsFunc(r.Gates, func(gate gate) bool { return reads(gate, file) })
-	}, func(file *source.File) {
+	someGateReads := func(file *source.File) bool {
+		return file.Language() == source.YAML &&
+			slices.ContainsFunc(r.Gates, func(gate gate) bool { return reads(gate, file) })
+	}
+	p.each(someGateReads, func(file *source.File) {
 		for _, found := range suites.containersIn(file, p.documents(file)) {
 			for _, gate := range r.Gates {
 				if reads(gate, file) && (!gate.ExemptSkipped || !found.skipped) {
@@ -91,7 +98,8 @@ func (r containers) run(p *pass) {
 }
 
 func applyGate(p *pass, gate gate, file *source.File, c container) {
-	subject, line := "the container", c.node.Line
+	subject := "the container"
+	line := c.node.Line
 	if name := source.Scalar(c.node, "name"); name != "" {
 		subject = "container " + name
 	}
@@ -106,15 +114,15 @@ func applyGate(p *pass, gate gate, file *source.File, c container) {
 		because = append(because, "runs "+gate.Image)
 	}
 	if gate.Sets != "" {
-		if line = c.variables[gate.Sets]; line == 0 {
+		line = c.variables[gate.Sets]
+		if line == 0 {
 			return
 		}
 		because = append(because, "sets "+gate.Sets)
 	}
 	subject += " " + strings.Join(because, " and ")
 
-	if command := c.command(); gate.Command != nil && len(command) > 0 &&
-		(len(gate.Command) == 0 || !slices.Equal(command[:min(len(command), len(gate.Command))], gate.Command)) {
+	if command := c.command(); !gate.allowsCommand(command) {
 		cure := "remove command"
 		if len(gate.Command) > 0 {
 			cure += ", or begin it with " + strings.Join(gate.Command, " ")
@@ -124,22 +132,36 @@ func applyGate(p *pass, gate gate, file *source.File, c container) {
 	if c.partial {
 		return
 	}
-	if missing := slices.DeleteFunc(slices.Clone(gate.AlsoSets), func(name string) bool { return c.variables[name] != 0 }); len(missing) > 0 {
-		p.report(file, line, fmt.Sprintf("%s, but does not set %s", subject, strings.Join(missing, ", ")), "add each to this container's env")
+	isSet := func(name string) bool { return c.variables[name] != 0 }
+	if missing := slices.DeleteFunc(slices.Clone(gate.AlsoSets), isSet); len(missing) > 0 {
+		problem := fmt.Sprintf("%s, but does not set %s", subject, strings.Join(missing, ", "))
+		p.report(file, line, problem, "add each to this container's env")
 	}
 	for _, mount := range gate.Mounts {
 		if !slices.Contains(c.mounts(), path.Clean(mount)) {
-			p.report(file, line, fmt.Sprintf("%s, but mounts nothing at %s", subject, mount), "add it to this container's volumeMounts")
+			problem := fmt.Sprintf("%s, but mounts nothing at %s", subject, mount)
+			p.report(file, line, problem, "add it to this container's volumeMounts")
 		}
 	}
 }
 
-// runsImage takes a name with no tag for every tag of the image.
+// allowsCommand accepts any command if Command is nil, and only an absent one if Command is empty.
+func (g gate) allowsCommand(command []string) bool {
+	if g.Command == nil || len(command) == 0 {
+		return true
+	}
+	prefix := command[:min(len(command), len(g.Command))]
+	return len(g.Command) > 0 && slices.Equal(prefix, g.Command)
+}
+
+// runsImage reports whether c runs the wanted image. A name with no tag matches every tag.
 func runsImage(c container, wanted string) bool {
 	want, _ := parseImage(wanted)
 	got, ok := parseImage(source.Scalar(c.node, "image"))
 	if got.tag == "" && got.digest == "" {
 		got.tag = "latest"
 	}
-	return ok && got.name == want.name && (want.tag == "" || got.tag == want.tag) && (want.digest == "" || got.digest == want.digest)
+	sameTag := want.tag == "" || got.tag == want.tag
+	sameDigest := want.digest == "" || got.digest == want.digest
+	return ok && got.name == want.name && sameTag && sameDigest
 }

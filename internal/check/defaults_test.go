@@ -23,6 +23,10 @@ func annotatedDefaults(t *testing.T, rule Rule) string {
 	if settings.NumField() == 0 {
 		return fmt.Sprintf("    # %s\n    %s: %v\n", rule.Doc, rule.Name, rule.OnByDefault)
 	}
+	documented, ok := rule.checker.(keyDocumenter)
+	if !ok {
+		t.Fatalf("%s has settings, so it needs a keyDocs method", rule.Name)
+	}
 	text := fmt.Sprintf("    # %s\n    %s:\n      enabled: %v\n", rule.Doc, rule.Name, rule.OnByDefault)
 	for field, value := range settings.Fields() {
 		var node yaml.Node
@@ -30,12 +34,14 @@ func annotatedDefaults(t *testing.T, rule Rule) string {
 			t.Fatal(err)
 		}
 		node.Style |= yaml.FlowStyle
+		key := field.Tag.Get("yaml")
+		doc := documented.keyDocs()[key]
 		written, err := yaml.Marshal(&node)
-		if err != nil || field.Tag.Get("doc") == "" {
-			t.Fatalf("%s: %s needs a doc tag and a default that YAML can write: %v", rule.Name, field.Name, err)
+		if err != nil || doc == "" {
+			t.Fatalf("%s: %s needs an entry in keyDocs and a default that YAML can write: %v", rule.Name, key, err)
 		}
-		doc := strings.ReplaceAll(ansi.Wordwrap(field.Tag.Get("doc"), 80, ""), "\n", "\n      # ")
-		text += fmt.Sprintf("      # %s\n      %s: %s", doc, field.Tag.Get("yaml"), written)
+		doc = strings.ReplaceAll(ansi.Wordwrap(doc, 80, ""), "\n", "\n      # ")
+		text += fmt.Sprintf("      # %s\n      %s: %s", doc, key, written)
 	}
 	return text
 }

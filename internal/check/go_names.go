@@ -9,7 +9,7 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-// importNames maps each name by which a file knows a package to its import path.
+// importNames maps the names of a file's imports to their import paths.
 type importNames struct {
 	named  map[string]string
 	dotted []string
@@ -30,7 +30,9 @@ func importsOf(file *source.GoFile) importNames {
 	return imports
 }
 
-var dotImportable = []string{"time.Sleep", "fmt.Print", "fmt.Printf", "fmt.Println", "testing.T", "testing.B", "testing.F", "testing.TB"}
+var dotImportable = []string{
+	"time.Sleep", "fmt.Print", "fmt.Printf", "fmt.Println", "testing.T", "testing.B", "testing.F", "testing.TB",
+}
 
 // qualify returns an imported name as PATH.Name, whatever the file calls the package.
 func (i importNames) qualify(expr ast.Expr) string {
@@ -51,7 +53,8 @@ func (i importNames) qualify(expr ast.Expr) string {
 	return ""
 }
 
-// testingVars are the names of the parameters and fields that hold a *testing.T or its kin.
+// testingVars are the names of the parameters and fields whose type is from package testing.
+// A field's name has a leading dot.
 type testingVars map[string]bool
 
 func (i importNames) testingVars(file *source.GoFile, within ast.Decl) testingVars {
@@ -82,7 +85,7 @@ func (h testingVars) method(call *ast.CallExpr) string {
 		return ""
 	}
 	receiver := selector.X
-	// A testify suite gives its T as s.T().
+	// A testify suite returns its T from s.T().
 	if getter, ok := receiver.(*ast.CallExpr); ok {
 		receiver = getter.Fun
 	}

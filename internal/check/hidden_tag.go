@@ -18,7 +18,13 @@ var hiddenTagRule = Rule{
 }
 
 type hiddenTag struct {
-	KnownTags []string `yaml:"known_tags" doc:"Tags that something other than plextest runs."`
+	KnownTags []string `yaml:"known_tags"`
+}
+
+func (hiddenTag) keyDocs() map[string]string {
+	return map[string]string{
+		"known_tags": "Tags that something other than plextest runs.",
+	}
 }
 
 func (r hiddenTag) Validate(c *config.Config, key string, _ *config.Rule) error {
@@ -27,14 +33,15 @@ func (r hiddenTag) Validate(c *config.Config, key string, _ *config.Rule) error 
 
 func (r hiddenTag) run(p *pass) {
 	layouts, err := p.layoutsOfProfiles()
-	if p.err = err; err != nil {
+	if err != nil {
+		p.err = err
 		return
 	}
 	runs := func(file *source.File, build source.Constraint) bool {
 		return slices.ContainsFunc(layouts, func(l *source.Layout) bool { return r.someTierRuns(l, file, build) })
 	}
 	inUse := slices.Concat(p.IntegrationTags, p.UnitTags, r.KnownTags)
-	// The cure for one tag has to allow for the others that are advised with it.
+	// The advice for one tag must not conflict with the advice for the others.
 	var hidden []string
 	for _, file := range source.Where(p.files, (*source.File).IsGoTest) {
 		if header, _ := file.Header(); !header.Build.Ignored() && !runs(file, header.Build) {
@@ -54,7 +61,8 @@ func (r hiddenTag) run(p *pass) {
 		cure := cures[missingTag(header.Build, inUse)]
 		switch {
 		case p.InE2EFolder(file.Dir()):
-			cure = "e2e.packages takes its folder, so give e2e.tags the tags that it needs, or add them to this rule's known_tags"
+			cure = "e2e.packages takes its folder, so give e2e.tags the tags that it needs, " +
+				"or add them to this rule's known_tags"
 		case header.Build.Allows(p.IntegrationTags, r.KnownTags):
 			cure = "add its folder to integration.packages, or move it into one that is listed"
 		case header.Build.Allows(p.UnitTags, r.KnownTags):
@@ -66,7 +74,7 @@ func (r hiddenTag) run(p *pass) {
 	})
 }
 
-// layoutsOfProfiles returns the config's own layout, and that under each of its profiles.
+// layoutsOfProfiles returns the current layout, followed by the layout under each profile.
 func (r *repository) layoutsOfProfiles() ([]*source.Layout, error) {
 	layouts := []*source.Layout{r.Layout}
 	for _, name := range slices.Sorted(maps.Keys(r.config.Profiles)) {
@@ -89,10 +97,17 @@ func (r hiddenTag) someTierRuns(l *source.Layout, file *source.File, build sourc
 	if l.InE2EFolder(dir) {
 		return build.Allows(l.E2ETags, r.KnownTags)
 	}
-	unit, integration := build.Allows(l.UnitTags, r.KnownTags), build.Allows(l.IntegrationTags, r.KnownTags)
-	return unit && !l.TakenFromUnitTier(dir) || integration && l.OpenToIntegrationTier(dir) ||
-		// What runs a known tag is not bound by the tiers' folders.
-		(unit || integration) && !build.Allows(l.UnitTags, nil) && !build.Allows(l.IntegrationTags, nil)
+	unit := build.Allows(l.UnitTags, r.KnownTags)
+	integration := build.Allows(l.IntegrationTags, r.KnownTags)
+	if unit && !l.TakenFromUnitTier(dir) {
+		return true
+	}
+	if integration && l.OpenToIntegrationTier(dir) {
+		return true
+	}
+	// Another tool runs a known tag, and it is not limited to the tiers' directories.
+	needsKnownTag := !build.Allows(l.UnitTags, nil) && !build.Allows(l.IntegrationTags, nil)
+	return (unit || integration) && needsKnownTag
 }
 
 // missingTag returns the first tag that a constraint could use and that nothing sets.
@@ -106,7 +121,7 @@ func missingTag(build source.Constraint, inUse []string) string {
 }
 
 func cureForTag(p *pass, tag string, inUse, hidden []string) string {
-	// Short tags are near one another by chance.
+	// Short tags resemble one another by chance.
 	if meant, near := spelling.Nearest(tag, slices.Concat(inUse, source.PlatformTags())); near && len(tag) > 4 {
 		return fmt.Sprintf("write %s if that is what %s means, or else add it to this rule's known_tags", meant, tag)
 	}
@@ -114,8 +129,10 @@ func cureForTag(p *pass, tag string, inUse, hidden []string) string {
 	case "":
 		return fmt.Sprintf("add %s to integration.tags, or to this rule's known_tags if something else runs it", tag)
 	case tag:
-		return fmt.Sprintf("with %s set, two files of one package declare the same name, so correct their constraints first", tag)
+		return fmt.Sprintf("with %s set, two files of one package declare the same name, "+
+			"so correct their constraints first", tag)
 	default:
-		return fmt.Sprintf("%s cannot be set together with %s, so run it from a profile of its own, or add it to this rule's known_tags", tag, other)
+		return fmt.Sprintf("%s cannot be set together with %s, so run it from a profile of its own, "+
+			"or add it to this rule's known_tags", tag, other)
 	}
 }

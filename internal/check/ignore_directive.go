@@ -17,11 +17,11 @@ const directivePrefix = "plextest:ignore"
 
 var directiveSyntax = regexp.MustCompile(`^\W*` + directivePrefix + `(-file)?[ \t]+([\w-]+(?:, ?[\w-]+)*)(?s)(.*)`)
 
-// ignoreDirective is a comment that lets some lines break some rules.
+// ignoreDirective is a comment that suppresses the findings of some rules on some lines.
 type ignoreDirective struct {
 	rules     []string
 	hasReason bool
-	// line holds the comment, which covers the lines from there to last.
+	// The directive covers the lines from line, where the comment is, to last.
 	line, last int
 	wholeFile  bool
 }
@@ -33,32 +33,40 @@ func ignoreDirectivesIn(file *source.File) []ignoreDirective {
 	}
 	var found []ignoreDirective
 	lines := linesOf(text)
-	// Going backwards tells each comment where the block that it is part of ends.
-	blockStart, blockEnd := -1, -1
+	// Iterating backwards means that the end of a comment's block is already known.
+	blockStart := -1
+	blockEnd := -1
 	for _, span := range slices.Backward(comments.Find(file.Language(), text)) {
-		line, last := lines.at(span.Start), lines.at(span.End)
+		line := lines.at(span.Start)
+		last := lines.at(span.End)
 		if strings.Trim(text[lines[line-1]:span.Start], " \t@{") == "" {
 			if last+1 != blockStart {
 				blockEnd = last
 			}
-			blockStart, last = line, blockEnd+1
+			blockStart = line
+			last = blockEnd + 1
 		}
 		if match := directiveSyntax.FindStringSubmatch(text[span.Start:span.End]); match != nil {
 			found = append(found, ignoreDirective{
 				rules:     strings.Split(strings.ReplaceAll(match[2], " ", ""), ","),
-				hasReason: strings.ContainsFunc(match[3], func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }),
-				line:      line, last: last, wholeFile: match[1] != "",
+				hasReason: strings.ContainsFunc(match[3], isLetterOrDigit),
+				line:      line,
+				last:      last,
+				wholeFile: match[1] != "",
 			})
 		}
 	}
 	return found
 }
 
-// ignored reports whether a directive turns a rule off on a line. If one nearly
-// does, hint is a clause that says why it does not.
+func isLetterOrDigit(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }
+
+// ignored reports whether a directive turns a rule off on a line. If a directive
+// is only slightly wrong, hint says why it has no effect.
 func (r *repository) ignored(file *source.File, rule string, line int) (ignored bool, hint string) {
-	read, _ := r.directives.LoadOrStore(file.Path, sync.OnceValue(func() []ignoreDirective { return ignoreDirectivesIn(file) }))
-	for _, e := range read.(func() []ignoreDirective)() {
+	parse := sync.OnceValue(func() []ignoreDirective { return ignoreDirectivesIn(file) })
+	cached, _ := r.directives.LoadOrStore(file.Path, parse)
+	for _, e := range cached.(func() []ignoreDirective)() {
 		if !e.wholeFile && (line < e.line || line > e.last) {
 			continue
 		}

@@ -21,7 +21,13 @@ var imagePinsRule = Rule{
 }
 
 type imagePins struct {
-	Ignore []string `yaml:"ignore" doc:"Images that need no pin, as NAME or NAME:TAG, with * for any text."`
+	Ignore []string `yaml:"ignore"`
+}
+
+func (imagePins) keyDocs() map[string]string {
+	return map[string]string{
+		"ignore": "Images that need no pin, as NAME or NAME:TAG, with * for any text.",
+	}
 }
 
 func (imagePins) Validate(c *config.Config, key string, rule *config.Rule) error {
@@ -31,10 +37,10 @@ func (imagePins) Validate(c *config.Config, key string, rule *config.Rule) error
 	return nil
 }
 
-// image is a reference taken apart, with its name as docker shows it.
+// image is a parsed image reference. Its name is the short form that docker shows.
 type image struct{ name, tag, digest string }
 
-// parseImage fails for anything that holds a variable or is no reference at all.
+// parseImage fails for text that contains a variable or is not a valid reference.
 func parseImage(text string) (image, bool) {
 	// The digest is cut off by hand, since its algorithm need not be linked in.
 	text, digest, _ := strings.Cut(text, "@")
@@ -49,15 +55,16 @@ func parseImage(text string) (image, bool) {
 	return parsed, true
 }
 
-// versionBeside shows the digest only where the tag does not tell the two apart.
+// versionBeside returns i's version, with the digest only if the tag does not distinguish i from other.
 func (i image) versionBeside(other image) string {
-	if i.digest == "" || i.tag != "" && i.tag != other.tag {
+	tagDiffers := i.tag != "" && i.tag != other.tag
+	if i.digest == "" || tagDiffers {
 		return i.tag
 	}
 	return i.tag + "@" + i.digest
 }
 
-// agrees allows a digest beside a tag in one place and not in another.
+// agrees compares digests if both images have one, and tags otherwise.
 func (i image) agrees(other image) bool {
 	if i.digest != "" && other.digest != "" {
 		return i.digest == other.digest
@@ -74,15 +81,19 @@ type pin struct {
 func (r imagePins) run(p *pass) {
 	var mutex sync.Mutex
 	pins := map[string][]pin{}
-	p.each(func(file *source.File) bool { return slices.Contains(imageLanguages, file.Language()) }, func(file *source.File) {
+	canUseImages := func(file *source.File) bool { return slices.Contains(imageLanguages, file.Language()) }
+	p.each(canUseImages, func(file *source.File) {
 		for _, use := range imageUses(p, file) {
 			found, ok := parseImage(use.text)
 			if !ok || !r.needsPin(p, found) {
 				continue
 			}
 			if found.digest == "" && (found.tag == "" || found.tag == "latest") {
-				problem := map[string]string{"": "has no tag", "latest": "follows the latest release"}[found.tag]
-				p.report(file, use.line, fmt.Sprintf("the image %s %s", use.text, problem), "pin a version, as in "+found.name+":VERSION")
+				problem := "the image " + use.text + " has no tag"
+				if found.tag == "latest" {
+					problem = "the image " + use.text + " follows the latest release"
+				}
+				p.report(file, use.line, problem, "pin a version, as in "+found.name+":VERSION")
 			} else if ignored, _ := p.ignored(file, p.rule, use.line); !ignored {
 				mutex.Lock()
 				pins[found.name] = append(pins[found.name], pin{found, file, use.line})
@@ -101,16 +112,18 @@ func (r imagePins) needsPin(p *pass, found image) bool {
 		return own.name == found.name && cmp.Or(own.tag, "latest") == cmp.Or(found.tag, "latest")
 	})
 	return found.name != "scratch" && !builtHere && !slices.ContainsFunc(r.Ignore, func(pattern string) bool {
-		// With the slashes gone, * stands for any text.
+		// Without slashes, * matches any text.
 		flatten := strings.NewReplacer("/", " ").Replace
 		return doublestar.MatchUnvalidated(flatten(pattern), flatten(found.name)) ||
 			doublestar.MatchUnvalidated(flatten(pattern), flatten(found.name+":"+found.tag))
 	})
 }
 
-// reportOtherVersions takes the version in most use, or else the first, for the right one.
+// reportOtherVersions assumes that the most common version is the right one. In a tie the first wins.
 func reportOtherVersions(p *pass, uses []pin) {
-	slices.SortFunc(uses, func(a, b pin) int { return cmp.Or(cmp.Compare(a.file.Path, b.file.Path), cmp.Compare(a.line, b.line)) })
+	slices.SortFunc(uses, func(a, b pin) int {
+		return cmp.Or(cmp.Compare(a.file.Path, b.file.Path), cmp.Compare(a.line, b.line))
+	})
 	counts := map[string]int{}
 	for _, use := range uses {
 		counts[cmp.Or(use.tag, use.digest)]++
@@ -121,8 +134,9 @@ func reportOtherVersions(p *pass, uses []pin) {
 	})
 	for _, use := range uses {
 		if !use.agrees(usual.image) {
-			p.report(use.file, use.line, fmt.Sprintf("the image %s is at %s here, but at %s in %s:%d",
-				use.name, use.versionBeside(usual.image), usual.versionBeside(use.image), usual.file.Path, usual.line), "use one version")
+			problem := fmt.Sprintf("the image %s is at %s here, but at %s in %s:%d",
+				use.name, use.versionBeside(usual.image), usual.versionBeside(use.image), usual.file.Path, usual.line)
+			p.report(use.file, use.line, problem, "use one version")
 		}
 	}
 }

@@ -15,7 +15,7 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-// imageUse is text in a place where an image belongs.
+// imageUse is text that appears where an image reference is expected.
 type imageUse struct {
 	text string
 	line int
@@ -53,14 +53,17 @@ var (
 	pictureFile = regexp.MustCompile(`(?i)\.(png|jpe?g|gif|svg|webp|ico|img|iso|qcow2|tar)$`)
 )
 
-// namesImage judges a value by what it is called. Under a name such as
-// imagePostgres, which could also be imagePullPolicy, it has to show a tag.
-func namesImage(name, value string) bool {
+// looksLikeImage guesses from a variable's name whether its value is an image. A name that only
+// starts with "image" may be imagePostgres or imagePullPolicy, so its value must have a tag.
+func looksLikeImage(name, value string) bool {
 	if value == "true" || value == "false" || pictureFile.MatchString(value) {
 		return false
 	}
-	return imageName.MatchString(name) || strings.HasSuffix(value, ":latest") ||
-		strings.HasPrefix(strings.ToLower(name), "image") && !notImage.MatchString(name) && strings.Contains(value, ":")
+	if imageName.MatchString(name) || strings.HasSuffix(value, ":latest") {
+		return true
+	}
+	startsWithImage := strings.HasPrefix(strings.ToLower(name), "image")
+	return startsWithImage && !notImage.MatchString(name) && strings.Contains(value, ":")
 }
 
 func imagesInDockerfile(file *dockerfile.File) (uses []imageUse) {
@@ -78,17 +81,18 @@ func imagesInYAML(documents []*yaml.Node, isConfig bool) []imageUse {
 		text := source.Scalar(value)
 		switch repository := source.Scalar(value, "repository"); {
 		case isConfig && key == "check":
-			// A gate names an image to choose containers, and runs none.
+			// A gate's image only selects containers; nothing runs it.
 			return false
 		case key == "uses" && strings.HasPrefix(text, "docker://"):
 			uses = append(uses, imageUse{strings.TrimPrefix(text, "docker://"), value.Line})
-		case value.Tag == "!!str" && namesImage(key, text):
+		case value.Tag == "!!str" && looksLikeImage(key, text):
 			uses = append(uses, imageUse{text, value.Line})
 		case repository != "" && imageName.MatchString(key):
-			// In Helm values, no tag commonly stands for the chart's own version.
+			// In Helm values, a missing tag usually means the chart's own version.
 			if tag := source.Value(value, "tag"); source.Scalar(tag) != "" {
 				full := strings.TrimPrefix(source.Scalar(value, "registry")+"/"+repository, "/") + ":" + tag.Value
-				uses = append(uses, imageUse{strings.TrimSuffix(full+"@"+source.Scalar(value, "digest"), "@"), tag.Line})
+				full = strings.TrimSuffix(full+"@"+source.Scalar(value, "digest"), "@")
+				uses = append(uses, imageUse{full, tag.Line})
 			}
 		}
 		return true
@@ -108,11 +112,11 @@ func imagesInGo(file *source.GoFile) []imageUse {
 			values = list.Elts
 		}
 		for _, value := range values {
-			// A named constant is judged where it is declared, if its name allows.
-			if use, ok := value.(*ast.Ident); ok && namesImage(use.Name, constantText(use, constants, 0)) {
+			// A constant whose own name suggests an image is checked at its declaration.
+			if use, ok := value.(*ast.Ident); ok && looksLikeImage(use.Name, constantText(use, constants, 0)) {
 				continue
 			}
-			if text := constantText(value, constants, 0); namesImage(name, text) {
+			if text := constantText(value, constants, 0); looksLikeImage(name, text) {
 				uses = append(uses, imageUse{text, file.Line(value.Pos())})
 			}
 		}
@@ -141,9 +145,11 @@ func imagesInGo(file *source.GoFile) []imageUse {
 		case *ast.KeyValueExpr:
 			note(lastName(node.Key), node.Value)
 		case *ast.CallExpr:
-			if name := lastName(node.Fun); name == "WithImage" && len(node.Args) == 1 {
+			name := lastName(node.Fun)
+			inTestcontainers := strings.Contains(imports.qualify(node.Fun), "/testcontainers-go")
+			if name == "WithImage" && len(node.Args) == 1 {
 				note(name, node.Args[0])
-			} else if name == "Run" && len(node.Args) > 1 && strings.Contains(imports.qualify(node.Fun), "/testcontainers-go") {
+			} else if name == "Run" && len(node.Args) > 1 && inTestcontainers {
 				note("image", node.Args[1])
 			}
 		}
@@ -161,8 +167,8 @@ func lastName(expr ast.Expr) string {
 	return ""
 }
 
-// constantText evaluates a sum of literals and the file's constants. What it
-// cannot know becomes a $, which no image's name holds.
+// constantText evaluates a concatenation of literals and the file's constants. An
+// unknown part becomes $, which is not valid in an image reference.
 func constantText(expr ast.Expr, constants map[string]ast.Expr, depth int) string {
 	const deepest = 8
 	switch expr := expr.(type) {
@@ -187,7 +193,7 @@ func imagesInShell(script *syntax.File) []imageUse {
 	syntax.Walk(script, func(node syntax.Node) bool {
 		switch node := node.(type) {
 		case *syntax.Assign:
-			if node.Name != nil && node.Value != nil && namesImage(node.Name.Value, textOf(node.Value.Parts)) {
+			if node.Name != nil && node.Value != nil && looksLikeImage(node.Name.Value, textOf(node.Value.Parts)) {
 				uses = append(uses, imageUse{textOf(node.Value.Parts), int(node.Pos().Line())})
 			}
 		case *syntax.CallExpr:
@@ -200,11 +206,18 @@ func imagesInShell(script *syntax.File) []imageUse {
 	return uses
 }
 
-var switchesOfRun = regexp.MustCompile(`^(-[ditqP]+|--(rm|detach|interactive|tty|init|privileged|read-only|quiet|publish-all|no-healthcheck)|--[\w-]+=.*|-\w\W.*)$`)
+// switchesOfRun matches the flags of docker run that do not consume the next argument.
+var switchesOfRun = regexp.MustCompile(`^(-[ditqP]+|` +
+	`--(rm|detach|interactive|tty|init|privileged|read-only|quiet|publish-all|no-healthcheck)|` +
+	`--[\w-]+=.*|-\w\W.*)$`)
 
-// imageOfCommand returns what docker run, create or pull is given.
+// imageOfCommand returns the image argument of docker run, create or pull.
 func imageOfCommand(words []string) string {
-	if len(words) < 3 || words[0] != "docker" && words[0] != "podman" || !slices.Contains([]string{"run", "create", "pull"}, words[1]) {
+	if len(words) < 3 {
+		return ""
+	}
+	isEngine := words[0] == "docker" || words[0] == "podman"
+	if !isEngine || !slices.Contains([]string{"run", "create", "pull"}, words[1]) {
 		return ""
 	}
 	for i := 2; i < len(words); i++ {
@@ -223,7 +236,7 @@ var makeAssignment = regexp.MustCompile(`^(?:(?:export|override) +)?(\w+)\s*(?:\
 func imagesInMakefile(text string) []imageUse {
 	var uses []imageUse
 	for i, line := range strings.Split(text, "\n") {
-		if match := makeAssignment.FindStringSubmatch(line); match != nil && namesImage(match[1], match[2]) {
+		if match := makeAssignment.FindStringSubmatch(line); match != nil && looksLikeImage(match[1], match[2]) {
 			uses = append(uses, imageUse{match[2], i + 1})
 		} else if strings.HasPrefix(line, "\t") {
 			if recipe, err := source.ParseShell(strings.TrimLeft(line, "\t@+-")); err == nil {

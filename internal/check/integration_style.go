@@ -16,19 +16,26 @@ var integrationStyleRule = Rule{
 }
 
 type integrationStyle struct {
-	Allow       []string `yaml:"allow" oneof:"parallel sleep print skip" doc:"Which of parallel, sleep, print and skip are fine after all."`
-	SkipThrough []string `yaml:"skip_through" doc:"The functions that may skip a test."`
+	Allow       []string `yaml:"allow" oneof:"parallel sleep print skip"`
+	SkipThrough []string `yaml:"skip_through"`
+}
+
+func (integrationStyle) keyDocs() map[string]string {
+	return map[string]string{
+		"allow":        "Which of parallel, sleep, print and skip are fine after all.",
+		"skip_through": "The functions that may skip a test.",
+	}
 }
 
 func (r integrationStyle) run(p *pass) {
-	aimedAt := serviceTests(p)
-	judged := func(file *source.File) bool { return p.InIntegrationTier(file) || aimedAt[file] }
-	helpers := newSkippingHelpers(p.repository, judged, r.SkipThrough)
+	selected := serviceTests(p)
+	checked := func(file *source.File) bool { return p.InIntegrationTier(file) || selected[file] }
+	helpers := newSkippingHelpers(p.repository, checked, r.SkipThrough)
 	skipCure := "fail with t.Fatal"
 	if len(r.SkipThrough) > 0 {
 		skipCure += ", or skip through " + strings.Join(r.SkipThrough, " or ")
 	}
-	p.each(judged, func(file *source.File) {
+	p.each(checked, func(file *source.File) {
 		whole, err := file.Go()
 		if whole.Build.Ignored() || !p.readable(file, err) {
 			return
@@ -39,14 +46,16 @@ func (r integrationStyle) run(p *pass) {
 			if declared, ok := decl.(*ast.FuncDecl); ok {
 				within = declared.Name.Name
 			}
-			vars, maySkip := imports.testingVars(whole, decl), slices.Contains(r.SkipThrough, within)
+			vars := imports.testingVars(whole, decl)
+			maySkip := slices.Contains(r.SkipThrough, within)
 			for _, call := range callsIn(decl) {
 				forbid := func(kind, problem, cure string) {
 					if !slices.Contains(r.Allow, kind) {
 						p.report(file, whole.Line(call.Pos()), problem, cure)
 					}
 				}
-				method, qualified := vars.method(call), imports.qualify(call.Fun)
+				method := vars.method(call)
+				qualified := imports.qualify(call.Fun)
 				switch callee := helpers.callee(file, imports, call); {
 				case !maySkip && isSkip(method):
 					forbid("skip", "t."+method+" lets a broken environment pass unseen", skipCure)
@@ -55,7 +64,7 @@ func (r integrationStyle) run(p *pass) {
 				case !maySkip && helpers.skips(callee, map[function]bool{}):
 					forbid("skip", callee.name+" can skip the test, which lets a broken environment pass unseen",
 						"make it fail instead, or add it to this rule's skip_through")
-				case method == "Parallel" && !aimedAt[file]:
+				case method == "Parallel" && !selected[file]:
 					forbid("parallel", "t.Parallel makes integration tests compete for the engine", "remove it")
 				case !file.IsGoTest():
 					// A fixture may poll, and a program may print.
@@ -69,32 +78,33 @@ func (r integrationStyle) run(p *pass) {
 	})
 }
 
-// serviceTests returns the test files outside the integration tier that paths aims the rule at.
-// An entry that also covers the tier takes only those whose package starts a server.
+// serviceTests returns the test files outside the integration tier that the rule's paths select.
+// A path that also covers the tier selects only the files whose package starts a server.
 func serviceTests(p *pass) map[*source.File]bool {
-	aimedAt, startsServers := map[*source.File]bool{}, map[string]bool{}
+	selected := map[*source.File]bool{}
+	startsServers := map[string]bool{}
 	if len(p.scope.Paths) == 0 {
-		return aimedAt
+		return selected
 	}
-	for _, use := range p.Uses(p.files, source.BuiltWith(p.UnitTags), func(file *source.File) bool {
-		return source.UsesDocker(file) || source.EnvtestImports.UsedBy(file)
-	}) {
+	usesServer := func(file *source.File) bool { return source.UsesDocker(file) || source.EnvtestImports.UsedBy(file) }
+	for _, use := range p.Uses(p.files, source.BuiltWith(p.UnitTags), usesServer) {
 		startsServers[use.Dir] = true
 	}
 	for i := range p.scope.Paths {
-		named := source.Where(p.files, func(file *source.File) bool { return p.scope.Paths[i : i+1].Match(file.Path) })
-		coversTier := slices.ContainsFunc(named, p.InIntegrationTier)
-		for _, file := range named {
+		matched := source.Where(p.files, func(file *source.File) bool { return p.scope.Paths[i : i+1].Match(file.Path) })
+		coversTier := slices.ContainsFunc(matched, p.InIntegrationTier)
+		for _, file := range matched {
 			if file.IsGoTest() && !p.InIntegrationTier(file) && (!coversTier || startsServers[file.Dir()]) {
-				aimedAt[file] = true
+				selected[file] = true
 			}
 		}
 	}
-	return aimedAt
+	return selected
 }
 
 var librarySkips = []string{
-	"github.com/testcontainers/testcontainers-go.SkipIfProviderIsNotHealthy", "github.com/testcontainers/testcontainers-go.SkipIfDockerDesktop",
+	"github.com/testcontainers/testcontainers-go.SkipIfProviderIsNotHealthy",
+	"github.com/testcontainers/testcontainers-go.SkipIfDockerDesktop",
 }
 
 func isSkip(method string) bool { return method == "Skip" || method == "Skipf" || method == "SkipNow" }
@@ -111,11 +121,11 @@ func callsIn(root ast.Node) (calls []*ast.CallExpr) {
 // function is a top-level function of one of the repository's packages.
 type function struct{ dir, name string }
 
-// skippingHelpers follows calls out of the files that the rule judges, to the
+// skippingHelpers follows calls out of the files that the rule checks, to the
 // shared helpers that skip a test on their behalf.
 type skippingHelpers struct {
 	dirOfImport map[string]string
-	// bodies has, for each folder, what the functions in its other files do.
+	// bodies summarizes, by directory, the functions in the files that the rule does not check.
 	bodies  map[string]func() map[string]helperBody
 	allowed []string
 }
@@ -125,14 +135,14 @@ type helperBody struct {
 	calls []function
 }
 
-func newSkippingHelpers(r *repository, judged func(*source.File) bool, allowed []string) *skippingHelpers {
+func newSkippingHelpers(r *repository, checked func(*source.File) bool, allowed []string) *skippingHelpers {
 	h := &skippingHelpers{map[string]string{}, map[string]func() map[string]helperBody{}, allowed}
 	for dir, files := range r.byDir {
 		h.dirOfImport[r.ImportPath(dir)] = dir
 		h.bodies[dir] = sync.OnceValue(func() map[string]helperBody {
 			bodies := map[string]helperBody{}
 			for _, file := range source.Where(files, (*source.File).IsGo) {
-				if !judged(file) {
+				if !checked(file) {
 					h.readBodies(file, bodies)
 				}
 			}
@@ -153,7 +163,9 @@ func (h *skippingHelpers) readBodies(file *source.File, into map[string]helperBo
 		var body helperBody
 		vars := imports.testingVars(whole, decl)
 		for _, call := range callsIn(decl) {
-			body.skips = body.skips || isSkip(vars.method(call)) || slices.Contains(librarySkips, imports.qualify(call.Fun))
+			if isSkip(vars.method(call)) || slices.Contains(librarySkips, imports.qualify(call.Fun)) {
+				body.skips = true
+			}
 			body.calls = append(body.calls, h.callee(file, imports, call))
 		}
 		into[declared.Name.Name] = body

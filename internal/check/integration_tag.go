@@ -15,7 +15,13 @@ var integrationTagRule = Rule{
 }
 
 type integrationTag struct {
-	Imports []string `yaml:"imports" doc:"More import paths that need the tag. PATH/... takes those below it too."`
+	Imports []string `yaml:"imports"`
+}
+
+func (integrationTag) keyDocs() map[string]string {
+	return map[string]string{
+		"imports": "More import paths that need the tag. PATH/... takes those below it too.",
+	}
 }
 
 func (r integrationTag) run(p *pass) {
@@ -26,13 +32,14 @@ func (r integrationTag) run(p *pass) {
 		}
 		for _, spec := range header.Imports {
 			imported := source.ImportPath(spec)
-			// A package's own external tests cannot help importing it.
+			// A package's own external tests have to import it.
 			if imported != p.ImportPath(file.Dir()) && restricted.Match(imported) {
 				cure := "move it to a folder in integration.packages"
 				if len(p.MarkerTags) > 0 {
 					cure = p.adviceToTag(file) + ", or name its folder in integration.packages"
 				}
-				p.report(file, header.Line(spec.Pos()), fmt.Sprintf("imports %s, but the unit tier builds this file", imported), cure)
+				problem := fmt.Sprintf("imports %s, but the unit tier builds this file", imported)
+				p.report(file, header.Line(spec.Pos()), problem, cure)
 				return
 			}
 		}
@@ -50,7 +57,8 @@ func (p *pass) taggedPackages() []string {
 				continue
 			}
 			if header, _ := file.Header(); !header.Build.Ignored() {
-				if tagged = p.Tagged(header.Build); !tagged {
+				tagged = p.Tagged(header.Build)
+				if !tagged {
 					break
 				}
 			}

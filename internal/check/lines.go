@@ -15,5 +15,5 @@ func linesOf(text string) lineStarts {
 	return starts
 }
 
-// at returns the line, from 1, that holds an offset.
+// at returns the 1-based number of the line that contains an offset.
 func (l lineStarts) at(offset int) int { return sort.SearchInts(l, offset+1) }

@@ -9,10 +9,11 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-// container is one that a manifest starts.
+// container is a container spec in a manifest.
 type container struct {
 	node *yaml.Node
 	// variables has the line that sets each variable.
@@ -31,7 +32,7 @@ func (c container) command() []string {
 	if word := source.Scalar(c.node, "command"); word != "" {
 		words = append(words, word)
 	}
-	// Chainsaw evaluates text in parentheses, so only a run can tell the program.
+	// Chainsaw evaluates text in parentheses, so the program is unknown until run time.
 	if len(words) > 0 && strings.HasPrefix(words[0], "(") {
 		return nil
 	}
@@ -58,7 +59,7 @@ func (c container) mounts() []string {
 // use is how a Chainsaw test uses a piece of YAML.
 type use struct{ expected, partial, skipped bool }
 
-// within returns the use of what lies under a key.
+// within returns how the value of a key is used.
 func (u use) within(key string) use {
 	switch key {
 	case "assert", "error", "expect", "check", "delete":
@@ -69,17 +70,18 @@ func (u use) within(key string) use {
 	return u
 }
 
-// suiteIndex knows what the Chainsaw tests do with the files that they name.
+// suiteIndex records how the Chainsaw tests use the files that they refer to.
 type suiteIndex struct {
 	uses map[string][]use
-	// skipped says, for each folder with tests, whether all of them are skipped.
+	// skipped says, for each directory with tests, whether all of them are skipped.
 	skipped map[string]bool
-	// keys has the keys of each folder's ConfigMaps and Secrets, by KIND/NAME.
+	// keys has the keys of each directory's ConfigMaps and Secrets, by KIND/NAME.
 	keys map[string]func() map[string][]string
 }
 
 func isChainsawTest(document *yaml.Node) bool {
-	return source.Scalar(document, "kind") == "Test" && strings.HasPrefix(source.Scalar(document, "apiVersion"), "chainsaw.kyverno.io/")
+	return source.Scalar(document, "kind") == "Test" &&
+		strings.HasPrefix(source.Scalar(document, "apiVersion"), "chainsaw.kyverno.io/")
 }
 
 func chainsawTests(file *source.File) []*yaml.Node {
@@ -96,7 +98,8 @@ func newSuiteIndex(r *repository) *suiteIndex {
 	for dir, files := range r.byDir {
 		index.keys[dir] = sync.OnceValue(func() map[string][]string { return dataKeys(files) })
 	}
-	suites, _ := r.suites() // A wrong Chainsaw config is for suite-list to report.
+	suites, err := r.suites()
+	debuglog.Dropped(err, "find the Chainsaw suites") // The suite-list rule reports it.
 	for _, suite := range suites {
 		file := source.NewFile(r.config.Root, suite.File())
 		tests := chainsawTests(file)
@@ -129,7 +132,10 @@ func (x *suiteIndex) useOf(file *source.File) use {
 	uses := x.uses[file.Path]
 	if len(uses) == 0 {
 		dir := file.Dir()
-		for _, isSuite := x.skipped[dir]; !isSuite && dir != "."; _, isSuite = x.skipped[dir] {
+		for dir != "." {
+			if _, isSuite := x.skipped[dir]; isSuite {
+				break
+			}
 			dir = path.Dir(dir)
 		}
 		return use{expected: expectationFile.MatchString(file.Name()), skipped: x.skipped[dir]}
@@ -150,7 +156,7 @@ func (x *suiteIndex) containersIn(file *source.File, documents []*yaml.Node) []c
 		whole := x.useOf(file)
 		whole.skipped = whole.skipped || isSkippedTest(document)
 		walkUses(document, whole, func(key string, value *yaml.Node, how use) {
-			if how.expected || key != "containers" && key != "initContainers" && key != "ephemeralContainers" {
+			if how.expected || !slices.Contains([]string{"containers", "initContainers", "ephemeralContainers"}, key) {
 				return
 			}
 			for _, item := range source.Items(value) {

@@ -20,7 +20,13 @@ var noIdentifiersRule = Rule{
 }
 
 type noIdentifiers struct {
-	Pattern string `yaml:"pattern" doc:"A regular expression for them, such as 'REQ-[0-9]+'."`
+	Pattern string `yaml:"pattern"`
+}
+
+func (noIdentifiers) keyDocs() map[string]string {
+	return map[string]string{
+		"pattern": "A regular expression for them, such as 'REQ-[0-9]+'.",
+	}
 }
 
 func (r noIdentifiers) Validate(c *config.Config, key string, rule *config.Rule) error {
@@ -44,7 +50,7 @@ const identifierCure = "move it to a comment, since not every reader can open th
 func (r noIdentifiers) run(p *pass) {
 	pattern := regexp.MustCompile(r.Pattern)
 	p.each(func(file *source.File) bool {
-		// The config holds the pattern, which may match itself.
+		// The config contains the pattern, which may match itself.
 		return file.Path != p.configPath && !file.IsBinary()
 	}, func(file *source.File) {
 		text, err := file.Text()
@@ -77,14 +83,15 @@ func identifiersInLiterals(p *pass, file *source.File, pattern *regexp.Regexp) {
 		value, _ := strconv.Unquote(literal.Value)
 		for _, match := range pattern.FindAllStringIndex(value, -1) {
 			line := whole.Line(literal.Pos())
-			// A raw string has no room for a comment, so one above it excuses all its lines.
+			// A raw string cannot contain a comment, so a directive above it covers all its lines.
 			if ignored, _ := p.ignored(file, p.rule, line); ignored {
 				break
 			}
 			if literal.Value[0] == '`' {
 				line += strings.Count(value[:match[0]], "\n")
 			}
-			p.report(file, line, fmt.Sprintf("%s stands in a string literal", value[match[0]:match[1]]), identifierCure)
+			problem := fmt.Sprintf("%s stands in a string literal", value[match[0]:match[1]])
+			p.report(file, line, problem, identifierCure)
 		}
 	}
 }
@@ -94,13 +101,14 @@ func identifiersOutsideComments(p *pass, file *source.File, text string, pattern
 	if len(matches) == 0 {
 		return
 	}
-	spans, lines := comments.Find(file.Language(), text), linesOf(text)
+	spans := comments.Find(file.Language(), text)
+	lines := linesOf(text)
 	cure := identifierCure
 	if file.Language() == "" {
 		cure = "no comments are known in such a file, so remove it, or add the file to this rule's exclude"
 	}
 	for _, match := range matches {
-		// A pattern may take in the white space on either side.
+		// A match may include the white space on either side.
 		matched := text[match[0]:match[1]]
 		identifier := strings.TrimSpace(matched)
 		if start := match[0] + strings.Index(matched, identifier); !spans.Contain(start, start+len(identifier)) {

@@ -34,13 +34,14 @@ func (packageTests) run(p *pass) {
 		}
 	})
 	for dir, files := range untested {
-		// Any file can speak for the package, so that a new one does not undo a directive.
+		// A directive in any file counts, so that adding a file does not undo it.
 		if slices.ContainsFunc(source.Where(p.byDir[dir], (*source.File).IsGo), p.ignoresPackage) {
 			continue
 		}
 		first := slices.MinFunc(files, func(a, b *source.File) int { return cmp.Compare(a.Path, b.Path) })
 		header, _ := first.Header()
-		p.report(first, header.Line(header.Package), fmt.Sprintf("package %s has no tests", header.Name.Name), "add a _test.go file beside this one")
+		problem := fmt.Sprintf("package %s has no tests", header.Name.Name)
+		p.report(first, header.Line(header.Package), problem, "add a _test.go file beside this one")
 	}
 }
 
@@ -54,7 +55,7 @@ func isLiveTest(file *source.File) bool {
 
 func isCode(decl ast.Decl) bool {
 	general, ok := decl.(*ast.GenDecl)
-	return !ok || general.Tok != token.IMPORT && len(general.Specs) > 0
+	return !ok || (general.Tok != token.IMPORT && len(general.Specs) > 0)
 }
 
 func (p *pass) ignoresPackage(file *source.File) bool {

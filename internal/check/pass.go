@@ -27,12 +27,12 @@ type pass struct {
 	ctx   context.Context
 	rule  string
 	scope config.Scope
-	// err ends the whole check.
+	// err aborts the whole check.
 	err error
 
 	mutex    sync.Mutex
 	findings []Finding
-	// wasRead says, for each file that each offered to the rule, whether the rule took it.
+	// wasRead has an entry for every in-scope file that each saw. It is true if the rule visited the file.
 	wasRead map[string]bool
 }
 
@@ -97,52 +97,62 @@ func (p *pass) add(finding Finding) {
 // key returns the full name of one of the rule's own keys.
 func (p *pass) key(name string) string { return "check.rules." + p.rule + "." + name }
 
-// requireMatches keeps a misspelt path from making a rule that cannot fail.
+// requireMatches reports each glob that matches no file, since a misspelt path makes a rule that cannot fail.
 func (p *pass) requireMatches(key string, globs config.Globs) {
 	for i, glob := range globs {
 		if !slices.ContainsFunc(p.files, func(file *source.File) bool { return globs[i : i+1].Match(file.Path) }) {
-			p.reportConfig(fmt.Sprintf("%s.%d", key, i), fmt.Sprintf("%q matches no file, so the rule checks nothing there", glob),
-				"correct it or remove it (paths start at the root, and **/ stands for any folder)")
+			problem := fmt.Sprintf("%q matches no file, so the rule checks nothing there", glob)
+			cure := "correct it or remove it (paths start at the root, and **/ stands for any folder)"
+			p.reportConfig(fmt.Sprintf("%s.%d", key, i), problem, cure)
 		}
 	}
 }
 
-// requireReading reports each of the rule's paths in which it took none of the files.
-func (p *pass) requireReading() {
+// requireRelevantFiles reports each of the rule's paths that matches only files which the rule skipped.
+func (p *pass) requireRelevantFiles() {
 	for i, glob := range p.scope.Paths {
-		offered, read := false, false
+		matched := false
+		read := false
 		for file, wasRead := range p.wasRead {
 			if p.scope.Paths[i : i+1].Match(file) {
-				offered, read = true, read || wasRead
+				matched = true
+				read = read || wasRead
 			}
 		}
-		if offered && !read {
-			p.reportConfig(fmt.Sprintf("%s.%d", p.key("paths"), i), fmt.Sprintf("%q matches only files of a kind that the rule does not read, so they go unread", glob),
-				"correct it or remove it")
+		if matched && !read {
+			problem := fmt.Sprintf("%q matches only files of a kind that the rule does not read, so they go unread", glob)
+			p.reportConfig(fmt.Sprintf("%s.%d", p.key("paths"), i), problem, "correct it or remove it")
 		}
 	}
 }
 
 // unreadable is the name under which all rules report a file that they cannot
-// judge, so that it is reported once.
+// read or parse, so that it is reported once.
 const unreadable = "unreadable"
 
-// readable reports the error, if any, from reading or parsing a file.
+// readable returns true if err, from reading or parsing file, is nil. Otherwise it records a finding.
 func (p *pass) readable(file *source.File, err error) bool {
 	if err == nil {
 		return true
 	}
-	line, cause, cure := 1, err.Error(), "correct it, or name the file in check.exclude"
+	line := 1
+	cause := err.Error()
+	cure := "correct it, or name the file in check.exclude"
 	if list, ok := errors.AsType[scanner.ErrorList](err); ok {
-		line, cause = list[0].Pos.Line, "not valid Go: "+list[0].Msg
+		line = list[0].Pos.Line
+		cause = "not valid Go: " + list[0].Msg
 	} else if parse, ok := errors.AsType[syntax.ParseError](err); ok {
-		line, cause = int(parse.Pos.Line()), "not valid Bash: "+parse.Text
+		line = int(parse.Pos.Line())
+		cause = "not valid Bash: " + parse.Text
 	} else if parse, ok := errors.AsType[*parser.LocationError](err); ok {
-		line, cause = parse.Locations[0][0].Start.Line, "not a valid Dockerfile: "+cause
+		line = parse.Locations[0][0].Start.Line
+		cause = "not a valid Dockerfile: " + cause
 	} else if open, ok := errors.AsType[*fs.PathError](err); ok {
-		cause, cure = open.Err.Error(), "make the file readable, or name it in check.exclude"
+		cause = open.Err.Error()
+		cure = "make the file readable, or name it in check.exclude"
 	} else if parse, ok := errors.AsType[*textfile.YAMLError](err); ok {
-		line, cause = parse.Line, "not valid YAML: "+parse.Cause
+		line = parse.Line
+		cause = "not valid YAML: " + parse.Cause
 	}
 	if ignored, hint := p.ignored(file, unreadable, line); !ignored {
 		p.add(Finding{file.Path, max(line, 1), unreadable, cause, cure + hint})
@@ -152,7 +162,7 @@ func (p *pass) readable(file *source.File, err error) bool {
 
 var templateAction = regexp.MustCompile(`(?s)\{\{.*?\}\}`)
 
-// documents parses a YAML file. A template is no manifest yet, so it has none.
+// documents parses a YAML file. A template may be invalid YAML without being reported.
 func (p *pass) documents(file *source.File) []*yaml.Node {
 	documents, err := file.YAML()
 	if text, _ := file.Text(); err != nil && !templateAction.MatchString(text) {
@@ -170,7 +180,7 @@ type repository struct {
 	byPath     map[string]*source.File
 	byDir      map[string][]*source.File
 	suites     func() ([]chainsaw.Suite, error)
-	// directives holds the ignoreDirectives of each file that had a finding, by path.
+	// directives caches the ignoreDirectives of each file that had a finding, by path.
 	directives sync.Map
 }
 
@@ -180,10 +190,12 @@ func openRepository(ctx context.Context, c *config.Config) (*repository, error) 
 		return nil, err
 	}
 	r := &repository{
-		config: c, configPath: config.FileName, files: files,
-		byPath: map[string]*source.File{},
-		byDir:  map[string][]*source.File{},
-		suites: sync.OnceValues(func() ([]chainsaw.Suite, error) { return chainsaw.InRepository(ctx, c) }),
+		config:     c,
+		configPath: config.FileName,
+		files:      files,
+		byPath:     map[string]*source.File{},
+		byDir:      map[string][]*source.File{},
+		suites:     sync.OnceValues(func() ([]chainsaw.Suite, error) { return chainsaw.InRepository(ctx, c) }),
 	}
 	if c.File != "" {
 		r.configPath = r.relative(c.File)
@@ -196,7 +208,16 @@ func openRepository(ctx context.Context, c *config.Config) (*repository, error) 
 	return r, err
 }
 
-// relative spells a path from the config as those of files are spelt.
+// e2eDirs returns e2e.dir and e2e.suites, relative to the root.
+func (r *repository) e2eDirs() []string {
+	dirs := []string{r.relative(r.config.E2E.Dir)}
+	for _, dir := range r.config.E2E.Suites {
+		dirs = append(dirs, r.relative(dir))
+	}
+	return dirs
+}
+
+// relative converts a path from the config to the form of source.File.Path.
 func (r *repository) relative(name string) string {
 	return repo.Rel(r.config.Root, r.config.Abs(name))
 }

@@ -16,7 +16,13 @@ var placeholdersRule = Rule{
 }
 
 type placeholders struct {
-	Folders []string `yaml:"folders" doc:"Folders that must keep both files."`
+	Folders []string `yaml:"folders"`
+}
+
+func (placeholders) keyDocs() map[string]string {
+	return map[string]string{
+		"folders": "Folders that must keep both files.",
+	}
 }
 
 func (r placeholders) Validate(c *config.Config, key string, _ *config.Rule) error {
@@ -24,23 +30,29 @@ func (r placeholders) Validate(c *config.Config, key string, _ *config.Rule) err
 }
 
 func (r placeholders) run(p *pass) {
-	const keep, readme, cure = ".gitkeep", "README.md", "add one that says what the folder is reserved for"
-	var pinned, tier []string
+	const (
+		keep       = ".gitkeep"
+		readme     = "README.md"
+		readmeCure = "add one that says what the folder is reserved for"
+	)
+	cures := map[string]string{keep: "add an empty one, or take the folder off the list", readme: readmeCure}
+	var listed []string
 	for i, dir := range r.Folders {
 		dir = p.relative(dir)
-		pinned = append(pinned, dir)
-		for name, cure := range map[string]string{keep: "add an empty one, or take the folder off the list", readme: cure} {
+		listed = append(listed, dir)
+		for name, cure := range cures {
 			if p.byPath[path.Join(dir, name)] == nil {
-				p.reportConfig(fmt.Sprintf("%s.%d", p.key("folders"), i), fmt.Sprintf("the placeholder %s has no %s", dir, name), cure)
+				problem := fmt.Sprintf("the placeholder %s has no %s", dir, name)
+				p.reportConfig(fmt.Sprintf("%s.%d", p.key("folders"), i), problem, cure)
 			}
 		}
 	}
-	for _, dir := range append([]string{p.config.E2E.Dir}, p.config.E2E.Suites...) {
-		tier = append(tier, p.relative(dir))
-	}
+	e2eDirs := p.e2eDirs()
 	for _, file := range source.Where(p.files, func(file *source.File) bool { return file.Name() == keep }) {
-		if dir := file.Dir(); slices.ContainsFunc(tier, file.Under) && !slices.Contains(pinned, dir) && p.byPath[path.Join(dir, readme)] == nil {
-			p.report(file, 1, fmt.Sprintf("the placeholder %s has no %s", dir, readme), cure)
+		dir := file.Dir()
+		hasReadme := p.byPath[path.Join(dir, readme)] != nil
+		if slices.ContainsFunc(e2eDirs, file.Under) && !slices.Contains(listed, dir) && !hasReadme {
+			p.report(file, 1, fmt.Sprintf("the placeholder %s has no %s", dir, readme), readmeCure)
 		}
 	}
 }

@@ -20,17 +20,28 @@ var prebuiltBinaryRule = Rule{
 }
 
 type prebuiltBinary struct {
-	Programs []string `yaml:"programs" doc:"More of your programs' names, besides script.binary and the main packages."`
+	Programs []string `yaml:"programs"`
+}
+
+func (prebuiltBinary) keyDocs() map[string]string {
+	return map[string]string{
+		"programs": "More of your programs' names, besides script.binary and the main packages.",
+	}
 }
 
 // programArgument says which argument of each call is the program.
 var programArgument = map[string]int{
-	"os/exec.Command": 0, "os/exec.CommandContext": 1, "os/exec.LookPath": 0, "os.StartProcess": 0, "syscall.Exec": 0, "syscall.ForkExec": 0,
+	"os/exec.Command":        0,
+	"os/exec.CommandContext": 1,
+	"os/exec.LookPath":       0,
+	"os.StartProcess":        0,
+	"syscall.Exec":           0,
+	"syscall.ForkExec":       0,
 }
 
 var (
 	binaryVariable = regexp.MustCompile(`^[A-Z0-9_]*(BINARY|BIN|EXE)(_PATH)?$`)
-	buildFolder    = regexp.MustCompile(`^(\.\.?/)*(bin|build|dist|out)(/|$)`)
+	buildDir       = regexp.MustCompile(`^(\.\.?/)*(bin|build|dist|out)(/|$)`)
 )
 
 func (r prebuiltBinary) run(p *pass) {
@@ -41,9 +52,13 @@ func (r prebuiltBinary) run(p *pass) {
 	for _, program := range p.Programs(p.files) {
 		programs = append(programs, program.Name)
 	}
-	p.each(func(file *source.File) bool { return file.ServesTests() && !p.InE2EFolder(file.Dir()) }, func(file *source.File) {
+	servesTests := func(file *source.File) bool { return file.ServesTests() && !p.InE2EFolder(file.Dir()) }
+	p.each(servesTests, func(file *source.File) {
 		whole, err := file.Go()
-		if whole.Build.Ignored() || !p.readable(file, err) || whole.Name.Name == "main" && !file.IsGoTest() {
+		if whole.Build.Ignored() || !p.readable(file, err) {
+			return
+		}
+		if whole.Name.Name == "main" && !file.IsGoTest() {
 			return
 		}
 		imports := importsOf(whole)
@@ -57,15 +72,16 @@ func (r prebuiltBinary) run(p *pass) {
 				from := origins{local: definitionsIn(decl), shared: shared(), seen: map[ast.Node]bool{}}
 				from.trace(call.Args[i])
 				if binary := from.prebuilt(programs); binary != "" {
-					p.report(file, whole.Line(call.Pos()), "runs the pre-built binary "+binary+", which may be stale or missing",
-						"call the code through its Go API, or make this a script test")
+					problem := "runs the pre-built binary " + binary + ", which may be stale or missing"
+					cure := "call the code through its Go API, or make this a script test"
+					p.report(file, whole.Line(call.Pos()), problem, cure)
 				}
 			}
 		}
 	})
 }
 
-// definitions has the expressions that give each name its value.
+// definitions maps a name to the expressions that are assigned to it.
 type definitions map[string][]ast.Node
 
 func definitionsIn(root ast.Node) definitions {
@@ -87,9 +103,10 @@ func definitionsIn(root ast.Node) definitions {
 	return found
 }
 
-// packageDefinitions covers a folder's functions, and its variables wherever they are set, as in TestMain.
+// packageDefinitions returns a directory's functions, and its variables wherever they are set, as in TestMain.
 func (r *repository) packageDefinitions(dir string) definitions {
-	all, found := definitions{}, definitions{}
+	all := definitions{}
+	found := definitions{}
 	var declared []string
 	for _, file := range source.Where(r.byDir[dir], (*source.File).IsGo) {
 		whole, _ := file.Go()
@@ -123,12 +140,12 @@ func localNames(decl ast.Decl) (names []string) {
 	return names
 }
 
-// origins gathers what a program's path is made from.
+// origins collects the string literals that a program's path is built from.
 type origins struct {
 	local, shared definitions
 	seen          map[ast.Node]bool
 	texts         []string
-	// madeByTest is set for a path in a temporary folder, and for the test's own binary.
+	// madeByTest is set for a path in a temporary directory, and for the test's own binary.
 	madeByTest bool
 }
 
@@ -144,7 +161,9 @@ func (o *origins) trace(root ast.Node) {
 				o.texts = append(o.texts, text)
 			}
 		case *ast.SelectorExpr:
-			o.madeByTest = o.madeByTest || slices.Contains([]string{"TempDir", "MkdirTemp", "CreateTemp", "Executable", "Build"}, node.Sel.Name)
+			if slices.Contains([]string{"TempDir", "MkdirTemp", "CreateTemp", "Executable", "Build"}, node.Sel.Name) {
+				o.madeByTest = true
+			}
 		case *ast.Ident:
 			values := o.local[node.Name]
 			if values == nil {
@@ -167,15 +186,26 @@ func (o *origins) prebuilt(programs []string) string {
 		}
 	}
 	for _, text := range o.texts {
-		// A folder's name alone may be part of any path, such as GOROOT's bin.
-		if buildFolder.MatchString(text) && strings.Contains(text, "/") && path.Ext(text) != ".sh" {
+		// A directory's name alone may be part of any path, such as GOROOT's bin.
+		if buildDir.MatchString(text) && strings.Contains(text, "/") && path.Ext(text) != ".sh" {
 			return text
 		}
-		if binaryVariable.MatchString(text) && (strings.HasPrefix(text, "PLEXTEST_") || strings.HasPrefix(text, "BIN") || slices.ContainsFunc(programs, func(name string) bool {
-			return strings.Contains(text, strings.ToUpper(strings.ReplaceAll(name, "-", "_")))
-		})) {
+		if isBinaryVariable(text, programs) {
 			return "$" + text
 		}
 	}
 	return ""
+}
+
+// isBinaryVariable reports whether text looks like an environment variable with the path of one of the programs.
+func isBinaryVariable(text string, programs []string) bool {
+	if !binaryVariable.MatchString(text) {
+		return false
+	}
+	if strings.HasPrefix(text, "PLEXTEST_") || strings.HasPrefix(text, "BIN") {
+		return true
+	}
+	return slices.ContainsFunc(programs, func(name string) bool {
+		return strings.Contains(text, strings.ToUpper(strings.ReplaceAll(name, "-", "_")))
+	})
 }

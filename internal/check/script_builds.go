@@ -22,7 +22,7 @@ var scriptBuildsRule = Rule{
 
 type scriptBuilds struct{}
 
-// scriptTests ends the check if script.dir is mistyped, which would otherwise pass.
+// scriptTests returns the script tests. It aborts the check if script.dir is mistyped, which would otherwise pass.
 func (p *pass) scriptTests() []*source.File {
 	_, p.err = p.config.ScriptDir()
 	dir := p.relative(p.config.Script.Dir)
@@ -33,7 +33,13 @@ func (p *pass) scriptTests() []*source.File {
 
 func (scriptBuilds) run(p *pass) {
 	source.Each(p.ctx, source.Where(p.scriptTests(), p.covers), func(test *source.File) {
-		s := scriptSearch{p, map[string][]libraryFunction{}, map[string]bool{}, map[string]bool{}, map[*source.File]bool{}}
+		s := scriptSearch{
+			pass:      p,
+			functions: map[string][]libraryFunction{},
+			called:    map[string]bool{},
+			runners:   map[string]bool{},
+			read:      map[*source.File]bool{},
+		}
 		s.readFile(test, false)
 	})
 }
@@ -64,8 +70,8 @@ func (s *scriptSearch) readFile(file *source.File, sourced bool) {
 	}
 }
 
-// search looks at each command below root. A line other than 0 is where the
-// text that root was parsed from stands.
+// search checks each command below root. If root was parsed from a string, as for eval,
+// line is where that string is in the file. Otherwise it is 0.
 func (s *scriptSearch) search(file *source.File, root syntax.Node, sourced bool, line int) {
 	syntax.Walk(root, func(node syntax.Node) bool {
 		switch node := node.(type) {
@@ -89,7 +95,8 @@ func (s *scriptSearch) command(file *source.File, line int, words []string) {
 	if len(words) == 0 {
 		return
 	}
-	name, args := path.Base(words[0]), words[1:]
+	name := path.Base(words[0])
+	args := words[1:]
 	s.call(name)
 	if i := slices.IndexFunc(args, isGoCommand); i >= 0 && s.runners[name] {
 		s.command(file, line, args[i:])
@@ -135,7 +142,9 @@ func runsArguments(body syntax.Node) (runs bool) {
 	syntax.Walk(body, func(node syntax.Node) bool {
 		if call, ok := node.(*syntax.CallExpr); ok {
 			words := commandOf(call)
-			runs = runs || len(words) > 0 && words[0] == "$@"
+			if len(words) > 0 && words[0] == "$@" {
+				runs = true
+			}
 		}
 		return !runs
 	})
@@ -162,7 +171,7 @@ func (s *scriptSearch) searchText(file *source.File, line int, text string) {
 	}
 }
 
-// readSourced takes whatever precedes the last variable for the script's folder or the root.
+// readSourced assumes that the path up to its last variable is the script's directory, the root or script.dir.
 func (s *scriptSearch) readSourced(from *source.File, name string) {
 	if i := strings.LastIndex(name, "$"); i >= 0 {
 		_, name, _ = strings.Cut(name[i:], "/")

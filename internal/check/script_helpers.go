@@ -24,19 +24,21 @@ func (r *repository) helpersDir() string {
 }
 
 func (scriptHelpers) run(p *pass) {
-	// With no script tests, a folder of that name is something else.
+	// With no script tests, a directory of that name is something else.
 	if len(p.scriptTests()) == 0 {
 		return
 	}
 	dir := p.helpersDir()
-	p.each(func(file *source.File) bool { return file.Under(dir) && file.IsGo() && !file.IsGoTest() }, func(file *source.File) {
+	isHelper := func(file *source.File) bool { return file.Under(dir) && file.IsGo() && !file.IsGoTest() }
+	p.each(isHelper, func(file *source.File) {
 		whole, err := file.Go()
 		if !p.readable(file, err) {
 			return
 		}
-		if slices.ContainsFunc(whole.Decls, isCode) && (whole.Name.Name != "main" || !slices.ContainsFunc(whole.Decls, isMain)) {
-			p.report(file, whole.Line(whole.Package), "this file is no program by itself, so a helper spans several files",
-				"move its code into each helper that uses it")
+		isProgram := whole.Name.Name == "main" && slices.ContainsFunc(whole.Decls, isMain)
+		if slices.ContainsFunc(whole.Decls, isCode) && !isProgram {
+			problem := "this file is no program by itself, so a helper spans several files"
+			p.report(file, whole.Line(whole.Package), problem, "move its code into each helper that uses it")
 		}
 		for _, spec := range whole.Imports {
 			if imported := source.ImportPath(spec); slices.Contains(strings.Split(imported, "/"), "internal") {

@@ -10,7 +10,7 @@ import (
 )
 
 // textOf removes quotes. A variable becomes its default if it has one, or
-// else $NAME, and anything else that only a run can tell becomes $_.
+// else $NAME. Anything else that is unknown until run time becomes $_.
 func textOf(parts []syntax.WordPart) string {
 	var text strings.Builder
 	for _, part := range parts {
@@ -35,8 +35,10 @@ func textOf(parts []syntax.WordPart) string {
 }
 
 var (
-	defaulting = []syntax.ParExpOperator{syntax.DefaultUnset, syntax.DefaultUnsetOrNull, syntax.AssignUnset, syntax.AssignUnsetOrNull}
-	// wrappers run the command that follows them. Each has its flags that take a value.
+	defaulting = []syntax.ParExpOperator{
+		syntax.DefaultUnset, syntax.DefaultUnsetOrNull, syntax.AssignUnset, syntax.AssignUnsetOrNull,
+	}
+	// wrappers maps each command that runs another command to its flags that take a value.
 	wrappers = map[string][]string{
 		"env": {"-u", "-C"}, "exec": {"-a"}, "command": nil, "time": {"-f", "-o"}, "nohup": nil, "setsid": nil,
 		"nice": {"-n"}, "stdbuf": nil, "sudo": {"-u", "-g"}, "timeout": {"-s", "-k"}, "xargs": {"-I", "-n", "-P"},
@@ -44,7 +46,7 @@ var (
 	wrapperArgument = regexp.MustCompile(`^(-|\w+=)`)
 )
 
-// commandOf returns the words of a call, or of the command that env, timeout and their like go on to run.
+// commandOf returns the words of a call, without leading wrappers such as env and timeout.
 func commandOf(call *syntax.CallExpr) []string {
 	var words []string
 	for _, word := range call.Args {
@@ -53,13 +55,16 @@ func commandOf(call *syntax.CallExpr) []string {
 	for len(words) > 0 {
 		name := path.Base(words[0])
 		valued, wraps := wrappers[name]
-		if !wraps || name == "command" && len(words) > 1 && strings.EqualFold(words[1], "-v") {
+		onlyLooksUp := name == "command" && len(words) > 1 && strings.EqualFold(words[1], "-v")
+		if !wraps || onlyLooksUp {
 			break
 		}
-		for words = words[1:]; len(words) > 1 && wrapperArgument.MatchString(words[0]); words = words[1:] {
+		words = words[1:]
+		for len(words) > 1 && wrapperArgument.MatchString(words[0]) {
 			if slices.Contains(valued, words[0]) {
 				words = words[1:]
 			}
+			words = words[1:]
 		}
 		if name == "timeout" && len(words) > 0 {
 			words = words[1:]

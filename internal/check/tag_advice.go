@@ -20,7 +20,8 @@ func (r *repository) adviceToTag(file *source.File) string {
 	case whole.Name.Name == "main" && !file.IsGoTest() && slices.ContainsFunc(whole.Decls, isMain):
 		return "a tag would take this program out of the build, so add the file to this rule's exclude"
 	case dependant != nil:
-		return fmt.Sprintf("%s depends on it, so a tag here alone would break the build: tag it together with all that depends on it", dependant.Path)
+		return dependant.Path + " depends on it, so a tag here alone would break the build: " +
+			"tag it together with all that depends on it"
 	case whole.BuildLine > 0:
 		return fmt.Sprintf("change its constraint to %s", tagged)
 	}
@@ -28,26 +29,33 @@ func (r *repository) adviceToTag(file *source.File) string {
 }
 
 // untaggedDependant returns a file that the unit tier builds and that may need this one.
-// It goes by names, so it errs towards finding one.
+// It compares only identifiers, so it can return a false positive.
 func (r *repository) untaggedDependant(file *source.File, whole *source.GoFile) *source.File {
 	built := func(other *source.File) bool {
 		return other != file && other.IsGo() && source.BuiltWith(r.UnitTags)(other)
 	}
 	declared := map[string]bool{}
 	for _, name := range whole.Declares() {
-		// A method may be all that makes its type fit an interface, so the type counts too.
+		// A type may need the method to implement an interface, so uses of the type count too.
 		for part := range strings.SplitSeq(name, ".") {
 			declared[part] = true
 		}
 	}
 	own := source.Imports{r.ImportPath(file.Dir())}
-	lastOfPackage := !file.IsGoTest() && !slices.ContainsFunc(r.byDir[file.Dir()], func(other *source.File) bool { return built(other) && !other.IsGoTest() })
+	builtCode := func(other *source.File) bool { return built(other) && !other.IsGoTest() }
+	lastOfPackage := !file.IsGoTest() && !slices.ContainsFunc(r.byDir[file.Dir()], builtCode)
+	canSee := func(other *source.File) bool {
+		sameDir := other.Dir() == file.Dir()
+		if file.IsGoTest() {
+			return sameDir && other.IsGoTest()
+		}
+		return sameDir || own.UsedBy(other)
+	}
 	for _, other := range r.files {
-		beside := other.Dir() == file.Dir()
-		if !built(other) || file.IsGoTest() && (!beside || !other.IsGoTest()) || !beside && !own.UsedBy(other) {
+		if !built(other) || !canSee(other) {
 			continue
 		}
-		if lastOfPackage && own.UsedBy(other) || mentionsAny(other, declared) {
+		if (lastOfPackage && own.UsedBy(other)) || mentionsAny(other, declared) {
 			return other
 		}
 	}
@@ -66,8 +74,8 @@ func mentionsAny(file *source.File, names map[string]bool) bool {
 	return false
 }
 
-// clashingTag returns a tag that the integration tier sets, or that it may be advised to
-// set, which cannot be set together with this one. With the tag alone, it is the tag itself.
+// clashingTag returns a tag that cannot be set together with tag, from the integration tier's
+// tags or the hidden ones. If tag breaks the build by itself, it returns tag.
 func (r *repository) clashingTag(tag string, hidden []string) string {
 	if source.TagsClash(r.files, nil, tag) {
 		return tag
@@ -75,9 +83,12 @@ func (r *repository) clashingTag(tag string, hidden []string) string {
 	if len(r.IntegrationTags) > 0 && source.TagsClash(r.files, r.IntegrationTags, tag) {
 		return strings.Join(r.IntegrationTags, " and ")
 	}
+	with := func(one string) []string { return append(slices.Clip(r.IntegrationTags), one) }
 	for _, other := range hidden {
-		with := func(one string) []string { return append(slices.Clip(r.IntegrationTags), one) }
-		if other != tag && !source.TagsClash(r.files, r.IntegrationTags, other) && (source.TagsClash(r.files, with(other), tag) || source.TagsClash(r.files, with(tag), other)) {
+		if other == tag || source.TagsClash(r.files, r.IntegrationTags, other) {
+			continue
+		}
+		if source.TagsClash(r.files, with(other), tag) || source.TagsClash(r.files, with(tag), other) {
 			return other
 		}
 	}

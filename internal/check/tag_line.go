@@ -17,7 +17,13 @@ var tagLineRule = Rule{
 }
 
 type tagLine struct {
-	AllowHeader bool `yaml:"allow_header" doc:"Let comments, such as a licence, come before it."`
+	AllowHeader bool `yaml:"allow_header"`
+}
+
+func (tagLine) keyDocs() map[string]string {
+	return map[string]string{
+		"allow_header": "Let comments, such as a licence, come before it.",
+	}
 }
 
 // intendedConstraint matches what its author meant as a constraint, however it is spaced.
@@ -49,7 +55,7 @@ func (r tagLine) run(p *pass) {
 	})
 }
 
-// reportIgnoredTags finds the tags that Go takes for ordinary comments.
+// reportIgnoredTags reports the build tags that Go treats as ordinary comments.
 func reportIgnoredTags(p *pass, file *source.File, header *source.GoFile) {
 	for _, group := range header.Comments {
 		for _, comment := range group.List {
@@ -59,15 +65,18 @@ func reportIgnoredTags(p *pass, file *source.File, header *source.GoFile) {
 			}
 			expr, err := constraint.Parse("//go:build " + match[1])
 			// An indented line is an example in the package's documentation.
-			if err != nil || strings.HasPrefix(comment.Text, "//\t") || !p.MentionsMarker(source.ConstraintOf(expr).Tags()) {
+			isExample := strings.HasPrefix(comment.Text, "//\t")
+			if err != nil || isExample || !p.MentionsMarker(source.ConstraintOf(expr).Tags()) {
 				continue
 			}
 			cure := fmt.Sprintf("write exactly //go:build %s on line 1, with a blank line after it", expr)
 			whole, _ := file.Go()
 			if dependant := p.untaggedDependant(file, whole); dependant != nil {
-				cure += fmt.Sprintf(", and also in %s and all else that depends on this file, or the build will break", dependant.Path)
+				cure += fmt.Sprintf(", and also in %s and all else that depends on this file, "+
+					"or the build will break", dependant.Path)
 			}
-			p.report(file, header.Line(comment.Pos()), "Go ignores this build tag, so the unit tier builds the file", cure)
+			problem := "Go ignores this build tag, so the unit tier builds the file"
+			p.report(file, header.Line(comment.Pos()), problem, cure)
 		}
 	}
 }

@@ -16,11 +16,18 @@ var whiteBoxRule = Rule{
 }
 
 type whiteBox struct {
-	IntegrationDir string `yaml:"integration_dir" doc:"The one folder for integration tests, in which every Go file is tagged."`
+	IntegrationDir string `yaml:"integration_dir"`
+}
+
+func (whiteBox) keyDocs() map[string]string {
+	return map[string]string{
+		"integration_dir": "The one folder for integration tests, in which every Go file is tagged.",
+	}
 }
 
 func (r whiteBox) Validate(c *config.Config, key string, _ *config.Rule) error {
-	switch key += ".integration_dir"; {
+	key += ".integration_dir"
+	switch {
 	case r.IntegrationDir == "":
 		return nil
 	case len(c.Integration.Tags) == 0:
@@ -32,7 +39,8 @@ func (r whiteBox) Validate(c *config.Config, key string, _ *config.Rule) error {
 func (r whiteBox) run(p *pass) {
 	p.eachHeader(func(file *source.File, header *source.GoFile) {
 		name := header.Name.Name
-		if inner, external := strings.CutSuffix(name, "_test"); external && file.IsGoTest() && !p.hasCode(file.Dir(), name) {
+		inner, external := strings.CutSuffix(name, "_test")
+		if external && file.IsGoTest() && !p.hasCode(file.Dir(), name) {
 			cure := "declare package " + inner
 			if (source.Imports{p.ImportPath(file.Dir())}).UsedBy(file) {
 				cure += ", drop the import of it, and use its names without the prefix"
@@ -41,7 +49,7 @@ func (r whiteBox) run(p *pass) {
 		}
 	})
 	if r.IntegrationDir != "" {
-		oneIntegrationFolder(p, r.IntegrationDir)
+		requireOneIntegrationDir(p, r.IntegrationDir)
 	}
 }
 
@@ -56,12 +64,15 @@ func (p *pass) hasCode(dir, name string) bool {
 	})
 }
 
-func oneIntegrationFolder(p *pass, dir string) {
-	folder := config.Globs{dir}
+func requireOneIntegrationDir(p *pass, dir string) {
+	globs := config.Globs{dir}
 	p.eachHeader(func(file *source.File, header *source.GoFile) {
-		switch inside, tagged := folder.Match(file.Path), p.Tagged(header.Build); {
+		inside := globs.Match(file.Path)
+		tagged := p.Tagged(header.Build)
+		switch {
 		case inside && header.Build.Allows(p.UnitTags, nil):
-			p.report(file, header.Line(header.Package), fmt.Sprintf("a file in %s lacks the integration tag", dir), p.adviceToTag(file))
+			problem := fmt.Sprintf("a file in %s lacks the integration tag", dir)
+			p.report(file, header.Line(header.Package), problem, p.adviceToTag(file))
 		case !inside && tagged && file.IsGoTest() && !p.InE2EFolder(file.Dir()):
 			p.report(file, header.BuildLine, fmt.Sprintf("an integration test lies outside %s", dir), "move it there")
 		}

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -15,10 +16,10 @@ import (
 	"github.com/plextest/plextest/internal/atomicfile"
 	"github.com/plextest/plextest/internal/check"
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/report"
-
 	"github.com/plextest/plextest/internal/repo"
+	"github.com/plextest/plextest/internal/report"
 )
 
 func (a *app) checkCommand() *cobra.Command {
@@ -30,7 +31,8 @@ func (a *app) checkCommand() *cobra.Command {
 		Long: `Read the repository's source and print each place that breaks one of the pyramid's
 rules. Any finding is exit 1. Files or folders narrow the findings to those in them.
 
-` + ruleHelp("On by default:", true) + ruleHelp("On by config:", false) + `To excuse a line, put a comment on it or above it:  plextest:ignore RULE the reason
+` + ruleHelp("On by default:", true) + ruleHelp("On by config:", false) +
+			`To excuse a line, put a comment on it or above it:  plextest:ignore RULE the reason
 To excuse a whole file:                             plextest:ignore-file RULE the reason`,
 		Example: `  plextest check
   plextest check internal/store --rule white-box
@@ -57,12 +59,14 @@ To excuse a whole file:                             plextest:ignore-file RULE th
 				return err
 			}
 			result.Findings = slices.DeleteFunc(result.Findings, func(f check.Finding) bool {
-				return !slices.ContainsFunc(places, func(place string) bool { return repo.Contains(place, c.Abs(f.File)) })
+				inPlace := func(place string) bool { return repo.Contains(place, c.Abs(f.File)) }
+				return !slices.ContainsFunc(places, inPlace)
 			})
 			return a.showFindings(c, result, jsonFile)
 		},
 	}
-	cmd.Flags().StringSliceVar(&only, "rule", nil, "apply only the rule with this `NAME`, even if it is off; can be repeated")
+	cmd.Flags().StringSliceVar(&only, "rule", nil,
+		"apply only the rule with this `NAME`, even if it is off; can be repeated")
 	cmd.Flags().StringVar(&jsonFile, "json", "", "write the findings as JSON to `FILE`, or to standard output for -")
 	var names []cobra.Completion
 	for _, rule := range check.Rules() {
@@ -98,22 +102,24 @@ func placesToCheck(root string, args []string) ([]string, error) {
 		if err != nil {
 			return nil, fault.Usage("there is no file or folder %s; to choose a rule, use --rule", arg)
 		}
-		place, inside := spelledFrom(root, place)
+		place, inside := underRoot(root, place)
 		if !inside {
-			return nil, fault.Usage("%s is outside the repository at %s; run plextest check from inside its own", arg, root)
+			return nil, fault.Usage("%s is outside the repository at %s; run plextest check from inside its own",
+				arg, root)
 		}
 		places = append(places, place)
 	}
 	return places, nil
 }
 
-// spelledFrom allows for a link on the way to the root, as /tmp is on macOS.
-func spelledFrom(root, place string) (spelled string, inside bool) {
+// underRoot rewrites place to start with root, when one of them goes through a symlink, as /tmp does on macOS.
+func underRoot(root, place string) (spelled string, inside bool) {
 	if repo.Contains(root, place) {
 		return place, true
 	}
-	realRoot, _ := filepath.EvalSymlinks(root)
-	realPlace, _ := filepath.EvalSymlinks(place)
+	realRoot, rootErr := filepath.EvalSymlinks(root)
+	realPlace, placeErr := filepath.EvalSymlinks(place)
+	debuglog.Dropped(errors.Join(rootErr, placeErr), "resolve symlinks")
 	return filepath.Join(root, strings.TrimPrefix(realPlace, realRoot)), repo.Contains(realRoot, realPlace)
 }
 
@@ -123,22 +129,28 @@ func (a *app) showFindings(c *config.Config, result *check.Result, jsonFile stri
 	cwd, _ := os.Getwd()
 	for _, finding := range result.Findings {
 		if actions != nil {
-			actions.Annotate(report.Annotation{File: finding.File, Line: finding.Line, Title: finding.Rule, Message: finding.Message()})
+			actions.Annotate(report.Annotation{
+				File:    finding.File,
+				Line:    finding.Line,
+				Title:   finding.Rule,
+				Message: finding.Message(),
+			})
 		}
-		// An editor or terminal opens a path from the working folder.
+		// An editor or terminal resolves a path against the working directory.
 		if near, err := filepath.Rel(cwd, c.Abs(finding.File)); err == nil {
 			finding.File = filepath.ToSlash(near)
 		}
 		fmt.Fprintln(out, finding)
 	}
-	fmt.Fprintf(a.stderr, "%s from %s\n", english.Plural(len(result.Findings), "finding", ""), english.Plural(len(result.Rules), "rule", ""))
+	findings := english.Plural(len(result.Findings), "finding", "")
+	fmt.Fprintf(a.stderr, "%s from %s\n", findings, english.Plural(len(result.Rules), "rule", ""))
 	if err := a.writeJSON(jsonFile, result); err != nil || len(result.Findings) == 0 {
 		return err
 	}
 	return exitFailed
 }
 
-// textOutput leaves standard output to the JSON when that goes there.
+// textOutput returns standard error if the JSON is written to standard output.
 func (a *app) textOutput(jsonFile string) io.Writer {
 	if jsonFile == "-" {
 		return a.stderr

@@ -68,7 +68,8 @@ Or start from a preset:
 			if err != nil {
 				return err
 			}
-			text = fmt.Appendf(nil, "Wrote %s. Read it, then try: plextest doctor, plextest list, plextest check\n", repo.Rel(cwd, file))
+			text = fmt.Appendf(nil, "Wrote %s. Read it, then try: plextest doctor, plextest list, plextest check\n",
+				repo.Rel(cwd, file))
 			from.File = file
 			return a.printBytes(append(text, whyCheckFails(cmd.Context(), from)...))
 		},
@@ -77,11 +78,12 @@ Or start from a preset:
 	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "print the config, and write nothing")
 	cmd.Flags().BoolVar(&defaults, "defaults", false, "print every key with its default, and write nothing")
 	cmd.Flags().BoolVar(&schema, "schema", false, "print the JSON Schema for editors, and write nothing")
-	_ = cmd.RegisterFlagCompletionFunc("preset", cobra.FixedCompletions(configs.PresetNames(), cobra.ShellCompDirectiveNoFileComp))
+	presets := cobra.FixedCompletions(configs.PresetNames(), cobra.ShellCompDirectiveNoFileComp)
+	_ = cmd.RegisterFlagCompletionFunc("preset", presets)
 	return cmd
 }
 
-// whyCheckFails names what a new config leaves for a person to decide, if anything.
+// whyCheckFails describes the findings that remain under a new config, or returns "" if there are none.
 func whyCheckFails(ctx context.Context, from config.Sources) string {
 	var result *check.Result
 	c, err := config.Load(from)
@@ -95,7 +97,8 @@ func whyCheckFails(ctx context.Context, from config.Sources) string {
 		return ""
 	}
 	const mostShown = 5
-	text := fmt.Sprintf("plextest check will not pass yet. It has %s that init cannot settle for you:\n", english.Plural(len(result.Findings), "finding", ""))
+	text := fmt.Sprintf("plextest check will not pass yet. It has %s that init cannot settle for you:\n",
+		english.Plural(len(result.Findings), "finding", ""))
 	for _, finding := range result.Findings[:min(len(result.Findings), mostShown)] {
 		text += fmt.Sprintf("  %s\n", finding)
 	}
@@ -110,8 +113,10 @@ func draftConfig(ctx context.Context, c *config.Config, preset string, usePreset
 		return scaffold.Draft(ctx, c)
 	}
 	text, known := configs.Preset(preset)
-	if names := configs.PresetNames(); !known {
-		return nil, fault.Usage("no preset is named %q%s\nThe presets are: %s", preset, spelling.Hint(preset, names), strings.Join(names, ", "))
+	if !known {
+		names := configs.PresetNames()
+		return nil, fault.Usage("no preset is named %q%s\nThe presets are: %s",
+			preset, spelling.Hint(preset, names), strings.Join(names, ", "))
 	}
 	return text, nil
 }

@@ -30,7 +30,7 @@ type Rule struct {
 	Settings any `yaml:",inline"`
 }
 
-// RuleValidator is a rule's settings that can be wrong. key is the rule's, as in check.rules.NAME.
+// RuleValidator is implemented by rule settings that need validation. key is check.rules.NAME.
 type RuleValidator interface {
 	Validate(c *Config, key string, rule *Rule) error
 }
@@ -71,9 +71,13 @@ func (c *Config) EnableOnly(names []string, origin string) error {
 }
 
 func (c *Config) validateCheck() error {
-	err := cmp.Or(c.ValidateTags("integration.tags", c.Integration.Tags), c.ValidateGlobs("check.exclude", c.Check.Exclude))
+	err := cmp.Or(
+		c.ValidateTags("integration.tags", c.Integration.Tags),
+		c.ValidateGlobs("check.exclude", c.Check.Exclude),
+	)
 	for _, name := range slices.Sorted(maps.Keys(c.Check.Rules)) {
-		key, rule := "check.rules."+name, c.Check.Rules[name]
+		key := "check.rules." + name
+		rule := c.Check.Rules[name]
 		err = cmp.Or(err, c.ValidateScope(key, rule.Scope))
 		if settings, ok := rule.Settings.(RuleValidator); ok {
 			err = cmp.Or(err, settings.Validate(c, key, rule))
@@ -84,11 +88,12 @@ func (c *Config) validateCheck() error {
 
 var buildTag = regexp.MustCompile(`^[\pL\pN_.]+$`)
 
-// ValidateTags refuses an item of a key's list that is no build tag.
+// ValidateTags returns an error for an item of a key's list that is not a valid build tag.
 func (c *Config) ValidateTags(key string, tags []string) error {
 	for i, tag := range tags {
 		if !buildTag.MatchString(tag) {
-			return c.Invalid(fmt.Sprintf("%s.%d", key, i), "%q is not a build tag; give each tag as an item of its own, in letters, digits, _ and .", tag)
+			return c.Invalid(fmt.Sprintf("%s.%d", key, i),
+				"%q is not a build tag; give each tag as an item of its own, in letters, digits, _ and .", tag)
 		}
 	}
 	return nil

@@ -93,7 +93,8 @@ func TestEnableOnly(t *testing.T) {
 
 func TestGlobs(t *testing.T) {
 	for glob, want := range map[string]bool{
-		".": true, "./...": true, "a": true, "a/": true, "./a/...": true, `a\b`: true, "a/b/c.go": true, "**/*.go": true, "*/b": true,
+		".": true, "./...": true, "a": true, "a/": true, "./a/...": true, `a\b`: true,
+		"a/b/c.go": true, "**/*.go": true, "*/b": true,
 		"b": false, "*.go": false, "a/b/c": false, "ab": false,
 	} {
 		if got := (Globs{glob}).Match("a/b/c.go"); got != want {

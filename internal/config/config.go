@@ -47,7 +47,7 @@ type Config struct {
 	Check       Check       `yaml:"check"`
 
 	Profiles map[string]Overlay `yaml:"profiles"`
-	// Profile names the profile that has been applied, if any.
+	// Profile is the name of the profile that has been applied, if any.
 	Profile string `yaml:"-"`
 
 	// Root is the repository's root, and File the config file if there is one.
@@ -58,13 +58,13 @@ type Config struct {
 }
 
 // Path is a file name that loading makes absolute: against the root when it
-// comes from the config file, and against the working folder otherwise.
+// comes from the config file, and against the working directory otherwise.
 type Path string
 
 // Size is a number of bytes, written with a unit, as in 500MB or 10GiB.
 type Size int64
 
-// Cache places and bounds the per-user cache.
+// Cache sets the location and size limit of the per-user cache.
 type Cache struct {
 	Dir         Path     `yaml:"dir"`
 	MaxSize     Size     `yaml:"max_size"`
@@ -77,7 +77,7 @@ type Cache struct {
 	Trace string `yaml:"trace" oneof:"auto always never"`
 }
 
-// ReachPackages is the cache.reach under which any edit to an imported package counts.
+// ReachPackages is the cache.reach under which any edit to an imported package invalidates a result.
 const ReachPackages = "packages"
 
 // InCI reports whether the variable CI says that this is a CI job.
@@ -147,7 +147,7 @@ func (c *Config) validate() error {
 	return cmp.Or(c.validateDocker(), c.validateScript(), c.validateE2E(), c.validateCheck())
 }
 
-// SharedCache returns cache.shared as a URL or an absolute folder, or nothing if it is not set.
+// SharedCache returns cache.shared as a URL or an absolute directory, or "" if it is not set.
 func (c *Config) SharedCache() string {
 	if c.Cache.Shared == "" || strings.Contains(c.Cache.Shared, "://") {
 		return c.Cache.Shared
@@ -155,5 +155,5 @@ func (c *Config) SharedCache() string {
 	return c.Abs(c.Cache.Shared)
 }
 
-// WantsTimeline reports whether one of a run's reports holds its timeline.
+// WantsTimeline reports whether one of the requested reports includes the timeline.
 func (c *Config) WantsTimeline() bool { return c.JSON != "" || c.HTML != "" }

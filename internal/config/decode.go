@@ -19,12 +19,12 @@ import (
 )
 
 // decoder fills Go values from YAML nodes. Unlike the YAML library's own, it
-// names the key and line of each mistake and records where each key was set.
+// reports the key and line of each mistake and records where each key was set.
 type decoder struct {
 	where   func(*yaml.Node) Origin
 	base    string // what a Path is relative to
 	origins map[string]Origin
-	// others are the keys outside the struct at hand, for misplaced ones.
+	// others lists every dotted key of the config, to suggest where a misplaced key belongs.
 	others []string
 	// mergesMaps adds to a map, as a profile does, instead of replacing it.
 	mergesMaps bool
@@ -74,7 +74,7 @@ func (d *decoder) decode(node *yaml.Node, into reflect.Value, key string, choice
 	return nil
 }
 
-// decodeRule turns a rule on by its mention, and takes true or false for the whole of it.
+// decodeRule enables any rule that is mentioned. A boolean may replace the rule's keys.
 func (d *decoder) decodeRule(node *yaml.Node, into reflect.Value, key string, rule *Rule) error {
 	rule.Enabled = true
 	switch {
@@ -83,10 +83,11 @@ func (d *decoder) decodeRule(node *yaml.Node, into reflect.Value, key string, ru
 	case node.Kind == yaml.MappingNode:
 		return d.decodeStruct(node, into, key)
 	}
-	var ok bool
-	if rule.Enabled, ok = parseBool(node.Value); !ok {
+	enabled, ok := parseBool(node.Value)
+	if !ok {
 		return d.errorf(node, key, "want true, false or the rule's keys, not %s", describe(node))
 	}
+	rule.Enabled = enabled
 	return nil
 }
 
@@ -95,7 +96,8 @@ func (d *decoder) decodeStruct(node *yaml.Node, into reflect.Value, key string) 
 	return d.eachPair(node, key, func(name, value *yaml.Node) error {
 		field, known := fields[name.Value]
 		if !known {
-			return d.errorf(name, "", "unknown key %q; %s", join(key, name.Value), d.suggest(key, name.Value, fields))
+			hint := d.suggest(key, name.Value, fields)
+			return d.errorf(name, "", "unknown key %q; %s", join(key, name.Value), hint)
 		}
 		return d.decode(value, field.value, join(key, name.Value), field.choices)
 	})
@@ -231,7 +233,8 @@ func (d *decoder) decodeScalar(node *yaml.Node, into reflect.Value, choices []st
 			return fmt.Errorf("%s is in typographic quotes, which YAML takes for part of the text; use plain ones", text)
 		}
 		if len(choices) > 0 && !slices.Contains(choices, text) {
-			return fmt.Errorf("want one of %s, not %q%s", strings.Join(choices, ", "), text, spelling.Hint(text, choices))
+			hint := spelling.Hint(text, choices)
+			return fmt.Errorf("want one of %s, not %q%s", strings.Join(choices, ", "), text, hint)
 		}
 		if _, isPath := target.(*Path); isPath && text != "" && text != "-" {
 			text = resolve(d.base, text)
@@ -243,7 +246,7 @@ func (d *decoder) decodeScalar(node *yaml.Node, into reflect.Value, choices []st
 
 var typographicQuotes = regexp.MustCompile(`^[“‘„].*[”’“]$`)
 
-// parseBool also takes the words of YAML 1.1.
+// parseBool also accepts the booleans of YAML 1.1.
 func parseBool(text string) (value, ok bool) {
 	switch strings.ToLower(text) {
 	case "yes", "on":

@@ -11,7 +11,7 @@ import (
 
 func TestDockerKeysAreValidated(t *testing.T) {
 	for text, want := range map[string]string{
-		"preclean: {labels: [a, '']}":                                    "preclean.labels.1: the label \"\" has an empty name",
+		"preclean: {labels: [a, '']}":                                    `preclean.labels.1: the label "" has an empty name`,
 		"preclean: {labels: ['=true']}":                                  "empty name",
 		"preclean: {image_labels: ['  ']}":                               "preclean.image_labels.0",
 		"preclean: {labels: ['a = b']}":                                  "remove the spaces",
@@ -34,7 +34,8 @@ func TestDockerKeysAreValidated(t *testing.T) {
 			if err != nil {
 				t.Errorf("%s: %v", text, err)
 			}
-		case fault.KindOf(err) != fault.KindUsage || !strings.Contains(err.Error(), want) || !strings.HasPrefix(err.Error(), FileName+":2"):
+		case fault.KindOf(err) != fault.KindUsage || !strings.Contains(err.Error(), want),
+			!strings.HasPrefix(err.Error(), FileName+":2"):
 			t.Errorf("%s: got %v, want a usage error on line 2 with %q", text, err, want)
 		}
 	}

@@ -50,7 +50,7 @@ type Chainsaw struct {
 	Flags  []string `yaml:"flags"`
 }
 
-// NoPlaywright, as e2e.playwright.dir, leaves out the specs that a repository has.
+// NoPlaywright, as e2e.playwright.dir, disables the repository's Playwright specs.
 const NoPlaywright = "none"
 
 // Playwright adjusts how Playwright is run.
@@ -60,7 +60,8 @@ type Playwright struct {
 }
 
 func (c *Config) validateE2E() error {
-	const notTheRoot = "Chainsaw would take any folder with files like 01-x.yaml for a test; name a folder below the repository's root"
+	const notTheRoot = "Chainsaw would take any folder with files like 01-x.yaml for a test; " +
+		"name a folder below the repository's root"
 	if c.containsRoot(c.E2E.Dir) {
 		return c.Invalid("e2e.dir", notTheRoot)
 	}
@@ -73,7 +74,8 @@ func (c *Config) validateE2E() error {
 		return c.Invalid("e2e.artifacts", "is empty; name a folder for the logs of a failed run")
 	}
 	if _, set := c.E2E.Env["KUBECONFIG"]; set {
-		return c.Invalid("e2e.env", "plextest sets KUBECONFIG; for a cluster of your own set e2e.cluster.provider to existing and name e2e.cluster.kubeconfig")
+		return c.Invalid("e2e.env", "plextest sets KUBECONFIG; "+
+			"for a cluster of your own set e2e.cluster.provider to existing and name e2e.cluster.kubeconfig")
 	}
 	return cmp.Or(c.ValidateTags("e2e.tags", c.E2E.Tags), c.validateCluster(), c.validateToolFlags())
 }
@@ -88,7 +90,8 @@ func (c *Config) validateCluster() error {
 	named := cluster.Kubeconfig != "" || cluster.Context != ""
 	switch {
 	case cluster.Provider == ProviderExisting && !named:
-		return c.Invalid("e2e.cluster.provider", "existing never falls back on your current context; name e2e.cluster.kubeconfig or e2e.cluster.context")
+		return c.Invalid("e2e.cluster.provider",
+			"existing never falls back on your current context; name e2e.cluster.kubeconfig or e2e.cluster.context")
 	case named && c.Origin("e2e.cluster.provider").IsDefault():
 		key := "e2e.cluster.kubeconfig"
 		if cluster.Kubeconfig == "" {
@@ -101,7 +104,7 @@ func (c *Config) validateCluster() error {
 	return nil
 }
 
-// validateToolFlags refuses the flags that would undo plextest's own.
+// validateToolFlags rejects the flags that would override those that plextest passes.
 func (c *Config) validateToolFlags() error {
 	const reports, shards = "plextest reads the report itself; use its --junit or --json", "use plextest's --shard"
 	tools := []struct {
@@ -132,11 +135,10 @@ func (c *Config) validateToolFlags() error {
 	return nil
 }
 
-// E2EDir returns the absolute e2e.dir, or nothing if the repository does without
-// the usual one.
-func (c *Config) E2EDir() (string, error) { return c.tierFolder("e2e.dir", c.E2E.Dir, "tests/e2e") }
+// E2EDir returns the absolute e2e.dir, or "" if that is the default and does not exist.
+func (c *Config) E2EDir() (string, error) { return c.tierDir("e2e.dir", c.E2E.Dir, "tests/e2e") }
 
-// E2ESuiteDirs returns the absolute folders of e2e.suites, all of which must
+// E2ESuiteDirs returns the absolute directories of e2e.suites, all of which must
 // exist, or else E2EDir if there is one.
 func (c *Config) E2ESuiteDirs() ([]string, error) {
 	if len(c.E2E.Suites) == 0 {
@@ -148,7 +150,7 @@ func (c *Config) E2ESuiteDirs() ([]string, error) {
 	}
 	var dirs []string
 	for i, suite := range c.E2E.Suites {
-		dir, err := c.folder(fmt.Sprint("e2e.suites.", i), suite)
+		dir, err := c.existingDir(fmt.Sprint("e2e.suites.", i), suite)
 		if err != nil {
 			if _, missing := os.Stat(filepath.Join(c.Abs(c.E2E.Dir), suite)); missing == nil {
 				err = fmt.Errorf("%w; did you mean %q?", err, c.E2E.Dir+"/"+suite)
@@ -160,10 +162,10 @@ func (c *Config) E2ESuiteDirs() ([]string, error) {
 	return dirs, nil
 }
 
-// PlaywrightDir returns the absolute e2e.playwright.dir, or nothing if it is not set.
+// PlaywrightDir returns the absolute e2e.playwright.dir, or "" if it is not set.
 func (c *Config) PlaywrightDir() (string, error) {
 	if c.E2E.Playwright.Dir == "" || c.E2E.Playwright.Dir == NoPlaywright {
 		return "", nil
 	}
-	return c.folder("e2e.playwright.dir", c.E2E.Playwright.Dir)
+	return c.existingDir("e2e.playwright.dir", c.E2E.Playwright.Dir)
 }

@@ -9,11 +9,11 @@ import (
 	"github.com/plextest/plextest/internal/fault"
 )
 
-func loadTierConfig(t *testing.T, text string, folders ...string) (*Config, error) {
+func loadTierConfig(t *testing.T, text string, dirs ...string) (*Config, error) {
 	t.Helper()
 	root := t.TempDir()
-	for _, folder := range folders {
-		if err := os.MkdirAll(filepath.Join(root, folder), 0o777); err != nil {
+	for _, dir := range dirs {
+		if err := os.MkdirAll(filepath.Join(root, dir), 0o777); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -39,13 +39,14 @@ func TestScriptAndE2EKeysAreRefusedWithACure(t *testing.T) {
 		`e2e: {playwright: {flags: [--shard, 1/2]}}`:      "use plextest's --shard",
 	} {
 		_, err := loadTierConfig(t, text)
-		if fault.KindOf(err) != fault.KindUsage || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), FileName+":1") {
+		placed := err != nil && strings.Contains(err.Error(), FileName+":1")
+		if !placed || fault.KindOf(err) != fault.KindUsage || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want a usage error at line 1 with %q", text, err, want)
 		}
 	}
 }
 
-func TestOnlyTheUsualTierFolderMayBeMissing(t *testing.T) {
+func TestOnlyTheDefaultTierDirMayBeMissing(t *testing.T) {
 	c, err := loadTierConfig(t, "script: {dir: scripts}\ne2e: {dir: tests/e3e}")
 	if err != nil {
 		t.Fatal(err)
@@ -63,7 +64,6 @@ func TestListedSuiteWithoutItsParentGetsAHint(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if _, err := c.E2ESuiteDirs(); fault.KindOf(err) != fault.KindUsage || !strings.Contains(err.Error(), `did you mean "tests/e2e/login"?`) {
-		t.Errorf("got %v, want a hint", err)
-	}
+	_, err = c.E2ESuiteDirs()
+	wantUsageFault(t, err, `did you mean "tests/e2e/login"?`)
 }

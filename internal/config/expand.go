@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-// Reference is what stands between ${{ and }}: a variable, or a service's published port.
+// Reference is the expression between ${{ and }}: a variable, or a service's published port.
 type Reference struct {
 	Variable string
 
@@ -63,5 +63,6 @@ func parseReference(text string) (Reference, error) {
 			return Reference{Service: match[1], Port: uint16(port), Part: match[3], text: text}, nil
 		}
 	}
-	return Reference{}, fmt.Errorf("cannot expand %q; write ${{ env.NAME }} or ${{ compose.SERVICE.PORT }}, or $${{ to keep the text", text)
+	return Reference{}, fmt.Errorf("cannot expand %q; "+
+		"write ${{ env.NAME }} or ${{ compose.SERVICE.PORT }}, or $${{ to keep the text", text)
 }

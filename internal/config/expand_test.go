@@ -22,7 +22,8 @@ func TestExpandReplacesOnlyPlaceholders(t *testing.T) {
 		var text, want string
 		for range random.IntN(5) {
 			piece := pieces[random.IntN(len(pieces))]
-			text, want = text+piece[0], want+piece[1]
+			text += piece[0]
+			want += piece[1]
 		}
 		if got, err := Expand(text, spellOut); got != want || err != nil {
 			t.Fatalf("%q gives %q, %v; want %q", text, got, err, want)
@@ -43,7 +44,8 @@ func TestAWrongPlaceholderIsRefusedAtItsLine(t *testing.T) {
 func TestAVariableWaitsForTheSetupThatMayChangeIt(t *testing.T) {
 	t.Setenv("OUTER", "x")
 	c := mustLoadText(t, "unit: {env: &env {A: '${{ env.OUTER }}'}}\nscript: {env: *env, setup: [make]}")
-	if c.Unit.Env["A"] != "x" || c.Unit.Used() || len(c.Script.Env) > 0 || !maps.Equal(c.Script.LateEnv, map[string]string{"A": "${{ env.OUTER }}"}) {
+	wantLate := map[string]string{"A": "${{ env.OUTER }}"}
+	if c.Unit.Env["A"] != "x" || c.Unit.Used() || len(c.Script.Env) > 0 || !maps.Equal(c.Script.LateEnv, wantLate) {
 		t.Errorf("%+v\n%+v", c.Unit, c.Script)
 	}
 }

@@ -12,7 +12,7 @@ type field struct {
 	choices []string
 }
 
-// kindOf takes Rules for a struct, since its keys are as fixed as fields.
+// kindOf treats Rules as a struct, since its set of keys is fixed.
 func kindOf(value reflect.Value) reflect.Kind {
 	if value.Type() == reflect.TypeFor[Rules]() {
 		return reflect.Struct

@@ -30,9 +30,10 @@ var (
 
 func (c *Config) read(name string, data []byte, origins map[string]Origin) error {
 	text := string(textfile.Decode(data))
-	// YAML would take it for a part of the key.
+	// YAML would treat a no-break space as part of the key.
 	if at := noBreakSpace.FindStringIndex(text); at != nil {
-		return fault.Usage("%s:%d: a no-break space stands beside the key; use plain spaces", name, 1+strings.Count(text[:at[0]], "\n"))
+		line := 1 + strings.Count(text[:at[0]], "\n")
+		return fault.Usage("%s:%d: a no-break space stands beside the key; use plain spaces", name, line)
 	}
 	documents, err := textfile.ParseYAML(text)
 	if mistake, ok := errors.AsType[*textfile.YAMLError](err); ok {
@@ -61,7 +62,7 @@ func syntaxError(name, text string, err *textfile.YAMLError) error {
 	if err.WellFormed {
 		return fault.Usage("%s:%d: %s", name, line, err.Cause)
 	}
-	// The parser's line can be one short.
+	// The parser may report the line before the mistake.
 	lines := strings.Split(text, "\n")
 	for at := line; at <= min(line+1, len(lines)); at++ {
 		for _, typo := range commonTypos {
@@ -76,14 +77,16 @@ func syntaxError(name, text string, err *textfile.YAMLError) error {
 	return fault.Usage("%s:%d: not valid YAML: %s", name, line, err.Cause)
 }
 
-// checkVersion comes first, since a newer format's keys would pass for mistakes.
+// checkVersion runs first, since a newer format's keys would be reported as unknown.
 func (d *decoder) checkVersion(content *yaml.Node) error {
 	for pair := range slices.Chunk(content.Content, 2) {
 		if content.Kind != yaml.MappingNode || pair[0].Value != "version" {
 			continue
 		}
 		if version, err := strconv.Atoi(pair[1].Value); err == nil && version != FormatVersion {
-			return d.errorf(pair[1], "version", "this plextest reads version %d, not %d; upgrade plextest or correct the number", FormatVersion, version)
+			return d.errorf(pair[1], "version",
+				"this plextest reads version %d, not %d; upgrade plextest or correct the number",
+				FormatVersion, version)
 		}
 	}
 	return nil

@@ -20,7 +20,8 @@ func readConfigFile(path string) ([]byte, error) {
 	defer file.Close()
 	data, err := io.ReadAll(io.LimitReader(file, maxConfigSize+1))
 	if len(data) > maxConfigSize {
-		return nil, fmt.Errorf("%s is over the limit of %s; shorten it, or check that it is the right file", path, humanize.IBytes(maxConfigSize))
+		return nil, fmt.Errorf("%s is over the limit of %s; shorten it, or check that it is the right file",
+			path, humanize.IBytes(maxConfigSize))
 	}
 	return data, err
 }

@@ -12,19 +12,20 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/plextest/plextest/configs"
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/textfile"
 )
 
 // Sources are the inputs of Load.
 type Sources struct {
-	// Cwd is the absolute working folder.
+	// Cwd is the absolute working directory.
 	Cwd string
-	// File names a config file to use instead of searching for one.
+	// File is a config file to use instead of searching for one.
 	File string
 	// Flags holds the command's flags; those marked with BindFlag set keys.
 	Flags *pflag.FlagSet
-	// Profile names the profile to apply, if any.
+	// Profile is the name of the profile to apply, if any.
 	Profile string
 	// Rules defines the keys under check.rules. Any other key there is an error.
 	Rules []RuleDefinition
@@ -94,12 +95,14 @@ func newConfig(rules []RuleDefinition) *Config {
 func (c *Config) locate(from Sources) error {
 	if from.File != "" {
 		c.File = resolve(from.Cwd, from.File)
-		if c.Root = filepath.Dir(c.File); !containsAny(c.Root, ".") {
+		c.Root = filepath.Dir(c.File)
+		if !containsAny(c.Root, ".") {
 			return fault.Usage("--config: there is no folder %s; correct the path", c.Root)
 		}
 		return nil
 	}
-	home, _ := os.UserHomeDir()
+	home, err := os.UserHomeDir()
+	debuglog.Dropped(err, "find the home directory")
 	c.Root = findRoot(from.Cwd, home)
 	if containsAny(c.Root, FileName) {
 		c.File = filepath.Join(c.Root, FileName)
@@ -109,7 +112,7 @@ func (c *Config) locate(from Sources) error {
 	return nil
 }
 
-// override sets each key that a flag gives, or else a variable that is not empty.
+// override sets keys from flags and non-empty environment variables. A flag wins over a variable.
 func (c *Config) override(from Sources) error {
 	given := map[string]*pflag.Flag{}
 	if from.Flags != nil {
@@ -121,13 +124,20 @@ func (c *Config) override(from Sources) error {
 	}
 	leaves := c.settable()
 	for _, key := range slices.Sorted(maps.Keys(leaves)) {
-		origin, text := EnvName(key), os.Getenv(EnvName(key))
+		origin := EnvName(key)
+		text := os.Getenv(EnvName(key))
 		if flag := given[key]; flag != nil {
-			origin, text = "--"+flag.Name, flag.Value.String()
-		} else if text == "" || key == "version" { // PLEXTEST_VERSION commonly pins the release that a CI job installs.
+			origin = "--" + flag.Name
+			text = flag.Value.String()
+		} else if text == "" || key == "version" {
+			// PLEXTEST_VERSION commonly pins the release that a CI job installs.
 			continue
 		}
-		d := decoder{where: func(*yaml.Node) Origin { return Origin{Source: origin} }, base: from.Cwd, origins: c.origins}
+		d := decoder{
+			where:   func(*yaml.Node) Origin { return Origin{Source: origin} },
+			base:    from.Cwd,
+			origins: c.origins,
+		}
 		leaf := leaves[key]
 		if err := d.decode(nodeOf(text, leaf.value.Kind()), leaf.value, key, leaf.choices); err != nil {
 			return err
@@ -136,7 +146,7 @@ func (c *Config) override(from Sources) error {
 	return nil
 }
 
-// nodeOf reads a variable's text as the kind of value that its key takes. A
+// nodeOf parses a variable's text as the kind of value that its key expects. A
 // list is comma-separated, unless it is written as YAML.
 func nodeOf(text string, kind reflect.Kind) *yaml.Node {
 	if kind == reflect.Slice || kind == reflect.Map || kind == reflect.Pointer || kind == reflect.Struct {
@@ -154,13 +164,14 @@ func nodeOf(text string, kind reflect.Kind) *yaml.Node {
 	return list
 }
 
-// findRoot returns the nearest folder at or above cwd that holds the config
-// file or is a checkout's top. Failing both it returns the outermost Go module
-// or workspace, and then cwd.
+// findRoot returns the nearest directory at or above cwd that contains the config
+// file or .git. If there is none it returns the outermost Go module or workspace,
+// or else cwd.
 func findRoot(cwd, home string) string {
-	root, inModule := cwd, false
+	root := cwd
+	inModule := false
 	for dir := cwd; ; dir = filepath.Dir(dir) {
-		// A home folder kept in git is not the repository of everything in it.
+		// A home directory kept in git is not the repository of everything in it.
 		if dir == home && dir != cwd {
 			return root
 		}
@@ -168,12 +179,14 @@ func findRoot(cwd, home string) string {
 			return dir
 		}
 		if containsAny(dir, "go.mod", "go.work") {
-			root, inModule = dir, true
+			root = dir
+			inModule = true
 		}
-		// A module in a folder that Go ignores is a project of its own.
+		// A module in a directory that Go ignores is a project of its own.
 		name := filepath.Base(dir)
-		ignored := name == "testdata" || name == "vendor" || strings.HasPrefix(name, "_") || strings.HasPrefix(name, ".")
-		if inModule && ignored || dir == filepath.Dir(dir) {
+		ignored := name == "testdata" || name == "vendor" ||
+			strings.HasPrefix(name, "_") || strings.HasPrefix(name, ".")
+		if (inModule && ignored) || dir == filepath.Dir(dir) {
 			return root
 		}
 	}

@@ -62,7 +62,8 @@ func TestDefaultsAreTheContract(t *testing.T) {
 		c.Docker, c.Preclean.Labels, c.Preclean.Scope, len(c.Images),
 	}
 	want := []any{
-		Budget{time.Minute, time.Second}, []string{"integration"}, true, IntegrationBudget{Budget{Suite: 3 * time.Minute}, time.Minute, 90 * time.Second},
+		Budget{time.Minute, time.Second}, []string{"integration"}, true,
+		IntegrationBudget{Budget{Suite: 3 * time.Minute}, time.Minute, 90 * time.Second},
 		"scripts", 10 * time.Minute, time.Minute, "tests/e2e", "kind", 2 * time.Minute,
 		Docker{}, []string{"org.testcontainers=true"}, "labels", 0,
 	}
@@ -125,7 +126,13 @@ func TestVariablesSetEveryKindOfKey(t *testing.T) {
 		t.Fatal(err)
 	}
 	got := []any{c.Unit.Budget, c.Integration.Tags, c.Unit.Flags, c.Unit.Env, c.Check.Rules["white-box"].Enabled}
-	want := []any{Budget{5 * time.Second, 2 * time.Second}, []string{"a", "b"}, []string{"-tags=x,y"}, map[string]string{"MixedCase": "1"}, true}
+	want := []any{
+		Budget{5 * time.Second, 2 * time.Second},
+		[]string{"a", "b"},
+		[]string{"-tags=x,y"},
+		map[string]string{"MixedCase": "1"},
+		true,
+	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
 	}
@@ -142,8 +149,14 @@ func TestListFromAVariableForgetsTheFilesLines(t *testing.T) {
 	root := rootWith(t, "e2e:\n  suites: [a]")
 	t.Setenv("PLEXTEST_E2E_SUITES", "b")
 	c, err := Load(Sources{Cwd: root})
-	if err != nil || c.Origin("e2e.suites.0").Line != 0 || mustLoadText(t, "e2e:\n  suites: [a]").Origin("e2e.suites.0").Line != 2 {
-		t.Errorf("wrong line, or %v", err)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if line := c.Origin("e2e.suites.0").Line; line != 0 {
+		t.Errorf("an item from a variable has the line %d", line)
+	}
+	if line := mustLoadText(t, "e2e:\n  suites: [a]").Origin("e2e.suites.0").Line; line != 2 {
+		t.Errorf("an item from the file has the line %d, want 2", line)
 	}
 }
 
@@ -159,8 +172,9 @@ func TestPathsAreRelativeToWhereTheyWereWritten(t *testing.T) {
 	if diff := cmp.Diff(want, []Path{c.JUnit, c.JSON, c.GoJSON}); diff != "" {
 		t.Error(diff)
 	}
-	if got, want := c.Origin("junit").String(), filepath.Join("..", FileName)+":1"; got != want {
-		t.Errorf("origin %s, want %s", got, want)
+	wantOrigin := filepath.Join("..", FileName) + ":1"
+	if got := c.Origin("junit").String(); got != wantOrigin {
+		t.Errorf("origin %s, want %s", got, wantOrigin)
 	}
 }
 

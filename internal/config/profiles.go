@@ -15,7 +15,7 @@ import (
 	"github.com/plextest/plextest/internal/spelling"
 )
 
-// profileVariable chooses profiles where --profile does not.
+// profileVariable selects profiles when --profile is not given.
 const profileVariable = "PLEXTEST_PROFILE"
 
 // Overlay is a profile's keys, which are read on top of the rest of the file.
@@ -24,7 +24,7 @@ type Overlay struct {
 	decoder decoder
 }
 
-// A name becomes a part of file names and of command lines.
+// A profile's name is used in file names and command lines.
 var profileName = regexp.MustCompile(`^\w[\w.+-]{0,63}$`)
 
 // LoadProfiles returns the config under each named profile, in order. With no
@@ -38,7 +38,8 @@ func LoadProfiles(from Sources, names []string) (loaded []*Config, err error) {
 		return []*Config{c}, err
 	}
 	for _, name := range names {
-		if from.Profile = strings.TrimSpace(name); from.Profile == "" {
+		from.Profile = strings.TrimSpace(name)
+		if from.Profile == "" {
 			return nil, fault.Usage("--profile: a name is empty; name a profile, or leave the flag out")
 		}
 		if slices.ContainsFunc(loaded, func(c *Config) bool { return c.Profile == from.Profile }) {
@@ -56,15 +57,18 @@ func LoadProfiles(from Sources, names []string) (loaded []*Config, err error) {
 	return loaded, nil
 }
 
-// agreesWith refuses a difference in the keys of which a run has only one.
+// agreesWith returns an error if two profiles differ in a key that applies to the whole run.
 func (c *Config) agreesWith(first *Config) error {
-	own, others := leavesOf(reflect.ValueOf(c).Elem(), ""), leavesOf(reflect.ValueOf(first).Elem(), "")
+	own := leavesOf(reflect.ValueOf(c).Elem(), "")
+	others := leavesOf(reflect.ValueOf(first).Elem(), "")
 	for _, key := range slices.Sorted(maps.Keys(own)) {
 		value := own[key].value.Interface()
 		_, isPath := value.(Path)
-		runWide := isPath && key != "timings" || slices.Contains([]string{"cache.max_size", "enforce_budgets", "junit_output"}, key)
+		runWide := (isPath && key != "timings") ||
+			slices.Contains([]string{"cache.max_size", "enforce_budgets", "junit_output"}, key)
 		if runWide && value != others[key].value.Interface() {
-			return fault.Usage("%s: the profiles %s and %s give it different values, but a run has only one; set it outside the profiles, or run them apart",
+			return fault.Usage("%s: the profiles %s and %s give it different values, but a run has only one; "+
+				"set it outside the profiles, or run them apart",
 				key, first.Profile, c.Profile)
 		}
 	}
@@ -78,7 +82,8 @@ func (c *Config) applyProfile(chosen string, rules []RuleDefinition) error {
 		if len(names) == 0 {
 			return fault.Usage("--profile: no profile is named %q; add it under profiles in %s", chosen, FileName)
 		}
-		return fault.Usage("--profile: no profile is named %q%s\nThe profiles are: %s", chosen, spelling.Hint(chosen, names), strings.Join(names, ", "))
+		return fault.Usage("--profile: no profile is named %q%s\nThe profiles are: %s",
+			chosen, spelling.Hint(chosen, names), strings.Join(names, ", "))
 	}
 	c.Profile = chosen
 	discarded := newConfig(rules)
@@ -102,7 +107,8 @@ func (o Overlay) readInto(c *Config) error {
 		return nil
 	}
 	d := o.decoder
-	d.origins, d.mergesMaps = c.origins, true
+	d.origins = c.origins
+	d.mergesMaps = true
 	err := d.eachPair(o.node, "", func(name, _ *yaml.Node) error {
 		if name.Value == "profiles" || name.Value == "version" {
 			return d.errorf(name, name.Value, "belongs at the top of the file")

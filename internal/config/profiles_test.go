@@ -23,7 +23,8 @@ func TestAProfileLiesBetweenTheFileAndTheVariables(t *testing.T) {
 	if err != nil || len(loaded) != 2 {
 		t.Fatal(loaded, err)
 	}
-	race, plain := loaded[0], loaded[1]
+	race := loaded[0]
+	plain := loaded[1]
 	if race.Jobs != 3 || race.Retries != 5 || !slices.Equal(race.Unit.Flags, []string{"-race"}) ||
 		!maps.Equal(race.Unit.Env, map[string]string{"A": "base", "B": "race"}) || race.Origin("jobs").Line != 5 {
 		t.Errorf("race: %+v", race)

@@ -34,7 +34,8 @@ func TestFindRoot(t *testing.T) {
 		"the working folder, failing all": {"r/a/notes.txt", "r/a", "r/a"},
 	} {
 		home := treeOfEmptyFiles(t, test.files)
-		if got, want := findRoot(filepath.Join(home, test.cwd), home), filepath.Join(home, test.want); got != want {
+		got := findRoot(filepath.Join(home, test.cwd), home)
+		if want := filepath.Join(home, test.want); got != want {
 			t.Errorf("%s: got %s, want %s", name, got, want)
 		}
 	}

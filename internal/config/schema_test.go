@@ -43,16 +43,18 @@ func schemaOf(value reflect.Value, choices []string, annotated *yaml.Node) objec
 	case reflect.Pointer:
 		return schemaOf(reflect.New(value.Type().Elem()).Elem(), choices, annotated)
 	case reflect.Slice:
-		return object{"type": []string{"array", "null"}, "items": schemaOf(reflect.New(value.Type().Elem()).Elem(), choices, nil)}
+		items := schemaOf(reflect.New(value.Type().Elem()).Elem(), choices, nil)
+		return object{"type": []string{"array", "null"}, "items": items}
 	case reflect.Map:
-		return object{"type": []string{"object", "null"}, "additionalProperties": schemaOf(reflect.New(value.Type().Elem()).Elem(), nil, nil)}
+		values := schemaOf(reflect.New(value.Type().Elem()).Elem(), nil, nil)
+		return object{"type": []string{"object", "null"}, "additionalProperties": values}
 	case reflect.Struct:
 		return schemaOfStruct(value, annotated)
 	}
 	if len(choices) > 0 {
 		return object{"enum": choices}
 	}
-	// The loader takes 8080 and true for text too.
+	// The loader also accepts 8080 and true as text.
 	return object{"type": []string{"string", "number", "boolean"}}
 }
 
@@ -103,8 +105,11 @@ func TestSchemaIsCurrent(t *testing.T) {
 	schema["title"] = FileName
 	schema["properties"].(object)["version"].(object)["const"] = FormatVersion
 	schema["definitions"] = object{
-		"duration": object{"anyOf": []object{{"const": 0}, {"type": "string", "pattern": `^(0|([0-9]*\.?[0-9]+(ns|us|µs|ms|s|m|h))+)$`}}},
-		"size":     object{"type": "string", "pattern": `^[0-9.,]+ ?([KMGTPEkmgtpe][Ii]?[Bb]?|[Bb])$`},
+		"duration": object{"anyOf": []object{
+			{"const": 0},
+			{"type": "string", "pattern": `^(0|([0-9]*\.?[0-9]+(ns|us|µs|ms|s|m|h))+)$`},
+		}},
+		"size": object{"type": "string", "pattern": `^[0-9.,]+ ?([KMGTPEkmgtpe][Ii]?[Bb]?|[Bb])$`},
 	}
 	var want bytes.Buffer
 	encoder := json.NewEncoder(&want)
@@ -132,11 +137,13 @@ func TestDefaultFileHasEveryKey(t *testing.T) {
 		if len(parts) == 4 && parts[1] == "rules" && slices.Contains([]string{"enabled", "paths", "exclude"}, parts[3]) {
 			parts = parts[:3]
 		}
-		node, explained := root, false
+		node := root
+		explained := false
 		for _, part := range parts {
 			var name *yaml.Node
 			inFlow := node != nil && node.Style == yaml.FlowStyle
-			if name, node = pairOf(node, part); !inFlow {
+			name, node = pairOf(node, part)
+			if !inFlow {
 				explained = name != nil && name.HeadComment != ""
 			}
 		}

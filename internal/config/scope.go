@@ -10,7 +10,7 @@ import (
 	"github.com/bmatcuk/doublestar/v4"
 )
 
-// Scope limits a rule to some files. No Paths is every file.
+// Scope limits a rule to some files. Empty Paths means every file.
 type Scope struct {
 	Paths   Globs `yaml:"paths"`
 	Exclude Globs `yaml:"exclude"`
@@ -21,10 +21,10 @@ func (s Scope) Covers(file string) bool {
 	return (len(s.Paths) == 0 || s.Paths.Match(file)) && !s.Exclude.Match(file)
 }
 
-// Globs name files below the root. One that names a folder takes all that it holds.
+// Globs match files below the root. A glob that matches a directory matches everything in it.
 type Globs []string
 
-// Match reports whether any of the globs takes a slash-separated path.
+// Match reports whether any of the globs matches a slash-separated path.
 func (g Globs) Match(file string) bool {
 	return slices.ContainsFunc(g, func(glob string) bool {
 		glob = cleanGlob(glob)
@@ -32,7 +32,7 @@ func (g Globs) Match(file string) bool {
 	})
 }
 
-// cleanGlob also accepts a folder as Windows or a Go package pattern spells it.
+// cleanGlob also accepts a directory written with backslashes, or as a Go package pattern.
 func cleanGlob(glob string) string {
 	return path.Clean(strings.TrimSuffix(strings.ReplaceAll(glob, `\`, "/"), "/..."))
 }
@@ -42,10 +42,11 @@ func (c *Config) ValidateScope(key string, scope Scope) error {
 	return cmp.Or(c.ValidateGlobs(key+".paths", scope.Paths), c.ValidateGlobs(key+".exclude", scope.Exclude))
 }
 
-// ValidateGlobs refuses an item of a key's list that can match no file below the root.
+// ValidateGlobs returns an error for an item of a key's list that can match no file below the root.
 func (c *Config) ValidateGlobs(key string, globs Globs) error {
 	for i, glob := range globs {
-		item, cleaned := fmt.Sprintf("%s.%d", key, i), cleanGlob(glob)
+		item := fmt.Sprintf("%s.%d", key, i)
+		cleaned := cleanGlob(glob)
 		switch {
 		case glob == "" || !doublestar.ValidatePattern(cleaned):
 			return c.Invalid(item, "%q is not a pattern; write a folder, a file, or a glob such as '**/*.yaml'", glob)

@@ -60,24 +60,27 @@ func (c *Config) validateVariableNames(key string, variables map[string]string) 
 	return nil
 }
 
-// ScriptDir returns the absolute script.dir, or nothing if the repository does
-// without the usual one.
+// ScriptDir returns the absolute script.dir, or "" if that is the default and does not exist.
 func (c *Config) ScriptDir() (string, error) {
-	return c.tierFolder("script.dir", c.Script.Dir, "scripts")
+	return c.tierDir("script.dir", c.Script.Dir, "scripts")
 }
 
-// ScriptWorkdir returns the absolute folder in which scripts start.
-func (c *Config) ScriptWorkdir() (string, error) { return c.folder("script.workdir", c.Script.Workdir) }
+// ScriptWorkdir returns the absolute directory in which scripts start.
+func (c *Config) ScriptWorkdir() (string, error) {
+	return c.existingDir("script.workdir", c.Script.Workdir)
+}
 
-// tierFolder tells a tier that is absent from a folder name that is mistyped.
-func (c *Config) tierFolder(key, dir, usual string) (string, error) {
-	if info, err := os.Stat(c.Abs(dir)); path.Clean(dir) == usual && (errors.Is(err, os.ErrNotExist) || err == nil && !info.IsDir()) {
+// tierDir distinguishes an absent tier, whose default directory is missing, from a mistyped directory.
+func (c *Config) tierDir(key, dir, defaultDir string) (string, error) {
+	info, err := os.Stat(c.Abs(dir))
+	missing := errors.Is(err, os.ErrNotExist) || (err == nil && !info.IsDir())
+	if missing && path.Clean(dir) == defaultDir {
 		return "", nil
 	}
-	return c.folder(key, dir)
+	return c.existingDir(key, dir)
 }
 
-func (c *Config) folder(key, dir string) (string, error) {
+func (c *Config) existingDir(key, dir string) (string, error) {
 	switch info, err := os.Stat(c.Abs(dir)); {
 	case errors.Is(err, os.ErrNotExist):
 		return "", c.Invalid(key, "there is no folder %s in %s; create it or correct the name", dir, c.Root)

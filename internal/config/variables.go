@@ -41,7 +41,10 @@ func (c *Config) UnknownVariables(env []string) (warnings []string) {
 	}
 	for _, pair := range env {
 		name, value, _ := strings.Cut(pair, "=")
-		if !strings.HasPrefix(name, variablePrefix) || value == "" || slices.Contains(known, name) || slices.Contains(exportedVariables, name) {
+		if !strings.HasPrefix(name, variablePrefix) || value == "" {
+			continue
+		}
+		if slices.Contains(known, name) || slices.Contains(exportedVariables, name) {
 			continue
 		}
 		nearest, _ := spelling.Nearest(name, known)

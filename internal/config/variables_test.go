@@ -7,7 +7,8 @@ import (
 
 func TestOnlyAVariableThatSetsNothingIsWarnedOf(t *testing.T) {
 	got := mustLoadText(t, "").UnknownVariables([]string{
-		"PLEXTEST_UNIT_TIMEOUTT=1s", "PLEXTEST_JOBS=1", "PLEXTEST_VERSION=v1", "PLEXTEST_TMPDIR=/t", "PLEXTEST_PROFILE=a", "PLEXTEST_EMPTY=",
+		"PLEXTEST_UNIT_TIMEOUTT=1s", "PLEXTEST_JOBS=1", "PLEXTEST_VERSION=v1", "PLEXTEST_TMPDIR=/t",
+		"PLEXTEST_PROFILE=a", "PLEXTEST_EMPTY=",
 		"PLEXTEST_CHECK_RULES_WHITE_BOX=true", "PLEXTEST=x",
 	})
 	if len(got) != 1 || !strings.HasSuffix(got[0], "the nearest is PLEXTEST_UNIT_TIMEOUT") {

@@ -11,9 +11,10 @@ import (
 )
 
 var (
-	// invocation matches plextest where a command can start, and takes the subcommand and what follows it.
-	invocation = regexp.MustCompile(`(?m)(?:^|\$ |- |run: |exec |\["|<\(|=\S+ |bin/) *plextest ([a-z0-9]+)\b([^\n#|;]*)`)
-	longFlag   = regexp.MustCompile(`(?:^|\s)(--[a-z][a-z-]*)`)
+	// invocation matches plextest where a command can start, and captures the subcommand and its arguments.
+	invocation = regexp.MustCompile(`(?m)(?:^|\$ |- |run: |exec |\["|<\(|=\S+ |bin/) *` +
+		`plextest ([a-z0-9]+)\b([^\n#|;]*)`)
+	longFlag = regexp.MustCompile(`(?:^|\s)(--[a-z][a-z-]*)`)
 )
 
 // helpOf returns a subcommand's help, and whether there is such a subcommand.

@@ -14,7 +14,7 @@ import (
 	"github.com/plextest/plextest/internal/textfile"
 )
 
-// inlineConfig matches a config that is short enough to stand in a sentence or a table.
+// inlineConfig matches a config that is short enough to appear in a sentence or a table.
 var inlineConfig = regexp.MustCompile(`^(unit|integration|script|e2e|cache|docker|preclean|check|profiles): \{.*\}$`)
 
 func TestEveryConfigLoads(t *testing.T) {
@@ -22,7 +22,8 @@ func TestEveryConfigLoads(t *testing.T) {
 		for _, block := range page.Blocks {
 			if block.File() == config.FileName {
 				if err := loadWithProfiles(t, block.Text); err != nil {
-					t.Errorf("line %d: %v\nIf this is no config, name its file in a comment on its first line.", block.Line, err)
+					t.Errorf("line %d: %v\nIf this is no config, name its file in a comment on its first line.",
+						block.Line, err)
 				}
 			} else if block.File() != "" {
 				if _, err := textfile.ParseYAML(block.Text); err != nil {
@@ -49,7 +50,8 @@ func loadWithProfiles(t *testing.T, text string) error {
 	if err != nil {
 		return err
 	}
-	for _, from.Profile = range slices.Sorted(maps.Keys(c.Profiles)) {
+	for _, profile := range slices.Sorted(maps.Keys(c.Profiles)) {
+		from.Profile = profile
 		if _, err := config.Load(from); err != nil {
 			return err
 		}
@@ -85,8 +87,8 @@ func TestKeysAndVariablesExist(t *testing.T) {
 	})
 }
 
-// isKey loads a config that names the key and gives it no value.
+// isKey loads a config that has the key with an empty value.
 func isKey(t *testing.T, key string) bool {
-	err := loadWithProfiles(t, "{"+strings.ReplaceAll(key, ".", ": {")+": "+strings.Repeat("}", strings.Count(key, ".")+1))
-	return err == nil
+	closers := strings.Repeat("}", strings.Count(key, ".")+1)
+	return loadWithProfiles(t, "{"+strings.ReplaceAll(key, ".", ": {")+": "+closers) == nil
 }

@@ -1,5 +1,5 @@
 // Package manual reads the README and the pages under docs, so that tests can
-// hold them to the product. The binary does not import it.
+// compare them with the product. The binary does not import it.
 package manual
 
 import (
@@ -35,8 +35,8 @@ type Block struct {
 
 var fileComment = regexp.MustCompile(`^# (\S+\.ya?ml)\n`)
 
-// File returns the file that a YAML block is for: the one that a comment on its
-// first line names, or else the config. It is empty for any other block.
+// File returns the file that a YAML block is for: the one in a comment on its
+// first line, or else the config. It is empty for any other block.
 func (b Block) File() string {
 	if b.Language != "yaml" {
 		return ""

@@ -53,7 +53,9 @@ func TestRead(t *testing.T) {
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Fatalf("(-want +got):\n%s", diff)
 	}
-	if first, second := got.Blocks[0].File(), got.Blocks[1].File(); first != "ci.yml" || second != "plextest.yaml" {
+	first := got.Blocks[0].File()
+	second := got.Blocks[1].File()
+	if first != "ci.yml" || second != "plextest.yaml" {
 		t.Errorf("the blocks are for %s and %s", first, second)
 	}
 }

@@ -1,4 +1,4 @@
-// Package scaffold writes a first plextest.yaml from what a repository holds.
+// Package scaffold generates a first plextest.yaml from a repository's files.
 package scaffold
 
 import (
@@ -14,6 +14,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/modules"
@@ -59,7 +60,7 @@ type draft struct {
 	text     strings.Builder
 }
 
-// line keeps a line break in a file's name from ending a comment.
+// line writes one line. It replaces unprintable characters, so that a newline in a file name cannot end a comment.
 func (d *draft) line(format string, args ...any) {
 	d.text.WriteString(strings.Map(func(r rune) rune {
 		if !strconv.IsPrint(r) {
@@ -74,7 +75,7 @@ func (d *draft) section(format string, args ...any) {
 	d.line(format, args...)
 }
 
-// block writes a section's list on one line, or else an item a line.
+// block writes a list on one line if it fits, and otherwise one item per line.
 func (d *draft) block(key string, items []string) {
 	const widest = 80
 	if len(list(items)) <= widest {
@@ -132,7 +133,7 @@ func (d *draft) check(tests goTests) {
 	d.line("    # integration-style: {}")
 }
 
-// abbreviate names the first few of a list, to keep a comment short.
+// abbreviate lists only the first few names, to keep a comment short.
 func abbreviate(names []string) string {
 	const most = 4
 	if len(names) > most+1 {
@@ -144,7 +145,8 @@ func abbreviate(names []string) string {
 // quote writes text so that YAML reads it back, inside a [list] too.
 func quote(text string) string {
 	var read []any
-	if yaml.Unmarshal([]byte("["+text+"]"), &read) == nil && len(read) == 1 && read[0] == text && strconv.CanBackquote(text) {
+	err := yaml.Unmarshal([]byte("["+text+"]"), &read)
+	if err == nil && len(read) == 1 && read[0] == text && strconv.CanBackquote(text) {
 		return text
 	}
 	return strconv.Quote(text)
@@ -170,8 +172,8 @@ func Save(c *config.Config, text []byte) (path string, err error) {
 	}
 	_, err = file.Write(text)
 	if err = errors.Join(err, file.Close()); err != nil {
-		// Half a file would keep the next try from writing a whole one.
-		_ = os.Remove(path)
+		// A partial file would block the next attempt.
+		debuglog.Dropped(os.Remove(path), "remove a partly written config", "path", path)
 		return "", fault.Environment("cannot write %s: %w", path, err)
 	}
 	return path, nil

@@ -36,7 +36,7 @@ func defaultsFor(t *testing.T, archive string) *config.Config {
 	return c
 }
 
-// load returns the config that a text gives, and then that under each of its profiles.
+// load returns the config for a text, followed by the config under each of its profiles.
 func load(t *testing.T, text []byte) []*config.Config {
 	t.Helper()
 	c := defaultsFor(t, "")
@@ -63,98 +63,183 @@ func TestDraft(t *testing.T) {
 	const containers = "import \"github.com/testcontainers/testcontainers-go\"\n"
 	const short = "-- db/a_test.go --\npackage p\nvar quick = testing.Short()\n"
 	for name, test := range map[string]struct{ files, settings, remark string }{
-		"a bare module": {"", "", "No integration tests were found"},
-		"modules":       {"-- a/go.mod --\nmodule a", "", "all 2 modules"},
-		"the usual tag, and others": {
-			tagged("a_test.go", "integration && linux") + tagged("b_test.go", "live && !short") + tagged("c_test.go", "integraton") +
-				tagged("d_test.go", "ignore") + tagged("e_test.go", "!fast") + tagged("f.go", "tools"),
-			"check: {rules: {hidden-tag: {known_tags: [live]}}}\nprofiles: {live: {unit: {flags: [-tags=live]}}}", "Found in 1 test file.",
+		"a bare module": {
+			remark: "No integration tests were found",
 		},
-		"a tag of its own": {tagged("a_test.go", "docker") + containers, "integration: {tags: [docker]}", ""},
+		"modules": {
+			files:  "-- a/go.mod --\nmodule a",
+			remark: "all 2 modules",
+		},
+		"the usual tag, and others": {
+			files: tagged("a_test.go", "integration && linux") +
+				tagged("b_test.go", "live && !short") +
+				tagged("c_test.go", "integraton") +
+				tagged("d_test.go", "ignore") +
+				tagged("e_test.go", "!fast") +
+				tagged("f.go", "tools"),
+			settings: "check: {rules: {hidden-tag: {known_tags: [live]}}}\n" +
+				"profiles: {live: {unit: {flags: [-tags=live]}}}",
+			remark: "Found in 1 test file.",
+		},
+		"a tag of its own": {
+			files:    tagged("a_test.go", "docker") + containers,
+			settings: "integration: {tags: [docker]}",
+		},
 		"licence headers": {
-			"-- a_test.go --\n// Licence.\n\n//go:build integration\n\npackage p", "check: {rules: {tag-line: {allow_header: true}}}", "",
+			files:    "-- a_test.go --\n// Licence.\n\n//go:build integration\n\npackage p",
+			settings: "check: {rules: {tag-line: {allow_header: true}}}",
 		},
 		"an untagged folder": {
-			"-- integration/a_test.go --\npackage p\n-- integration/env/env.go --\npackage env\n" + tagged("db/a_test.go", "integration"),
-			"integration: {packages: [./integration/..., ./db]}", "",
+			files: "-- integration/a_test.go --\npackage p\n" +
+				"-- integration/env/env.go --\npackage env\n" +
+				tagged("db/a_test.go", "integration"),
+			settings: "integration: {packages: [./integration/..., ./db]}",
 		},
-		"a product's package named integration": {"-- integration/a.go --\npackage p\n-- integration/a_test.go --\npackage p", "", ""},
+		"a product's package named integration": {
+			files: "-- integration/a.go --\npackage p\n-- integration/a_test.go --\npackage p",
+		},
 		"a folder with a helper package": {
-			"-- test/integration/orders/a_test.go --\npackage p\n-- test/integration/orders/util.go --\npackage p\n" +
-				"-- it_tests/orders/a_test.go --\npackage p\n-- it_tests/kit.go --\npackage kit\n-- it_tests/kit_test.go --\npackage kit",
-			"integration: {packages: [./it_tests/..., ./test/integration/...]}", "",
+			files: "-- test/integration/orders/a_test.go --\npackage p\n" +
+				"-- test/integration/orders/util.go --\npackage p\n" +
+				"-- it_tests/orders/a_test.go --\npackage p\n" +
+				"-- it_tests/kit.go --\npackage kit\n" +
+				"-- it_tests/kit_test.go --\npackage kit",
+			settings: "integration: {packages: [./it_tests/..., ./test/integration/...]}",
 		},
 		"a folder that the product imports": {
-			"-- main.go --\npackage main\nimport \"example.com/shop/v2/integration/slack\"\n-- integration/slack/a.go --\npackage p\n-- integration/a_test.go --\npackage p", "", "",
+			files: "-- main.go --\npackage main\nimport \"example.com/shop/v2/integration/slack\"\n" +
+				"-- integration/slack/a.go --\npackage p\n" +
+				"-- integration/a_test.go --\npackage p",
 		},
 		"a tag whose helper starts containers": {
-			tagged("a_test.go", "db") + "import \"example.com/shop/v2/kit\"\n-- kit/kit.go --\npackage kit\nimport \"github.com/ory/dockertest/v3\"", "integration: {tags: [db]}", "",
+			files: tagged("a_test.go", "db") + "import \"example.com/shop/v2/kit\"\n" +
+				"-- kit/kit.go --\npackage kit\nimport \"github.com/ory/dockertest/v3\"",
+			settings: "integration: {tags: [db]}",
 		},
 		"tags that exclude each other": {
-			tagged("a_test.go", "mysql") + containers + "var db int\n" + tagged("b_test.go", "postgres") + containers + "var db int",
-			"integration: {tags: [mysql]}\ncheck: {rules: {hidden-tag: {known_tags: [postgres]}}}\nprofiles: {postgres: {integration: {tags: [postgres]}}}", "",
+			files: tagged("a_test.go", "mysql") + containers + "var db int\n" +
+				tagged("b_test.go", "postgres") + containers + "var db int",
+			settings: "integration: {tags: [mysql]}\n" +
+				"check: {rules: {hidden-tag: {known_tags: [postgres]}}}\n" +
+				"profiles: {postgres: {integration: {tags: [postgres]}}}",
 		},
 		"envtest with no tag": {
-			"-- ctl/suite_test.go --\npackage p\nimport \"sigs.k8s.io/controller-runtime/pkg/envtest\"",
-			"check: {rules: {integration-tag: {exclude: [ctl/suite_test.go]}}}", "# setup: ['echo \"KUBEBUILDER_ASSETS=",
+			files:    "-- ctl/suite_test.go --\npackage p\nimport \"sigs.k8s.io/controller-runtime/pkg/envtest\"",
+			settings: "check: {rules: {integration-tag: {exclude: [ctl/suite_test.go]}}}",
+			remark:   "# setup: ['echo \"KUBEBUILDER_ASSETS=",
 		},
 		"a split by -short": {
-			short + "-- Makefile --\nunit:\n\tgo test -short ./...", "unit: {flags: [-short]}\nintegration: {packages: [./db], also_unit: true}", "",
+			files:    short + "-- Makefile --\nunit:\n\tgo test -short ./...",
+			settings: "unit: {flags: [-short]}\nintegration: {packages: [./db], also_unit: true}",
 		},
-		"a use of -short that may be no split": {short, "", "Tests in db ask for testing.Short"},
+		"a use of -short that may be no split": {
+			files:  short,
+			remark: "Tests in db ask for testing.Short",
+		},
 		"a compose file for tests": {
-			tagged("a_test.go", "integration") + "-- compose.yaml --\nservices: {}\n-- docker-compose.test.yml --\nservices: {}",
-			"integration: {compose: {file: docker-compose.test.yml}}", "",
+			files: tagged("a_test.go", "integration") +
+				"-- compose.yaml --\nservices: {}\n" +
+				"-- docker-compose.test.yml --\nservices: {}",
+			settings: "integration: {compose: {file: docker-compose.test.yml}}",
 		},
 		"a compose file that the tests start": {
-			tagged("a_test.go", "integration") + "const file = \"compose.test.yml\"\n-- compose.test.yml --\nservices: {}", "", "# compose: {file: compose.test.yml}",
+			files: tagged("a_test.go", "integration") + "const file = \"compose.test.yml\"\n" +
+				"-- compose.test.yml --\nservices: {}",
+			remark: "# compose: {file: compose.test.yml}",
 		},
-		"a developer's compose file": {tagged("a_test.go", "integration") + "-- compose.yaml --\nservices: {}", "", "# compose: {file: compose.yaml}"},
+		"a developer's compose file": {
+			files:  tagged("a_test.go", "integration") + "-- compose.yaml --\nservices: {}",
+			remark: "# compose: {file: compose.yaml}",
+		},
 		"Go E2E tests on a cluster": {
-			tagged("test/e2e/a_test.go", "e2e") + "var c = exec.Command(\"kubectl\")", "e2e: {packages: [./test/e2e/...], tags: [e2e]}", "",
+			files:    tagged("test/e2e/a_test.go", "e2e") + "var c = exec.Command(\"kubectl\")",
+			settings: "e2e: {packages: [./test/e2e/...], tags: [e2e]}",
 		},
-		"Go E2E tests with no cluster": {"-- e2e/a_test.go --\npackage p", "e2e: {packages: [./e2e/...], cluster: {provider: none}}", ""},
+		"Go E2E tests with no cluster": {
+			files:    "-- e2e/a_test.go --\npackage p",
+			settings: "e2e: {packages: [./e2e/...], cluster: {provider: none}}",
+		},
 		"bats": {
-			"-- main.go --\npackage main\n-- tests/a.bats --\nload helpers\n-- tests/helpers.bash --\nSHOP=./shop",
-			"script: {dir: tests, bats: true, build: go build -o shop ., binary: shop}", "",
+			files: "-- main.go --\npackage main\n" +
+				"-- tests/a.bats --\nload helpers\n" +
+				"-- tests/helpers.bash --\nSHOP=./shop",
+			settings: "script: {dir: tests, bats: true, build: go build -o shop ., binary: shop}",
 		},
 		"a program that only another script calls": {
-			"-- cmd/viz/main.go --\npackage main\n-- hack/a_test.sh --\n# not ./bin/viz\n-- hack/demo.sh --\n./bin/viz", "script: {dir: hack}", "# build: ",
+			files: "-- cmd/viz/main.go --\npackage main\n" +
+				"-- hack/a_test.sh --\n# not ./bin/viz\n" +
+				"-- hack/demo.sh --\n./bin/viz",
+			settings: "script: {dir: hack}",
+			remark:   "# build: ",
 		},
 		"scripts with single-file helpers": {
-			"-- main.go --\npackage main\n-- scripts/a_test.sh --\ngo run helpers/a.go $(../shop)\n" +
-				"-- scripts/helpers/a.go --\npackage main\nfunc main() {}\n-- scripts/helpers/b.go --\npackage main\nfunc main() {}",
-			"unit: {exclude: [./scripts/helpers]}\nscript: {workdir: scripts, build: go build -o shop ., binary: shop}", "",
+			files: "-- main.go --\npackage main\n" +
+				"-- scripts/a_test.sh --\ngo run helpers/a.go $(../shop)\n" +
+				"-- scripts/helpers/a.go --\npackage main\nfunc main() {}\n" +
+				"-- scripts/helpers/b.go --\npackage main\nfunc main() {}",
+			settings: "unit: {exclude: [./scripts/helpers]}\n" +
+				"script: {workdir: scripts, build: go build -o shop ., binary: shop}",
 		},
 		"scripts that call a program": {
-			"-- main.go --\npackage main\n-- t/a/x_test.sh --\n./bin/shop --help\n-- t/b/y_test.sh --\n-- hack/z_test.sh --",
-			"script: {dir: t, build: go build -o bin/shop ., binary: bin/shop}", "Those in hack are not run",
+			files: "-- main.go --\npackage main\n" +
+				"-- t/a/x_test.sh --\n./bin/shop --help\n" +
+				"-- t/b/y_test.sh --\n" +
+				"-- hack/z_test.sh --",
+			settings: "script: {dir: t, build: go build -o bin/shop ., binary: bin/shop}",
+			remark:   "Those in hack are not run",
 		},
 		"a program in another module": {
-			"-- api/go.mod --\nmodule api\n-- api/cmd/serve/main.go --\npackage main\n-- scripts/x_test.sh --\nBIN=./serve",
-			"script: {build: go build -C api -o ../serve ./cmd/serve, binary: serve}", "",
+			files: "-- api/go.mod --\nmodule api\n" +
+				"-- api/cmd/serve/main.go --\npackage main\n" +
+				"-- scripts/x_test.sh --\nBIN=./serve",
+			settings: "script: {build: go build -C api -o ../serve ./cmd/serve, binary: serve}",
 		},
 		"scripts that take the path from plextest": {
-			"-- api/main.go --\npackage main\n-- scripts/x_test.sh --\ncd ./api; $PLEXTEST_BINARY", "script: {build: go build -o bin/api ./api, binary: bin/api}", "",
+			files:    "-- api/main.go --\npackage main\n-- scripts/x_test.sh --\ncd ./api; $PLEXTEST_BINARY",
+			settings: "script: {build: go build -o bin/api ./api, binary: bin/api}",
 		},
-		"scripts that call none": {"-- cmd/a/main.go --\npackage main\n-- scripts/x_test.sh --\ncd cmd/a", "", "# build: go build -o bin/a ./cmd/a"},
-		"an odd folder name":     {"-- a: #b/x_test.sh --", "script: {dir: 'a: #b'}", ""},
+		"scripts that call none": {
+			files:  "-- cmd/a/main.go --\npackage main\n-- scripts/x_test.sh --\ncd cmd/a",
+			remark: "# build: go build -o bin/a ./cmd/a",
+		},
+		"an odd folder name": {
+			files:    "-- a: #b/x_test.sh --",
+			settings: "script: {dir: 'a: #b'}",
+		},
 		"suites elsewhere": {
-			"-- test/e2e/a/chainsaw-test.yaml --\n-- test/e2e/b/c/chainsaw-test.yaml --\n-- chainsaw-test.yaml --", "e2e: {dir: test/e2e}", "Holds 2 Chainsaw suites",
+			files: "-- test/e2e/a/chainsaw-test.yaml --\n" +
+				"-- test/e2e/b/c/chainsaw-test.yaml --\n" +
+				"-- chainsaw-test.yaml --",
+			settings: "e2e: {dir: test/e2e}",
+			remark:   "Holds 2 Chainsaw suites",
 		},
 		"suites in two places": {
-			"-- tests/e2e/a/01-pod.yaml --\n-- tests/chaos/b/chainsaw-test.yaml --", "", "# suites: [tests/e2e, tests/chaos]",
+			files:  "-- tests/e2e/a/01-pod.yaml --\n-- tests/chaos/b/chainsaw-test.yaml --",
+			remark: "# suites: [tests/e2e, tests/chaos]",
 		},
 		"a list of suites": {
-			"-- qa/chainsaw-config.yaml --\ntestDirs: [dr]\n-- qa/dr/failover/chainsaw-test.yaml --", "e2e: {dir: qa}", "lists the folders that are run: qa/dr.",
+			files:    "-- qa/chainsaw-config.yaml --\ntestDirs: [dr]\n-- qa/dr/failover/chainsaw-test.yaml --",
+			settings: "e2e: {dir: qa}",
+			remark:   "lists the folders that are run: qa/dr.",
 		},
-		"performance tests": {"-- test/performance/a/a_test.go --\npackage p", "", "If the tests in test/performance belong"},
-		"Playwright":        {"-- web/e2e/playwright.config.ts --", "e2e: {playwright: {dir: web/e2e}}", ""},
+		"performance tests": {
+			files:  "-- test/performance/a/a_test.go --\npackage p",
+			remark: "If the tests in test/performance belong",
+		},
+		"Playwright": {
+			files:    "-- web/e2e/playwright.config.ts --",
+			settings: "e2e: {playwright: {dir: web/e2e}}",
+		},
 		"Dockerfiles": {
-			"-- Dockerfile --\nFROM scratch\n-- api/Dockerfile --\nFROM scratch\nCOPY go.mod /\n-- db/Dockerfile --\nFROM scratch\nCOPY a.sql /\n-- db/a.sql --\n" +
-				"-- docs.Dockerfile --\nFROM scratch\n-- tests/pod.yaml --\n- image: shop:e2e\n- image: org/api:test\n- image: db:test",
-			"images: [{name: 'shop:e2e'}, {name: 'org/api:test', dockerfile: api/Dockerfile}, {name: 'db:test', context: db}]",
-			"# - {name: docs:test, dockerfile: docs.Dockerfile}",
+			files: "-- Dockerfile --\nFROM scratch\n" +
+				"-- api/Dockerfile --\nFROM scratch\nCOPY go.mod /\n" +
+				"-- db/Dockerfile --\nFROM scratch\nCOPY a.sql /\n" +
+				"-- db/a.sql --\n" +
+				"-- docs.Dockerfile --\nFROM scratch\n" +
+				"-- tests/pod.yaml --\n- image: shop:e2e\n- image: org/api:test\n- image: db:test",
+			settings: "images: [{name: 'shop:e2e'}, {name: 'org/api:test', dockerfile: api/Dockerfile}, " +
+				"{name: 'db:test', context: db}]",
+			remark: "# - {name: docs:test, dockerfile: docs.Dockerfile}",
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -188,7 +273,8 @@ func TestQuotedTextIsReadBack(t *testing.T) {
 			Listed []string
 		}
 		written := "alone: " + quote(text) + "\nlisted: " + list([]string{text, text})
-		if err := yaml.Unmarshal([]byte(written), &read); err != nil || read.Alone != text || !cmp.Equal(read.Listed, []string{text, text}) {
+		err := yaml.Unmarshal([]byte(written), &read)
+		if err != nil || read.Alone != text || !cmp.Equal(read.Listed, []string{text, text}) {
 			t.Fatalf("%s\nis read as %q, %v", written, read, err)
 		}
 	})

@@ -8,36 +8,40 @@ import (
 
 	"github.com/dustin/go-humanize/english"
 
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/repo/source"
 	"github.com/plextest/plextest/internal/tiers/e2e/chainsaw"
 	"github.com/plextest/plextest/internal/tiers/e2e/playwright"
 )
 
 func (d *draft) e2e(ctx context.Context, tests goTests) error {
-	folders, err := playwright.Folders(d.defaults)
+	dirs, err := playwright.Folders(d.defaults)
 	if err != nil {
 		return err
 	}
 	var suites []*source.File
-	found, _ := chainsaw.InRepository(ctx, d.defaults) // A wrong Chainsaw config is for a run to report.
+	found, err := chainsaw.InRepository(ctx, d.defaults)
+	debuglog.Dropped(err, "find the Chainsaw suites") // A run reports it.
 	for _, suite := range found {
-		// Chainsaw is never aimed at the root.
+		// Chainsaw never runs on the root.
 		if suite.Dir != "." {
 			suites = append(suites, source.NewFile(d.defaults.Root, suite.File()))
 		}
 	}
-	if len(suites)+len(folders)+len(tests.e2eFolders) == 0 {
+	if len(suites)+len(dirs)+len(tests.e2eDirs) == 0 {
 		return nil
 	}
 	d.section("e2e:")
 	d.goE2E(tests, len(suites) > 0)
 	if len(suites) > 0 {
 		dir := chooseDir(suites, d.defaults.E2E.Dir)
-		if parent := path.Dir(dir); len(suites) == 1 && dir != d.defaults.E2E.Dir && strings.Contains(path.Base(parent), "e2e") {
+		parent := path.Dir(dir)
+		if len(suites) == 1 && dir != d.defaults.E2E.Dir && strings.Contains(path.Base(parent), "e2e") {
 			dir = parent
 		}
 		dir = d.manifestAbove(dir)
-		listed, _ := chainsaw.ListedFolders(d.defaults, dir) // A wrong list is for check to report.
+		listed, err := chainsaw.ListedFolders(d.defaults, dir)
+		debuglog.Dropped(err, "read the list of Chainsaw suites", "dir", dir) // plextest check reports it.
 		inside, elsewhere := partition(suites, dir)
 		d.line("  # Holds %s.", english.Plural(len(inside), "Chainsaw suite", ""))
 		d.line("  dir: %s", quote(dir))
@@ -53,15 +57,15 @@ func (d *draft) e2e(ctx context.Context, tests goTests) error {
 		}
 		d.offerDeploy()
 	}
-	if len(folders) == 1 {
-		d.line("  playwright: {dir: %s}", quote(folders[0]))
-	} else if len(folders) > 1 {
-		d.line("  # Playwright runs in %s.", abbreviate(folders))
+	if len(dirs) == 1 {
+		d.line("  playwright: {dir: %s}", quote(dirs[0]))
+	} else if len(dirs) > 1 {
+		d.line("  # Playwright runs in %s.", abbreviate(dirs))
 	}
 	return nil
 }
 
-// manifestAbove returns the nearest folder, from dir up, that has a chainsaw-config.yaml, or else dir.
+// manifestAbove returns the nearest directory, from dir up, that has a chainsaw-config.yaml, or else dir.
 func (d *draft) manifestAbove(dir string) string {
 	for above := dir; above != "."; above = path.Dir(above) {
 		if d.exists(path.Join(above, chainsaw.ManifestName)) {
@@ -71,7 +75,9 @@ func (d *draft) manifestAbove(dir string) string {
 	return dir
 }
 
-var kubernetesImports = source.Imports{"k8s.io/...", "sigs.k8s.io/controller-runtime/...", "sigs.k8s.io/e2e-framework/..."}
+var kubernetesImports = source.Imports{
+	"k8s.io/...", "sigs.k8s.io/controller-runtime/...", "sigs.k8s.io/e2e-framework/...",
+}
 
 func usesCluster(file *source.File) bool {
 	text, _ := file.Text()
@@ -79,17 +85,18 @@ func usesCluster(file *source.File) bool {
 }
 
 func (d *draft) goE2E(tests goTests, besideSuites bool) {
-	if len(tests.e2eFolders) == 0 {
+	if len(tests.e2eDirs) == 0 {
 		return
 	}
 	d.line("  # Go tests, which the other tiers then leave out.")
-	d.block("packages", packagePatterns(tests.e2eFolders, nil))
+	d.block("packages", packagePatterns(tests.e2eDirs, nil))
 	if len(tests.e2eTags) > 0 {
 		d.line("  tags: %s", list(tests.e2eTags))
 	}
+	inE2E := func(use source.Use) bool { return within(use.Dir, tests.e2eDirs) }
 	switch {
 	case besideSuites:
-	case slices.ContainsFunc(d.uses(tests.e2eTags, usesCluster), func(use source.Use) bool { return within(use.Dir, tests.e2eFolders) }):
+	case slices.ContainsFunc(d.uses(tests.e2eTags, usesCluster), inE2E):
 		d.offerDeploy()
 	default:
 		d.line("  # They show no use of Kubernetes.")

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/docker/dockerfile"
 	"github.com/plextest/plextest/internal/repo/source"
 )
@@ -16,7 +17,7 @@ import (
 // testImage matches a name whose tag says that the image is built for tests.
 var testImage = regexp.MustCompile(`[a-z0-9][a-z0-9._/-]*:(e2e|test|integration|local)\b[\w.-]*`)
 
-// images turns on only those that a test names, since each is built on every run.
+// images enables only the images that a test refers to, since each is built on every run.
 func (d *draft) images() {
 	dockerfiles := source.Where(d.files, func(file *source.File) bool {
 		return file.Language() == source.Dockerfile && !strings.HasPrefix(file.Path, ".")
@@ -28,10 +29,12 @@ func (d *draft) images() {
 	var used, offered []string
 	for _, file := range dockerfiles {
 		text, _ := file.Text()
-		build, _ := dockerfile.Parse(text, nil)
+		build, err := dockerfile.Parse(text, nil)
+		debuglog.Dropped(err, "parse a Dockerfile", "path", file.Path)
 		name := d.nameOf(file)
 		i := slices.IndexFunc(wanted, func(image string) bool { return strings.HasPrefix(path.Base(image), name+":") })
-		if i >= 0 && !slices.ContainsFunc(build.Images(), func(base dockerfile.Reference) bool { return base.Unresolved }) {
+		isUnresolved := func(base dockerfile.Reference) bool { return base.Unresolved }
+		if i >= 0 && !slices.ContainsFunc(build.Images(), isUnresolved) {
 			used = append(used, d.imageEntry(wanted[i], file, build))
 			wanted = slices.Delete(wanted, i, i+1)
 		} else {
@@ -55,7 +58,8 @@ func (d *draft) images() {
 func (d *draft) imagesInTests() []string {
 	var names []string
 	for _, file := range d.files {
-		inTests := strings.Contains(file.Path, "test") || strings.Contains(file.Path, "e2e") || strings.Contains(file.Path, "integration")
+		inTests := strings.Contains(file.Path, "test") || strings.Contains(file.Path, "e2e") ||
+			strings.Contains(file.Path, "integration")
 		if inTests && (file.IsGo() || file.Language() == source.YAML) {
 			text, _ := file.Text()
 			for line := range strings.Lines(text) {
@@ -71,7 +75,7 @@ func (d *draft) imagesInTests() []string {
 
 var notInName = regexp.MustCompile(`[^a-z0-9]+`)
 
-// nameOf takes api from Dockerfile.api, api.Dockerfile or api/Dockerfile.
+// nameOf returns "api" for Dockerfile.api, api.Dockerfile or api/Dockerfile.
 func (d *draft) nameOf(file *source.File) string {
 	name := strings.NewReplacer("dockerfile", "", "containerfile", "").Replace(strings.ToLower(file.Name()))
 	if name == "" {
@@ -82,11 +86,12 @@ func (d *draft) nameOf(file *source.File) string {
 
 func (d *draft) imageEntry(name string, file *source.File, build *dockerfile.File) string {
 	entry := "name: " + quote(name)
-	// The context is the file's own folder if all that it copies is there.
-	if file.Dir() != "." && !slices.ContainsFunc(build.Copies, func(copied string) bool {
+	isMissing := func(copied string) bool {
 		matches, _ := filepath.Glob(filepath.Join(d.defaults.Abs(file.Dir()), copied))
 		return len(matches) == 0
-	}) && file.Name() == "Dockerfile" {
+	}
+	// The context is the file's own directory if everything that it copies is there.
+	if file.Dir() != "." && file.Name() == "Dockerfile" && !slices.ContainsFunc(build.Copies, isMissing) {
 		return fmt.Sprintf("{%s, context: %s}", entry, quote(file.Dir()))
 	}
 	if file.Path != "Dockerfile" {

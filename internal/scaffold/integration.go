@@ -9,8 +9,9 @@ import (
 )
 
 func (d *draft) integration(tests goTests) {
-	if len(tests.integrationFolders) == 0 && len(tests.tagged) == 0 && !tests.splitByShort {
-		d.section("# No integration tests were found. Start each one's file with //go:build %s.", d.defaults.Integration.Tags[0])
+	if len(tests.integrationDirs) == 0 && len(tests.tagged) == 0 && !tests.splitByShort {
+		d.section("# No integration tests were found. Start each one's file with //go:build %s.",
+			d.defaults.Integration.Tags[0])
 		d.offerShortSplit(tests, "")
 		if files := d.composeFiles(); len(files) > 0 {
 			d.line("# If tests need the services in this file, any tier can start them:")
@@ -23,9 +24,9 @@ func (d *draft) integration(tests goTests) {
 		d.line("  # Found in %s.", english.Plural(len(tests.tagged), "test file", ""))
 		d.line("  tags: %s", list(tests.integrationTags))
 	}
-	if len(tests.integrationFolders) > 0 {
+	if len(tests.integrationDirs) > 0 {
 		d.line("  # The tests in these folders have no tag. With this list, the tier runs no other packages.")
-		d.block("packages", packagePatterns(tests.integrationFolders, dirsOf(tests.tagged)))
+		d.block("packages", packagePatterns(tests.integrationDirs, dirsOf(tests.tagged)))
 	}
 	if tests.splitByShort {
 		d.line("  # These run twice: with -short in the unit tier, and whole here.")
@@ -34,9 +35,10 @@ func (d *draft) integration(tests goTests) {
 	} else {
 		d.offerShortSplit(tests, "  ")
 	}
-	if slices.ContainsFunc(d.uses(tests.integrationTags, source.EnvtestImports.UsedBy), func(use source.Use) bool {
-		return within(use.Dir, tests.integrationFolders) || slices.Contains(dirsOf(tests.tagged), use.Dir)
-	}) {
+	inTier := func(use source.Use) bool {
+		return within(use.Dir, tests.integrationDirs) || slices.Contains(dirsOf(tests.tagged), use.Dir)
+	}
+	if slices.ContainsFunc(d.uses(tests.integrationTags, source.EnvtestImports.UsedBy), inTier) {
 		d.offerEnvtest()
 	}
 	d.compose(tests)
@@ -44,7 +46,9 @@ func (d *draft) integration(tests goTests) {
 
 func (d *draft) offerShortSplit(tests goTests, indent string) {
 	if len(tests.shortPackages) > 0 {
-		d.line("%s# Tests in %s ask for testing.Short. To split the tiers by it,", indent, abbreviate(tests.shortPackages))
-		d.line("%s# set unit.flags to [-short], list them in integration.packages, and set integration.also_unit.", indent)
+		packages := abbreviate(tests.shortPackages)
+		d.line("%s# Tests in %s ask for testing.Short. To split the tiers by it,", indent, packages)
+		d.line("%s# set unit.flags to [-short], list them in integration.packages, "+
+			"and set integration.also_unit.", indent)
 	}
 }

@@ -32,8 +32,9 @@ func (d *draft) script() {
 	if slices.ContainsFunc(inside, isBats) {
 		d.line("  bats: true")
 	}
-	texts, workdir := d.textsWithSourced(inside), "."
-	if d.startInOwnFolder(texts, dir) {
+	texts := d.textsWithSourced(inside)
+	workdir := "."
+	if d.startInOwnDir(texts, dir) {
 		workdir = dir
 		d.line("  # The scripts name files from their own folder.")
 		d.line("  workdir: %s", quote(dir))
@@ -53,8 +54,10 @@ func (d *draft) script() {
 		}
 	}
 	if len(programs) > 0 {
-		// The likeliest is the one that the scripts name most often.
-		likeliest := slices.MaxFunc(programs, func(a, b source.Program) int { return mentions(texts, a) - mentions(texts, b) })
+		// The likeliest is the one that the scripts mention most often.
+		likeliest := slices.MaxFunc(programs, func(a, b source.Program) int {
+			return mentions(texts, a) - mentions(texts, b)
+		})
 		binary := "bin/" + likeliest.Name
 		if likeliest.Dir == "." {
 			binary = likeliest.Name
@@ -84,8 +87,8 @@ var (
 	relativeOperand = regexp.MustCompile(`(?m)(?:\bgo run|(?:^|[;&])\s*(?:\.|source))\s+["']?([\w.][\w./-]*)`)
 )
 
-// textsWithSourced joins the tests and the files that they source, less their comments.
-// Other scripts in the folder, such as a demo's, say nothing about the tests.
+// textsWithSourced joins the tests and the files that they source, without their comments.
+// Other scripts in the directory, such as a demo's, say nothing about the tests.
 func (d *draft) textsWithSourced(tests []*source.File) string {
 	var texts strings.Builder
 	files := slices.Clone(tests)
@@ -95,16 +98,16 @@ func (d *draft) textsWithSourced(tests []*source.File) string {
 		texts.WriteString(text + "\n")
 		for _, match := range sourcedName.FindAllStringSubmatch(text, -1) {
 			files = append(files, source.Where(d.files, func(file *source.File) bool {
-				return strings.TrimSuffix(file.Name(), ".bash") == strings.TrimSuffix(match[1], ".bash") && file.Under(path.Dir(files[i].Dir())) &&
-					!slices.Contains(files, file)
+				sameName := strings.TrimSuffix(file.Name(), ".bash") == strings.TrimSuffix(match[1], ".bash")
+				return sameName && file.Under(path.Dir(files[i].Dir())) && !slices.Contains(files, file)
 			})...)
 		}
 	}
 	return texts.String()
 }
 
-// startInOwnFolder reports whether the scripts run or source a path that exists only from dir.
-func (d *draft) startInOwnFolder(texts, dir string) bool {
+// startInOwnDir reports whether the scripts run or source a path that exists only from dir.
+func (d *draft) startInOwnDir(texts, dir string) bool {
 	return slices.ContainsFunc(relativeOperand.FindAllStringSubmatch(texts, -1), func(match []string) bool {
 		return d.exists(path.Join(dir, match[1])) && !d.exists(path.Clean(match[1]))
 	})
@@ -116,9 +119,11 @@ func (d *draft) exists(name string) bool {
 
 // pathInScripts returns the path from the root at which scripts call a program.
 func (d *draft) pathInScripts(texts, workdir, name string) string {
-	call := regexp.MustCompile(`(?m)(?:^|[\s"'=(-])((?:\.\.?/)*(?:\.\.?|bin|build|dist|out)/` + regexp.QuoteMeta(name) + `)(?:$|[\s"')};])`)
+	call := regexp.MustCompile(`(?m)(?:^|[\s"'=(-])` +
+		`((?:\.\.?/)*(?:\.\.?|bin|build|dist|out)/` + regexp.QuoteMeta(name) + `)` +
+		`(?:$|[\s"')};])`)
 	for _, match := range call.FindAllStringSubmatch(texts, -1) {
-		// The program's own folder may have its name.
+		// The program's own directory may have its name.
 		if binary := path.Join(workdir, match[1]); !strings.HasPrefix(binary, "../") && !d.exists(binary) {
 			return binary
 		}

@@ -12,11 +12,11 @@ import (
 // goTests says which tier each of the repository's Go tests belongs to.
 type goTests struct {
 	buildTags
-	// integrationFolders hold untagged tests, and e2eFolders tests with or without a tag.
-	integrationFolders, e2eFolders []string
-	// shortPackages lie in neither, and have tests that ask for testing.Short.
+	// integrationDirs hold untagged tests, and e2eDirs tests with or without a tag.
+	integrationDirs, e2eDirs []string
+	// shortPackages are in neither, and have tests that call testing.Short.
 	shortPackages []string
-	// splitByShort is set when -short is known to tell the unit tier from the integration tier.
+	// splitByShort is set when -short is known to separate the unit tier from the integration tier.
 	splitByShort bool
 }
 
@@ -29,32 +29,36 @@ var (
 func (d *draft) surveyGoTests() goTests {
 	var tests goTests
 	all := source.Where(d.files, (*source.File).IsGoTest)
-	tests.e2eFolders = d.testFolders(all, e2eName)
-	tests.buildTags = d.classifyTags(tests.e2eFolders)
+	tests.e2eDirs = d.testDirs(all, e2eName)
+	tests.buildTags = d.classifyTags(tests.e2eDirs)
 	untagged := source.Where(all, func(file *source.File) bool {
-		return source.BuiltWith(nil)(file) && !slices.ContainsFunc(tests.e2eFolders, file.Under)
+		return source.BuiltWith(nil)(file) && !slices.ContainsFunc(tests.e2eDirs, file.Under)
 	})
-	tests.integrationFolders = d.testFolders(untagged, integrationName)
+	tests.integrationDirs = d.testDirs(untagged, integrationName)
 	for _, file := range untagged {
-		if text, _ := file.Text(); strings.Contains(text, "testing.Short()") && !slices.ContainsFunc(tests.integrationFolders, file.Under) {
+		text, _ := file.Text()
+		if strings.Contains(text, "testing.Short()") && !slices.ContainsFunc(tests.integrationDirs, file.Under) {
 			tests.shortPackages = append(tests.shortPackages, file.Dir())
 		}
 	}
 	slices.Sort(tests.shortPackages)
 	tests.shortPackages = slices.Compact(tests.shortPackages)
-	// also_unit would bring the untagged folders back into the unit tier.
-	tests.splitByShort = len(tests.shortPackages) > 0 && len(tests.integrationFolders) == 0 && (d.buildFilesMatch(shortFlag) ||
-		slices.ContainsFunc(d.uses(nil, startsServers), func(use source.Use) bool { return slices.Contains(tests.shortPackages, use.Dir) }))
+	// also_unit would bring the untagged directories back into the unit tier.
+	if len(tests.shortPackages) > 0 && len(tests.integrationDirs) == 0 {
+		inShortPackage := func(use source.Use) bool { return slices.Contains(tests.shortPackages, use.Dir) }
+		tests.splitByShort = d.buildFilesMatch(shortFlag) ||
+			slices.ContainsFunc(d.uses(nil, startsServers), inShortPackage)
+	}
 	return tests
 }
 
-// inUnitTier reports whether the drafted config leaves a folder's untagged tests to the unit tier.
+// inUnitTier reports whether the drafted config leaves a directory's untagged tests to the unit tier.
 func (t goTests) inUnitTier(dir string) bool {
-	return !within(dir, t.integrationFolders) && !within(dir, t.e2eFolders)
+	return !within(dir, t.integrationDirs) && !within(dir, t.e2eDirs)
 }
 
-func within(dir string, folders []string) bool {
-	return slices.ContainsFunc(folders, func(folder string) bool { return strings.HasPrefix(dir+"/", folder+"/") })
+func within(dir string, parents []string) bool {
+	return slices.ContainsFunc(parents, func(parent string) bool { return strings.HasPrefix(dir+"/", parent+"/") })
 }
 
 func startsServers(file *source.File) bool {
@@ -69,7 +73,9 @@ func (d *draft) uses(tags []string, uses func(*source.File) bool) []source.Use {
 func (d *draft) buildFilesMatch(pattern *regexp.Regexp) bool {
 	return slices.ContainsFunc(d.files, func(file *source.File) bool {
 		workflow := strings.HasPrefix(file.Path, ".") || strings.HasPrefix(file.Name(), "Taskfile")
-		if language := file.Language(); language != source.Make && language != source.Shell && (language != source.YAML || !workflow) {
+		language := file.Language()
+		isBuildFile := language == source.Make || language == source.Shell || (language == source.YAML && workflow)
+		if !isBuildFile {
 			return false
 		}
 		text, _ := file.Text()
@@ -77,23 +83,25 @@ func (d *draft) buildFilesMatch(pattern *regexp.Regexp) bool {
 	})
 }
 
-// testFolders returns the highest folders with such a name above the tests. It passes
-// over a product's own package that happens to have the name.
-func (d *draft) testFolders(tests []*source.File, name *regexp.Regexp) []string {
-	var folders []string
+// testDirs returns the highest directories above the tests whose names match. It skips
+// a production package that happens to have such a name.
+func (d *draft) testDirs(tests []*source.File, name *regexp.Regexp) []string {
+	var dirs []string
 	seen := map[string]bool{}
 	for _, file := range tests {
 		dir := ""
 		for part := range strings.SplitSeq(file.Dir(), "/") {
-			if dir = path.Join(dir, part); seen[dir] || !name.MatchString(part) || within(dir, folders) {
+			dir = path.Join(dir, part)
+			if seen[dir] || !name.MatchString(part) || within(dir, dirs) {
 				continue
 			}
-			if seen[dir] = true; d.existsForTests(dir) {
-				folders = append(folders, dir)
+			seen[dir] = true
+			if d.existsForTests(dir) {
+				dirs = append(dirs, dir)
 			}
 		}
 	}
-	return folders
+	return dirs
 }
 
 func (d *draft) existsForTests(dir string) bool {
@@ -103,13 +111,14 @@ func (d *draft) existsForTests(dir string) bool {
 	inside := source.Imports{d.layout.ImportPath(dir) + "/..."}
 	below := source.Where(d.files, func(file *source.File) bool { return file.Under(dir) && file.IsGo() })
 	isProduct := func(file *source.File) bool { return file.IsGo() && !file.ServesTests() && file.Name() != "doc.go" }
-	if slices.ContainsFunc(d.files, func(file *source.File) bool { return !file.Under(dir) && inside.UsedBy(file) && isProduct(file) }) {
+	importsIt := func(file *source.File) bool { return !file.Under(dir) && inside.UsedBy(file) && isProduct(file) }
+	if slices.ContainsFunc(d.files, importsIt) {
 		return false
 	}
-	// Helpers may lie anywhere below it, so one package of tests alone is enough.
+	// Helpers may be anywhere below it, so one package that has only tests is enough.
 	return slices.ContainsFunc(below, func(file *source.File) bool {
-		return startsServers(file) || file.IsGoTest() &&
-			!slices.ContainsFunc(below, func(other *source.File) bool { return other.Dir() == file.Dir() && isProduct(other) })
+		productBeside := func(other *source.File) bool { return other.Dir() == file.Dir() && isProduct(other) }
+		return startsServers(file) || (file.IsGoTest() && !slices.ContainsFunc(below, productBeside))
 	})
 }
 
@@ -117,14 +126,15 @@ func (d *draft) existsForTests(dir string) bool {
 func (d *draft) untaggedFixtures(tests goTests) []string {
 	var names []string
 	for _, file := range source.Where(d.files, slices.Concat(source.ContainerImports, source.EnvtestImports).UsedBy) {
-		if source.BuiltWith(nil)(file) && tests.inUnitTier(file.Dir()) && (!tests.splitByShort || !slices.Contains(tests.shortPackages, file.Dir())) {
+		splitByShort := tests.splitByShort && slices.Contains(tests.shortPackages, file.Dir())
+		if source.BuiltWith(nil)(file) && tests.inUnitTier(file.Dir()) && !splitByShort {
 			names = append(names, file.Path)
 		}
 	}
 	return names
 }
 
-// packagePatterns names whole trees, and then the single packages that those leave out.
+// packagePatterns returns a pattern for each tree, and then one for each package outside the trees.
 func packagePatterns(trees, packages []string) []string {
 	var patterns []string
 	for _, tree := range trees {

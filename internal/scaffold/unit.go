@@ -10,11 +10,14 @@ import (
 var measuringName = regexp.MustCompile(`^(perf|performance|load|stress|soak|scale|conformance)$`)
 
 func (d *draft) unit(tests goTests) {
-	loose := d.foldersOfSingleFilePrograms()
-	envtest := slices.ContainsFunc(d.uses(nil, source.EnvtestImports.UsedBy), func(use source.Use) bool { return tests.inUnitTier(use.Dir) })
-	measuring := d.testFolders(source.Where(d.files, func(file *source.File) bool {
-		return file.IsGoTest() && source.InTestFolder(file.Dir()) && tests.inUnitTier(file.Dir()) && source.BuiltWith(nil)(file)
-	}), measuringName)
+	loose := d.dirsOfSingleFilePrograms()
+	inUnitTier := func(use source.Use) bool { return tests.inUnitTier(use.Dir) }
+	envtest := slices.ContainsFunc(d.uses(nil, source.EnvtestImports.UsedBy), inUnitTier)
+	unitTests := source.Where(d.files, func(file *source.File) bool {
+		return file.IsGoTest() && source.InTestFolder(file.Dir()) &&
+			tests.inUnitTier(file.Dir()) && source.BuiltWith(nil)(file)
+	})
+	measuring := d.testDirs(unitTests, measuringName)
 	if len(measuring) > 0 {
 		d.line("# If the tests in %s belong to a job of their own, add them to unit.exclude.", abbreviate(measuring))
 	}
@@ -40,22 +43,24 @@ func (d *draft) offerEnvtest() {
 	d.line(`  # setup: ['echo "KUBEBUILDER_ASSETS=$(setup-envtest use -p path)" >>"$PLEXTEST_ENV_FILE"']`)
 }
 
-// foldersOfSingleFilePrograms returns the folders in which go build would find main redeclared.
-func (d *draft) foldersOfSingleFilePrograms() []string {
+// dirsOfSingleFilePrograms returns the directories in which go build would find main redeclared.
+func (d *draft) dirsOfSingleFilePrograms() []string {
 	var dirs []string
 	mains := map[string]int{}
 	for _, file := range source.Where(d.files, (*source.File).IsGo) {
 		header, _ := file.Header()
-		if header.Name.Name != "main" || file.IsGoTest() || header.BuildLine > 0 || file.Platform() != "" || file.Dir() == "." {
+		plainMain := header.Name.Name == "main" && header.BuildLine == 0 && file.Platform() == ""
+		if !plainMain || file.IsGoTest() || file.Dir() == "." {
 			continue
 		}
 		if whole, _ := file.Go(); slices.Contains(whole.Declares(), "main") {
-			if mains[file.Dir()]++; mains[file.Dir()] == 2 {
+			mains[file.Dir()]++
+			if mains[file.Dir()] == 2 {
 				dirs = append(dirs, file.Dir())
 			}
 		}
 	}
-	// A folder is excluded with all below it, which must not hide a test.
+	// Excluding a directory also excludes its subdirectories, which must not hide a test.
 	return slices.DeleteFunc(dirs, func(dir string) bool {
 		return slices.ContainsFunc(d.files, func(file *source.File) bool { return file.Under(dir) && file.IsGoTest() })
 	})

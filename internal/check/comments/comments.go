@@ -19,7 +19,7 @@ type Span struct{ Start, End int }
 // Spans are in order and do not overlap.
 type Spans []Span
 
-// Contain reports whether the bytes from start to end lie in one comment.
+// Contain reports whether the bytes from start to end are inside one comment.
 func (s Spans) Contain(start, end int) bool {
 	i := sort.Search(len(s), func(i int) bool { return s[i].End > start })
 	return i < len(s) && s[i].Start <= start && end <= s[i].End
@@ -59,12 +59,15 @@ func inGo(text string) Spans {
 	var tokens scanner.Scanner
 	file := token.NewFileSet().AddFile("", -1, len(text))
 	tokens.Init(file, []byte(text), nil, scanner.ScanComments)
-	for pos, kind, comment := tokens.Scan(); kind != token.EOF; pos, kind, comment = tokens.Scan() {
-		if kind == token.COMMENT {
+	for {
+		pos, kind, comment := tokens.Scan()
+		switch kind {
+		case token.EOF:
+			return spans
+		case token.COMMENT:
 			spans = append(spans, Span{file.Offset(pos), file.Offset(pos) + len(comment)})
 		}
 	}
-	return spans
 }
 
 func inMarkup(text string) Spans {
@@ -120,8 +123,8 @@ func skipPast(text string, from int, closer string) int {
 	return len(text) - len(rest)
 }
 
-// skipQuoted skips the string that opens at start. A quote that its line does
-// not close is taken for an apostrophe, so that one cannot hide the lines below.
+// skipQuoted skips the string that opens at start. A quote that is not closed on its
+// line is treated as an apostrophe, so that it cannot hide the lines below.
 func skipQuoted(text string, start int) int {
 	for i := start + 1; i < len(text) && text[i] != '\n'; i++ {
 		switch text[i] {

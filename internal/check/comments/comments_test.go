@@ -71,9 +71,10 @@ func TestFind(t *testing.T) {
 	}
 }
 
-func TestHoldNeedsOneWholeComment(t *testing.T) {
+func TestContainNeedsOneWholeComment(t *testing.T) {
 	spans := Spans{{2, 5}, {5, 8}}
-	for span, want := range map[Span]bool{{2, 5}: true, {6, 7}: true, {1, 3}: false, {4, 6}: false, {7, 9}: false, {8, 9}: false} {
+	cases := map[Span]bool{{2, 5}: true, {6, 7}: true, {1, 3}: false, {4, 6}: false, {7, 9}: false, {8, 9}: false}
+	for span, want := range cases {
 		if got := spans.Contain(span.Start, span.End); got != want {
 			t.Errorf("%v: got %v", span, got)
 		}
@@ -93,7 +94,8 @@ func wantOrderedSpans(t rapid.TB, text string) {
 }
 
 func TestSpansAreOrderedInAnyText(t *testing.T) {
-	pieces := rapid.SliceOf(rapid.SampledFrom(append(strings.Fields("# // /* */ -- <!-- --> ` ``` ' \" \\ ${ { } $$ as a: | é"), " ", "\n", "\t")))
+	markers := strings.Fields("# // /* */ -- <!-- --> ` ``` ' \" \\ ${ { } $$ as a: | é")
+	pieces := rapid.SliceOf(rapid.SampledFrom(append(markers, " ", "\n", "\t")))
 	rapid.Check(t, func(t *rapid.T) { wantOrderedSpans(t, strings.Join(pieces.Draw(t, "pieces"), "")) })
 }
 

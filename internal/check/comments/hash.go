@@ -2,7 +2,7 @@ package comments
 
 import "strings"
 
-// inHashLines serves shell and YAML that their parsers refuse, such as Helm templates.
+// inHashLines is the fallback for shell and YAML that does not parse, such as Helm templates.
 func inHashLines(text string) Spans {
 	var spans Spans
 	for i := 0; i < len(text); {
@@ -63,10 +63,11 @@ func inMakefile(text string) Spans {
 func makeCommentStart(line string) int {
 	depth := 0
 	for i := 0; i < len(line); i++ {
+		afterDollar := i > 0 && line[i-1] == '$'
 		switch c := line[i]; {
 		case c == '\\':
 			i++
-		case (c == '(' || c == '{') && (depth > 0 || i > 0 && line[i-1] == '$'):
+		case (c == '(' || c == '{') && (depth > 0 || afterDollar):
 			depth++
 		case (c == ')' || c == '}') && depth > 0:
 			depth--

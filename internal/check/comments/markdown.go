@@ -46,7 +46,8 @@ func inMarkdown(text string) Spans {
 func skipFence(text string, from int, fence string) int {
 	for line := range strings.Lines(text[from:]) {
 		from += len(line)
-		if marks := strings.Trim(line, " \t>\n"); strings.HasPrefix(marks, fence) && strings.Trim(marks, fence[:1]) == "" {
+		marks := strings.Trim(line, " \t>\n")
+		if strings.HasPrefix(marks, fence) && strings.Trim(marks, fence[:1]) == "" {
 			break
 		}
 	}
@@ -59,7 +60,8 @@ func skipCodeSpan(text string, start int) int {
 	opening := ticksAt(start)
 	for i := start + opening; i < len(text) && !strings.HasPrefix(text[i:], "\n\n"); {
 		closing := ticksAt(i)
-		if i += max(closing, 1); closing == opening {
+		i += max(closing, 1)
+		if closing == opening {
 			return i
 		}
 	}

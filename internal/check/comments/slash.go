@@ -21,7 +21,8 @@ func inProto(text string) Spans {
 	for i := 0; i < len(text); {
 		switch end := slashComment(text, i); {
 		case end > i:
-			spans, i = append(spans, Span{i, end}), end
+			spans = append(spans, Span{i, end})
+			i = end
 		case text[i] == '"', text[i] == '\'':
 			i = skipQuoted(text, i)
 		default:
@@ -35,7 +36,7 @@ var (
 	// After these a slash opens a regular expression; elsewhere it divides.
 	beforeRegexp = regexp.MustCompile(`(^|[(,=:\[!&|?{;+*%~^]|=>|\b(return|typeof|case))\s*$`)
 	regexpBody   = regexp.MustCompile(`^/(\\.|\[(\\.|[^\]\\\n])*\]|[^/\\\[\n])+/`)
-	// JSX text holds addresses without quotes.
+	// JSX text can contain URLs without quotes.
 	beforeAddress = regexp.MustCompile(`\b(https?|wss?):$`)
 )
 
@@ -45,24 +46,31 @@ func inTypeScript(text string) Spans {
 	var open []bool
 	for i := 0; i < len(text); {
 		before := text[max(0, i-32):i]
-		switch c, end := text[i], slashComment(text, i); {
+		c := text[i]
+		end := slashComment(text, i)
+		switch {
 		case end > i && beforeAddress.MatchString(before):
 			i += len("//")
 		case end > i:
-			spans, i = append(spans, Span{i, end}), end
+			spans = append(spans, Span{i, end})
+			i = end
 		case c == '/' && beforeRegexp.MatchString(before):
 			i += max(1, len(regexpBody.FindString(text[i:])))
 		case c == '"', c == '\'':
 			i = skipQuoted(text, i)
 		case c == '{':
-			open, i = append(open, false), i+1
+			open = append(open, false)
+			i++
 		case c == '`', c == '}' && len(open) > 0:
 			inTemplate := c == '`'
 			if c == '}' {
-				inTemplate, open = open[len(open)-1], open[:len(open)-1]
+				inTemplate = open[len(open)-1]
+				open = open[:len(open)-1]
 			}
-			if i++; inTemplate {
-				if i = skipTemplateText(text, i); strings.HasSuffix(text[:i], "${") {
+			i++
+			if inTemplate {
+				i = skipTemplateText(text, i)
+				if strings.HasSuffix(text[:i], "${") {
 					open = append(open, true)
 				}
 			}

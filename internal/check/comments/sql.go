@@ -15,7 +15,8 @@ var (
 func inSQL(text string, i int) Spans {
 	var spans Spans
 	for i < len(text) {
-		start, before := i, text[max(0, i-32):i]
+		start := i
+		before := text[max(0, i-32):i]
 		switch c := text[i]; {
 		case strings.HasPrefix(text[i:], "--"):
 			i = lineEnd(text, i)
@@ -45,9 +46,12 @@ func skipNestedComment(text string, i int) int {
 	for depth := 0; i < len(text); i++ {
 		switch {
 		case strings.HasPrefix(text[i:], "/*"):
-			depth, i = depth+1, i+1
+			depth++
+			i++
 		case strings.HasPrefix(text[i:], "*/"):
-			if depth, i = depth-1, i+1; depth == 0 {
+			depth--
+			i++
+			if depth == 0 {
 				return i + 1
 			}
 		}

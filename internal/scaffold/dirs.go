@@ -8,8 +8,8 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
-// chooseDir chooses a tier's folder: the usual one if it holds any of the files,
-// or else the deepest that holds all those in the top folder with the most.
+// chooseDir returns a tier's directory: the usual one if it contains any of the files. Otherwise it
+// finds the top-level directory with the most files, and returns their closest common ancestor.
 func chooseDir(files []*source.File, usual string) string {
 	if slices.ContainsFunc(files, func(file *source.File) bool { return file.Under(usual) }) {
 		return usual
@@ -18,7 +18,8 @@ func chooseDir(files []*source.File, usual string) string {
 	var most []*source.File
 	for _, file := range files {
 		top, _, _ := strings.Cut(file.Dir(), "/")
-		if byTop[top] = append(byTop[top], file); len(byTop[top]) > len(most) {
+		byTop[top] = append(byTop[top], file)
+		if len(byTop[top]) > len(most) {
 			most = byTop[top]
 		}
 	}
@@ -29,7 +30,7 @@ func chooseDir(files []*source.File, usual string) string {
 	return dir
 }
 
-// partition returns the files under dir, and the highest folders beside it that hold the rest.
+// partition returns the files under dir, and the highest directories that contain the rest but not dir.
 func partition(files []*source.File, dir string) (inside []*source.File, elsewhere []string) {
 	for _, file := range files {
 		if file.Under(dir) {
@@ -37,8 +38,8 @@ func partition(files []*source.File, dir string) (inside []*source.File, elsewhe
 			continue
 		}
 		other := file.Dir()
-		for parent := path.Dir(other); parent != "." && !strings.HasPrefix(dir, parent+"/"); parent = path.Dir(other) {
-			other = parent
+		for path.Dir(other) != "." && !strings.HasPrefix(dir, path.Dir(other)+"/") {
+			other = path.Dir(other)
 		}
 		if !slices.Contains(elsewhere, other) {
 			elsewhere = append(elsewhere, other)
