@@ -23,7 +23,8 @@ func TestDefaults(t *testing.T) {
 
 func TestEveryFieldCanBeSet(t *testing.T) {
 	g := NewWithT(t)
-	domain, cloud := &Domain{Name: "d"}, &Cloud{Region: "r"}
+	domain := &Domain{Name: "d"}
+	cloud := &Cloud{Region: "r"}
 	g.Expect(NewDomainBuilder().WithName("n").WithSlug("s-1").WithDescription("d").
 		WithProjects(&Project{Slug: "a"}, &Project{Slug: "b"}).Build()).
 		To(Equal(Domain{"n", "s-1", "d", []string{"a", "b"}}))
@@ -77,7 +78,10 @@ func TestInvariants(t *testing.T) {
 		{errorOf(NewPolicyBuilder().WithRules().Build()), "Rules must hold at least one Rule"},
 		{errorOf(NewPolicyBuilder().WithRule("", "a", "o").Build()), "Rules[0].Subject must not be empty"},
 		{errorOf(NewPolicyBuilder().WithRule("s", "", "o").Build()), "Rules[0].Action must not be empty"},
-		{errorOf(NewPolicyBuilder().WithRule("s", "a", "o").WithRule("s", "a", "").Build()), "Rules[1].Object must not be empty"},
+		{
+			errorOf(NewPolicyBuilder().WithRule("s", "a", "o").WithRule("s", "a", "").Build()),
+			"Rules[1].Object must not be empty",
+		},
 		{errorOf(NewCloudBuilder().WithProvider("AWS").Build()), `Provider must be one of [aws gcp azure oci], got "AWS"`},
 		{errorOf(NewCloudBuilder().WithRegion("").Build()), "Region must not be empty"},
 		{errorOf(NewCloudBuilder().WithAccount("").Build()), "Account must not be empty"},
@@ -91,7 +95,8 @@ func TestInvariants(t *testing.T) {
 
 func TestLabelLengthLimits(t *testing.T) {
 	g := NewWithT(t)
-	name, prefix := strings.Repeat("n", 63), strings.Repeat("p.", 126)+"p"
+	name := strings.Repeat("n", 63)
+	prefix := strings.Repeat("p.", 126) + "p"
 	g.Expect(NewLabelBuilder().WithKey(prefix + "/" + name).WithValue(name).Build()).Error().NotTo(HaveOccurred())
 	g.Expect(errorOf(NewLabelBuilder().WithKey(prefix + "p/" + name).Build())).To(MatchError(ContainSubstring("253")))
 	g.Expect(errorOf(NewLabelBuilder().WithKey(name + "n").Build())).To(MatchError(ContainSubstring("63")))
@@ -99,7 +104,9 @@ func TestLabelLengthLimits(t *testing.T) {
 }
 
 func TestDefaultUIDsCountUp(t *testing.T) {
-	g, builder, issued := NewWithT(t), NewResourceBuilder(), uidsIssued.Load()
+	g := NewWithT(t)
+	builder := NewResourceBuilder()
+	issued := uidsIssued.Load()
 	g.Expect(builder.Build()).To(HaveField("UID", fmt.Sprintf("test-uid-%04d", issued+1)))
 	g.Expect(builder.Build()).To(HaveField("UID", fmt.Sprintf("test-uid-%04d", issued+2)))
 }
@@ -114,7 +121,10 @@ func TestAggregatesBuiltTwiceAreIndependent(t *testing.T) {
 	domain, _ := domains.Build()
 	project, _ := projects.Build()
 
-	rules[0].Subject, policy.Rules[0].Action, domain.ProjectSlugs[0], project.Domain.Slug = "x", "x", "x", "x"
+	rules[0].Subject = "x"
+	policy.Rules[0].Action = "x"
+	domain.ProjectSlugs[0] = "x"
+	project.Domain.Slug = "x"
 
 	g.Expect(policies.Build()).To(HaveField("Rules", []Rule{{"s", "a", "o"}}))
 	g.Expect(domains.Build()).To(HaveField("ProjectSlugs", []string{"p"}))

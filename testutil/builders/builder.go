@@ -57,11 +57,16 @@ func (b *Builder[T]) Mutate(fn func(*T)) *Builder[T] {
 // if one of those functions is nil.
 //
 // The result shares no slice or map with the builder or with another result.
-// That goes for those inside an interface too; pointers are copied as they are.
+// That also applies inside an interface; pointers are copied as they are.
 func (b *Builder[T]) Build() (T, error) {
 	b.mu.Lock()
-	steps, invariants := slices.Concat(b.defaults, b.mutators), b.invariants
-	err := cmp.Or(noneNil[T]("WithDefaults", b.defaults), noneNil[T]("Mutate", b.mutators), noneNil[T]("WithInvariants", b.invariants))
+	steps := slices.Concat(b.defaults, b.mutators)
+	invariants := b.invariants
+	err := cmp.Or(
+		noneNil[T]("WithDefaults", b.defaults),
+		noneNil[T]("Mutate", b.mutators),
+		noneNil[T]("WithInvariants", b.invariants),
+	)
 	b.mu.Unlock()
 
 	var none T

@@ -48,7 +48,8 @@ func TestBuildsShareNoSlicesOrMaps(t *testing.T) {
 		Pointer  *int
 		captured []int
 	}
-	pointer, captured := new(1), []int{1}
+	pointer := new(1)
+	captured := []int{1}
 	seed := func() value {
 		return value{Nested: [][]int{{1}}, ByName: map[string][]int{"a": {1}}, Fixed: [1][]int{{1}}, Pointer: pointer}
 	}
@@ -61,7 +62,10 @@ func TestBuildsShareNoSlicesOrMaps(t *testing.T) {
 	g := NewWithT(t)
 	first, err := builder.Build()
 	g.Expect(err).NotTo(HaveOccurred())
-	first.Nested[0][0], first.ByName["a"][0], first.Fixed[0][0], first.captured[0] = 9, 9, 9, 9
+	first.Nested[0][0] = 9
+	first.ByName["a"][0] = 9
+	first.Fixed[0][0] = 9
+	first.captured[0] = 9
 	first.ByName["b"] = nil
 
 	want := seed()
@@ -72,7 +76,8 @@ func TestBuildsShareNoSlicesOrMaps(t *testing.T) {
 
 func TestOneBuilderServesManyGoroutines(t *testing.T) {
 	const goroutines = 50
-	resources, policies := NewResourceBuilder(), NewPolicyBuilder()
+	resources := NewResourceBuilder()
+	policies := NewPolicyBuilder()
 	uids := make(chan string, goroutines)
 	var wg sync.WaitGroup
 	for i := range goroutines {
@@ -106,7 +111,8 @@ func TestBuildsShareNothingThroughAnInterface(t *testing.T) {
 			"pointer": pointer, "nil": nil, "nil slice": []int(nil),
 		}
 	}
-	g, builder := NewWithT(t), New(seed())
+	g := NewWithT(t)
+	builder := New(seed())
 	first, err := builder.Build()
 	g.Expect(err).NotTo(HaveOccurred())
 	first["map"].(map[string]any)["list"].([]any)[0].([]int)[0] = 9
@@ -120,7 +126,8 @@ func TestBuildsShareNothingThroughAnInterface(t *testing.T) {
 func TestAValueThatHoldsItselfIsCopiedOnce(t *testing.T) {
 	list := []any{nil}
 	seed := map[string]any{"list": list}
-	seed["self"], list[0] = seed, list
+	seed["self"] = seed
+	list[0] = list
 	built, err := New(seed).Build()
 
 	g := NewWithT(t)

@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// CloudProvider names a cloud vendor.
+// CloudProvider identifies a cloud vendor.
 type CloudProvider string
 
 // The providers that a [Cloud] may have.

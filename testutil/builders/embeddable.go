@@ -24,7 +24,7 @@ func (c Credential) Embeddable() EmbeddableCredential {
 // a string to read it.
 type Secret string
 
-// Format serves every verb of fmt.
+// Format prints [REDACTED] for every verb of fmt.
 func (Secret) Format(f fmt.State, verb rune) {
 	_, _ = fmt.Fprintf(f, fmt.FormatString(f, verb), redacted)
 }
@@ -35,8 +35,8 @@ func (Secret) String() string { return redacted }
 // GomegaString covers gomega's failure messages, which ignore String.
 func (Secret) GomegaString() string { return redacted }
 
-// LogValue serves slog.
+// LogValue implements slog.LogValuer.
 func (Secret) LogValue() slog.Value { return slog.StringValue(redacted) }
 
-// MarshalText serves JSON and other encodings.
+// MarshalText hides the secret from JSON and other encodings.
 func (Secret) MarshalText() ([]byte, error) { return []byte(redacted), nil }

@@ -28,7 +28,11 @@ func TestAStructThatEmbedsACredentialKeepsItsOtherFields(t *testing.T) {
 	slog.New(slog.NewTextHandler(&text, nil)).Info("built", "account", account)
 	slog.New(slog.NewJSONHandler(&object, nil)).Info("built", "account", account)
 
-	g.Expect(append(shown, text.String(), object.String())).To(HaveEach(
-		And(ContainSubstring("finance"), ContainSubstring("deploy"), ContainSubstring(redacted), Not(ContainSubstring(secret)))))
+	g.Expect(append(shown, text.String(), object.String())).To(HaveEach(And(
+		ContainSubstring("finance"),
+		ContainSubstring("deploy"),
+		ContainSubstring(redacted),
+		Not(ContainSubstring(secret)),
+	)))
 	g.Expect(string(account.SecretRef)).To(Equal(secret))
 }

@@ -32,7 +32,8 @@ func checkLabel(l *Label) error {
 
 func validInLabel(field, value string, validate func(string) []string) error {
 	if problems := validate(value); len(problems) > 0 {
-		return errInvariant(field, fmt.Sprintf("%q is not valid in a Kubernetes label: %s", value, strings.Join(problems, "; ")))
+		reason := fmt.Sprintf("%q is not valid in a Kubernetes label: %s", value, strings.Join(problems, "; "))
+		return errInvariant(field, reason)
 	}
 	return nil
 }

@@ -26,8 +26,8 @@ type PolicyBuilder struct {
 	dropDefault sync.Once
 }
 
-// NewPolicyBuilder starts from "test-policy", with one rule that gives way to the
-// caller's own: test-subject may read test-object.
+// NewPolicyBuilder starts from "test-policy", with one rule that the caller's own
+// rules replace: test-subject may read test-object.
 func NewPolicyBuilder() *PolicyBuilder {
 	defaults := Policy{Name: "test-policy", Rules: []Rule{{"test-subject", "read", "test-object"}}}
 	return &PolicyBuilder{builder: New(defaults).WithInvariants(checkPolicy)}

@@ -52,6 +52,7 @@ func (c Credential) MarshalJSON() ([]byte, error) {
 // Equal reports whether all fields are equal, comparing clouds by value. It makes
 // go-cmp, and so BeComparableTo, print a credential whole and not field by field.
 func (c Credential) Equal(other Credential) bool {
-	sameCloud := c.Cloud == other.Cloud || c.Cloud != nil && other.Cloud != nil && *c.Cloud == *other.Cloud
+	bothSet := c.Cloud != nil && other.Cloud != nil
+	sameCloud := c.Cloud == other.Cloud || (bothSet && *c.Cloud == *other.Cloud)
 	return sameCloud && c.Name == other.Name && c.Kind == other.Kind && c.SecretRef == other.SecretRef
 }

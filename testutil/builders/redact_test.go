@@ -14,7 +14,8 @@ import (
 const secret = "hunter2"
 
 func secretCredential() Credential {
-	return Credential{Cloud: &Cloud{ProviderGCP, "europe-west1", "billing"}, Name: "deploy", Kind: "token", SecretRef: secret}
+	cloud := &Cloud{ProviderGCP, "europe-west1", "billing"}
+	return Credential{Cloud: cloud, Name: "deploy", Kind: "token", SecretRef: secret}
 }
 
 // holders returns the credential alone and inside each kind of container.
@@ -37,7 +38,8 @@ func TestSecretIsHiddenFromEveryVerb(t *testing.T) {
 }
 
 func TestRedactedFormsKeepTheOtherFields(t *testing.T) {
-	g, c := NewWithT(t), secretCredential()
+	g := NewWithT(t)
+	c := secretCredential()
 	g.Expect(fmt.Sprint(c)).To(Equal(
 		"Credential{Cloud:&{Provider:gcp Region:europe-west1 Account:billing} Name:deploy Kind:token SecretRef:[REDACTED]}"))
 	c.Cloud = nil

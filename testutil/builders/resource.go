@@ -9,7 +9,7 @@ import (
 // uidsIssued belongs to the process, so that parallel tests never share a UID.
 var uidsIssued atomic.Uint64
 
-// Resource names a Kubernetes-style object.
+// Resource identifies a Kubernetes-style object.
 type Resource struct {
 	Kind      string
 	Namespace string
@@ -21,7 +21,7 @@ type Resource struct {
 type ResourceBuilder struct{ builder *Builder[Resource] }
 
 // NewResourceBuilder starts from the ConfigMap "test-resource" in "default".
-// Each build takes the next UID: test-uid-0001, test-uid-0002 and so on.
+// Each build gets the next UID: test-uid-0001, test-uid-0002 and so on.
 func NewResourceBuilder() *ResourceBuilder {
 	return &ResourceBuilder{New(Resource{Kind: "ConfigMap", Namespace: "default", Name: "test-resource"}).
 		WithDefaults(func(r *Resource) { r.UID = fmt.Sprintf("test-uid-%04d", uidsIssued.Add(1)) }).

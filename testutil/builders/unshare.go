@@ -3,7 +3,7 @@ package builders
 import "reflect"
 
 // unshare replaces every slice and map that value holds with a copy. It stops at
-// pointers, where a deep-copy library would go on: those are references, and a
+// pointers, which a deep-copy library would follow: those are references, and a
 // test may compare them by identity.
 func unshare[T any](value *T) {
 	copiesUnderWay{}.unshare(reflect.ValueOf(value).Elem())

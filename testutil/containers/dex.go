@@ -87,7 +87,13 @@ func startDexOn(ctx context.Context, o *owner, hostPort string) (DexFixture, err
 		_, err := httpGet(ctx, issuer+"/keys", nil)
 		return err
 	})
-	return DexFixture{Container: ctr, Issuer: issuer, ClientID: DexClientID, ClientSecret: DexClientSecret, HostPort: hostPort}, err
+	return DexFixture{
+		Container:    ctr,
+		Issuer:       issuer,
+		ClientID:     DexClientID,
+		ClientSecret: DexClientSecret,
+		HostPort:     hostPort,
+	}, err
 }
 
 func dexConfig(issuer string) (string, error) {
@@ -103,7 +109,12 @@ func dexConfig(issuer string) (string, error) {
 		"oauth2":           object{"skipApprovalScreen": true, "passwordConnector": "local"},
 		"enablePasswordDB": true,
 		"staticClients": []object{
-			{"id": DexClientID, "name": DexClientID, "secret": DexClientSecret, "redirectURIs": []string{DexRedirectURI}},
+			{
+				"id":           DexClientID,
+				"name":         DexClientID,
+				"secret":       DexClientSecret,
+				"redirectURIs": []string{DexRedirectURI},
+			},
 		},
 		"staticPasswords": []object{
 			{"email": DexUserEmail, "hash": string(hash), "username": DexUserName, "userID": DexUserID},

@@ -28,7 +28,8 @@ func logIn(t *testing.T, authURL string) string {
 	form, err := browser.Get(authURL)
 	g.Expect(err).NotTo(HaveOccurred())
 	defer form.Body.Close()
-	reply, err := browser.PostForm(form.Request.URL.String(), url.Values{"login": {DexUserEmail}, "password": {DexUserPassword}})
+	login := url.Values{"login": {DexUserEmail}, "password": {DexUserPassword}}
+	reply, err := browser.PostForm(form.Request.URL.String(), login)
 	g.Expect(err).NotTo(HaveOccurred())
 	defer reply.Body.Close()
 	callback, err := reply.Location()
@@ -37,7 +38,9 @@ func logIn(t *testing.T, authURL string) string {
 }
 
 func TestDexIssuesTokensThatVerify(t *testing.T) {
-	g, ctx, dex := NewWithT(t), t.Context(), StartDex(t)
+	g := NewWithT(t)
+	ctx := t.Context()
+	dex := StartDex(t)
 	g.Expect(dex.Issuer).To(HaveSuffix(":" + dex.HostPort + "/dex"))
 	provider, err := oidc.NewProvider(ctx, dex.Issuer)
 	g.Expect(err).NotTo(HaveOccurred())
@@ -58,7 +61,8 @@ func TestDexIssuesTokensThatVerify(t *testing.T) {
 
 	expectTheUser(app.Exchange(ctx, logIn(t, app.AuthCodeURL("state"))))
 	expectTheUser(app.PasswordCredentialsToken(ctx, DexUserEmail, DexUserPassword))
-	g.Expect(app.PasswordCredentialsToken(ctx, DexUserEmail, "wrong")).Error().To(MatchError(ContainSubstring("access_denied")))
+	g.Expect(app.PasswordCredentialsToken(ctx, DexUserEmail, "wrong")).
+		Error().To(MatchError(ContainSubstring("access_denied")))
 }
 
 func TestDexTriesAnotherPortWhenItsOwnIsTaken(t *testing.T) {
@@ -69,7 +73,8 @@ func TestDexTriesAnotherPortWhenItsOwnIsTaken(t *testing.T) {
 	picks := 0
 	dex := startForTest(t, dexBackend, func(ctx context.Context, o *owner) (DexFixture, error) {
 		return startDex(ctx, o, func() (string, error) {
-			if picks++; picks == 1 {
+			picks++
+			if picks == 1 {
 				return taken, nil
 			}
 			return freePort()

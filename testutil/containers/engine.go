@@ -18,7 +18,7 @@ import (
 
 const engineTimeout = 30 * time.Second
 
-// errEngineLost is no reason to skip: an engine that dies in mid-run must turn it red.
+// errEngineLost never causes a skip: an engine that dies during a run must fail it.
 var errEngineLost = errors.New("the engine was found, and then failed")
 
 // RequireDocker skips the test when no container engine is running. An engine that is
@@ -62,7 +62,8 @@ func connectEngine() (*engine, error) {
 		return nil, err
 	}
 	e := &engine{client: docker}
-	if e.host, err = e.publishedHost(ctx); err != nil {
+	e.host, err = e.publishedHost(ctx)
+	if err != nil {
 		e.close()
 		return nil, fmt.Errorf("%w: %w", errEngineLost, err)
 	}
@@ -100,7 +101,7 @@ func nothingListens(err error) bool {
 		}
 	}
 	text := err.Error()
-	return client.IsErrConnectionFailed(err) && errors.Is(err, fs.ErrNotExist) ||
+	return (client.IsErrConnectionFailed(err) && errors.Is(err, fs.ErrNotExist)) ||
 		strings.Contains(text, "Cannot connect to the Docker daemon") ||
 		strings.Contains(text, "rootless Docker not found") ||
 		strings.Contains(text, "rootless Docker is not supported") ||

@@ -26,7 +26,11 @@ func TestFixturesOnAMachineWithoutAUsableEngine(t *testing.T) {
 	ctx, cancel := withTimeLimit(t.Context(), startupTimeout)
 	defer cancel()
 	ctr, err := o.run(ctx, postgresBackend,
-		testcontainers.WithFiles(testcontainers.ContainerFile{HostFilePath: self, ContainerFilePath: "/self", FileMode: 0o755}),
+		testcontainers.WithFiles(testcontainers.ContainerFile{
+			HostFilePath:      self,
+			ContainerFilePath: "/self",
+			FileMode:          0o755,
+		}),
 		testcontainers.WithEnv(map[string]string{"HOME": "/tmp"}),
 		testcontainers.WithEntrypoint("/bin/sh", "-c", "mkdir -p /var/run; "+script+"; true"),
 		o.publish(postgresPort, ""),

@@ -41,7 +41,8 @@ func TestOnlyAnAbsentEngineSkips(t *testing.T) {
 	}))
 	defer server.Close()
 
-	missing, stale := errorFrom(t, "unix://missing.sock"), errorFrom(t, "unix://stale.sock")
+	missing := errorFrom(t, "unix://missing.sock")
+	stale := errorFrom(t, "unix://stale.sock")
 	broken := errorFrom(t, "tcp://"+server.Listener.Addr().String())
 	for name, c := range map[string]struct {
 		err  error
@@ -64,8 +65,14 @@ func TestOnlyAnAbsentEngineSkips(t *testing.T) {
 }
 
 func TestPortsOfALocalEngineStayOnLoopback(t *testing.T) {
-	g, loopback := NewWithT(t), netip.MustParseAddr("127.0.0.1")
-	for host, want := range map[string]netip.Addr{"localhost": loopback, "127.0.0.1": loopback, "engine.example": {}, "192.0.2.1": {}} {
+	g := NewWithT(t)
+	loopback := netip.MustParseAddr("127.0.0.1")
+	for host, want := range map[string]netip.Addr{
+		"localhost":      loopback,
+		"127.0.0.1":      loopback,
+		"engine.example": {},
+		"192.0.2.1":      {},
+	} {
 		g.Expect((&engine{host: host}).bindAddress()).To(Equal(want), host)
 	}
 

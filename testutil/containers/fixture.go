@@ -31,7 +31,7 @@ func startForTest[F any](t testing.TB, b backend, start starter[F]) F {
 	return fixture
 }
 
-// startTimed gives a fixture its share of time, and reports how much it took.
+// startTimed starts a fixture within startupTimeout, and reports how long it took.
 func startTimed[F any](ctx context.Context, t testing.TB, o *owner, b backend, start starter[F]) (F, error) {
 	t.Helper()
 	began := time.Now()

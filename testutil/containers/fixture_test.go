@@ -122,7 +122,8 @@ func TestContainerThatCannotStartIsRemoved(t *testing.T) {
 }
 
 func TestOpenPortIsNotReadiness(t *testing.T) {
-	g, o := NewWithT(t), ownedBy(t)
+	g := NewWithT(t)
+	o := ownedBy(t)
 	ctx, cancel := withTimeLimit(t.Context(), startupTimeout)
 	defer cancel()
 	// Without JetStream the server takes connections, but refuses the real request.
@@ -134,7 +135,8 @@ func TestOpenPortIsNotReadiness(t *testing.T) {
 		defer cancel()
 		_, err := awaitReady(ctx, ctr, natsPort, probeJetStream)
 		return err
-	}, startupTimeout).Should(MatchError(MatchRegexp(`^not ready within 500ms; the last attempt: .*jetstream not enabled`)))
+	}, startupTimeout).Should(MatchError(MatchRegexp(
+		`^not ready within 500ms; the last attempt: .*jetstream not enabled`)))
 }
 
 func TestTimeLimits(t *testing.T) {
@@ -170,7 +172,8 @@ func TestTeardownGivesNoGracePeriod(t *testing.T) {
 	watched := watch(t, func(t *spy.T) {
 		startForTest(t, natsBackend, func(ctx context.Context, o *owner) (_ *stopRecorder, err error) {
 			ignoreStop := testcontainers.WithConfigModifier(func(config *container.Config) { config.StopSignal = "SIGWINCH" })
-			if recorder.Container, err = o.run(ctx, natsBackend, ignoreStop); err == nil {
+			recorder.Container, err = o.run(ctx, natsBackend, ignoreStop)
+			if err == nil {
 				o.owned[0].handle = &recorder
 			}
 			return &recorder, err
@@ -203,7 +206,9 @@ func TestStartsRunAtTheSameTime(t *testing.T) {
 		return startNATS(ctx, o)
 	}
 	var first, second NATSFixture
-	watched := watch(t, func(t *spy.T) { startTogether(t, into(&first, natsBackend, meet), into(&second, natsBackend, meet)) })
+	watched := watch(t, func(t *spy.T) {
+		startTogether(t, into(&first, natsBackend, meet), into(&second, natsBackend, meet))
+	})
 
 	g := NewWithT(t)
 	g.Expect(watched).To(succeed())

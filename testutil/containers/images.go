@@ -45,7 +45,8 @@ func (e *engine) checkImage(ctx context.Context, b backend) error {
 		return nil
 	case "never":
 		if _, err := e.client.ImageInspect(ctx, b.image()); err != nil {
-			return fmt.Errorf("%s is never, so pull the image first or name a local one in %s: %w", pullVariable, b.variable(), err)
+			return fmt.Errorf("%s is never, so pull the image first or name a local one in %s: %w",
+				pullVariable, b.variable(), err)
 		}
 		return nil
 	default:

@@ -11,7 +11,8 @@ import (
 )
 
 func TestNATSPublishAndConsume(t *testing.T) {
-	g, ctx := NewWithT(t), t.Context()
+	g := NewWithT(t)
+	ctx := t.Context()
 	conn, err := nats.Connect(StartNATS(t).URL)
 	g.Expect(err).NotTo(HaveOccurred())
 	defer conn.Close()

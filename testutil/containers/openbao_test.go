@@ -11,7 +11,9 @@ import (
 )
 
 func TestOpenBaoStoresASecret(t *testing.T) {
-	g, ctx, bao := NewWithT(t), t.Context(), StartOpenBao(t)
+	g := NewWithT(t)
+	ctx := t.Context()
+	bao := StartOpenBao(t)
 	inspected, err := bao.Container.Inspect(ctx)
 	g.Expect(err).NotTo(HaveOccurred())
 	if inspected.Config.Labels["plextest.fake"] == "true" {
@@ -19,8 +21,10 @@ func TestOpenBaoStoresASecret(t *testing.T) {
 			openBaoBackend.image(), openBaoBackend.variable())
 	}
 
-	secret, root := bao.Address+"/v1/secret/data/app", http.Header{"X-Vault-Token": {bao.RootToken}}
-	write, err := http.NewRequestWithContext(ctx, http.MethodPost, secret, strings.NewReader(`{"data": {"password": "hunter2"}}`))
+	secret := bao.Address + "/v1/secret/data/app"
+	root := http.Header{"X-Vault-Token": {bao.RootToken}}
+	payload := strings.NewReader(`{"data": {"password": "hunter2"}}`)
+	write, err := http.NewRequestWithContext(ctx, http.MethodPost, secret, payload)
 	g.Expect(err).NotTo(HaveOccurred())
 	write.Header = root
 	g.Expect(httpDo(write)).Error().NotTo(HaveOccurred())

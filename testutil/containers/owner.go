@@ -28,8 +28,8 @@ const (
 	logLinesShown = "200"
 )
 
-// owner makes containers and remembers each from before it exists, so that it can
-// remove them however far their start got.
+// owner creates containers. It records each one before creating it, so that it can
+// also remove one that started only partly.
 type owner struct {
 	*engine
 	testName string
@@ -43,7 +43,7 @@ type ownedContainer struct {
 	handle testcontainers.Container // nil until the container has started
 }
 
-// ownedBy returns an owner whose containers go when the test ends.
+// ownedBy returns an owner whose containers are removed when the test ends.
 func ownedBy(t testing.TB) *owner {
 	t.Helper()
 	o := &owner{engine: requireEngine(t), testName: t.Name()}
@@ -59,7 +59,9 @@ func ownedBy(t testing.TB) *owner {
 }
 
 // run creates and starts a container, without waiting for its server.
-func (o *owner) run(ctx context.Context, b backend, opts ...testcontainers.ContainerCustomizer) (testcontainers.Container, error) {
+func (o *owner) run(
+	ctx context.Context, b backend, opts ...testcontainers.ContainerCustomizer,
+) (testcontainers.Container, error) {
 	return runWith(ctx, o, b, testcontainers.Run, opts...)
 }
 
@@ -88,7 +90,8 @@ func runWith[C testcontainers.Container](
 		testcontainers.WithLogger(log.NewNoopLogger()),
 	)...)
 	if err != nil {
-		return started, fmt.Errorf("%w (if the image cannot be pulled in time, pull it first or set %s)", err, b.variable())
+		return started, fmt.Errorf("%w (if the image cannot be pulled in time, pull it first or set %s)",
+			err, b.variable())
 	}
 	owned.handle = started
 	return started, nil
@@ -102,7 +105,8 @@ func (o *owner) publish(port, hostPort string) testcontainers.CustomizeRequestOp
 			if config.PortBindings == nil {
 				config.PortBindings = network.PortMap{}
 			}
-			config.PortBindings[network.MustParsePort(port)] = []network.PortBinding{{HostIP: o.bindAddress(), HostPort: hostPort}}
+			binding := network.PortBinding{HostIP: o.bindAddress(), HostPort: hostPort}
+			config.PortBindings[network.MustParsePort(port)] = []network.PortBinding{binding}
 		})(request)
 	}
 }
@@ -132,7 +136,8 @@ func (o *owner) showLogs(t testing.TB) {
 }
 
 func (e *engine) copyLogs(ctx context.Context, to io.Writer, name string) error {
-	logs, err := e.client.ContainerLogs(ctx, name, client.ContainerLogsOptions{ShowStdout: true, ShowStderr: true, Tail: logLinesShown})
+	options := client.ContainerLogsOptions{ShowStdout: true, ShowStderr: true, Tail: logLinesShown}
+	logs, err := e.client.ContainerLogs(ctx, name, options)
 	if err != nil {
 		return err
 	}
@@ -164,7 +169,10 @@ func (e *engine) remove(owned *ownedContainer) error {
 		return nil
 	}
 	_, err := e.client.ContainerRemove(ctx, owned.name, client.ContainerRemoveOptions{Force: true, RemoveVolumes: true})
-	if errdefs.IsNotFound(err) || errdefs.IsConflict(err) && strings.Contains(err.Error(), "already in progress") {
+	if err == nil || errdefs.IsNotFound(err) {
+		return nil
+	}
+	if errdefs.IsConflict(err) && strings.Contains(err.Error(), "already in progress") {
 		return nil
 	}
 	return err

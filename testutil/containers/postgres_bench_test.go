@@ -18,7 +18,7 @@ func migrateTwentyTables(ctx context.Context, dsn string) error {
 
 // BenchmarkDatabasePerTest compares a container for each test with a copy of a template.
 // Both sides get a migrated database, insert a row and clean up. They take turns, so that
-// other load on the machine falls on both.
+// other load on the machine affects both.
 func BenchmarkDatabasePerTest(b *testing.B) {
 	template := closeAfter(b, NewPostgresTemplate(migrateTwentyTables))
 	template.NewDatabase(b) // a package pays for this start once

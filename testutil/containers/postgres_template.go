@@ -79,16 +79,17 @@ func (p *PostgresTemplate) closed() bool {
 	return errors.Is(p.err, errTemplateClosed)
 }
 
-// reserve names the next copy, preparing the template first if this is the first.
+// reserve returns the name of the next copy. The first call also prepares the template.
 func (p *PostgresTemplate) reserve(t testing.TB) (string, error) {
 	t.Helper()
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.owner == nil && p.err == nil {
 		p.owner = &owner{engine: requireEngine(t), testName: t.Name()}
-		// This stands if migrate panics or calls t.Fatal.
+		// This error remains if migrate panics or calls t.Fatal.
 		p.err = fmt.Errorf("the Postgres template's migration did not return: see %s", t.Name())
-		if p.err = p.prepare(t); p.err != nil {
+		p.err = p.prepare(t)
+		if p.err != nil {
 			p.owner.showLogs(t)
 		}
 	}
@@ -111,7 +112,7 @@ func (p *PostgresTemplate) prepare(t testing.TB) error {
 			return fmt.Errorf("migrate the Postgres template: %w", err)
 		}
 	}
-	// Postgres copies no database that has a session, and migrate may have left a pool open.
+	// Postgres cannot copy a database that has a session, and migrate may have left a pool open.
 	err = errors.Join(
 		p.exec("ALTER DATABASE "+templateDatabase+" ALLOW_CONNECTIONS false"),
 		p.exec("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = '"+templateDatabase+"'"),
@@ -123,10 +124,12 @@ func (p *PostgresTemplate) prepare(t testing.TB) error {
 }
 
 func (p *PostgresTemplate) createTemplate(ctx context.Context, server PostgresFixture) (err error) {
-	if p.endpoint, err = server.Container.PortEndpoint(ctx, postgresPort, ""); err != nil {
+	p.endpoint, err = server.Container.PortEndpoint(ctx, postgresPort, "")
+	if err != nil {
 		return err
 	}
-	if p.admin, err = pgxpool.New(ctx, server.DSN); err != nil {
+	p.admin, err = pgxpool.New(ctx, server.DSN)
+	if err != nil {
 		return err
 	}
 	return p.exec("CREATE DATABASE " + templateDatabase)

@@ -20,7 +20,8 @@ func closeAfter(t testing.TB, template *PostgresTemplate) *PostgresTemplate {
 }
 
 func TestTemplate(t *testing.T) {
-	g, migrations := NewWithT(t), 0
+	g := NewWithT(t)
+	migrations := 0
 	template := closeAfter(t, NewPostgresTemplate(func(ctx context.Context, dsn string) error {
 		migrations++
 		leftOpen, err := pgx.Connect(ctx, dsn)
@@ -40,7 +41,8 @@ func TestTemplate(t *testing.T) {
 		for i := range 6 {
 			t.Run(fmt.Sprint(i), func(t *testing.T) {
 				t.Parallel()
-				g, dsn := NewWithT(t), template.NewDatabase(t)
+				g := NewWithT(t)
+				dsn := template.NewDatabase(t)
 				g.Expect(execSQL(t.Context(), dsn, fmt.Sprintf("INSERT INTO notes VALUES ('%d')", i))).To(Succeed())
 				g.Expect(queryOne(t, dsn, "SELECT array_agg(text) FROM notes")).To(ConsistOf("seed", fmt.Sprint(i)))
 			})
@@ -82,7 +84,8 @@ func TestTemplate(t *testing.T) {
 
 func TestFailedMigrationFailsEveryTest(t *testing.T) {
 	RequireDocker(t)
-	g, migrations := NewWithT(t), 0
+	g := NewWithT(t)
+	migrations := 0
 	template := closeAfter(t, NewPostgresTemplate(func(context.Context, string) error {
 		migrations++
 		return errors.New("step 3 is wrong")

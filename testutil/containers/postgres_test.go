@@ -22,7 +22,8 @@ func queryOne(t testing.TB, dsn, statement string) (value any) {
 }
 
 func TestPostgresAnswersQueries(t *testing.T) {
-	g, pg := NewWithT(t), StartPostgres(t)
+	g := NewWithT(t)
+	pg := StartPostgres(t)
 	g.Expect(execSQL(t.Context(), pg.DSN, "CREATE TABLE n AS SELECT generate_series(1, 4) AS i")).To(Succeed())
 	g.Expect(queryOne(t, pg.DSN, "SELECT sum(i) FROM n")).To(BeEquivalentTo(10))
 	g.Expect(queryOne(t, pg.DSN, "SHOW track_commit_timestamp")).To(Equal("on"))

@@ -30,7 +30,8 @@ func awaitReady(
 		ctx, cancel := context.WithTimeout(ctx, probeTimeout)
 		defer cancel()
 		if endpoint == "" {
-			if endpoint, err = ctr.PortEndpoint(ctx, port, ""); err != nil {
+			endpoint, err = ctr.PortEndpoint(ctx, port, "")
+			if err != nil {
 				return err
 			}
 		}
@@ -77,7 +78,8 @@ func httpDo(request *http.Request) ([]byte, error) {
 	defer response.Body.Close()
 	body, err := io.ReadAll(response.Body)
 	if err == nil && response.StatusCode/100 != 2 {
-		return nil, fmt.Errorf("%s %s: %s: %.300s", request.Method, request.URL, response.Status, strings.TrimSpace(string(body)))
+		return nil, fmt.Errorf("%s %s: %s: %.300s",
+			request.Method, request.URL, response.Status, strings.TrimSpace(string(body)))
 	}
 	return body, err
 }

@@ -30,8 +30,11 @@ func s3Client(fixture SeaweedFSFixture) *s3.Client {
 }
 
 func TestSeaweedFS(t *testing.T) {
-	g, ctx, fixture := NewWithT(t), t.Context(), StartSeaweedFS(t)
-	store, key := s3Client(fixture), aws.String("greeting")
+	g := NewWithT(t)
+	ctx := t.Context()
+	fixture := StartSeaweedFS(t)
+	store := s3Client(fixture)
+	key := aws.String("greeting")
 	g.Expect(store.ListBuckets(ctx, nil)).To(HaveField("Buckets", BeEmpty()))
 
 	// More buckets than the 8 volumes that SeaweedFS allows by default.
@@ -46,8 +49,10 @@ func TestSeaweedFS(t *testing.T) {
 		g.Expect(object.Body.Close()).To(Succeed())
 	}
 
-	wrongSecret, wrongAccessKey := fixture, fixture
-	wrongSecret.SecretKey, wrongAccessKey.AccessKey = "wrong", "wrong"
+	wrongSecret := fixture
+	wrongAccessKey := fixture
+	wrongSecret.SecretKey = "wrong"
+	wrongAccessKey.AccessKey = "wrong"
 	get := &s3.GetObjectInput{Bucket: aws.String("bucket-0"), Key: key}
 	g.Expect(s3Client(wrongSecret).GetObject(ctx, get)).Error().To(MatchError(ContainSubstring("SignatureDoesNotMatch")))
 	g.Expect(s3Client(wrongAccessKey).GetObject(ctx, get)).Error().To(MatchError(ContainSubstring("InvalidAccessKeyId")))

@@ -55,7 +55,8 @@ func StartSpiceDB(t *testing.T, opts ...SpiceDBOption) SpiceDBFixture {
 
 func (c spiceDBConfig) start(ctx context.Context, o *owner) (SpiceDBFixture, error) {
 	opts := []testcontainers.ContainerCustomizer{
-		testcontainers.WithCmd("serve", "--grpc-preshared-key", spiceDBKey, "--skip-release-check", "--telemetry-endpoint="),
+		testcontainers.WithCmd("serve", "--grpc-preshared-key", spiceDBKey,
+			"--skip-release-check", "--telemetry-endpoint="),
 		o.publish(spiceDBPort, ""),
 	}
 	if c.postgresDSN != nil {
@@ -74,7 +75,8 @@ func (c spiceDBConfig) start(ctx context.Context, o *owner) (SpiceDBFixture, err
 }
 
 func probeSpiceDB(ctx context.Context, endpoint string) error {
-	conn, err := grpc.NewClient("passthrough:///"+endpoint, grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithNoProxy())
+	conn, err := grpc.NewClient("passthrough:///"+endpoint,
+		grpc.WithTransportCredentials(insecure.NewCredentials()), grpc.WithNoProxy())
 	if err != nil {
 		return err
 	}

@@ -45,7 +45,8 @@ func migratedDatastore(ctx context.Context, o *owner, dsn string) ([]testcontain
 }
 
 func (e *engine) awaitSuccess(ctx context.Context, ctr testcontainers.Container) error {
-	wait := e.client.ContainerWait(ctx, ctr.GetContainerID(), client.ContainerWaitOptions{Condition: container.WaitConditionNotRunning})
+	options := client.ContainerWaitOptions{Condition: container.WaitConditionNotRunning}
+	wait := e.client.ContainerWait(ctx, ctr.GetContainerID(), options)
 	select {
 	case err := <-wait.Error:
 		return errors.Join(context.Cause(ctx), err)
@@ -62,7 +63,7 @@ func (e *engine) awaitSuccess(ctx context.Context, ctr testcontainers.Container)
 // needs no route between containers and works alike on local, VM and remote engines.
 func (e *engine) routeFromContainer(ctx context.Context, dsn string) (string, []mount.Mount, error) {
 	address, err := url.Parse(dsn)
-	if err != nil || address.Scheme != "postgres" && address.Scheme != "postgresql" || address.Host == "" {
+	if err != nil || (address.Scheme != "postgres" && address.Scheme != "postgresql") || address.Host == "" {
 		// Neither the DSN nor the parser's error is shown, since both can hold a password.
 		return "", nil, errors.New("the DSN is not a URL of the form postgres://user:password@host:port/database")
 	}
@@ -76,14 +77,16 @@ func (e *engine) routeFromContainer(ctx context.Context, dsn string) (string, []
 	case err != nil:
 		return "", nil, err
 	case volume == "" && local:
-		return "", nil, fmt.Errorf("no Postgres fixture listens on %s, and inside a container that address is the container itself: "+
+		return "", nil, fmt.Errorf("no Postgres fixture listens on %s, "+
+			"and inside a container that address is the container itself: "+
 			"pass a PostgresFixture's DSN, or an address that containers can reach", address.Host)
 	case volume == "":
 		return dsn, nil, nil
 	}
 	query := address.Query()
 	query.Set("host", postgresSocketDir)
-	address.Host, address.RawQuery = "", query.Encode()
+	address.Host = ""
+	address.RawQuery = query.Encode()
 	if address.Path == "" {
 		address.Path = "/"
 	}
@@ -115,5 +118,5 @@ func (e *engine) socketVolumeBehind(ctx context.Context, hostPort string) (strin
 
 func isLoopback(host string) bool {
 	address, err := netip.ParseAddr(host)
-	return host == "localhost" || err == nil && address.IsLoopback()
+	return host == "localhost" || (err == nil && address.IsLoopback())
 }

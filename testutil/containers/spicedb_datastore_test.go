@@ -16,7 +16,8 @@ import (
 )
 
 func TestRouteFromContainer(t *testing.T) {
-	g, e := NewWithT(t), engineFor(t)
+	g := NewWithT(t)
+	e := engineFor(t)
 	pg := StartPostgres(t)
 	inspected, err := pg.Container.Inspect(t.Context())
 	g.Expect(err).NotTo(HaveOccurred())
@@ -24,7 +25,8 @@ func TestRouteFromContainer(t *testing.T) {
 	dsn, mounts, err := e.routeFromContainer(t.Context(), pg.DSN)
 	g.Expect(dsn, err).To(Equal("postgres://test:test@/test?host=%2Fvar%2Frun%2Fpostgresql&sslmode=disable"))
 	g.Expect(mounts).To(HaveLen(1))
-	g.Expect(inspected.Mounts).To(ContainElement(And(HaveField("Name", mounts[0].Source), HaveField("Destination", postgresSocketDir))))
+	socketMount := And(HaveField("Name", mounts[0].Source), HaveField("Destination", postgresSocketDir))
+	g.Expect(inspected.Mounts).To(ContainElement(socketMount))
 
 	const elsewhere = "postgres://app:hunter2@db.example:5432/app"
 	dsn, mounts, err = e.routeFromContainer(t.Context(), elsewhere)
@@ -48,7 +50,8 @@ func TestAFailedListingOfFixturesIsTriedAgain(t *testing.T) {
 		switch {
 		case !strings.HasSuffix(r.URL.Path, "/containers/json"):
 		case listings.Add(1) == 2:
-			fmt.Fprintf(w, `[{"Ports": [{"PublicPort": 7}], "Mounts": [{"Name": "socket", "Destination": %q}]}]`, postgresSocketDir)
+			fmt.Fprintf(w, `[{"Ports": [{"PublicPort": 7}], "Mounts": [{"Name": "socket", "Destination": %q}]}]`,
+				postgresSocketDir)
 		default:
 			http.Error(w, "no such process", http.StatusInternalServerError)
 		}

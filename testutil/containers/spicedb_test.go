@@ -77,7 +77,8 @@ func TestSpiceDBInMemory(t *testing.T) {
 }
 
 func TestSpiceDBOnPostgres(t *testing.T) {
-	g, pg := NewWithT(t), StartPostgres(t)
+	g := NewWithT(t)
+	pg := StartPostgres(t)
 	checkPermissions(t, StartSpiceDB(t, WithPostgresDatastore(pg.DSN)))
 	g.Expect(queryOne(t, pg.DSN, "SELECT userset_object_id FROM relation_tuple")).To(Equal("member"))
 
@@ -97,5 +98,6 @@ func TestFailedSpiceDBMigrationShowsItsLogs(t *testing.T) {
 		dsn := strings.Replace(startForTest(t, postgresBackend, startPostgres).DSN, "/test?", "/absent?", 1)
 		startForTest(t, spiceDBBackend, spiceDBConfig{postgresDSN: &dsn}.start)
 	})
-	NewWithT(t).Expect(watched).To(failWith("migrate the datastore: the container exited", "logs of testutil-spicedb-", "absent"))
+	NewWithT(t).Expect(watched).To(failWith(
+		"migrate the datastore: the container exited", "logs of testutil-spicedb-", "absent"))
 }

@@ -51,7 +51,8 @@ func into[F any](fixture *F, b backend, start starter[F]) startJob {
 
 func startTogether(t testing.TB, jobs ...startJob) {
 	t.Helper()
-	o, began := ownedBy(t), time.Now()
+	o := ownedBy(t)
+	began := time.Now()
 	ctx, cancel := withTimeLimit(t.Context(), startAllTimeout)
 	defer cancel()
 

@@ -33,25 +33,26 @@ func loadCRDs(dirs []string) ([]*crd, error) {
 	byName := map[string]*crd{}
 	builtIn, err := fs.Sub(embedded, "testdata/crds")
 	if err == nil {
-		err = addFolder(byName, builtIn)
+		err = addDir(byName, builtIn)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("load the built-in CRDs: %w", err)
 	}
 	for _, dir := range dirs {
-		if err := addFolder(byName, os.DirFS(dir)); err != nil {
+		if err := addDir(byName, os.DirFS(dir)); err != nil {
 			return nil, fmt.Errorf("load the CRDs in %s: %w", dir, err)
 		}
 	}
 	return slices.Collect(maps.Values(byName)), nil
 }
 
-func addFolder(byName map[string]*crd, folder fs.FS) error {
-	files, err := checksums.Read(folder, manifestName, func(name string) bool {
+func addDir(byName map[string]*crd, fsys fs.FS) error {
+	files, err := checksums.Read(fsys, manifestName, func(name string) bool {
 		return slices.Contains([]string{".yaml", ".yml", ".json"}, path.Ext(name))
 	})
 	if err != nil {
-		return fmt.Errorf("%w\nif the files are as you want them, run in that folder: sha256sum *.yaml > %s", err, manifestName)
+		return fmt.Errorf("%w\nif the files are as you want them, run in that folder: sha256sum *.yaml > %s",
+			err, manifestName)
 	}
 	if len(files) == 0 {
 		return errors.New("the folder has no .yaml, .yml or .json file")

@@ -34,10 +34,11 @@ spec:
             spec: {type: object, required: [provider], properties: {provider: {type: string}}}
 `
 
-// crdFolder writes crd.yaml and a manifest that is true of it.
-func crdFolder(t *testing.T, content string) string {
+// crdDir writes crd.yaml and a manifest that matches it.
+func crdDir(t *testing.T, content string) string {
 	t.Helper()
-	g, dir := NewWithT(t), t.TempDir()
+	g := NewWithT(t)
+	dir := t.TempDir()
 	g.Expect(os.WriteFile(filepath.Join(dir, "crd.yaml"), []byte(content), 0o600)).To(Succeed())
 	manifest := fmt.Appendf(nil, "%x  crd.yaml\n", sha256.Sum256([]byte(content)))
 	g.Expect(os.WriteFile(filepath.Join(dir, manifestName), manifest, 0o600)).To(Succeed())
@@ -54,21 +55,25 @@ func failureOfStart(t *testing.T, dirs ...string) string {
 func TestCallersCRDReplacesTheBuiltInOne(t *testing.T) {
 	g := NewWithT(t)
 	g.Expect(loadCRDs(nil)).To(HaveLen(27))
-	g.Expect(loadCRDs([]string{crdFolder(t, strictSecretStore)})).To(And(HaveLen(27), ContainElement(
+	g.Expect(loadCRDs([]string{crdDir(t, strictSecretStore)})).To(And(HaveLen(27), ContainElement(
 		HaveField("Spec.Versions", ConsistOf(HaveField("Schema.OpenAPIV3Schema.Properties", HaveKey("spec")))))))
 }
 
-func TestTamperedFolderIsFatal(t *testing.T) {
+func TestTamperedDirIsFatal(t *testing.T) {
 	t.Setenv(assetsVariable, t.TempDir())
 	for want, tamper := range map[string]func(dir string) error{
-		"crd.yaml has changed":                   func(dir string) error { return os.WriteFile(dir+"/crd.yaml", nil, 0o600) },
-		"crd.yaml is listed in crds.sha256 but":  func(dir string) error { return os.Remove(dir + "/crd.yaml") },
-		"extra.yml is not listed in crds.sha256": func(dir string) error { return os.WriteFile(dir+"/extra.yml", nil, 0o600) },
-		"open crds.sha256: no such file":         func(dir string) error { return os.Remove(dir + "/" + manifestName) },
+		"crd.yaml has changed":                  func(dir string) error { return os.WriteFile(dir+"/crd.yaml", nil, 0o600) },
+		"crd.yaml is listed in crds.sha256 but": func(dir string) error { return os.Remove(dir + "/crd.yaml") },
+		"extra.yml is not listed in crds.sha256": func(dir string) error {
+			return os.WriteFile(dir+"/extra.yml", nil, 0o600)
+		},
+		"open crds.sha256: no such file": func(dir string) error { return os.Remove(dir + "/" + manifestName) },
 	} {
-		g, dir := NewWithT(t), crdFolder(t, strictSecretStore)
+		g := NewWithT(t)
+		dir := crdDir(t, strictSecretStore)
 		g.Expect(tamper(dir)).To(Succeed())
-		g.Expect(failureOfStart(t, dir)).To(And(ContainSubstring(dir), ContainSubstring(want), ContainSubstring("sha256sum *.yaml")))
+		g.Expect(failureOfStart(t, dir)).
+			To(And(ContainSubstring(dir), ContainSubstring(want), ContainSubstring("sha256sum *.yaml")))
 	}
 }
 
@@ -79,7 +84,7 @@ func TestFileThatIsNotCRDsIsFatal(t *testing.T) {
 		"# only a comment\n": "crd.yaml: the file holds no CRD",
 		"kind: [":            "crd.yaml: error converting YAML",
 	} {
-		NewWithT(t).Expect(failureOfStart(t, crdFolder(t, content))).To(ContainSubstring(want))
+		NewWithT(t).Expect(failureOfStart(t, crdDir(t, content))).To(ContainSubstring(want))
 	}
 }
 
@@ -92,5 +97,6 @@ func TestUnsetAssetsSkipButWrongOnesAreFatal(t *testing.T) {
 
 	empty := t.TempDir()
 	t.Setenv(assetsVariable, empty)
-	g.Expect(failureOfStart(t)).To(And(ContainSubstring("KUBEBUILDER_ASSETS="+empty), ContainSubstring("etcd: no such file")))
+	g.Expect(failureOfStart(t)).
+		To(And(ContainSubstring("KUBEBUILDER_ASSETS="+empty), ContainSubstring("etcd: no such file")))
 }

@@ -39,7 +39,7 @@ func StartEnvtest(t *testing.T) (*rest.Config, client.Client, manager.Manager, f
 }
 
 // StartEnvtestWithCRDs is [StartEnvtest] with the CRDs under each of dirs as well. They
-// replace built-in ones of the same name. Each folder needs a crds.sha256, in the format
+// replace built-in ones of the same name. Each directory needs a crds.sha256, in the format
 // of sha256sum; a changed, missing or unlisted file is fatal.
 func StartEnvtestWithCRDs(t *testing.T, dirs ...string) (*rest.Config, client.Client, manager.Manager, func()) {
 	t.Helper()
@@ -48,9 +48,11 @@ func StartEnvtestWithCRDs(t *testing.T, dirs ...string) (*rest.Config, client.Cl
 
 func start(t testing.TB, crdDirs []string) (*rest.Config, client.Client, manager.Manager, func()) {
 	t.Helper()
-	assets, began := os.Getenv(assetsVariable), time.Now()
+	assets := os.Getenv(assetsVariable)
+	began := time.Now()
 	if assets == "" {
-		t.Skipf("%s is not set: point it at a folder with kube-apiserver and etcd, such as \"setup-envtest use -p path\" prints", assetsVariable)
+		t.Skipf("%s is not set: point it at a folder with kube-apiserver and etcd, "+
+			"such as \"setup-envtest use -p path\" prints", assetsVariable)
 	}
 	crds, err := loadCRDs(crdDirs)
 	if err != nil {
@@ -97,13 +99,15 @@ func startServer(t testing.TB, environment *envtest.Environment, assets string) 
 	t.Helper()
 	output := &serverOutput{}
 	apiServer := environment.ControlPlane.GetAPIServer()
-	apiServer.Out, apiServer.Err = output, output
+	apiServer.Out = output
+	apiServer.Err = output
 	environment.ControlPlane.Etcd = &envtest.Etcd{Out: output, Err: output}
 
 	cfg, err := environment.Start()
 	if err != nil {
 		// Start leaves both programs running when only a CRD was refused.
-		t.Fatalf("start kube-apiserver and etcd from %s=%s: %v\n%s", assetsVariable, assets, errors.Join(err, environment.Stop()), output)
+		err = errors.Join(err, environment.Stop())
+		t.Fatalf("start kube-apiserver and etcd from %s=%s: %v\n%s", assetsVariable, assets, err, output)
 	}
 	stop := sync.OnceFunc(func() {
 		if err := environment.Stop(); err != nil {

@@ -33,7 +33,8 @@ func TestServer(t *testing.T) {
 	// If this were obeyed, the start would fail on the kubeconfig.
 	t.Setenv("USE_EXISTING_CLUSTER", "true")
 	t.Setenv("KUBECONFIG", t.TempDir()+"/absent")
-	g, ctx := NewWithT(t), t.Context()
+	g := NewWithT(t)
+	ctx := t.Context()
 	cfg, kube, mgr, stop := StartEnvtest(t)
 
 	crds, err := loadCRDs(nil)
@@ -45,7 +46,8 @@ func TestServer(t *testing.T) {
 			g.Expect(created.Object).To(HaveKeyWithValue("spec", HaveKey("anything")))
 		}
 	}
-	g.Expect(kube.IsObjectNamespaced(object("apiextensions.crossplane.io/v2", "CompositeResourceDefinition", ""))).To(BeFalse())
+	xrd := object("apiextensions.crossplane.io/v2", "CompositeResourceDefinition", "")
+	g.Expect(kube.IsObjectNamespaced(xrd)).To(BeFalse())
 	secret := object("external-secrets.io/v1", "ExternalSecret", "v1")
 	g.Expect(kube.IsObjectNamespaced(secret)).To(BeTrue())
 
@@ -53,7 +55,8 @@ func TestServer(t *testing.T) {
 	g.Expect(builder.ControllerManagedBy(mgr).For(secret.DeepCopy()).Complete(
 		reconcile.Func(func(ctx context.Context, request reconcile.Request) (reconcile.Result, error) {
 			patch := client.RawPatch("application/merge-patch+json", []byte(`{"status": {"reconciled": true}}`))
-			return reconcile.Result{}, kube.Status().Patch(ctx, object("external-secrets.io/v1", "ExternalSecret", request.Name), patch)
+			target := object("external-secrets.io/v1", "ExternalSecret", request.Name)
+			return reconcile.Result{}, kube.Status().Patch(ctx, target, patch)
 		}))).To(Succeed())
 	running, stopManager := context.WithCancel(ctx)
 	managerErr := make(chan error, 1)
@@ -66,13 +69,15 @@ func TestServer(t *testing.T) {
 	// The manager's watch is still open. A stop that timed out on it would fail the test.
 	stop()
 	stop()
-	g.Expect(kubernetes.NewForConfigOrDie(cfg).ServerVersion()).Error().To(MatchError(ContainSubstring("connection refused")))
+	g.Expect(kubernetes.NewForConfigOrDie(cfg).ServerVersion()).
+		Error().To(MatchError(ContainSubstring("connection refused")))
 	stopManager()
 	g.Expect(<-managerErr).To(Succeed())
 }
 
 func TestFullCRDValidatesAndTheServerEndsWithTheTest(t *testing.T) {
-	g, dir := NewWithT(t), crdFolder(t, strictSecretStore)
+	g := NewWithT(t)
+	dir := crdDir(t, strictSecretStore)
 	var kube client.Client
 	var invalid, builtIn error
 	watched := spy.Run(t, func(t *spy.T) {
@@ -84,13 +89,15 @@ func TestFullCRDValidatesAndTheServerEndsWithTheTest(t *testing.T) {
 	g.Expect(watched.Failed() || watched.Skipped()).To(BeFalse(), watched.Logged())
 	g.Expect(invalid).To(MatchError(apierrors.IsInvalid, "IsInvalid"))
 	g.Expect(builtIn).NotTo(HaveOccurred())
-	g.Expect(watched.Attrs()).To(HaveKeyWithValue("plextest.fixture.envtest", WithTransform(time.ParseDuration, BeNumerically(">", 0))))
+	positiveDuration := WithTransform(time.ParseDuration, BeNumerically(">", 0))
+	g.Expect(watched.Attrs()).To(HaveKeyWithValue("plextest.fixture.envtest", positiveDuration))
 	g.Expect(kube.List(t.Context(), &corev1.NamespaceList{})).To(MatchError(ContainSubstring("connection refused")))
 }
 
 func TestRefusedCRDIsFatalAndLeavesNothing(t *testing.T) {
-	g, dir := NewWithT(t), crdFolder(t, strings.Replace(strictSecretStore, "Namespaced", "Sideways", 1))
-	// The servers' folders go only when the servers are stopped.
+	g := NewWithT(t)
+	dir := crdDir(t, strings.Replace(strictSecretStore, "Namespaced", "Sideways", 1))
+	// The servers' directories are removed only when the servers are stopped.
 	scratch := t.TempDir()
 	t.Setenv("TMPDIR", scratch)
 	g.Expect(failureOfStart(t, dir)).To(ContainSubstring(`Unsupported value: "Sideways"`))

@@ -17,10 +17,10 @@ type condition struct {
 	message       string
 }
 
-// is compares exactly, but a bool has no spelling of its own: it is "True" or "true".
+// is compares exactly, except that a bool status matches both "True" and "true".
 func (c condition) is(conditionType, status string) bool {
-	return c.conditionType == conditionType &&
-		(c.status == status || c.fromBool && status == strconv.FormatBool(c.status == "True"))
+	sameBool := c.fromBool && status == strconv.FormatBool(c.status == "True")
+	return c.conditionType == conditionType && (c.status == status || sameBool)
 }
 
 // explanation is the reason and the message, as a suffix for the condition's line.
@@ -54,10 +54,11 @@ func readConditions(actual any) ([]condition, error) {
 		if element.IsValid() && !isConditionType(element.Type()) {
 			return nil, notConditions(actual)
 		}
-		var ok bool
-		if conditions[i], ok = readCondition(reflect.Indirect(element)); !ok {
+		c, ok := readCondition(reflect.Indirect(element))
+		if !ok {
 			return nil, fmt.Errorf("condition %d of the %T is nil", i, actual)
 		}
+		conditions[i] = c
 	}
 	return conditions, nil
 }
@@ -84,7 +85,8 @@ func readCondition(v reflect.Value) (c condition, ok bool) {
 	if !v.IsValid() {
 		return condition{}, false
 	}
-	conditionType, status := field(v, "Type"), field(v, "Status")
+	conditionType := field(v, "Type")
+	status := field(v, "Status")
 	if !conditionType.IsValid() || !status.IsValid() {
 		return condition{}, false
 	}

@@ -49,7 +49,11 @@ func TestHaveConditionComparesBothFields(t *testing.T) {
 	g := NewWithT(t)
 	conditions := []metav1.Condition{{Type: "Ready", Status: "True"}, {Type: "Synced", Status: "False"}}
 	g.Expect(conditions).To(HaveCondition("Synced", "False"))
-	g.Expect(conditions).NotTo(Or(HaveCondition("Synced", "True"), HaveCondition("Synced", "false"), HaveCondition("synced", "False")))
+	g.Expect(conditions).NotTo(Or(
+		HaveCondition("Synced", "True"),
+		HaveCondition("Synced", "false"),
+		HaveCondition("synced", "False"),
+	))
 
 	flags := []boolCondition{{"Synced", false}}
 	g.Expect(flags).To(And(HaveCondition("Synced", "False"), HaveCondition("Synced", "false")))
@@ -105,7 +109,9 @@ func TestConditionFailureMessages(t *testing.T) {
 
 		`Expected the conditions not to include {Synced, True} (- unwanted):
 - {Synced, True} (Reconciled)
-  {Ready, False} (Creating: no volume yet)`: func(g Gomega) { g.Expect(waiting).NotTo(HaveCondition("Synced", "True")) },
+  {Ready, False} (Creating: no volume yet)`: func(g Gomega) {
+			g.Expect(waiting).NotTo(HaveCondition("Synced", "True"))
+		},
 	} {
 		NewWithT(t).Expect(failureOf(assert)).To(Equal(want))
 	}

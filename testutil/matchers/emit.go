@@ -41,7 +41,8 @@ func (m *sourceMatcher) Match(actual any) (bool, error) {
 		return false, errors.New("the matcher for the envelopes is nil")
 	}
 	m.seen = history{}
-	envelopes, deadline := &stream{source: source}, time.Now().Add(m.timeout)
+	envelopes := &stream{source: source}
+	deadline := time.Now().Add(m.timeout)
 	for m.seen.count < readPastDeadline || time.Now().Before(deadline) {
 		envelope, arrived := envelopes.next(context.Background(), time.Until(deadline))
 		if err := envelopes.err(); err != nil {

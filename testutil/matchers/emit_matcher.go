@@ -10,7 +10,7 @@ import (
 	"github.com/onsi/gomega/types"
 )
 
-// emitMatcher runs once a poll, and passes while the latest envelope is as wanted.
+// emitMatcher runs once for each poll, and passes while the latest envelope is as wanted.
 type emitMatcher struct {
 	stream    *stream
 	matcher   types.GomegaMatcher
@@ -42,16 +42,16 @@ func (m *emitMatcher) Match(any) (bool, error) {
 	return m.satisfied, nil
 }
 
-// readEnvelopes stays with a source for as long as it keeps sending. An unbuffered
-// one has a single envelope ready at a time, and would yield only that to each poll.
+// readEnvelopes keeps reading for as long as the source keeps sending. An unbuffered
+// source has a single envelope ready at a time, so each poll would otherwise get only one.
 func (m *emitMatcher) readEnvelopes() {
-	for read := 0; read < readPastDeadline || time.Now().Before(m.deadline) && m.ctx.Err() == nil; read++ {
-		var patience time.Duration
-		// Only a full buffer can have held the sender up.
+	for read := 0; read < readPastDeadline || (time.Now().Before(m.deadline) && m.ctx.Err() == nil); read++ {
+		var maxWait time.Duration
+		// Only a full buffer can have blocked the sender.
 		if read > 0 && read >= cap(m.stream.source.Events()) {
-			patience = min(m.polling, time.Until(m.deadline))
+			maxWait = min(m.polling, time.Until(m.deadline))
 		}
-		envelope, ok := m.stream.next(m.ctx, patience)
+		envelope, ok := m.stream.next(m.ctx, maxWait)
 		if !ok {
 			return
 		}
@@ -59,8 +59,9 @@ func (m *emitMatcher) readEnvelopes() {
 
 		wasSatisfied := m.satisfied
 		matched, err := m.matcher.Match(envelope)
-		m.satisfied, m.matcherErr = err == nil && matched == m.wantMatch, err
-		// Stopping on a lapse lets gomega restart its count for MustPassRepeatedly.
+		m.satisfied = err == nil && matched == m.wantMatch
+		m.matcherErr = err
+		// Returning on a mismatch lets gomega restart its count for MustPassRepeatedly.
 		if m.satisfied || wasSatisfied {
 			return
 		}

@@ -28,7 +28,7 @@ type emitConfig struct {
 // WithTimeout sets how long to wait. The default is 5 s.
 func WithTimeout(d time.Duration) EmitOption { return func(c *emitConfig) { c.timeout = d } }
 
-// WithPolling sets the pause between looks at the source. The default is 50 ms.
+// WithPolling sets the interval between polls of the source. The default is 50 ms.
 func WithPolling(d time.Duration) EmitOption { return func(c *emitConfig) { c.polling = d } }
 
 // WithGomega reports failures to g, such as gomega.NewWithT(t), in place of the
@@ -56,7 +56,7 @@ func EventuallyEmit(source EnvelopeSource, opts ...EmitOption) types.AsyncAssert
 	a := &emitAssertion{stream: &stream{source: source}, helper: func() {}, ctx: context.Background()}
 	switch g, _ := config.gomega.(*gomega.WithT); {
 	case isNil(config.gomega), g != nil && !g.IsConfigured():
-		// Gomega keeps no record of NewWithT, so only an assertion that passes can be served.
+		// Gomega keeps no record of NewWithT, so there is no test to report a failure to.
 		config.gomega = gomega.NewGomega(func(failure string, _ ...int) { panic(failure + noHandler) })
 	case g != nil:
 		a.helper = g.THelper
@@ -120,7 +120,8 @@ func (a *emitAssertion) WithOffset(offset int) types.AsyncAssertion {
 }
 
 func (a *emitAssertion) WithTimeout(timeout time.Duration) types.AsyncAssertion {
-	a.polled, a.timeout = a.polled.WithTimeout(timeout), timeout
+	a.polled = a.polled.WithTimeout(timeout)
+	a.timeout = timeout
 	return a
 }
 
@@ -129,7 +130,8 @@ func (a *emitAssertion) Within(timeout time.Duration) types.AsyncAssertion {
 }
 
 func (a *emitAssertion) WithPolling(interval time.Duration) types.AsyncAssertion {
-	a.polled, a.polling = a.polled.WithPolling(interval), interval
+	a.polled = a.polled.WithPolling(interval)
+	a.polling = interval
 	return a
 }
 
@@ -138,7 +140,8 @@ func (a *emitAssertion) ProbeEvery(interval time.Duration) types.AsyncAssertion 
 }
 
 func (a *emitAssertion) WithContext(ctx context.Context) types.AsyncAssertion {
-	a.polled, a.ctx = a.polled.WithContext(ctx), cmp.Or(ctx, context.Background())
+	a.polled = a.polled.WithContext(ctx)
+	a.ctx = cmp.Or(ctx, context.Background())
 	return a
 }
 

@@ -35,7 +35,9 @@ func sourceOf(ids ...string) channels {
 func haveID(id string) types.GomegaMatcher { return HaveField("ID", id) }
 
 // emit asserts on a fake clock, and returns the failure and the time that passed.
-func emit(t *testing.T, source EnvelopeSource, assert func(types.AsyncAssertion), opts ...EmitOption) (failure string, took time.Duration) {
+func emit(
+	t *testing.T, source EnvelopeSource, assert func(types.AsyncAssertion), opts ...EmitOption,
+) (failure string, took time.Duration) {
 	t.Helper()
 	synctest.Test(t, func(*testing.T) {
 		start := time.Now()
@@ -50,7 +52,8 @@ func shouldHaveID(id string) func(types.AsyncAssertion) {
 }
 
 func TestEmitFindsAMatchInABurstAndLeavesTheRest(t *testing.T) {
-	g, source := NewWithT(t), sourceOf("1", "2", "3", "4")
+	g := NewWithT(t)
+	source := sourceOf("1", "2", "3", "4")
 	failure, took := emit(t, source, shouldHaveID("3"))
 	g.Expect(failure).To(BeEmpty())
 	g.Expect(took).To(BeZero())
@@ -69,10 +72,12 @@ func TestEmitKeepsUpWithAnUnbufferedSource(t *testing.T) {
 		{1 << 30, time.Millisecond, HavePrefix("Timed out after 5.0")},
 	} {
 		synctest.Test(t, func(t *testing.T) {
-			source, other := channels{events: make(chan sse.Envelope)}, sse.Envelope{}
+			source := channels{events: make(chan sse.Envelope)}
+			other := sse.Envelope{}
 			go func() {
 				for i := 0; i <= c.before; i++ {
-					if time.Sleep(c.gap); i == c.before {
+					time.Sleep(c.gap)
+					if i == c.before {
 						other.ID = "wanted"
 					}
 					select {
@@ -82,7 +87,8 @@ func TestEmitKeepsUpWithAnUnbufferedSource(t *testing.T) {
 					}
 				}
 			}()
-			NewWithT(t).Expect(failureOf(func(g Gomega) { EventuallyEmit(source, WithGomega(g)).Should(haveID("wanted")) })).To(c.failure)
+			failure := failureOf(func(g Gomega) { EventuallyEmit(source, WithGomega(g)).Should(haveID("wanted")) })
+			NewWithT(t).Expect(failure).To(c.failure)
 			// The bubble's clock stops with this function, so the sender must be awake by then.
 			t.Cleanup(func() { time.Sleep(c.gap) })
 		})
@@ -98,8 +104,12 @@ func TestEmitPollsAtTheChosenInterval(t *testing.T) {
 	}{
 		50 * time.Millisecond: {nil, unchanged},
 		time.Second:           {[]EmitOption{WithPolling(time.Second)}, unchanged},
-		2 * time.Second:       {nil, func(a types.AsyncAssertion) types.AsyncAssertion { return a.WithPolling(2 * time.Second) }},
-		3 * time.Second:       {nil, func(a types.AsyncAssertion) types.AsyncAssertion { return a.ProbeEvery(3 * time.Second) }},
+		2 * time.Second: {nil, func(a types.AsyncAssertion) types.AsyncAssertion {
+			return a.WithPolling(2 * time.Second)
+		}},
+		3 * time.Second: {nil, func(a types.AsyncAssertion) types.AsyncAssertion {
+			return a.ProbeEvery(3 * time.Second)
+		}},
 	} {
 		source := sourceOf()
 		failure, took := emit(t, source, func(a types.AsyncAssertion) {
@@ -115,7 +125,8 @@ func TestEmitPollsAtTheChosenInterval(t *testing.T) {
 func TestEmitTimesOutWhenChosen(t *testing.T) {
 	g := NewWithT(t)
 	timedOutAfter := func(seconds int) types.GomegaMatcher {
-		return Equal(fmt.Sprintf("Timed out after %d.000s.\nExpected an envelope that matches. No envelope arrived.", seconds))
+		return Equal(fmt.Sprintf("Timed out after %d.000s.\n"+
+			"Expected an envelope that matches. No envelope arrived.", seconds))
 	}
 	failure, _ := emit(t, sourceOf(), shouldHaveID("x"))
 	g.Expect(failure).To(timedOutAfter(5))
@@ -140,7 +151,9 @@ func TestEmitVerbs(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			passes := func(ids ...string) (passed bool) {
-				failure, _ := emit(t, sourceOf(ids...), func(a types.AsyncAssertion) { passed = c.verb(a, haveID("a"), "step %d", 2) })
+				failure, _ := emit(t, sourceOf(ids...), func(a types.AsyncAssertion) {
+					passed = c.verb(a, haveID("a"), "step %d", 2)
+				})
 				if !passed {
 					NewWithT(t).Expect(failure).To(ContainSubstring("step 2\nExpected an envelope"))
 				}
@@ -203,11 +216,13 @@ func TestFirstErrorIsStickyAndBeatsAMatch(t *testing.T) {
 
 	g := NewWithT(t)
 	g.Expect(passed).To(HaveEach(false))
-	g.Expect(failure).To(HaveSuffix("The source reported an error: first problem\nSaw 1:\n  {ID: \"b\", Event: \"\", Data: \"\"}"))
+	g.Expect(failure).To(HaveSuffix("The source reported an error: first problem\n" +
+		"Saw 1:\n  {ID: \"b\", Event: \"\", Data: \"\"}"))
 }
 
 func TestClosedSource(t *testing.T) {
-	g, source := NewWithT(t), sourceOf("a", "b")
+	g := NewWithT(t)
+	source := sourceOf("a", "b")
 	close(source.events)
 	close(source.errs)
 	failure, _ := emit(t, source, shouldHaveID("a"))
@@ -273,7 +288,8 @@ func TestEmitUsesTheRegisteredHandler(t *testing.T) {
 }
 
 func TestForgedEventFromARealStreamFailsTheAssertion(t *testing.T) {
-	g, server := NewWithT(t), sse.NewServer()
+	g := NewWithT(t)
+	server := sse.NewServer()
 	defer server.Close()
 	capture, err := sse.NewCapture(t.Context(), server.URL, server.PublicKey)
 	g.Expect(err).NotTo(HaveOccurred())

@@ -26,14 +26,14 @@ type stream struct {
 }
 
 // next waits for an envelope, but not past an error or the end of the source.
-func (s *stream) next(ctx context.Context, patience time.Duration) (envelope sse.Envelope, ok bool) {
+func (s *stream) next(ctx context.Context, maxWait time.Duration) (envelope sse.Envelope, ok bool) {
 	select {
 	case envelope, ok = <-s.source.Events():
 		s.ended = !ok
 		return envelope, ok
 	default:
 	}
-	for timeUp := time.After(patience); patience > 0 && s.firstErr == nil; {
+	for timeUp := time.After(maxWait); maxWait > 0 && s.firstErr == nil; {
 		errs := s.source.Errors()
 		if s.errsClosed {
 			errs = nil
@@ -43,7 +43,8 @@ func (s *stream) next(ctx context.Context, patience time.Duration) (envelope sse
 			s.ended = !ok
 			return envelope, ok
 		case err, open := <-errs:
-			s.firstErr, s.errsClosed = err, !open
+			s.firstErr = err
+			s.errsClosed = !open
 		case <-timeUp:
 			return envelope, false
 		case <-ctx.Done():
@@ -66,7 +67,7 @@ func (s *stream) err() error {
 // isNil also sees a nil pointer inside the interface, as a failed NewCapture leaves.
 func isNil(value any) bool {
 	v := reflect.ValueOf(value)
-	return value == nil || v.Kind() == reflect.Pointer && v.IsNil()
+	return value == nil || (v.Kind() == reflect.Pointer && v.IsNil())
 }
 
 // history keeps the last few envelopes for a failure message.

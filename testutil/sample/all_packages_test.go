@@ -25,7 +25,8 @@ import (
 // A project is stored in Postgres, announced on NATS, relayed as a signed event, and ends
 // as an ExternalSecret that is ready. Each step takes its input from the one before.
 func TestEveryPackageTogether(t *testing.T) {
-	g, ctx := NewWithT(t), t.Context()
+	g := NewWithT(t)
+	ctx := t.Context()
 	fixtures := containers.StartAll(t)
 	_, kube, _, _ := envtest.StartEnvtest(t)
 
@@ -54,7 +55,8 @@ func TestEveryPackageTogether(t *testing.T) {
 	g.Expect(conditionsOf(t, kube, secret)).NotTo(matchers.BeReady())
 
 	ready := `{"status": {"conditions": [{"type": "Ready", "status": "True"}, {"type": "Deleted", "status": "False"}]}}`
-	g.Expect(kube.Status().Patch(ctx, secret, client.RawPatch("application/merge-patch+json", []byte(ready)))).To(Succeed())
+	patch := client.RawPatch("application/merge-patch+json", []byte(ready))
+	g.Expect(kube.Status().Patch(ctx, secret, patch)).To(Succeed())
 	g.Expect(conditionsOf(t, kube, secret)).To(And(matchers.BeReady(), matchers.HaveCondition("Deleted", "False")))
 
 	g.Expect(bus.Publish("projects.ready", []byte(secret.GetUID()))).To(Succeed())
@@ -65,7 +67,8 @@ func TestEveryPackageTogether(t *testing.T) {
 // storeProject returns the stored row as JSON.
 func storeProject(t *testing.T, dsn string, project builders.Project) (row []byte) {
 	t.Helper()
-	g, ctx := NewWithT(t), t.Context()
+	g := NewWithT(t)
+	ctx := t.Context()
 	db, err := pgx.Connect(ctx, dsn)
 	g.Expect(err).NotTo(HaveOccurred())
 	defer func() { _ = db.Close(ctx) }()
@@ -77,7 +80,8 @@ func storeProject(t *testing.T, dsn string, project builders.Project) (row []byt
 
 func relayAsSignedEvents(t *testing.T, bus *nats.Conn, subject string) *sse.Capture {
 	t.Helper()
-	g, server := NewWithT(t), sse.NewServer()
+	g := NewWithT(t)
+	server := sse.NewServer()
 	t.Cleanup(server.Close)
 	g.Expect(bus.Subscribe(subject, func(message *nats.Msg) {
 		if err := server.Send(sse.Envelope{Event: message.Subject, Data: message.Data}); err != nil {

@@ -23,7 +23,8 @@ const harnessPath = "github.com/plextest/plextest/testutil"
 func runGo(t *testing.T, dir string, args ...string) string {
 	t.Helper()
 	command := exec.CommandContext(t.Context(), "go", args...)
-	command.Dir, command.Env = dir, append(os.Environ(), "GOWORK=off")
+	command.Dir = dir
+	command.Env = append(os.Environ(), "GOWORK=off")
 	output, err := command.CombinedOutput()
 	NewWithT(t).Expect(err).NotTo(HaveOccurred(), "%s:\n%s", command, output)
 	return string(output)
@@ -33,8 +34,10 @@ func runGo(t *testing.T, dir string, args ...string) string {
 // cache, so the copy has only what users get.
 func publishedHarness(t *testing.T, version module.Version) string {
 	t.Helper()
-	g, dir := NewWithT(t), t.TempDir()
-	archive, unpacked := filepath.Join(dir, "harness.zip"), filepath.Join(dir, "harness")
+	g := NewWithT(t)
+	dir := t.TempDir()
+	archive := filepath.Join(dir, "harness.zip")
+	unpacked := filepath.Join(dir, "harness")
 	var packed bytes.Buffer
 	g.Expect(zip.CreateFromDir(&packed, version, "..")).To(Succeed())
 	g.Expect(os.WriteFile(archive, packed.Bytes(), 0o600)).To(Succeed())
@@ -42,11 +45,12 @@ func publishedHarness(t *testing.T, version module.Version) string {
 	return unpacked
 }
 
-// outsideModule makes testdata/consumer a module in a temporary folder. It starts from
+// outsideModule makes testdata/consumer a module in a temporary directory. It starts from
 // the harness's requirements, so that it needs no network.
 func outsideModule(t *testing.T) string {
 	t.Helper()
-	g, dir := NewWithT(t), t.TempDir()
+	g := NewWithT(t)
+	dir := t.TempDir()
 	version := module.Version{Path: harnessPath, Version: "v0.0.0"}
 	g.Expect(os.CopyFS(dir, os.DirFS("testdata/consumer"))).To(Succeed())
 

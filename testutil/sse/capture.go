@@ -76,11 +76,12 @@ func openStream(ctx context.Context, url string) (io.ReadCloser, error) {
 	return response.Body, nil
 }
 
-var errNotOpened = errors.New("sse: the capture is nil or was never opened: get one from NewCapture, and check its error")
+var errNotOpened = errors.New(
+	"sse: the capture is nil or was never opened: get one from NewCapture, and check its error")
 
 func (c *Capture) opened() bool { return c != nil && c.done != nil }
 
-// mustBeOpened panics, since an empty channel would pass for a quiet stream.
+// mustBeOpened panics, since an empty channel would look like a quiet stream.
 func (c *Capture) mustBeOpened() *Capture {
 	if !c.opened() {
 		panic(errNotOpened)

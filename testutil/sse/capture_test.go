@@ -17,7 +17,7 @@ import (
 	"go.uber.org/goleak"
 )
 
-const patience = 30 * time.Second
+const maxWait = 30 * time.Second
 
 func connect(t *testing.T) (*Server, *Capture) {
 	t.Helper()
@@ -40,11 +40,12 @@ func drain[T any](values <-chan T) []T {
 func anyKey() ed25519.PublicKey { return make([]byte, ed25519.PublicKeySize) }
 
 func TestCaptureDeliversEventsWhileTheStreamIsOpen(t *testing.T) {
-	g, before := NewWithT(t), time.Now()
+	g := NewWithT(t)
+	before := time.Now()
 	server, capture := connect(t)
 	g.Expect(server.Send(Envelope{ID: "1", Event: "created", Data: []byte(" a\n\nb\n")})).To(Succeed())
 
-	got := capture.ExpectEnvelope(t, patience, nil)
+	got := capture.ExpectEnvelope(t, maxWait, nil)
 	g.Expect(got).To(And(HaveField("ID", "1"), HaveField("Event", "created"), HaveField("Data", []byte(" a\n\nb\n"))))
 	g.Expect(ed25519.Verify(server.PublicKey, got.Data, got.Signature)).To(BeTrue())
 	g.Expect(got.Timestamp).To(BeTemporally(">=", before))
@@ -87,10 +88,11 @@ func TestUnreadErrorsDoNotBlockEvents(t *testing.T) {
 }
 
 func TestEventAtTheLimitArrives(t *testing.T) {
-	g, data := NewWithT(t), bytes.Repeat([]byte("x"), MaxEventSize)
+	g := NewWithT(t)
+	data := bytes.Repeat([]byte("x"), MaxEventSize)
 	server, capture := connect(t)
 	g.Expect(server.Send(Envelope{Data: data})).To(Succeed())
-	g.Expect(bytes.Equal(capture.ExpectEnvelope(t, patience, nil).Data, data)).To(BeTrue())
+	g.Expect(bytes.Equal(capture.ExpectEnvelope(t, maxWait, nil).Data, data)).To(BeTrue())
 }
 
 func TestEventOverTheLimitEndsTheCapture(t *testing.T) {
@@ -109,7 +111,8 @@ func TestNewCaptureChecksItsArguments(t *testing.T) {
 	var noContext context.Context
 	g.Expect(NewCapture(noContext, server.URL, anyKey())).Error().To(MatchError(ContainSubstring("context is nil")))
 	g.Expect(NewCapture(t.Context(), "", anyKey())).Error().To(MatchError(ContainSubstring("URL is empty")))
-	g.Expect(NewCapture(t.Context(), server.URL, make([]byte, 64))).Error().To(MatchError(ContainSubstring("key has 64 bytes")))
+	g.Expect(NewCapture(t.Context(), server.URL, make([]byte, 64))).
+		Error().To(MatchError(ContainSubstring("key has 64 bytes")))
 	g.Expect(NewCapture(t.Context(), "://", anyKey())).Error().To(MatchError(ContainSubstring("missing protocol scheme")))
 	g.Expect(NewCapture(t.Context(), server.URL, anyKey())).Error().To(MatchError(HavePrefix("sse: open the stream")))
 }
@@ -130,7 +133,8 @@ func TestBrokenConnectionIsAnError(t *testing.T) {
 }
 
 func TestCancelledContextEndsTheCaptureWithoutAnError(t *testing.T) {
-	g, server := NewWithT(t), NewServer()
+	g := NewWithT(t)
+	server := NewServer()
 	defer server.Close()
 	ctx, cancel := context.WithCancel(t.Context())
 	capture, err := NewCapture(ctx, server.URL, server.PublicKey)
@@ -142,7 +146,8 @@ func TestCancelledContextEndsTheCaptureWithoutAnError(t *testing.T) {
 func TestCloseLeaksNothing(t *testing.T) {
 	for name, unread := range map[string]int{"waiting for the server": 0, "waiting for the test": eventBuffer + 1} {
 		t.Run(name, func(t *testing.T) {
-			g, server := NewWithT(t), NewServer()
+			g := NewWithT(t)
+			server := NewServer()
 			defer server.Close()
 			for range unread {
 				g.Expect(server.Send(Envelope{})).To(Succeed())
@@ -150,7 +155,7 @@ func TestCloseLeaksNothing(t *testing.T) {
 			defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
 			capture, err := NewCapture(t.Context(), server.URL, server.PublicKey)
 			g.Expect(err).NotTo(HaveOccurred())
-			g.Eventually(capture.Events(), patience).Should(HaveLen(min(unread, eventBuffer)))
+			g.Eventually(capture.Events(), maxWait).Should(HaveLen(min(unread, eventBuffer)))
 
 			var wg sync.WaitGroup
 			for range 3 {

@@ -23,7 +23,7 @@ var (
 // Envelope is one event whose signature has been verified.
 type Envelope struct {
 	ID        string    // the stream's latest id, which may come from an earlier event
-	Event     string    // "message" when the event names no type
+	Event     string    // "message" when the event has no type
 	Data      []byte    // the data lines, joined with a newline; the only signed part
 	Signature []byte    // decoded
 	Timestamp time.Time // when the capture read the event
@@ -50,7 +50,8 @@ func verify(f frame, key ed25519.PublicKey) (Envelope, error) {
 	case err != nil:
 		return Envelope{}, fmt.Errorf("%w: not base64: %w", ErrBadSignature, err)
 	case len(signature) != ed25519.SignatureSize:
-		return Envelope{}, fmt.Errorf("%w: %d bytes, where ed25519 has %d", ErrBadSignature, len(signature), ed25519.SignatureSize)
+		return Envelope{}, fmt.Errorf("%w: %d bytes, where ed25519 has %d",
+			ErrBadSignature, len(signature), ed25519.SignatureSize)
 	case !ed25519.Verify(key, f.data, signature):
 		return Envelope{}, fmt.Errorf("%w: the data was changed, or signed with another key", ErrBadSignature)
 	}

@@ -19,8 +19,10 @@ func (c *Capture) expect(t testing.TB, timeout time.Duration, matchFn func(Envel
 	if !c.opened() {
 		t.Fatalf("expect an envelope: %v", errNotOpened)
 	}
-	deadline, errs := time.After(timeout), c.errs
-	passedOver, seen := 0, "no envelope arrived"
+	deadline := time.After(timeout)
+	errs := c.errs
+	skipped := 0
+	seen := "no envelope arrived"
 	for {
 		select {
 		case err, open := <-errs:
@@ -39,8 +41,8 @@ func (c *Capture) expect(t testing.TB, timeout time.Duration, matchFn func(Envel
 			if matchFn == nil || matchFn(envelope) {
 				return envelope
 			}
-			passedOver++
-			seen = fmt.Sprintf("%d did not match, the last being %v", passedOver, envelope)
+			skipped++
+			seen = fmt.Sprintf("%d did not match, the last being %v", skipped, envelope)
 		case <-deadline:
 			t.Fatalf("expect an envelope: timed out after %v: %s", timeout, seen)
 		}

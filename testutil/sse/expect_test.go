@@ -25,8 +25,8 @@ func TestExpectEnvelopeLeavesLaterEnvelopes(t *testing.T) {
 		g.Expect(server.Send(Envelope{ID: id})).To(Succeed())
 	}
 	server.Close()
-	g.Expect(capture.ExpectEnvelope(t, patience, isWanted).ID).To(Equal("wanted"))
-	g.Expect(capture.ExpectEnvelope(t, patience, nil).ID).To(Equal("after"))
+	g.Expect(capture.ExpectEnvelope(t, maxWait, isWanted).ID).To(Equal("wanted"))
+	g.Expect(capture.ExpectEnvelope(t, maxWait, nil).ID).To(Equal("after"))
 }
 
 func TestExpectEnvelopeTimesOut(t *testing.T) {
@@ -40,11 +40,12 @@ func TestExpectEnvelopeFailsAtTheEndOfTheStream(t *testing.T) {
 	server, capture := connect(t)
 	g.Expect(server.Send(Envelope{ID: "other", Data: []byte("x")})).To(Succeed())
 	server.Close()
-	g.Expect(failureOfExpect(t, capture, patience)).To(Equal(
-		`expect an envelope: the stream ended: 1 did not match, the last being {ID: "other", Event: "message", Data: "x"}` + "\n"))
+	g.Expect(failureOfExpect(t, capture, maxWait)).To(Equal(
+		`expect an envelope: the stream ended: 1 did not match, ` +
+			`the last being {ID: "other", Event: "message", Data: "x"}` + "\n"))
 }
 
-func TestExpectEnvelopeNeverPassesOverAnEarlierError(t *testing.T) {
+func TestExpectEnvelopeNeverSkipsAnEarlierError(t *testing.T) {
 	g := NewWithT(t)
 	// With both channels ready, each round is a coin toss for a plain select.
 	for range 20 {
@@ -53,14 +54,14 @@ func TestExpectEnvelopeNeverPassesOverAnEarlierError(t *testing.T) {
 		g.Expect(server.Send(Envelope{ID: "wanted"})).To(Succeed())
 		server.Close()
 		<-capture.done
-		g.Expect(failureOfExpect(t, capture, patience)).To(ContainSubstring("no signature field"))
+		g.Expect(failureOfExpect(t, capture, maxWait)).To(ContainSubstring("no signature field"))
 	}
 }
 
 func TestACaptureThatWasNeverOpenedSaysSo(t *testing.T) {
 	g := NewWithT(t)
 	for _, capture := range []*Capture{nil, {}} {
-		g.Expect(failureOfExpect(t, capture, patience)).To(ContainSubstring("get one from NewCapture"))
+		g.Expect(failureOfExpect(t, capture, maxWait)).To(ContainSubstring("get one from NewCapture"))
 		g.Expect(capture.Close()).To(MatchError(errNotOpened))
 		g.Expect(func() { capture.Events() }).To(PanicWith(errNotOpened))
 		g.Expect(func() { capture.Errors() }).To(PanicWith(errNotOpened))

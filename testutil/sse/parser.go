@@ -42,9 +42,11 @@ func newParser(in io.Reader, limit int) *parser {
 // next returns the next event, or io.EOF when the stream ends between events.
 func (p *parser) next() (frame, error) {
 	var f frame
-	for p.inEvent = false; ; {
+	p.inEvent = false
+	for {
 		line, err := p.readLine()
-		if errors.Is(err, io.EOF) && (p.inEvent || len(line) > 0 && line[0] != ':') {
+		inField := len(line) > 0 && line[0] != ':'
+		if errors.Is(err, io.EOF) && (p.inEvent || inField) {
 			return frame{}, errTruncated
 		}
 		if err != nil {
@@ -56,9 +58,12 @@ func (p *parser) next() (frame, error) {
 				return frame{}, err
 			}
 		case f.data == nil:
-			f, p.inEvent = frame{}, false
+			f = frame{}
+			p.inEvent = false
 		default:
-			f.id, f.event, f.data = p.lastID, cmp.Or(f.event, "message"), f.data[:len(f.data)-1]
+			f.id = p.lastID
+			f.event = cmp.Or(f.event, "message")
+			f.data = f.data[:len(f.data)-1]
 			return f, nil
 		}
 	}

@@ -42,7 +42,11 @@ func TestParser(t *testing.T) {
 		want   []frame
 		end    error
 	}{
-		"all fields":             {"id: 1\nevent: e\ndata: d\nsignature: s\n\n", []frame{{"1", "e", "s", []byte("d")}}, io.EOF},
+		"all fields": {
+			"id: 1\nevent: e\ndata: d\nsignature: s\n\n",
+			[]frame{{"1", "e", "s", []byte("d")}},
+			io.EOF,
+		},
 		"CRLF":                   {"data: a\r\ndata: b\r\n\r\n", []frame{message("", "a\nb")}, io.EOF},
 		"CR":                     {"data: a\rdata: b\r\r", []frame{message("", "a\nb")}, io.EOF},
 		"LF then CR is two ends": {"data: a\n\rdata: b\r\n\n", []frame{message("", "a"), message("", "b")}, io.EOF},
@@ -67,11 +71,15 @@ func TestParser(t *testing.T) {
 		"ends after a signature": {"signature: s\r", nil, errTruncated},
 		"ends between events":    {"id: 1\n\nretry: 5\n", nil, io.EOF},
 		"ends inside a line":     {"dat", nil, errTruncated},
-		"at the limit":           {"\ufeffdata: " + full + "\n\ndata: " + full + "\n\n", []frame{message("", full), message("", full)}, io.EOF},
-		"over the limit":         {"data: " + full + "x\n\n", nil, ErrEventTooLarge},
-		"over it by a newline":   {"data: " + full + "\ndata\n\n", nil, ErrEventTooLarge},
-		"endless line":           {":" + full + full, nil, ErrEventTooLarge},
-		"many keep-alives":       {strings.Repeat(":ping\n", limit) + "data: a\n\n", []frame{message("", "a")}, io.EOF},
+		"at the limit": {
+			"\ufeffdata: " + full + "\n\ndata: " + full + "\n\n",
+			[]frame{message("", full), message("", full)},
+			io.EOF,
+		},
+		"over the limit":       {"data: " + full + "x\n\n", nil, ErrEventTooLarge},
+		"over it by a newline": {"data: " + full + "\ndata\n\n", nil, ErrEventTooLarge},
+		"endless line":         {":" + full + full, nil, ErrEventTooLarge},
+		"many keep-alives":     {strings.Repeat(":ping\n", limit) + "data: a\n\n", []frame{message("", "a")}, io.EOF},
 	} {
 		t.Run(name, func(t *testing.T) {
 			g := NewWithT(t)
@@ -102,7 +110,8 @@ func TestParserRecoversWhatWasWritten(t *testing.T) {
 		stream := rapid.SampledFrom([]string{"", byteOrderMark}).Draw(t, "start")
 		writeLine := func(line string) {
 			ending := rapid.SampledFrom([]string{"\n", "\r", "\r\n"}).Draw(t, "ending")
-			if stream += line; strings.HasSuffix(stream, "\r") && ending == "\n" {
+			stream += line
+			if strings.HasSuffix(stream, "\r") && ending == "\n" {
 				ending = "\r" // a lone LF would join the CR before it
 			}
 			stream += ending
@@ -120,7 +129,12 @@ func TestParserRecoversWhatWasWritten(t *testing.T) {
 		var want []frame
 		for range rapid.IntRange(0, 4).Draw(t, "events") {
 			lines := rapid.SliceOfN(text, 1, 3).Draw(t, "data")
-			f := frame{text.Draw(t, "id"), "e" + text.Draw(t, "event"), text.Draw(t, "signature"), []byte(strings.Join(lines, "\n"))}
+			f := frame{
+				id:        text.Draw(t, "id"),
+				event:     "e" + text.Draw(t, "event"),
+				signature: text.Draw(t, "signature"),
+				data:      []byte(strings.Join(lines, "\n")),
+			}
 			writeField("signature", f.signature)
 			writeField("id", f.id)
 			for _, line := range lines {
@@ -131,7 +145,8 @@ func TestParserRecoversWhatWasWritten(t *testing.T) {
 			want = append(want, f)
 		}
 
-		in, chunk := strings.NewReader(stream), rapid.IntRange(1, 40).Draw(t, "chunk size")
+		in := strings.NewReader(stream)
+		chunk := rapid.IntRange(1, 40).Draw(t, "chunk size")
 		got, err := parseAll(readerFunc(func(p []byte) (int, error) { return in.Read(p[:min(chunk, len(p))]) }), MaxEventSize)
 		g := NewWithT(t)
 		g.Expect(got).To(Equal(want))

@@ -111,7 +111,9 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Cache-Control", "no-cache")
 	for written := 0; ; {
 		s.mu.Lock()
-		pending, closed, changed := s.sent[written:], s.closed, s.changed
+		pending := s.sent[written:]
+		closed := s.closed
+		changed := s.changed
 		s.mu.Unlock()
 
 		for _, text := range pending {

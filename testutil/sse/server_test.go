@@ -23,7 +23,8 @@ func TestServerReplaysToALateClient(t *testing.T) {
 }
 
 func TestServerRefusesWhatItCannotSend(t *testing.T) {
-	g, server := NewWithT(t), NewServer()
+	g := NewWithT(t)
+	server := NewServer()
 	g.Expect(server.Send(Envelope{ID: "a\nb"})).To(MatchError(ContainSubstring("line break")))
 	g.Expect(server.Send(Envelope{ID: "a\x00"})).To(MatchError(ContainSubstring("NUL")))
 	g.Expect(server.Send(Envelope{Event: "a\r"})).To(MatchError(ContainSubstring("line break")))

@@ -1,4 +1,4 @@
-// Package checksums reads a folder's files only if they match a sha256sum manifest.
+// Package checksums reads a directory's files only if they match a sha256sum manifest.
 package checksums
 
 import (
@@ -23,10 +23,10 @@ type File struct {
 	Content []byte
 }
 
-// Read returns, in name order, every file under folder that wanted accepts. The error
-// names each file that is changed, listed but missing, or wanted but not listed.
-func Read(folder fs.FS, manifestName string, wanted func(name string) bool) ([]File, error) {
-	manifest, err := fs.ReadFile(folder, manifestName)
+// Read returns, in name order, every file in fsys that wanted accepts. The error
+// lists each file that is changed, listed but missing, or wanted but not listed.
+func Read(fsys fs.FS, manifestName string, wanted func(name string) bool) ([]File, error) {
+	manifest, err := fs.ReadFile(fsys, manifestName)
 	if err != nil {
 		return nil, err
 	}
@@ -38,7 +38,7 @@ func Read(folder fs.FS, manifestName string, wanted func(name string) bool) ([]F
 	var files []File
 	var problems []error
 	for _, name := range slices.Sorted(maps.Keys(sums)) {
-		content, err := fs.ReadFile(folder, name)
+		content, err := fs.ReadFile(fsys, name)
 		sum := sha256.Sum256(content)
 		switch got := hex.EncodeToString(sum[:]); {
 		case errors.Is(err, fs.ErrNotExist):
@@ -46,12 +46,13 @@ func Read(folder fs.FS, manifestName string, wanted func(name string) bool) ([]F
 		case err != nil:
 			problems = append(problems, err)
 		case got != sums[name]:
-			problems = append(problems, fmt.Errorf("%s has changed: its sha256 is %s, but %s has %s", name, got, manifestName, sums[name]))
+			changed := fmt.Errorf("%s has changed: its sha256 is %s, but %s has %s", name, got, manifestName, sums[name])
+			problems = append(problems, changed)
 		case wanted(name):
 			files = append(files, File{name, content})
 		}
 	}
-	err = fs.WalkDir(folder, ".", func(name string, entry fs.DirEntry, err error) error {
+	err = fs.WalkDir(fsys, ".", func(name string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() && wanted(name) && sums[name] == "" {
 			problems = append(problems, fmt.Errorf("%s is not listed in %s", name, manifestName))
 		}

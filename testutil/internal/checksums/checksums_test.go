@@ -26,16 +26,18 @@ func TestMain(m *testing.M) {
 func sum(content string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(content))) }
 
 func readYAML(files map[string]string) ([]File, error) {
-	folder := fstest.MapFS{}
+	fsys := fstest.MapFS{}
 	for name, content := range files {
-		folder[name] = &fstest.MapFile{Data: []byte(content)}
+		fsys[name] = &fstest.MapFile{Data: []byte(content)}
 	}
-	return Read(folder, "sums", func(name string) bool { return strings.HasSuffix(name, ".yaml") })
+	return Read(fsys, "sums", func(name string) bool { return strings.HasSuffix(name, ".yaml") })
 }
 
 func TestReadAcceptsTheFormsOfSha256sum(t *testing.T) {
 	NewWithT(t).Expect(readYAML(map[string]string{
-		"sums":   "# comment\n\n" + sum("b") + " *./sub/b c.yaml\r\n" + strings.ToUpper(sum("a")) + "  a.yaml\n" + sum("l") + "  LICENSE",
+		"sums": "# comment\n\n" + sum("b") + " *./sub/b c.yaml\r\n" +
+			strings.ToUpper(sum("a")) + "  a.yaml\n" +
+			sum("l") + "  LICENSE",
 		"a.yaml": "a", "sub/b c.yaml": "b", "LICENSE": "l", "README": "neither wanted nor listed",
 	})).To(Equal([]File{{"a.yaml", []byte("a")}, {"sub/b c.yaml", []byte("b")}}))
 }

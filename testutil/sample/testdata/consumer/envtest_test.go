@@ -12,7 +12,8 @@ import (
 
 func TestBuiltInCRDsAreInstalled(t *testing.T) {
 	_, kube, _, _ := envtest.StartEnvtest(t)
-	if _, err := kube.RESTMapper().RESTMapping(schema.GroupKind{Group: "external-secrets.io", Kind: "ExternalSecret"}); err != nil {
+	kind := schema.GroupKind{Group: "external-secrets.io", Kind: "ExternalSecret"}
+	if _, err := kube.RESTMapper().RESTMapping(kind); err != nil {
 		t.Fatal(err)
 	}
 }

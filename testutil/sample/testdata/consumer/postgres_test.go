@@ -23,7 +23,7 @@ func TestStoredDomainIsReady(t *testing.T) {
 	Expect(store(t, pg.DSN, domain)).To(matchers.BeReady())
 }
 
-// store stands for the code under test.
+// store represents the code under test.
 func store(t *testing.T, dsn string, domain builders.Domain) []metav1.Condition {
 	conn, err := pgx.Connect(t.Context(), dsn)
 	Expect(err).NotTo(HaveOccurred())
