@@ -62,20 +62,22 @@ const recountAfter = 24 * time.Hour
 // would take longer than a cached run.
 func (c *Cache) keepWithinSize() (err error) {
 	var total, counted int64
+	var version string
 	data, _ := os.ReadFile(c.path("size"))
-	_, parseErr := fmt.Sscan(string(data), &total, &counted)
+	_, parseErr := fmt.Sscan(string(data), &total, &counted, &version)
 	// The first release leaves this file after each run, and entries of its own version.
 	usedByFirstRelease := os.Remove(c.path("trimmed-to")) == nil
+	usedByOtherRelease := usedByFirstRelease || version != entryVersion
 	added := c.added.Swap(0)
 	total += added
-	totalIsStale := parseErr != nil || usedByFirstRelease || time.Since(time.Unix(counted, 0)) > recountAfter
+	totalIsStale := parseErr != nil || usedByOtherRelease || time.Since(time.Unix(counted, 0)) > recountAfter
 	if totalIsStale || total > c.MaxSize {
 		total, err = c.trim(c.MaxSize)
 		counted = time.Now().Unix()
 	} else if added == 0 {
 		return nil
 	}
-	return errors.Join(err, os.WriteFile(c.path("size"), fmt.Appendln(nil, total, counted), 0o666))
+	return errors.Join(err, os.WriteFile(c.path("size"), fmt.Appendln(nil, total, counted, entryVersion), 0o666))
 }
 
 // trim evicts outdated entries and the least recently used, and returns the size
