@@ -25,18 +25,20 @@ func flagsIn(help string) map[string]bool {
 }
 
 func TestEveryReleasedCommandKeepsItsFlags(t *testing.T) {
-	for line := range strings.Lines(read(t, "testdata/commands.txt")) {
-		command, released, _ := strings.Cut(line, ":")
-		help := plextest(t, 0, append(strings.Fields(command)[1:], "--help")...)
-		// An unknown subcommand gets its parent's help.
-		if !strings.Contains(help, "Usage:\n  "+command) {
-			t.Errorf("%s is gone", command)
-		}
-		flags := flagsIn(help)
-		for _, flag := range strings.Fields(released) {
-			if !flags[flag] {
-				t.Errorf("%s no longer takes %s", command, flag)
+	eachRelease(t, func(t *testing.T, release string) {
+		for line := range strings.Lines(read(t, release+"/commands.txt")) {
+			command, released, _ := strings.Cut(line, ":")
+			help := plextest(t, 0, append(strings.Fields(command)[1:], "--help")...)
+			// An unknown subcommand gets its parent's help.
+			if !strings.Contains(help, "Usage:\n  "+command) {
+				t.Errorf("%s is gone", command)
+			}
+			flags := flagsIn(help)
+			for _, flag := range strings.Fields(released) {
+				if !flags[flag] {
+					t.Errorf("%s no longer takes %s", command, flag)
+				}
 			}
 		}
-	}
+	})
 }

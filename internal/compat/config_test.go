@@ -15,10 +15,10 @@ import (
 )
 
 func TestReleasedConfigsLoadWithEveryKey(t *testing.T) {
-	for _, name := range []string{"defaults", "drafted", "platform", "services", "single-binary"} {
-		t.Run(name, func(t *testing.T) {
+	for _, file := range glob(t, "testdata/*/configs/*.yaml") {
+		t.Run(file, func(t *testing.T) {
 			root := t.TempDir()
-			text := read(t, "testdata/configs/"+name+".yaml")
+			text := read(t, file)
 			write(t, filepath.Join(root, "plextest.yaml"), text)
 			c, err := config.Load(config.Sources{Cwd: root, Rules: check.Definitions()})
 			must(t, err)
@@ -72,16 +72,18 @@ func TestEveryReleasedConfigKeyRemains(t *testing.T) {
 	must(t, json.Unmarshal([]byte(plextest(t, 0, "init", "--schema")), &schema))
 	keys := map[string]bool{}
 	addKeys(keys, schema, schema, "")
-	for _, key := range strings.Fields(read(t, "testdata/config-keys.txt")) {
-		if !keys[key] {
-			t.Errorf("the key %s is gone", key)
+	eachRelease(t, func(t *testing.T, release string) {
+		for _, key := range strings.Fields(read(t, release+"/config-keys.txt")) {
+			if !keys[key] {
+				t.Errorf("the key %s is gone", key)
+			}
 		}
-	}
+	})
 }
 
 func TestEveryReleasedPresetRemains(t *testing.T) {
 	t.Chdir(t.TempDir())
-	for _, preset := range []string{"platform", "services", "single-binary"} {
+	for _, preset := range []string{"kubebuilder", "platform", "services", "single-binary"} {
 		plextest(t, 0, "init", "--dry-run", "--preset", preset)
 	}
 }

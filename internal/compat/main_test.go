@@ -19,6 +19,24 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
+// eachRelease runs a subtest with the folder of each release's files.
+func eachRelease(t *testing.T, test func(t *testing.T, release string)) {
+	for _, release := range glob(t, "testdata/*") {
+		t.Run(filepath.Base(release), func(t *testing.T) { test(t, release) })
+	}
+}
+
+// glob returns the paths that match a pattern, of which there has to be one at least.
+func glob(t *testing.T, pattern string) []string {
+	t.Helper()
+	paths, err := filepath.Glob(pattern)
+	must(t, err)
+	if len(paths) == 0 {
+		t.Fatalf("nothing matches %s", pattern)
+	}
+	return paths
+}
+
 func must(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {

@@ -53,39 +53,49 @@ func lost(before, after any, place string) (places []string) {
 }
 
 func TestReleasedResultsAndHistoriesOpenWhole(t *testing.T) {
-	for _, file := range []string{"testdata/result.json", "testdata/shard-1.json", "testdata/shard-2.json"} {
+	results := slices.Concat(
+		glob(t, "testdata/*/result.json"),
+		glob(t, "testdata/*/shard-*.json"),
+		glob(t, "testdata/*/profile.json"),
+	)
+	for _, file := range results {
 		run, err := result.ReadFile(file)
 		must(t, err)
 		wantKept(t, file, run)
 	}
-	for _, file := range []string{"testdata/history-unit.json", "testdata/history-script.json"} {
+	for _, file := range glob(t, "testdata/*/history-*.json") {
 		wantKept(t, file, history.Load(file))
 	}
 }
 
 // shop makes the scripts of the repository that the released files are about, and returns its config flag.
-func shop(t *testing.T) (root, configFlag string) {
+func shop(t *testing.T, release string) (root, configFlag string) {
 	root, err := filepath.EvalSymlinks(t.TempDir())
 	must(t, err)
 	t.Setenv("PLEXTEST_CACHE_DIR", filepath.Join(root, "cache"))
-	write(t, filepath.Join(root, "plextest.yaml"), read(t, "testdata/configs/drafted.yaml"))
+	write(t, filepath.Join(root, "plextest.yaml"), read(t, release+"/configs/drafted.yaml"))
 	for _, name := range []string{"help", "pay", "version"} {
 		write(t, filepath.Join(root, "scripts", name+"_test.sh"), "true\n")
 	}
 	return root, "--config=" + filepath.Join(root, "plextest.yaml")
 }
 
+// projectID is how the releases named a repository in the cache.
+func projectID(root string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(root)))[:12] }
+
 func TestAReleasedResultGivesTheSameJUnit(t *testing.T) {
-	_, config := shop(t)
-	// A later release may add elements, attributes and text, but all that was released stays, in order.
-	rest := xmlParts(t, plextest(t, 1, "report", config, "testdata/result.json", "--junit=-"))
-	for _, part := range xmlParts(t, read(t, "testdata/junit.xml")) {
-		at := slices.Index(rest, part)
-		if at < 0 {
-			t.Fatalf("the JUnit report lacks %s", part)
+	eachRelease(t, func(t *testing.T, release string) {
+		_, config := shop(t, release)
+		// A later release may add elements, attributes and text, but all that was released stays, in order.
+		rest := xmlParts(t, plextest(t, 1, "report", config, release+"/result.json", "--junit=-"))
+		for _, part := range xmlParts(t, read(t, release+"/junit.xml")) {
+			at := slices.Index(rest, part)
+			if at < 0 {
+				t.Fatalf("the JUnit report lacks %s", part)
+			}
+			rest = rest[at+1:]
 		}
-		rest = rest[at+1:]
-	}
+	})
 }
 
 // xmlParts lists every attribute and line of text in a document, each with the path to it.
@@ -118,30 +128,37 @@ func xmlParts(t *testing.T, document string) (parts []string) {
 }
 
 func TestReleasedShardsMergeOnlyWhenAllAreThere(t *testing.T) {
-	_, config := shop(t)
-	out := plextest(t, 0, "report", config, "testdata/shard-1.json", "testdata/shard-2.json")
-	if !strings.Contains(out, "PASS: 2 passed") {
-		t.Error(out)
-	}
-	if out := plextest(t, 1, "report", config, "testdata/shard-1.json"); !strings.Contains(out, "missing shard 2/2") {
-		t.Error(out)
-	}
+	eachRelease(t, func(t *testing.T, release string) {
+		_, config := shop(t, release)
+		out := plextest(t, 0, "report", config, release+"/shard-1.json", release+"/shard-2.json")
+		if !strings.Contains(out, "PASS: 2 passed") {
+			t.Error(out)
+		}
+		out = plextest(t, 1, "report", config, release+"/shard-1.json")
+		if !strings.Contains(out, "missing shard 2/2") {
+			t.Error(out)
+		}
+	})
 }
 
 func TestAReleasedResultServesAsTimings(t *testing.T) {
-	_, config := shop(t)
-	// The slowest script gets a shard to itself.
-	out := plextest(t, 0, "list", config, "script", "--timings=testdata/result.json", "--shard=1/2")
-	if out != "script\tscripts\tversion_test.sh\n" {
-		t.Errorf("the first shard is %q", out)
-	}
+	eachRelease(t, func(t *testing.T, release string) {
+		_, config := shop(t, release)
+		// The slowest script gets a shard to itself.
+		out := plextest(t, 0, "list", config, "script", "--timings="+release+"/result.json", "--shard=1/2")
+		if out != "script\tscripts\tversion_test.sh\n" {
+			t.Errorf("the first shard is %q", out)
+		}
+	})
 }
 
 func TestAReleasedHistoryIsFoundWhereItWasLeft(t *testing.T) {
-	root, config := shop(t)
-	project := fmt.Sprintf("%x", sha256.Sum256([]byte(root)))[:12]
-	write(t, filepath.Join(root, "cache/v1/history", project+"-script.json"), read(t, "testdata/history-script.json"))
-	if out := plextest(t, 0, "list", config, "script", "--failed"); out != "script\tscripts\tpay_test.sh\n" {
-		t.Errorf("--failed takes %q", out)
-	}
+	eachRelease(t, func(t *testing.T, release string) {
+		root, config := shop(t, release)
+		path := filepath.Join(root, "cache/v1/history", projectID(root)+"-script.json")
+		write(t, path, read(t, release+"/history-script.json"))
+		if out := plextest(t, 0, "list", config, "script", "--failed"); out != "script\tscripts\tpay_test.sh\n" {
+			t.Errorf("--failed takes %q", out)
+		}
+	})
 }

@@ -1,0 +1,280 @@
+# Every key of plextest.yaml with its default. Copy only those that you change.
+# Paths and package patterns are relative to the folder that holds the file.
+
+# The version of this format.
+version: 1
+
+# How many packages, scripts or suites run at once. 0 lets each tier choose.
+jobs: 0
+# How often a failed test is tried again.
+retries: 0
+# Spread every slow package's tests over several processes.
+split: false
+# Run only share I of N, written I/N.
+shard: ""
+# An earlier --json result, by which shards are balanced.
+timings: ""
+# Start nothing new after the first failure.
+fail_fast: false
+# Fail the run when a test is skipped.
+fail_on_skip: false
+# Fail the run when a test passes only on a retry.
+fail_on_flaky: false
+# Exit 4 when a budget is exceeded.
+enforce_budgets: false
+# Write a JUnit XML report to this file.
+junit: ""
+# Write the result as JSON to this file.
+json: ""
+# Write a Markdown report to this file.
+markdown: ""
+# Write a go test -json stream to this file, or to standard output for "-".
+go_json: ""
+# Write a page that shows where the time went to this file.
+html: ""
+# The JUnit report also holds the output of tests that passed.
+junit_output: false
+# Where plextest report writes the shards' merged coverage profile.
+coverprofile: ""
+
+# Named overlays of any other keys, chosen with --profile.
+profiles: {}
+
+cache:
+  # Empty is the folder plextest in the user's cache folder.
+  dir: ""
+  # The least recently used entries go when the cache outgrows this.
+  max_size: 10GiB
+  # What makes tests run again: an edit to the declarations that they reach, or to any of the packages that they import.
+  reach: declarations
+  # On Linux, watch which files tests use where their source does not tell. auto leaves out CI jobs that write no shared cache.
+  trace: auto
+  # More variables, such as MY_JOB_*, that count for a result only where a test is seen to read them.
+  ignore_env: []
+  # More files, such as tmp/**, that count for a result only where a test is seen to open them.
+  ignore_files: []
+  # A folder, or s3://bucket/prefix, from which other machines' passes are used.
+  shared: ""
+  # Also write this machine's passes there.
+  shared_write: false
+
+unit:
+  # The packages to test. Empty is every package of every module.
+  packages: []
+  # The packages to leave out.
+  exclude: []
+  # go test flags, placed before those on the command line.
+  flags: []
+  # Services to start with docker compose: its file, which of them (empty is all), and its own profiles.
+  compose: {file: "", services: [], profiles: []}
+  # Shell commands to run before the tests. NAME=value lines added to $PLEXTEST_ENV_FILE reach later commands and the tests.
+  setup: []
+  # Shell commands to run after the tests, and after a failed set-up or Ctrl-C.
+  teardown: []
+  # How long compose's start, or one of those commands, may take. 0s is no limit.
+  setup_timeout: 10m
+  # Variables for the tests. ${{ env.NAME }} and ${{ compose.SERVICE.PORT }} are expanded.
+  env: {}
+  # How long one test may run. 0s leaves only go test's -timeout for the package.
+  timeout: 0s
+  # The packages whose tests may be spread over several processes.
+  split: []
+  # Time limits for the tier and for each top-level test. 0s is no limit.
+  budget: {suite: 60s, test: 1s}
+
+integration:
+  # The build tags that the tier sets.
+  tags: [integration]
+  # The tier's packages, tagged or not; the unit tier then leaves them out.
+  # Empty is every package whose test binary the tags change.
+  packages: []
+  # Keep those packages in the unit tier too, where a flag such as -short or a variable tells the tiers apart.
+  also_unit: false
+  # The packages to leave out.
+  exclude: []
+  # go test flags, placed before those on the command line.
+  flags: []
+  # Services to start with docker compose: its file, which of them (empty is all), and its own profiles.
+  compose: {file: "", services: [], profiles: []}
+  # Shell commands to run before the tests. NAME=value lines added to $PLEXTEST_ENV_FILE reach later commands and the tests.
+  setup: []
+  # Shell commands to run after the tests, and after a failed set-up or Ctrl-C.
+  teardown: []
+  # How long compose's start, or one of those commands, may take. 0s is no limit.
+  setup_timeout: 10m
+  # Variables for the tests. ${{ env.NAME }} and ${{ compose.SERVICE.PORT }} are expanded.
+  env: {}
+  # How long one test may run. 0s leaves only go test's -timeout for the package.
+  timeout: 0s
+  # The packages whose tests may be spread over several processes.
+  split: []
+  # Run one test at a time, unless --jobs is given.
+  serial: true
+  # Time limits for the tier, each test, one fixture's start, and several started together.
+  budget: {suite: 3m, test: 0s, fixture: 60s, fixtures: 90s}
+
+script:
+  # The folder that is searched for *_test.sh.
+  dir: scripts
+  # The folder in which scripts start. Empty is the root.
+  workdir: ""
+  # Also run the *.bats files in dir, with bats.
+  bats: false
+  # Other test tools, each with name and run. A JUnit report written to $PLEXTEST_JUNIT_FILE gives the rows.
+  commands: []
+  # A shell command that builds the binary, run once before the scripts.
+  build: ""
+  # The binary under test.
+  binary: ""
+  # Services to start with docker compose: its file, which of them (empty is all), and its own profiles.
+  compose: {file: "", services: [], profiles: []}
+  # Shell commands to run before the tests. NAME=value lines added to $PLEXTEST_ENV_FILE reach later commands and the tests.
+  setup: []
+  # Shell commands to run after the tests, and after a failed set-up or Ctrl-C.
+  teardown: []
+  # How long compose's start, or one of those commands, may take. 0s is no limit.
+  setup_timeout: 10m
+  # Variables for the scripts. ${{ env.NAME }} and ${{ compose.SERVICE.PORT }} are expanded.
+  env: {}
+  # How long one script may run.
+  timeout: 10m
+  # Time limits for the tier and for each script.
+  budget: {suite: 0s, test: 60s}
+
+e2e:
+  # The folder that is searched for suites.
+  dir: tests/e2e
+  # The suites' folders. Empty is every suite under dir.
+  suites: []
+  # Go packages whose tests run against the cluster. The other tiers leave them out.
+  packages: []
+  # The build tags for those packages.
+  tags: []
+  # go test flags for those packages.
+  flags: []
+  # A shell command that builds what the images copy in, run while the cluster starts.
+  build: ""
+  # Shell commands to run once the cluster is ready and holds the images.
+  setup: []
+  # Shell commands to run after the tests, while the cluster is still there.
+  teardown: []
+  # Services to start with docker compose: its file, which of them (empty is all), and its own profiles.
+  compose: {file: "", services: [], profiles: []}
+  # How long compose's start, or one of those commands, may take. 0s takes timeout.
+  setup_timeout: 0s
+  # Variables for the set-up commands and the tests. ${{ env.NAME }} and ${{ compose.SERVICE.PORT }} are expanded.
+  env: {}
+  # How long one Chainsaw test, one run of Playwright or one set-up command may take.
+  timeout: 30m
+  # Where a failed run leaves the cluster's logs.
+  artifacts: artifacts/e2e
+  cluster:
+    # kind, existing or none.
+    provider: kind
+    # kind's node image. Empty is kind's own default.
+    node_image: ""
+    # A kind config file.
+    kind_config: ""
+    # How long the nodes may take to become ready.
+    ready_timeout: 5m
+    # For an existing cluster: its kubeconfig file.
+    kubeconfig: ""
+    # For an existing cluster: its context.
+    context: ""
+  chainsaw:
+    # A Chainsaw Configuration. Empty is chainsaw-config.yaml in dir, if it is one.
+    config: ""
+    # More arguments for chainsaw test.
+    flags: []
+  playwright:
+    # The folder of the Playwright config. Empty searches for one; none runs no specs.
+    dir: ""
+    # More arguments for playwright test.
+    flags: []
+  # Time limits for the tier and for each test.
+  budget: {suite: 0s, test: 120s}
+
+docker:
+  # Exit 3 when there is no engine.
+  required: false
+  # Let testcontainers start its reaper, Ryuk.
+  ryuk: false
+
+preclean:
+  # Containers, networks and volumes with any of these labels are leftovers.
+  labels: [org.testcontainers=true]
+  # So are images with any of these.
+  image_labels: []
+  # labels takes every match; project takes only this project's.
+  scope: labels
+
+# Test images, each with name, context, dockerfile, args, target, labels and tiers.
+images: []
+
+check:
+  # Files and folders that no rule reads. Globs such as '**/*.pb.go' work.
+  exclude: []
+  # Naming a rule turns it on, and false turns it off. Each also takes paths and
+  # exclude, which limit it to some files.
+  rules:
+    # No test file hides behind a build tag that no tier runs.
+    hidden-tag:
+      enabled: true
+      # Tags that something other than plextest runs.
+      known_tags: []
+    # A file that imports testcontainers, envtest or a tagged package has the integration tag.
+    integration-tag:
+      enabled: true
+      # More import paths that need the tag. PATH/... takes those below it too.
+      imports: []
+    # Script tests run neither go build nor go test.
+    script-builds: true
+    # A Go helper of the script tests is one file, and imports no internal package.
+    script-helpers: true
+    # The E2E tier reaches every Chainsaw suite, and every folder in e2e.suites exists.
+    suite-list: true
+    # The integration tag is on line 1, followed by a blank line.
+    tag-line:
+      enabled: true
+      # Let comments, such as a licence, come before it.
+      allow_header: false
+    # The containers in E2E manifests pass every gate.
+    containers:
+      enabled: false
+      # Each chooses containers by image or sets, and asks for command, also_sets or
+      # mounts. It also takes name, paths, exclude and exempt_skipped.
+      gates: []
+    # In the files under paths, no image is untagged or latest, and each has one version.
+    image-pins:
+      enabled: false
+      # Images that need no pin, as NAME or NAME:TAG, with * for any text.
+      ignore: []
+    # Integration tests use no t.Parallel, time.Sleep, fmt.Print* or t.Skip.
+    integration-style:
+      enabled: false
+      # Which of parallel, sleep, print and skip are fine after all.
+      allow: []
+      # The functions that may skip a test.
+      skip_through: [RequireDocker]
+    # A tracker's identifiers stand in comments only.
+    no-identifiers:
+      enabled: false
+      # A regular expression for them, such as 'REQ-[0-9]+'.
+      pattern: ""
+    # Every package has tests.
+    package-tests: false
+    # An E2E folder that is kept by a .gitkeep has a README.md.
+    placeholders:
+      enabled: false
+      # Folders that must keep both files.
+      folders: []
+    # No unit or integration test runs a binary that was built beforehand.
+    prebuilt-binary:
+      enabled: false
+      # More of your programs' names, besides script.binary and the main packages.
+      programs: []
+    # No test is in an external _test package.
+    white-box:
+      enabled: false
+      # The one folder for integration tests, in which every Go file is tagged.
+      integration_dir: ""
