@@ -13,7 +13,7 @@ type Groups struct {
 
 type groupsKey struct{}
 
-// Track returns a context under which Exec registers its process groups.
+// Track returns a context under which Exec and Start register their process groups.
 func Track(ctx context.Context) (context.Context, *Groups) {
 	groups := &Groups{live: map[*group]bool{}}
 	return context.WithValue(ctx, groupsKey{}, groups), groups

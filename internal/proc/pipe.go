@@ -56,18 +56,16 @@ func (p *pipe) deliver(data []byte) {
 	}
 }
 
-// finish delivers what the exited process wrote, without waiting for whoever
-// else holds the pipe. Children that may linger can go on writing to it.
-func (p *pipe) finish(linger bool) error {
+// finish delivers what the exited process wrote, without waiting for whoever else
+// holds the pipe. What they write from now on is discarded, which spares them a SIGPIPE.
+func (p *pipe) finish() error {
 	p.awaitCopy()
-	go func() {
-		if linger {
-			_, _ = io.Copy(io.Discard, p.reader)
-		}
-		p.reader.Close()
-	}()
+	go func() { _, _ = io.Copy(io.Discard, p.reader) }()
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.output = nil
 	return p.err
 }
+
+// close does not wait, because on Windows it would wait for a read in progress.
+func (p *pipe) close() { go p.reader.Close() }

@@ -1,22 +1,25 @@
-// Package proc starts programs, each in a process group of its own, and stops
-// the whole group on a time-out or an interrupt.
+// Package proc starts programs, each in a process group of its own. Exec runs one to its end, and
+// Start leaves one running in the background.
+//
+// Every group is stopped in the same way: a first signal, a grace period in which all of its members
+// can clean up, SIGKILL, and a wait until they are gone.
 package proc
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"os"
 	"os/exec"
+	"syscall"
 	"time"
 
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/shell"
 )
-
-// stopGrace is how long a process gets to print its stacks or clean up.
-const stopGrace = 2 * time.Second
 
 // Command is a process to run with empty standard input.
 type Command struct {
@@ -37,8 +40,10 @@ type Command struct {
 	Stacks bool
 	// Interrupt stops the group with SIGINT, for a program that cleans up on no other signal.
 	Interrupt bool
+	// Grace is how long the group gets to clean up after a time-out or an interrupt. Zero is DefaultGrace.
+	Grace time.Duration
 	// Linger lets the children that the process leaves behind live until it is
-	// done. By default they are killed when the process exits.
+	// done. By default they are stopped when the process exits.
 	Linger context.Context
 }
 
@@ -82,25 +87,29 @@ func Exec(ctx context.Context, c Command) (Exit, error) {
 	exit := p.wait(ctx, c)
 	exit.Elapsed = time.Since(started)
 
+	// What the process's children print from here on is not its output.
+	for _, pipe := range p.pipes {
+		err = cmp.Or(err, pipe.finish())
+	}
 	end := func() {
-		p.group.kill()
+		stopQuietly(p.group, Shutdown{})
 		forget()
 		p.group.release()
-	}
-	linger := c.Linger != nil && exit.OK()
-	if !linger {
-		end()
-	}
-	for _, pipe := range p.pipes {
-		pipeErr := pipe.finish(linger)
-		if err == nil {
-			err = pipeErr
+		for _, pipe := range p.pipes {
+			pipe.close()
 		}
 	}
-	if linger {
+	if c.Linger != nil && exit.OK() {
 		context.AfterFunc(c.Linger, end)
+	} else {
+		end()
 	}
 	return exit, err
+}
+
+// stopQuietly is for a group whose way of ending changes no result.
+func stopQuietly(g *group, s Shutdown) {
+	debuglog.Dropped(s.stop(context.Background(), g), "stopping a process group")
 }
 
 type process struct {
@@ -129,16 +138,32 @@ func start(c Command) (*process, error) {
 		p.pipes = append(p.pipes, pipe)
 		ends = append(ends, end)
 	}
+	var err error
+	p.cmd, p.group, err = launch(c.Args, groupOptions{anchored: c.Linger != nil}, func(cmd *exec.Cmd) {
+		cmd.Dir = c.Dir
+		cmd.Env = c.Env
+		cmd.Stderr = ends[0]
+		cmd.Stdout = ends[len(ends)-1]
+	})
+	return p, err
+}
+
+// groupOptions says how long a group can live.
+type groupOptions struct {
+	// anchored lets the group be signalled safely long after its leader has exited.
+	anchored bool
+	// survives lets it live on when plextest is killed.
+	survives bool
+}
+
+// launch starts a program as the leader of a new group.
+func launch(args []string, options groupOptions, configure func(*exec.Cmd)) (*exec.Cmd, *group, error) {
 	for tries := 0; ; tries++ {
-		p.cmd = exec.Command(c.Args[0], c.Args[1:]...)
-		p.cmd.Dir = c.Dir
-		p.cmd.Env = c.Env
-		p.cmd.Stderr = ends[0]
-		p.cmd.Stdout = ends[len(ends)-1]
-		var err error
-		p.group, err = startGroup(p.cmd, c.Linger != nil)
+		cmd := exec.Command(args[0], args[1:]...)
+		configure(cmd)
+		g, err := startGroup(cmd, options)
 		if !stillBeingWritten(err) || tries == 100 {
-			return p, err
+			return cmd, g, err
 		}
 		time.Sleep(10 * time.Millisecond)
 	}
@@ -166,14 +191,20 @@ func (p *process) wait(ctx context.Context, c Command) Exit {
 	case <-c.Expire:
 		exit.TimedOut = true
 	}
-	if exit.TimedOut || exit.Interrupted {
-		p.group.stop(exit.TimedOut && c.Stacks, c.Interrupt)
+	if exit.TimedOut && c.Stacks {
+		p.group.requestStacks()
 		select {
 		case <-exited:
-		case <-time.After(stopGrace):
-			p.group.kill()
-			<-exited
+		case <-time.After(DefaultGrace):
 		}
+	}
+	if exit.TimedOut || exit.Interrupted {
+		shutdown := Shutdown{Grace: c.Grace}
+		if c.Interrupt {
+			shutdown.Signal = syscall.SIGINT
+		}
+		stopQuietly(p.group, shutdown)
+		<-exited
 	}
 	exit.Code = p.cmd.ProcessState.ExitCode()
 	exit.Status = p.cmd.ProcessState.String()

@@ -1,10 +1,7 @@
 package proc
 
 import (
-	"bytes"
 	"errors"
-	"fmt"
-	"os"
 	"syscall"
 
 	"golang.org/x/sys/unix"
@@ -22,13 +19,12 @@ func awaitChildren(pid int) Children {
 			break
 		}
 	}
-	stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
-	const ownFaults, childrensFaults = 7, 8
-	switch fields := bytes.Fields(stat[bytes.LastIndexByte(stat, ')')+1:]); {
+	fields := statOf(pid)
+	switch {
 	// A sandbox that counts no faults says nothing either way.
-	case len(fields) <= childrensFaults || string(fields[ownFaults]) == "0":
+	case fields == nil || fields[statOwnFaults] == "0":
 		return ChildrenUnknown
-	case string(fields[childrensFaults]) == "0":
+	case fields[statChildrensFaults] == "0":
 		return NoChildren
 	}
 	return HadChildren

@@ -23,18 +23,22 @@ var hasTerminal = sync.OnceValue(func() bool {
 	return err == nil && terminal.Close() == nil
 })
 
-// withAnchor runs a command beside an anchor: a member of its group that stays
-// until descriptor 3 closes, and then ends the group. An empty group's id can be
-// reused by an unrelated group, which would get the signal meant for lingering children.
-const withAnchor = `(trap '' HUP INT TERM; { read -r _ <&3; kill -KILL 0; } >/dev/null 2>&1 &); exec "$@" 3<&-`
+// withAnchor runs a command beside an anchor: a member of its group that only waits on descriptor 3.
+// An empty group's id can be reused by an unrelated group, which would get the signal meant for this one.
+// A line dismisses the anchor. The end of the file means that plextest is gone, and it then runs $0.
+const withAnchor = `(trap '' HUP INT QUIT TERM; { read -r _ <&3 || $0; } >/dev/null 2>&1 &); exec "$@" 3<&-`
 
-func startGroup(cmd *exec.Cmd, lingers bool) (*group, error) {
+func startGroup(cmd *exec.Cmd, options groupOptions) (*group, error) {
 	// A background group that touched the terminal would be stopped, and hang. In
 	// a session of its own it finds no terminal, as in CI.
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: hasTerminal(), Setpgid: !hasTerminal()}
-	dieWithParent(cmd.SysProcAttr)
+	whenOrphaned := "exit"
+	if !options.survives {
+		dieWithParent(cmd.SysProcAttr)
+		whenOrphaned = "kill -KILL 0"
+	}
 	g := &group{}
-	if lingers {
+	if options.anchored {
 		anchorEnd, lifeline, err := os.Pipe()
 		if err != nil {
 			return nil, err
@@ -42,7 +46,7 @@ func startGroup(cmd *exec.Cmd, lingers bool) (*group, error) {
 		defer anchorEnd.Close()
 		g.lifeline = lifeline
 		cmd.ExtraFiles = []*os.File{anchorEnd}
-		cmd.Args = append([]string{"sh", "-c", withAnchor, "sh", cmd.Path}, cmd.Args[1:]...)
+		cmd.Args = append([]string{"sh", "-c", withAnchor, whenOrphaned, cmd.Path}, cmd.Args[1:]...)
 		cmd.Path = "/bin/sh"
 	}
 	if err := cmd.Start(); err != nil {
@@ -53,21 +57,31 @@ func startGroup(cmd *exec.Cmd, lingers bool) (*group, error) {
 	return g, nil
 }
 
-// stop asks the group to end, or its leader to end with a stack dump.
-func (g *group) stop(stacks, interrupt bool) {
-	switch {
-	case stacks:
-		_ = syscall.Kill(g.leader, syscall.SIGQUIT)
-	case interrupt:
-		_ = syscall.Kill(-g.leader, syscall.SIGINT)
-	default:
-		_ = syscall.Kill(-g.leader, syscall.SIGTERM)
-	}
+// requestStacks makes a Go program print its goroutines and exit.
+func (g *group) requestStacks() { _ = syscall.Kill(g.leader, syscall.SIGQUIT) }
+
+// signal asks the members to end, the anchor too.
+func (g *group) signal(signal syscall.Signal) {
+	_ = syscall.Kill(-g.leader, signal)
+	_, _ = g.lifeline.WriteString("\n")
 }
 
 func (g *group) kill() { _ = syscall.Kill(-g.leader, syscall.SIGKILL) }
 
+// alive reports whether a member is still running. Zombies do not count, since
+// the first process of a container may never reap them.
+func (g *group) alive() bool {
+	if syscall.Kill(-g.leader, 0) != nil {
+		return false
+	}
+	members, err := membersOf(g.leader)
+	return err != nil || len(members) > 0
+}
+
 func (g *group) release() { _ = g.lifeline.Close() }
+
+// groupWithID returns a group that another process started.
+func groupWithID(id int) *group { return &group{leader: id} }
 
 // stillBeingWritten reports the error that a new executable gives while a
 // concurrent fork holds the descriptor that wrote it.

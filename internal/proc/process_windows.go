@@ -10,10 +10,10 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-// group is a job object that holds a process and its descendants.
+// group is a job object that holds a process and its descendants. It never outlives plextest.
 type group struct{ job windows.Handle }
 
-func startGroup(cmd *exec.Cmd, _ bool) (*group, error) {
+func startGroup(cmd *exec.Cmd, _ groupOptions) (*group, error) {
 	job, err := windows.CreateJobObject(nil, nil)
 	if err != nil {
 		return nil, err
@@ -60,8 +60,29 @@ func (g *group) joinAndResume(process uintptr) error {
 	return nil
 }
 
-// stop ends the group at once: Windows has no signal that makes Go print stacks.
-func (g *group) stop(_, _ bool) { g.kill() }
+// requestStacks ends the group at once: Windows has no signal that makes Go print stacks.
+func (g *group) requestStacks() { g.kill() }
+
+// signal ends the group at once, for want of signals.
+func (g *group) signal(syscall.Signal) { g.kill() }
+
+// jobAccounting is JOBOBJECT_BASIC_ACCOUNTING_INFORMATION.
+type jobAccounting struct {
+	_               [4]int64
+	_               [2]uint32
+	activeProcesses uint32
+	_               uint32
+}
+
+func (g *group) alive() bool {
+	var info jobAccounting
+	err := windows.QueryInformationJobObject(g.job, windows.JobObjectBasicAccountingInformation,
+		uintptr(unsafe.Pointer(&info)), uint32(unsafe.Sizeof(info)), nil)
+	return err == nil && info.activeProcesses > 0
+}
+
+// groupWithID returns an empty group, since a job ends with the process that made it.
+func groupWithID(int) *group { return &group{} }
 
 func (g *group) kill() { _ = windows.TerminateJobObject(g.job, 1) }
 
@@ -69,12 +90,12 @@ func (g *group) release() { _ = windows.CloseHandle(g.job) }
 
 func stillBeingWritten(error) bool { return false }
 
-// awaitCopy relies on the end of the job to close the pipe, which supports no
-// deadline here. Only a child that may linger makes it wait.
+// awaitCopy waits for the pipe to close, since it supports no deadline here.
+// Only a child that outlives the process makes it time out.
 func (p *pipe) awaitCopy() {
 	select {
 	case <-p.copied:
-	case <-time.After(stopGrace):
+	case <-time.After(DefaultGrace):
 	}
 }
 

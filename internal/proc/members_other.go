@@ -1,0 +1,7 @@
+//go:build !linux && !darwin
+
+package proc
+
+import "errors"
+
+func membersOf(int) ([]Member, error) { return nil, errors.ErrUnsupported }
