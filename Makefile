@@ -3,7 +3,10 @@ DIR ?= .
 REPO ?=
 ARGS ?=
 
-.PHONY: build build-plain build-race install unit test test-slow test-full lint
+# path quotes the named variable for the shell. Only a leading ~/ is expanded.
+path = $(subst '~/,~/','$(subst ','\'',$(value $(1)))')
+
+.PHONY: build build-plain build-race install release unit test test-slow test-full lint
 .PHONY: bench bench-engine bench-docker bench-testutil
 
 build:
@@ -12,8 +15,12 @@ build:
 install:
 	GOWORK=off go install ./cmd/plextest
 
+release: build
+	.ci/release $(ARGS)
+
 unit: build
-	cd $(DIR) && "$(CURDIR)/bin/plextest" unit $(ARGS)
+	$(if $(value DIR),,$(error DIR is empty; name the repository to test))
+	cd -- $(call path,DIR) && $(call path,CURDIR)/bin/plextest unit $(ARGS)
 
 # test-full runs everything on the machine's engine, which is Debian's Docker 20.10 unless another
 # answers, and then what touches an engine on these.
@@ -63,7 +70,7 @@ lint: build
 bench: bench-engine bench-docker bench-testutil
 
 bench-engine: build
-	tools=$$(.ci/tool gotestsum) && go run ./bench/engine -gotestsum "$$tools/gotestsum" $(if $(REPO),-repo $(REPO)) $(ARGS)
+	tools=$$(.ci/tool gotestsum) && go run ./bench/engine -gotestsum "$$tools/gotestsum" $(if $(value REPO),-repo $(call path,REPO)) $(ARGS)
 
 bench-docker: build
 	.ci/with-services go run ./bench/docker bin/plextest
