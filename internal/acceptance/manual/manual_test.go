@@ -58,13 +58,15 @@ func (r reader) shell(commands string) Outcome {
 }
 
 func (r reader) followREADME() {
+	awkward := r.Path("../shop v2 (Jo's)")
+	Must(r.T, os.Symlink(r.Dir, awkward))
 	var output string
 	for _, block := range r.blocksOf("README.md") {
 		if block.Language != "sh" {
 			r.T.Fatalf("README.md:%d: nothing checks a block of %q", block.Line, block.Language)
 		}
 		// make test is what runs this test, so here it is only expanded.
-		adapt := strings.NewReplacer("/path/to/your/repository", r.Dir, "make test", "make --dry-run test")
+		adapt := strings.NewReplacer("/path/to/your/repository", awkward, "make test", "make --dry-run test")
 		commands := adapt.Replace(block.Text)
 		if strings.HasPrefix(commands, "make ") {
 			commands = "cd '" + Checkout + "'\n" + commands
@@ -132,34 +134,6 @@ func (r reader) wantSettings(shown string) {
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		r.T.Errorf("init wrote other settings (-page +file):\n%s", diff)
-	}
-}
-
-// runWorkflow runs the job's commands on a fresh clone, with an empty cache.
-func (r reader) runWorkflow(file string) {
-	r.Git("clone", ".", "../runner")
-	r.Dir = r.Path("../runner")
-	r.Setenv("PLEXTEST_CACHE_DIR="+r.T.TempDir(), "CI=true", "GITHUB_ACTIONS=true",
-		"GITHUB_STEP_SUMMARY="+r.Path("../summary.md"))
-	var workflow struct {
-		Jobs map[string]struct {
-			Steps []struct {
-				Run  string
-				With struct{ Repository, Path string }
-			}
-		}
-	}
-	Must(r.T, yaml.Unmarshal([]byte(r.Read(file)), &workflow))
-	for _, step := range workflow.Jobs["test"].Steps {
-		if step.With.Repository != "" {
-			Must(r.T, os.Symlink(Checkout, r.Path(step.With.Path)))
-		} else if step.Run != "" {
-			r.shell(step.Run).Exits(0)
-		}
-	}
-	r.wantReports("TestSaveToAFolder")
-	if summary := r.Read("../summary.md"); !strings.Contains(summary, "5 passed") {
-		r.T.Errorf("the job's summary is:\n%s", summary)
 	}
 }
 
