@@ -18,25 +18,44 @@ const (
 	OpenBaoImage   = "openbao/openbao:2.0.0"
 	SeaweedFSImage = "chrislusf/seaweedfs:3.75"
 	DexImage       = "ghcr.io/dexidp/dex:v2.41.1"
+	RedisImage     = "redis:7.0.15"
+	MailpitImage   = "axllent/mailpit:v1.30.1"
 )
 
 const pullVariable = "TESTUTIL_PULL"
 
-// backend is a kind of server: its name in variables, labels and attributes, and its image.
-type backend struct{ name, pinnedImage string }
+// backend is a kind of server: its name in labels, attributes and a stack's network, and its image.
+type backend struct {
+	name         string
+	defaultImage string
+	// variable can name another image. It is empty for a Service, whose image the test gives.
+	variable string
+}
+
+func pinned(name, image string) backend {
+	return backend{name: name, defaultImage: image, variable: "TESTUTIL_" + strings.ToUpper(name) + "_IMAGE"}
+}
 
 var (
-	postgresBackend  = backend{"postgres", PostgresImage}
-	spiceDBBackend   = backend{"spicedb", SpiceDBImage}
-	natsBackend      = backend{"nats", NATSImage}
-	openBaoBackend   = backend{"openbao", OpenBaoImage}
-	seaweedFSBackend = backend{"seaweedfs", SeaweedFSImage}
-	dexBackend       = backend{"dex", DexImage}
+	postgresBackend  = pinned("postgres", PostgresImage)
+	spiceDBBackend   = pinned("spicedb", SpiceDBImage)
+	natsBackend      = pinned("nats", NATSImage)
+	openBaoBackend   = pinned("openbao", OpenBaoImage)
+	seaweedFSBackend = pinned("seaweedfs", SeaweedFSImage)
+	dexBackend       = pinned("dex", DexImage)
+	redisBackend     = pinned("redis", RedisImage)
+	mailpitBackend   = pinned("mailpit", MailpitImage)
 )
 
-func (b backend) variable() string { return "TESTUTIL_" + strings.ToUpper(b.name) + "_IMAGE" }
+func (b backend) image() string { return cmp.Or(os.Getenv(b.variable), b.defaultImage) }
 
-func (b backend) image() string { return cmp.Or(os.Getenv(b.variable()), b.pinnedImage) }
+// imageCure says what to do about a missing image.
+func (b backend) imageCure() string {
+	if b.variable == "" {
+		return "build or pull it first"
+	}
+	return "pull it first, or name a local one in " + b.variable
+}
 
 // checkImage applies TESTUTIL_PULL. Offline, a pull would be retried until the time ran out.
 func (e *engine) checkImage(ctx context.Context, b backend) error {
@@ -45,8 +64,7 @@ func (e *engine) checkImage(ctx context.Context, b backend) error {
 		return nil
 	case "never":
 		if _, err := e.client.ImageInspect(ctx, b.image()); err != nil {
-			return fmt.Errorf("%s is never, so pull the image first or name a local one in %s: %w",
-				pullVariable, b.variable(), err)
+			return fmt.Errorf("%s is never, so if the image is missing, %s: %w", pullVariable, b.imageCure(), err)
 		}
 		return nil
 	default:

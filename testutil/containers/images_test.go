@@ -18,6 +18,8 @@ func TestEachVariableOverridesItsPin(t *testing.T) {
 		"TESTUTIL_OPENBAO_IMAGE":   openBaoBackend,
 		"TESTUTIL_SEAWEEDFS_IMAGE": seaweedFSBackend,
 		"TESTUTIL_DEX_IMAGE":       dexBackend,
+		"TESTUTIL_REDIS_IMAGE":     redisBackend,
+		"TESTUTIL_MAILPIT_IMAGE":   mailpitBackend,
 	} {
 		g := NewWithT(t)
 		t.Setenv(variable, "")

@@ -18,7 +18,7 @@ func TestOpenBaoStoresASecret(t *testing.T) {
 	g.Expect(err).NotTo(HaveOccurred())
 	if inspected.Config.Labels["plextest.fake"] == "true" {
 		t.Skipf("%s is a fake, which proves nothing about OpenBao: unset %s to use the real server",
-			openBaoBackend.image(), openBaoBackend.variable())
+			openBaoBackend.image(), openBaoBackend.variable)
 	}
 
 	secret := bao.Address + "/v1/secret/data/app"

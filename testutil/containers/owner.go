@@ -20,6 +20,7 @@ import (
 	"github.com/moby/moby/client"
 	"github.com/testcontainers/testcontainers-go"
 	"github.com/testcontainers/testcontainers-go/log"
+	tcnetwork "github.com/testcontainers/testcontainers-go/network"
 )
 
 const (
@@ -33,6 +34,8 @@ const (
 type owner struct {
 	*engine
 	testName string
+	// network is the name of the network that the containers join, or empty for the engine's default.
+	network string
 
 	mu    sync.Mutex
 	owned []*ownedContainer
@@ -74,11 +77,14 @@ func runWith[C testcontainers.Container](
 	if err := o.checkImage(ctx, b); err != nil {
 		return started, err
 	}
-	owned := &ownedContainer{name: "testutil-" + b.name + "-" + strings.ToLower(rand.Text()[:12])}
+	owned := &ownedContainer{name: uniqueName(b.name)}
 	o.mu.Lock()
 	o.owned = append(o.owned, owned)
 	o.mu.Unlock()
 
+	if o.network != "" {
+		opts = append(opts, tcnetwork.WithNetworkName([]string{b.name}, o.network))
+	}
 	// Only the deadline, which ctx must have, ends this step. If a create were
 	// cancelled, the engine could finish it after the clean-up had looked for the container.
 	deadline, _ := ctx.Deadline()
@@ -90,11 +96,14 @@ func runWith[C testcontainers.Container](
 		testcontainers.WithLogger(log.NewNoopLogger()),
 	)...)
 	if err != nil {
-		return started, fmt.Errorf("%w (if the image cannot be pulled in time, pull it first or set %s)",
-			err, b.variable())
+		return started, fmt.Errorf("%w (if the image cannot be pulled in time, %s)", err, b.imageCure())
 	}
 	owned.handle = started
 	return started, nil
+}
+
+func uniqueName(kind string) string {
+	return "testutil-" + kind + "-" + strings.ToLower(rand.Text()[:12])
 }
 
 // publish maps a TCP port of the container to hostPort, or to a free one for "".
@@ -146,7 +155,8 @@ func (e *engine) copyLogs(ctx context.Context, to io.Writer, name string) error 
 	return err
 }
 
-// removeAll removes the containers with their volumes, newest first, and closes the connection.
+// removeAll removes the containers with their volumes, newest first, and then the network.
+// It closes the connection.
 func (o *owner) removeAll() error {
 	defer o.close()
 	o.mu.Lock()
@@ -158,7 +168,7 @@ func (o *owner) removeAll() error {
 		}
 	}
 	o.owned = nil
-	return errors.Join(errs...)
+	return errors.Join(append(errs, o.removeNetwork())...)
 }
 
 func (e *engine) remove(owned *ownedContainer) error {

@@ -7,7 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
+	"os"
 	"strings"
 	"time"
 
@@ -18,6 +20,8 @@ const (
 	probeInterval = 25 * time.Millisecond
 	// probeTimeout ends an attempt whose connection was accepted and then ignored.
 	probeTimeout = 10 * time.Second
+	// proxyPatience is how long the engine's proxy gets to find that nothing listens.
+	proxyPatience = 250 * time.Millisecond
 )
 
 // awaitReady repeats a real request to a port until it succeeds, and returns that port's
@@ -56,6 +60,31 @@ func awaitReady(
 		case <-time.After(probeInterval):
 		}
 	}
+}
+
+// probeHTTP returns a probe that wants a 2xx reply to a GET of path.
+func probeHTTP(path string) func(context.Context, string) error {
+	return func(ctx context.Context, endpoint string) error {
+		_, err := httpGet(ctx, "http://"+endpoint+"/"+strings.TrimPrefix(path, "/"), nil)
+		return err
+	}
+}
+
+// probeTCP wants a connection that stays open. The engine's proxy accepts every
+// connection to a published port, and closes it if nothing listens in the container.
+func probeTCP(ctx context.Context, endpoint string) error {
+	conn, err := new(net.Dialer).DialContext(ctx, "tcp", endpoint)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	if err := conn.SetReadDeadline(time.Now().Add(proxyPatience)); err != nil {
+		return err
+	}
+	if _, err := conn.Read(make([]byte, 1)); err != nil && !errors.Is(err, os.ErrDeadlineExceeded) {
+		return fmt.Errorf("nothing listens behind %s: %w", endpoint, err)
+	}
+	return nil
 }
 
 // httpGet is a probe's GET request. The header may be nil.
