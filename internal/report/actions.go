@@ -46,10 +46,11 @@ var (
 
 // Annotate writes one workflow command.
 func (a *Actions) Annotate(note Annotation) {
-	level, properties := "error", ""
+	level := "error"
 	if note.Warning {
 		level = "warning"
 	}
+	properties := ""
 	if file := note.File; file != "" {
 		inWorkspace, err := filepath.Rel(a.Workspace, filepath.Join(a.Root, file))
 		if err == nil && filepath.IsLocal(inWorkspace) {
@@ -57,8 +58,9 @@ func (a *Actions) Annotate(note Annotation) {
 		}
 		properties = fmt.Sprintf("file=%s,line=%d,", commandProperty.Replace(file), max(1, note.Line))
 	}
-	fmt.Fprintf(a.Out, "::%s %stitle=%s::%s\n", level, properties,
-		commandProperty.Replace(oneLine(note.Title)), commandData.Replace(printable(clip(note.Message, longestAnnotation))))
+	title := commandProperty.Replace(oneLine(note.Title))
+	message := commandData.Replace(printable(clip(note.Message, longestAnnotation)))
+	fmt.Fprintf(a.Out, "::%s %stitle=%s::%s\n", level, properties, title, message)
 }
 
 const (
@@ -72,17 +74,19 @@ const (
 func (a *Actions) Report(run *result.Run) error {
 	causes := commonestFirst(causesOf(run))
 	for _, c := range causes[:min(mostAnnotations, len(causes))] {
-		message := cmp.Or(strings.TrimSpace(explanation(clip(c.reason, 500), clip(c.output, longestAnnotation-1200))), "failed")
+		message := explanation(clip(c.reason, 500), clip(c.output, longestAnnotation-1200))
+		message = cmp.Or(strings.TrimSpace(message), "failed")
 		if len(c.members) > 1 {
-			message += "\nsame cause: " + oneLine(c.extent())
+			message += "\nsame cause: " + oneLine(c.affected())
 		}
 		a.Annotate(Annotation{c.flaky && !run.Policy.FailOnFlaky, c.file, c.line, c.title, message})
 	}
 	for _, s := range notRunSections(run) {
 		a.Annotate(Annotation{Title: s.title, Message: s.text()})
 	}
-	for _, p := range objections(run) {
-		a.Annotate(Annotation{Title: wholeRun + " [" + p.Stage + "]", Message: strings.TrimSpace(explanation(p.Reason, p.Output))})
+	for _, p := range runProblems(run) {
+		message := strings.TrimSpace(explanation(p.Reason, p.Output))
+		a.Annotate(Annotation{Title: wholeRun + " [" + p.Stage + "]", Message: message})
 	}
 	if a.SummaryFile == "" {
 		return nil

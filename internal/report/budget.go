@@ -20,19 +20,21 @@ const (
 	notRunColumn = 6
 )
 
-// budgetCells returns the header and a row a tier, without the count columns
-// that only rare runs need.
+// budgetCells returns the header and one row for each tier. It leaves out the
+// flaky and not-run columns when they would hold only zeros.
 func budgetCells(run *result.Run, budget func(*result.Tier) string) [][]string {
 	rows := [][]string{slices.Clone(budgetHeaders)}
 	for _, tier := range run.Tiers {
 		n := tier.Counts
 		row := make([]string, len(budgetHeaders))
-		row[0], row[resultColumn] = oneLine(tier.ID.String()), oneLine(statusWord(tier.Status))
+		row[0] = oneLine(tier.ID.String())
+		row[resultColumn] = oneLine(statusWord(tier.Status))
 		if tier.Status != result.StatusAbsent && tier.Status != result.StatusNotRun {
 			for i, count := range []int{n.Passed, n.Failed + n.Problems, n.Skipped, n.Flaky, n.NotRun} {
 				row[resultColumn+1+i] = fmt.Sprint(count)
 			}
-			copy(row[notRunColumn+1:], []string{duration(tier.BuildTime), duration(tier.TestTime), budget(tier)})
+			times := []string{formatDuration(tier.BuildTime), formatDuration(tier.TestTime), budget(tier)}
+			copy(row[notRunColumn+1:], times)
 		}
 		rows = append(rows, row)
 	}
@@ -54,22 +56,26 @@ func budgetBar(tier *result.Tier, style palette, cells int, blocks bool) string 
 		return "none"
 	}
 	share := float64(tier.TestTime) / float64(tier.Budget.Suite)
-	text, colour := fmt.Sprintf("%.0f%% of %s", 100*share, limit(tier.Budget.Suite)), style.good
+	text := fmt.Sprintf("%.0f%% of %s", 100*share, formatLimit(tier.Budget.Suite))
+	colour := style.good
 	if share > 1 {
-		text, colour = text+" OVER", style.bad
+		text += " OVER"
+		colour = style.bad
 	} else if share > 0.8 {
 		colour = style.warn
 	}
-	used, free := "#", "."
+	used := "#"
+	free := "."
 	if blocks {
-		used, free = "█", "░"
+		used = "█"
+		free = "░"
 	}
 	filled := int(math.Ceil(min(1, max(0, share)) * float64(cells)))
 	bar := colour.Render(strings.Repeat(used, filled)) + style.faint.Render(strings.Repeat(free, cells-filled))
 	return bar + " " + text
 }
 
-// budgetTable shortens the bar to fit the width, and then stacks each row.
+// budgetTable shortens the bar to fit the width. If that is not enough, each tier gets several lines.
 func budgetTable(run *result.Run, style palette, width int, blocks bool) string {
 	var rows [][]string
 	for _, cells := range []int{20, 10, 5} {
@@ -82,7 +88,8 @@ func budgetTable(run *result.Run, style palette, width int, blocks bool) string 
 	for i, row := range rows[1:] {
 		lines = append(lines, row[0]+"  "+style.of(row[resultColumn]).Render(row[resultColumn]))
 		if last := len(row) - 1; row[last] != "" {
-			details := fmt.Sprintf("%s\nbuild %s, test %s\nbudget %s", tally(run.Tiers[i].Counts), row[last-2], row[last-1], row[last])
+			details := fmt.Sprintf("%s\nbuild %s, test %s\nbudget %s",
+				formatCounts(run.Tiers[i].Counts), row[last-2], row[last-1], row[last])
 			for line := range strings.Lines(lipgloss.Wrap(strings.TrimSpace(details), max(10, width-2), "")) {
 				lines = append(lines, "  "+strings.TrimSuffix(line, "\n"))
 			}
@@ -94,7 +101,8 @@ func budgetTable(run *result.Run, style palette, width int, blocks bool) string 
 func drawTable(rows [][]string, style palette) string {
 	last := len(rows[0]) - 1
 	drawn := table.New().Headers(rows[0]...).Rows(rows[1:]...).Wrap(false).
-		BorderTop(false).BorderBottom(false).BorderLeft(false).BorderRight(false).BorderHeader(false).BorderColumn(false).
+		BorderTop(false).BorderBottom(false).BorderLeft(false).BorderRight(false).
+		BorderHeader(false).BorderColumn(false).
 		StyleFunc(func(row, column int) lipgloss.Style {
 			var cell lipgloss.Style
 			if row == table.HeaderRow {

@@ -12,8 +12,8 @@ import (
 	"github.com/plextest/plextest/internal/result"
 )
 
-// cause is the findings of a tier that one fault explains. Its own fields are
-// those of an example, but rerun takes in all of them.
+// cause is a group of one tier's findings that have the same signature. The embedded
+// finding is an example, but its rerun command covers all the members.
 type cause struct {
 	finding
 	members []finding
@@ -24,10 +24,11 @@ func causesOf(run *result.Run) (causes []cause) {
 	for _, tier := range run.Tiers {
 		var groups [][]finding
 		position := map[string]int{}
-		for f := range findings(tier) {
+		for _, f := range findings(tier) {
 			signature := f.signature()
 			if _, known := position[signature]; !known {
-				position[signature], groups = len(groups), append(groups, nil)
+				position[signature] = len(groups)
+				groups = append(groups, nil)
 			}
 			groups[position[signature]] = append(groups[position[signature]], f)
 		}
@@ -48,8 +49,9 @@ func exampleOf(members []finding) finding {
 	if example.stage != "build" {
 		return example
 	}
-	if slices.ContainsFunc(example.complaints(), func(line string) bool { return moduleFault(line) != "" }) {
-		example.reason, example.output = "a module is not available", moduleComplaints(members)
+	if slices.ContainsFunc(example.buildErrors(), func(line string) bool { return moduleError(line) != "" }) {
+		example.reason = "a module is not available"
+		example.output = moduleErrors(members)
 		return example
 	}
 	isRoot := func(f finding) bool {
@@ -60,20 +62,25 @@ func exampleOf(members []finding) finding {
 
 var importer = regexp.MustCompile(` \(imported by [^)]*\)`)
 
-// moduleComplaints adds to the first package's output what the others say of further imports.
-func moduleComplaints(members []finding) string {
+// moduleErrors returns the first member's errors, and then those of other members about further imports.
+func moduleErrors(members []finding) string {
 	const most = 10
-	lines, seen := members[0].complaints(), map[string]bool{}
+	lines := members[0].buildErrors()
+	seen := map[string]bool{}
 	more := 0
 	for i, f := range members {
-		for _, line := range f.complaints() {
-			said := importer.ReplaceAllString(compilerPlace.ReplaceAllString(line, ""), "")
-			if moduleFault(line) == "" || seen[said] {
+		for _, line := range f.buildErrors() {
+			message := importer.ReplaceAllString(compilerLocation.ReplaceAllString(line, ""), "")
+			if moduleError(line) == "" || seen[message] {
 				continue
 			}
-			if seen[said] = true; i > 0 && len(seen) <= most {
+			seen[message] = true
+			if i == 0 {
+				continue
+			}
+			if len(seen) <= most {
 				lines = append(lines, strings.TrimSuffix(line, "; to add:"))
-			} else if i > 0 {
+			} else {
 				more++
 			}
 		}
@@ -84,54 +91,57 @@ func moduleComplaints(members []finding) string {
 	return strings.Join(lines, "\n") + "\n"
 }
 
-// commonestFirst puts failures before flaky tests.
+// commonestFirst sorts causes by their number of members, with failures before flaky tests.
 func commonestFirst(causes []cause) []cause {
 	return slices.SortedStableFunc(slices.Values(causes), func(a, b cause) int {
 		return cmp.Or(cmp.Compare(a.label(), b.label()), cmp.Compare(len(b.members), len(a.members)))
 	})
 }
 
-// gist is the one line that best says what went wrong.
-func (c cause) gist() string {
-	lines, _ := c.tellingLines()
+// headline returns the one line that best says what went wrong.
+func (c cause) headline() string {
+	lines, _ := c.messageLines()
 	if c.stage == "build" {
-		lines = c.complaints()
+		lines = c.buildErrors()
 	}
 	if at := slices.IndexFunc(lines, outage.MatchString); at >= 0 {
 		return oneLine(lines[at])
 	}
-	reason := inOneLine(c.reason)
-	switch at := slices.IndexFunc(lines, func(line string) bool { return inOneLine(line) == reason }); {
+	reason := collapseSpace(c.reason)
+	reasonAt := slices.IndexFunc(lines, func(line string) bool { return collapseSpace(line) == reason })
+	last := len(lines) - 1
+	switch {
 	case len(lines) == 0:
 	case c.stage == "build":
 		reason = lines[0]
-	case at >= 0 && at+1 < len(lines) && strings.HasSuffix(reason, ":"):
-		reason += " " + strings.Join(lines[at+1:min(at+3, len(lines))], " ")
+	case reasonAt >= 0 && reasonAt < last && strings.HasSuffix(reason, ":"):
+		reason += " " + strings.Join(lines[reasonAt+1:min(reasonAt+3, len(lines))], " ")
 	case reason == "":
-		reason = lines[len(lines)-1]
-	case strings.HasPrefix(reason, "exit") && !strings.Contains(reason, ": ") && at != len(lines)-1:
-		reason += ": " + lines[len(lines)-1]
+		reason = lines[last]
+	case strings.HasPrefix(reason, "exit") && !strings.Contains(reason, ": ") && reasonAt != last:
+		reason += ": " + lines[last]
 	}
 	return oneLine(cmp.Or(reason, "failed without a message"))
 }
 
-// extent counts and names those that the cause struck.
-func (c cause) extent() string {
+// affected counts the cause's tests or packages, and names the first few.
+func (c cause) affected() string {
+	if len(c.members) == 1 {
+		return strings.TrimSpace(c.suite + " " + c.test)
+	}
 	var names []string
 	suites := map[string]bool{}
 	for _, f := range c.members {
-		names, suites[f.suite] = append(names, cmp.Or(f.test, f.suite)), true
+		names = append(names, cmp.Or(f.test, f.suite))
+		suites[f.suite] = true
 	}
-	if f := c.members[0]; len(names) == 1 {
-		return strings.TrimSpace(f.suite + " " + f.test)
-	}
-	extent := english.Plural(len(names), "test", "")
+	count := english.Plural(len(names), "test", "")
 	if c.stage != "" {
-		extent = english.Plural(len(names), "package", "")
+		count = english.Plural(len(names), "package", "")
 	} else if len(suites) > 1 {
-		extent += fmt.Sprintf(" in %d suites", len(suites))
+		count += fmt.Sprintf(" in %d suites", len(suites))
 	}
-	return extent + " (" + examples(names) + ")"
+	return count + " (" + examples(names) + ")"
 }
 
 var flagUsage = regexp.MustCompile(`(?ms)^flag provided but not defined: (-\S+)\nUsage of .*`)

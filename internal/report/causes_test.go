@@ -16,7 +16,10 @@ import (
 
 // failing is a test that failed on a line of its own, after the lines that it logged.
 func failing(name string, line int, message string, logged ...string) *result.Test {
-	test := &result.Test{Name: name, Verdict: result.Fail, File: "a_test.go", Line: line, RerunText: "plextest unit ./p -- -short -run '^" + name + "$'"}
+	test := &result.Test{
+		Name: name, Verdict: result.Fail, File: "a_test.go", Line: line,
+		RerunText: "plextest unit ./p -- -short -run '^" + name + "$'",
+	}
 	for _, text := range logged {
 		test.Output += "    log_test.go:999: " + text + "\n"
 	}
@@ -29,7 +32,8 @@ func failing(name string, line int, message string, logged ...string) *result.Te
 }
 
 func testify(name, cause string) string {
-	return "\n\tError Trace:\t/src/" + name + "_test.go:9\n\t\t/src/help.go:3\n\tError:\tReceived unexpected error:\n\t\t" + cause + "\n\tTest:\t" + name
+	return "\n\tError Trace:\t/src/" + name +
+		"_test.go:9\n\t\t/src/help.go:3\n\tError:\tReceived unexpected error:\n\t\t" + cause + "\n\tTest:\t" + name
 }
 
 func TestWhatIsOneCause(t *testing.T) {
@@ -38,11 +42,23 @@ func TestWhatIsOneCause(t *testing.T) {
 		a, b string
 		same bool
 	}{
-		{"create order: dial tcp 127.0.0.1:40001: connection refused", "list users: dial tcp [::1]:40002: connection refused", true},
-		{"got error dial tcp 10.0.0.1:5432: i/o timeout, want none", "got error dial tcp 10.0.0.2:5432: i/o timeout, want none", true},
+		{
+			"create order: dial tcp 127.0.0.1:40001: connection refused",
+			"list users: dial tcp [::1]:40002: connection refused", true,
+		},
+		{
+			"got error dial tcp 10.0.0.1:5432: i/o timeout, want none",
+			"got error dial tcp 10.0.0.2:5432: i/o timeout, want none", true,
+		},
 		{"schema testalpha_01 is locked by pid 17", "schema testbeta_02 is locked by pid 2300", true},
-		{"job 3f2a9c1e-0000-4000-8000-1234567890ab lost at 0xc000123456", "job 11111111-0000-4000-8000-1234567890ab lost at 0xc000999999", true},
-		{"2026-01-02T03:04:05Z open /tmp/TestAlpha123/001/db: denied after 1.5s", "2026-01-02T03:04:09Z open /tmp/TestBeta9/002/db: denied after 0.25s", true},
+		{
+			"job 3f2a9c1e-0000-4000-8000-1234567890ab lost at 0xc000123456",
+			"job 11111111-0000-4000-8000-1234567890ab lost at 0xc000999999", true,
+		},
+		{
+			"2026-01-02T03:04:05Z open /tmp/TestAlpha123/001/db: denied after 1.5s",
+			"2026-01-02T03:04:09Z open /tmp/TestBeta9/002/db: denied after 0.25s", true,
+		},
 		{testify("a", "license expired"), testify("b", "license expired"), true},
 		{testify("a", "license expired"), testify("b", "no such user"), false},
 		{"dial tcp 127.0.0.1:5432: connection refused", "dial tcp 127.0.0.1:6379: connection refused", false},
@@ -52,7 +68,8 @@ func TestWhatIsOneCause(t *testing.T) {
 		{"no license file was found\n    a_test.go:50: the sum is wrong", "no license file was found", false},
 		{"panic: nil pointer dereference" + stack, "panic: nil pointer dereference" + stack, false},
 	} {
-		if got := causesOf(runOf("unit", failing("TestAlpha", 1, c.a), failing("TestBeta", 2, c.b))); (len(got) == 1) != c.same {
+		got := causesOf(runOf("unit", failing("TestAlpha", 1, c.a), failing("TestBeta", 2, c.b)))
+		if (len(got) == 1) != c.same {
 			t.Errorf("%d causes for\n%s\n%s", len(got), c.a, c.b)
 		}
 	}
@@ -67,7 +84,8 @@ func TestALogSeparatesCausesOnlyWhereItMayHoldOne(t *testing.T) {
 		{"the license server said no to us", "error: no disk", "error: bad key", 2},
 		{"exit status 1", "2 files differ", "no rule for target", 2},
 	} {
-		if got := causesOf(runOf("unit", failing("TestA", 1, c.message, c.a), failing("TestB", 1, c.message, c.b))); len(got) != c.causes {
+		got := causesOf(runOf("unit", failing("TestA", 1, c.message, c.a), failing("TestB", 1, c.message, c.b)))
+		if len(got) != c.causes {
 			t.Errorf("%+v: %d causes", c, len(got))
 		}
 	}
@@ -77,22 +95,25 @@ func TestSpecsAreGroupedByTheirMessageAndNotTheirLog(t *testing.T) {
 	spec := func(name, log, message, suite string) *result.Test {
 		return &result.Test{
 			Name: "TestShop/" + name, Parent: "TestShop", Verdict: result.Fail, File: "a_test.go", Line: len(name),
-			Reason: inOneLine(message)[:40], Output: log + message + "\n  /src/a_test.go:9\n" + suite,
+			Reason: collapseSpace(message)[:40], Output: log + message + "\n  /src/a_test.go:9\n" + suite,
 		}
 	}
-	const refused = "Unexpected error:\n    <*net.OpError | 0xc000123456>:\n    %s: dial tcp 127.0.0.1:5432: connection refused\noccurred"
+	const refused = "Unexpected error:\n    <*net.OpError | 0xc000123456>:\n" +
+		"    %s: dial tcp 127.0.0.1:5432: connection refused\noccurred"
 	causes := causesOf(runOf("unit",
-		spec("adds", "STEP: making a cart\n", fmt.Sprintf(refused, "add"), "[printed by the suite:]\nWill run 3 of 3 specs\n"),
+		spec("adds", "STEP: making a cart\n", fmt.Sprintf(refused, "add"),
+			"[printed by the suite:]\nWill run 3 of 3 specs\n"),
 		spec("empties", "STEP: emptying it\nreconciled\n", fmt.Sprintf(refused, "remove all"), ""),
-		spec("pays", "STEP: making a cart\n", "Unexpected error:\n    <*net.OpError | 0xc000123456>:\n    card declined\noccurred", "")))
+		spec("pays", "STEP: making a cart\n",
+			"Unexpected error:\n    <*net.OpError | 0xc000123456>:\n    card declined\noccurred", "")))
 	if len(causes) != 2 || len(causes[0].members) != 2 {
 		t.Errorf("%+v", causes)
 	}
 }
 
 func TestAReasonThatIsTheLastLineIsSaidOnce(t *testing.T) {
-	if gist := causesOf(runOf("unit", failing("TestA", 1, "exit 5, want 0")))[0].gist(); gist != "exit 5, want 0" {
-		t.Errorf("the gist is %q", gist)
+	if got := causesOf(runOf("unit", failing("TestA", 1, "exit 5, want 0")))[0].headline(); got != "exit 5, want 0" {
+		t.Errorf("the headline is %q", got)
 	}
 }
 
@@ -113,8 +134,12 @@ func runOfProblems(stage string, outputs ...string) *result.Run {
 	run := runOf("unit")
 	for i, output := range outputs {
 		name := fmt.Sprint("m/", i)
-		problem := result.Problem{Stage: stage, Reason: "it imports " + name, Output: output, RerunText: fmt.Sprint("plextest unit ./", i)}
-		run.Tiers[0].Suites = append(run.Tiers[0].Suites, &result.Suite{Name: name, Problems: []result.Problem{problem}})
+		problem := result.Problem{
+			Stage: stage, Reason: "it imports " + name, Output: output, RerunText: fmt.Sprint("plextest unit ./", i),
+		}
+		run.Tiers[0].Suites = append(run.Tiers[0].Suites, &result.Suite{
+			Name: name, Problems: []result.Problem{problem},
+		})
 	}
 	run.Tiers[0].Judge(run.Policy, result.StatusNoTests)
 	return run
@@ -127,14 +152,18 @@ func shown(run *result.Run, terminal Terminal, width int) string {
 }
 
 func TestABuildFailureIsShownOnceAtItsRoot(t *testing.T) {
-	const broken, gone = "# m/1\n1/a.go:2:9: undefined: x\n", `.go:3:8: %s@v1.0.0: Get "https://proxy.test": refused` + "\n"
+	const broken = "# m/1\n1/a.go:2:9: undefined: x\n"
+	const gone = `.go:3:8: %s@v1.0.0: Get "https://proxy.test": refused` + "\n"
 	causes := causesOf(runOfProblems("build", broken, broken, "# m/2\n2/a.go:2:9: undefined: x\n",
-		fmt.Sprintf("# m/3\na"+gone, "x.test/a"), fmt.Sprintf("# m/4\nb"+gone, "x.test/a"), fmt.Sprintf("# m/5\nc"+gone, "x.test/b")))
+		fmt.Sprintf("# m/3\na"+gone, "x.test/a"), fmt.Sprintf("# m/4\nb"+gone, "x.test/a"),
+		fmt.Sprintf("# m/5\nc"+gone, "x.test/b")))
 	var got []string
 	for _, c := range causes {
 		got = append(got, c.suite+": "+c.rerun)
 	}
-	want := []string{"m/1: plextest unit ./0 ./1", "m/2: plextest unit ./2", "m/3: plextest unit ./3 ./4", "m/5: plextest unit ./5"}
+	want := []string{
+		"m/1: plextest unit ./0 ./1", "m/2: plextest unit ./2", "m/3: plextest unit ./3 ./4", "m/5: plextest unit ./5",
+	}
 	if !slices.Equal(got, want) || strings.Contains(causes[2].reason, "imports") {
 		t.Errorf("%q, and the module's reason is %q", got, causes[2].reason)
 	}
@@ -143,7 +172,8 @@ func TestABuildFailureIsShownOnceAtItsRoot(t *testing.T) {
 func TestAnUndefinedFlagGetsOneLine(t *testing.T) {
 	const usage = "flag provided but not defined: -update\nUsage of /cache/%d.test:\n  -test.v\n"
 	got := shown(runOfProblems("package", fmt.Sprintf(usage, 1), fmt.Sprintf(usage, 2)), Terminal{}, 100)
-	if strings.Count(got, "-update") != 1 || strings.Contains(got, "-test.v") || !strings.Contains(got, "2 packages (m/0, m/1)") {
+	if strings.Count(got, "-update") != 1 || strings.Contains(got, "-test.v") ||
+		!strings.Contains(got, "2 packages (m/0, m/1)") {
 		t.Error(got)
 	}
 }
@@ -158,10 +188,12 @@ func outageOf(count int, name func(int) string) []*result.Test {
 
 func TestACausesCommandRerunsJustItsTestsWhereItCan(t *testing.T) {
 	numbered := func(i int) string { return fmt.Sprint("TestOrder", i) }
+	alike := outageOf(200, func(i int) string { return fmt.Sprint("TestO", i) })
 	for want, tests := range map[string][]*result.Test{
 		"plextest unit ./p -- -short -run '^(TestOrder0|TestOrder1)$'": outageOf(2, numbered),
 		"plextest unit ./p -- -short -run '^TestOrder'":                outageOf(200, numbered),
-		"plextest unit --failed ./p -- -short":                         append(outageOf(200, func(i int) string { return fmt.Sprint("TestO", i) }), &result.Test{Name: "TestO", Verdict: result.Pass}),
+		"plextest unit --failed ./p -- -short": append(alike,
+			&result.Test{Name: "TestO", Verdict: result.Pass}),
 	} {
 		got := causesOf(runOf("unit", tests...))[0].rerun
 		if got != want {
@@ -173,7 +205,8 @@ func TestACausesCommandRerunsJustItsTestsWhereItCan(t *testing.T) {
 func TestManyFailuresOfOneCauseFitTwoScreens(t *testing.T) {
 	for _, tier := range []string{"unit", "script"} {
 		run := runOf(tier, outageOf(800, func(i int) string { return fmt.Sprint("TestOrder", i) })...)
-		if got := shown(run, Terminal{Live: true}, 80); strings.Count(got, "\n") > 48 || !strings.Contains(got, "800 tests") {
+		got := shown(run, Terminal{Live: true}, 80)
+		if strings.Count(got, "\n") > 48 || !strings.Contains(got, "800 tests") {
 			t.Error(got)
 		}
 		if got := markdown(run); !strings.Contains(got, "TestOrder799") {
@@ -186,16 +219,19 @@ func TestAnOutageInManySlowPackagesFitsTwoScreens(t *testing.T) {
 	run := runOf("integration")
 	tier := run.Tiers[0]
 	for i := range 80 {
-		suite := &result.Suite{Name: fmt.Sprint("m/p", i), Tests: outageOf(10, func(n int) string { return fmt.Sprint("TestOrder", n) })}
+		tests := outageOf(10, func(n int) string { return fmt.Sprint("TestOrder", n) })
+		suite := &result.Suite{Name: fmt.Sprint("m/p", i), Tests: tests}
 		for _, test := range suite.Tests[1:] {
-			test.Elapsed, test.Usual = 5*time.Second, time.Millisecond
+			test.Elapsed = 5 * time.Second
+			test.Usual = time.Millisecond
 		}
 		tier.Suites = append(tier.Suites, suite)
 	}
 	tier.Suites[70].Tests[0] = failing("TestSum", 99, "got 4, want 3")
 	tier.Judge(run.Policy, result.StatusNoTests)
 	got := shown(run, Terminal{}, 80)
-	if strings.Count(got, "\n") > 48 || !strings.Contains(got, "800 tests in 80 suites") || !strings.Contains(got, "FAIL  m/p69 ") {
+	if strings.Count(got, "\n") > 48 || !strings.Contains(got, "800 tests in 80 suites") ||
+		!strings.Contains(got, "FAIL  m/p69 ") {
 		t.Error(got)
 	}
 }
@@ -214,7 +250,9 @@ func TestTheLastScreenHoldsTheCausesAndTheTable(t *testing.T) {
 	}
 	lines := strings.Split(shown(runOf("unit", tests...), Terminal{Live: true, Colour: true}, 60), "\n")
 	last := ansi.Strip(strings.Join(lines[len(lines)-24:], "\n"))
-	for _, want := range []string{"41 causes:", "5  dial tcp", "got 0, want 3", "more, shown above", "budget", "FAIL: 1 passed, 45 failed"} {
+	for _, want := range []string{
+		"41 causes:", "5  dial tcp", "got 0, want 3", "more, shown above", "budget", "FAIL: 1 passed, 45 failed",
+	} {
 		if !strings.Contains(last, want) {
 			t.Errorf("the last screen lacks %q:\n%s", want, last)
 		}
@@ -226,11 +264,16 @@ func TestTheLastScreenHoldsTheCausesAndTheTable(t *testing.T) {
 
 func TestWrappingBreaksNoWordAndNoCommand(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		words := rapid.SliceOfN(rapid.SampledFrom([]string{"a", "--fail-on-skip", "日本語", "example.test/shop/cart", "'two words'", "'^(TestAlpha|TestBeta|Gamma)$'", `'it'\''s so'`}), 1, 30).Draw(t, "words")
+		word := rapid.SampledFrom([]string{
+			"a", "--fail-on-skip", "日本語", "example.test/shop/cart",
+			"'two words'", "'^(TestAlpha|TestBeta|Gamma)$'", `'it'\''s so'`,
+		})
+		words := rapid.SliceOfN(word, 1, 30).Draw(t, "words")
 		line := strings.Join(words, " ")
 		wrapped := wrap(line, "  ", 32)
+		tooWide := func(row string) bool { return ansi.StringWidth(row) > 32 }
 		if !slices.Equal(strings.Fields(wrapped), strings.Fields(line)) ||
-			slices.ContainsFunc(strings.Split(wrapped, "\n"), func(row string) bool { return ansi.StringWidth(row) > 32 }) {
+			slices.ContainsFunc(strings.Split(wrapped, "\n"), tooWide) {
 			t.Fatalf("wrapped as\n%s", wrapped)
 		}
 		want, _ := shell.Fields("run "+line, nil)

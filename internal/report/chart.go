@@ -20,8 +20,8 @@ type chart struct {
 	Groups []laneGroup
 	// Kinds are the kinds of bar that occur, for the legend.
 	Kinds []string
-	// Waits say in words what the run waited for.
-	Waits []string
+	// Bottlenecks say in words what the run waited for.
+	Bottlenecks []string
 }
 
 type tick struct {
@@ -40,7 +40,7 @@ type lane struct {
 	Bars []bar
 }
 
-// bar is placed in percent of the chart's width.
+// bar is a span in the chart. Left and Width are percentages of the chart's width.
 type bar struct {
 	Kind, Name, Elapsed, From string
 	Left, Width               float64
@@ -65,7 +65,9 @@ const (
 	mostRows = 4
 )
 
-var kindOrder = []string{result.SpanSetUp, "service", "compile", "link", "vet", result.SpanJob, result.SpanFixture, result.SpanTest}
+var kindOrder = []string{
+	result.SpanSetUp, "service", "compile", "link", "vet", result.SpanJob, result.SpanFixture, result.SpanTest,
+}
 
 func end(s result.Span) time.Time { return s.Started.Add(s.Elapsed) }
 
@@ -80,16 +82,18 @@ func chartOf(timelines []result.Timeline) *chart {
 			length = max(length, end(s).Sub(t.Started))
 		}
 		if length > whole {
-			whole, last = length, t
+			whole = length
+			last = t
 		}
 	}
 	if whole <= 0 {
 		return nil
 	}
-	c := &chart{Ticks: ticksOf(whole), Waits: waitsOf(last, timelines)}
+	c := &chart{Ticks: ticksOf(whole), Bottlenecks: bottlenecksOf(last, timelines)}
 	kinds := map[string]bool{}
 	for _, t := range timelines {
-		group := laneGroup{Name: oneLine(t.Name), Elapsed: duration(t.Elapsed), Lanes: lanesOf(t, whole, max(50, mostBars/len(timelines)))}
+		group := laneGroup{Name: oneLine(t.Name), Elapsed: formatDuration(t.Elapsed)}
+		group.Lanes = lanesOf(t, whole, max(50, mostBars/len(timelines)))
 		for _, lane := range group.Lanes {
 			for _, bar := range lane.Bars {
 				kinds[bar.Kind] = true
@@ -102,15 +106,24 @@ func chartOf(timelines []result.Timeline) *chart {
 }
 
 func ticksOf(whole time.Duration) (ticks []tick) {
-	const ms, s, m, most = time.Millisecond, time.Second, time.Minute, 10
-	steps := []time.Duration{10 * ms, 50 * ms, 100 * ms, 250 * ms, 500 * ms, s, 2 * s, 5 * s, 10 * s, 15 * s, 30 * s, m, 2 * m, 5 * m, 10 * m, 30 * m}
+	const (
+		ms   = time.Millisecond
+		s    = time.Second
+		m    = time.Minute
+		most = 10
+	)
+	steps := []time.Duration{
+		10 * ms, 50 * ms, 100 * ms, 250 * ms, 500 * ms,
+		s, 2 * s, 5 * s, 10 * s, 15 * s, 30 * s,
+		m, 2 * m, 5 * m, 10 * m, 30 * m,
+	}
 	step := (whole / most).Truncate(time.Hour) + time.Hour
 	if at := slices.IndexFunc(steps, func(step time.Duration) bool { return whole/step < most }); at >= 0 {
 		step = steps[at]
 	}
 	// A label at the very end would not fit.
 	for i := time.Duration(0); i < most && percent(i*step, whole) < 96; i++ {
-		ticks = append(ticks, tick{percent(i*step, whole), limit(i * step)})
+		ticks = append(ticks, tick{percent(i*step, whole), formatLimit(i * step)})
 	}
 	return ticks
 }
@@ -123,7 +136,8 @@ func percent(part, whole time.Duration) float64 {
 func lanesOf(t result.Timeline, whole time.Duration, most int) (lanes []lane) {
 	spans := slices.SortedStableFunc(slices.Values(t.Spans), longestFirst)
 	var setUp, builds, unplaced []result.Span
-	jobs, tests := map[int][]result.Span{}, map[int][]result.Span{}
+	jobs := map[int][]result.Span{}
+	tests := map[int][]result.Span{}
 	for _, s := range spans[:min(most, len(spans))] {
 		switch {
 		case s.Kind == result.SpanJob && s.Worker == 0:
@@ -145,18 +159,8 @@ func lanesOf(t result.Timeline, whole time.Duration, most int) (lanes []lane) {
 	}
 	setUp = slices.DeleteFunc(setUp, func(s result.Span) bool { return s.Kind == result.SpanSetUp && services[s.Name] })
 	add := func(name string, rows [][]result.Span) {
-		l := lane{Name: name, Rows: len(rows)}
-		for i, row := range rows {
-			for _, s := range row {
-				from := max(0, s.Started.Sub(t.Started))
-				if !slices.Contains(kindOrder, s.Kind) {
-					s.Kind = result.SpanSetUp
-				}
-				l.Bars = append(l.Bars, bar{s.Kind, oneLine(s.Name), duration(s.Elapsed), duration(from), percent(from, whole), percent(s.Elapsed, whole), i, s.Failed})
-			}
-		}
-		if slices.SortStableFunc(l.Bars, func(a, b bar) int { return cmp.Compare(a.Left, b.Left) }); len(l.Bars) > 0 {
-			lanes = append(lanes, l)
+		if len(rows) > 0 {
+			lanes = append(lanes, laneOf(name, rows, t.Started, whole))
 		}
 	}
 	add("set-up", pack(setUp, 2*mostRows))
@@ -170,12 +174,30 @@ func lanesOf(t result.Timeline, whole time.Duration, most int) (lanes []lane) {
 	return lanes
 }
 
+func laneOf(name string, rows [][]result.Span, start time.Time, whole time.Duration) lane {
+	l := lane{Name: name, Rows: len(rows)}
+	for i, row := range rows {
+		for _, s := range row {
+			from := max(0, s.Started.Sub(start))
+			if !slices.Contains(kindOrder, s.Kind) {
+				s.Kind = result.SpanSetUp
+			}
+			l.Bars = append(l.Bars, bar{
+				Kind: s.Kind, Name: oneLine(s.Name), Failed: s.Failed,
+				Elapsed: formatDuration(s.Elapsed), From: formatDuration(from),
+				Left: percent(from, whole), Width: percent(s.Elapsed, whole), Row: i,
+			})
+		}
+	}
+	slices.SortStableFunc(l.Bars, func(a, b bar) int { return cmp.Compare(a.Left, b.Left) })
+	return l
+}
+
 // pack puts each span in the first row where it overlaps none, and leaves out those that fit no row.
 func pack(spans []result.Span, most int) (rows [][]result.Span) {
 	for _, s := range spans {
-		at := slices.IndexFunc(rows, func(row []result.Span) bool {
-			return !slices.ContainsFunc(row, func(other result.Span) bool { return s.Started.Before(end(other)) && other.Started.Before(end(s)) })
-		})
+		overlaps := func(other result.Span) bool { return s.Started.Before(end(other)) && other.Started.Before(end(s)) }
+		at := slices.IndexFunc(rows, func(row []result.Span) bool { return !slices.ContainsFunc(row, overlaps) })
 		if at >= 0 {
 			rows[at] = append(rows[at], s)
 		} else if len(rows) < most {

@@ -1,11 +1,9 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -21,18 +19,19 @@ const (
 
 // Console shows a run to a person: progress as it goes, then the summary.
 type Console struct {
-	listsTests bool
-	// HideCached leaves out the line of each suite that an earlier pass stands for.
+	// HideCached leaves out the line of each suite that passed from the cache.
 	HideCached bool
 
 	terminal Terminal
 	style    palette
 	stop     chan struct{}
 
-	mu        sync.Mutex
-	progress  progress
-	drawn     int // lines of live progress now on the screen
-	lastPrint time.Time
+	mu       sync.Mutex
+	progress progress
+	// listsTests is that of the current tier.
+	listsTests bool
+	drawn      int // lines of live progress now on the screen
+	lastPrint  time.Time
 	// streaming is the suite whose output was shown last, and midLine says that
 	// it did not end its line.
 	streaming string
@@ -93,7 +92,11 @@ func (c *Console) Handle(e result.Event) {
 			c.row("...", e.Text, "")
 		}
 	case result.StepFinished:
-		c.row(map[bool]string{false: "ok", true: "FAIL"}[e.Failed], e.Text, duration(e.Elapsed))
+		word := "ok"
+		if e.Failed {
+			word = "FAIL"
+		}
+		c.row(word, e.Text, formatDuration(e.Elapsed))
 	case result.Printed:
 		c.stream(e)
 	case result.SuiteFinished:
@@ -103,7 +106,9 @@ func (c *Console) Handle(e result.Event) {
 	}
 }
 
-var verdictWords = map[result.Verdict]string{result.Pass: "ok", result.Fail: "FAIL", result.Skip: "skip", result.Flaky: "FLAKY"}
+var verdictWords = map[result.Verdict]string{
+	result.Pass: "ok", result.Fail: "FAIL", result.Skip: "skip", result.Flaky: "FLAKY",
+}
 
 func (c *Console) suiteRows(suite *result.Suite) {
 	counts := suite.Counts()
@@ -111,16 +116,12 @@ func (c *Console) suiteRows(suite *result.Suite) {
 		return
 	}
 	if c.listsTests {
-		for _, test := range suite.Tests {
-			if word, ran := verdictWords[test.Verdict]; ran && (test.Verdict != result.Fail || c.isNews(testFinding(suite, test))) {
-				c.row(word, suite.Name+" "+test.Name, strings.TrimSpace(duration(test.Elapsed)+"  "+test.Reason))
-			}
-		}
+		c.testRows(suite)
 		if counts.Problems == 0 {
 			return
 		}
 	}
-	detail := tally(counts) + "  " + duration(suite.Elapsed)
+	detail := formatCounts(counts) + "  " + formatDuration(suite.Elapsed)
 	if suite.Cached {
 		detail += " (cached)"
 	} else if suite.Traced {
@@ -132,16 +133,14 @@ func (c *Console) suiteRows(suite *result.Suite) {
 	switch {
 	case counts.Problems > 0:
 		// The packages that lack a flag get one line between them, in the summary.
-		if f := problemFinding(suite, suite.Problems[0]); f.flag == "" && c.isNews(f) {
-			c.row("FAIL", suite.Name, exampleOf([]finding{f}).reason)
+		if f := problemFinding(suite, suite.Problems[0]); f.flag == "" {
+			c.failureRow(suite.Name, exampleOf([]finding{f}).reason, f)
 		}
 	case counts.Tests() == 0 && suite.Coverage != "":
 		c.row("-", suite.Name, "coverage: "+suite.Coverage)
 	case counts.Tests() == counts.NotRun:
 	case counts.Red():
-		if c.isNews(slices.Collect(findings(&result.Tier{Suites: []*result.Suite{suite}}))...) {
-			c.row("FAIL", suite.Name, detail)
-		}
+		c.failureRow(suite.Name, detail, suiteFindings(suite)...)
 	case counts.Flaky > 0:
 		c.row("FLAKY", suite.Name, detail)
 	case counts.Passed == 0:
@@ -151,25 +150,39 @@ func (c *Console) suiteRows(suite *result.Suite) {
 	}
 }
 
-// isNews lets a cause have a few lines of progress. The summary counts the rest.
-// A line that stands for several findings is news if any of them is.
-func (c *Console) isNews(line ...finding) bool {
+func (c *Console) testRows(suite *result.Suite) {
+	for _, test := range suite.Tests {
+		name := suite.Name + " " + test.Name
+		detail := strings.TrimSpace(formatDuration(test.Elapsed) + "  " + test.Reason)
+		if test.Verdict == result.Fail {
+			c.failureRow(name, detail, testFinding(suite, test))
+		} else if word, ran := verdictWords[test.Verdict]; ran {
+			c.row(word, name, detail)
+		}
+	}
+}
+
+// failureRow prints a FAIL line, unless the cause of each of its findings has
+// had several lines already. The summary counts the rest.
+func (c *Console) failureRow(name, detail string, findings ...finding) {
 	const most = 5
 	if c.repeats == nil {
 		c.repeats = map[string]int{}
 	}
-	fewest, seen := 0, map[string]bool{}
-	for _, f := range line {
-		if signature := c.progress.tier + f.signature(); !seen[signature] {
-			seen[signature] = true
-			c.repeats[signature]++
-			fewest = min(cmp.Or(fewest, math.MaxInt), c.repeats[signature])
-		}
+	signatures := map[string]bool{}
+	for _, f := range findings {
+		signatures[c.progress.tier+f.signature()] = true
 	}
-	if fewest == most+1 {
+	fewest := math.MaxInt
+	for signature := range signatures {
+		c.repeats[signature]++
+		fewest = min(fewest, c.repeats[signature])
+	}
+	if len(findings) == 0 || fewest <= most {
+		c.row("FAIL", name, detail)
+	} else if fewest == most+1 {
 		c.row("FAIL", "...", "more with the same cause, counted below")
 	}
-	return fewest <= most
 }
 
 func (c *Console) fitLines(text string) string {
@@ -209,9 +222,10 @@ func (c *Console) println(line string) {
 func (c *Console) print(text string) {
 	if c.terminal.Actions {
 		// A command could otherwise be put together from two writes.
-		text = disarm(strings.TrimSuffix(text, "\n")) + "\n"
+		text = escapeCommands(strings.TrimSuffix(text, "\n")) + "\n"
 	}
-	c.midLine, c.lastPrint = !strings.HasSuffix(text, "\n"), time.Now()
+	c.midLine = !strings.HasSuffix(text, "\n")
+	c.lastPrint = time.Now()
 	c.write(c.erase() + text)
 }
 

@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"iter"
 	"strings"
 
 	"github.com/plextest/plextest/internal/result"
@@ -15,7 +14,7 @@ type finding struct {
 	title                            string
 	reason, output, file, rerun, log string
 	line                             int
-	// suite, and either test with its top-level name or a problem's stage, say whose it is.
+	// A test's finding has test and its top-level name, top. A problem's has stage.
 	suite, test, top, stage string
 	// flag is one that the package's test binary does not define.
 	flag string
@@ -28,30 +27,42 @@ func (f finding) label() string {
 	return "FAIL"
 }
 
-// findings lists what went wrong in a tier. It leaves out a parent that has
-// nothing to say beyond its subtests.
-func findings(tier *result.Tier) iter.Seq[finding] {
-	return func(yield func(finding) bool) {
-		for _, suite := range append([]*result.Suite{{Name: tier.ID.String(), Problems: tier.Problems}}, tier.Suites...) {
-			for _, p := range suite.Problems {
-				if !yield(problemFinding(suite, p)) {
-					return
-				}
-			}
-			explained := map[result.Verdict]map[string]bool{}
-			for _, test := range suite.Tests {
-				if test.Verdict == result.Pass || test.Verdict == result.Skip || test.Verdict == result.NotRun {
-					continue
-				}
-				if explained[test.Verdict] == nil {
-					explained[test.Verdict] = suite.Parents(func(sub *result.Test) bool { return sub.Verdict == test.Verdict })
-				}
-				if f := testFinding(suite, test); (f.output != "" || !explained[test.Verdict][test.Name]) && !yield(f) {
-					return
-				}
-			}
+// suitesOf returns a tier's suites, preceded by one that holds the tier's own problems if it has any.
+func suitesOf(tier *result.Tier) []*result.Suite {
+	if len(tier.Problems) == 0 {
+		return tier.Suites
+	}
+	own := &result.Suite{Name: tier.ID.String(), Problems: tier.Problems}
+	return append([]*result.Suite{own}, tier.Suites...)
+}
+
+// findings lists what went wrong in a tier.
+func findings(tier *result.Tier) (found []finding) {
+	for _, suite := range suitesOf(tier) {
+		found = append(found, suiteFindings(suite)...)
+	}
+	return found
+}
+
+// suiteFindings leaves out a parent that has no output and the same verdict as one of its subtests.
+func suiteFindings(suite *result.Suite) (found []finding) {
+	for _, p := range suite.Problems {
+		found = append(found, problemFinding(suite, p))
+	}
+	parents := map[result.Verdict]map[string]bool{}
+	for _, test := range suite.Tests {
+		verdict := test.Verdict
+		if verdict == result.Pass || verdict == result.Skip || verdict == result.NotRun {
+			continue
+		}
+		if parents[verdict] == nil {
+			parents[verdict] = suite.Parents(func(sub *result.Test) bool { return sub.Verdict == verdict })
+		}
+		if f := testFinding(suite, test); f.output != "" || !parents[verdict][test.Name] {
+			found = append(found, f)
 		}
 	}
+	return found
 }
 
 func problemFinding(suite *result.Suite, p result.Problem) finding {
@@ -61,7 +72,8 @@ func problemFinding(suite *result.Suite, p result.Problem) finding {
 		file: p.File, line: p.Line, rerun: p.RerunCommand(), log: p.Log,
 	}
 	if f.flag != "" {
-		f.reason, f.output = "flag provided but not defined: "+f.flag, ""
+		f.reason = "flag provided but not defined: " + f.flag
+		f.output = ""
 	}
 	return f
 }
@@ -70,7 +82,8 @@ func testFinding(suite *result.Suite, test *result.Test) finding {
 	f := finding{
 		suite: suite.Name, test: test.Name, top: test.Top(),
 		flaky: test.Verdict == result.Flaky, title: suite.Name + " " + test.Name,
-		reason: test.Reason, output: test.Output, file: test.File, line: test.Line, rerun: test.RerunCommand(), log: test.Log,
+		reason: test.Reason, output: test.Output,
+		file: test.File, line: test.Line, rerun: test.RerunCommand(), log: test.Log,
 	}
 	switch attempts := len(test.Failures) + 1; {
 	case test.Stress != nil:
@@ -80,15 +93,16 @@ func testFinding(suite *result.Suite, test *result.Test) finding {
 	case attempts > 1:
 		f.title += fmt.Sprintf(" (failed %d attempts)", attempts)
 	default:
-		f.title += " (" + duration(test.Elapsed) + ")"
+		f.title += " (" + formatDuration(test.Elapsed) + ")"
 	}
 	if f.flaky && len(test.Failures) > 0 {
-		f.reason, f.output = test.Failures[0].Reason, test.Failures[0].Output
+		f.reason = test.Failures[0].Reason
+		f.output = test.Failures[0].Output
 	}
 	return f
 }
 
-// explanation is the output, led by the reason unless the output gives it.
+// explanation returns the output, preceded by the reason unless the output contains it.
 func explanation(reason, output string) string {
 	if !strings.Contains(output, reason) {
 		return strings.TrimSuffix(reason+"\n"+output, "\n")
@@ -97,7 +111,8 @@ func explanation(reason, output string) string {
 }
 
 func failureRate(s *result.Stress) string {
-	return fmt.Sprintf("%d of %d runs failed, %.1f%%", s.Failures, s.Runs, 100*float64(s.Failures)/float64(max(1, s.Runs)))
+	percentage := 100 * float64(s.Failures) / float64(max(1, s.Runs))
+	return fmt.Sprintf("%d of %d runs failed, %.1f%%", s.Failures, s.Runs, percentage)
 }
 
 var outcomeWords = map[result.Outcome]string{
@@ -105,13 +120,15 @@ var outcomeWords = map[result.Outcome]string{
 	result.OutcomeFailed: "FAIL", result.OutcomeFault: "FAIL", result.OutcomeInterrupted: "INTERRUPTED",
 }
 
-// headline gives a run's summary as a word and its counts.
-func headline(run *result.Run) (word, counts string) {
+// verdictOf returns a run's verdict as a word, and its counts.
+func verdictOf(run *result.Run) (word, counts string) {
 	summary := run.Summary()
 	n := summary.Counts
 	counts = fmt.Sprintf("%d passed, %d failed", n.Passed, n.Failed)
-	if n.Passed, n.Failed = 0, 0; n != (result.Counts{}) {
-		counts += ", " + tally(n)
+	n.Passed = 0
+	n.Failed = 0
+	if others := formatCounts(n); others != "" {
+		counts += ", " + others
 	}
 	return cmp.Or(outcomeWords[summary.Outcome], statusWord(summary.Status)), counts
 }

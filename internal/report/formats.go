@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/result"
 )
 
@@ -23,33 +24,53 @@ type Format struct {
 	Write func(io.Writer, *result.Run) error
 	// Stream starts a report that is written as events come, so a saved result cannot give it.
 	Stream func(io.Writer) func(result.Event) error
-	// opening matches the first bytes of what the format writes.
-	opening *regexp.Regexp
-	// disarm respells whole lines so that GitHub Actions finds no command in them.
-	disarm func(string) string
+	// header matches the first bytes of what the format writes.
+	header *regexp.Regexp
+	// escapeCommands rewrites whole lines so that GitHub Actions finds no command in them.
+	escapeCommands func(string) string
 }
 
 // Formats is every report format. Flags, files and IsReport all follow from it.
 var Formats = []Format{
 	{
-		Key: "junit", Usage: "write a JUnit XML report to `FILE`", Path: func(c *config.Config) config.Path { return c.JUnit },
-		Write: writeJUnit, disarm: disarmMarkup, opening: regexp.MustCompile(`^<\?xml[^>]*>\s*<testsuites name="plextest"`),
+		Key:            "junit",
+		Usage:          "write a JUnit XML report to `FILE`",
+		Path:           func(c *config.Config) config.Path { return c.JUnit },
+		Write:          writeJUnit,
+		escapeCommands: escapeCommandsInMarkup,
+		header:         regexp.MustCompile(`^<\?xml[^>]*>\s*<testsuites name="plextest"`),
 	},
 	{
-		Key: "json", Usage: "write the result as JSON to `FILE`", Path: func(c *config.Config) config.Path { return c.JSON },
-		Write: writeJSON, disarm: disarmJSON, opening: regexp.MustCompile(`^{"version":\d+,"started":`),
+		Key:            "json",
+		Usage:          "write the result as JSON to `FILE`",
+		Path:           func(c *config.Config) config.Path { return c.JSON },
+		Write:          writeJSON,
+		escapeCommands: escapeCommandsInJSON,
+		header:         regexp.MustCompile(`^{"version":\d+,"started":`),
 	},
 	{
-		Key: "markdown", Usage: "write a Markdown report to `FILE`", Path: func(c *config.Config) config.Path { return c.Markdown },
-		Write: writeMarkdown, disarm: disarm, opening: regexp.MustCompile(`^# plextest: [A-Z ]+\n\n\d+ passed, \d+ failed`),
+		Key:            "markdown",
+		Usage:          "write a Markdown report to `FILE`",
+		Path:           func(c *config.Config) config.Path { return c.Markdown },
+		Write:          writeMarkdown,
+		escapeCommands: escapeCommands,
+		header:         regexp.MustCompile(`^# plextest: [A-Z ]+\n\n\d+ passed, \d+ failed`),
 	},
 	{
-		Key: "html", Usage: "write a web page with a timeline to `FILE`", Path: func(c *config.Config) config.Path { return c.HTML },
-		Write: writeHTML, disarm: disarmMarkup, opening: regexp.MustCompile(`^<!DOCTYPE html>\s*<html lang="en" data-generator="plextest">`),
+		Key:            "html",
+		Usage:          "write a web page with a timeline to `FILE`",
+		Path:           func(c *config.Config) config.Path { return c.HTML },
+		Write:          writeHTML,
+		escapeCommands: escapeCommandsInMarkup,
+		header:         regexp.MustCompile(`^<!DOCTYPE html>\s*<html lang="en" data-generator="plextest">`),
 	},
 	{
-		Key: "go_json", Usage: "write a go test -json stream to `FILE`, or to standard output for -", Path: func(c *config.Config) config.Path { return c.GoJSON },
-		Stream: streamGoJSON, disarm: disarmJSON, opening: regexp.MustCompile(`^{"Time":"[^"]+","Action":"`),
+		Key:            "go_json",
+		Usage:          "write a go test -json stream to `FILE`, or to standard output for -",
+		Path:           func(c *config.Config) config.Path { return c.GoJSON },
+		Stream:         streamGoJSON,
+		escapeCommands: escapeCommandsInJSON,
+		header:         regexp.MustCompile(`^{"Time":"[^"]+","Action":"`),
 	},
 }
 
@@ -67,30 +88,34 @@ func Paths(c *config.Config) []string {
 	return paths
 }
 
-var coverProfileOpening = regexp.MustCompile(`^mode: (set|count|atomic)\n`)
+var coverProfileHeader = regexp.MustCompile(`^mode: (set|count|atomic)\n`)
 
 // IsReport tells by a file's first bytes whether it is in one of the formats or
 // is a coverage profile. It cannot tell a run's output from a fixture of the same kind.
 func IsReport(file string) bool {
-	opening := openingOf(file)
-	return coverProfileOpening.Match(opening) || slices.ContainsFunc(Formats, func(f Format) bool { return f.opening.Match(opening) })
+	header := headerOf(file)
+	matches := func(f Format) bool { return f.header.Match(header) }
+	return coverProfileHeader.Match(header) || slices.ContainsFunc(Formats, matches)
 }
 
-var consoleOpening = regexp.MustCompile(`(?m)^plextest (unit|integration|script|e2e)( \(.*\))?\r?$`)
+// consoleHeader matches the line that the console prints when a tier starts.
+var consoleHeader = regexp.MustCompile(`(?m)^plextest [a-z][a-z0-9]*( \(.*\))?\r?$`)
 
 // IsConsoleLog tells by a file's first bytes whether the console was sent to it.
-func IsConsoleLog(file string) bool { return consoleOpening.Match(openingOf(file)) }
+func IsConsoleLog(file string) bool { return consoleHeader.Match(headerOf(file)) }
 
-func openingOf(file string) []byte {
+func headerOf(file string) []byte {
 	// Opening a pipe could block, and reading it would take its data.
 	if info, err := os.Stat(file); err != nil || !info.Mode().IsRegular() {
 		return nil
 	}
 	opened, err := os.Open(file)
 	if err != nil {
+		debuglog.Dropped(err, "open a possible report")
 		return nil
 	}
 	defer opened.Close()
-	opening, _ := io.ReadAll(io.LimitReader(opened, 256))
-	return opening
+	header, err := io.ReadAll(io.LimitReader(opened, 256))
+	debuglog.Dropped(err, "read a possible report")
+	return header
 }

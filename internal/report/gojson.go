@@ -2,7 +2,6 @@ package report
 
 import (
 	"encoding/json"
-	"fmt"
 	"io"
 	"strings"
 	"time"
@@ -37,16 +36,18 @@ type goStream struct {
 }
 
 type goPackage struct {
-	jobsLeft                      int
-	started, red, ran, brokeBuild bool
-	elapsed                       time.Duration
+	jobsLeft                       int
+	started, red, ran, buildFailed bool
+	elapsed                        time.Duration
 }
 
 func streamGoJSON(w io.Writer) func(result.Event) error {
 	return (&goStream{encoder: json.NewEncoder(w), packages: map[string]*goPackage{}}).handle
 }
 
-var goActions = map[result.Kind]string{result.TestStarted: "run", result.TestPaused: "pause", result.TestResumed: "cont"}
+var goActions = map[result.Kind]string{
+	result.TestStarted: "run", result.TestPaused: "pause", result.TestResumed: "cont",
+}
 
 func (g *goStream) handle(e result.Event) error {
 	switch e.Kind {
@@ -79,11 +80,12 @@ func (g *goStream) handle(e result.Event) error {
 			g.finish(&result.Suite{Name: e.Tier.ID.String(), Problems: e.Tier.Problems})
 		}
 	case result.RunFinished:
-		if problems := objections(e.Run); len(problems) > 0 {
+		if problems := runProblems(e.Run); len(problems) > 0 {
 			g.finish(&result.Suite{Name: wholeRun, Problems: problems})
 		} else if !g.failed && e.Run.Summary().Outcome != result.OutcomePassed {
 			// What is found after the last tier comes in no other event.
-			g.finish(&result.Suite{Name: wholeRun, Problems: []result.Problem{{Stage: "run", Reason: "the run failed"}}})
+			problem := result.Problem{Stage: "run", Reason: "the run failed"}
+			g.finish(&result.Suite{Name: wholeRun, Problems: []result.Problem{problem}})
 		}
 	}
 	return g.err
@@ -106,12 +108,14 @@ func (g *goStream) start(name string) *goPackage {
 }
 
 func (g *goStream) finish(part *result.Suite) {
-	pkg, counts := g.start(part.Name), part.Counts()
-	pkg.red, pkg.ran = pkg.red || counts.Red(), pkg.ran || counts.Tests() > 0 || part.Elapsed > 0
+	pkg := g.start(part.Name)
+	counts := part.Counts()
+	pkg.red = pkg.red || counts.Red()
+	pkg.ran = pkg.ran || counts.Tests() > 0 || part.Elapsed > 0
 	pkg.elapsed += part.Elapsed
 	for _, problem := range part.Problems {
 		if problem.Stage == "build" {
-			pkg.brokeBuild = true
+			pkg.buildFailed = true
 			g.write(goEvent{Action: "build-output", ImportPath: part.Name, Output: problem.Output})
 			g.write(goEvent{Action: "build-fail", ImportPath: part.Name})
 		} else {
@@ -119,27 +123,37 @@ func (g *goStream) finish(part *result.Suite) {
 		}
 	}
 	if counts.NotRun > 0 {
-		g.output(part.Name, "", fmt.Sprintf("plextest: %d %s not run\n", counts.NotRun, english.PluralWord(counts.NotRun, "test", "")))
+		g.output(part.Name, "", "plextest: "+english.Plural(counts.NotRun, "test", "")+" not run\n")
 	}
-	if pkg.jobsLeft--; pkg.jobsLeft > 0 {
-		return
+	pkg.jobsLeft--
+	if pkg.jobsLeft <= 0 {
+		g.end(pkg, part)
 	}
+}
+
+var goSummaryWords = map[string]string{"pass": "ok  ", "fail": "FAIL", "skip": "?   "}
+
+// end writes a package's summary line and its last event.
+func (g *goStream) end(pkg *goPackage, part *result.Suite) {
 	end := goEvent{Action: "pass", Package: part.Name, Elapsed: new(pkg.elapsed.Round(time.Millisecond).Seconds())}
-	word, detail := "ok  ", seconds(pkg.elapsed)+"s"
+	detail := seconds(pkg.elapsed) + "s"
 	switch {
-	case pkg.brokeBuild:
-		end.Action, end.FailedBuild, word, detail = "fail", part.Name, "FAIL", "[build failed]"
+	case pkg.buildFailed:
+		end.Action = "fail"
+		end.FailedBuild = part.Name
+		detail = "[build failed]"
 	case pkg.red:
-		end.Action, word = "fail", "FAIL"
+		end.Action = "fail"
 	case !pkg.ran:
-		end.Action, word, detail = "skip", "?   ", "[no test files]"
+		end.Action = "skip"
+		detail = "[no test files]"
 	case part.Cached:
 		detail = "(cached)"
 	}
 	if part.Coverage != "" {
 		detail += "\tcoverage: " + part.Coverage
 	}
-	g.output(part.Name, "", word+"\t"+part.Name+"\t"+detail+"\n")
+	g.output(part.Name, "", goSummaryWords[end.Action]+"\t"+part.Name+"\t"+detail+"\n")
 	g.failed = g.failed || end.Action == "fail"
 	g.write(end)
 }

@@ -29,7 +29,7 @@ func TestTheHeadlineNamesTheGravestOutcome(t *testing.T) {
 		for _, status := range c.tiers {
 			run.Tiers = append(run.Tiers, &result.Tier{Status: status, TestTime: 2, Budget: result.Budget{Suite: 1}})
 		}
-		if got, _ := headline(run); got != c.want {
+		if got, _ := verdictOf(run); got != c.want {
 			t.Errorf("%+v: %s", c, got)
 		}
 	}

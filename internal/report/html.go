@@ -43,8 +43,8 @@ type page struct {
 }
 
 type pageCause struct {
-	Count                                           int
-	Tone, Gist, Extent, Title, Place, Output, Rerun string
+	Count                                                    int
+	Tone, Headline, Affected, Title, Location, Output, Rerun string
 }
 
 type pageTier struct {
@@ -74,11 +74,12 @@ func writeHTML(w io.Writer, run *result.Run) error {
 	}
 	hash := sha256.Sum256([]byte(pageScript))
 	p := page{
-		Elapsed: duration(run.Elapsed), Started: run.Started.UTC().Format("2 Jan 2006, 15:04 UTC"),
+		Elapsed: formatDuration(run.Elapsed), Started: run.Started.UTC().Format("2 Jan 2006, 15:04 UTC"),
 		Timeline: chartOf(run.TimelinesOrSuites()), Slowest: slowestTests(run),
-		Style: template.CSS(pageStyle), Script: template.JS(pageScript), ScriptHash: base64.StdEncoding.EncodeToString(hash[:]), Rows: rows,
+		Style: template.CSS(pageStyle), Script: template.JS(pageScript), Rows: rows,
+		ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
 	}
-	p.Verdict, p.Counts = headline(run)
+	p.Verdict, p.Counts = verdictOf(run)
 	p.Tone = toneOf(p.Verdict)
 	if run.Summary().Outcome != result.OutcomePassed {
 		p.Tone = "bad"
@@ -88,7 +89,8 @@ func writeHTML(w io.Writer, run *result.Run) error {
 	}
 	const mostCauses = 200
 	p.Causes = pageCauses(run)
-	p.Causes, p.MoreCauses = p.Causes[:min(mostCauses, len(p.Causes))], max(0, len(p.Causes)-mostCauses)
+	p.MoreCauses = max(0, len(p.Causes)-mostCauses)
+	p.Causes = p.Causes[:min(mostCauses, len(p.Causes))]
 	for _, tier := range run.Tiers {
 		p.Tiers = append(p.Tiers, pageTierOf(tier))
 	}
@@ -100,18 +102,19 @@ func writeHTML(w io.Writer, run *result.Run) error {
 }
 
 func pageCauses(run *result.Run) (causes []pageCause) {
-	for _, p := range objections(run) {
-		causes = append(causes, pageCause{Tone: "bad", Gist: oneLine(p.Reason), Output: p.Output})
+	for _, p := range runProblems(run) {
+		causes = append(causes, pageCause{Tone: "bad", Headline: oneLine(p.Reason), Output: p.Output})
 	}
 	for _, c := range commonestFirst(causesOf(run)) {
 		causes = append(causes, pageCause{
-			Count: len(c.members), Tone: toneOf(c.label()), Gist: c.gist(), Extent: oneLine(c.extent()), Title: oneLine(c.title),
-			Place: oneLine(place(c.file, c.line)), Output: printable(explanation(c.reason, c.output)), Rerun: printable(c.rerun),
+			Count: len(c.members), Tone: toneOf(c.label()), Headline: c.headline(),
+			Affected: oneLine(c.affected()), Title: oneLine(c.title), Location: oneLine(location(c.file, c.line)),
+			Output: printable(explanation(c.reason, c.output)), Rerun: printable(c.rerun),
 		})
 	}
 	if len(causes) == 0 {
 		for _, s := range notRunSections(run) {
-			causes = append(causes, pageCause{Tone: "bad", Gist: oneLine(s.title), Output: printable(s.text())})
+			causes = append(causes, pageCause{Tone: "bad", Headline: oneLine(s.title), Output: printable(s.text())})
 		}
 	}
 	return causes
@@ -119,14 +122,18 @@ func pageCauses(run *result.Run) (causes []pageCause) {
 
 func pageTierOf(tier *result.Tier) pageTier {
 	status := oneLine(statusWord(tier.Status))
-	row := pageTier{Name: oneLine(tier.ID.String()), Status: status, Tone: toneOf(status), Counts: cmp.Or(tally(tier.Counts), oneLine(tier.Note))}
+	row := pageTier{Name: oneLine(tier.ID.String()), Status: status, Tone: toneOf(status)}
+	row.Counts = cmp.Or(formatCounts(tier.Counts), oneLine(tier.Note))
 	if tier.Status == result.StatusAbsent || tier.Status == result.StatusNotRun {
 		return row
 	}
-	row.Build, row.Test = duration(tier.BuildTime), duration(tier.TestTime)
+	row.Build = formatDuration(tier.BuildTime)
+	row.Test = formatDuration(tier.TestTime)
 	if budget := tier.Budget.Suite; budget > 0 {
 		share := 100 * float64(tier.TestTime) / float64(budget)
-		row.Budget, row.Used, row.Over = fmt.Sprintf("%.0f%% of %s", share, limit(budget)), min(100, share), share > 100
+		row.Budget = fmt.Sprintf("%.0f%% of %s", share, formatLimit(budget))
+		row.Used = min(100, share)
+		row.Over = share > 100
 	}
 	return row
 }
@@ -137,7 +144,9 @@ func slowestTests(run *result.Run) (slowest []slowTest) {
 		for suite, test := range tier.Rows() {
 			if test.Parent == "" && test.Elapsed >= 10*time.Millisecond {
 				over := result.Timing{Elapsed: test.Elapsed, Limit: tier.Budget.Test}.Over()
-				slowest = append(slowest, slowTest{Suite: suite.Name, Name: test.Name, Over: over, elapsed: test.Elapsed})
+				slowest = append(slowest, slowTest{
+					Suite: suite.Name, Name: test.Name, Over: over, elapsed: test.Elapsed,
+				})
 			}
 		}
 	}
@@ -145,7 +154,9 @@ func slowestTests(run *result.Run) (slowest []slowTest) {
 	slowest = slowest[:min(most, len(slowest))]
 	for i := range slowest {
 		test := &slowest[i]
-		test.Suite, test.Name, test.Time = oneLine(test.Suite), oneLine(test.Name), duration(test.elapsed)
+		test.Suite = oneLine(test.Suite)
+		test.Name = oneLine(test.Name)
+		test.Time = formatDuration(test.elapsed)
 		test.Share = 100 * float64(test.elapsed) / float64(slowest[0].elapsed)
 	}
 	return slowest
@@ -171,10 +182,13 @@ type pageDetail struct {
 func pageRows(run *result.Run) (template.JS, error) {
 	suites := []pageSuite{}
 	for _, tier := range run.Tiers {
-		for _, suite := range append([]*result.Suite{{Name: tier.ID.String(), Problems: tier.Problems}}, tier.Suites...) {
+		for _, suite := range suitesOf(tier) {
 			out := pageSuite{Tier: oneLine(tier.ID.String()), Name: oneLine(suite.Name), Cached: suite.Cached}
 			for _, p := range suite.Problems {
-				detail := pageDetail{Reason: oneLine(p.Reason), Place: oneLine(place(p.File, p.Line)), Output: printable(p.Output), Rerun: printable(p.RerunCommand())}
+				detail := pageDetail{
+					Reason: oneLine(p.Reason), Place: oneLine(location(p.File, p.Line)),
+					Output: printable(p.Output), Rerun: printable(p.RerunCommand()),
+				}
 				out.Rows = append(out.Rows, []any{"[" + oneLine(p.Stage) + "]", result.Fail, 0, detail})
 			}
 			for _, test := range suite.Tests {
@@ -187,7 +201,7 @@ func pageRows(run *result.Run) (template.JS, error) {
 	}
 	// The encoder escapes the "<" by which a test's text could end the script element.
 	data, err := json.Marshal(suites)
-	return template.JS(disarmJSON(string(data))), err
+	return template.JS(escapeCommandsInJSON(string(data))), err
 }
 
 func pageRow(test *result.Test) []any {
@@ -195,7 +209,10 @@ func pageRow(test *result.Test) []any {
 	if test.Verdict == result.Pass && test.Output == "" {
 		return row
 	}
-	detail := pageDetail{Reason: oneLine(test.Reason), Place: oneLine(place(test.File, test.Line)), Output: printable(test.Output), Rerun: printable(test.RerunCommand())}
+	detail := pageDetail{
+		Reason: oneLine(test.Reason), Place: oneLine(location(test.File, test.Line)),
+		Output: printable(test.Output), Rerun: printable(test.RerunCommand()),
+	}
 	if test.Stress != nil {
 		detail.Reason = strings.TrimSpace(detail.Reason + " (" + failureRate(test.Stress) + ")")
 	}

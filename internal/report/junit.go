@@ -79,14 +79,11 @@ func writeJUnit(w io.Writer, run *result.Run) error {
 	all := junitSuites{Name: "plextest"}
 	all.Time = seconds(run.Elapsed)
 	for _, tier := range run.Tiers {
-		if len(tier.Problems) > 0 {
-			all.add(junitSuiteOf(tier.ID, &result.Suite{Name: tier.ID.String(), Problems: tier.Problems}))
-		}
-		for _, suite := range tier.Suites {
+		for _, suite := range suitesOf(tier) {
 			all.add(junitSuiteOf(tier.ID, suite))
 		}
 	}
-	if problems := objections(run); len(problems) > 0 {
+	if problems := runProblems(run); len(problems) > 0 {
 		all.add(junitSuiteOf(result.TierID{Tier: "all"}, &result.Suite{Name: wholeRun, Problems: problems}))
 	}
 	if _, err := io.WriteString(w, xml.Header); err != nil {
@@ -109,7 +106,8 @@ func (all *junitSuites) add(suite junitSuite) {
 }
 
 func junitSuiteOf(tier result.TierID, suite *result.Suite) junitSuite {
-	n, name := suite.Counts(), suite.Name
+	n := suite.Counts()
+	name := suite.Name
 	// GitLab and Jenkins merge suites of one name, and show no property of a suite.
 	if profile := tier.Profile; profile != "" && name != tier.String() {
 		name += " (" + profile + ")"
@@ -130,10 +128,12 @@ func junitSuiteOf(tier result.TierID, suite *result.Suite) junitSuite {
 func (cases junitCases) MarshalXML(encoder *xml.Encoder, element xml.StartElement) error {
 	class := printable(cases.Name)
 	for _, p := range cases.Problems {
-		if err := encoder.EncodeElement(junitCase{
+		text := junitText(explanation(p.Reason, p.Output), location(p.File, p.Line), p.RerunCommand())
+		problem := junitCase{
 			Class: class, Name: "[" + p.Stage + "]", Time: seconds(0), File: oneLine(p.File), Line: p.Line,
-			Error: &junitDetail{oneLine(p.Reason), p.Stage, junitText(explanation(p.Reason, p.Output), place(p.File, p.Line), p.RerunCommand())},
-		}, element); err != nil {
+			Error: &junitDetail{oneLine(p.Reason), p.Stage, text},
+		}
+		if err := encoder.EncodeElement(problem, element); err != nil {
 			return err
 		}
 	}
@@ -146,7 +146,10 @@ func (cases junitCases) MarshalXML(encoder *xml.Encoder, element xml.StartElemen
 }
 
 func junitCaseOf(class string, test *result.Test) junitCase {
-	out := junitCase{Class: class, Name: printable(test.Name), Time: seconds(test.Elapsed), File: oneLine(test.File), Line: test.Line}
+	out := junitCase{
+		Class: class, Name: printable(test.Name), Time: seconds(test.Elapsed),
+		File: oneLine(test.File), Line: test.Line,
+	}
 	if len(test.Attrs) > 0 {
 		out.Attrs = &junitProperties{}
 	}
@@ -155,25 +158,29 @@ func junitCaseOf(class string, test *result.Test) junitCase {
 	}
 	var attempts []junitAttempt
 	for _, failure := range test.Failures {
-		attempts = append(attempts, junitAttempt{oneLine(cmp.Or(failure.Reason, "failed")), "failure", printable(explanation(failure.Reason, failure.Output))})
+		text := printable(explanation(failure.Reason, failure.Output))
+		attempts = append(attempts, junitAttempt{oneLine(cmp.Or(failure.Reason, "failed")), "failure", text})
 	}
 	switch test.Verdict {
 	case result.Pass:
 		out.Output = printable(test.Output)
 	case result.Flaky:
-		if out.Flaky = attempts; len(attempts) == 0 {
+		out.Flaky = attempts
+		if len(attempts) == 0 {
 			out.Flaky = []junitAttempt{{oneLine(test.Reason), "failure", printable(test.Output)}}
 		}
 	case result.Skip:
 		out.Skipped = &junitDetail{Message: oneLine(test.Reason)}
 	case result.NotRun:
-		out.Error = &junitDetail{Message: oneLine("not run: " + test.Reason), Type: "not_run", Text: printable("not run: " + test.Reason)}
+		message := "not run: " + test.Reason
+		out.Error = &junitDetail{Message: oneLine(message), Type: "not_run", Text: printable(message)}
 	default:
 		message := cmp.Or(test.Reason, "failed")
 		if test.Stress != nil {
 			message += " (" + failureRate(test.Stress) + ")"
 		}
-		out.Failure = &junitDetail{oneLine(message), "failure", junitText(explanation(test.Reason, test.Output), place(test.File, test.Line), test.RerunCommand())}
+		text := junitText(explanation(test.Reason, test.Output), location(test.File, test.Line), test.RerunCommand())
+		out.Failure = &junitDetail{oneLine(message), "failure", text}
 		out.Reruns = attempts
 	}
 	return out

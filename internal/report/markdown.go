@@ -18,11 +18,14 @@ func writeMarkdown(w io.Writer, run *result.Run) error {
 
 // writeMarkdownWithin leaves out the details that would take it past room bytes.
 func writeMarkdownWithin(w io.Writer, run *result.Run, room int) error {
-	out, summary, leftOut := bufio.NewWriter(w), markdownSummary(run), 0
+	out := bufio.NewWriter(w)
+	summary := markdownSummary(run)
 	_, _ = out.WriteString(summary)
 	room -= len(summary)
+	leftOut := 0
 	add := func(detail string) {
-		if room -= len(detail); room < 0 && detail != "" {
+		room -= len(detail)
+		if room < 0 && detail != "" {
 			leftOut++
 		} else {
 			_, _ = out.WriteString(detail)
@@ -48,12 +51,12 @@ func writeMarkdownWithin(w io.Writer, run *result.Run, room int) error {
 
 func markdownSummary(run *result.Run) string {
 	var out strings.Builder
-	word, counts := headline(run)
+	word, counts := verdictOf(run)
 	fmt.Fprintf(&out, "# plextest: %s\n\n%s\n\n", word, counts)
 	if run.Coverage != nil {
 		fmt.Fprintf(&out, "Total coverage: %s\n\n", coverageText(run.Coverage))
 	}
-	for _, p := range objections(run) {
+	for _, p := range runProblems(run) {
 		fmt.Fprintf(&out, "**%s**\n\n", markdownText(p.Reason))
 	}
 	rows := budgetCells(run, func(tier *result.Tier) string { return budgetBar(tier, palette{}, 10, true) })
@@ -84,7 +87,7 @@ func markdownSection(out *strings.Builder, s section) {
 	fmt.Fprintf(out, "## %s\n\n", markdownText(s.title))
 	items, rest := s.shown(mostItems)
 	for _, item := range items {
-		fmt.Fprintf(out, "- **%s** %s\n", item[0], markdownText(item[1]))
+		fmt.Fprintf(out, "- **%s** %s\n", item.figure, markdownText(item.text))
 	}
 	if rest != "" {
 		fmt.Fprintf(out, "- %s\n", rest)
@@ -95,11 +98,11 @@ func markdownSection(out *strings.Builder, s section) {
 func markdownCause(f cause) string {
 	text := fmt.Sprintf("## %s %s\n\n", f.label(), markdownText(f.title))
 	if f.file != "" {
-		text += "At " + markdownText(place(f.file, f.line)) + "\n\n"
+		text += "At " + markdownText(location(f.file, f.line)) + "\n\n"
 	}
 	text += codeBlock("text", explanation(f.reason, f.output))
 	if len(f.members) > 1 {
-		text += "Same cause: " + markdownText(f.extent()) + "\n\n"
+		text += "Same cause: " + markdownText(f.affected()) + "\n\n"
 	}
 	return text + codeBlock("sh", f.rerun)
 }
@@ -117,7 +120,7 @@ func markdownMembers(c cause) string {
 	return out.String() + "\n"
 }
 
-// markdownRows lists each script or E2E test, and then each script's own report.
+// markdownRows lists each test of a tier that lists its tests, and then the tests' own reports.
 func markdownRows(tier *result.Tier) []string {
 	if !tier.ListsTests || len(tier.Suites) == 0 {
 		return nil
@@ -125,13 +128,14 @@ func markdownRows(tier *result.Tier) []string {
 	var rows [][]string
 	var reports []string
 	for suite, test := range tier.Rows() {
-		took := duration(test.Elapsed)
+		took := formatDuration(test.Elapsed)
 		if tier.Budget.Test > 0 {
-			took += " of " + limit(tier.Budget.Test)
+			took += " of " + formatLimit(tier.Budget.Test)
 		}
 		rows = append(rows, []string{suite.Name, test.Name, statusWord(result.Status(test.Verdict)), took, test.Reason})
 		if test.Markdown != "" {
-			reports = append(reports, fmt.Sprintf("---\n\n## %s\n\n%s\n\n", markdownText(test.Name), contained(test.Markdown)))
+			report := fmt.Sprintf("---\n\n## %s\n\n%s\n\n", markdownText(test.Name), selfContained(test.Markdown))
+			reports = append(reports, report)
 		}
 	}
 	var table strings.Builder
@@ -142,10 +146,11 @@ func markdownRows(tier *result.Tier) []string {
 
 var fenceLine = regexp.MustCompile("^ {0,3}(`{3,}|~{3,})(.*)")
 
-// contained lets a script's Markdown render, but not swallow what follows it:
+// selfContained lets a script's Markdown render, but not swallow what follows it:
 // an open code block is closed, and raw HTML outside code stays text.
-func contained(text string) string {
-	lines, open := strings.Split(strings.TrimRight(printable(text), "\n"), "\n"), ""
+func selfContained(text string) string {
+	lines := strings.Split(strings.TrimRight(printable(text), "\n"), "\n")
+	open := "" // the fence of the code block that the line is in
 	for i, line := range lines {
 		switch fence := fenceLine.FindStringSubmatch(line); {
 		case fence != nil && open == "" && !strings.Contains(fence[2], "`"):
@@ -180,7 +185,8 @@ func markdownText(text string) string {
 
 // codeBlock uses a fence longer than any run of backticks in the text.
 func codeBlock(language, text string) string {
-	if text = strings.TrimRight(printable(text), "\n"); text == "" {
+	text = strings.TrimRight(printable(text), "\n")
+	if text == "" {
 		return ""
 	}
 	fence := "```"

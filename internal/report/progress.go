@@ -14,19 +14,19 @@ import (
 )
 
 const (
-	// runningLong is when a test earns a line in the live progress.
+	// runningLong is how long a test has to run to get a line in the live progress.
 	runningLong = time.Second
 	mostRunning = 5
 )
 
-// progress is the state of the tier in hand.
+// progress is the state of the current tier.
 type progress struct {
 	tier           string
 	started        time.Time
 	jobs, jobsDone int
 	counts         result.Counts
 	running        map[activity]time.Time
-	// building holds what each go command is at.
+	// building holds what each go command is doing.
 	building map[string]string
 	over     bool
 }
@@ -49,7 +49,8 @@ func (p *progress) update(e result.Event) {
 	case result.StepFinished:
 		delete(p.running, activity{name: e.Text})
 	case result.Building:
-		if p.building[e.Suite] = e.Text; e.Text == "" {
+		p.building[e.Suite] = e.Text
+		if e.Text == "" {
 			delete(p.building, e.Suite)
 		}
 	case result.SuiteStarted, result.TestStarted, result.TestResumed:
@@ -62,14 +63,14 @@ func (p *progress) update(e result.Event) {
 	case result.SuiteFinished:
 		p.jobsDone++
 		delete(p.running, activity{suite: e.Suite})
-		p.forget(e.Part)
+		p.dropUnfinished(e.Part)
 	case result.RunFinished:
 		p.over = true
 	}
 }
 
-// forget drops the tests that a crash cut off before they could finish.
-func (p *progress) forget(part *result.Suite) {
+// dropUnfinished drops the tests that a crash cut off before they could finish.
+func (p *progress) dropUnfinished(part *result.Suite) {
 	for running := range p.running {
 		if running.suite == part.Name && slices.ContainsFunc(part.Tests, func(test *result.Test) bool {
 			return result.Within(running.name, test.Name)
@@ -86,7 +87,7 @@ func (p *progress) status() string {
 	} else if p.tier != "" && len(p.running) == 0 {
 		parts = append(parts, "finding the tests")
 	}
-	if counts := tally(p.counts); counts != "" {
+	if counts := formatCounts(p.counts); counts != "" {
 		parts = append(parts, counts)
 	}
 	return strings.Join(parts, "  ")

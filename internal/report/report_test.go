@@ -8,7 +8,6 @@ import (
 	"flag"
 	"os"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -28,7 +27,8 @@ func runOf(tier string, tests ...*result.Test) *result.Run {
 	var id result.TierID
 	_ = id.UnmarshalText([]byte(tier))
 	outcome := &result.Tier{
-		ID: id, ListsTests: id.Tier == "script" || id.Tier == "e2e", TestTime: 90 * time.Second, Budget: result.Budget{Suite: time.Minute, Test: time.Second},
+		ID: id, ListsTests: id.Tier == "script" || id.Tier == "e2e", TestTime: 90 * time.Second,
+		Budget: result.Budget{Suite: time.Minute, Test: time.Second},
 		Suites: []*result.Suite{{Name: "p", Tests: tests}},
 	}
 	outcome.Judge(result.Policy{}, result.StatusNoTests)
@@ -38,12 +38,16 @@ func runOf(tier string, tests ...*result.Test) *result.Run {
 // runSaying puts text in every place that a test controls.
 func runSaying(text string) *result.Run {
 	return runOf("unit",
-		&result.Test{Name: text, Verdict: result.Fail, Reason: text, Output: text, File: text, RerunText: text, Elapsed: time.Hour},
+		&result.Test{
+			Name: text, Verdict: result.Fail, Reason: text, Output: text, File: text, RerunText: text,
+			Elapsed: time.Hour,
+		},
 		&result.Test{Name: text, Verdict: result.Skip, Reason: text})
 }
 
 var hostile = rapid.Map(rapid.SliceOfN(rapid.SampledFrom([]string{
-	"\n", "\r", " ", "```", "<b>", "]]>", "&", "|", "# ", "::error::", "##[group]", "%0A", ",", "\x00", "\x1b[2J", "\x1b[31m", "\xff", "\ufffe", "é",
+	"\n", "\r", " ", "```", "<b>", "]]>", "&", "|", "# ", "::error::", "##[group]", "%0A", ",", "\x00", "\x1b[2J",
+	"\x1b[31m", "\xff", "\ufffe", "é",
 }), 1, 8), func(parts []string) string { return strings.Join(parts, "") })
 
 func checkJUnit(t rapid.TB, text string) {
@@ -67,10 +71,14 @@ func TestTextStaysTextInJUnit(t *testing.T) {
 }
 
 func TestJUnitKeepsTheSuitesOfProfilesApart(t *testing.T) {
-	for tier, want := range map[string]string{"unit": `<testsuite name="p" `, "unit (race)": `<testsuite name="p (race)" `} {
+	for tier, want := range map[string]string{
+		"unit":        `<testsuite name="p" `,
+		"unit (race)": `<testsuite name="p (race)" `,
+	} {
 		var out strings.Builder
 		err := writeJUnit(&out, runOf(tier, &result.Test{Name: "TestA", Verdict: result.Pass}))
-		if got := out.String(); err != nil || !strings.Contains(got, want) || !strings.Contains(got, `classname="p" name="TestA"`) {
+		got := out.String()
+		if err != nil || !strings.Contains(got, want) || !strings.Contains(got, `classname="p" name="TestA"`) {
 			t.Errorf("%s: %v\n%s", tier, err, got)
 		}
 	}
@@ -86,14 +94,16 @@ func TestJSONIsWhatThePlainEncoderWouldWrite(t *testing.T) {
 	run.Tiers[1].Suites = []*result.Suite{{Tests: []*result.Test{}}, {Tests: []*result.Test{{}}}}
 	var written, got bytes.Buffer
 	want, _ := json.Marshal(run)
-	if err := errors.Join(writeJSON(&written, run), json.Compact(&got, written.Bytes())); err != nil || got.String() != string(want) {
+	err := errors.Join(writeJSON(&written, run), json.Compact(&got, written.Bytes()))
+	if err != nil || got.String() != string(want) {
 		t.Errorf("%v:\n%s", err, written.String())
 	}
 }
 
 func TestTextStaysTextInMarkdown(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		fence, headings := "", 0
+		fence := ""
+		headings := 0
 		for line := range strings.SplitSeq(markdown(runSaying(hostile.Draw(t, "text"))), "\n") {
 			switch {
 			case fence != "":
@@ -115,14 +125,17 @@ func TestTextStaysTextInMarkdown(t *testing.T) {
 }
 
 func TestAScriptsMarkdownCannotSwallowTheNext(t *testing.T) {
-	got := markdown(runOf("script", &result.Test{Name: "a_test.sh", Verdict: result.Pass, Markdown: "**ok** `<b>` <!--\n````\n<i>"}))
+	got := markdown(runOf("script", &result.Test{
+		Name: "a_test.sh", Verdict: result.Pass, Markdown: "**ok** `<b>` <!--\n````\n<i>",
+	}))
 	if want := "**ok** `<b>` &lt;!--\n````\n<i>\n````\n"; !strings.Contains(got, want) {
 		t.Error(got)
 	}
 }
 
 func consoleOn(out *strings.Builder, terminal Terminal, width int) *Console {
-	terminal.Out, terminal.Size = out, func() (int, int) { return width, 24 }
+	terminal.Out = out
+	terminal.Size = func() (int, int) { return width, 24 }
 	c := &Console{terminal: terminal, style: terminal.palette(), lastPrint: time.Now()}
 	c.progress.reset("")
 	return c
@@ -139,11 +152,13 @@ func TestOnlyAnnotationsAreWorkflowCommands(t *testing.T) {
 			c.Handle(result.Event{Kind: result.Printed, Suite: "p", Output: []byte(piece), Show: true})
 		}
 		c.Handle(result.Event{Kind: result.RunFinished, Run: runSaying(text)})
-		if got := out.String(); workflowCommand.MatchString(got) || strings.Contains(got, "##[") || strings.ContainsAny(got, "\x1b\r") {
+		got := out.String()
+		if workflowCommand.MatchString(got) || strings.Contains(got, "##[") || strings.ContainsAny(got, "\x1b\r") {
 			t.Fatalf("the console wrote %q", got)
 		}
 		out.Reset()
-		if err := (&Actions{Out: &out}).Report(runSaying(text)); err != nil || strings.Count(out.String(), "\n") != 1 || strings.Contains(out.String(), "\r") {
+		err := (&Actions{Out: &out}).Report(runSaying(text))
+		if err != nil || strings.Count(out.String(), "\n") != 1 || strings.Contains(out.String(), "\r") {
 			t.Fatalf("%v: the annotation is %q", err, out.String())
 		}
 	})
@@ -153,7 +168,8 @@ func TestTheBudgetTableFitsTheTerminal(t *testing.T) {
 	run := runOf("integration", &result.Test{Verdict: result.Flaky}, &result.Test{Verdict: result.NotRun})
 	for _, width := range []int{40, 60, 80, 100, 200} {
 		got := budgetTable(run, Terminal{Colour: true}.palette(), width, true)
-		if lipgloss.Width(got) > width || !strings.Contains(got, "150% of 60s OVER") || !strings.Contains(got, "ABSENT") {
+		if lipgloss.Width(got) > width || !strings.Contains(got, "150% of 60s OVER") ||
+			!strings.Contains(got, "ABSENT") {
 			t.Errorf("at %d columns:\n%s", width, got)
 		}
 	}
@@ -161,9 +177,11 @@ func TestTheBudgetTableFitsTheTerminal(t *testing.T) {
 
 func startSlowTest(c *Console) {
 	for _, e := range []result.Event{
-		{Kind: result.TierStarted, Tier: &result.Tier{ID: result.TierID{Tier: "unit"}}}, {Kind: result.Planned, Jobs: []string{"p", "q"}},
+		{Kind: result.TierStarted, Tier: &result.Tier{ID: result.TierID{Tier: "unit"}}},
+		{Kind: result.Planned, Jobs: []string{"p", "q"}},
 		{Kind: result.TestFinished, Row: &result.Test{Verdict: result.Pass}}, {Kind: result.SuiteStarted, Suite: "p"},
-		{Kind: result.TestStarted, Suite: "p", Test: "TestSlow"}, {Kind: result.TestStarted, Suite: "p", Test: "TestSlow/part"},
+		{Kind: result.TestStarted, Suite: "p", Test: "TestSlow"},
+		{Kind: result.TestStarted, Suite: "p", Test: "TestSlow/part"},
 	} {
 		c.Handle(e)
 	}
@@ -180,7 +198,8 @@ func TestAPipeGetsAHeartbeatOnlyDuringSilence(t *testing.T) {
 	c.lastPrint = time.Now().Add(-heartbeatAfter)
 	c.tick()
 	c.tick()
-	if !regexp.MustCompile(`^plextest unit\nstill running: unit  \w+  0/2 done  1 passed; 1h\w+ TestSlow/part p\n$`).MatchString(out.String()) {
+	want := regexp.MustCompile(`^plextest unit\nstill running: unit  \w+  0/2 done  1 passed; 1h\w+ TestSlow/part p\n$`)
+	if !want.MatchString(out.String()) {
 		t.Errorf("%q", out.String())
 	}
 }
@@ -203,8 +222,10 @@ func TestLiveProgressIsErasedBeforeALine(t *testing.T) {
 
 func TestAParentIsListedOnlyIfItHasSomethingToSay(t *testing.T) {
 	for output, want := range map[string]int{"": 1, "the fixture's log": 2} {
-		run := runOf("unit", &result.Test{Name: "A", Verdict: result.Fail, Output: output}, &result.Test{Name: "A/x/y", Parent: "A", Verdict: result.Fail})
-		if got := len(slices.Collect(findings(run.Tiers[0]))); got != want {
+		run := runOf("unit",
+			&result.Test{Name: "A", Verdict: result.Fail, Output: output},
+			&result.Test{Name: "A/x/y", Parent: "A", Verdict: result.Fail})
+		if got := len(findings(run.Tiers[0])); got != want {
 			t.Errorf("with output %q: %d findings", output, got)
 		}
 	}

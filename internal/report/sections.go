@@ -12,9 +12,11 @@ import (
 // section is a titled list at the end of a report.
 type section struct {
 	title string
-	// items are a figure and what it is of.
-	items [][2]string
+	items []item
 }
+
+// item is a count or a time, and what it belongs to.
+type item struct{ figure, text string }
 
 // reasonSections lists a tier's skipped and unstarted tests.
 func reasonSections(tier *result.Tier, policy result.Policy) []section {
@@ -37,7 +39,7 @@ func notRunSections(run *result.Run) (sections []section) {
 }
 
 // byReason counts the tests with a verdict for each reason, the commonest first.
-func byReason(tier *result.Tier, verdict result.Verdict) (items [][2]string) {
+func byReason(tier *result.Tier, verdict result.Verdict) (items []item) {
 	var reasons []string
 	tests := map[string][]string{}
 	for suite, test := range tier.Rows() {
@@ -45,7 +47,8 @@ func byReason(tier *result.Tier, verdict result.Verdict) (items [][2]string) {
 			continue
 		}
 		reason := cmp.Or(test.Reason, "no reason given")
-		if verdict == result.NotRun && slices.ContainsFunc(suite.Problems, func(p result.Problem) bool { return p.Reason == reason && p.Output != "" }) {
+		explains := func(p result.Problem) bool { return p.Reason == reason && p.Output != "" }
+		if verdict == result.NotRun && slices.ContainsFunc(suite.Problems, explains) {
 			// The problem is shown as a cause, once for all the packages that have it.
 			reason = "their package failed"
 		}
@@ -56,7 +59,7 @@ func byReason(tier *result.Tier, verdict result.Verdict) (items [][2]string) {
 	}
 	slices.SortStableFunc(reasons, func(a, b string) int { return cmp.Compare(len(tests[b]), len(tests[a])) })
 	for _, reason := range reasons {
-		items = append(items, [2]string{fmt.Sprint(len(tests[reason])), reason + " (" + examples(tests[reason]) + ")"})
+		items = append(items, item{fmt.Sprint(len(tests[reason])), reason + " (" + examples(tests[reason]) + ")"})
 	}
 	return items
 }
@@ -71,36 +74,38 @@ func examples(tests []string) string {
 
 // timeSections lists where a tier's time went.
 func timeSections(tier *result.Tier) []section {
-	over := section{title: fmt.Sprintf("Over the %s test budget of %s", tier.ID.String(), limit(tier.Budget.Test))}
+	over := section{title: fmt.Sprintf("Over the %s test budget of %s", tier.ID, formatLimit(tier.Budget.Test))}
 	for _, timing := range tier.SlowTests() {
-		over.items = append(over.items, [2]string{duration(timing.Elapsed), timingName(timing)})
+		over.items = append(over.items, item{formatDuration(timing.Elapsed), timingName(timing)})
 	}
-	fixtures, seen := section{title: "Fixture start times in " + tier.ID.String()}, map[string]bool{}
+	fixtures := section{title: "Fixture start times in " + tier.ID.String()}
+	seen := map[string]bool{}
 	for _, timing := range tier.Fixtures() {
 		if timing.Over() {
-			fixtures.items = append(fixtures.items,
-				[2]string{duration(timing.Elapsed), timingName(timing) + ": OVER its budget of " + limit(timing.Limit)})
+			text := timingName(timing) + ": OVER its budget of " + formatLimit(timing.Limit)
+			fixtures.items = append(fixtures.items, item{formatDuration(timing.Elapsed), text})
 		} else if !seen[timing.Fixture] {
-			fixtures.items = append(fixtures.items, [2]string{duration(timing.Elapsed), timingName(timing)})
+			fixtures.items = append(fixtures.items, item{formatDuration(timing.Elapsed), timingName(timing)})
 		}
 		seen[timing.Fixture] = true
 	}
 	slowed := section{title: "Much slower than recorded in " + tier.ID.String()}
 	for _, timing := range tier.SlowedTests() {
-		slowed.items = append(slowed.items, [2]string{duration(timing.Elapsed), timingName(timing) + ", was " + duration(timing.Limit)})
+		text := timingName(timing) + ", was " + formatDuration(timing.Limit)
+		slowed.items = append(slowed.items, item{formatDuration(timing.Elapsed), text})
 	}
 	return withItems(over, fixtures, slowed, stressSection(tier))
 }
 
 func stressSection(tier *result.Tier) section {
-	var failing, steady [][2]string
+	var failing, steady []item
 	for suite, test := range tier.Rows() {
 		if s := test.Stress; s != nil && test.Parent == "" {
-			item := [2]string{fmt.Sprintf("%d/%d", s.Failures, s.Runs), suite.Name + " " + test.Name}
+			rate := item{fmt.Sprintf("%d/%d", s.Failures, s.Runs), suite.Name + " " + test.Name}
 			if s.Failures > 0 {
-				failing = append(failing, item)
+				failing = append(failing, rate)
 			} else {
-				steady = append(steady, item)
+				steady = append(steady, rate)
 			}
 		}
 	}
@@ -114,7 +119,7 @@ func withItems(sections ...section) []section {
 const mostItems = 20
 
 // shown returns the first items, and a line for the rest if there are more.
-func (s section) shown(most int) (items [][2]string, rest string) {
+func (s section) shown(most int) (items []item, rest string) {
 	if len(s.items) <= most {
 		return s.items, ""
 	}
@@ -125,7 +130,7 @@ func (s section) text() string {
 	var lines []string
 	items, rest := s.shown(mostItems)
 	for _, item := range items {
-		lines = append(lines, item[0]+"  "+item[1])
+		lines = append(lines, item.figure+"  "+item.text)
 	}
 	return strings.TrimSpace(strings.Join(append(lines, rest), "\n"))
 }

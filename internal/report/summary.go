@@ -34,14 +34,16 @@ func (c *Console) summary(run *result.Run) {
 	for _, cause := range causes {
 		blocks = append(blocks, c.block(cause)...)
 	}
-	table, verdict := c.table(run), c.verdict(run)
+	table := c.table(run)
+	verdict := c.verdict(run)
 	if len(causes) == 0 {
 		c.printLines(slices.Concat(reasons, table, times, verdict))
 		return
 	}
 	_, height := c.terminal.Size()
 	// The shell's prompt takes a line.
-	if room := cmp.Or(height, pipedHeight) - 1 - c.rowsTaken(table) - c.rowsTaken(verdict); c.rowsTaken(blocks) > room {
+	room := cmp.Or(height, pipedHeight) - 1 - c.screenRows(table) - c.screenRows(verdict)
+	if c.screenRows(blocks) > room {
 		blocks = append(blocks, c.recap(causes, room)...)
 	}
 	c.printLines(slices.Concat(reasons, times, blocks, table, verdict))
@@ -49,11 +51,12 @@ func (c *Console) summary(run *result.Run) {
 
 func (c *Console) printLines(lines []string) { c.println(strings.Join(lines, "\n")) }
 
-// rowsTaken allows for the lines that the terminal itself has to break.
-func (c *Console) rowsTaken(lines []string) (rows int) {
+// screenRows counts the rows that lines fill, including those that the terminal wraps.
+func (c *Console) screenRows(lines []string) (rows int) {
 	width, _ := c.terminal.Size()
 	for line := range strings.SplitSeq(strings.Join(lines, "\n"), "\n") {
-		if rows++; c.terminal.Live {
+		rows++
+		if c.terminal.Live {
 			rows += max(0, ansi.StringWidth(line)-1) / width
 		}
 	}
@@ -85,10 +88,10 @@ func (c *Console) table(run *result.Run) []string {
 
 func (c *Console) verdict(run *result.Run) []string {
 	lines := []string{""}
-	for _, p := range objections(run) {
+	for _, p := range runProblems(run) {
 		lines = append(lines, c.fit(c.style.bad.Render(oneLine(p.Reason)), "  "))
 	}
-	word, counts := headline(run)
+	word, counts := verdictOf(run)
 	return append(lines, c.fit(c.style.of(word).Render(word+":")+" "+counts, "  "))
 }
 
@@ -96,7 +99,8 @@ func (c *Console) verdict(run *result.Run) []string {
 func (c *Console) block(f cause) []string {
 	label := c.style.of(f.label()).Render(f.label()) + " "
 	if f.flag != "" {
-		return []string{"", c.fit(label+oneLine(f.reason+", in "+f.extent()+"; name only the packages that define it"), "  ")}
+		text := f.reason + ", in " + f.affected() + "; name only the packages that define it"
+		return []string{"", c.fit(label+oneLine(text), "  ")}
 	}
 	lines := []string{"", c.fit(label+c.style.strong.Render(oneLine(f.title)), "  ")}
 	detail := func(name, value string) {
@@ -104,19 +108,20 @@ func (c *Console) block(f cause) []string {
 			lines = append(lines, c.fit("  "+c.style.faint.Render(name)+" "+printable(value), "    "))
 		}
 	}
-	detail("at", place(f.file, f.line))
+	detail("at", location(f.file, f.line))
 	if !strings.Contains(f.output, f.reason) {
 		lines = append(lines, c.fit("  "+clip(printable(f.reason), longestLine), "  "))
 	}
 	gutter := "  " + c.style.faint.Render("|") + " "
 	for line := range strings.Lines(strings.TrimRight(f.output, "\n")) {
-		lines = append(lines, c.fit(gutter+printable(clip(strings.TrimRight(line, "\r\n"), longestLine)), gutter+"      "))
+		text := printable(clip(strings.TrimRight(line, "\r\n"), longestLine))
+		lines = append(lines, c.fit(gutter+text, gutter+"      "))
 	}
 	if len(f.output) > longestLine {
 		detail("whole output:", f.log)
 	}
 	if len(f.members) > 1 {
-		detail("same cause:", oneLine(f.extent()))
+		detail("same cause:", oneLine(f.affected()))
 	}
 	if width, _ := c.terminal.Size(); c.terminal.Live && f.rerun != "" {
 		return append(lines, wrapCommand("  "+c.style.faint.Render("rerun:"), printable(f.rerun), width))
@@ -128,7 +133,6 @@ func (c *Console) block(f cause) []string {
 // recap lists the causes that have scrolled away, in as many rows as there is room for.
 func (c *Console) recap(causes []cause, room int) []string {
 	causes = commonestFirst(causes)
-	width, _ := c.terminal.Size()
 	digits := 0
 	for _, cause := range causes {
 		digits = max(digits, len(fmt.Sprint(len(cause.members))))
@@ -136,26 +140,39 @@ func (c *Console) recap(causes []cause, room int) []string {
 	lines := []string{"", c.style.strong.Render(english.Plural(len(causes), "cause", "") + ":")}
 	const fewest = 3
 	room = max(fewest, room-len(lines))
-	rowsEach, indent := min(3, max(1, room/len(causes))), strings.Repeat(" ", digits+4)
+	rowsEach := min(3, max(1, room/len(causes)))
+	indent := strings.Repeat(" ", digits+4)
 	for i, cause := range causes {
 		if i == room-1 && len(causes) > room {
 			return append(lines, fmt.Sprintf("  and %d more, shown above", len(causes)-i))
 		}
-		line := "  " + c.style.of(cause.label()).Render(fmt.Sprintf("%*d", digits, len(cause.members))) + "  " + cause.gist()
+		count := fmt.Sprintf("%*d", digits, len(cause.members))
+		line := "  " + c.style.of(cause.label()).Render(count) + "  " + cause.headline()
 		if len(cause.members) == 1 {
 			line += "  " + c.style.faint.Render("("+oneLine(cmp.Or(cause.test, cause.suite))+")")
 		}
-		if c.terminal.Live {
-			if rows := strings.Split(wrap(line, indent, width-2), "\n"); len(rows) > rowsEach {
-				// Cutting the rows could cut off the code that ends a style.
-				line = strings.Join(rows[:rowsEach], "\n") + " …" + map[bool]string{true: ansi.ResetStyle}[c.terminal.Colour]
-			} else {
-				line = strings.Join(rows, "\n")
-			}
-		}
-		lines = append(lines, line)
+		lines = append(lines, c.fitWithin(line, indent, rowsEach))
 	}
 	return lines
+}
+
+// fitWithin is fit, cut off after a number of rows.
+func (c *Console) fitWithin(line, indent string, mostRows int) string {
+	if !c.terminal.Live {
+		return line
+	}
+	const ellipsis = " …"
+	width, _ := c.terminal.Size()
+	rows := strings.Split(wrap(line, indent, width-ansi.StringWidth(ellipsis)), "\n")
+	if len(rows) <= mostRows {
+		return strings.Join(rows, "\n")
+	}
+	line = strings.Join(rows[:mostRows], "\n") + ellipsis
+	if c.terminal.Colour {
+		// The code that ends a style may have been cut off.
+		line += ansi.ResetStyle
+	}
+	return line
 }
 
 func (c *Console) sections(sections []section, most int) (lines []string) {
@@ -164,10 +181,11 @@ func (c *Console) sections(sections []section, most int) (lines []string) {
 		items, rest := s.shown(most)
 		width := 0
 		for _, item := range items {
-			width = max(width, len(item[0]))
+			width = max(width, len(item.figure))
 		}
 		for _, item := range items {
-			lines = append(lines, c.fit(fmt.Sprintf("  %*s  %s", width, item[0], oneLine(item[1])), strings.Repeat(" ", width+4)))
+			line := fmt.Sprintf("  %*s  %s", width, item.figure, oneLine(item.text))
+			lines = append(lines, c.fit(line, strings.Repeat(" ", width+4)))
 		}
 		if rest != "" {
 			lines = append(lines, "  "+rest)

@@ -17,8 +17,8 @@ import (
 
 var colourCode = regexp.MustCompile("\x1b\\[[0-9;]*m")
 
-// printable makes a test's text safe for a terminal and for XML. Colours go,
-// and any other control or invalid byte is spelt out.
+// printable makes a test's text safe for a terminal and for XML. Colour codes are
+// dropped, and any other control or invalid byte is escaped.
 func printable(text string) string {
 	if !strings.ContainsFunc(text, unprintable) {
 		return text
@@ -40,7 +40,8 @@ func printable(text string) string {
 }
 
 func unprintable(r rune) bool {
-	return unicode.IsControl(r) && r != '\n' && r != '\t' || r == utf8.RuneError || r == 0xfffe || r == 0xffff
+	isControl := unicode.IsControl(r) && r != '\n' && r != '\t'
+	return isControl || r == utf8.RuneError || r == 0xfffe || r == 0xffff
 }
 
 // oneLine is printable for names and reasons.
@@ -53,7 +54,8 @@ func clip(text string, limit int) string {
 	if len(text) <= limit {
 		return text
 	}
-	head, tail := limit/2, len(text)-limit/2
+	head := limit / 2
+	tail := len(text) - limit/2
 	for head > 0 && !utf8.RuneStart(text[head]) {
 		head--
 	}
@@ -63,7 +65,7 @@ func clip(text string, limit int) string {
 	return fmt.Sprintf("%s [... %d bytes left out ...] %s", text[:head], tail-head, text[tail:])
 }
 
-func duration(d time.Duration) string {
+func formatDuration(d time.Duration) string {
 	switch {
 	case d < 10*time.Second:
 		return fmt.Sprintf("%.2fs", d.Seconds())
@@ -73,8 +75,8 @@ func duration(d time.Duration) string {
 	return d.Round(time.Second).String()
 }
 
-// limit writes a budget as it would be typed.
-func limit(d time.Duration) string {
+// formatLimit writes a budget as it would be typed.
+func formatLimit(d time.Duration) string {
 	switch {
 	case d > 2*time.Minute && d%time.Minute == 0:
 		return fmt.Sprintf("%dm", d/time.Minute)
@@ -84,8 +86,8 @@ func limit(d time.Duration) string {
 	return d.String()
 }
 
-// tally lists the counts that are not zero.
-func tally(c result.Counts) string {
+// formatCounts lists the counts that are not zero.
+func formatCounts(c result.Counts) string {
 	var parts []string
 	add := func(count int, what string) {
 		if count > 0 {
@@ -105,7 +107,7 @@ func statusWord(status result.Status) string {
 	return strings.ToUpper(strings.ReplaceAll(string(status), "_", " "))
 }
 
-func place(file string, line int) string {
+func location(file string, line int) string {
 	if file == "" || line == 0 {
 		return file
 	}

@@ -16,15 +16,18 @@ func wrap(line, indent string, width int) string {
 		return line
 	}
 	var out strings.Builder
-	used, gap := 0, ""
+	used := 0
+	gap := ""
 	put := func(piece string) {
 		size := ansi.StringWidth(piece)
 		if used+len(gap)+size > width && used > width-room {
 			out.WriteString("\n" + indent)
-			used, gap = width-room, ""
+			used = width - room
+			gap = ""
 		}
 		out.WriteString(gap + piece)
-		used, gap = used+len(gap)+size, ""
+		used += len(gap) + size
+		gap = ""
 	}
 	for word := range strings.SplitSeq(strings.ReplaceAll(line, "\t", "  "), " ") {
 		if ansi.StringWidth(word) > room {
@@ -41,33 +44,52 @@ func wrap(line, indent string, width int) string {
 
 var quotedWord = regexp.MustCompile(`^'[^']+'$`)
 
+const (
+	commandIndent = "    "
+	continuation  = ` \`
+)
+
 // wrapCommand breaks a command between its words, so that it still runs when pasted.
 func wrapCommand(label, command string, width int) string {
-	const indent, continuation = "    ", ` \`
-	out, used := label, ansi.StringWidth(label)
-	if used+1+ansi.StringWidth(command) <= width {
+	if ansi.StringWidth(label)+1+ansi.StringWidth(command) <= width {
 		return label + " " + command
 	}
+	lines := []string{label}
 	quoted := false
 	for i, word := range strings.Split(command, " ") {
-		size := ansi.StringWidth(word)
-		if !quoted && len(indent)+size+len(continuation) > width && quotedWord.MatchString(word) {
-			// The shell joins quoted pieces that only a backslash and a new line divide.
-			pieces := strings.SplitAfter(word[1:len(word)-1], "|")
-			out, used = out+continuation+"\n"+indent+"'"+pieces[0], len(indent)+1+ansi.StringWidth(pieces[0])
-			for _, piece := range pieces[1:] {
-				if used+ansi.StringWidth(piece)+1+len(continuation) > width {
-					out, used = out+"'\\\n'", 1
-				}
-				out, used = out+piece, used+ansi.StringWidth(piece)
-			}
-			out, used = out+"'", used+1
-		} else if i > 0 && !quoted && used+1+size+len(continuation) > width {
-			out, used = out+continuation+"\n"+indent+word, len(indent)+size
-		} else {
-			out, used = out+" "+word, used+1+size
+		last := len(lines) - 1
+		size := ansi.StringWidth(word) + len(continuation)
+		switch {
+		case !quoted && len(commandIndent)+size > width && quotedWord.MatchString(word):
+			lines[last] += continuation
+			lines = append(lines, wrapPattern(word, width)...)
+		case !quoted && i > 0 && ansi.StringWidth(lines[last])+1+size > width:
+			lines[last] += continuation
+			lines = append(lines, commandIndent+word)
+		default:
+			lines[last] += " " + word
 		}
-		quoted = quoted != (strings.Count(strings.ReplaceAll(word, `\'`, ""), "'")%2 == 1) || strings.Contains(word, `"`)
+		if quotes := strings.Count(strings.ReplaceAll(word, `\'`, ""), "'"); quotes%2 == 1 {
+			quoted = !quoted
+		}
+		// Double quotes are not tracked, so the safe guess is that they are still open.
+		quoted = quoted || strings.Contains(word, `"`)
 	}
-	return out
+	return strings.Join(lines, "\n")
+}
+
+// wrapPattern breaks a single-quoted word after its "|" signs. The shell joins
+// quoted pieces that have only a backslash and a newline between them.
+func wrapPattern(word string, width int) []string {
+	pieces := strings.SplitAfter(strings.Trim(word, "'"), "|")
+	var lines []string
+	line := commandIndent + "'" + pieces[0]
+	for _, piece := range pieces[1:] {
+		if ansi.StringWidth(line+piece)+1+len(continuation) > width {
+			lines = append(lines, line+`'\`)
+			line = "'"
+		}
+		line += piece
+	}
+	return append(lines, line+"'")
 }

@@ -32,15 +32,16 @@ type Timing struct {
 // Over reports whether there is a limit and the time exceeds it.
 func (t Timing) Over() bool { return t.Limit > 0 && t.Elapsed > t.Limit }
 
-// SlowTests returns the top-level tests over their budget, slowest first. Specs and
-// a suite's methods stand in for the test that holds them.
+// SlowTests returns the top-level tests over their budget, slowest first. A test that
+// has cases, such as specs or a suite's methods, is judged by those instead.
 func (t *Tier) SlowTests() []Timing {
 	var slow []Timing
 	for _, suite := range t.Suites {
-		holders := suite.Parents(func(test *Test) bool { return test.Case })
+		parentsOfCases := suite.Parents(func(test *Test) bool { return test.Case })
 		for _, test := range suite.Tests {
 			timing := Timing{Suite: suite.Name, Test: test.Name, Elapsed: test.Elapsed, Limit: t.Budget.Test}
-			if (test.Case || test.Parent == "" && !test.HasCases && !holders[test.Name]) && timing.Over() && !suite.Traced {
+			isPlain := test.Parent == "" && !test.HasCases && !parentsOfCases[test.Name]
+			if (test.Case || isPlain) && timing.Over() && !suite.Traced {
 				slow = append(slow, timing)
 			}
 		}
@@ -54,7 +55,8 @@ func (t *Tier) SlowedTests() []Timing {
 	var slowed []Timing
 	for suite, test := range t.Rows() {
 		if test.Usual > 0 {
-			slowed = append(slowed, Timing{Suite: suite.Name, Test: test.Name, Elapsed: test.Elapsed, Limit: test.Usual})
+			timing := Timing{Suite: suite.Name, Test: test.Name, Elapsed: test.Elapsed, Limit: test.Usual}
+			slowed = append(slowed, timing)
 		}
 	}
 	return slowestFirst(slowed)

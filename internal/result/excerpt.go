@@ -20,10 +20,12 @@ func (e *Excerpt) Write(p []byte) (int, error) {
 	n := len(p)
 	e.total += int64(n)
 	if room := min(excerptHead-len(e.head), n); room > 0 {
-		e.head, p = append(e.head, p[:room]...), p[room:]
+		e.head = append(e.head, p[:room]...)
+		p = p[room:]
 	}
 	if len(p) > excerptTail {
-		e.tail, p = e.tail[:0], p[len(p)-excerptTail:]
+		e.tail = e.tail[:0]
+		p = p[len(p)-excerptTail:]
 	}
 	if len(e.tail)+len(p) > 2*excerptTail {
 		e.tail = e.tail[:copy(e.tail, e.tail[len(e.tail)-excerptTail:])]

@@ -15,7 +15,7 @@ import (
 )
 
 // The limits of a result file. Its size alone does not bound the memory that it
-// takes, since an item of three bytes can become a whole row.
+// needs, since an item of three bytes can become a whole row.
 const (
 	maxFileSize  = 256 << 20
 	maxListItems = 2_000_000
@@ -42,9 +42,10 @@ func ReadFile(path string) (*Run, error) {
 }
 
 func read(r io.Reader) (*Run, error) {
-	const cure = "pass a whole file as plextest --json wrote it"
+	const hint = "pass a whole file as plextest --json wrote it"
 	// A shell's redirection on Windows adds a BOM, or turns the file into UTF-16.
-	data, err := io.ReadAll(io.LimitReader(transform.NewReader(r, unicode.BOMOverride(encoding.Nop.NewDecoder())), maxFileSize+1))
+	decoded := transform.NewReader(r, unicode.BOMOverride(encoding.Nop.NewDecoder()))
+	data, err := io.ReadAll(io.LimitReader(decoded, maxFileSize+1))
 	if err != nil {
 		return nil, err
 	}
@@ -56,11 +57,12 @@ func read(r io.Reader) (*Run, error) {
 	err = json.Unmarshal(data[:end], &run)
 	switch {
 	case run.Version > FormatVersion:
-		return nil, fmt.Errorf("format version %d is newer than this plextest's %d; upgrade plextest", run.Version, FormatVersion)
+		return nil, fmt.Errorf("format version %d is newer than this plextest's %d; upgrade plextest",
+			run.Version, FormatVersion)
 	case err != nil:
-		return nil, fmt.Errorf("not a plextest result (%.200s); %s", err.Error(), cure)
+		return nil, fmt.Errorf("not a plextest result (%.200s); %s", err.Error(), hint)
 	case run.Version < 1 || len(run.Tiers) == 0 || !wellFormed(&run):
-		return nil, errors.New("not a plextest result; " + cure)
+		return nil, errors.New("not a plextest result; " + hint)
 	case len(bytes.TrimSpace(data[end:])) > 0:
 		return nil, errors.New("holds more than one result; pass each as a file of its own")
 	}
@@ -81,7 +83,8 @@ func measure(data []byte) (end, items int) {
 		case c == '{':
 			open = append(open, c)
 		case c == '[':
-			open, items = append(open, c), items+1
+			open = append(open, c)
+			items++
 		case c == ',' && len(open) > 0 && open[len(open)-1] == '[':
 			items++
 		case c == '}' || c == ']':
@@ -95,8 +98,9 @@ func measure(data []byte) (end, items int) {
 }
 
 func wellFormed(run *Run) bool {
+	hasNil := func(s *Suite) bool { return s == nil || slices.Contains(s.Tests, nil) }
 	for _, tier := range run.Tiers {
-		if tier == nil || slices.ContainsFunc(tier.Suites, func(s *Suite) bool { return s == nil || slices.Contains(s.Tests, nil) }) {
+		if tier == nil || slices.ContainsFunc(tier.Suites, hasNil) {
 			return false
 		}
 		if shard := tier.Shard; shard != nil && (shard.Index < 1 || shard.Index > shard.Count) {

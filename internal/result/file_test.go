@@ -9,7 +9,8 @@ import (
 )
 
 func resultWith(list, item string, count int) string {
-	return `{"version":1,"tiers":[{"name":"unit","suites":[{"name":"p","` + list + `":[` + strings.Repeat(item+",", count-1) + item + `]}]}]}`
+	return `{"version":1,"tiers":[{"name":"unit","suites":[{"name":"p","` + list + `":[` +
+		strings.Repeat(item+",", count-1) + item + `]}]}]}`
 }
 
 func TestAHugeResultIsRefusedBeforeItIsDecoded(t *testing.T) {

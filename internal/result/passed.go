@@ -2,8 +2,8 @@ package result
 
 import "regexp"
 
-// passedAllowance bounds the output that is kept of all passing tests together.
-const passedAllowance = 32 << 20
+// maxPassedOutput bounds the output that is kept of all passing tests together.
+const maxPassedOutput = 32 << 20
 
 // PassedOutput gathers from events what passing tests printed, which their rows leave out.
 // The zero value is ready to use.
@@ -18,7 +18,8 @@ var goFrame = regexp.MustCompile(`^\s*(=== (RUN|PAUSE|CONT|NAME|ATTR)|--- PASS:)
 // Handle is the sink.
 func (p *PassedOutput) Handle(e Event) {
 	if p.running == nil {
-		p.running, p.passed = map[TestID]*Excerpt{}, map[*Test]string{}
+		p.running = map[TestID]*Excerpt{}
+		p.passed = map[*Test]string{}
 	}
 	key := TestID{e.Suite, e.Test}
 	switch printed := p.running[key]; {
@@ -33,8 +34,9 @@ func (p *PassedOutput) Handle(e Event) {
 			return
 		}
 		p.passed[e.Row] = "[... left out: the passing tests printed too much ...]\n"
-		if text := printed.String(); p.kept+len(text) <= passedAllowance {
-			p.passed[e.Row], p.kept = text, p.kept+len(text)
+		if text := printed.String(); p.kept+len(text) <= maxPassedOutput {
+			p.passed[e.Row] = text
+			p.kept += len(text)
 		}
 	}
 }

@@ -34,7 +34,8 @@ func TestStatus(t *testing.T) {
 		{[]*Test{{Verdict: "unheard of"}}, Policy{}, StatusFail},
 	} {
 		tier := Tier{Suites: []*Suite{{Tests: c.rows}}}
-		if tier.Judge(c.policy, StatusNoTests); tier.Status != c.want {
+		tier.Judge(c.policy, StatusNoTests)
+		if tier.Status != c.want {
 			t.Errorf("%+v under %+v is %s, want %s", tier.Counts, c.policy, tier.Status, c.want)
 		}
 	}
@@ -42,11 +43,14 @@ func TestStatus(t *testing.T) {
 
 func TestFixturesAreJudgedByTheirOwnBudgets(t *testing.T) {
 	test := &Test{Attrs: []Attr{{"plextest.fixture.postgres", "59s"}, {"plextest.fixtures", "89s"}, {"other", "5h"}}}
-	tier := Tier{Budget: Budget{Fixture: time.Minute, Fixtures: 90 * time.Second}, Suites: []*Suite{{Tests: []*Test{test}}}}
+	tier := Tier{
+		Budget: Budget{Fixture: time.Minute, Fixtures: 90 * time.Second}, Suites: []*Suite{{Tests: []*Test{test}}},
+	}
 	if tier.OverBudget() || len(tier.Fixtures()) != 2 {
 		t.Errorf("over budget with %v", tier.Fixtures())
 	}
-	if test.Attrs[0].Value = "61s"; !tier.OverBudget() {
+	test.Attrs[0].Value = "61s"
+	if !tier.OverBudget() {
 		t.Error("a slow fixture is within budget")
 	}
 }
@@ -60,9 +64,11 @@ func TestAnExcerptKeepsBothEndsInBoundedMemory(t *testing.T) {
 			_, _ = e.Write(source[total : total+size])
 			total += size
 		}
-		got, whole := e.String(), string(source[:total])
-		if total <= excerptHead+excerptTail && got != whole || e.Size() > excerptHead+2*excerptTail ||
-			!strings.HasPrefix(got, whole[:min(total, excerptHead)]) || !strings.HasSuffix(got, whole[max(0, total-excerptTail):]) {
+		got := e.String()
+		whole := string(source[:total])
+		if (total <= excerptHead+excerptTail && got != whole) || e.Size() > excerptHead+2*excerptTail ||
+			!strings.HasPrefix(got, whole[:min(total, excerptHead)]) ||
+			!strings.HasSuffix(got, whole[max(0, total-excerptTail):]) {
 			t.Fatalf("%d bytes became %d", total, len(got))
 		}
 	})
@@ -100,7 +106,8 @@ func TestAWrongFileSaysWhatToDo(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	f.Add(`{"version":1,"tiers":[{"suites":[{"tests":[null]}]}]}`)
-	f.Add(`{"version":1,"tiers":[{"status":"pass","suites":[{"tests":[{"name":"A","parent":"longer","verdict":"fail"}]}]}]}`)
+	f.Add(`{"version":1,"tiers":[{"status":"pass","suites":[` +
+		`{"tests":[{"name":"A","parent":"longer","verdict":"fail"}]}]}]}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		run, err := read(strings.NewReader(text))
 		if err != nil {

@@ -78,7 +78,7 @@ type Tier struct {
 	ListsTests bool `json:"-"`
 }
 
-// Shard says which share of a plan a tier ran.
+// Shard says which part of a plan a tier ran.
 type Shard struct {
 	Index int `json:"index"`
 	Count int `json:"count"`
@@ -121,7 +121,7 @@ func (t *Tier) Judge(policy Policy, ifEmpty Status) {
 	}
 }
 
-// skippedAll looks past the parents that Go reports as passed when every one
+// skippedAll ignores the parents that Go reports as passed when every one
 // of their subtests was skipped.
 func (t *Tier) skippedAll() bool {
 	if t.Counts.Skipped == 0 {
@@ -154,7 +154,7 @@ func (s *Suite) Parents(match func(*Test) bool) map[string]bool {
 	return parents
 }
 
-// Outcome is what a whole run comes to. Where several apply, the greatest stands.
+// Outcome is what a whole run comes to. Where several apply, the greatest is used.
 type Outcome int
 
 // The outcomes.
@@ -177,7 +177,7 @@ type Summary struct {
 	Counts Counts
 }
 
-// passing ranks the statuses that let a run pass; the highest one stands.
+// passing ranks the statuses that let a run pass; the highest one is the run's.
 var passing = map[Status]int{StatusUnaffected: 1, StatusSkipped: 2, StatusPass: 3, StatusFlaky: 4}
 
 // Summary sums up the run. A status that it does not know is a failure.

@@ -7,10 +7,10 @@ import (
 	"strings"
 )
 
-// GitHub Actions takes a line of its log for a command if it starts with "::"
-// or holds "##[" anywhere. Each syntax has its own way to spell these otherwise.
+// GitHub Actions reads a line of its log as a workflow command if it starts with "::"
+// or contains "##[". Each report syntax has its own way to escape these.
 
-func disarm(text string) string {
+func escapeCommands(text string) string {
 	var out strings.Builder
 	for line := range strings.Lines(strings.ReplaceAll(text, "##[", "## [")) {
 		if strings.HasPrefix(strings.TrimSpace(line), "::") {
@@ -22,18 +22,18 @@ func disarm(text string) string {
 }
 
 // No line of JSON starts inside a string.
-func disarmJSON(text string) string { return strings.ReplaceAll(text, "##[", `#\u0023[`) }
+func escapeCommandsInJSON(text string) string { return strings.ReplaceAll(text, "##[", `#\u0023[`) }
 
 var leadingColons = regexp.MustCompile(`(?m)^([\s\pZ]*)::`)
 
-func disarmMarkup(text string) string {
+func escapeCommandsInMarkup(text string) string {
 	return leadingColons.ReplaceAllString(strings.ReplaceAll(text, "##[", "#&#35;["), "$1&#58;:")
 }
 
 // Disarmed returns a writer for a report that goes to the log of GitHub Actions.
-// Close writes a last line that has no end.
+// Close writes a last line that has no newline.
 func (f Format) Disarmed(log io.Writer) io.WriteCloser {
-	return &lineRewriter{out: log, rewrite: f.disarm}
+	return &lineRewriter{out: log, rewrite: f.escapeCommands}
 }
 
 // lineRewriter holds back a part of a line, since a command could span two writes.

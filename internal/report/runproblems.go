@@ -11,24 +11,27 @@ import (
 	"github.com/plextest/plextest/internal/result"
 )
 
-// wholeRun stands where a report wants a suite's name for what is about no suite.
+// wholeRun is the suite name that reports give to the problems of a whole run.
 const wholeRun = "plextest"
 
-// objections says why a run is red where no failed row or problem does: a policy,
+// runProblems says why a run is red when no test or tier has a failure to show: a policy,
 // a signal, or nothing to run. With them, no format is green when the exit code is not.
-func objections(run *result.Run) (found []result.Problem) {
+func runProblems(run *result.Run) (found []result.Problem) {
 	summary := run.Summary()
 	add := func(stage, reason string, details []string) {
 		found = append(found, result.Problem{Stage: stage, Reason: reason, Output: firstLines(details)})
 	}
 	if skipped := rowsWith(run, result.Skip); run.Policy.FailOnSkip && len(skipped) > 0 {
-		add("fail-on-skip", "--fail-on-skip: "+english.Plural(len(skipped), "test was", "tests were")+" skipped", skipped)
+		count := english.Plural(len(skipped), "test was", "tests were")
+		add("fail-on-skip", "--fail-on-skip: "+count+" skipped", skipped)
 	}
 	if flaky := rowsWith(run, result.Flaky); run.Policy.FailOnFlaky && len(flaky) > 0 {
-		add("fail-on-flaky", "--fail-on-flaky: "+english.Plural(len(flaky), "test", "")+" passed only on a retry", flaky)
+		count := english.Plural(len(flaky), "test", "")
+		add("fail-on-flaky", "--fail-on-flaky: "+count+" passed only on a retry", flaky)
 	}
 	if over := overruns(run); run.Policy.EnforceBudgets && len(over) > 0 {
-		add("enforce-budgets", "--enforce-budgets: "+english.Plural(len(over), "budget was", "budgets were")+" exceeded", over)
+		count := english.Plural(len(over), "budget was", "budgets were")
+		add("enforce-budgets", "--enforce-budgets: "+count+" exceeded", over)
 	}
 	switch {
 	case summary.Outcome == result.OutcomeInterrupted:
@@ -54,10 +57,13 @@ func rowsWith(run *result.Run, verdict result.Verdict) (rows []string) {
 
 func overruns(run *result.Run) (over []string) {
 	for _, tier := range run.Tiers {
-		whole := result.Timing{Suite: "the " + tier.ID.String(), Test: "tier", Elapsed: tier.TestTime, Limit: tier.Budget.Suite}
+		whole := result.Timing{
+			Suite: "the " + tier.ID.String(), Test: "tier", Elapsed: tier.TestTime, Limit: tier.Budget.Suite,
+		}
 		for _, timing := range slices.Concat([]result.Timing{whole}, tier.SlowTests(), tier.Fixtures()) {
 			if timing.Over() {
-				over = append(over, fmt.Sprintf("%s: %s of %s", timingName(timing), duration(timing.Elapsed), limit(timing.Limit)))
+				over = append(over, fmt.Sprintf("%s: %s of %s",
+					timingName(timing), formatDuration(timing.Elapsed), formatLimit(timing.Limit)))
 			}
 		}
 	}

@@ -30,10 +30,15 @@ func written(t rapid.TB, format Format, run *result.Run) string {
 func anyRun(t *rapid.T) *result.Run {
 	flag := rapid.Bool()
 	run := &result.Run{
-		Policy: result.Policy{FailOnSkip: flag.Draw(t, "skip"), FailOnFlaky: flag.Draw(t, "flaky"), EnforceBudgets: flag.Draw(t, "budgets")},
+		Policy: result.Policy{
+			FailOnSkip: flag.Draw(t, "skip"), FailOnFlaky: flag.Draw(t, "flaky"),
+			EnforceBudgets: flag.Draw(t, "budgets"),
+		},
 		Signal: rapid.SampledFrom([]int{0, 0, 0, 2}).Draw(t, "signal"),
 	}
-	verdicts := rapid.SampledFrom([]result.Verdict{result.Pass, result.Skip, result.Flaky, result.Pass, result.NotRun, result.Fail, "odd"})
+	verdicts := rapid.SampledFrom([]result.Verdict{
+		result.Pass, result.Skip, result.Flaky, result.Pass, result.NotRun, result.Fail, "odd",
+	})
 	for range rapid.IntRange(1, 2).Draw(t, "tiers") {
 		suite := &result.Suite{Name: "p"}
 		for _, verdict := range rapid.SliceOfN(verdicts, 0, 2).Draw(t, "verdicts") {
@@ -42,7 +47,10 @@ func anyRun(t *rapid.T) *result.Run {
 		limits := rapid.SampledFrom([]time.Duration{0, 0, 1})
 		tier := &result.Tier{ID: result.TierID{Tier: "unit"}, TestTime: time.Second, Suites: []*result.Suite{suite}}
 		tier.Budget = result.Budget{Suite: limits.Draw(t, "tier budget"), Test: limits.Draw(t, "test budget")}
-		tier.Judge(run.Policy, rapid.SampledFrom([]result.Status{result.StatusNoTests, result.StatusUnaffected, result.StatusAbsent, result.StatusNotRun}).Draw(t, "if empty"))
+		ifEmpty := rapid.SampledFrom([]result.Status{
+			result.StatusNoTests, result.StatusUnaffected, result.StatusAbsent, result.StatusNotRun,
+		})
+		tier.Judge(run.Policy, ifEmpty.Draw(t, "if empty"))
 		run.Tiers = append(run.Tiers, tier)
 	}
 	return run
@@ -81,15 +89,19 @@ func TestAReportIsRedJustWhenTheRunIs(t *testing.T) {
 func TestTheReasonIsInTheTextThatCISystemsShow(t *testing.T) {
 	long := strings.Repeat("waiting\n", 1000)
 	for _, output := range []string{"", "starting\n", long + "timed out after 1s\n" + long} {
-		run := runOf("script", &result.Test{Name: "a", Verdict: result.Fail, Reason: "timed out after 1s", Output: output})
+		run := runOf("script", &result.Test{
+			Name: "a", Verdict: result.Fail, Reason: "timed out after 1s", Output: output,
+		})
 		var annotations strings.Builder
-		if err := (&Actions{Out: &annotations}).Report(run); err != nil || strings.Count(annotations.String(), "timed out") != 1 {
+		err := (&Actions{Out: &annotations}).Report(run)
+		if err != nil || strings.Count(annotations.String(), "timed out") != 1 {
 			t.Errorf("%v: the annotation is %.200q", err, annotations.String())
 		}
 		var parsed struct {
 			Text string `xml:"testsuite>testcase>failure"`
 		}
-		if err := xml.Unmarshal([]byte(written(t, Formats[0], run)), &parsed); err != nil || strings.Count(parsed.Text, "timed out") != 1 {
+		err = xml.Unmarshal([]byte(written(t, Formats[0], run)), &parsed)
+		if err != nil || strings.Count(parsed.Text, "timed out") != 1 {
 			t.Errorf("%v: the failure's text is %.200q", err, parsed.Text)
 		}
 	}
@@ -100,11 +112,13 @@ func TestNoReportInALogHoldsAWorkflowCommand(t *testing.T) {
 		run := runSaying(hostile.Draw(t, "text") + "\n ::add-mask::x ###[error]")
 		for _, format := range Formats {
 			var log strings.Builder
-			w, report := format.Disarmed(&log), written(t, format, run)
+			w := format.Disarmed(&log)
+			report := written(t, format, run)
 			for i := 0; i < len(report); i += 2 {
 				_, _ = w.Write([]byte(report[i:min(i+2, len(report))]))
 			}
-			if err := w.Close(); err != nil || workflowCommand.MatchString(log.String()) || strings.Contains(log.String(), "##[") {
+			err := w.Close()
+			if err != nil || workflowCommand.MatchString(log.String()) || strings.Contains(log.String(), "##[") {
 				t.Fatalf("%v: %s wrote %q", err, format.Key, log.String())
 			}
 			var back result.Run
