@@ -217,6 +217,8 @@ check:
   # Naming a rule turns it on, and false turns it off. Each also takes paths and
   # exclude, which limit it to some files.
   rules:
+    # A container that a test starts has a label by which preclean finds it.
+    container-labels: true
     # No test file hides behind a build tag that no tier runs.
     hidden-tag:
       enabled: true
@@ -229,8 +231,10 @@ check:
       imports: []
     # Script tests run neither go build nor go test.
     script-builds: true
-    # A Go helper of the script tests is one file, and imports no internal package.
+    # A Go helper of the script tests is one file, imports no internal package and starts no process.
     script-helpers: true
+    # Every *_test.sh is under script.dir, where the script tier finds it.
+    script-place: true
     # The E2E tier reaches every Chainsaw suite, and every folder in e2e.suites exists.
     suite-list: true
     # The integration tag is on line 1, followed by a blank line.

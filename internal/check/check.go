@@ -33,6 +33,7 @@ type keyDocumenter interface {
 // Rules returns every rule, sorted by name.
 func Rules() []Rule {
 	return []Rule{
+		containerLabelsRule,
 		containersRule,
 		hiddenTagRule,
 		imagePinsRule,
@@ -44,6 +45,7 @@ func Rules() []Rule {
 		prebuiltBinaryRule,
 		scriptBuildsRule,
 		scriptHelpersRule,
+		scriptPlaceRule,
 		suiteListRule,
 		tagLineRule,
 		whiteBoxRule,

@@ -32,6 +32,7 @@ func importsOf(file *source.GoFile) importNames {
 
 var dotImportable = []string{
 	"time.Sleep", "fmt.Print", "fmt.Printf", "fmt.Println", "testing.T", "testing.B", "testing.F", "testing.TB",
+	"os/exec.Command", "os/exec.CommandContext",
 }
 
 // qualify returns an imported name as PATH.Name, whatever the file calls the package.

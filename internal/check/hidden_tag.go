@@ -2,7 +2,6 @@ package check
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/plextest/plextest/internal/config"
@@ -74,15 +73,14 @@ func (r hiddenTag) run(p *pass) {
 	})
 }
 
-// layoutsOfProfiles returns the current layout, followed by the layout under each profile.
+// layoutsOfProfiles returns the layout of each of configsOfProfiles.
 func (r *repository) layoutsOfProfiles() ([]*source.Layout, error) {
+	configs, err := r.configsOfProfiles()
+	if err != nil {
+		return nil, err
+	}
 	layouts := []*source.Layout{r.Layout}
-	for _, name := range slices.Sorted(maps.Keys(r.config.Profiles)) {
-		from := config.Sources{Cwd: r.config.Root, File: r.config.File, Profile: name, Rules: Definitions()}
-		c, err := config.Load(from)
-		if err != nil {
-			return nil, err
-		}
+	for _, c := range configs[1:] {
 		layout, err := source.NewLayout(c)
 		if err != nil {
 			return nil, err

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"go/scanner"
 	"io/fs"
+	"maps"
 	"regexp"
 	"slices"
 	"sync"
@@ -206,6 +207,20 @@ func openRepository(ctx context.Context, c *config.Config) (*repository, error) 
 	}
 	r.Layout, err = source.NewLayout(c)
 	return r, err
+}
+
+// configsOfProfiles returns the current config, followed by the config under each profile.
+func (r *repository) configsOfProfiles() ([]*config.Config, error) {
+	configs := []*config.Config{r.config}
+	for _, name := range slices.Sorted(maps.Keys(r.config.Profiles)) {
+		from := config.Sources{Cwd: r.config.Root, File: r.config.File, Profile: name, Rules: Definitions()}
+		c, err := config.Load(from)
+		if err != nil {
+			return nil, err
+		}
+		configs = append(configs, c)
+	}
+	return configs, nil
 }
 
 // e2eDirs returns e2e.dir and e2e.suites, relative to the root.

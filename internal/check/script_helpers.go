@@ -12,7 +12,7 @@ import (
 
 var scriptHelpersRule = Rule{
 	Name:        "script-helpers",
-	Doc:         "A Go helper of the script tests is one file, and imports no internal package.",
+	Doc:         "A Go helper of the script tests is one file, imports no internal package and starts no process.",
 	OnByDefault: true,
 	checker:     scriptHelpers{},
 }
@@ -46,7 +46,33 @@ func (scriptHelpers) run(p *pass) {
 					"judge the binary from outside, or make this an integration test")
 			}
 		}
+		reportProcesses(p, file, whole)
 	})
+}
+
+// processStarters are the functions that start a process, and the type that does.
+var processStarters = []string{
+	"os/exec.Command", "os/exec.CommandContext", "os/exec.Cmd", "os.StartProcess",
+	"syscall.Exec", "syscall.ForkExec", "syscall.StartProcess", "golang.org/x/sys/unix.Exec",
+	"golang.org/x/sys/execabs.Command", "golang.org/x/sys/execabs.CommandContext",
+}
+
+// reportProcesses looks at every mention, since a function can be called through a variable.
+func reportProcesses(p *pass, file *source.File, whole *source.GoFile) {
+	imports := importsOf(whole)
+	for node := range ast.Preorder(whole.File) {
+		var name string
+		switch node := node.(type) {
+		case *ast.SelectorExpr:
+			name = imports.qualify(node)
+		case *ast.CallExpr:
+			name = imports.qualify(node.Fun)
+		}
+		if slices.Contains(processStarters, name) {
+			p.report(file, whole.Line(node.Pos()), "a helper starts a process with "+path.Base(name),
+				"start it from the script, and let the helper only judge what it produced")
+		}
+	}
 }
 
 func isMain(decl ast.Decl) bool {
