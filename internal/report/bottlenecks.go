@@ -9,7 +9,7 @@ import (
 )
 
 // bottlenecksOf describes what took a fifth or more of the longest timeline while little else went on.
-func bottlenecksOf(last result.Timeline, all []result.Timeline) (notes []string) {
+func bottlenecksOf(run *result.Run, last result.Timeline, all []result.Timeline) (notes []string) {
 	notable := max(last.Elapsed/5, 100*time.Millisecond)
 	shortest := last.Elapsed
 	for _, t := range all {
@@ -40,13 +40,34 @@ func bottlenecksOf(last result.Timeline, all []result.Timeline) (notes []string)
 	for i, job := range jobs {
 		// A job that never overlapped another is in a tier that runs one at a time.
 		if overlapped[i] && alone[i] >= notable {
-			notes = append(notes, fmt.Sprintf(
-				"%s ran alone for %s while the other workers had nothing to do. Split it first.",
-				oneLine(job.Name), formatDuration(alone[i])))
+			notes = append(notes, fmt.Sprintf("%s ran alone for %s while the other workers had nothing to do. %s",
+				oneLine(job.Name), formatDuration(alone[i]), adviceFor(run, job)))
 		}
 	}
 	return notes
 }
+
+// adviceFor says how to shorten a job. No part of a split suite is shorter than its longest test.
+func adviceFor(run *result.Run, job result.Span) string {
+	longest := &result.Test{}
+	for _, tier := range run.Tiers {
+		for suite, test := range tier.Rows() {
+			// A test that is longer than the job ran in another shard or tier.
+			inJob := suite.Name == job.Name && !suite.Cached && test.Elapsed <= job.Elapsed+timeRounding
+			if inJob && !test.HasCases && test.Elapsed > longest.Elapsed {
+				longest = test
+			}
+		}
+	}
+	if longest.Elapsed < job.Elapsed*3/4 {
+		return "Split it first."
+	}
+	return fmt.Sprintf("One test, %s, took %s of its %s, so make that test faster.",
+		oneLine(longest.Name), formatDuration(longest.Elapsed), formatDuration(job.Elapsed))
+}
+
+// timeRounding is the unit to which Go rounds the time of a test.
+const timeRounding = 10 * time.Millisecond
 
 // occupancy returns for how long any job ran, for how long each was the only one, and which ever overlapped another.
 func occupancy(jobs []result.Span) (busy time.Duration, alone []time.Duration, overlapped []bool) {

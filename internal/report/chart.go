@@ -16,17 +16,12 @@ import (
 // chart lays timelines out on one scale, each from its own start, since the
 // clocks and the queues of different machines say nothing about the tests.
 type chart struct {
-	Ticks  []tick
+	Axis   axis
 	Groups []laneGroup
 	// Kinds are the kinds of bar that occur, for the legend.
 	Kinds []string
 	// Bottlenecks say in words what the run waited for.
 	Bottlenecks []string
-}
-
-type tick struct {
-	Left  float64
-	Label string
 }
 
 type laneGroup struct {
@@ -43,9 +38,11 @@ type lane struct {
 // bar is a span in the chart. Left and Width are percentages of the chart's width.
 type bar struct {
 	Kind, Name, Elapsed, From string
-	Left, Width               float64
-	Row                       int
-	Failed                    bool
+	// Suite is set for a job, and for a test or a fixture inside one.
+	Suite       string
+	Left, Width float64
+	Row         int
+	Failed      bool
 }
 
 // Label is what tells a bar from its neighbours, since there is seldom room for more.
@@ -73,7 +70,8 @@ func end(s result.Span) time.Time { return s.Started.Add(s.Elapsed) }
 
 func longestFirst(a, b result.Span) int { return cmp.Compare(b.Elapsed, a.Elapsed) }
 
-func chartOf(timelines []result.Timeline) *chart {
+func chartOf(run *result.Run) *chart {
+	timelines := run.TimelinesOrSuites()
 	var whole time.Duration
 	var last result.Timeline
 	for _, t := range timelines {
@@ -89,7 +87,7 @@ func chartOf(timelines []result.Timeline) *chart {
 	if whole <= 0 {
 		return nil
 	}
-	c := &chart{Ticks: ticksOf(whole), Bottlenecks: bottlenecksOf(last, timelines)}
+	c := &chart{Axis: axisOf(whole), Bottlenecks: bottlenecksOf(run, last, timelines)}
 	kinds := map[string]bool{}
 	for _, t := range timelines {
 		group := laneGroup{Name: oneLine(t.Name), Elapsed: formatDuration(t.Elapsed)}
@@ -103,29 +101,6 @@ func chartOf(timelines []result.Timeline) *chart {
 	}
 	c.Kinds = slices.DeleteFunc(slices.Clone(kindOrder), func(kind string) bool { return !kinds[kind] })
 	return c
-}
-
-func ticksOf(whole time.Duration) (ticks []tick) {
-	const (
-		ms   = time.Millisecond
-		s    = time.Second
-		m    = time.Minute
-		most = 10
-	)
-	steps := []time.Duration{
-		10 * ms, 50 * ms, 100 * ms, 250 * ms, 500 * ms,
-		s, 2 * s, 5 * s, 10 * s, 15 * s, 30 * s,
-		m, 2 * m, 5 * m, 10 * m, 30 * m,
-	}
-	step := (whole / most).Truncate(time.Hour) + time.Hour
-	if at := slices.IndexFunc(steps, func(step time.Duration) bool { return whole/step < most }); at >= 0 {
-		step = steps[at]
-	}
-	// A label at the very end would not fit.
-	for i := time.Duration(0); i < most && percent(i*step, whole) < 96; i++ {
-		ticks = append(ticks, tick{percent(i*step, whole), formatLimit(i * step)})
-	}
-	return ticks
 }
 
 func percent(part, whole time.Duration) float64 {
@@ -183,7 +158,8 @@ func laneOf(name string, rows [][]result.Span, start time.Time, whole time.Durat
 				s.Kind = result.SpanSetUp
 			}
 			l.Bars = append(l.Bars, bar{
-				Kind: s.Kind, Name: oneLine(s.Name), Failed: s.Failed,
+				Suite: oneLine(suiteAround(s, rows[0])),
+				Kind:  s.Kind, Name: oneLine(s.Name), Failed: s.Failed,
 				Elapsed: formatDuration(s.Elapsed), From: formatDuration(from),
 				Left: percent(from, whole), Width: percent(s.Elapsed, whole), Row: i,
 			})
@@ -191,6 +167,19 @@ func laneOf(name string, rows [][]result.Span, start time.Time, whole time.Durat
 	}
 	slices.SortStableFunc(l.Bars, func(a, b bar) int { return cmp.Compare(a.Left, b.Left) })
 	return l
+}
+
+// suiteAround returns the name of the job that a span is, or ran in. Spans of other kinds among jobs are ignored.
+func suiteAround(s result.Span, jobs []result.Span) string {
+	if s.Kind == result.SpanJob {
+		return s.Name
+	}
+	for _, job := range jobs {
+		if job.Kind == result.SpanJob && end(s).After(job.Started) && !end(s).After(end(job)) {
+			return job.Name
+		}
+	}
+	return ""
 }
 
 // pack puts each span in the first row where it overlaps none, and leaves out those that fit no row.

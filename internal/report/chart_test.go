@@ -18,7 +18,7 @@ func TestTheChartShowsWhatTheRunWaitedFor(t *testing.T) {
 			Elapsed: time.Duration(seconds) * time.Second,
 		}
 	}
-	c := chartOf([]result.Timeline{
+	c := chartOf(&result.Run{Timelines: []result.Timeline{
 		{
 			Name: "shard 1/2", Started: start.Add(time.Hour), Elapsed: 50 * time.Second,
 			Spans: []result.Span{span("job", "m/c", 1, 3600, 50)},
@@ -28,7 +28,7 @@ func TestTheChartShowsWhatTheRunWaitedFor(t *testing.T) {
 			span("job", "m/b", 2, 30, 10),
 			span("test", "TestX", 1, 30, 40), span("test", "TestY", 1, 35, 5),
 		}},
-	})
+	}})
 	var bars []string
 	for _, group := range c.Groups {
 		for _, lane := range group.Lanes {

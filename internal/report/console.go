@@ -133,7 +133,7 @@ func (c *Console) suiteRows(suite *result.Suite) {
 	switch {
 	case counts.Problems > 0:
 		// The packages that lack a flag get one line between them, in the summary.
-		if f := problemFinding(suite, suite.Problems[0]); f.flag == "" {
+		if f := problemFinding(suite, &suite.Problems[0]); f.flag == "" {
 			c.failureRow(suite.Name, exampleOf([]finding{f}).reason, f)
 		}
 	case counts.Tests() == 0 && suite.Coverage != "":

@@ -10,6 +10,8 @@ import (
 
 // finding is a failure, a problem or a flaky test, as every report shows it.
 type finding struct {
+	// row is the *result.Test or *result.Problem that the finding is about.
+	row                              any
 	flaky                            bool
 	title                            string
 	reason, output, file, rerun, log string
@@ -44,30 +46,37 @@ func findings(tier *result.Tier) (found []finding) {
 	return found
 }
 
-// suiteFindings leaves out a parent that has no output and the same verdict as one of its subtests.
-func suiteFindings(suite *result.Suite) (found []finding) {
-	for _, p := range suite.Problems {
-		found = append(found, problemFinding(suite, p))
+func suiteFindings(suite *result.Suite) []finding {
+	found, _ := splitFindings(suite)
+	return found
+}
+
+// splitFindings sets apart the parents that have no output and the same verdict as one of their subtests.
+func splitFindings(suite *result.Suite) (found, parents []finding) {
+	for i := range suite.Problems {
+		found = append(found, problemFinding(suite, &suite.Problems[i]))
 	}
-	parents := map[result.Verdict]map[string]bool{}
+	isParent := map[result.Verdict]map[string]bool{}
 	for _, test := range suite.Tests {
 		verdict := test.Verdict
 		if verdict == result.Pass || verdict == result.Skip || verdict == result.NotRun {
 			continue
 		}
-		if parents[verdict] == nil {
-			parents[verdict] = suite.Parents(func(sub *result.Test) bool { return sub.Verdict == verdict })
+		if isParent[verdict] == nil {
+			isParent[verdict] = suite.Parents(func(sub *result.Test) bool { return sub.Verdict == verdict })
 		}
-		if f := testFinding(suite, test); f.output != "" || !parents[verdict][test.Name] {
+		if f := testFinding(suite, test); f.output == "" && isParent[verdict][test.Name] {
+			parents = append(parents, f)
+		} else {
 			found = append(found, f)
 		}
 	}
-	return found
+	return found, parents
 }
 
-func problemFinding(suite *result.Suite, p result.Problem) finding {
+func problemFinding(suite *result.Suite, p *result.Problem) finding {
 	f := finding{
-		suite: suite.Name, stage: p.Stage, flag: undefinedFlag(p.Output),
+		row: p, suite: suite.Name, stage: p.Stage, flag: undefinedFlag(p.Output),
 		title: fmt.Sprintf("%s [%s]", suite.Name, p.Stage), reason: p.Reason, output: p.Output,
 		file: p.File, line: p.Line, rerun: p.RerunCommand(), log: p.Log,
 	}
@@ -80,7 +89,7 @@ func problemFinding(suite *result.Suite, p result.Problem) finding {
 
 func testFinding(suite *result.Suite, test *result.Test) finding {
 	f := finding{
-		suite: suite.Name, test: test.Name, top: test.Top(),
+		row: test, suite: suite.Name, test: test.Name, top: test.Top(),
 		flaky: test.Verdict == result.Flaky, title: suite.Name + " " + test.Name,
 		reason: test.Reason, output: test.Output,
 		file: test.File, line: test.Line, rerun: test.RerunCommand(), log: test.Log,

@@ -133,7 +133,7 @@ func TestTheConsoleMatchesItsGoldenFiles(t *testing.T) {
 }
 
 // pageAssets keeps the golden page from repeating the files that it embeds.
-var pageAssets = strings.NewReplacer(pageStyle, "page.css", pageScript, "page.js")
+var pageAssets = strings.NewReplacer(pageStyle, "page.css", pageScript(), "page.js")
 
 var eventTime = regexp.MustCompile(`"Time":"[^"]+"`)
 

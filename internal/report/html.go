@@ -6,12 +6,10 @@ import (
 	"crypto/sha256"
 	_ "embed"
 	"encoding/base64"
-	"encoding/json"
 	"fmt"
 	"html/template"
 	"io"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/plextest/plextest/internal/result"
@@ -22,16 +20,27 @@ var (
 	pageTemplate string
 	//go:embed page/page.css
 	pageStyle string
-	//go:embed page/page.js
-	pageScript string
+	//go:embed page/common.js
+	commonScript string
+	//go:embed page/address.js
+	addressScript string
+	//go:embed page/table.js
+	tableScript string
+	//go:embed page/chart.js
+	chartScript string
+	//go:embed page/main.js
+	mainScript string
 )
+
+func pageScript() string {
+	return commonScript + addressScript + tableScript + chartScript + mainScript
+}
 
 // page is what the template shows. All but the table of tests is there without a script.
 type page struct {
 	Verdict, Tone, Counts, Elapsed, Started, Coverage string
 
-	Causes     []pageCause
-	MoreCauses int
+	CauseLists []causeList
 	Tiers      []pageTier
 	Timeline   *chart
 	Slowest    []slowTest
@@ -42,13 +51,10 @@ type page struct {
 	Rows       template.JS
 }
 
-type pageCause struct {
-	Count                                                    int
-	Tone, Headline, Affected, Title, Location, Output, Rerun string
-}
-
 type pageTier struct {
 	Name, Status, Tone, Counts, Build, Test, Budget string
+	// Cached says how much of the test time was measured in earlier runs, if any.
+	Cached string
 	// Used is the share of the budget in percent, at most 100.
 	Used float64
 	Over bool
@@ -57,9 +63,9 @@ type pageTier struct {
 type slowTest struct {
 	Suite, Name, Time string
 	// Share is of the slowest test's time, in percent.
-	Share   float64
-	Over    bool
-	elapsed time.Duration
+	Share        float64
+	Over, Cached bool
+	elapsed      time.Duration
 }
 
 // writeHTML writes one page that needs no other file.
@@ -68,15 +74,16 @@ func writeHTML(w io.Writer, run *result.Run) error {
 	if err != nil {
 		return err
 	}
-	rows, err := pageRows(run)
+	lists, causeOfRow := causeLists(run)
+	rows, err := pageRows(run, causeOfRow)
 	if err != nil {
 		return err
 	}
-	hash := sha256.Sum256([]byte(pageScript))
+	hash := sha256.Sum256([]byte(pageScript()))
 	p := page{
 		Elapsed: formatDuration(run.Elapsed), Started: run.Started.UTC().Format("2 Jan 2006, 15:04 UTC"),
-		Timeline: chartOf(run.TimelinesOrSuites()), Slowest: slowestTests(run),
-		Style: template.CSS(pageStyle), Script: template.JS(pageScript), Rows: rows,
+		CauseLists: lists, Timeline: chartOf(run), Slowest: slowestTests(run),
+		Style: template.CSS(pageStyle), Script: template.JS(pageScript()), Rows: rows,
 		ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
 	}
 	p.Verdict, p.Counts = verdictOf(run)
@@ -87,10 +94,6 @@ func writeHTML(w io.Writer, run *result.Run) error {
 	if run.Coverage != nil {
 		p.Coverage = coverageText(run.Coverage)
 	}
-	const mostCauses = 200
-	p.Causes = pageCauses(run)
-	p.MoreCauses = max(0, len(p.Causes)-mostCauses)
-	p.Causes = p.Causes[:min(mostCauses, len(p.Causes))]
 	for _, tier := range run.Tiers {
 		p.Tiers = append(p.Tiers, pageTierOf(tier))
 	}
@@ -99,25 +102,6 @@ func writeHTML(w io.Writer, run *result.Run) error {
 		return err
 	}
 	return out.Flush()
-}
-
-func pageCauses(run *result.Run) (causes []pageCause) {
-	for _, p := range runProblems(run) {
-		causes = append(causes, pageCause{Tone: "bad", Headline: oneLine(p.Reason), Output: p.Output})
-	}
-	for _, c := range commonestFirst(causesOf(run)) {
-		causes = append(causes, pageCause{
-			Count: len(c.members), Tone: toneOf(c.label()), Headline: c.headline(),
-			Affected: oneLine(c.affected()), Title: oneLine(c.title), Location: oneLine(location(c.file, c.line)),
-			Output: printable(explanation(c.reason, c.output)), Rerun: printable(c.rerun),
-		})
-	}
-	if len(causes) == 0 {
-		for _, s := range notRunSections(run) {
-			causes = append(causes, pageCause{Tone: "bad", Headline: oneLine(s.title), Output: printable(s.text())})
-		}
-	}
-	return causes
 }
 
 func pageTierOf(tier *result.Tier) pageTier {
@@ -129,6 +113,7 @@ func pageTierOf(tier *result.Tier) pageTier {
 	}
 	row.Build = formatDuration(tier.BuildTime)
 	row.Test = formatDuration(tier.TestTime)
+	row.Cached = cachedShare(tier)
 	if budget := tier.Budget.Suite; budget > 0 {
 		share := 100 * float64(tier.TestTime) / float64(budget)
 		row.Budget = fmt.Sprintf("%.0f%% of %s", share, formatLimit(budget))
@@ -138,6 +123,27 @@ func pageTierOf(tier *result.Tier) pageTier {
 	return row
 }
 
+func cachedShare(tier *result.Tier) string {
+	cached := 0
+	withTests := 0
+	for _, suite := range tier.Suites {
+		if len(suite.Tests) == 0 {
+			continue
+		}
+		withTests++
+		if suite.Cached {
+			cached++
+		}
+	}
+	switch cached {
+	case 0:
+		return ""
+	case withTests:
+		return "cached"
+	}
+	return fmt.Sprintf("%d of %d suites cached", cached, withTests)
+}
+
 func slowestTests(run *result.Run) (slowest []slowTest) {
 	const most = 10
 	for _, tier := range run.Tiers {
@@ -145,7 +151,7 @@ func slowestTests(run *result.Run) (slowest []slowTest) {
 			if test.Parent == "" && test.Elapsed >= 10*time.Millisecond {
 				over := result.Timing{Elapsed: test.Elapsed, Limit: tier.Budget.Test}.Over()
 				slowest = append(slowest, slowTest{
-					Suite: suite.Name, Name: test.Name, Over: over, elapsed: test.Elapsed,
+					Suite: suite.Name, Name: test.Name, Over: over, Cached: suite.Cached, elapsed: test.Elapsed,
 				})
 			}
 		}
@@ -160,64 +166,4 @@ func slowestTests(run *result.Run) (slowest []slowTest) {
 		test.Share = 100 * float64(test.elapsed) / float64(slowest[0].elapsed)
 	}
 	return slowest
-}
-
-// pageSuite and pageDetail are the table's data, which page.js reads. A row is a
-// list of name, verdict, milliseconds and perhaps a detail, since there can be so many.
-type pageSuite struct {
-	Tier   string  `json:"tier"`
-	Name   string  `json:"name"`
-	Cached bool    `json:"cached,omitempty"`
-	Rows   [][]any `json:"rows"`
-}
-
-type pageDetail struct {
-	Reason   string   `json:"reason,omitempty"`
-	Place    string   `json:"place,omitempty"`
-	Output   string   `json:"output,omitempty"`
-	Rerun    string   `json:"rerun,omitempty"`
-	Attempts []string `json:"attempts,omitempty"`
-}
-
-func pageRows(run *result.Run) (template.JS, error) {
-	suites := []pageSuite{}
-	for _, tier := range run.Tiers {
-		for _, suite := range suitesOf(tier) {
-			out := pageSuite{Tier: oneLine(tier.ID.String()), Name: oneLine(suite.Name), Cached: suite.Cached}
-			for _, p := range suite.Problems {
-				detail := pageDetail{
-					Reason: oneLine(p.Reason), Place: oneLine(location(p.File, p.Line)),
-					Output: printable(p.Output), Rerun: printable(p.RerunCommand()),
-				}
-				out.Rows = append(out.Rows, []any{"[" + oneLine(p.Stage) + "]", result.Fail, 0, detail})
-			}
-			for _, test := range suite.Tests {
-				out.Rows = append(out.Rows, pageRow(test))
-			}
-			if len(out.Rows) > 0 {
-				suites = append(suites, out)
-			}
-		}
-	}
-	// The encoder escapes the "<" by which a test's text could end the script element.
-	data, err := json.Marshal(suites)
-	return template.JS(escapeCommandsInJSON(string(data))), err
-}
-
-func pageRow(test *result.Test) []any {
-	row := []any{oneLine(test.Name), test.Verdict, test.Elapsed.Milliseconds()}
-	if test.Verdict == result.Pass && test.Output == "" {
-		return row
-	}
-	detail := pageDetail{
-		Reason: oneLine(test.Reason), Place: oneLine(location(test.File, test.Line)),
-		Output: printable(test.Output), Rerun: printable(test.RerunCommand()),
-	}
-	if test.Stress != nil {
-		detail.Reason = strings.TrimSpace(detail.Reason + " (" + failureRate(test.Stress) + ")")
-	}
-	for _, failure := range test.Failures {
-		detail.Attempts = append(detail.Attempts, printable(explanation(failure.Reason, failure.Output)))
-	}
-	return append(row, detail)
 }

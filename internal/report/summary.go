@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/charmbracelet/x/ansi"
-	"github.com/dustin/go-humanize/english"
 
 	"github.com/plextest/plextest/internal/result"
 )
@@ -43,10 +42,12 @@ func (c *Console) summary(run *result.Run) {
 	_, height := c.terminal.Size()
 	// The shell's prompt takes a line.
 	room := cmp.Or(height, pipedHeight) - 1 - c.screenRows(table) - c.screenRows(verdict)
-	if c.screenRows(blocks) > room {
-		blocks = append(blocks, c.recap(causes, room)...)
+	failed, flaky := breakDown(run, causes)
+	recap := c.causeCount(failed)
+	if c.screenRows(slices.Concat(blocks, recap)) > room {
+		recap = c.recap(failed, flaky, room)
 	}
-	c.printLines(slices.Concat(reasons, times, blocks, table, verdict))
+	c.printLines(slices.Concat(reasons, times, blocks, recap, table, verdict))
 }
 
 func (c *Console) printLines(lines []string) { c.println(strings.Join(lines, "\n")) }
@@ -128,51 +129,6 @@ func (c *Console) block(f cause) []string {
 	}
 	detail("rerun:", f.rerun)
 	return lines
-}
-
-// recap lists the causes that have scrolled away, in as many rows as there is room for.
-func (c *Console) recap(causes []cause, room int) []string {
-	causes = commonestFirst(causes)
-	digits := 0
-	for _, cause := range causes {
-		digits = max(digits, len(fmt.Sprint(len(cause.members))))
-	}
-	lines := []string{"", c.style.strong.Render(english.Plural(len(causes), "cause", "") + ":")}
-	const fewest = 3
-	room = max(fewest, room-len(lines))
-	rowsEach := min(3, max(1, room/len(causes)))
-	indent := strings.Repeat(" ", digits+4)
-	for i, cause := range causes {
-		if i == room-1 && len(causes) > room {
-			return append(lines, fmt.Sprintf("  and %d more, shown above", len(causes)-i))
-		}
-		count := fmt.Sprintf("%*d", digits, len(cause.members))
-		line := "  " + c.style.of(cause.label()).Render(count) + "  " + cause.headline()
-		if len(cause.members) == 1 {
-			line += "  " + c.style.faint.Render("("+oneLine(cmp.Or(cause.test, cause.suite))+")")
-		}
-		lines = append(lines, c.fitWithin(line, indent, rowsEach))
-	}
-	return lines
-}
-
-// fitWithin is fit, cut off after a number of rows.
-func (c *Console) fitWithin(line, indent string, mostRows int) string {
-	if !c.terminal.Live {
-		return line
-	}
-	const ellipsis = " …"
-	width, _ := c.terminal.Size()
-	rows := strings.Split(wrap(line, indent, width-ansi.StringWidth(ellipsis)), "\n")
-	if len(rows) <= mostRows {
-		return strings.Join(rows, "\n")
-	}
-	line = strings.Join(rows[:mostRows], "\n") + ellipsis
-	if c.terminal.Colour {
-		// The code that ends a style may have been cut off.
-		line += ansi.ResetStyle
-	}
-	return line
 }
 
 func (c *Console) sections(sections []section, most int) (lines []string) {

@@ -115,10 +115,14 @@ func location(file string, line int) string {
 }
 
 func timingName(t result.Timing) string {
+	name := t.Suite + " " + t.Test
 	if t.Fixture != "" {
-		return fmt.Sprintf("%s, in %s %s", t.Fixture, t.Suite, t.Test)
+		name = t.Fixture + ", in " + name
 	}
-	return t.Suite + " " + t.Test
+	if t.Cached {
+		name += " (cached)"
+	}
+	return name
 }
 
 func coverageText(c *result.Coverage) string {

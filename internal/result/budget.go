@@ -27,6 +27,8 @@ type Timing struct {
 	// Fixture is set when the time is that of a fixture that Test started.
 	Fixture        string
 	Elapsed, Limit time.Duration
+	// Cached says that an earlier run measured the time.
+	Cached bool
 }
 
 // Over reports whether there is a limit and the time exceeds it.
@@ -40,6 +42,7 @@ func (t *Tier) SlowTests() []Timing {
 		parentsOfCases := suite.Parents(func(test *Test) bool { return test.Case })
 		for _, test := range suite.Tests {
 			timing := Timing{Suite: suite.Name, Test: test.Name, Elapsed: test.Elapsed, Limit: t.Budget.Test}
+			timing.Cached = suite.Cached
 			isPlain := test.Parent == "" && !test.HasCases && !parentsOfCases[test.Name]
 			if (test.Case || isPlain) && timing.Over() && !suite.Traced {
 				slow = append(slow, timing)
@@ -71,11 +74,17 @@ func (t *Tier) Fixtures() []Timing {
 			if err != nil {
 				continue
 			}
+			start := Timing{Suite: suite.Name, Test: test.Name, Elapsed: elapsed, Cached: suite.Cached}
 			if name, ok := strings.CutPrefix(attr.Key, fixtureAttrPrefix); ok {
-				starts = append(starts, Timing{suite.Name, test.Name, name, elapsed, t.Budget.Fixture})
+				start.Fixture = name
+				start.Limit = t.Budget.Fixture
 			} else if attr.Key == fixturesAttr {
-				starts = append(starts, Timing{suite.Name, test.Name, "all together", elapsed, t.Budget.Fixtures})
+				start.Fixture = "all together"
+				start.Limit = t.Budget.Fixtures
+			} else {
+				continue
 			}
+			starts = append(starts, start)
 		}
 	}
 	return slowestFirst(starts)
