@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/plextest/plextest/internal/cli"
-	"github.com/plextest/plextest/internal/gotest"
 	"github.com/plextest/plextest/internal/gotest/handover"
 	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/tiers/e2e/cluster"
@@ -22,7 +21,7 @@ const echoWindow = 50 * time.Millisecond
 
 // helpers are the hidden commands with which plextest calls itself.
 var helpers = map[string]func(args []string) error{
-	handover.Command:      gotest.KeepBinary,
+	handover.Command:      handover.Main,
 	cluster.HelperCommand: func(args []string) error { return cluster.Serve(args, os.Stdout) },
 }
 
@@ -52,7 +51,8 @@ func cancelOnSignal(ctx context.Context, groups *proc.Groups) context.Context {
 	}
 	ctx, cancel := context.WithCancelCause(ctx)
 	go func() {
-		first, at := cli.Signal((<-signals).(syscall.Signal)), time.Now()
+		first := cli.Signal((<-signals).(syscall.Signal))
+		at := time.Now()
 		cancel(first)
 		for range signals {
 			if time.Since(at) > echoWindow {

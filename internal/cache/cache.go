@@ -36,7 +36,7 @@ var Kinds = []Kind{Binaries, Results, Sources, Logs}
 
 // entryVersion starts the name of each entry. Those of any other version are
 // misses, and are removed.
-const entryVersion = "3-"
+const entryVersion = "4-"
 
 // Cache is the store in one directory.
 type Cache struct {

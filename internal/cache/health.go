@@ -28,8 +28,8 @@ func (r *Run) CheckExecutable() error {
 	return nil
 }
 
-// CheckRoom explains a failure whose output reports a full disk, if that disk is the cache's.
-func (c *Cache) CheckRoom(output string) error {
+// CheckFreeSpace explains a failure whose output reports a full disk, if that disk is the cache's.
+func (c *Cache) CheckFreeSpace(output string) error {
 	// A build that fails removes its own files, and so frees some of the space.
 	const little = 2 << 30
 	output = strings.ToLower(output)

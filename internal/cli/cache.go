@@ -69,6 +69,7 @@ func (a *app) showCache(store *cache.Cache) error {
 		total += size
 		fmt.Fprintf(a.stdout, "  %-8s %6d  %9s\n", kind, count, humanize.IBytes(uint64(size)))
 	}
-	_, err := fmt.Fprintf(a.stdout, "  %-15s  %9s of %s\n", "total", humanize.IBytes(uint64(total)), humanize.IBytes(uint64(store.MaxSize)))
+	_, err := fmt.Fprintf(a.stdout, "  %-15s  %9s of %s\n", "total",
+		humanize.IBytes(uint64(total)), humanize.IBytes(uint64(store.MaxSize)))
 	return err
 }

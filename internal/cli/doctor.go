@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -36,12 +35,14 @@ Nothing is installed, pulled or changed.`,
 			return nil
 		},
 		RunE: func(cmd *cobra.Command, wanted []string) error {
-			s, err := a.newSession(cmd)
+			inv, err := a.newInvocation(cmd, tiers.Options{})
 			if err != nil {
 				return err
 			}
-			defer s.Engines.Close()
-			found, err := examine(cmd.Context(), s, registry.Named(wanted...))
+			defer inv.request.Host.Engines.Close()
+			inv.request.Emit = plainNotes(a.stderr)
+			entries := tiers.Entries(inv.profiles, registry.Named(wanted...))
+			found, err := doctor.Examine(cmd.Context(), inv.request, entries)
 			if err != nil {
 				return err
 			}
@@ -56,23 +57,4 @@ Nothing is installed, pulled or changed.`,
 	}
 	cmd.Flags().StringVar(&jsonFile, "json", "", "write the report as JSON to `FILE`, or to standard output for -")
 	return cmd
-}
-
-// examine gives each profile's tiers rows of their own.
-func examine(ctx context.Context, s *tiers.Session, wanted []tiers.Tier) (*doctor.Report, error) {
-	for i, tier := range wanted {
-		wanted[i] = tiers.WithServiceNeeds(tier)
-	}
-	all := &doctor.Report{Version: doctor.FormatVersion}
-	for range s.EachProfile() {
-		found, err := doctor.Examine(ctx, s, wanted)
-		if err != nil {
-			return nil, err
-		}
-		for _, tier := range found.Tiers {
-			tier.Name = s.RowName(tier.Name)
-			all.Tiers = append(all.Tiers, tier)
-		}
-	}
-	return all, nil
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 
 	"github.com/plextest/plextest/internal/config"
@@ -29,32 +30,36 @@ is FROM another, and the builds that they supersede are removed.`,
   plextest images myapp:test
   plextest images --tier e2e`,
 		RunE: func(cmd *cobra.Command, names []string) error {
-			return a.withSession(cmd, tiers.Options{}, func(s *tiers.Session) error {
-				wanted, err := chooseImages(s.Config, names, tier)
+			return a.withCache(cmd, tiers.Options{}, func(inv invocation) error {
+				req := inv.request.For(inv.config())
+				wanted, err := chooseImages(req.Config, names, tier)
 				if err != nil {
 					return err
 				}
 				console := report.NewConsole(report.DetectTerminal(a.stdout, os.Getenv))
 				defer console.Close()
-				s.Emit = console.Handle
-				built, err := containers.BuildImages(cmd.Context(), s, wanted)
+				req.Emit = console.Handle
+				built, err := containers.BuildImages(cmd.Context(), req, wanted)
 				if err == nil && len(built) == 0 {
-					s.Emit.Note("no image to build; they are listed under images in %s", config.FileName)
+					req.Emit.Note("no image to build; they are listed under images in %s", config.FileName)
 				}
 				return err
 			})
 		},
 	}
-	cmd.Flags().StringVar(&tier, "tier", "", "build only what `TIER` needs: integration, script or e2e")
+	cmd.Flags().StringVar(&tier, "tier", "",
+		"build only what `TIER` needs: "+english.WordSeries(config.ImageTiers(), "or"))
 	return cmd
 }
 
-// chooseImages lets a name without a tag stand for every tag of that name.
+// chooseImages lets a name without a tag match every tag of that name.
 func chooseImages(c *config.Config, names []string, tier string) (func(config.Image) bool, error) {
-	if known := []string{"integration", "script", "e2e"}; tier != "" && !slices.Contains(known, tier) {
+	if known := config.ImageTiers(); tier != "" && !slices.Contains(known, tier) {
 		return nil, fault.Usage("--tier: %q builds no images; choose one of %s", tier, strings.Join(known, ", "))
 	}
-	isCalled := func(tag, name string) bool { return tag == config.ImageTag(name) || strings.HasPrefix(tag, name+":") }
+	isCalled := func(tag, name string) bool {
+		return tag == config.ImageTag(name) || strings.HasPrefix(tag, name+":")
+	}
 	tags := images.Tags(c)
 	for _, name := range names {
 		if !slices.ContainsFunc(tags, func(tag string) bool { return isCalled(tag, name) }) {
@@ -63,7 +68,8 @@ func chooseImages(c *config.Config, names []string, tier string) (func(config.Im
 		}
 	}
 	return func(image config.Image) bool {
-		named := slices.ContainsFunc(names, func(name string) bool { return isCalled(config.ImageTag(image.Name), name) })
+		tag := config.ImageTag(image.Name)
+		named := slices.ContainsFunc(names, func(name string) bool { return isCalled(tag, name) })
 		return (len(names) == 0 || named) && (tier == "" || image.NeededBy(tier))
 	}, nil
 }

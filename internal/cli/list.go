@@ -3,14 +3,12 @@ package cli
 import (
 	"bufio"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/plextest/plextest/internal/repo"
-	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/registry"
 )
@@ -38,59 +36,56 @@ tabs. Nothing is compiled and no TestMain runs.`,
 			return nil
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
-			wanted := tierNames
-			if o.Args, o.GoFlags = splitAtDash(cmd, args); len(o.Args) > 0 {
-				wanted, o.Args = o.Args[:1], o.Args[1:]
+			wanted := registry.All
+			o.Args, o.GoFlags = splitAtDash(cmd, args)
+			if len(o.Args) > 0 {
+				wanted = registry.Named(o.Args[0])
+				o.Args = o.Args[1:]
 			}
-			return a.withSession(cmd, o, func(s *tiers.Session) error { return a.list(cmd.Context(), s, wanted) })
+			return a.withCache(cmd, o, func(inv invocation) error { return a.list(cmd.Context(), inv, wanted) })
 		},
 	}
 	addSelectionFlags(cmd.Flags(), &o)
 	return cmd
 }
 
-func (a *app) list(ctx context.Context, s *tiers.Session, wanted []string) error {
-	s.Emit = result.Ordered(func(e result.Event) {
-		if e.Kind == result.Noted || e.Kind == result.Warned {
-			fmt.Fprintln(a.stderr, e.Text)
-		}
-	})
+func (a *app) list(ctx context.Context, inv invocation, wanted []tiers.Tier) error {
+	inv.request.Emit = plainNotes(a.stderr)
 	code := exitOK
-	for range s.EachProfile() {
-		if err := a.listTiers(ctx, s, wanted); errors.Is(err, exitFailed) {
-			code = exitFailed
-		} else if !errors.Is(err, exitOK) {
+	for _, entry := range tiers.Entries(inv.profiles, wanted) {
+		complete, err := a.listTier(ctx, inv.request.For(entry.Config), entry.Tier)
+		if err != nil {
 			return err
+		}
+		if !complete {
+			code = exitFailed
 		}
 	}
 	return code
 }
 
-func (a *app) listTiers(ctx context.Context, s *tiers.Session, wanted []string) error {
-	out, code := bufio.NewWriter(a.stdout), exitOK
-	for _, tier := range registry.Named(wanted...) {
-		if err := checkDetachedRef(ctx, s, tier); err != nil {
-			return err
+func (a *app) listTier(ctx context.Context, req tiers.Request, tier tiers.Tier) (complete bool, err error) {
+	if err := checkDetachedRef(ctx, req, tier); err != nil {
+		return false, err
+	}
+	selected, err := tiers.Select(ctx, req, tier)
+	if err != nil {
+		return false, err
+	}
+	out := bufio.NewWriter(a.stdout)
+	complete = true
+	for _, job := range selected.Jobs {
+		names := job.Names()
+		if len(names) == 0 && selected.Plan.DynamicTests {
+			names = []string{"*"}
 		}
-		plan, jobs, err := tiers.Select(ctx, s, tier)
-		if err != nil {
-			return err
+		for _, name := range names {
+			fmt.Fprintf(out, "%s\t%s\t%s\n", req.ID(tier.Name), job.Suite, name)
 		}
-		for _, job := range jobs {
-			for _, test := range job.Tests {
-				fmt.Fprintf(out, "%s\t%s\t%s\n", s.RowName(tier.Name), job.Suite, test)
-			}
-			if len(job.Tests) == 0 && plan.DynamicTests {
-				fmt.Fprintf(out, "%s\t%s\t*\n", s.RowName(tier.Name), job.Suite)
-			}
-			if job.Unreadable != "" {
-				fmt.Fprintf(a.stderr, "plextest: %s: the list may be incomplete: %s\n", job.Suite, job.Unreadable)
-				code = exitFailed
-			}
-		}
-		if err := out.Flush(); err != nil {
-			return err
+		if job.Unreadable != "" {
+			fmt.Fprintf(a.stderr, "plextest: %s: the list may be incomplete: %s\n", job.Suite, job.Unreadable)
+			complete = false
 		}
 	}
-	return code
+	return complete, out.Flush()
 }

@@ -33,13 +33,15 @@ type outputs struct {
 // openOutputs fails on a path that cannot be written before any test has run.
 func (a *app) openOutputs(c *config.Config, formats []report.Format) (*outputs, error) {
 	formats = slices.DeleteFunc(slices.Clone(formats), func(f report.Format) bool { return f.Path(c) == "" })
-	people, taken := a.stdout, map[config.Path]string{}
+	people := a.stdout
+	keyOf := map[config.Path]string{}
 	for _, format := range formats {
 		path := format.Path(c)
-		if other, clash := taken[path]; clash && string(path) != os.DevNull {
-			return nil, fault.Usage("the %s and %s reports both go to %s; give each a file of its own", other, format.Key, path)
+		if other, clash := keyOf[path]; clash && string(path) != os.DevNull {
+			return nil, fault.Usage("the %s and %s reports both go to %s; give each a file of its own",
+				other, format.Key, path)
 		}
-		taken[path] = format.Key
+		keyOf[path] = format.Key
 		if path == report.StandardOutput {
 			people = a.stderr
 		} else if err := tryWriting(string(path)); err != nil {
@@ -94,19 +96,23 @@ func tryWriting(path string) error {
 // isLog reports whether a report goes to a stream, by whichever name.
 func isLog(path config.Path) bool {
 	info, err := os.Stat(string(path))
-	return path == report.StandardOutput || err == nil && !info.Mode().IsRegular() ||
+	return path == report.StandardOutput || (err == nil && !info.Mode().IsRegular()) ||
 		strings.HasPrefix(string(path), "/dev/std") || strings.HasPrefix(string(path), "/dev/fd/")
 }
 
 // createReport starts a report. commit puts it in place, unless it is told that writing failed.
-func (a *app) createReport(format report.Format, path config.Path) (w io.Writer, commit func(failed error) error, err error) {
-	w, commit = a.stdout, func(failed error) error { return failed }
+func (a *app) createReport(
+	format report.Format, path config.Path,
+) (w io.Writer, commit func(failed error) error, err error) {
+	w = a.stdout
+	commit = func(failed error) error { return failed }
 	if path != report.StandardOutput {
 		file, err := atomicfile.Create(string(path))
 		if err != nil {
 			return nil, nil, err
 		}
-		w, commit = file, func(failed error) error {
+		w = file
+		commit = func(failed error) error {
 			if failed != nil {
 				file.Discard()
 				return failed
@@ -117,20 +123,22 @@ func (a *app) createReport(format report.Format, path config.Path) (w io.Writer,
 	if !isLog(path) || !report.UnderActions(os.Getenv) {
 		return w, commit, nil
 	}
-	disarmed, commitFile := format.Disarmed(w), commit
+	disarmed := format.Disarmed(w)
+	commitFile := commit
 	return disarmed, func(failed error) error { return commitFile(cmp.Or(failed, disarmed.Close())) }, nil
 }
 
 // finish writes every report, even after one has failed, and returns the exit code.
 func (o *outputs) finish(run *result.Run) error {
-	o.recorder.complete(run, o.emit)
+	o.recorder.complete(run)
 	run.ExitCode = int(exitCodeOfRun(run))
 	err := writeEach(o.files, run)
 	if err != nil && run.ExitCode == int(exitOK) {
 		// The failure makes the run red, so the other reports have to say so too.
 		tier := run.Tiers[0]
 		tier.Fault = string(fault.KindEnvironment)
-		tier.Problems = append(tier.Problems, result.Problem{Stage: "report", Reason: "a report was not written: " + err.Error()})
+		problem := result.Problem{Stage: "report", Reason: "a report was not written: " + err.Error()}
+		tier.Problems = append(tier.Problems, problem)
 		tier.Judge(run.Policy, tier.Status)
 		run.ExitCode = int(exitCodeOfRun(run))
 		_ = writeEach(o.files, run)

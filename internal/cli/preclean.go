@@ -61,7 +61,8 @@ func (a *app) preclean(ctx context.Context, engine *docker.Engine, c *config.Con
 	if err != nil {
 		return err
 	}
-	sweep, err := preclean.Survey(ctx, engine, store, preclean.Policy{Preclean: c.Preclean, Project: cache.ProjectID(c.Root), Force: o.Force})
+	policy := preclean.Policy{Preclean: c.Preclean, Project: cache.ProjectID(c.Root), Force: o.Force}
+	sweep, err := preclean.Survey(ctx, engine, store, policy)
 	if err != nil {
 		return err
 	}

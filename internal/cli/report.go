@@ -6,11 +6,13 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/plextest/plextest/internal/coverage"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/report"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/partition"
+	"github.com/plextest/plextest/internal/tiers/registry"
 )
 
 func (a *app) reportCommand() *cobra.Command {
@@ -36,11 +38,12 @@ profiles, in the shards' results or among the files, are merged too.`,
 			}
 			run := partition.Merge(saved, tiers.PolicyOf(c))
 			for _, tier := range run.Tiers {
-				tier.ListsTests = tier.ID.Tier == "script" || tier.ID.Tier == "e2e"
+				tier.ListsTests = registry.ListsTests(tier.ID.Tier)
 			}
 			run.Coverage = cmp.Or(profile.Coverage(), run.Coverage)
 			if slices.Contains(report.Paths(c), string(c.CoverProfile)) {
-				return fault.Usage("the coverage profile and a report both go to %s; give each a file of its own", c.CoverProfile)
+				return fault.Usage("the coverage profile and a report both go to %s; give each a file of its own",
+					c.CoverProfile)
 			}
 			if err := writeProfile(c, profile, run, cmd.Flags().Changed("coverprofile")); err != nil {
 				return err
@@ -60,10 +63,10 @@ profiles, in the shards' results or among the files, are merged too.`,
 }
 
 // readSaved reads results, and merges the coverage profiles in or among them.
-func readSaved(files []string) (saved []partition.Saved, profile *result.Profile, err error) {
+func readSaved(files []string) (saved []partition.Saved, profile *coverage.Profile, err error) {
 	var profiles []string
 	for _, file := range files {
-		if result.IsProfile(file) {
+		if coverage.IsProfile(file) {
 			profiles = append(profiles, file)
 			continue
 		}

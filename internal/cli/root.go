@@ -63,13 +63,16 @@ says whether they passed, whether everything really ran, and where the time went
 		SilenceUsage:     true,
 		PersistentPreRun: func(*cobra.Command, []string) { a.running = true },
 	}
-	root.PersistentFlags().StringVar(&a.configFile, "config", "", "use this config `FILE`; its folder is the repository's root")
-	root.PersistentFlags().StringSliceVar(&a.profiles, "profile", nil, "overlay the config with the profile `NAME`; several run in turn")
+	root.PersistentFlags().StringVar(&a.configFile, "config", "",
+		"use this config `FILE`; its folder is the repository's root")
+	root.PersistentFlags().StringSliceVar(&a.profiles, "profile", nil,
+		"overlay the config with the profile `NAME`; several run in turn")
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
 	root.SetFlagErrorFunc(explainFlagError)
 	addGroup(root, "Run tests", a.testCommands()...)
-	addGroup(root, "Around a run", a.listCommand(), a.reportCommand(), a.precleanCommand(), a.imagesCommand(), a.cacheCommand())
+	addGroup(root, "Around a run",
+		a.listCommand(), a.reportCommand(), a.precleanCommand(), a.imagesCommand(), a.cacheCommand())
 	addGroup(root, "Set up and check", a.initCommand(), a.doctorCommand(), a.checkCommand())
 	root.AddCommand(&cobra.Command{
 		Use:     "version",
@@ -112,7 +115,8 @@ var completionExamples = map[string]string{
 func addCompletion(root *cobra.Command) {
 	root.InitDefaultCompletionCmd()
 	completion, _, _ := root.Find([]string{"completion"})
-	completion.Short, completion.Example = "Print a completion script for a shell", completionExamples["bash"]
+	completion.Short = "Print a completion script for a shell"
+	completion.Example = completionExamples["bash"]
 	completion.RunE = func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
 	for _, shell := range completion.Commands() {
 		shell.Example = completionExamples[shell.Name()]

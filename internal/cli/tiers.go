@@ -3,10 +3,10 @@ package cli
 import (
 	"context"
 	"fmt"
-	"os"
 
 	"github.com/spf13/cobra"
 
+	"github.com/plextest/plextest/internal/coverage"
 	"github.com/plextest/plextest/internal/gotest/goflags"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/report"
@@ -74,48 +74,57 @@ func (a *app) runsTiers(cmd *cobra.Command, o *tiers.Options, chosen ...tiers.Ti
 	addTierFlags(cmd.Flags(), o)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o.Args, o.GoFlags = splitAtDash(cmd, args)
-		return a.withSession(cmd, *o, func(s *tiers.Session) error {
-			if err := checkDetachedRef(cmd.Context(), s, chosen[0]); err != nil {
+		return a.withCache(cmd, *o, func(inv invocation) error {
+			if err := checkDetachedRef(cmd.Context(), inv.request, chosen[0]); err != nil {
 				return err
 			}
 			if watching, _ := cmd.Flags().GetBool("watch"); watching {
-				return a.watch(cmd, s, chosen[0])
+				return a.watch(cmd, inv, chosen[0])
 			}
-			out, err := a.outputsFor(s, chosen)
+			out, err := a.outputsFor(inv, chosen)
 			if err != nil {
 				return err
 			}
-			s.Emit = out.emit
-			return out.finish(runTiers(cmd.Context(), s, chosen))
+			inv.request.Emit = out.emit
+			return out.finish(runTiers(cmd.Context(), inv, chosen))
 		})
 	}
 	return cmd
 }
 
-func (a *app) outputsFor(s *tiers.Session, chosen []tiers.Tier) (*outputs, error) {
-	if s.Config.GoJSON == "" && wantsGoJSON(s, chosen) {
-		s.Config.GoJSON = report.StandardOutput
+func (a *app) outputsFor(inv invocation, chosen []tiers.Tier) (*outputs, error) {
+	c := *inv.config()
+	if c.GoJSON == "" && wantsGoJSON(inv, chosen) {
+		c.GoJSON = report.StandardOutput
 	}
-	return a.openOutputs(s.Config, report.Formats)
+	return a.openOutputs(&c, report.Formats)
 }
 
-func runTiers(ctx context.Context, s *tiers.Session, chosen []tiers.Tier) *result.Run {
-	run := tiers.Run(ctx, s, chosen)
+func runTiers(ctx context.Context, inv invocation, chosen []tiers.Tier) *result.Run {
+	req := inv.request
+	req.Coverage = &coverage.Collector{}
+	run := tiers.Run(ctx, req, tiers.Entries(inv.profiles, chosen))
 	run.Signal = int(signalOf(ctx))
+	total := req.Coverage.Total()
+	run.Coverage = total.Coverage()
+	if run.Coverage != nil && savesShard(inv.config()) {
+		run.Coverage.Profile = total.String()
+	}
 	return run
 }
 
 // wantsGoJSON reports whether go test's -json was given. One tier's config does
 // not decide it for a run of several.
-func wantsGoJSON(s *tiers.Session, chosen []tiers.Tier) bool {
+func wantsGoJSON(inv invocation, chosen []tiers.Tier) bool {
 	if chosen[0].GoFlags == nil {
 		return false
 	}
 	var configured []string
 	if len(chosen) == 1 {
-		configured = chosen[0].GoFlags(s.Config)
+		configured = chosen[0].GoFlags(inv.config())
 	}
-	flags, err := goflags.Parse(s.Cwd, os.Getenv("GOFLAGS"), configured, s.GoFlags)
+	host := inv.request.Host
+	flags, err := goflags.Parse(host.Cwd, host.Env.Get("GOFLAGS"), configured, inv.request.Options.GoFlags)
 	return err == nil && flags.On("json")
 }
 

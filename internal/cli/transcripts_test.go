@@ -31,7 +31,8 @@ func TestTranscripts(t *testing.T) {
 
 // exits runs a command that has to end with a given code, as in "exits 2 plextest unti".
 func exits(ts *testscript.TestScript, _ bool, args []string) {
-	code, err := 0, ts.Exec(args[1], args[2:]...)
+	code := 0
+	err := ts.Exec(args[1], args[2:]...)
 	if failed, ok := errors.AsType[*exec.ExitError](err); ok {
 		code = failed.ExitCode()
 	} else {

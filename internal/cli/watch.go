@@ -20,36 +20,44 @@ import (
 	"github.com/plextest/plextest/internal/watch"
 )
 
-// watcher runs one tier again and again in one session, which holds its services.
+// watcher runs one tier again and again, and keeps its services up in between.
 type watcher struct {
-	*app
-	cmd     *cobra.Command
-	session *tiers.Session
-	tier    tiers.Tier
-	typed   tiers.Options
-	// outputs tells plextest's own files from edits, also while a run changes the session.
-	outputs atomic.Pointer[tiers.Session]
-	// setting is what the services were started from.
-	setting setting
-	// settled says that a run has finished under that setting, so that edits can narrow the next.
+	app  *app
+	cmd  *cobra.Command
+	tier tiers.Tier
+	// base is the request of the command line. Its cache outlasts each run's own.
+	base tiers.Request
+	pool *services.Pool
+	// generated is read while the files are followed, and replaced before each run.
+	generated atomic.Pointer[generated]
+	settings  watchSettings
+	// settled says that a run has finished under those settings, so that edits can narrow the next.
 	settled bool
 	people  io.Writer
 	// last is the outcome of the last run that came to its end.
 	last error
 }
 
-// setting is all that a change to which starts everything afresh.
-type setting struct {
+// watchSettings holds what needs a restart when it changes.
+type watchSettings struct {
 	profiles []*config.Config
 	compose  []string
 }
 
-func (a *app) watch(cmd *cobra.Command, s *tiers.Session, tier tiers.Tier) (err error) {
-	ctx, root := cmd.Context(), s.Config.Root
-	w := &watcher{app: a, cmd: cmd, session: s, tier: tier, typed: s.Options, people: a.stdout, last: exitFailed}
-	s.HoldServices = s.Cache
-	w.learnOutputs()
-	files, err := watch.Follow(ctx, root, func(path string) bool { return w.outputs.Load().IsOutput(path) })
+func (a *app) watch(cmd *cobra.Command, inv invocation, tier tiers.Tier) error {
+	ctx := cmd.Context()
+	root := inv.config().Root
+	w := &watcher{
+		app:    a,
+		cmd:    cmd,
+		tier:   tier,
+		base:   inv.request,
+		pool:   services.NewPool(inv.request.Cache),
+		people: a.stdout,
+		last:   exitFailed,
+	}
+	w.generated.Store(a.newGenerated(inv.config(), w.base.Cache.Cache))
+	files, err := watch.Follow(ctx, root, func(path string) bool { return w.generated.Load().contains(path) })
 	if err != nil {
 		return err
 	}
@@ -57,10 +65,13 @@ func (a *app) watch(cmd *cobra.Command, s *tiers.Session, tier tiers.Tier) (err 
 	keys, restore := watch.ReadKeys(os.Stdin)
 	defer restore()
 	loop := watch.Loop{
-		Root: root, Next: files.Next, Keys: keys, Prompt: "watching for changes",
+		Root:   root,
+		Next:   files.Next,
+		Keys:   keys,
+		Prompt: "watching for changes",
 		Run: func(ctx context.Context, request watch.Request) {
 			if err := w.run(ctx, request); !errors.Is(err, watch.ErrOutdated) {
-				w.last = w.tell(ctx, err)
+				w.last = w.report(ctx, err)
 			}
 		},
 		Tracked: func(path string) bool {
@@ -76,37 +87,28 @@ func (a *app) watch(cmd *cobra.Command, s *tiers.Session, tier tiers.Tier) (err 
 	return cmp.Or(err, w.stopServices(ctx), w.last)
 }
 
-// tell says an error that would have ended a single run, and returns its exit code.
-func (w *watcher) tell(ctx context.Context, err error) exitCode {
+// report prints an error that would have ended a single run, and returns its exit code.
+func (w *watcher) report(ctx context.Context, err error) exitCode {
 	code, message := exitCodeOfError(ctx, err)
 	if message != "" {
-		fmt.Fprintln(w.stderr, "plextest:", message)
+		fmt.Fprintln(w.app.stderr, "plextest:", message)
 	}
 	return exitCode(code)
 }
 
-func (w *watcher) learnOutputs() {
-	s := w.session
-	w.outputs.Store(&tiers.Session{Config: s.Config, Cache: s.HoldServices, Redirected: s.Redirected})
-}
-
-// stopServices speaks in plain lines, since it comes between the consoles of two runs.
+// stopServices prints plain lines, since it comes between the consoles of two runs.
 func (w *watcher) stopServices(ctx context.Context) error {
-	w.session.Emit = func(e result.Event) {
-		if e.Kind == result.Noted || e.Kind == result.Warned {
-			fmt.Fprintln(w.people, e.Text)
-		}
-	}
-	return w.session.StopServices(context.WithoutCancel(ctx))
+	return w.pool.Stop(context.WithoutCancel(ctx), plainNotes(w.people))
 }
 
-// reload reads the config again, and starts afresh if it or a compose file has changed.
-func (w *watcher) reload(ctx context.Context) (err error) {
-	var now setting
-	if now.profiles, err = w.loadProfiles(w.cmd); err != nil {
+// reload reads the config again, and stops the services if it or a compose file has changed.
+func (w *watcher) reload(ctx context.Context) error {
+	profiles, err := w.app.loadProfiles(w.cmd)
+	if err != nil {
 		return err
 	}
-	for _, c := range now.profiles {
+	now := watchSettings{profiles: profiles}
+	for _, c := range profiles {
 		if settings := c.ServicesOf(w.tier.Name); settings.Compose.Used() {
 			// The run says so if there is none.
 			files, _ := services.ComposeFiles(c, settings)
@@ -116,50 +118,57 @@ func (w *watcher) reload(ctx context.Context) (err error) {
 			}
 		}
 	}
-	if reflect.DeepEqual(now, w.setting) {
+	w.generated.Store(w.app.newGenerated(profiles[0], w.base.Cache.Cache))
+	if reflect.DeepEqual(now, w.settings) {
 		return nil
 	}
-	err = w.stopServices(ctx)
-	w.setting, w.settled = now, false
-	// The session gets copies, since a run can change its config.
-	w.session.Profiles = nil
-	for _, c := range now.profiles {
-		w.session.Profiles = append(w.session.Profiles, new(*c))
+	w.settings = now
+	w.settled = false
+	return w.stopServices(ctx)
+}
+
+// optionsFor returns the command line's options, adjusted for one run.
+func (w *watcher) optionsFor(request watch.Request) tiers.Options {
+	o := w.base.Options
+	o.NoCache = request.Afresh
+	o.Failed = request.Failed || (o.Failed && request.Edits == nil && !request.Afresh)
+	if w.settled {
+		o.Edits = request.Edits
 	}
-	w.session.Config = w.session.Profiles[0]
-	w.learnOutputs()
-	return err
+	return o
 }
 
 func (w *watcher) run(ctx context.Context, request watch.Request) error {
-	s, o := w.session, w.typed
-	o.Edits, o.Afresh, o.Failed = request.Edits, request.Afresh, request.Failed || o.Failed && request.Edits == nil && !request.Afresh
 	if err := w.reload(ctx); err != nil {
 		w.settled = false
 		return err
-	} else if !w.settled {
-		o.Edits = nil
 	}
-	run, err := s.HoldServices.Begin(s.Config.Root)
+	inv := invocation{request: w.base, profiles: w.settings.profiles}
+	cacheRun, err := w.base.Cache.Begin(inv.config().Root)
 	if err != nil {
 		return err
 	}
-	defer w.endCacheRun(run)
-	s.Restart(o, run)
+	defer w.app.endCacheRun(cacheRun)
+	inv.request.Cache = cacheRun
+	inv.request.Options = w.optionsFor(request)
+	inv.request.IsOutput = w.generated.Load().contains
+	inv.request.Pool = w.pool
+
 	chosen := []tiers.Tier{w.tier}
-	out, err := w.outputsFor(s, chosen)
+	out, err := w.app.outputsFor(inv, chosen)
 	if err != nil {
 		return err
 	}
-	w.people, out.console.HideCached = out.people, true
+	w.people = out.people
+	out.console.HideCached = true
 	outdated := func() bool { return ctx.Err() != nil && signalOf(ctx) == 0 }
-	s.Emit = func(e result.Event) {
+	inv.request.Emit = func(e result.Event) {
 		// The tests that a newer save cuts off have not failed.
 		if !outdated() {
 			out.emit(e)
 		}
 	}
-	ran := runTiers(ctx, s, chosen)
+	ran := runTiers(ctx, inv, chosen)
 	if outdated() {
 		out.abandon(watch.ErrOutdated)
 		return watch.ErrOutdated

@@ -43,21 +43,21 @@ type TierServices struct {
 	// Tier is the key that holds the settings.
 	Tier string
 	Env  map[string]string
-	// AfterCluster says that the commands wait for the tier's cluster.
-	AfterCluster bool
 }
 
 type serviceKeys struct {
 	*Services
 	env map[string]string
+	// defaultTimeout applies where setup_timeout is not set.
+	defaultTimeout time.Duration
 }
 
 func (c *Config) servicesByTier() map[string]serviceKeys {
 	return map[string]serviceKeys{
-		"unit":        {&c.Unit.Services, c.Unit.Env},
-		"integration": {&c.Integration.Services, c.Integration.Env},
-		"script":      {&c.Script.Services, c.Script.Env},
-		"e2e":         {&c.E2E.Services, c.E2E.Env},
+		"unit":        {&c.Unit.Services, c.Unit.Env, 0},
+		"integration": {&c.Integration.Services, c.Integration.Env, 0},
+		"script":      {&c.Script.Services, c.Script.Env, 0},
+		"e2e":         {&c.E2E.Services, c.E2E.Env, c.E2E.Timeout},
 	}
 }
 
@@ -68,9 +68,7 @@ func (c *Config) ServicesOf(tier string) TierServices {
 		return TierServices{Tier: tier}
 	}
 	services := TierServices{Services: *keys.Services, Tier: tier, Env: keys.env}
-	if tier == "e2e" {
-		services.AfterCluster, services.SetupTimeout = true, cmp.Or(services.SetupTimeout, c.E2E.Timeout)
-	}
+	services.SetupTimeout = cmp.Or(services.SetupTimeout, keys.defaultTimeout)
 	return services
 }
 

@@ -13,33 +13,49 @@ import (
 )
 
 // Examine checks the needs of some tiers.
-func Examine(ctx context.Context, s *tiers.Session, wanted []tiers.Tier) (*Report, error) {
-	s.Thorough = true
+func Examine(ctx context.Context, req tiers.Request, entries []tiers.Entry) (*Report, error) {
+	req.Options.Thorough = true
 	report := &Report{Version: FormatVersion}
-	for _, tier := range wanted {
-		needs, err := tier.Needs(s)
+	for _, entry := range entries {
+		if req.Config != entry.Config {
+			req = req.For(entry.Config)
+		}
+		found, err := examineTier(ctx, req, entry.Tier)
 		if err != nil {
 			return nil, err
-		}
-		found := Tier{Name: tier.Name}
-		if found.Absent, err = whyAbsent(ctx, s, tier); err != nil {
-			return nil, err
-		}
-		for _, need := range needs {
-			for _, finding := range need.Check(ctx) {
-				found.Needs = append(found.Needs, finding.NeededIf(found.Absent == ""))
-			}
 		}
 		report.Tiers = append(report.Tiers, found)
 	}
 	return report, ctx.Err()
 }
 
-func whyAbsent(ctx context.Context, s *tiers.Session, tier tiers.Tier) (string, error) {
-	if tier.Absent != nil {
-		return tier.Absent(ctx, s)
+func examineTier(ctx context.Context, req tiers.Request, tier tiers.Tier) (Tier, error) {
+	needs, err := tier.Needs(req)
+	if err != nil {
+		return Tier{}, err
 	}
-	plan, err := tier.Plan(ctx, s)
+	ofServices, err := tiers.ServiceNeeds(req, tier)
+	if err != nil {
+		return Tier{}, err
+	}
+	absent, err := whyAbsent(ctx, req, tier)
+	if err != nil {
+		return Tier{}, err
+	}
+	found := Tier{Name: req.ID(tier.Name).String(), Absent: absent}
+	for _, need := range slices.Concat(needs, ofServices) {
+		for _, finding := range need.Check(ctx) {
+			found.Needs = append(found.Needs, finding.NeededIf(absent == ""))
+		}
+	}
+	return found, nil
+}
+
+func whyAbsent(ctx context.Context, req tiers.Request, tier tiers.Tier) (string, error) {
+	if tier.Absent != nil {
+		return tier.Absent(ctx, req)
+	}
+	plan, err := tier.Plan(ctx, req)
 	if err != nil {
 		return "", err
 	}
@@ -67,14 +83,14 @@ type Tier struct {
 func (r *Report) Blocked() []string {
 	var names []string
 	for _, tier := range r.Tiers {
-		if slices.ContainsFunc(tier.Needs, func(need tiers.Finding) bool { return need.Status == tiers.Missing }) {
+		if slices.ContainsFunc(tier.Needs, func(need tiers.Finding) bool { return need.Status == tiers.NeedMissing }) {
 			names = append(names, tier.Name)
 		}
 	}
 	return names
 }
 
-// WriteText writes a line for each need, and one for the cure of each gap.
+// WriteText writes a line for each need, and one for the cure of each that is not met.
 func (r *Report) WriteText(w io.Writer) error {
 	var text strings.Builder
 	for _, tier := range r.Tiers {
@@ -85,11 +101,11 @@ func (r *Report) WriteText(w io.Writer) error {
 		text.WriteString("\n")
 		for _, need := range tier.Needs {
 			status := string(need.Status)
-			if need.Status == tiers.Missing {
+			if need.Status == tiers.NeedMissing {
 				status = strings.ToUpper(status)
 			}
 			fmt.Fprintf(&text, "  %-9s %-15s %s\n", status, need.Name, need.Found)
-			if need.Status == tiers.Missing || need.Status == tiers.Warning {
+			if need.Status == tiers.NeedMissing || need.Status == tiers.NeedWarning {
 				fmt.Fprintf(&text, "  %-9s %-15s cure: %s\n", "", "", need.Cure)
 			}
 		}

@@ -17,6 +17,7 @@ import (
 	"github.com/rogpeppe/go-internal/txtar"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/registry"
@@ -61,7 +62,8 @@ func (m *machine) install(name, script string) {
 }
 
 func (m *machine) installGo(release, toolchain, cgo string) {
-	m.install("go", fmt.Sprintf(`echo '{"GOVERSION": %q, "GOTOOLCHAIN": %q, "CC": "cc", "CGO_ENABLED": %q}'`, release, toolchain, cgo))
+	m.install("go", fmt.Sprintf(`echo '{"GOVERSION": %q, "GOTOOLCHAIN": %q, "CC": "cc", "CGO_ENABLED": %q}'`,
+		release, toolchain, cgo))
 }
 
 func (m *machine) startEngine(cgroups, image string) {
@@ -91,9 +93,10 @@ func (m *machine) want(tier string, ready bool, needs ...string) {
 	if err != nil {
 		m.t.Fatal(err)
 	}
-	s := &tiers.Session{Config: c, Cwd: m.root, Env: m.env}
-	defer s.Engines.Close()
-	report, err := Examine(m.t.Context(), s, registry.Named(tier))
+	host := &tiers.Host{Cwd: m.root, Env: m.env, Engines: &docker.Finder{}}
+	defer host.Engines.Close()
+	entries := tiers.Entries([]*config.Config{c}, registry.Named(tier))
+	report, err := Examine(m.t.Context(), tiers.Request{Host: host}, entries)
 	if err != nil {
 		m.t.Fatal(err)
 	}
@@ -106,7 +109,7 @@ func (m *machine) want(tier string, ready bool, needs ...string) {
 			m.t.Errorf("no %q in %q", need, found)
 		}
 	}
-	if slices.ContainsFunc(found, func(n tiers.Finding) bool { return n.Status != tiers.OK && n.Cure == "" }) {
+	if slices.ContainsFunc(found, func(n tiers.Finding) bool { return n.Status != tiers.NeedOK && n.Cure == "" }) {
 		m.t.Errorf("a gap has no cure: %q", found)
 	}
 	if got := len(report.Blocked()) == 0; got != ready {
@@ -149,7 +152,8 @@ func TestAnOldTestcontainersIsNamedWithItsLimit(t *testing.T) {
 	m := newMachine(t, taggedTest)
 	m.startEngine("2", "none")
 	require := func(version string) {
-		m.write(filepath.Join(m.root, "go.mod"), "module m\ngo 1.24\nrequire github.com/testcontainers/testcontainers-go "+version)
+		m.write(filepath.Join(m.root, "go.mod"),
+			"module m\ngo 1.24\nrequire github.com/testcontainers/testcontainers-go "+version)
 	}
 	require("v0.40.0")
 	m.want("integration", true, "testcontainers ok: not those of a program that it starts")
@@ -162,7 +166,8 @@ func TestAnOldTestcontainersIsNamedWithItsLimit(t *testing.T) {
 func TestAnEngineThatPrecleanCannotListIsNotApproved(t *testing.T) {
 	m := newMachine(t, taggedTest)
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if w.Header().Set("Api-Version", "1.44"); r.URL.Path != "/_ping" {
+		w.Header().Set("Api-Version", "1.44")
+		if r.URL.Path != "/_ping" {
 			http.Error(w, "not for you", http.StatusForbidden)
 		}
 	}))
@@ -182,7 +187,8 @@ const taggedTest = "-- a_test.go --\n//go:build integration\n\npackage m\n"
 
 func TestEngineIsNeededOnlyIfSomethingUsesIt(t *testing.T) {
 	newMachine(t, taggedTest).want("integration", true, "Docker engine unneeded", "envtest assets unneeded")
-	newMachine(t, taggedTest+"-- plextest.yaml --\ndocker: {required: true}").want("integration", false, "Docker engine missing: start one")
+	newMachine(t, taggedTest+"-- plextest.yaml --\ndocker: {required: true}").
+		want("integration", false, "Docker engine missing: start one")
 
 	m := newMachine(t, taggedTest+`import "github.com/testcontainers/testcontainers-go"`)
 	m.want("integration", false, "Docker engine missing: from DOCKER_HOST")
@@ -205,7 +211,8 @@ func TestEveryWayToDockerCounts(t *testing.T) {
 		`import "github.com/ory/dockertest/v3"`,
 		`import "github.com/docker/compose/v2/pkg/api"`,
 		"import \"os/exec\"\nvar up = exec.CommandContext(ctx, \"docker\", \"compose\", \"up\")",
-		"import \"m/kit\"\n-- kit/kit.go --\npackage kit\nimport \"m/kit/db\"\n-- kit/db/db.go --\npackage db\nimport \"github.com/dhui/dktest\"",
+		"import \"m/kit\"\n-- kit/kit.go --\npackage kit\nimport \"m/kit/db\"\n" +
+			"-- kit/db/db.go --\npackage db\nimport \"github.com/dhui/dktest\"",
 	} {
 		newMachine(t, "-- a_test.go --\npackage m\n"+use).want("unit", false, "Docker engine missing")
 		tagged := newMachine(t, taggedTest+use)
@@ -216,9 +223,11 @@ func TestEveryWayToDockerCounts(t *testing.T) {
 
 func TestWhatNoTestReachesIsNotNeeded(t *testing.T) {
 	const envtest = "\nimport \"sigs.k8s.io/controller-runtime/pkg/envtest\"\n"
-	m := newMachine(t, taggedTest+"-- plextest.yaml --\nunit: {exclude: [./old]}\nintegration: {exclude: [./old]}\ne2e: {packages: [./e2e]}\n"+
+	m := newMachine(t, taggedTest+"-- plextest.yaml --\nunit: {exclude: [./old]}\nintegration: {exclude: [./old]}\n"+
+		"e2e: {packages: [./e2e]}\n"+
 		"-- b.go --\npackage m\nimport \"os/exec\"\nvar run = exec.Command(\"docker\")\n-- b_test.go --\npackage m\n"+
-		"-- tool/main.go --\npackage main"+envtest+"-- old/a_test.go --\npackage old"+envtest+"-- e2e/a_test.go --\npackage e2e"+envtest)
+		"-- tool/main.go --\npackage main"+envtest+
+		"-- old/a_test.go --\npackage old"+envtest+"-- e2e/a_test.go --\npackage e2e"+envtest)
 	m.want("unit", true)
 	m.want("integration", true, "Docker engine unneeded", "envtest assets unneeded")
 }
@@ -226,7 +235,8 @@ func TestWhatNoTestReachesIsNotNeeded(t *testing.T) {
 func TestUnitTestsThatStartEnvtestNeedItsAssets(t *testing.T) {
 	const suite = "-- a_test.go --\npackage m\nimport \"sigs.k8s.io/controller-runtime/pkg/envtest\"\n"
 	newMachine(t, suite).want("unit", false, "envtest assets missing: KUBEBUILDER_ASSETS is not set")
-	newMachine(t, suite+"var env = envtest.Environment{DownloadBinaryAssets: true}").want("unit", true, "envtest assets warning: a_test.go has to find")
+	newMachine(t, suite+"var env = envtest.Environment{DownloadBinaryAssets: true}").
+		want("unit", true, "envtest assets warning: a_test.go has to find")
 
 	m := newMachine(t, suite+`-- plextest.yaml --
 unit: {setup: ['echo "KUBEBUILDER_ASSETS=$(setup-envtest use -p path)" >>"$PLEXTEST_ENV_FILE"']}`)
@@ -292,7 +302,8 @@ e2e: {cluster: {kind_config: kind.yaml}}`)
 }
 
 func TestExistingClusterNeedsItsContext(t *testing.T) {
-	m := newMachine(t, suite+"-- plextest.yaml --\ne2e: {cluster: {provider: existing, kubeconfig: kube.yaml, context: dev}}")
+	m := newMachine(t, suite+
+		"-- plextest.yaml --\ne2e: {cluster: {provider: existing, kubeconfig: kube.yaml, context: dev}}")
 	m.install("chainsaw", "")
 	m.install("kubectl", "")
 	m.want("e2e", false, "kubeconfig missing")

@@ -3,25 +3,25 @@ package gotest
 import (
 	"cmp"
 	"context"
-	"maps"
 	"path/filepath"
 	"slices"
 
 	"github.com/plextest/plextest/internal/gotest/graph"
+	"github.com/plextest/plextest/internal/gotest/passcache"
 	"github.com/plextest/plextest/internal/gotest/reach"
 	"github.com/plextest/plextest/internal/repo"
 )
 
-// Affected says why some changes can affect each package that they can. It asks
+// Affected says, by suite, why some changes can affect each package that they can. It asks
 // the model that the result cache asks, of the source as it was and as it is.
-func (e *Engine) Affected(ctx context.Context, packages []*Package, changes *repo.Set) (map[string]string, error) {
+func (*Tester) Affected(ctx context.Context, packages []*Package, changes *repo.Set) (map[string]string, error) {
 	why := map[string]string{}
 	byTarget := map[*target][]*Package{}
 	for _, p := range packages {
-		if !p.Loaded() {
-			why[p.Suite] = "its module cannot be loaded"
-		} else {
+		if p.Loaded() {
 			byTarget[p.target] = append(byTarget[p.target], p)
+		} else {
+			why[p.Suite] = "its module cannot be loaded"
 		}
 	}
 	for t, packages := range byTarget {
@@ -29,60 +29,79 @@ func (e *Engine) Affected(ctx context.Context, packages []*Package, changes *rep
 		if err != nil {
 			return nil, err
 		}
-		before := reach.New(t.graph, base)
-		// An import that has not changed is taken to compile, as it did at the base.
-		imports := map[string][]reach.Compilation{}
-		for _, p := range packages {
-			if why[p.Suite] = e.reachedBy(ctx, p, base, before); why[p.Suite] == "" {
-				imports[p.Suite] = e.unproved(t, changedImports(p.node, t.model, before))
-			}
-		}
-		e.compile(ctx, t, slices.Concat(slices.Collect(maps.Values(imports))...))
-		for suite, changed := range imports {
-			if broken := e.unproved(t, changed); len(broken) > 0 {
-				why[suite] = "it imports " + broken[0].ImportPath + ", which does not compile"
-			}
-		}
+		c := comparison{target: t, base: base, before: reach.New(t.graph, base)}
+		c.explainAll(ctx, packages, why)
 	}
 	return why, ctx.Err()
 }
 
-func changedImports(p *graph.Package, now, before *reach.Model) (changed []reach.Compilation) {
-	earlier := before.Compilations(p)
-	for i, c := range now.Compilations(p) {
-		if c.Digest != earlier[i].Digest {
-			changed = append(changed, c)
+// comparison is a target's source as it is, beside what it was at a merge base.
+type comparison struct {
+	target *target
+	base   *baseTree
+	before *reach.Model
+}
+
+func (c comparison) explainAll(ctx context.Context, packages []*Package, why map[string]string) {
+	t := c.target
+	// An import that has not changed is taken to compile, as it did at the base.
+	importsOf := map[string][]reach.Compilation{}
+	var all []reach.Compilation
+	for _, p := range packages {
+		why[p.Suite] = c.explain(ctx, p)
+		if why[p.Suite] == "" {
+			importsOf[p.Suite] = t.unchecked(c.changedImports(p.node))
+			all = append(all, importsOf[p.Suite]...)
+		}
+	}
+	t.checkCompiles(ctx, all)
+	for suite, imports := range importsOf {
+		if broken := t.unchecked(imports); len(broken) > 0 {
+			why[suite] = "it imports " + broken[0].ImportPath + ", which does not compile"
+		}
+	}
+}
+
+func (c comparison) changedImports(p *graph.Package) (changed []reach.Compilation) {
+	earlier := c.before.Compilations(p)
+	for i, now := range c.target.model.Compilations(p) {
+		if now.Digest != earlier[i].Digest {
+			changed = append(changed, now)
 		}
 	}
 	return changed
 }
 
-func (e *Engine) reachedBy(ctx context.Context, p *Package, base *baseTree, before *reach.Model) string {
-	t := p.target
-	now, earlier := t.model.Digests(p.node), before.Digests(p.node)
+func (c comparison) explain(ctx context.Context, p *Package) string {
+	t := c.target
+	now := t.digests(t.model, p.node)
 	if now.Binary.IsZero() {
-		return "the go command cannot load all that it imports"
+		return reasonIncomplete
 	}
-	if now.Reach != earlier.Reach || (e.ByPackage || e.Flags.On("coverpkg")) && now.Binary != earlier.Binary {
-		return cmp.Or(differences(e.codeParts(p, before), e.codeParts(p, t.model)), "something that it imports") + " changed"
+	if now.Reach != t.digests(c.before, p.node).Reach {
+		changed := passcache.Differences(p.codeParts(c.before), p.codeParts(t.model))
+		return cmp.Or(changed, "something that it imports") + " changed"
 	}
-	if at := slices.IndexFunc(base.changed, func(file string) bool { return e.choosesVersions(p, file) }); at >= 0 {
-		return e.relative(base.changed[at]) + " changed, which chooses how it is built"
+	for _, file := range c.base.changed {
+		if p.choosesVersions(file) {
+			return t.options.relative(file) + " changed, which chooses how it is built"
+		}
 	}
-	if why := cmp.Or(t.settings.untracked, untrackedIn(t.graph, p.node)); why != "" && len(base.changed) > 0 {
+	if why := t.uncacheable(p.node); why != "" && len(c.base.changed) > 0 {
 		return why + ", so any change may count"
 	}
 	if !p.HasTestFiles() {
 		return ""
 	}
-	return e.readBy(ctx, p, base)
+	return c.explainRead(ctx, p)
 }
 
-// choosesVersions reports whether a file has a say in which source goes into a package's tests.
-func (e *Engine) choosesVersions(p *Package, file string) bool {
-	t, dir := p.target, filepath.Dir(file)
+// choosesVersions reports whether a file has a say in which source goes into the package's tests.
+func (p *Package) choosesVersions(file string) bool {
+	t := p.target
+	dir := filepath.Dir(file)
 	switch name := filepath.Base(file); {
-	case file == e.Flags.Get("modfile"), file == e.Flags.Get("pgo"), slices.Contains(t.moduleFiles, file):
+	case file == t.options.Flags.Get("modfile"), file == t.options.Flags.Get("pgo"), slices.Contains(t.moduleFiles, file):
 		return true
 	case name == "go.work":
 		return repo.Contains(dir, p.Dir)
@@ -90,20 +109,17 @@ func (e *Engine) choosesVersions(p *Package, file string) bool {
 		return false
 	}
 	// A go.mod that is new or gone lies between a package and its module's root.
-	members, _ := t.graph.InTestOf(p.node)
-	for place := range members.Members() {
-		if q := t.graph.Packages[place]; q.Editable && q.Module != nil && repo.Contains(dir, q.Dir) && repo.Contains(q.Module.Dir, dir) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(t.linked(p.node), func(q *graph.Package) bool {
+		return q.Editable && q.Module != nil && repo.Contains(dir, q.Dir) && repo.Contains(q.Module.Dir, dir)
+	})
 }
 
-// readBy says which change a package's tests may read when they run.
-func (e *Engine) readBy(ctx context.Context, p *Package, base *baseTree) string {
-	effects := p.target.model.Effects(p.node, p.target.source.startUps())
-	if len(base.changed) > 0 {
-		switch first := e.relative(base.changed[0]); {
+// explainRead says which change a package's tests may read when they run.
+func (c comparison) explainRead(ctx context.Context, p *Package) string {
+	relative := c.target.options.relative
+	effects := p.effects()
+	if len(c.base.changed) > 0 {
+		switch first := relative(c.base.changed[0]); {
 		case effects.All.Programs:
 			return first + " changed, and its tests may start a program, which can read any file"
 		case effects.All.Files == reach.AllFiles:
@@ -111,19 +127,19 @@ func (e *Engine) readBy(ctx context.Context, p *Package, base *baseTree) string 
 		}
 	}
 	for _, name := range append(slices.Clip(effects.All.Paths), "testdata") {
-		if file := base.changeUnder(ctx, repo.Abs(p.Dir, name)); file != "" {
-			return e.relative(file) + " changed, which its tests may read"
+		if file := c.base.changeUnder(ctx, repo.Abs(p.Dir, name)); file != "" {
+			return relative(file) + " changed, which its tests may read"
 		}
 	}
 	for _, name := range effects.Literals {
-		if path := filepath.Join(p.Dir, name); slices.Contains(base.changed, path) {
-			return e.relative(path) + " changed, and its source names that file"
+		if path := filepath.Join(p.Dir, name); slices.Contains(c.base.changed, path) {
+			return relative(path) + " changed, and its source names that file"
 		}
 	}
-	for _, file := range base.changed {
+	for _, file := range c.base.changed {
 		nearby := effects.All.Files == reach.NearbyFiles && repo.Contains(filepath.Dir(file), p.Dir)
 		if filepath.Ext(file) != ".go" && (nearby || effects.All.Files == reach.DataFiles) {
-			return e.relative(file) + " changed, which a library that it uses may read"
+			return relative(file) + " changed, which a library that it uses may read"
 		}
 	}
 	return ""

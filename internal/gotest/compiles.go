@@ -2,30 +2,22 @@ package gotest
 
 import (
 	"context"
-	"encoding/json"
 	"maps"
 	"slices"
 
 	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/digest"
+	"github.com/plextest/plextest/internal/gotest/graph"
 	"github.com/plextest/plextest/internal/gotest/reach"
 )
 
-// A package that an edit does not reach still fails under go test if one of its
-// imports no longer compiles. So an earlier pass only stands once each of those is
-// known to compile as it is now: from a build that included it, or from one of its own.
+// A package that an edit does not reach still fails under go test if one of its imports
+// no longer compiles. So a cached pass is used only once each import is known to compile
+// as it is now: from a build that included it, or from a compile check of its own.
 
-func (e *Engine) compiled() *cache.Table[digest.Digest, bool] {
-	return cache.OpenTable[digest.Digest, bool](e.Cache, "compiled")
-}
-
-func (e *Engine) noteCompiled(t *target, proved []reach.Compilation) {
-	table := e.compiled()
-	for _, c := range proved {
-		if known, _ := table.Get(t.compileKey(c)); !known {
-			table.Put(t.compileKey(c), true)
-		}
-	}
+func (t *target) compiledTable() *cache.Table[digest.Digest, bool] {
+	return cache.OpenTable[digest.Digest, bool](t.options.Cache, "compiled")
 }
 
 func (t *target) compileKey(c reach.Compilation) digest.Digest {
@@ -34,44 +26,60 @@ func (t *target) compileKey(c reach.Compilation) digest.Digest {
 	return key
 }
 
-// unproved returns those that are not known to compile.
-func (e *Engine) unproved(t *target, imports []reach.Compilation) []reach.Compilation {
-	table := e.compiled()
-	return slices.DeleteFunc(imports, func(c reach.Compilation) bool {
-		known, _ := table.Get(t.compileKey(c))
-		return known
-	})
+func (t *target) markCompiled(keys ...digest.Digest) {
+	table := t.compiledTable()
+	for _, key := range keys {
+		if known, _ := table.Get(key); !known {
+			table.Put(key, true)
+		}
+	}
 }
 
-// compile compiles packages, without their tests, and notes those that did.
-func (e *Engine) compile(ctx context.Context, t *target, packages []reach.Compilation) {
+// markBuilt records what is known to compile now that a package's tests have built.
+func (t *target) markBuilt(p *graph.Package) {
+	for _, c := range t.model.ProvedByBuilding(p) {
+		t.markCompiled(t.compileKey(c))
+	}
+}
+
+// compiledKeys returns the keys of those of a package's imports that are known to compile.
+func (t *target) compiledKeys(p *graph.Package) (keys []digest.Digest) {
+	table := t.compiledTable()
+	for _, c := range t.model.Compilations(p) {
+		key := t.compileKey(c)
+		if known, _ := table.Get(key); known {
+			keys = append(keys, key)
+		}
+	}
+	return keys
+}
+
+// unchecked returns the imports that are not known to compile.
+func (t *target) unchecked(imports []reach.Compilation) (unchecked []reach.Compilation) {
+	table := t.compiledTable()
+	for _, c := range imports {
+		if known, _ := table.Get(t.compileKey(c)); !known {
+			unchecked = append(unchecked, c)
+		}
+	}
+	return unchecked
+}
+
+func (t *target) uncheckedImports(p *graph.Package) []reach.Compilation {
+	return t.unchecked(t.model.Compilations(p))
+}
+
+// checkCompiles compiles packages without their tests, and records those that compiled.
+func (t *target) checkCompiles(ctx context.Context, packages []reach.Compilation) {
 	wanted := map[string]reach.Compilation{}
 	for _, c := range packages {
 		wanted[c.ImportPath] = c
 	}
-	if len(wanted) == 0 {
-		return
-	}
-	for _, paths := range batches(slices.Sorted(maps.Keys(wanted)), func(path string) string { return path }) {
-		listing, err := e.goOutput(ctx, t, slices.Concat([]string{"list", "-e", "-export", "-buildvcs=false", "-json=ImportPath,Export,Error"}, e.Flags.ForLoading(), paths))
-		if err != nil {
-			return
-		}
-		for decoder := json.NewDecoder(listing); decoder.More(); {
-			var listed struct {
-				ImportPath, Export string
-				Error              any
-			}
-			if decoder.Decode(&listed) != nil {
-				return
-			}
-			if c, asked := wanted[listed.ImportPath]; asked && listed.Export != "" && listed.Error == nil && !t.editedSinceKeyed(c.Package) {
-				e.noteCompiled(t, []reach.Compilation{c})
-			}
+	compiled, err := t.builder().Compile(ctx, slices.Sorted(maps.Keys(wanted)))
+	debuglog.Dropped(err, "checking that imports compile")
+	for _, importPath := range compiled {
+		if c, asked := wanted[importPath]; asked && !t.editedSinceLoad(c.Package) {
+			t.markCompiled(t.compileKey(c))
 		}
 	}
-}
-
-func (e *Run) unprovedImports(p *packageRun) []reach.Compilation {
-	return e.unproved(p.target, p.target.model.Compilations(p.node))
 }

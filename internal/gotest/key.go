@@ -12,134 +12,159 @@ import (
 
 	"github.com/plextest/plextest/internal/digest"
 	"github.com/plextest/plextest/internal/gotest/graph"
+	"github.com/plextest/plextest/internal/gotest/passcache"
 	"github.com/plextest/plextest/internal/gotest/reach"
 	"github.com/plextest/plextest/internal/repo"
 )
 
-// settings covers all but source that goes into the binaries of a target.
+// settings covers everything but source that goes into the binaries of a target.
 type settings struct {
 	// portable is the same on any machine that builds alike, and machine is the rest.
 	portable, machine digest.Digest
-	// untracked says why no key can cover a binary, if none can.
-	untracked string
+	// uncacheable says why no key can cover a binary, if none can.
+	uncacheable string
 }
 
-// linksLibraryFile matches linker flags that name a file or folder, whose
+// linksLibraryFile matches linker flags that name a file or directory, whose
 // content the go command does not track.
 var linksLibraryFile = regexp.MustCompile(`(^|[\s'"=,])-(L|F)|\.(a|o|so|dylib|lib)\b|-static`)
 
-func (e *Engine) settingsOf(t *target) (s settings) {
-	flags, build := e.Flags, e.Flags.ForBuilding()
-	for _, name := range []string{"a", "toolexec", "linkshared", "overlay", flags.Profile()} {
-		if flags.On(name) {
-			s.untracked = "-" + name + " is given"
-		}
-	}
-	if flags.Get("buildvcs") == "true" {
-		s.untracked = "-buildvcs is given"
-	}
-	if linksLibraryFile.MatchString(t.goEnv["CGO_LDFLAGS"]) ||
-		slices.ContainsFunc(build, func(arg string) bool { return strings.Contains(arg, "-extld") && linksLibraryFile.MatchString(arg) }) {
-		s.untracked = "the linker's flags name a library"
-	}
-	parts := slices.Concat(build, flags.Foreign, t.goEnv.settings(), []string{os.Getenv("GO_EXTLINK_ENABLED"), os.Getenv("LIBRARY_PATH")})
+func (t *target) readSettings() settings {
+	o := t.options
+	buildFlags := o.Flags.ForBuilding()
+	parts := slices.Concat(buildFlags, o.Flags.Foreign, t.goEnv.BuildSettings())
+	parts = append(parts, o.Env.Get("GO_EXTLINK_ENABLED"), o.Env.Get("LIBRARY_PATH"))
 	// A pattern in a flag's value is relative to where go runs.
-	if slices.ContainsFunc(build, func(arg string) bool { return strings.Contains(arg, "=.") || strings.Contains(arg, ",.") }) {
-		parts = append(parts, t.Dir)
+	hasRelativePattern := func(arg string) bool { return strings.Contains(arg, "=.") || strings.Contains(arg, ",.") }
+	if slices.ContainsFunc(buildFlags, hasRelativePattern) {
+		parts = append(parts, t.module.Dir)
 	}
-	s.portable = digest.Of(reach.Version, strings.ReplaceAll(strings.Join(parts, "\x00"), e.Root, "$ROOT"))
-	if profile := flags.Get("pgo"); filepath.IsAbs(profile) {
-		s.portable = s.portable.Then(t.source.Digest(profile))
+	portable := digest.Of(reach.Version, strings.ReplaceAll(strings.Join(parts, "\x00"), o.Root, "$ROOT"))
+	if profile := o.Flags.Get("pgo"); filepath.IsAbs(profile) {
+		portable = portable.Then(t.source.Digest(profile))
 	}
+
 	compiler, _, _ := strings.Cut(t.goEnv["CC"], " ")
-	s.machine = digest.Of(programStamp(compiler), programStamp(filepath.Join(t.goEnv["GOTOOLDIR"], "compile")))
-	if !flags.On("trimpath") {
-		s.machine = s.machine.With(e.Root, t.goEnv["GOROOT"], t.goEnv["GOMODCACHE"])
+	machine := digest.Of(programStamp(compiler), programStamp(filepath.Join(t.goEnv["GOTOOLDIR"], "compile")))
+	if !o.Flags.On("trimpath") {
+		machine = machine.With(o.Root, t.goEnv["GOROOT"], t.goEnv["GOMODCACHE"])
 	}
-	return s
+	return settings{portable: portable, machine: machine, uncacheable: t.uncacheableSetting()}
 }
 
-// programStamp changes when a program is upgraded in place.
-func programStamp(name string) string {
-	path, _ := exec.LookPath(name)
-	if info, err := os.Stat(path); err == nil {
-		return fmt.Sprint(info.Size())
+func (t *target) uncacheableSetting() string {
+	flags := t.options.Flags
+	namesLibrary := func(arg string) bool { return strings.Contains(arg, "-extld") && linksLibraryFile.MatchString(arg) }
+	if linksLibraryFile.MatchString(t.goEnv["CGO_LDFLAGS"]) || slices.ContainsFunc(flags.ForBuilding(), namesLibrary) {
+		return "the linker's flags name a library"
+	}
+	if flags.Get("buildvcs") == "true" {
+		return "-buildvcs is given"
+	}
+	for _, name := range []string{"a", "toolexec", "linkshared", "overlay", flags.Profile()} {
+		if flags.On(name) {
+			return "-" + name + " is given"
+		}
 	}
 	return ""
 }
 
-// assignKeys gives one target's packages their keys, from source alone.
-func (e *Run) assignKeys(t *target, packages []*packageRun) {
-	s := t.settings
-	for _, p := range packages {
-		digests := t.model.Digests(p.node)
-		if p.untracked = cmp.Or(s.untracked, untrackedIn(t.graph, p.node)); p.untracked != "" {
-			continue
-		}
-		if e.ByPackage || e.Flags.On("coverpkg") {
-			digests.Reach = digests.Binary
-		}
-		place := s.portable.With(repo.Rel(e.Root, p.Dir))
-		p.keys = keys{binary: place.Then(digests.Binary), reach: place.Then(digests.Reach), machine: s.machine}
+// programStamp changes when a program is upgraded in place. It is empty for one that is missing.
+func programStamp(name string) string {
+	path, err := exec.LookPath(name)
+	if err != nil {
+		return ""
 	}
-	if e.Flags.On("coverpkg") {
-		bindKeys(packages)
+	info, err := os.Stat(path)
+	if err != nil {
+		return ""
 	}
+	return fmt.Sprint(info.Size())
 }
 
-// keys name a package's entries in the cache. They are zero when it can have none.
-type keys struct {
-	// binary covers all of the test binary, and reach what its tests can see.
-	binary, reach digest.Digest
-	// machine makes either of them one for this machine and this checkout alone.
-	machine digest.Digest
-}
+const reasonIncomplete = "the go command cannot load all that it imports"
 
-func (k keys) local(portable digest.Digest) string { return portable.Then(k.machine).String() }
-
-// untrackedIn says why source cannot stand for a package's binary, if it cannot.
-func untrackedIn(g *graph.Graph, p *graph.Package) string {
-	members, whole := g.InTestOf(p)
-	if !whole {
-		return "the go command cannot load all that it imports"
+// uncacheable says why no key can cover a package's binary, if none can.
+func (t *target) uncacheable(p *graph.Package) string {
+	if t.settings.uncacheable != "" {
+		return t.settings.uncacheable
 	}
-	for place := range members.Members() {
-		if q := g.Packages[place]; len(q.CgoPkgConfig) > 0 || q.Editable && len(q.CgoLDFLAGS) > 0 && linksLibraryFile.MatchString(strings.Join(q.CgoLDFLAGS, " ")) {
+	if _, complete := t.graph.TestClosure(p); !complete {
+		return reasonIncomplete
+	}
+	for _, q := range t.linked(p) {
+		namesLibrary := q.Editable && len(q.CgoLDFLAGS) > 0 && linksLibraryFile.MatchString(strings.Join(q.CgoLDFLAGS, " "))
+		if len(q.CgoPkgConfig) > 0 || namesLibrary {
 			return q.ImportPath + " links a C library"
 		}
 	}
 	return ""
 }
 
-// bindKeys makes each key cover all the others, since under -coverpkg each binary
-// describes every package.
-func bindKeys(packages []*packageRun) {
-	var together digest.Digest
-	untracked := ""
-	for _, p := range packages {
-		together.Add(p.keys.binary)
-		untracked = cmp.Or(untracked, p.untracked)
+// digests returns a package's digests in one model. Reach is the one that its passes depend on.
+func (t *target) digests(model *reach.Model, p *graph.Package) reach.Digests {
+	d := model.Digests(p)
+	if t.options.ByPackage || t.options.Flags.On("coverpkg") {
+		d.Reach = d.Binary
 	}
-	for _, p := range packages {
-		p.keys.binary, p.keys.reach = p.keys.binary.Then(together), p.keys.reach.Then(together)
-		if p.untracked = untracked; untracked != "" {
-			p.keys = keys{}
+	return d
+}
+
+// assignKeys gives one target's packages their keys, from source alone.
+func (x *Executor) assignKeys(t *target, packages []*packageRun) {
+	// Under -coverpkg each binary describes every package, so each key covers all the others.
+	var together digest.Digest
+	var anyUncacheable string
+	digests := make([]reach.Digests, len(packages))
+	for i, p := range packages {
+		digests[i] = t.digests(t.model, p.pkg.node)
+		p.uncacheable = t.uncacheable(p.pkg.node)
+		if x.options.Flags.On("coverpkg") {
+			together.Add(digests[i].Binary)
+			anyUncacheable = cmp.Or(anyUncacheable, p.uncacheable)
+		}
+	}
+	cleared := t.goEnv.TestCacheCleared()
+	for i, p := range packages {
+		p.uncacheable = cmp.Or(p.uncacheable, anyUncacheable)
+		if p.uncacheable != "" {
+			continue
+		}
+		key := x.passKey(p, digests[i].Reach.Then(together))
+		p.binaryKey = key.Build.With(key.Dir).Then(digests[i].Binary, together, t.settings.machine).String()
+		p.entry = &passcache.Package{
+			ID:           p.pkg.id(),
+			Key:          key,
+			Machine:      t.settings.machine,
+			HasTestFiles: p.pkg.HasTestFiles(),
+			Env:          p.pkg.testEnv(),
+			NotBefore:    cleared,
+			CodeParts:    func() passcache.Parts { return p.pkg.codeParts(t.model) },
+			Compiled:     func() []digest.Digest { return t.compiledKeys(p.pkg.node) },
 		}
 	}
 }
 
-// editedSinceKeyed reports whether the go command may have built a package's tests
-// from other source than their keys were made from.
-func (t *target) editedSinceKeyed(p *graph.Package) bool {
-	files := t.source.files
-	touched := func(path string) bool { return !files.Untouched(path) && !files.NeverThere(path) }
-	members, _ := t.graph.InTestOf(p)
-	for place := range members.Members() {
-		q := t.graph.Packages[place]
-		if q.Editable && (!graph.SourcesUntouched(files, q.Dir) || !graph.EmbedsUntouched(files, q) ||
-			len(q.CgoFiles)+len(q.SFiles) > 0 && slices.ContainsFunc(t.source.Below(q.Dir), func(path string) bool { return graph.IsSource(filepath.Base(path)) && touched(path) })) {
-			return true
-		}
+func (x *Executor) passKey(p *packageRun, code digest.Digest) passcache.Key {
+	o := x.options
+	key := passcache.Key{Dir: repo.Rel(o.Root, p.pkg.Dir), Build: p.pkg.target.settings.portable, Code: code}
+	if !p.pkg.HasTestFiles() {
+		return key
 	}
-	return slices.ContainsFunc(t.moduleFiles, touched)
+	key.Flags = slices.DeleteFunc(o.Flags.ForBinary(), func(arg string) bool {
+		return strings.HasPrefix(arg, "-test.outputdir=")
+	})
+	// An empty list has to give one key, whether or not it is nil.
+	key.Tests = append(key.Tests, p.selection.Tests...)
+	key.Cases = append(key.Cases, p.selection.Cases...)
+	key.Split = p.selection.Split
+	key.TestTimeout = o.TestTimeout
+	key.Profile = o.Flags.On("coverprofile")
+	for _, pair := range o.TestEnv {
+		key.Env = append(key.Env, x.passes.Inputs.Portable(pair))
+	}
+	if len(x.start.Resources) > 0 {
+		key.Resources = x.start.Resources
+	}
+	return key
 }

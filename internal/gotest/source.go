@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"os"
-	"slices"
 
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/digest"
@@ -37,8 +36,9 @@ func Preload(c *cache.Run) {
 	}()
 }
 
-func (e *Engine) newWorkTree(ctx context.Context) *workTree {
-	return &workTree{ctx: ctx, files: snapshot.New(e.Root, fileIndex(e.Cache), e.IsOutput), cache: e.Cache, summaries: summaries(e.Cache)}
+func newWorkTree(ctx context.Context, o *Options) *workTree {
+	files := snapshot.New(o.Root, fileIndex(o.Cache), o.IsOutput)
+	return &workTree{ctx: ctx, files: files, cache: o.Cache, summaries: summaries(o.Cache)}
 }
 
 // modelKey names something in the cache that the reach model made.
@@ -71,14 +71,17 @@ func (w *workTree) Library(p *graph.Package, key digest.Digest) (summaries []*re
 	if w.cache.LoadValue(name, &summaries) {
 		return summaries
 	}
-	whole := true
+	storable := true
 	for _, path := range p.Paths(p.GoFiles, p.CgoFiles) {
 		data, err := os.ReadFile(path)
 		summary := reach.Summarize(data)
 		summary.Literals = nil
-		summaries, whole = append(summaries, summary), whole && err == nil
+		summaries = append(summaries, summary)
+		if err != nil || (p.Editable && !w.files.Untouched(path)) {
+			storable = false
+		}
 	}
-	if whole && !slices.ContainsFunc(p.Paths(p.GoFiles), func(path string) bool { return p.Editable && !w.files.Untouched(path) }) {
+	if storable {
 		w.cache.SaveValue(name, summaries)
 	}
 	return summaries

@@ -21,6 +21,11 @@ const (
 	fixturesAttr      = "plextest.fixtures"
 )
 
+// FixtureAttr returns the attribute that reports how long a fixture took to start.
+func FixtureAttr(name string, elapsed time.Duration) Attr {
+	return Attr{Key: fixtureAttrPrefix + name, Value: elapsed.String()}
+}
+
 // Timing is a measured time beside its limit.
 type Timing struct {
 	Suite, Test string

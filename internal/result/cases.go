@@ -2,9 +2,6 @@ package result
 
 import "slices"
 
-// gravity ranks what a wrapper's rows and specs can say of it.
-var gravity = map[Verdict]int{Skip: 1, Pass: 2, Flaky: 3, NotRun: 4, Fail: 5}
-
 // SumUpCases leaves each wrapper one row, however many processes ran its specs, with
 // the gravest verdict among its own and theirs.
 func (s *Suite) SumUpCases() {
@@ -30,14 +27,14 @@ func (s *Suite) SumUpCases() {
 			elapsed, attrs := sum.Elapsed+test.Elapsed, slices.Concat(sum.Attrs, test.Attrs)
 			// A failure of its own outranks one that follows a spec's.
 			if ownRed := test.Verdict.Red() && test.Group == ""; ownRed && sum.Group != "" ||
-				gravity[test.Verdict] > gravity[sum.Verdict] && (!sum.Verdict.Red() || ownRed) {
+				test.Verdict.WorseThan(sum.Verdict) && (!sum.Verdict.Red() || ownRed) {
 				*sum = *test
 			}
 			sum.HasCases, sum.Elapsed, sum.Attrs = true, elapsed, attrs
 		}
 	}
 	for _, spec := range rows {
-		if sum := wrappers[spec.Parent]; sum != nil && !sum.Verdict.Red() && gravity[spec.Verdict] > gravity[sum.Verdict] {
+		if sum := wrappers[spec.Parent]; sum != nil && !sum.Verdict.Red() && spec.Verdict.WorseThan(sum.Verdict) {
 			sum.follow(spec)
 		}
 	}
@@ -48,7 +45,7 @@ func (s *Suite) SumUpCases() {
 // it is the spec that is recorded as having failed, and not the whole suite.
 func (t *Test) follow(spec *Test) {
 	t.Verdict, t.Reason, t.Output = spec.Verdict, spec.Reason, ""
-	t.File, t.Line, t.Log, t.RerunText = spec.File, spec.Line, spec.Log, spec.RerunText
+	t.File, t.Line, t.Log, t.Rerun = spec.File, spec.Line, spec.Log, spec.Rerun
 	if spec.Verdict.Red() {
 		t.Group = spec.Group
 	} else if len(spec.Failures) > 0 {

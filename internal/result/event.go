@@ -19,15 +19,14 @@ const (
 	StepFinished              // Text, Elapsed, Failed
 	Building                  // Suite: who builds; Text: what it is at, or nothing when it has ended
 	Worked                    // Span
-	SuiteStarted              // Suite
+	SuiteStarted              // Suite, Slot
 	TestStarted               // Suite, Test
 	TestPaused                // Suite, Test
 	TestResumed               // Suite, Test
 	TestAttr                  // Suite, Test, Attr
 	Printed                   // Suite, Output, Show; Test where it is known
 	TestFinished              // Suite, Test, Row: one attempt's verdict
-	SuiteFinished             // Suite, Part: one job's rows, after any retries
-	Covered                   // Text: the coverage profile that has just been written
+	SuiteFinished             // Suite, Slot, Part: one job's rows, after any retries
 	TierFinished              // Tier
 	RunFinished               // Run
 )
@@ -41,6 +40,8 @@ type Event struct {
 	Output []byte
 	// Show says that the user asked to see the output as it comes.
 	Show bool
+	// Slot counts from 0.
+	Slot int
 	// Jobs holds the suite's name for each job about to run.
 	Jobs    []string
 	Elapsed time.Duration

@@ -17,16 +17,6 @@ type Suite struct {
 	Coverage string    `json:"coverage,omitempty"`
 	Problems []Problem `json:"problems,omitempty"`
 	Tests    []*Test   `json:"tests"`
-
-	// The rest is what one attempt tells the runner.
-
-	// Unselected are planned tests that are owed no row, since the filters match nothing in them.
-	Unselected []string `json:"-"`
-	// Unchecked are tests that passed in a process that failed. A check that follows
-	// the tests, as in a TestMain, was then skipped, or its verdict hidden.
-	Unchecked []string `json:"-"`
-	// Listed are the specs that the attempt was asked to name.
-	Listed []string `json:"-"`
 }
 
 // Problem is a failure with no test to blame. It is always red, and no retry

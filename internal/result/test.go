@@ -23,6 +23,11 @@ const (
 // Red reports whether the verdict fails a run whatever the flags.
 func (v Verdict) Red() bool { return v != Pass && v != Skip && v != Flaky }
 
+var severity = map[Verdict]int{Skip: 1, Pass: 2, Flaky: 3, NotRun: 4, Fail: 5}
+
+// WorseThan orders verdicts for summing them up. A skip is the least, since it says nothing of the code.
+func (v Verdict) WorseThan(other Verdict) bool { return severity[v] > severity[other] }
+
 // The reasons that every tier gives for a test that was stopped or never started.
 const (
 	ReasonInterrupted = "the run was interrupted"

@@ -16,7 +16,9 @@ import (
 
 // runInTurns runs singleton jobs on a fake clock, and then the exclusive job "last".
 // It returns what overlapped that must not, and each job's verdict.
-func runInTurns(t *testing.T, exclusive []bool, failing string, o Options) (clashes []string, verdicts map[string]result.Verdict) {
+func runInTurns(
+	t *testing.T, exclusive []bool, failing string, o Options,
+) (clashes []string, verdicts map[string]result.Verdict) {
 	synctest.Test(t, func(t *testing.T) {
 		var mu sync.Mutex
 		var running, jobs []*Job
@@ -26,7 +28,7 @@ func runInTurns(t *testing.T, exclusive []bool, failing string, o Options) (clas
 			if i == len(exclusive) {
 				job.Suite = "last"
 			}
-			job.Run = func(context.Context, Attempt) *result.Suite {
+			job.Run = func(context.Context, Attempt) Outcome {
 				mu.Lock()
 				for _, other := range running {
 					if alone || other.Exclusive || other == job {
@@ -41,13 +43,16 @@ func runInTurns(t *testing.T, exclusive []bool, failing string, o Options) (clas
 				time.Sleep(time.Duration(1+i%3) * time.Second)
 				mu.Lock()
 				defer mu.Unlock()
-				running, finished[job] = slices.DeleteFunc(running, func(other *Job) bool { return other == job }), true
+				running = slices.DeleteFunc(running, func(other *Job) bool { return other == job })
+				finished[job] = true
 				verdict := map[bool]result.Verdict{true: result.Fail, false: result.Pass}[job.Suite == failing]
-				return &result.Suite{Tests: []*result.Test{{Name: "T", Verdict: verdict}}}
+				return Outcome{Suite: &result.Suite{Tests: []*result.Test{{Name: "T", Verdict: verdict}}}}
 			}
 			jobs = append(jobs, job)
 		}
-		o.InOrder, o.Emit, verdicts = true, ignore, map[string]result.Verdict{}
+		o.InOrder = true
+		o.Emit = ignore
+		verdicts = map[string]result.Verdict{}
 		for _, suite := range Run(t.Context(), jobs, o).Suites {
 			verdicts[suite.Name] = suite.Tests[0].Verdict
 		}
@@ -58,18 +63,20 @@ func runInTurns(t *testing.T, exclusive []bool, failing string, o Options) (clas
 func TestTurnsKeepJobsApartAndNeverDeadlock(t *testing.T) {
 	rapid.Check(t, func(draw *rapid.T) {
 		o := Options{
-			Workers: rapid.IntRange(1, 7).Draw(draw, "workers"), Retries: rapid.IntRange(0, 2).Draw(draw, "retries"),
-			FailFast: rapid.Bool().Draw(draw, "failFast"), Stress: Stress{Rounds: rapid.IntRange(0, 3).Draw(draw, "rounds")},
+			Slots:    rapid.IntRange(1, 7).Draw(draw, "slots"),
+			Retries:  rapid.IntRange(0, 2).Draw(draw, "retries"),
+			FailFast: rapid.Bool().Draw(draw, "failFast"),
+			Stress:   Stress{Rounds: rapid.IntRange(0, 3).Draw(draw, "rounds")},
 		}
 		clashes, verdicts := runInTurns(t, rapid.SliceOfN(rapid.Bool(), 0, 5).Draw(draw, "exclusive"), "1", o)
-		if len(clashes) > 0 || !o.FailFast && verdicts["last"] != result.Pass {
+		if len(clashes) > 0 || (!o.FailFast && verdicts["last"] != result.Pass) {
 			draw.Fatalf("clashes %q, verdicts %v", clashes, verdicts)
 		}
 	})
 }
 
 func TestFailFastStopsAJobThatIsWaitingItsTurn(t *testing.T) {
-	_, verdicts := runInTurns(t, []bool{false}, "0", Options{Workers: 2, FailFast: true})
+	_, verdicts := runInTurns(t, []bool{false}, "0", Options{Slots: 2, FailFast: true})
 	if verdicts["0"] != result.Fail || verdicts["last"] != result.NotRun {
 		t.Errorf("got %v", verdicts)
 	}

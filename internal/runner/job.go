@@ -1,31 +1,48 @@
-// Package runner schedules jobs on workers, with retries and repeats.
+// Package runner schedules jobs on numbered slots, with retries and repeats, and gives
+// every planned test a verdict. It knows no tier and no test framework.
 package runner
 
 import (
 	"cmp"
 	"context"
+	"slices"
 	"time"
 
-	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/result"
 )
 
-// Job is a suite, or a part of one, that one worker runs. The rows of jobs with
-// the same Suite are reported together.
+// Job is a suite, or a part of one, that runs in one slot. The rows of jobs with the
+// same Suite are reported together. The runner never changes a job.
 type Job struct {
 	Suite string
 	// Tests are the top-level tests that must get a verdict, in source order.
 	// One that Run leaves without a row is reported as not run.
 	Tests []string
-	// Wrapper is the test that runs a Ginkgo suite. Tests can then also name some of its
-	// specs, as "Wrapper/spec".
-	Wrapper string
-	// Shares narrow the wrapper's specs, each in turn.
-	Shares []Share
-	// SpecBySpec runs each of the wrapper's specs by itself, up to the first failure.
-	SpecBySpec bool
+	// Groups, if set, divides Tests into the sets that a shard has to take whole.
+	Groups [][]string
 	// Unreadable says why Tests may be incomplete, such as a syntax error.
 	Unreadable string
+
+	// Run makes one attempt, and may be called in several slots at once. It emits
+	// TestStarted and TestFinished; the runner announces the suite and names it.
+	Run func(context.Context, Attempt) Outcome
+	// Done, if set, gets the job's rows after any retries. However the job was divided,
+	// it is called once, and only if every selected part has run.
+	Done func(*result.Suite)
+
+	// Expand, if set, lists the cases that are known only after a build. They are the parts
+	// of Parent, or without a Parent they replace Tests. After an error, everything runs.
+	Expand func(context.Context, Attempt) ([]Case, error)
+	// Parent is the test that holds the cases. Their names start with it and a slash.
+	Parent string
+	// Only and Subsets narrow Parent: to some named cases, and to a shard's or a process's part.
+	Only    []string
+	Subsets []Subset
+	// CaseByCase runs each of Parent's cases in an attempt of its own, up to the first failure.
+	CaseByCase bool
+	// FromCase leaves out the cases before this one under CaseByCase, if any has that name.
+	FromCase string
+
 	// Whole stops shards and --split from dividing the tests.
 	Whole bool
 	// Split says that the config asks for this suite to be split.
@@ -34,93 +51,96 @@ type Job struct {
 	Exclusive bool
 	// Singleton keeps --stress from running the job beside itself.
 	Singleton bool
+
 	// FailedLastTime puts the job before all that did not.
 	FailedLastTime bool
-	// Awaited puts the job next, and has the later ones leave the machine to its build.
-	Awaited bool
+	// Priority puts the job next, and makes the later ones wait for its build.
+	Priority bool
 	// Estimate orders the jobs, longest first.
 	Estimate time.Duration
 	// Ready is closed when the job can start. Nil is at once.
 	Ready <-chan struct{}
-	// Run makes one attempt, and may be called by several workers at once. It
-	// emits TestStarted and TestFinished as it goes; the runner announces the
-	// suite and fills in its name and start.
-	Run func(context.Context, Attempt) *result.Suite
-}
 
-// ByUrgency orders jobs: what failed last time, what is awaited, and then the longest first.
-func ByUrgency(a, b *Job) int {
-	rank := map[bool]int{true: -1}
-	return cmp.Or(rank[a.FailedLastTime]-rank[b.FailedLastTime], rank[a.Awaited]-rank[b.Awaited], cmp.Compare(b.Estimate, a.Estimate))
-}
-
-// IsSpec reports whether a name among the job's tests is that of a spec.
-func (j *Job) IsSpec(name string) bool {
-	return j.Wrapper != "" && name != j.Wrapper && result.Within(name, j.Wrapper)
+	// origin is the planned job that this one is a copy or a part of.
+	origin *Job
 }
 
 // With returns a copy of the job that runs only the given tests.
 func (j *Job) With(tests []string) *Job {
 	part := *j
+	part.origin = j.Origin()
 	part.Tests = tests
 	return &part
 }
 
-// Attempt is one call of a job.
-type Attempt struct {
-	// Tests are the ones to run: the job's, or on a retry those that failed.
-	Tests []string
-	// Shares are the job's.
-	Shares []Share
-	// List asks for the names of the wrapper's specs, in Suite.Listed, and for no test to run.
-	List bool
-	// Retry is 0 on the first attempt.
-	Retry int
-	// Env adds variables to this attempt's processes.
-	Env  environ.Env
-	Emit result.Sink
+// Origin returns the planned job that this one was made from, which may be itself.
+func (j *Job) Origin() *Job { return cmp.Or(j.origin, j) }
+
+// HasParent reports whether the job runs the test that holds its cases.
+func (j *Job) HasParent() bool { return j.Parent != "" && slices.Contains(j.Tests, j.Parent) }
+
+// IsCase reports whether a name is that of one of Parent's cases.
+func (j *Job) IsCase(name string) bool {
+	return j.Parent != "" && name != j.Parent && result.Within(name, j.Parent)
 }
 
-// attempt runs the job once and accounts for every test that it was given.
-func (j *Job) attempt(ctx context.Context, a Attempt) *result.Suite {
-	started := time.Now()
-	a.Shares = j.Shares
-	suite := j.Run(ctx, a)
-	suite.Name, suite.Started = j.Suite, started
-	reason := "never started"
-	if ctx.Err() != nil {
-		reason = result.ReasonInterrupted
-	} else if len(suite.Problems) > 0 {
-		reason = suite.Problems[0].Reason
+// Narrowed reports whether the job runs only some of Parent's cases.
+func (j *Job) Narrowed() bool { return j.HasParent() && len(j.Only)+len(j.Subsets) > 0 }
+
+// Select returns a copy of the job that runs the named tests and cases.
+func (j *Job) Select(names []string) *Job {
+	part := j.With(nil)
+	part.Only = nil
+	for _, name := range names {
+		if j.IsCase(name) {
+			part.Only = append(part.Only, name)
+		} else {
+			part.Tests = append(part.Tests, name)
+		}
 	}
-	AddNotRun(suite, a.Tests, reason)
-	return suite
+	switch {
+	case part.HasParent():
+		part.Only = nil
+	case len(part.Only) > 0:
+		part.Tests = append(part.Tests, j.Parent)
+	}
+	return part
 }
 
-// Unstarted returns the outcome of a job that never ran.
+// Names is the inverse of Select.
+func (j *Job) Names() []string {
+	if len(j.Only) == 0 || !j.HasParent() {
+		return j.Tests
+	}
+	return append(without(j.Tests, j.Parent), j.Only...)
+}
+
+// Unstarted returns the rows of a job that never ran.
 func (j *Job) Unstarted(reason string) *result.Suite {
-	suite := &result.Suite{Name: j.Suite}
-	AddNotRun(suite, j.Tests, reason)
-	return suite
+	outcome := Outcome{Suite: &result.Suite{Name: j.Suite}}
+	outcome.addNotRun(j.Names(), reason)
+	return outcome.Suite
 }
 
-// AddNotRun gives a row to each planned test that has none.
-func AddNotRun(suite *result.Suite, planned []string, reason string) {
-	judged := make(map[string]bool, len(planned))
-	for _, test := range suite.Tests {
-		if test.Parent == "" {
-			judged[test.Name] = true
-		}
-		if test.Group != "" {
-			judged[test.Group] = true
-		}
+// ByUrgency orders jobs: what failed last time, what has priority, and then the longest first.
+func ByUrgency(a, b *Job) int {
+	return cmp.Or(
+		trueFirst(a.FailedLastTime, b.FailedLastTime),
+		trueFirst(a.Priority, b.Priority),
+		cmp.Compare(b.Estimate, a.Estimate),
+	)
+}
+
+func trueFirst(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return -1
 	}
-	for _, name := range suite.Unselected {
-		judged[name] = true
-	}
-	for _, name := range planned {
-		if !judged[name] {
-			suite.Tests = append(suite.Tests, &result.Test{Name: name, Verdict: result.NotRun, Reason: reason})
-		}
-	}
+	return 1
+}
+
+func without(names []string, name string) []string {
+	return slices.DeleteFunc(slices.Clone(names), func(other string) bool { return other == name })
 }

@@ -7,25 +7,27 @@ import (
 	"time"
 )
 
-// queue hands out the earliest job that is built and may run beside the others.
+// queue hands out the earliest job that is built and may run beside the others,
+// with the lowest slot that is free.
 type queue struct {
 	ctx     context.Context
 	jobs    []*Job
 	inOrder bool
-	// repeat, if set, names one more job to run whenever none is waiting.
+	// repeat, if set, returns one more job to run whenever none is waiting.
 	repeat func() (int, bool)
 
 	mu      sync.Mutex
 	changed *sync.Cond
 	waiting []int
 	ready   []bool
-	running []int
+	// running holds the job in each slot that is in use.
+	running map[int]int
 	// readyAfter is how long the last job took to become ready.
 	readyAfter time.Duration
 }
 
 func newQueue(ctx context.Context, jobs []*Job, inOrder bool) *queue {
-	q := &queue{ctx: ctx, jobs: jobs, inOrder: inOrder, ready: make([]bool, len(jobs))}
+	q := &queue{ctx: ctx, jobs: jobs, inOrder: inOrder, ready: make([]bool, len(jobs)), running: map[int]int{}}
 	q.changed = sync.NewCond(&q.mu)
 	context.AfterFunc(ctx, func() { q.update(func() {}) })
 	q.mu.Lock()
@@ -33,18 +35,23 @@ func newQueue(ctx context.Context, jobs []*Job, inOrder bool) *queue {
 	started := time.Now()
 	for i, job := range jobs {
 		q.waiting = append(q.waiting, i)
-		if q.ready[i] = IsReady(job.Ready); q.ready[i] {
-			continue
+		q.ready[i] = IsReady(job.Ready)
+		if !q.ready[i] {
+			go q.awaitReady(i, started)
 		}
-		go func() {
-			select {
-			case <-job.Ready:
-				q.update(func() { q.ready[i], q.readyAfter = true, time.Since(started) })
-			case <-ctx.Done():
-			}
-		}()
 	}
 	return q
+}
+
+func (q *queue) awaitReady(i int, since time.Time) {
+	select {
+	case <-q.jobs[i].Ready:
+		q.update(func() {
+			q.ready[i] = true
+			q.readyAfter = time.Since(since)
+		})
+	case <-q.ctx.Done():
+	}
 }
 
 // IsReady reports whether a job with this Ready can start now.
@@ -70,38 +77,49 @@ func (q *queue) waited() time.Duration {
 	return q.readyAfter
 }
 
-// serve calls run with the index of each job in its turn, until none is left.
-func (q *queue) serve(workers int, run func(int)) {
+// serve calls run with a slot and the index of each job in its turn, until none is left.
+func (q *queue) serve(slots int, run func(slot, i int)) {
 	var group sync.WaitGroup
-	for range workers {
+	for range slots {
 		group.Go(func() {
-			for i, ok := q.take(); ok; i, ok = q.take() {
-				run(i)
-				q.update(func() {
-					at := slices.Index(q.running, i)
-					q.running = slices.Delete(q.running, at, at+1)
-				})
+			for {
+				slot, i, ok := q.take()
+				if !ok {
+					return
+				}
+				run(slot, i)
+				q.update(func() { delete(q.running, slot) })
 			}
 		})
 	}
 	group.Wait()
 }
 
-func (q *queue) take() (int, bool) {
+func (q *queue) take() (slot, i int, ok bool) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	for q.ctx.Err() == nil && q.hasWaiting() {
 		// A job that must wait for others to end is not overtaken, or it might never start.
-		at := slices.IndexFunc(q.waiting, func(i int) bool { return q.ready[i] || q.inOrder || q.jobs[i].Awaited })
+		at := slices.IndexFunc(q.waiting, func(i int) bool { return q.ready[i] || q.inOrder || q.jobs[i].Priority })
 		if at >= 0 && q.mayStart(q.waiting[at]) {
-			i := q.waiting[at]
-			q.waiting, q.running = slices.Delete(q.waiting, at, at+1), append(q.running, i)
+			i = q.waiting[at]
+			slot = q.lowestFreeSlot()
+			q.waiting = slices.Delete(q.waiting, at, at+1)
+			q.running[slot] = i
 			q.changed.Broadcast()
-			return i, true
+			return slot, i, true
 		}
 		q.changed.Wait()
 	}
-	return 0, false
+	return 0, 0, false
+}
+
+func (q *queue) lowestFreeSlot() int {
+	for slot := 0; ; slot++ {
+		if _, used := q.running[slot]; !used {
+			return slot
+		}
+	}
 }
 
 func (q *queue) hasWaiting() bool {
@@ -114,7 +132,11 @@ func (q *queue) hasWaiting() bool {
 }
 
 func (q *queue) mayStart(i int) bool {
-	return q.ready[i] && !slices.ContainsFunc(q.running, func(other int) bool {
-		return q.jobs[i].Exclusive || q.jobs[other].Exclusive || other == i && q.jobs[i].Singleton
-	})
+	job := q.jobs[i]
+	for _, other := range q.running {
+		if job.Exclusive || q.jobs[other].Exclusive || (other == i && job.Singleton) {
+			return false
+		}
+	}
+	return q.ready[i]
 }

@@ -8,38 +8,42 @@ import (
 	"github.com/plextest/plextest/internal/result"
 )
 
-// runWithRetries runs a job, and then each failed top-level test on its own.
-func runWithRetries(ctx context.Context, job *Job, retries int, emit result.Sink) *result.Suite {
-	suite := job.attempt(ctx, Attempt{Tests: job.Tests, Emit: emit})
-	retryFailures(ctx, job, suite, retries, emit)
+// runWithRetries runs a job, and then each failed top-level test or case on its own.
+func (w worker) runWithRetries(ctx context.Context, job *Job) *result.Suite {
+	first := w.attempt(ctx, job, 0)
+	suite := first.Suite
+	w.retryFailures(ctx, job, suite)
 	// Each round leaves fewer tests: one that fails in it is checked by its own retry.
-	for len(suite.Unchecked) > 0 && !suite.Counts().Red() {
-		tests := suite.Unchecked
-		emit.Note("%s: running again what passed beside a failure, so that TestMain can check it", job.Suite)
-		again := job.attempt(ctx, Attempt{Tests: tests, Retry: 1, Emit: emit})
-		retryFailures(ctx, job, again, retries, emit)
-		mergeCheck(suite, again)
-		if suite.Unchecked = again.Unchecked; len(again.Unchecked) >= len(tests) && !suite.Counts().Red() {
-			suite.Problems = append(suite.Problems, result.Problem{Stage: "package", Reason: "TestMain never ended well over these tests"})
+	for unchecked := first.Unchecked; len(unchecked) > 0 && !suite.Counts().Red(); {
+		const note = "%s: running again what passed beside a failure, so that %s can check it"
+		w.options.Emit.Note(note, job.Suite, first.Checker)
+		again := w.attempt(ctx, job.Select(unchecked), 1)
+		w.retryFailures(ctx, job, again.Suite)
+		mergeCheck(suite, again.Suite)
+		if len(again.Unchecked) >= len(unchecked) && !suite.Counts().Red() {
+			problem := result.Problem{Stage: "package", Reason: first.Checker + " never ended well over these tests"}
+			suite.Problems = append(suite.Problems, problem)
 		}
+		unchecked = again.Unchecked
 	}
 	return suite
 }
 
-func retryFailures(ctx context.Context, job *Job, suite *result.Suite, retries int, emit result.Sink) {
+func (w worker) retryFailures(ctx context.Context, job *Job, suite *result.Suite) {
+	retries := w.options.Retries
 	for retry := 1; retry <= retries; retry++ {
 		for _, name := range retriable(suite) {
 			if ctx.Err() != nil {
 				return
 			}
-			emit.Note("retry %d of %d: %s %s", retry, retries, job.Suite, name)
-			again := job.attempt(ctx, Attempt{Tests: []string{name}, Retry: retry, Emit: emit})
-			mergeRetry(suite, again, name)
+			w.options.Emit.Note("retry %d of %d: %s %s", retry, retries, job.Suite, name)
+			again := w.attempt(ctx, job.Select([]string{name}), retry)
+			mergeRetry(suite, again.Suite, name)
 		}
 	}
 }
 
-// mergeCheck takes over whatever went wrong when tests that had passed ran again.
+// mergeCheck adopts whatever went wrong when tests that had passed ran again.
 func mergeCheck(suite, again *result.Suite) {
 	suite.Elapsed += again.Elapsed
 	suite.AddProblems(again.Problems)
@@ -117,16 +121,18 @@ func conclusive(earlier, fresh []*result.Test) bool {
 		failed[test.Name] = failed[test.Name] || test.Verdict == result.Fail || len(test.Failures) > 0
 	}
 	if slices.ContainsFunc(fresh, func(test *result.Test) bool {
-		return test.Verdict == result.NotRun || test.Verdict == result.Skip && failed[test.Name]
+		return test.Verdict == result.NotRun || (test.Verdict == result.Skip && failed[test.Name])
 	}) {
 		return false
 	}
 	// Subtest names can change between runs, so a failed subtest that is gone
 	// counts as run again only if another has come in its place.
-	present, arrived := map[string]bool{}, false
+	present := map[string]bool{}
+	arrived := false
 	for _, test := range fresh {
 		_, known := failed[test.Name]
-		present[test.Name], arrived = true, arrived || !known || test.Verdict == result.Fail
+		present[test.Name] = true
+		arrived = arrived || !known || test.Verdict == result.Fail
 	}
 	return arrived || !slices.ContainsFunc(earlier, func(test *result.Test) bool {
 		return failed[test.Name] && !present[test.Name]
@@ -154,7 +160,10 @@ func carryFailures(earlier, fresh []*result.Test) []*result.Test {
 		heir.Failures = append(heir.Failures, failures...)
 		if heir.Verdict == result.Pass {
 			heir.Verdict = result.Flaky
-			heir.File, heir.Line, heir.RerunText, heir.Log = test.File, test.Line, test.RerunText, test.Log
+			heir.File = test.File
+			heir.Line = test.Line
+			heir.Rerun = test.Rerun
+			heir.Log = test.Log
 		}
 	}
 	return fresh

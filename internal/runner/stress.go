@@ -43,69 +43,78 @@ func (s *Stress) String() string {
 	return ""
 }
 
-// Type names the value in help.
+// Type is the placeholder of the value in help.
 func (*Stress) Type() string { return "N|DURATION" }
 
-// runStress repeats the jobs and returns one tally for each that ran.
-func runStress(ctx context.Context, jobs []*Job, q *queue, o Options, stop func()) []*result.Suite {
-	// The clock starts when the last build is done, and the first round is always whole.
-	deadline, repeats := sync.OnceValue(func() time.Time { return time.Now().Add(o.Stress.For) }), 0
-	q.repeat = func() (int, bool) {
-		if len(jobs) == 0 {
-			return 0, false
-		}
-		repeats++
-		return (repeats - 1) % len(jobs), repeats <= (o.Stress.Rounds-1)*len(jobs) || o.Stress.For > 0 && time.Now().Before(deadline())
-	}
-
+// runStress repeats the jobs, and reports one tally for each that ran.
+func (s *schedule) runStress(ctx context.Context) {
+	s.queue.repeat = s.Stress.repeater(len(s.jobs))
 	var mu sync.Mutex
-	tallies := make([]stressTally, len(jobs))
-	q.serve(o.Workers, func(i int) {
+	tallies := make([]stressTally, len(s.jobs))
+	s.queue.serve(s.Slots, func(slot, i int) {
+		tally := &tallies[i]
 		mu.Lock()
-		isFirst, idle := tallies[i].started == 0, tallies[i].idle()
-		tallies[i].started++
+		isFirst := !tally.started
+		idle := tally.idle()
+		if isFirst {
+			tally.started = true
+			tally.slot = slot
+		}
 		mu.Unlock()
 		if idle {
 			time.Sleep(time.Millisecond)
 			return
 		}
 		if isFirst {
-			o.Emit(result.Event{Kind: result.SuiteStarted, Suite: jobs[i].Suite})
+			s.Emit(result.Event{Kind: result.SuiteStarted, Suite: s.jobs[i].Suite, Slot: slot})
 		}
-		round := jobs[i].attempt(ctx, Attempt{Tests: jobs[i].Tests, Emit: o.Emit})
+		round := s.worker(slot).attempt(ctx, s.jobs[i], 0).Suite
 		round.SumUpCases()
 		mu.Lock()
 		defer mu.Unlock()
 		// A round that Ctrl-C cut short says nothing about the failure rate.
-		if ctx.Err() == nil || tallies[i].rounds == 0 {
-			tallies[i].add(round)
+		if ctx.Err() == nil || tally.rounds == 0 {
+			tally.add(round)
 		}
-		if o.FailFast && round.Counts().Red() {
-			stop()
+		if s.FailFast && round.Counts().Red() {
+			s.stop()
 		}
 	})
-
-	parts := make([]*result.Suite, len(jobs))
 	for i, tally := range tallies {
-		if parts[i] = tally.suite; tally.rounds > 0 {
-			parts[i].Elapsed /= time.Duration(tally.rounds)
+		if tally.rounds > 0 {
+			tally.suite.Elapsed /= time.Duration(tally.rounds)
+			s.finish(tally.slot, i, tally.suite)
 		}
 	}
-	return parts
+}
+
+// repeater returns the queue's repeat for the rounds after the first, which is always whole.
+func (s Stress) repeater(jobs int) func() (int, bool) {
+	// The clock starts when the last build is done.
+	deadline := sync.OnceValue(func() time.Time { return time.Now().Add(s.For) })
+	repeats := 0
+	return func() (int, bool) {
+		if jobs == 0 {
+			return 0, false
+		}
+		repeats++
+		roundsLeft := repeats <= (s.Rounds-1)*jobs
+		timeLeft := s.For > 0 && time.Now().Before(deadline())
+		return (repeats - 1) % jobs, roundsLeft || timeLeft
+	}
 }
 
 // stressTally keeps one row a test: its first failure, if it ever had one.
 type stressTally struct {
-	suite           *result.Suite
-	rows            map[string]*result.Test
-	started, rounds int
-	ranAny          bool
+	suite *result.Suite
+	rows  map[string]*result.Test
+	// slot is that of the first round.
+	slot, rounds    int
+	started, ranAny bool
 }
 
 // idle reports a job that started no test, such as one that does not build.
 func (t *stressTally) idle() bool { return t.rounds > 0 && !t.ranAny }
-
-var severity = map[result.Verdict]int{result.Pass: 1, result.Flaky: 2, result.NotRun: 3, result.Fail: 4}
 
 func (t *stressTally) add(round *result.Suite) {
 	if t.suite == nil {
@@ -125,7 +134,7 @@ func (t *stressTally) add(round *result.Suite) {
 			t.suite.Tests = append(t.suite.Tests, row)
 		}
 		counts := row.Stress
-		if row.Name == "" || severity[test.Verdict] > severity[row.Verdict] {
+		if row.Name == "" || test.Verdict.WorseThan(row.Verdict) {
 			*row = *test
 			row.Stress = counts
 		}

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/plextest/plextest/internal/config"
@@ -16,58 +14,77 @@ import (
 	"github.com/plextest/plextest/internal/result"
 )
 
-// commands is the state that the set-up and teardown commands share.
-type commands struct {
+// commands is the resource that Stack.Commands returns.
+type commands struct{ stack *Stack }
+
+// setupState is what the set-up and teardown commands share.
+type setupState struct {
 	env     environ.Env
 	envFile string
-	// linger ends, and with it what the commands left in the background, after the teardown.
+	// exported holds what the commands wrote to $PLEXTEST_ENV_FILE.
+	exported environ.Env
+	// linger ends after the teardown, and with it what the commands left in the background.
 	linger       context.Context
 	endLingering func()
 }
 
-// RunSetup runs the set-up commands in env, up to the first that fails.
-// It does nothing if they have run and their teardown has not.
-func (s *Stack) RunSetup(ctx context.Context, env environ.Env) error {
-	if s.commands != nil || len(s.settings.Setup)+len(s.settings.Teardown) == 0 {
-		return nil
+// Start runs the set-up commands, up to the first that fails.
+func (r commands) Start(ctx context.Context, exported environ.Env) (environ.Env, error) {
+	s := r.stack
+	if s.up {
+		return nil, nil
 	}
-	scratch, err := s.host.Cache.Scratch()
-	if err != nil {
-		return err
+	if err := s.beginSetup(exported); err != nil {
+		return nil, err
 	}
-	c := &commands{envFile: filepath.Join(scratch, "env")}
-	if err := os.WriteFile(c.envFile, nil, 0o600); err != nil {
-		return err
-	}
-	c.env = append(slices.Clip(env), "PLEXTEST_ENV_FILE="+c.envFile)
-	if s.host.Keep {
-		c.env = append(c.env, "PLEXTEST_KEEP=true")
-	}
-	c.linger, c.endLingering = context.WithCancel(context.Background())
-	s.commands, s.handedOn = c, nil
 	for i, line := range s.settings.Setup {
 		started := time.Now()
 		err := s.runCommand(ctx, fmt.Sprintf("%s.setup.%d", s.settings.Tier, i), line)
-		title, _, _ := strings.Cut(strings.TrimSpace(line), "\n")
-		s.host.Emit(result.Event{Kind: result.Worked, Span: spanOf(title, started, time.Since(started))})
+		s.host.Emit(result.Event{Kind: result.Worked, Span: spanOf(titleOf(line), started, time.Since(started))})
+		if err != nil {
+			return nil, err
+		}
+	}
+	_, err := s.variables()
+	s.up = err == nil
+	return nil, err
+}
+
+func (s *Stack) beginSetup(exported environ.Env) error {
+	setup := &setupState{env: s.host.Env.With(exported...)}
+	if len(s.settings.Setup)+len(s.settings.Teardown) > 0 {
+		scratch, err := s.host.Cache.Scratch()
 		if err != nil {
 			return err
 		}
+		setup.envFile = filepath.Join(scratch, "env")
+		if err := os.WriteFile(setup.envFile, nil, 0o600); err != nil {
+			return err
+		}
+		setup.env = setup.env.With("PLEXTEST_ENV_FILE=" + setup.envFile)
 	}
+	if s.host.Keep {
+		setup.env = setup.env.With("PLEXTEST_KEEP=true")
+	}
+	setup.linger, setup.endLingering = context.WithCancel(context.Background())
+	s.setup = setup
 	return nil
 }
 
-// RunTeardown runs every teardown command, even after one has failed, and then
-// ends what the commands left in the background. It does nothing unless RunSetup has begun.
-func (s *Stack) RunTeardown(ctx context.Context) (err error) {
-	if s.commands == nil {
+// Stop runs every teardown command, even after one has failed, and then ends what
+// the commands left in the background.
+func (r commands) Stop(ctx context.Context, outcome *result.Tier) (err error) {
+	s := r.stack
+	s.showLogs(ctx, outcome)
+	if s.setup == nil || s.outlivesRun() {
 		return nil
 	}
+	s.up = false
 	for i, line := range s.settings.Teardown {
 		err = errors.Join(err, s.runCommand(ctx, fmt.Sprintf("%s.teardown.%d", s.settings.Tier, i), line))
 	}
-	s.commands.endLingering()
-	s.commands = nil
+	s.setup.endLingering()
+	s.setup = nil
 	return err
 }
 
@@ -77,13 +94,15 @@ func (s *Stack) runCommand(ctx context.Context, key, line string) error {
 		return s.host.Config.Invalid(key, "%v", err)
 	}
 	// A variable that cannot be expanded yet may be waiting for this very command.
-	variables, _ := s.Env()
-	err = s.host.RunLine(ctx, key, line, proc.Command{
-		Env: slices.Concat(s.commands.env, variables), Timeout: s.settings.SetupTimeout, Linger: s.commands.linger,
+	variables, _ := s.variables()
+	err = s.shell().Step(ctx, key, line, proc.Command{
+		Env:     s.setup.env.With(variables...),
+		Timeout: s.settings.SetupTimeout,
+		Linger:  s.setup.linger,
 	})
-	// What a failed command handed on can tell the teardown what to undo.
-	pairs, readErr := takeEnvFile(s.commands.envFile)
-	s.handedOn = append(s.handedOn, pairs...)
+	// What a failed command exported can tell the teardown what to undo.
+	pairs, readErr := drainEnvFile(s.setup.envFile)
+	s.setup.exported = s.setup.exported.With(pairs...)
 	if err == nil && readErr != nil {
 		return s.host.Config.Invalid(key, "$PLEXTEST_ENV_FILE: %v", readErr)
 	}

@@ -46,7 +46,6 @@ type project struct {
 	// command is compose with the flags that choose the project and its files.
 	command    []string
 	containers []serviceContainer
-	ready      bool
 	cutShort   bool
 }
 
@@ -57,13 +56,16 @@ func FindCompose(ctx context.Context, env environ.Env) (command []string, versio
 			continue
 		}
 		var out strings.Builder
-		err := proc.Check(ctx, proc.Command{Args: append(command, "version", "--short"), Env: env, Stdout: &out, Timeout: queryTimeout})
+		args := append(command, "version", "--short")
+		err := proc.Check(ctx, proc.Command{Args: args, Env: env, Stdout: &out, Timeout: queryTimeout})
+		version = strings.TrimSpace(out.String())
 		// Version 1 cannot wait for health.
-		if version = strings.TrimSpace(out.String()); err == nil && !strings.HasPrefix(version, "1.") {
+		if err == nil && !strings.HasPrefix(version, "1.") {
 			return command, version, nil
 		}
 	}
-	return nil, "", cmp.Or(ctx.Err(), fault.WithCure(fault.Environment("Docker Compose 2 or later is not installed"), InstallCompose))
+	missing := fault.WithCure(fault.Environment("Docker Compose 2 or later is not installed"), InstallCompose)
+	return nil, "", cmp.Or(ctx.Err(), missing)
 }
 
 // usualFiles are in compose's own order.
@@ -106,19 +108,22 @@ func (p *project) up(ctx context.Context) ([]result.Span, error) {
 	}
 	defer log.Close()
 	// Without --build, kept services would run an image of older source.
-	up := p.invoke(append([]string{"up", "--detach", "--wait", "--build", "--remove-orphans"}, p.settings.Compose.Services...)...)
-	up.Output, up.Timeout = log, p.settings.SetupTimeout
+	names := p.settings.Compose.Services
+	up := p.invoke(append([]string{"up", "--detach", "--wait", "--build", "--remove-orphans"}, names...)...)
+	up.Output = log
+	up.Timeout = p.settings.SetupTimeout
 	started := time.Now()
-	err = p.Emit.Step(strings.Join(append([]string{"compose up"}, p.settings.Compose.Services...), " "), func() error { return proc.Check(ctx, up) })
+	title := strings.Join(append([]string{"compose up"}, names...), " ")
+	err = p.Emit.Step(title, func() error { return proc.Check(ctx, up) })
 	failed, _ := errors.AsType[*proc.CommandError](err)
-	if p.cutShort = ctx.Err() != nil || failed != nil && failed.Exit.TimedOut; failed == nil && err != nil {
+	p.cutShort = ctx.Err() != nil || (failed != nil && failed.Exit.TimedOut)
+	if failed == nil && err != nil {
 		return nil, err
 	}
 	err = p.inspect(ctx)
 	if failed != nil {
 		return nil, p.explain(ctx, failed, log.Name())
 	}
-	p.ready = err == nil
 	return p.startTimes(started), err
 }
 
@@ -128,10 +133,12 @@ func (p *project) open(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if p.command, _, err = FindCompose(ctx, p.Env); err != nil {
+	p.command, _, err = FindCompose(ctx, p.Env)
+	if err != nil {
 		return err
 	}
-	if p.engine, err = p.Engines.Find(ctx, p.Env); errors.Is(err, docker.ErrNoEngine) {
+	p.engine, err = p.Engines.Find(ctx, p.Env)
+	if errors.Is(err, docker.ErrNoEngine) {
 		return fault.WithCure(err, docker.StartEngine)
 	} else if err != nil {
 		return err
@@ -143,7 +150,8 @@ func (p *project) open(ctx context.Context) error {
 	if identity.Podman {
 		p.builderEnv = []string{"DOCKER_BUILDKIT=0"}
 	}
-	if p.lease, err = p.keptFile().claim(p.Cache.Cache); p.lease != nil {
+	p.lease, err = p.keptFile().claim(p.Cache.Cache)
+	if p.lease != nil {
 		p.Emit.Note("compose: reusing the project %s, which --keep left", p.lease.ID)
 	} else if err == nil {
 		p.lease, err = docker.Begin(p.Cache.Cache, p.Config.Root)
@@ -175,7 +183,8 @@ func (p *project) isolate(ctx context.Context) error {
 	query.Stdout = &resolved
 	err := proc.Check(ctx, query)
 	if failed, ok := errors.AsType[*proc.CommandError](err); ok {
-		return p.Config.Invalid(p.settings.Tier+".compose", "compose refuses the file or the names: %s", cmp.Or(strings.TrimSpace(failed.Output), failed.Exit.Status))
+		cause := cmp.Or(strings.TrimSpace(failed.Output), failed.Exit.Status)
+		return p.Config.Invalid(p.settings.Tier+".compose", "compose refuses the file or the names: %s", cause)
 	} else if err != nil {
 		return err
 	}
@@ -207,7 +216,8 @@ func (p *project) down(ctx context.Context) error {
 	}
 	defer p.lease.End(ctx)
 	if p.Keep {
-		p.Emit.Note("--keep: left the compose project %s%s; the next run reuses it, and plextest preclean removes it", p.lease.ID, p.addresses())
+		p.Emit.Note("--keep: left the compose project %s%s; the next run reuses it, and plextest preclean removes it",
+			p.lease.ID, p.addresses())
 		return p.keptFile().write(p.lease.ID)
 	}
 	if p.cutShort {
@@ -226,8 +236,11 @@ func (p *project) down(ctx context.Context) error {
 // remove removes this project's services, of those runs that are chosen and neither alive nor kept.
 func (p *project) remove(ctx context.Context, chosen func(docker.RunID) bool) (*preclean.Sweep, error) {
 	sweep, err := preclean.Survey(ctx, p.engine, p.Cache.Cache, preclean.Policy{
-		Preclean: config.Preclean{Scope: config.ScopeProject}, Project: cache.ProjectID(p.Config.Root), Self: p.lease.ID,
-		Kept: Kept(p.Cache.Cache, p.Config.Root), Within: func(item preclean.Item) bool { return chosen(item.ServiceRun()) },
+		Preclean: config.Preclean{Scope: config.ScopeProject},
+		Project:  cache.ProjectID(p.Config.Root),
+		Self:     p.lease.ID,
+		Kept:     Kept(p.Cache.Cache, p.Config.Root),
+		Within:   func(item preclean.Item) bool { return chosen(item.ServiceRun()) },
 	})
 	if err != nil {
 		return nil, err

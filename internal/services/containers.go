@@ -28,7 +28,8 @@ type serviceContainer struct {
 }
 
 func (p *project) inspect(ctx context.Context) error {
-	listed, err := p.engine.Containers(ctx, docker.Filter{"label": docker.ComposeProjectLabel + "=" + string(p.lease.ID)})
+	label := docker.ComposeProjectLabel + "=" + string(p.lease.ID)
+	listed, err := p.engine.Containers(ctx, docker.Filter{"label": label})
 	for _, c := range listed {
 		var inspected struct{ State container.State }
 		if err := p.engine.Get(ctx, "show a service", "/containers/"+c.ID+"/json", nil, &inspected); err != nil {
@@ -36,9 +37,14 @@ func (p *project) inspect(ctx context.Context) error {
 		}
 		ports := slices.DeleteFunc(c.Ports, func(port docker.Port) bool { return port.PublicPort == 0 })
 		slices.SortFunc(ports, func(a, b docker.Port) int {
-			return cmp.Or(cmp.Compare(a.PrivatePort, b.PrivatePort), cmp.Compare(a.Type, b.Type), boundTo(a).Compare(boundTo(b)))
+			return cmp.Or(
+				cmp.Compare(a.PrivatePort, b.PrivatePort),
+				cmp.Compare(a.Type, b.Type),
+				boundTo(a).Compare(boundTo(b)),
+			)
 		})
-		p.containers = append(p.containers, serviceContainer{c.Labels[docker.ComposeServiceLabel], inspected.State, ports})
+		service := c.Labels[docker.ComposeServiceLabel]
+		p.containers = append(p.containers, serviceContainer{service, inspected.State, ports})
 	}
 	slices.SortFunc(p.containers, func(a, b serviceContainer) int { return cmp.Compare(a.service, b.service) })
 	return err
@@ -56,8 +62,7 @@ func (p *project) address(ref config.Reference) (string, error) {
 		started = append(started, c.service)
 		for _, port := range c.ports {
 			if c.service == ref.Service && port.PrivatePort == ref.Port {
-				host, number := p.hostOf(boundTo(port)), strconv.Itoa(int(port.PublicPort))
-				return map[string]string{"": net.JoinHostPort(host, number), "host": host, "port": number}[ref.Part], nil
+				return addressPart(ref, p.hostOf(boundTo(port)), int(port.PublicPort)), nil
 			}
 		}
 	}
@@ -65,7 +70,19 @@ func (p *project) address(ref config.Reference) (string, error) {
 		return "", fmt.Errorf("%s: no service named %s was started; name one of %s, or add it to %s.compose.services",
 			ref, ref.Service, strings.Join(slices.Compact(started), ", "), p.settings.Tier)
 	}
-	return "", fmt.Errorf(`%s: the service %s does not publish port %d; add "%[3]d" to its ports`, ref, ref.Service, ref.Port)
+	return "", fmt.Errorf(`%s: the service %s does not publish port %d; add "%[3]d" to its ports`,
+		ref, ref.Service, ref.Port)
+}
+
+// addressPart returns what a reference asks for of an address.
+func addressPart(ref config.Reference, host string, port int) string {
+	switch ref.Part {
+	case "host":
+		return host
+	case "port":
+		return strconv.Itoa(port)
+	}
+	return net.JoinHostPort(host, strconv.Itoa(port))
 }
 
 // hostOf returns where this machine reaches a port that the engine has bound to an address.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/moby/moby/api/types/container"
 
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/proc"
 )
@@ -16,29 +17,35 @@ import (
 const logTail = "20"
 
 // takenPort matches the ways in which engines refuse to bind a port.
-var takenPort = regexp.MustCompile(`:(\d+)(?:/\w+)?(?: failed: port is already allocated|: (?:bind: )?address already in use|: bind: Only one usage)`)
+var takenPort = regexp.MustCompile(
+	`:(\d+)(?:/\w+)?(?: failed: port is already allocated|: (?:bind: )?address already in use|: bind: Only one usage)`)
 
 // explain says why compose up failed, and what to do about it.
 func (p *project) explain(ctx context.Context, failed *proc.CommandError, log string) error {
 	if match := takenPort.FindStringSubmatch(failed.Output); match != nil {
 		return fault.Environment("port %s is taken, so compose cannot publish a service on it\n"+
-			"Stop what listens there, or give the service only its own port under ports and pass ${{ compose.SERVICE.PORT }} to the tests in %s.env.\nwhole log: %s",
+			"Stop what listens there, or give the service only its own port under ports "+
+			"and pass ${{ compose.SERVICE.PORT }} to the tests in %s.env.\nwhole log: %s",
 			match[1], p.settings.Tier, log)
 	}
 	for _, finished := range []bool{false, true} {
 		for _, c := range p.containers {
 			// A service that ended well is often a migration that others wait for, so it is blamed last.
-			if cause := c.trouble(); cause != "" && finished == c.finished() && (!finished || !failed.Exit.TimedOut) {
-				return fault.Environment("the service %s %s\n%swhole log: %s", c.service, cause, p.logs(ctx, "--tail", logTail, c.service), p.saveLogs(ctx))
+			cause := c.trouble()
+			if cause != "" && finished == c.finished() && (!finished || !failed.Exit.TimedOut) {
+				tail := p.logs(ctx, "--tail", logTail, c.service)
+				return fault.Environment("the service %s %s\n%swhole log: %s", c.service, cause, tail, p.saveLogs(ctx))
 			}
 		}
 	}
 	if failed.Exit.TimedOut {
-		return fault.Environment("the services were not healthy within %s; mend their health checks, or raise %s.setup_timeout\n%swhole log: %s",
+		return fault.Environment("the services were not healthy within %s; "+
+			"mend their health checks, or raise %s.setup_timeout\n%swhole log: %s",
 			p.settings.SetupTimeout, p.settings.Tier, p.logs(ctx, "--tail", logTail), log)
 	}
 	lines := strings.Split(strings.TrimSpace(failed.Output), "\n")
-	return fault.Environment("compose could not start the services: %s\n%swhole log: %s", strings.TrimSpace(lines[len(lines)-1]), failed.Output, log)
+	return fault.Environment("compose could not start the services: %s\n%swhole log: %s",
+		strings.TrimSpace(lines[len(lines)-1]), failed.Output, log)
 }
 
 func (c serviceContainer) finished() bool {
@@ -49,14 +56,16 @@ func (c serviceContainer) finished() bool {
 func (c serviceContainer) trouble() string {
 	switch health := c.state.Health; {
 	case c.finished():
-		return "exited at once; give it a command that stays, or have another service depend on it with service_completed_successfully"
+		return "exited at once; give it a command that stays, " +
+			"or have another service depend on it with service_completed_successfully"
 	case c.state.Status == container.StateExited, c.state.Restarting:
 		return fmt.Sprintf("exited with status %d; mend what its log shows", c.state.ExitCode)
 	case health != nil && health.Status == container.Unhealthy:
 		cause := "is unhealthy; mend what its log shows, or give its healthcheck more retries or a start_period"
 		if len(health.Log) > 0 {
 			last := health.Log[len(health.Log)-1]
-			cause += fmt.Sprintf("\nits last health check exited with status %d: %s", last.ExitCode, strings.TrimSpace(last.Output))
+			cause += fmt.Sprintf("\nits last health check exited with status %d: %s",
+				last.ExitCode, strings.TrimSpace(last.Output))
 		}
 		return cause
 	}
@@ -68,7 +77,8 @@ func (p *project) logs(ctx context.Context, args ...string) string {
 	var text strings.Builder
 	command := p.invoke(append([]string{"logs", "--no-color"}, args...)...)
 	command.Output = &text
-	_, _ = proc.Exec(ctx, command)
+	_, err := proc.Exec(ctx, command)
+	debuglog.Dropped(err, "read the services' logs")
 	return text.String()
 }
 

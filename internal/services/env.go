@@ -10,19 +10,21 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/environ"
 )
 
-// Env returns what the services add to the tests' environment, as NAME=value.
-// A variable that cannot be expanded is left out, and gives the error.
-func (s *Stack) Env() (pairs []string, err error) {
+// variables returns what the services add to the tests' environment. A variable
+// that cannot be expanded is left out, and gives the error.
+func (s *Stack) variables() (env environ.Env, err error) {
 	for _, name := range slices.Sorted(maps.Keys(s.settings.LateEnv)) {
-		if value, failed := config.Expand(s.settings.LateEnv[name], s.resolve); failed != nil {
-			err = cmp.Or(err, s.host.Config.Invalid(s.settings.Tier+".env."+name, "%v", failed))
-		} else {
-			pairs = append(pairs, name+"="+value)
+		value, expandErr := config.Expand(s.settings.LateEnv[name], s.resolve)
+		if expandErr != nil {
+			err = cmp.Or(err, s.host.Config.Invalid(s.settings.Tier+".env."+name, "%v", expandErr))
+			continue
 		}
+		env = append(env, name+"="+value)
 	}
-	return append(pairs, s.handedOn...), err
+	return env.With(s.setup.exported...), err
 }
 
 // resolve refuses a variable that is not set, since tests commonly skip on an empty address.
@@ -33,20 +35,14 @@ func (s *Stack) resolve(ref config.Reference) (string, error) {
 		}
 		return s.compose.address(ref)
 	}
-	env := s.host.Env
-	if s.commands != nil {
-		env = s.commands.env
-	}
-	for _, pair := range slices.Backward(slices.Concat(env, s.handedOn)) {
-		if value, found := strings.CutPrefix(pair, ref.Variable+"="); found {
-			return value, nil
-		}
+	if value, set := s.setup.env.With(s.setup.exported...).Lookup(ref.Variable); set {
+		return value, nil
 	}
 	return "", fmt.Errorf("%s: %s is not set; export it, or have a set-up command hand it on", ref, ref.Variable)
 }
 
-// takeEnvFile reads the file and empties it, so that a mistake is blamed on the command that made it.
-func takeEnvFile(path string) ([]string, error) {
+// drainEnvFile reads the file and empties it, so that a mistake is blamed on the command that made it.
+func drainEnvFile(path string) ([]string, error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
@@ -57,11 +53,12 @@ func takeEnvFile(path string) ([]string, error) {
 
 var assignment = regexp.MustCompile(`^[A-Za-z_][\w.-]*=[^\x00]*$`)
 
-// parseEnvFile takes each value as it stands, with no quoting. Its error does
+// parseEnvFile reads each value as it is, with no quoting. Its error does
 // not quote a line, which may hold a secret.
 func parseEnvFile(text string) (pairs []string, err error) {
 	for i, line := range strings.Split(text, "\n") {
-		switch line = strings.TrimSuffix(line, "\r"); {
+		line = strings.TrimSuffix(line, "\r")
+		switch {
 		case assignment.MatchString(line):
 			pairs = append(pairs, line)
 		case strings.TrimSpace(line) != "" && !strings.HasPrefix(line, "#"):

@@ -24,7 +24,8 @@ func TestEnvFileValuesStandAsTyped(t *testing.T) {
 func TestAnEnvFileMistakeIsNamedByItsLineOnly(t *testing.T) {
 	for _, line := range []string{"export A=hunter2", "hunter2", "=hunter2", "A=hunter2\x00"} {
 		got, err := parseEnvFile("B=1\n" + line)
-		if err == nil || !strings.Contains(err.Error(), "line 2") || strings.Contains(err.Error(), "hunter2") || len(got) != 1 {
+		if err == nil || !strings.Contains(err.Error(), "line 2") || strings.Contains(err.Error(), "hunter2") ||
+			len(got) != 1 {
 			t.Errorf("%q gives %q, %v", line, got, err)
 		}
 	}

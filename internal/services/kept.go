@@ -67,7 +67,10 @@ func ForgetKept(store *cache.Cache, root string) {
 func (f keptFile) read() docker.RunID {
 	var record keptRecord
 	data, err := os.ReadFile(string(f))
-	if err != nil || json.Unmarshal(data, &record) != nil || record.Version != keptVersion || record.Run.Project() == "" {
+	if err == nil {
+		err = json.Unmarshal(data, &record)
+	}
+	if err != nil || record.Version != keptVersion || record.Run.Project() == "" {
 		return ""
 	}
 	return record.Run

@@ -9,9 +9,9 @@ import (
 
 // model is the part of a resolved compose file in which a name can be shared with another project.
 type model struct {
-	Services map[string]service  `json:"services"`
-	Volumes  map[string]resource `json:"volumes,omitempty"`
-	Networks map[string]resource `json:"networks,omitempty"`
+	Services map[string]service   `json:"services"`
+	Volumes  map[string]namedItem `json:"volumes,omitempty"`
+	Networks map[string]namedItem `json:"networks,omitempty"`
 }
 
 type service struct {
@@ -29,7 +29,7 @@ type attachment struct {
 	Aliases []string `json:"aliases,omitempty"`
 }
 
-type resource struct {
+type namedItem struct {
 	Name string `json:"name"`
 	// External is true, or in some releases an object.
 	External any `json:"external,omitempty"`
@@ -50,7 +50,11 @@ func overrideFor(resolved []byte, project string) ([]byte, error) {
 			built[s.Image] = max(built[s.Image], project+"-"+strings.ToLower(name))
 		}
 	}
-	override := model{Services: map[string]service{}, Volumes: ownCopies(given.Volumes, project), Networks: ownCopies(given.Networks, project)}
+	override := model{
+		Services: map[string]service{},
+		Volumes:  ownCopies(given.Volumes, project),
+		Networks: ownCopies(given.Networks, project),
+	}
 	for name, s := range given.Services {
 		own := service{Image: built[s.Image], Networks: map[string]attachment{}}
 		if s.Build != nil {
@@ -71,13 +75,13 @@ func overrideFor(resolved []byte, project string) ([]byte, error) {
 	return json.Marshal(override)
 }
 
-func (r resource) isExternal() bool { return r.External != nil && r.External != false }
+func (r namedItem) isExternal() bool { return r.External != nil && r.External != false }
 
-func ownCopies(resources map[string]resource, project string) map[string]resource {
-	copies := map[string]resource{}
-	for key, r := range resources {
+func ownCopies(items map[string]namedItem, project string) map[string]namedItem {
+	copies := map[string]namedItem{}
+	for key, r := range items {
 		if !r.isExternal() {
-			copies[key] = resource{Name: project + "_" + key}
+			copies[key] = namedItem{Name: project + "_" + key}
 		}
 	}
 	return copies

@@ -13,7 +13,8 @@ func TestOverrideMovesFixedNamesButNotExternalOnes(t *testing.T) {
 		"networks": {"back": {"name": "back", "external": false}, "edge": {"name": "edge", "external": true}}
 	}`), "run")
 	const want = `{"services":{"app":{"container_name":"run-app","image":"run-app",` +
-		`"build":{"labels":{"com.docker.compose.project":"run"}},"networks":{"back":{"aliases":["shop"]}}},"db":{},"worker":{"image":"run-app"}},` +
+		`"build":{"labels":{"com.docker.compose.project":"run"}},"networks":{"back":{"aliases":["shop"]}}},` +
+		`"db":{},"worker":{"image":"run-app"}},` +
 		`"volumes":{"data":{"name":"run_data"}},"networks":{"back":{"name":"run_back"}}}`
 	if err != nil || string(got) != want {
 		t.Errorf("got %s, %v\nwant %s", got, err, want)

@@ -1,6 +1,7 @@
 package tiers
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/plextest/plextest/internal/fault"
@@ -9,28 +10,32 @@ import (
 	"github.com/plextest/plextest/internal/tiers/history"
 )
 
-func (s *Session) historyFile(tier string) string {
-	if s.Config.Profile != "" {
-		tier += "@" + s.Config.Profile
+func (r Request) historyFile(tier string) string {
+	if r.Config.Profile != "" {
+		tier += "@" + r.Config.Profile
 	}
-	return s.Cache.HistoryFile(s.Config.Root, tier)
+	return r.Cache.HistoryFile(r.Config.Root, tier)
 }
 
 // record tells the history what the next --failed has to run.
-func (r *tierRun) record(jobs []*runner.Job, planned bool) {
+func (r *tierRun) record(planned bool) {
+	s := r.selected
 	red := r.outcome.Status == result.StatusFail
 	switch {
 	case !planned && r.outcome.Fault == string(fault.KindUsage) && len(r.outcome.Suites) == 0:
 		// A mistyped command says nothing about the tests.
-	case !planned, len(jobs) == 0 && red:
-		r.updateHistory((*history.Record).Doubt)
-	case len(jobs) > 0 && (!r.Stress.On() || red):
+	case !planned, len(s.Jobs) == 0 && red:
+		r.updateHistory((*history.Record).MarkIncomplete)
+	case len(s.Jobs) > 0 && (!r.req.Options.Stress.On() || red):
 		r.updateHistory(func(record *history.Record) {
-			if r.plan.DiscoveryFailed {
-				record.Doubt()
+			if s.Plan.DiscoveryFailed {
+				record.MarkIncomplete()
 			}
 			record.Add(r.outcome, history.Scope{
-				Variant: r.plan.Variant, FiltersSubtests: r.plan.FiltersSubtests, Whole: r.wholeSuites(jobs), Policy: r.policy,
+				Variant:         s.Plan.Variant,
+				FiltersSubtests: s.Plan.FiltersSubtests,
+				Whole:           s.wholeSuites(),
+				Policy:          PolicyOf(r.req.Config),
 			})
 		})
 	}
@@ -38,60 +43,87 @@ func (r *tierRun) record(jobs []*runner.Job, planned bool) {
 
 func (r *tierRun) updateHistory(change func(*history.Record)) {
 	if err := r.pending.Record(change); err != nil {
-		r.Emit.Warn("timings and failures were not recorded, so the next --failed runs everything: %v", err)
+		r.req.Emit.Warn("timings and failures were not recorded, so the next --failed runs everything: %v", err)
 	}
 }
 
 // wholeSuites says, of each selected suite, whether all of it was selected.
-func (r *tierRun) wholeSuites(selected []*runner.Job) map[string]bool {
+func (s *Selection) wholeSuites() map[string]bool {
 	leftOut := map[string]int{}
-	for _, job := range r.plan.Jobs {
+	for _, job := range s.Plan.Jobs {
 		leftOut[job.Suite] += len(job.Tests)
 	}
-	for _, job := range selected {
+	for _, job := range s.Jobs {
 		leftOut[job.Suite] -= len(job.Tests)
+		if job.Narrowed() || job.FromCase != "" {
+			leftOut[job.Suite]++
+		}
 	}
 	whole := map[string]bool{}
-	for _, job := range selected {
-		whole[job.Suite] = leftOut[job.Suite] == 0 && !r.plan.FiltersTests
+	for _, job := range s.Jobs {
+		whole[job.Suite] = leftOut[job.Suite] == 0 && !s.Plan.FiltersTests
 	}
 	return whole
 }
 
-// lastFailed leaves out only what the history can vouch for.
-func (r *tierRun) lastFailed(jobs []*runner.Job) []*runner.Job {
-	if !r.past.Complete && len(r.past.Cleared) == 0 {
-		r.Emit.Note("--failed: no finished run of this tier is on record, so everything runs")
-		return jobs
+// lastFailed leaves out only the tests that the history knows not to have failed.
+func (s *Selection) lastFailed(req Request) []*runner.Job {
+	past := s.past
+	if !past.Complete && len(past.Cleared) == 0 {
+		req.Emit.Note("--failed: no finished run of this tier is on record, so everything runs")
+		return s.Jobs
 	}
-	planned := map[string]map[string]bool{}
-	for _, job := range r.plan.Jobs {
-		if planned[job.Suite] == nil {
-			planned[job.Suite] = map[string]bool{}
-		}
-		for _, test := range job.Tests {
-			planned[job.Suite][test] = true
-		}
-	}
-	// What failed and is no longer in the plan may have been renamed or moved.
-	unfiltered, suiteGone, testGone := len(r.Args) == 0 && !r.plan.FiltersTests, false, map[string]bool{}
-	for suite, red := range r.past.Red {
-		suiteGone = suiteGone || unfiltered && planned[suite] == nil
-		for test := range red {
-			testGone[suite] = testGone[suite] || !planned[suite][test] && (!r.plan.FiltersTests || len(planned[suite]) == 0 && r.plan.DynamicTests)
-		}
-	}
+	lostTest, lostSuite := s.lostFailures(req.Options)
 	var failed []*runner.Job
-	for _, job := range jobs {
-		red := r.past.Red[job.Suite]
-		tests := slices.DeleteFunc(slices.Clone(job.Tests), func(name string) bool { return !red[name] })
-		unreadable := job.Unreadable != "" || r.plan.DiscoveryFailed && len(job.Tests) == 0
-		switch {
-		case red[""], unreadable, r.past.InDoubt(job.Suite), testGone[job.Suite], suiteGone && !r.past.HasRun(job.Suite):
+	for _, job := range s.Jobs {
+		unreadable := job.Unreadable != "" || (s.Plan.DiscoveryFailed && len(job.Tests) == 0)
+		mayBeRenamed := lostTest[job.Suite] || (lostSuite && !past.HasRun(job.Suite))
+		if past.FailedAsAWhole(job.Suite) || past.MayLackFailures(job.Suite) || unreadable || mayBeRenamed {
 			failed = append(failed, job)
-		case len(tests) > 0:
-			failed = append(failed, job.With(tests))
+		} else if names := redNames(job, past.Red[job.Suite]); len(names) > 0 {
+			failed = append(failed, job.Select(names))
 		}
 	}
 	return failed
+}
+
+// redNames returns those of a job's tests and cases that are red.
+func redNames(job *runner.Job, red map[string]bool) []string {
+	names := slices.DeleteFunc(slices.Clone(job.Tests), func(name string) bool { return !red[name] })
+	for _, name := range slices.Sorted(maps.Keys(red)) {
+		if job.HasParent() && job.IsCase(name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// lostFailures finds what failed and is no longer in the plan, since it may have been
+// renamed or moved. It returns the suites that lack such a test, and whether a suite is missing.
+func (s *Selection) lostFailures(o Options) (lostTest map[string]bool, lostSuite bool) {
+	plan := s.Plan
+	planned := map[string]map[string]bool{}
+	for _, job := range plan.Jobs {
+		if planned[job.Suite] == nil {
+			planned[job.Suite] = map[string]bool{}
+		}
+		for _, name := range slices.Concat(job.Tests, redNames(job, s.past.Red[job.Suite])) {
+			planned[job.Suite][name] = true
+		}
+	}
+	lostTest = map[string]bool{}
+	for suite, red := range s.past.Red {
+		if planned[suite] == nil && len(o.Args) == 0 && !plan.FiltersTests {
+			lostSuite = true
+		}
+		// A filter explains a missing test, unless the suite cannot list its tests at all.
+		unlisted := len(planned[suite]) == 0 && plan.DynamicTests
+		if plan.FiltersTests && !unlisted {
+			continue
+		}
+		for name := range red {
+			lostTest[suite] = lostTest[suite] || !planned[suite][name]
+		}
+	}
+	return lostTest, lostSuite
 }

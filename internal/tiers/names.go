@@ -14,7 +14,7 @@ import (
 )
 
 // Test is a script or an E2E test as the command line can name it. Paths
-// are from the root. With no name, it stands for a suite that cannot be listed.
+// are from the root. With no name, it represents a suite that cannot be listed.
 type Test struct {
 	Suite, Name, File string
 	Line              int
@@ -23,13 +23,14 @@ type Test struct {
 }
 
 // ChooseByName says which of the tests the arguments select. Paths may start at
-// the working folder, the root or the tier's folder. A name that selects nothing
+// the working directory, the root or the tier's directory. A name that selects nothing
 // is an error, unless all do and the run ends as one with no tests.
-func (s *Session) ChooseByName(tests []Test, tierDir string) ([]bool, error) {
+func (r Request) ChooseByName(tests []Test, tierDir string) ([]bool, error) {
+	args := r.Options.Args
 	chosen := make([]bool, len(tests))
 	var unknown []string
-	for _, name := range s.Args {
-		found := s.named(tests, name, tierDir)
+	for _, name := range args {
+		found := r.named(tests, name, tierDir)
 		for _, i := range found {
 			chosen[i] = true
 		}
@@ -38,34 +39,35 @@ func (s *Session) ChooseByName(tests []Test, tierDir string) ([]bool, error) {
 		}
 	}
 	switch {
-	case len(s.Args) == 0:
+	case len(args) == 0:
 		return slices.Repeat([]bool{true}, len(tests)), nil
-	case len(unknown) > 0 && len(unknown) < len(s.Args):
+	case len(unknown) > 0 && len(unknown) < len(args):
 		return nil, fault.Usage("%s", unknown[0])
 	}
 	for i, message := range unknown {
-		s.Emit.Warn("%s%s", message, s.refAdvice(s.Args[i]))
+		r.Emit.Warn("%s%s", message, refAdvice(r.Options, args[i]))
 	}
 	return chosen, nil
 }
 
 // named tries the exact readings of a name before the loose ones.
-func (s *Session) named(tests []Test, name, tierDir string) []int {
+func (r Request) named(tests []Test, name, tierDir string) []int {
 	atPath := func(base string) func(Test) bool {
 		wanted := name
 		if !filepath.IsAbs(name) {
 			wanted = filepath.Join(base, name)
 		}
-		return func(t Test) bool { return t.isAt(repo.Rel(s.Config.Root, wanted)) }
+		return func(t Test) bool { return t.isAt(repo.Rel(r.Config.Root, wanted)) }
 	}
 	readings := []func(Test) bool{
 		func(t Test) bool {
-			return name == t.Suite+":"+t.Name || t.Name == "" && strings.HasPrefix(name, t.Suite+":")
+			return name == t.Suite+":"+t.Name || (t.Name == "" && strings.HasPrefix(name, t.Suite+":"))
 		},
-		atPath(s.Cwd), atPath(s.Config.Root), atPath(s.Config.Abs(tierDir)),
+		atPath(r.Host.Cwd), atPath(r.Config.Root), atPath(r.Config.Abs(tierDir)),
 		func(t Test) bool { return name == t.Name || slices.Contains(t.Aliases, name) },
 		func(t Test) bool {
-			return slices.ContainsFunc([]string{t.Name, t.File, t.Suite, path.Base(t.Suite)}, func(text string) bool {
+			texts := []string{t.Name, t.File, t.Suite, path.Base(t.Suite)}
+			return slices.ContainsFunc(texts, func(text string) bool {
 				matched, _ := path.Match(name, text)
 				return matched
 			})
@@ -89,21 +91,21 @@ func (s *Session) named(tests []Test, name, tierDir string) []int {
 func (t Test) isAt(place string) bool {
 	return place == "." || place == t.File || place == fmt.Sprint(t.File, ":", t.Line) ||
 		strings.HasPrefix(t.Suite+"/", place+"/") || strings.HasPrefix(t.File, place+"/") ||
-		t.Name == "" && strings.HasPrefix(place, t.Suite+"/")
+		(t.Name == "" && strings.HasPrefix(place, t.Suite+"/"))
 }
 
 func nameHint(name string, tests []Test) string {
 	var known []string
 	for _, t := range tests {
-		known = append(append(known, t.Aliases...), t.Name, t.File, t.Suite, path.Base(t.Suite))
+		known = slices.Concat(known, t.Aliases, []string{t.Name, t.File, t.Suite, path.Base(t.Suite)})
 	}
 	known = slices.DeleteFunc(known, func(text string) bool { return text == "" })
 	return cmp.Or(spelling.Hint(name, known), "; plextest list shows the names")
 }
 
 // refAdvice is for a name that selects nothing, and may have been meant for the --changed before it.
-func (s *Session) refAdvice(name string) string {
-	if s.Changed != repo.DefaultRef {
+func refAdvice(o Options, name string) string {
+	if o.Changed != repo.DefaultRef {
 		return ""
 	}
 	return fmt.Sprintf("\nIf %s is a git ref, write --changed=%[1]s", name)

@@ -7,7 +7,6 @@ import (
 
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/result"
 )
 
 func TestChooseByName(t *testing.T) {
@@ -36,9 +35,9 @@ func TestChooseByName(t *testing.T) {
 
 		filepath.Join(root, "scripts", "deep"): "..x..",
 	} {
-		s := &Session{Config: &config.Config{Root: root}, Cwd: filepath.Join(root, "web"), Emit: func(result.Event) {}}
-		s.Args = strings.FieldsFunc(args, func(r rune) bool { return r == ',' })
-		chosen, err := s.ChooseByName(tests, "scripts")
+		req := Request{Config: &config.Config{Root: root}, Host: &Host{Cwd: filepath.Join(root, "web")}}.quiet()
+		req.Options.Args = strings.FieldsFunc(args, func(r rune) bool { return r == ',' })
+		chosen, err := req.ChooseByName(tests, "scripts")
 		got := ""
 		for _, taken := range chosen {
 			got += map[bool]string{true: "x", false: "."}[taken]

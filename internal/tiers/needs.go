@@ -37,33 +37,33 @@ type Finding struct {
 // NeedStatus says how well a need is met.
 type NeedStatus string
 
-// Only Missing keeps a tier from running all its tests.
+// Only NeedMissing keeps a tier from running all its tests.
 const (
-	OK       NeedStatus = "ok"
-	Warning  NeedStatus = "warning"
-	Missing  NeedStatus = "missing"
-	Unneeded NeedStatus = "unneeded"
+	NeedOK       NeedStatus = "ok"
+	NeedWarning  NeedStatus = "warning"
+	NeedMissing  NeedStatus = "missing"
+	NeedUnneeded NeedStatus = "unneeded"
 )
 
-// Met is the finding of a need that is met.
-func Met(name, found string) Finding { return Finding{name, OK, found, ""} }
+// OK is the finding of a need that is met.
+func OK(name, found string) Finding { return Finding{name, NeedOK, found, ""} }
 
-// Doubt is the finding of a need that may or may not stop the tests.
-func Doubt(name, found, cure string) Finding { return Finding{name, Warning, found, cure} }
+// Warning is the finding of a need that may or may not stop the tests.
+func Warning(name, found, cure string) Finding { return Finding{name, NeedWarning, found, cure} }
 
-// Gap is the finding of a need that is not met.
-func Gap(name, found, cure string) Finding { return Finding{name, Missing, found, cure} }
+// Missing is the finding of a need that is not met.
+func Missing(name, found, cure string) Finding { return Finding{name, NeedMissing, found, cure} }
 
-// GapOfError uses the error's own cure, if it has one.
-func GapOfError(name string, err error, otherwise string) Finding {
+// MissingBecause is Missing for an error. It uses the error's own cure, if it has one.
+func MissingBecause(name string, err error, otherwise string) Finding {
 	cause, cure := fault.Cure(err)
-	return Gap(name, cause, cmp.Or(cure, otherwise))
+	return Missing(name, cause, cmp.Or(cure, otherwise))
 }
 
-// NeededIf plays down a gap that this repository will not notice.
+// NeededIf marks as unneeded what is missing, if this repository will not notice.
 func (f Finding) NeededIf(needed bool) Finding {
-	if !needed && f.Status != OK {
-		f.Status = Unneeded
+	if !needed && f.Status != NeedOK {
+		f.Status = NeedUnneeded
 	}
 	return f
 }
@@ -73,49 +73,58 @@ func Single(check func(context.Context) Finding) func(context.Context) []Finding
 	return func(ctx context.Context) []Finding { return []Finding{check(ctx)} }
 }
 
-// requireNeeds names every gap that stops the jobs at once, before anything slow has begun.
-func requireNeeds(ctx context.Context, needs []Need, jobs []*runner.Job) error {
-	var gaps []string
+// requireNeeds names all that the jobs cannot do without at once, before anything slow has begun.
+func requireNeeds(ctx context.Context, req Request, tier Tier, jobs []*runner.Job) error {
+	needs, err := tier.Needs(req)
+	if err != nil {
+		return err
+	}
+	var missing []string
 	for _, need := range needs {
 		if need.Blocks == nil || !slices.ContainsFunc(jobs, need.Blocks) {
 			continue
 		}
 		for _, f := range need.Check(ctx) {
-			if gap := f.Found + "; " + f.Cure; f.Status == Missing && !slices.Contains(gaps, gap) {
-				gaps = append(gaps, gap)
+			if line := f.Found + "; " + f.Cure; f.Status == NeedMissing && !slices.Contains(missing, line) {
+				missing = append(missing, line)
 			}
 		}
 	}
-	if len(gaps) > 0 {
-		return fault.Environment("%s", strings.Join(gaps, "\n"))
+	if len(missing) > 0 {
+		return fault.Environment("%s", strings.Join(missing, "\n"))
 	}
 	return nil
 }
 
 var versionNumber = regexp.MustCompile(`v?\d+\.\d+(\.\d+)?`)
 
-// Program looks for a command on PATH. A thorough session also asks it for its version.
-func (s *Session) Program(ctx context.Context, name, cure string, versionArgs ...string) Finding {
+// Program looks for a command on PATH. A thorough request also asks it for its version.
+func (r Request) Program(ctx context.Context, name, cure string, versionArgs ...string) Finding {
 	path, err := exec.LookPath(name)
 	if err != nil {
-		return Gap(name, name+" is not on PATH", cure)
+		return Missing(name, name+" is not on PATH", cure)
 	}
-	if len(versionArgs) == 0 || !s.Thorough {
-		return Met(name, path)
+	if len(versionArgs) == 0 || !r.Options.Thorough {
+		return OK(name, path)
 	}
-	const patience = 20 * time.Second
+	const timeout = 20 * time.Second
 	var stdout, stderr strings.Builder
 	exit, err := proc.Exec(ctx, proc.Command{
-		Args: append([]string{path}, versionArgs...), Dir: os.TempDir(), Env: s.Env, Stdout: &stdout, Output: &stderr, Timeout: patience,
+		Args:    append([]string{path}, versionArgs...),
+		Dir:     os.TempDir(),
+		Env:     r.Host.Env,
+		Stdout:  &stdout,
+		Output:  &stderr,
+		Timeout: timeout,
 	})
 	switch {
 	case err != nil:
-		return Gap(name, path+" does not start: "+err.Error(), cure)
+		return Missing(name, path+" does not start: "+err.Error(), cure)
 	case exit.TimedOut:
-		return Gap(name, path+" did not answer within "+patience.String(), cure)
+		return Missing(name, path+" did not answer within "+timeout.String(), cure)
 	case !exit.OK():
 		firstLine, _, _ := strings.Cut(strings.TrimSpace(stderr.String()+stdout.String()), "\n")
-		return Gap(name, path+" fails: "+cmp.Or(firstLine, exit.Status), cure)
+		return Missing(name, path+" fails: "+cmp.Or(firstLine, exit.Status), cure)
 	}
-	return Met(name, strings.TrimSpace(versionNumber.FindString(stdout.String())+" "+path))
+	return OK(name, strings.TrimSpace(versionNumber.FindString(stdout.String())+" "+path))
 }

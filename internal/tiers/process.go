@@ -2,41 +2,40 @@ package tiers
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"io"
-	"os/exec"
-	"runtime"
-	"slices"
-	"strings"
 	"time"
 
-	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/proc"
+	"github.com/plextest/plextest/internal/resource"
 	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/runner"
 )
 
 // RunAsTest runs a process that is one test, with its events, its log and the
 // command that reruns it.
-func (s *Session) RunAsTest(emit result.Sink, t Test, rerun string, run func(log io.Writer) *result.Test) *result.Suite {
-	log, err := s.Cache.NewLog(t.Suite + "-" + t.Name)
+func (r Request) RunAsTest(
+	emit result.Sink, t Test, rerun *result.Rerun, run func(log io.Writer) *result.Test,
+) runner.Outcome {
+	log, err := r.Cache.NewLog(t.Suite + "-" + t.Name)
 	if err != nil {
-		return SuiteOfProblem("log", err)
+		return runner.Broken("log", err)
 	}
 	defer log.Close()
 	started := time.Now()
 	emit(result.Event{Kind: result.TestStarted, Suite: t.Suite, Test: t.Name})
 	row := run(io.MultiWriter(log, Printer{emit, t.Suite, t.Name}))
 	if row.Verdict != result.Pass {
-		row.Log, row.RerunText = log.Name(), rerun
+		row.Log = log.Name()
+		row.Rerun = rerun
 	}
 	emit(result.Event{Kind: result.TestFinished, Suite: t.Suite, Test: t.Name, Row: row})
-	return &result.Suite{Elapsed: time.Since(started), Tests: []*result.Test{row}}
+	return runner.Outcome{Suite: &result.Suite{Elapsed: time.Since(started), Tests: []*result.Test{row}}}
 }
 
-// SuiteOfProblem is the outcome of a job that could not start.
-func SuiteOfProblem(stage string, err error) *result.Suite {
-	return &result.Suite{Problems: []result.Problem{{Stage: stage, Reason: err.Error()}}}
+// Announce emits the events of a row that is known only after its process has ended.
+func Announce(emit result.Sink, suite string, row *result.Test) {
+	emit(result.Event{Kind: result.TestStarted, Suite: suite, Test: row.Name})
+	emit(result.Event{Kind: result.TestFinished, Suite: suite, Test: row.Name, Row: row})
 }
 
 // Printer turns a process's output into events.
@@ -50,36 +49,12 @@ func (p Printer) Write(data []byte) (int, error) {
 	return len(data), nil
 }
 
-// RunShellStep runs a line of the config from the root, as a step of the set-up.
-func (s *Session) RunShellStep(ctx context.Context, key, line string, command proc.Command) error {
-	defer s.CommandsRun.Add(1)
-	log, err := s.Cache.NewLog(key)
-	if err != nil {
-		return err
+// BuildCommand returns the resource that runs a build command of the config, or nil if it is empty.
+func (r Request) BuildCommand(key, line string) resource.Resource {
+	if line == "" {
+		return nil
 	}
-	defer log.Close()
-	command.Args, command.Dir, command.Output = shellCommand(line), s.Config.Root, log
-	command.Env = append(slices.Clip(command.Env), "PWD="+s.Config.Root)
-	title, _, _ := strings.Cut(strings.TrimSpace(line), "\n")
-	err = s.Emit.Step(title, func() error { return proc.Check(ctx, command) })
-	failed, ok := errors.AsType[*proc.CommandError](err)
-	if !ok {
-		return err
-	}
-	failed.Command = title
-	err = fmt.Errorf("%s failed: %w\nwhole log: %s", key, failed, log.Name())
-	if failed.Exit.Code == commandNotFound {
-		return fault.Environment("%w", err)
-	}
-	return err
-}
-
-const commandNotFound = 127
-
-// shellCommand stops at the first command that fails, as a CI step does.
-func shellCommand(line string) []string {
-	if _, err := exec.LookPath("sh"); err != nil && runtime.GOOS == "windows" {
-		return []string{"cmd", "/C", line}
-	}
-	return []string{"sh", "-ec", line}
+	return resource.Step(func(ctx context.Context) error {
+		return r.Shell().Step(ctx, key, line, proc.Command{Env: r.Host.Env})
+	})
 }

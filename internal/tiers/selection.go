@@ -3,88 +3,106 @@ package tiers
 import (
 	"context"
 	"fmt"
-	"path/filepath"
-	"slices"
 
-	"github.com/dustin/go-humanize/english"
-
+	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/tiers/history"
 	"github.com/plextest/plextest/internal/tiers/partition"
 )
 
-// Select returns a tier's plan and the jobs that a run would take from it.
-func Select(ctx context.Context, s *Session, tier Tier) (*Plan, []*runner.Job, error) {
-	r := tierRun{Session: s, tier: tier, outcome: &result.Tier{}}
-	jobs, err := r.planAndSelect(ctx)
-	return r.plan, jobs, err
+// Selection is a tier's plan, and the jobs of it that a run is to run.
+type Selection struct {
+	Plan *Plan
+	Jobs []*runner.Job
+
+	shard *result.Shard
+	// ifEmpty and note are the status and the note of an outcome with no rows.
+	ifEmpty result.Status
+	note    string
+	past    *history.Record
+	// timings are those of --timings, or else of the local history.
+	timings history.Timings
 }
 
-// planAndSelect applies --failed last, so that local history never changes
-// which shard a test belongs to.
-func (r *tierRun) planAndSelect(ctx context.Context) ([]*runner.Job, error) {
-	given, err := r.givenTimings()
+// Select plans a tier, and applies the flags that narrow it.
+func Select(ctx context.Context, req Request, tier Tier) (Selection, error) {
+	return selectJobs(ctx, req, tier, nil)
+}
+
+// selectJobs applies --failed last, so that local history never changes which shard a
+// test belongs to. pending is the caller's own mark in the history, if it has one.
+func selectJobs(ctx context.Context, req Request, tier Tier, pending *history.Pending) (Selection, error) {
+	c := req.Config
+	o := req.Options
+	given, err := givenTimings(c, req.ID(tier.Name))
 	if err != nil {
-		return nil, err
+		return Selection{}, err
 	}
-	index, count, err := partition.ParseShard(r.Config.Shard)
-	if err != nil && r.Config.Shard != "" {
-		return nil, fault.Usage("%s: %q: %w", r.Config.Origin("shard"), r.Config.Shard, err)
+	index, count, err := partition.ParseShard(c.Shard)
+	if err != nil && c.Shard != "" {
+		return Selection{}, fault.Usage("%s: %q: %w", c.Origin("shard"), c.Shard, err)
 	}
-	if r.plan, err = r.tier.Plan(ctx, r.Session); err != nil {
-		if len(r.Args) > 0 && fault.KindOf(err) == fault.KindUsage {
-			err = fmt.Errorf("%w%s", err, r.refAdvice(r.Args[0]))
+	plan, err := tier.Plan(ctx, req)
+	if err != nil {
+		if len(o.Args) > 0 && fault.KindOf(err) == fault.KindUsage {
+			err = fmt.Errorf("%w%s", err, refAdvice(o, o.Args[0]))
 		}
-		return nil, err
+		return Selection{}, err
 	}
-	if r.plan.Absent != "" {
-		r.ifEmpty, r.outcome.Note = result.StatusAbsent, r.plan.Absent
-		return nil, nil
-	}
-	r.past = history.Load(r.historyFile(r.tier.Name))
-	if r.Failed && history.Unrecorded(r.historyFile(r.tier.Name), r.pending) {
-		r.past.Doubt()
-	}
-	if r.timings = given; given == nil {
-		r.timings = r.past.Timings[r.plan.Variant]
+	if plan.Absent != "" {
+		return Selection{Plan: plan, ifEmpty: result.StatusAbsent, note: plan.Absent}, nil
 	}
 
-	jobs := r.plan.Jobs
-	if r.Changed != "" {
-		affected, since, err := r.affected(ctx, jobs)
-		if err != nil {
-			return nil, err
-		}
-		jobs = r.narrow(jobs, affected, "nothing is affected by the changes since "+since)
+	s := Selection{Plan: plan, Jobs: plan.Jobs, timings: given, past: history.Load(req.historyFile(tier.Name))}
+	if o.Failed && history.Unrecorded(req.historyFile(tier.Name), pending) {
+		s.past.MarkIncomplete()
 	}
-	if r.Edits != nil && !r.plan.CachesResults {
-		edited, err := r.reachedByEdits(ctx, jobs)
-		if err != nil {
-			return nil, err
+	if given == nil {
+		s.timings = s.past.Timings[plan.Variant]
+	}
+	if o.Changed != "" {
+		if err := s.keepChanged(ctx, req, tier); err != nil {
+			return Selection{}, err
 		}
-		jobs = r.narrow(jobs, edited, "the edit affects no test")
+	}
+	if o.Edits != nil && !plan.CachesResults {
+		if err := s.keepEdited(ctx, req); err != nil {
+			return Selection{}, err
+		}
 	}
 	if count > 0 {
-		shares := partition.Shards(jobs, count, given)
-		r.outcome.Shard = &result.Shard{Index: index, Count: count, Plan: partition.Digest(shares)}
-		r.Emit.Note("shard %d/%d: %d of %d tests", index, count, testCount(shares[index-1]), testCount(jobs))
-		jobs = r.narrow(jobs, shares[index-1], fmt.Sprintf("shard %d/%d has no tests", index, count))
+		shards := partition.Shards(s.Jobs, count, given)
+		s.shard = &result.Shard{Index: index, Count: count, Plan: partition.Digest(shards)}
+		req.Emit.Note("shard %d/%d: %d of %d tests", index, count, testCount(shards[index-1]), testCount(s.Jobs))
+		s.narrow(shards[index-1], fmt.Sprintf("shard %d/%d has no tests", index, count))
 	}
-	if r.Failed {
-		jobs = r.narrow(jobs, r.lastFailed(jobs), "nothing failed last time")
+	if o.Failed {
+		s.narrow(s.lastFailed(req), "nothing failed last time")
 	}
-	return jobs, nil
+	return s, nil
 }
 
 // narrow makes an empty outcome green when it is the narrowing that emptied it.
-func (r *tierRun) narrow(all, some []*runner.Job, ifNone string) []*runner.Job {
-	if testCount(some) == 0 && (testCount(all) > 0 || r.plan.DynamicTests) && r.ifEmpty != result.StatusUnaffected {
-		r.ifEmpty, r.outcome.Note = result.StatusUnaffected, ifNone
+func (s *Selection) narrow(jobs []*runner.Job, ifNone string) {
+	hadTests := testCount(s.Jobs) > 0 || s.Plan.DynamicTests
+	if hadTests && testCount(jobs) == 0 && s.ifEmpty != result.StatusUnaffected {
+		s.ifEmpty = result.StatusUnaffected
+		s.note = ifNone
 	}
-	return some
+	s.Jobs = jobs
+}
+
+// estimate returns copies of jobs, with what the history knows of them.
+func (s *Selection) estimate(jobs []*runner.Job) []*runner.Job {
+	copies := make([]*runner.Job, len(jobs))
+	for i, job := range jobs {
+		copies[i] = job.With(job.Tests)
+		copies[i].Estimate = s.timings.Estimate(job.Suite, job.Tests)
+		copies[i].FailedLastTime = len(s.past.Red[job.Suite]) > 0
+	}
+	return copies
 }
 
 func testCount(jobs []*runner.Job) (count int) {
@@ -94,68 +112,18 @@ func testCount(jobs []*runner.Job) (count int) {
 	return count
 }
 
-func (r *tierRun) givenTimings() (history.Timings, error) {
-	if r.Config.Timings == "" {
+func givenTimings(c *config.Config, id result.TierID) (history.Timings, error) {
+	if c.Timings == "" {
 		return nil, nil
 	}
-	run, err := result.ReadFile(string(r.Config.Timings))
+	run, err := result.ReadFile(string(c.Timings))
 	if err != nil {
-		return nil, fault.Usage("%s: %w", r.Config.Origin("timings"), err)
+		return nil, fault.Usage("%s: %w", c.Origin("timings"), err)
 	}
 	for _, tier := range run.Tiers {
-		if tier.ID.String() == r.RowName(r.tier.Name) {
+		if tier.ID == id {
 			return history.TimingsOf(tier), nil
 		}
 	}
 	return nil, nil
-}
-
-func (r *tierRun) affected(ctx context.Context, jobs []*runner.Job) (affected []*runner.Job, since string, err error) {
-	set, err := repo.Since(ctx, r.Config.Root, r.Changed, r.IsOutput)
-	if err != nil {
-		return nil, "", err
-	}
-	// No model of the tests knows which files a service or a set-up command reads.
-	why, err := r.whyAffected(ctx, set, r.Config.ServicesOf(r.tier.Name).Used())
-	if err != nil {
-		return nil, "", err
-	}
-	for _, job := range jobs {
-		if reason := why(job); reason != "" {
-			affected = append(affected, job)
-			if r.Why {
-				r.Emit.Note("%s: %s", job.Suite, reason)
-			}
-		}
-	}
-	since = fmt.Sprintf("%s (%.10s)", set.Ref, set.Base)
-	r.Emit.Note("changed since %s: %s, affecting %d of %d tests", since, english.Plural(len(set.Files), "file", ""), testCount(affected), testCount(jobs))
-	return affected, since, nil
-}
-
-func (r *tierRun) whyAffected(ctx context.Context, set *repo.Set, byAnyFile bool) (func(*runner.Job) string, error) {
-	if r.plan.Affected == nil || byAnyFile {
-		return func(*runner.Job) string { return r.AnyButProse(set.Files) }, nil
-	}
-	return r.plan.Affected(ctx, set)
-}
-
-// reachedByEdits keeps what failed too, or an unrelated save would turn the run green.
-func (r *tierRun) reachedByEdits(ctx context.Context, jobs []*runner.Job) ([]*runner.Job, error) {
-	// The services are up already, and read nothing again.
-	why, err := r.whyAffected(ctx, r.Edits, false)
-	return slices.DeleteFunc(slices.Clone(jobs), func(job *runner.Job) bool {
-		return err != nil || why(job) == "" && len(r.past.Red[job.Suite]) == 0 && !r.past.InDoubt(job.Suite)
-	}), err
-}
-
-// AnyButProse says why changes affect tests that can depend on any file but documentation.
-func (s *Session) AnyButProse(changed []string) string {
-	for _, file := range changed {
-		if !repo.Prose(file) {
-			name, _ := filepath.Rel(s.Config.Root, file)
-			return name + " changed, and these tests can depend on any file"
-		}
-	}
-	return ""
 }

@@ -5,83 +5,93 @@ package tiers
 import (
 	"context"
 	"os"
-	"slices"
+	"os/exec"
 	"strings"
 	"testing"
 
-	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/config/configtest"
+	"github.com/plextest/plextest/internal/environ"
+	"github.com/plextest/plextest/internal/resource"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/services"
 )
 
-func sessionWith(t *testing.T, text string) (s *Session, trace func() string) {
-	s = bareSession(t)
-	s.Config, s.Env = configtest.Repository(t, text), os.Environ()
-	return s, func() string {
-		data, _ := os.ReadFile(s.Config.Abs("trace"))
+// requestWith loads a config whose commands append to the file "trace".
+func requestWith(t *testing.T, text string) (req Request, trace func() string) {
+	req = bareRequest(t).For(configtest.Repository(t, text))
+	return req, func() string {
+		data, _ := os.ReadFile(req.Config.Abs("trace"))
 		return strings.Join(strings.Fields(string(data)), " ")
 	}
 }
 
 func TestEveryTeardownCommandFollowsAFailedSetup(t *testing.T) {
-	s, trace := sessionWith(t, `unit:
+	req, trace := requestWith(t, `unit:
   setup: ['echo A=handed >>"$PLEXTEST_ENV_FILE"; false', echo late >>trace]
   teardown: ["false", echo $A >>trace]`)
-	tier := Run(t.Context(), s, []Tier{tierWith("unit", result.Pass, Plan{})}).Tiers[0]
+	tier := runTiers(t.Context(), req, tierWith("unit", result.Pass, Plan{}))[0]
 	if trace() != "handed" || tier.Counts.NotRun != 1 || len(tier.Problems) != 2 || tier.Status != result.StatusFail {
 		t.Errorf("%q: %+v", trace(), tier)
 	}
 }
 
-func TestHeldServicesSpanRuns(t *testing.T) {
-	s, trace := sessionWith(t, "unit: {setup: [echo up >>trace], teardown: [echo down >>trace]}")
-	s.HoldServices = s.Cache
+func TestPooledServicesSpanRuns(t *testing.T) {
+	req, trace := requestWith(t, "unit: {setup: [echo up >>trace], teardown: [echo down >>trace]}")
+	req.Pool = services.NewPool(req.Cache)
 	for range 2 {
-		Run(t.Context(), s, []Tier{tierWith("unit", result.Pass, Plan{})})
+		runTiers(t.Context(), req, tierWith("unit", result.Pass, Plan{}))
 	}
 	before := trace()
-	if err := s.StopServices(t.Context()); err != nil || before != "up" || trace() != "up down" {
+	if err := req.Pool.Stop(t.Context(), req.Emit); err != nil || before != "up" || trace() != "up down" {
 		t.Errorf("%q, then %q: %v", before, trace(), err)
 	}
 }
 
 func TestNothingStartsWhenNothingIsLeftToRun(t *testing.T) {
-	s, trace := sessionWith(t, "unit: {setup: [echo up >>trace]}")
-	for _, s.Failed = range []bool{false, true} {
-		Run(t.Context(), s, []Tier{tierWith("unit", result.Pass, Plan{})})
+	req, trace := requestWith(t, "unit: {setup: [echo up >>trace]}")
+	for _, failed := range []bool{false, true} {
+		req.Options.Failed = failed
+		runTiers(t.Context(), req, tierWith("unit", result.Pass, Plan{}))
 	}
 	if trace() != "up" {
 		t.Error(trace())
 	}
 }
 
-func TestATierWithAClusterTimesItsOwnCommands(t *testing.T) {
-	s, trace := sessionWith(t, "e2e: {setup: [echo $CLUSTER >>trace], teardown: [echo down-$CLUSTER >>trace]}")
-	var atTearDown string
-	Run(t.Context(), s, []Tier{tierWith("e2e", result.Pass, Plan{
-		SetUp: func(ctx context.Context, _ []*runner.Job) error { return s.RunSetup(ctx, []string{"CLUSTER=kind"}) },
-		TearDown: func(ctx context.Context, _ *result.Tier) error {
-			defer func() { atTearDown = trace() }()
-			return s.RunTeardown(ctx)
-		},
-	})})
-	if atTearDown != "kind down-kind" || trace() != atTearDown {
-		t.Errorf("%q, then %q", atTearDown, trace())
+func TestATierIsPlannedAgainInANewWorkspaceAfterItsSetup(t *testing.T) {
+	req, trace := requestWith(t, "unit: {setup: [echo Generated >>trace]}")
+	workspaces := map[*Workspace]bool{}
+	tier := tierWith("unit", result.Pass, Plan{})
+	tier.Plan = func(_ context.Context, req Request) (*Plan, error) {
+		workspaces[req.Workspace] = true
+		return &Plan{Jobs: []*runner.Job{jobOf("p", result.Test{Name: "Test" + trace(), Verdict: result.Pass})}}, nil
+	}
+	got := runTiers(t.Context(), req, tier)[0].Suites[0].Tests
+	if len(got) != 1 || got[0].Name != "TestGenerated" || len(workspaces) != 2 {
+		t.Errorf("ran %+v, in %d workspaces", got[0], len(workspaces))
 	}
 }
 
-func TestAStrictProfileStaysRedUnderTheRunsPolicy(t *testing.T) {
-	s := bareSession(t)
-	s.Profiles = []*config.Config{{Profile: "strict", FailOnSkip: true}, {Profile: "lax"}}
-	s.Config = s.Profiles[0]
-	run := Run(t.Context(), s, []Tier{tierWith("a", result.Skip, Plan{})})
-	var got []result.Status
-	for _, tier := range run.Tiers {
-		tier.Judge(run.Policy, result.StatusNoTests)
-		got = append(got, tier.Status)
-	}
-	if !slices.Equal(got, []result.Status{result.StatusFail, result.StatusSkipped}) {
-		t.Error(got)
+// cluster exports a variable, and notes its end in the trace.
+type cluster struct{ trace string }
+
+func (cluster) Start(context.Context, environ.Env) (environ.Env, error) {
+	return environ.Env{"CLUSTER=kind"}, nil
+}
+
+func (c cluster) Stop(context.Context, *result.Tier) error {
+	return exec.Command("sh", "-c", `echo deleted >>"$0"`, c.trace).Run()
+}
+
+func TestLateSetupRunsWhileThePlansResourcesAreUp(t *testing.T) {
+	req, trace := requestWith(t, "e2e: {setup: [echo $CLUSTER >>trace], teardown: [echo down-$CLUSTER >>trace]}")
+	tier := tierWith("e2e", result.Pass, Plan{Resources: func(_ []*runner.Job, s Services) resource.Resource {
+		return resource.InOrder(s.Servers, cluster{req.Config.Abs("trace")}, s.Commands)
+	}})
+	tier.LateSetup = true
+	runTiers(t.Context(), req, tier)
+	if trace() != "kind down-kind deleted" {
+		t.Error(trace())
 	}
 }

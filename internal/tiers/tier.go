@@ -1,5 +1,3 @@
-// Package tiers says what a tier of the pyramid is, and takes any tier through
-// selection, set-up, running and teardown. Each tier has a folder below it.
 package tiers
 
 import (
@@ -9,6 +7,7 @@ import (
 
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo"
+	"github.com/plextest/plextest/internal/resource"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 )
@@ -19,36 +18,41 @@ type Tier struct {
 	Help Help
 	// Flags adds the flags that only this tier's command has. It may be nil.
 	Flags func(*pflag.FlagSet, *Options)
-	// GoFlags returns the configured go test flags. It is nil for a tier that takes none.
+	// GoFlags returns the configured go test flags. It is nil for a tier that accepts none.
 	GoFlags func(*config.Config) []string
 	Budget  func(*config.Config) result.Budget
 	// Watchable says that the tier starts quickly enough to run after each save.
 	Watchable bool
+	// ListsTests says that the tier has few and slow tests, so the console gives each a line.
+	ListsTests bool
+	// LateSetup says that the set-up commands need other resources of the plan, such as a
+	// cluster. Otherwise they run first, and the tier is planned again after them.
+	LateSetup bool
 	// Needs says what the tier depends on, for the run and for plextest doctor.
-	Needs func(*Session) ([]Need, error)
+	Needs func(Request) ([]Need, error)
 	// Absent tells doctor why the repository does not have the tier, without planning it.
 	// It is nil where planning starts no program.
-	Absent func(context.Context, *Session) (string, error)
+	Absent func(context.Context, Request) (string, error)
 	// Plan finds the tests. It runs none, changes nothing, and needs neither an
 	// engine nor a cluster, since plextest list calls it too.
-	Plan func(context.Context, *Session) (*Plan, error)
+	Plan func(context.Context, Request) (*Plan, error)
 }
 
 // Help is the text of a tier's command.
 type Help struct {
 	Args, Short, Long, Example string
-	// PassFlags says where the tool's own flags belong, in a tier that takes none after --.
+	// PassFlags says where the tool's own flags belong, in a tier that accepts none after --.
 	PassFlags string
 }
 
-// Plan is a tier's jobs, with what has to happen around them. Shards, --failed,
-// --changed, --split, --retries and --stress are applied to it from outside.
+// Plan is a tier's jobs, and what has to happen around them. It serves one run. Shards,
+// --failed, --changed, --split, --retries and --stress are applied to it from outside.
 type Plan struct {
 	Jobs []*runner.Job
 	// Absent says why the repository does not have this tier.
 	Absent string
-	// Workers is how many jobs run at once without --jobs. Zero is one a CPU.
-	Workers int
+	// Slots is how many jobs run at once without --jobs. Zero is one for each CPU.
+	Slots int
 	// Serial runs one job at a time, whatever --jobs says.
 	Serial bool
 	// InOrder starts the jobs as listed, not longest first.
@@ -66,26 +70,31 @@ type Plan struct {
 	FiltersSubtests bool
 	// CachesResults says that a job which no edit reaches is answered by its last pass.
 	CachesResults bool
-	// Affected returns what says why some changes can affect a job, or nothing if
-	// they cannot. When nil, any file but documentation affects every job.
-	Affected func(context.Context, *repo.Set) (func(*runner.Job) string, error)
-	// Precompile, if set, says that SetUp needs no service and so can run while compose starts.
-	// Where set-up commands have to come between the two, it is called instead while
-	// compose starts, to fill the caches until its context ends.
-	Precompile func(ctx context.Context, selected []*runner.Job)
-	// SetUp prepares the jobs that were selected, and is not called for none.
-	// The tier's set-up commands have run before it, and its teardown commands follow TearDown.
-	// A tier whose commands wait for its cluster calls Session.RunSetup and
-	// Session.RunTeardown itself instead. The services' variables arrive in Attempt.Env.
-	// They are this run's copies, so it can say when each is ready.
-	// Its time is build time. An error fails the tier with every test not run;
-	// the first line is the reason and the rest is shown as output.
-	SetUp func(ctx context.Context, selected []*runner.Job) error
-	// TearDown follows SetUp, even a failed or interrupted one, under a context
-	// that Ctrl-C does not cancel. It can read the outcome, which is judged again
-	// afterwards.
-	TearDown func(ctx context.Context, outcome *result.Tier) error
+
+	// Affected works out which jobs some changes can affect. When it is nil, any file
+	// but documentation affects every job.
+	Affected func(context.Context, *repo.Set) (Reasons, error)
+	// Prefetch, if set, fills the build caches until its context ends. It runs beside
+	// the set-up commands, on a plan that is then dropped.
+	Prefetch func(ctx context.Context, selected []*runner.Job)
+	// Resources returns what the selected jobs need, the tier's services included. When it
+	// is nil they need only those. The jobs are copies, so a resource can set their Ready.
+	Resources func(selected []*runner.Job, services Services) resource.Resource
+	// PerAttempt are acquired around each test process, after the services' own.
+	PerAttempt []runner.PerAttempt
 }
+
+// Reasons says why some changes affect a job, or returns "" if they do not.
+type Reasons func(*runner.Job) string
+
+// Services are the resources that the config gives a tier. Starting one twice is harmless.
+type Services struct {
+	// Servers are what runs beside the tests. Commands are the set-up and the teardown, and need Servers.
+	Servers, Commands resource.Resource
+}
+
+// All returns the servers, followed by the commands.
+func (s Services) All() resource.Resource { return resource.InOrder(s.Servers, s.Commands) }
 
 // BudgetOf returns a tier's limits as a result holds them.
 func BudgetOf(b config.Budget) result.Budget { return result.Budget{Suite: b.Suite, Test: b.Test} }

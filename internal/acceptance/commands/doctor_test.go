@@ -29,7 +29,7 @@ package shop
 	var report doctor.Report
 	Must(t, json.Unmarshal([]byte(o.Stdout), &report))
 	engine := report.Tiers[1].Needs[1]
-	if report.Version != 1 || engine.Name != "Docker engine" || engine.Status != tiers.OK {
+	if report.Version != 1 || engine.Name != "Docker engine" || engine.Status != tiers.NeedOK {
 		t.Errorf("got %+v", report)
 	}
 

@@ -133,8 +133,8 @@ func (f *Flags) ForBinary() []string {
 	return f.args("-test.", func(s setting) bool { return specs[s.name].role == forBinary && s.value == f.Get(s.name) })
 }
 
-// Typed returns the flags from the command line, except the given ones.
-func (f *Flags) Typed(except ...string) []string {
+// FromCommandLine returns the flags from the command line, except the given ones.
+func (f *Flags) FromCommandLine(except ...string) []string {
 	args := f.args("-", func(s setting) bool { return s.typed && !slices.Contains(except, s.name) })
 	for i, arg := range args {
 		if name, value, _ := cutFlag(arg); specs[name].value == boolean && value == "true" {

@@ -43,7 +43,7 @@ func TestFlagsAreSortedByWhoNeedsThem(t *testing.T) {
 	want(t, "custom", f.Custom, "-colour teal -v -n tail")
 	want(t, "packages", f.Packages, "./a")
 	want(t, "foreign", f.Foreign, "-u")
-	want(t, "typed", f.Typed("run", "overlay"), "-race -count=2 -v=true -vet=off -skip=Y")
+	want(t, "typed", f.FromCommandLine("run", "overlay"), "-race -count=2 -v=true -vet=off -skip=Y")
 }
 
 func TestAFlagsValueIsNotAFlag(t *testing.T) {

@@ -121,7 +121,7 @@ func (g *Graph) close(i int) {
 	g.closures[i] = g.NewSet()
 	g.broken[i] = true
 	g.closures[i][i/64] |= 1 << (i % 64)
-	complete := g.Gather(g.closures[i], g.Packages[i].Imports...)
+	complete := g.AddClosure(g.closures[i], g.Packages[i].Imports...)
 	g.broken[i] = !complete || g.Packages[i].Error != nil
 }
 
@@ -139,9 +139,9 @@ type Set []uint64
 // NewSet returns an empty set.
 func (g *Graph) NewSet() Set { return make(Set, len(g.Packages)/64+1) }
 
-// Gather adds some packages to a set, with all that they import. It reports
+// AddClosure adds some packages to a set, with all that they import. It reports
 // whether the go command could load all of those.
-func (g *Graph) Gather(into Set, paths ...string) (complete bool) {
+func (g *Graph) AddClosure(into Set, paths ...string) (complete bool) {
 	complete = true
 	for _, path := range paths {
 		i, known := g.index[path]
@@ -158,10 +158,10 @@ func (g *Graph) Gather(into Set, paths ...string) (complete bool) {
 	return complete
 }
 
-// InTestOf returns the packages in p's test binary, and whether that is known for sure.
-func (g *Graph) InTestOf(p *Package) (members Set, complete bool) {
+// TestClosure returns the packages in p's test binary, and whether that is known for sure.
+func (g *Graph) TestClosure(p *Package) (members Set, complete bool) {
 	members = g.NewSet()
-	complete = g.Gather(members, slices.Concat([]string{p.ImportPath}, p.TestImports, p.XTestImports)...)
+	complete = g.AddClosure(members, slices.Concat([]string{p.ImportPath}, p.TestImports, p.XTestImports)...)
 	return members, complete && p.TestError == ""
 }
 
@@ -192,5 +192,5 @@ func (s Set) Len() (count int) {
 	return count
 }
 
-// Place returns a package's index in Packages.
-func (g *Graph) Place(p *Package) int { return g.index[p.ImportPath] }
+// Index returns a package's index in Packages.
+func (g *Graph) Index(p *Package) int { return g.index[p.ImportPath] }

@@ -141,7 +141,7 @@ func (l *Loader) saved(g *Graph, dirs []string) *Saved {
 	save := &Saved{Packages: g.Packages, Outlines: l.outlines(dirs, g), ModuleFiles: map[string]digest.Digest{}}
 	for _, file := range ModuleFiles(l.Target) {
 		save.ModuleFiles[file] = l.Files.File(file).Digest
-		if !l.Files.Untouched(file) && !l.Files.NeverThere(file) {
+		if !l.Files.Untouched(file) && !l.Files.NeverExisted(file) {
 			return nil
 		}
 	}

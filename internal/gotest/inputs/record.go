@@ -55,9 +55,9 @@ func (c *Checker) Record(ctx context.Context, run Run) ([]Input, error) {
 	return recorded, ctx.Err()
 }
 
-// Observe takes in the files that a run may come to depend on, before its tests
+// Prefetch hashes the files that a run may come to depend on, before its tests
 // can write any of them again.
-func (c *Checker) Observe(ctx context.Context, effects reach.Effects) {
+func (c *Checker) Prefetch(ctx context.Context, effects reach.Effects) {
 	if effects.Unlogged.Files >= reach.DataFiles || effects.Unlogged.Programs {
 		c.digest(ctx, Input{Kind: tree, Name: "."}, nil)
 	}
@@ -80,7 +80,7 @@ func (c *Checker) moved(ctx context.Context, input Input) string {
 	for _, path := range paths {
 		switch file := c.Files.File(path); {
 		case !file.Exists():
-			if !c.Files.NeverThere(path) && !c.Files.Untouched(path) {
+			if !c.Files.NeverExisted(path) && !c.Files.Untouched(path) {
 				return path
 			}
 		case file.Mode.IsDir():

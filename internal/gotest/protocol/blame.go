@@ -67,9 +67,9 @@ func (t *Tracker) blame(j *Judgement, exit Exit, crash string) {
 		}
 	}
 	t.rows = slices.DeleteFunc(t.rows, func(row *result.Test) bool { return spared[row.Top()] })
-	j.Again = t.unfinished()
+	j.Rerun = t.unfinished()
 	again := map[string]bool{}
-	for _, name := range j.Again {
+	for _, name := range j.Rerun {
 		again[name] = true
 	}
 	t.rows = slices.DeleteFunc(t.rows, func(row *result.Test) bool { return again[row.Top()] })

@@ -26,9 +26,9 @@ type Judgement struct {
 	Coverage string
 	// Crashed says that the process ended before its tests did.
 	Crashed bool
-	// Again holds the tests that a crash kept from starting or finishing through
+	// Rerun holds the tests that a crash kept from starting or finishing through
 	// no fault of theirs. They have no row.
-	Again []string
+	Rerun []string
 	// Suspects are the tests that were running at a crash that identifies none of them.
 	// They are failed in Rows.
 	Suspects []string

@@ -43,7 +43,7 @@ func summary(j *Judgement) string {
 	for _, row := range j.Rows {
 		words = append(words, row.Name+"="+string(row.Verdict))
 	}
-	for _, name := range j.Again {
+	for _, name := range j.Rerun {
 		words = append(words, name+"=again")
 	}
 	if len(j.Problems) > 0 {

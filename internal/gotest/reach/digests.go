@@ -20,7 +20,7 @@ type Digests struct {
 func (m *Model) Digests(p *graph.Package) (d Digests) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	members, complete := m.graph.InTestOf(p)
+	members, complete := m.graph.TestClosure(p)
 	if !complete {
 		return d
 	}
@@ -64,7 +64,7 @@ func (m *Model) startUpOf(pkg *pkgInfo) digest.Digest {
 	var before digest.Digest
 	for _, f := range pkg.files {
 		for _, i := range f.Imports {
-			if !m.graph.Gather(imported, pkg.pathOf(i)) {
+			if !m.graph.AddClosure(imported, pkg.pathOf(i)) {
 				before.Add(digest.Of(i.Path))
 			}
 		}
@@ -101,7 +101,7 @@ type Compilation struct {
 func (m *Model) Compilations(p *graph.Package) (all []Compilation) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	members, _ := m.graph.InTestOf(p)
+	members, _ := m.graph.TestClosure(p)
 	for index := range members.Members() {
 		if q := m.graph.Packages[index]; q.Editable && q != p {
 			all = append(all, Compilation{q, m.compilingOf(m.pkgAt(index))})
@@ -141,7 +141,7 @@ func (m *Model) compilingOf(pkg *pkgInfo) digest.Digest {
 		pkg.compiling = pkg.compiling.Then(m.reachedFrom(pkg.root), m.dottedBy(pkg))
 	}
 	imported := m.graph.NewSet()
-	m.graph.Gather(imported, pkg.Imports...)
+	m.graph.AddClosure(imported, pkg.Imports...)
 	for index := range imported.Members() {
 		// Where declarations are not followed, any change to an import can break the build.
 		if other := m.pkgAt(index); other.library || other.opaque || pkg.library || pkg.opaque {
@@ -172,7 +172,7 @@ func (m *Model) Parts(p *graph.Package) map[string]digest.Digest {
 			queue = append(queue, pkg.root)
 		}
 	}
-	members, _ := m.graph.InTestOf(p)
+	members, _ := m.graph.TestClosure(p)
 	for index := range members.Members() {
 		switch pkg := m.pkgAt(index); {
 		case pkg.Standard && !pkg.Editable:

@@ -84,7 +84,7 @@ func (m *Model) Effects(p *graph.Package, startUps StartUps) Effects {
 	defer m.mu.Unlock()
 	own := m.pkgOf(p)
 	tests := m.testsOf(p)
-	members, complete := m.graph.InTestOf(p)
+	members, complete := m.graph.TestClosure(p)
 	if !complete || own.library {
 		widest := SideEffects{AnyVariable: true, Files: AllFiles, Programs: true}
 		return Effects{All: widest, Unlogged: widest}
@@ -148,7 +148,7 @@ func (m *Model) libraryStartUp(pkg *pkgInfo) SideEffects {
 func (m *Model) closureKey(pkg *pkgInfo) digest.Digest {
 	if pkg.closure.IsZero() {
 		members := m.graph.NewSet()
-		m.graph.Gather(members, pkg.ImportPath)
+		m.graph.AddClosure(members, pkg.ImportPath)
 		for index := range members.Members() {
 			pkg.closure.Add(m.pkgAt(index).identity)
 			pkg.closure.Add(m.pkgAt(index).content)

@@ -86,7 +86,7 @@ type sourceFile struct {
 	dotted  []*graph.Package
 }
 
-func (m *Model) pkgOf(p *graph.Package) *pkgInfo { return m.pkgAt(m.graph.Place(p)) }
+func (m *Model) pkgOf(p *graph.Package) *pkgInfo { return m.pkgAt(m.graph.Index(p)) }
 
 func (m *Model) pkgAt(index int) *pkgInfo {
 	if m.pkgs[index] != nil {

@@ -26,7 +26,7 @@ func readNames(dir string) (names []string) {
 }
 
 // List is repo.List, and records the Names of the directories that it enters. Called before
-// any test runs, it lets SameNames and NeverThere ignore files that a test creates and removes.
+// any test runs, it lets SameNames and NeverExisted ignore files that a test creates and removes.
 func (s *Snapshot) List(ctx context.Context, dir string, enter func(*repo.Folder) bool) ([]*repo.Folder, error) {
 	directories, err := repo.List(ctx, dir, dir, enter)
 	below := map[string][]string{}
@@ -60,8 +60,8 @@ func (s *Snapshot) SameNames(dir string, matters func(name string) bool) bool {
 	return listed && slices.Equal(only(s.Names(dir)), only(readNames(dir)))
 }
 
-// NeverThere reports whether a path is missing, and was when the snapshot began.
-func (s *Snapshot) NeverThere(path string) bool {
+// NeverExisted reports whether a path is missing, and was when the snapshot began.
+func (s *Snapshot) NeverExisted(path string) bool {
 	dir, missing := NearestExisting(path)
 	return missing != "" && s.SameNames(dir, func(name string) bool { return name == filepath.Base(missing) })
 }

@@ -72,15 +72,15 @@ func TestAScratchFileDiffersFromOneThatWasDeleted(t *testing.T) {
 	used := write(t, filepath.Join(root, "used"), "")
 	scratch := filepath.Join(root, "scratch", "file")
 	s := startedAt(root, mapIndex{}, -time.Minute)
-	if s.NeverThere(scratch) {
+	if s.NeverExisted(scratch) {
 		t.Error("nothing is known of a directory that changed before it was listed")
 	}
 	_, err := s.List(t.Context(), root, func(*repo.Folder) bool { return true })
 	must(t, err)
 	must(t, os.RemoveAll(filepath.Dir(write(t, scratch, ""))))
 	must(t, os.Remove(used))
-	if !s.NeverThere(scratch) || s.NeverThere(used) {
-		t.Errorf("scratch %v, used %v", s.NeverThere(scratch), s.NeverThere(used))
+	if !s.NeverExisted(scratch) || s.NeverExisted(used) {
+		t.Errorf("scratch %v, used %v", s.NeverExisted(scratch), s.NeverExisted(used))
 	}
 }
 

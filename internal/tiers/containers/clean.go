@@ -15,50 +15,54 @@ import (
 const requestsInFlight = 300 * time.Millisecond
 
 // Policy keeps every configured image, so that no tier cools another's layer cache.
-func (d *Run) Policy() preclean.Policy {
+func (s *Session) Policy() preclean.Policy {
+	c := s.req.Config
 	return preclean.Policy{
-		Preclean: d.Config.Preclean, Project: cache.ProjectID(d.Config.Root), Self: d.Lease.ID, KeepImages: images.Tags(d.Config),
-		Kept: services.Kept(d.Cache.Cache, d.Config.Root),
+		Preclean:   c.Preclean,
+		Project:    cache.ProjectID(c.Root),
+		Self:       s.Lease.ID,
+		KeepImages: images.Tags(c),
+		Kept:       services.Kept(s.req.Cache.Cache, c.Root),
 	}
 }
 
 // Survey lists what a policy would remove.
-func (d *Run) Survey(ctx context.Context, p preclean.Policy) (sweep *preclean.Sweep, err error) {
-	if d.Engine == nil {
+func (s *Session) Survey(ctx context.Context, p preclean.Policy) (sweep *preclean.Sweep, err error) {
+	if s.Engine == nil {
 		return &preclean.Sweep{}, nil
 	}
-	err = d.Guard(ctx, func(ctx context.Context) (err error) {
-		sweep, err = preclean.Survey(ctx, d.Engine, d.Cache.Cache, p)
+	err = s.Guard(ctx, func(ctx context.Context) (err error) {
+		sweep, err = preclean.Survey(ctx, s.Engine, s.req.Cache.Cache, p)
 		return err
 	})
 	return sweep, err
 }
 
 // Sweep removes it, and only warns of a removal that fails, since no verdict depends on it.
-func (d *Run) Sweep(ctx context.Context, p preclean.Policy) (*preclean.Sweep, error) {
-	sweep, err := d.Survey(ctx, p)
+func (s *Session) Sweep(ctx context.Context, p preclean.Policy) (*preclean.Sweep, error) {
+	sweep, err := s.Survey(ctx, p)
 	if err == nil {
-		err = d.Guard(ctx, sweep.Remove)
+		err = s.Guard(ctx, sweep.Remove)
 	}
 	if err != nil {
 		return nil, err
 	}
 	for _, failed := range sweep.Failed() {
-		d.Emit.Warn("could not remove %s: %v", failed.Item, failed.Err)
+		s.req.Emit.Warn("could not remove %s: %v", failed.Item, failed.Err)
 	}
 	return sweep, nil
 }
 
 // Preclean removes what earlier runs left. Call it before anything is created.
-func (d *Run) Preclean(ctx context.Context) error {
-	if d.Engine == nil {
+func (s *Session) Preclean(ctx context.Context) error {
+	if s.Engine == nil {
 		return nil
 	}
-	sweep, err := d.Sweep(ctx, d.Policy())
+	sweep, err := s.Sweep(ctx, s.Policy())
 	if err != nil {
 		return err
 	}
-	d.Emit.Note("preclean: removed %s", preclean.Count(sweep.Taken()))
+	s.req.Emit.Note("preclean: removed %s", preclean.Count(sweep.Taken()))
 	var reasons []string
 	byReason := map[string][]preclean.Decision{}
 	for _, spared := range sweep.Spared() {
@@ -75,56 +79,56 @@ func (d *Run) Preclean(ctx context.Context) error {
 		if len(byReason[reason]) == 1 {
 			what = byReason[reason][0].String()
 		}
-		d.Emit.Note("preclean: spared %s: %s", what, reason)
+		s.req.Emit.Note("preclean: spared %s: %s", what, reason)
 	}
-	d.outlived = map[preclean.Key]bool{}
+	s.survivors = map[preclean.Key]bool{}
 	for _, stays := range append(sweep.Spared(), sweep.Failed()...) {
-		d.outlived[stays.Key()] = true
+		s.survivors[stays.Key()] = true
 	}
 	return nil
 }
 
 // MadeHere reports whether a leftover is this run's: it names the run, or it
 // names none and has appeared since the first preclean.
-func (d *Run) MadeHere(item preclean.Item) bool {
-	return item.Run() == d.Lease.ID ||
-		item.Anonymous() && item.Kind != preclean.Image && d.outlived != nil && !d.outlived[item.Key()]
+func (s *Session) MadeHere(item preclean.Item) bool {
+	isNew := s.survivors != nil && !s.survivors[item.Key()]
+	return item.Run() == s.Lease.ID || (item.Anonymous() && item.Kind != preclean.Image && isNew)
 }
 
-func (d *Run) cleanUp(ctx context.Context) error {
-	p := d.Policy()
-	p.Within = d.MadeHere
-	if d.Keep {
-		sweep, err := d.Survey(ctx, p)
+func (s *Session) cleanUp(ctx context.Context) error {
+	p := s.Policy()
+	p.Within = s.MadeHere
+	if s.req.Options.Keep {
+		sweep, err := s.Survey(ctx, p)
 		if err != nil {
 			return err
 		}
 		if len(sweep.Decisions) == 0 {
-			d.forgetProcess()
+			s.forgetProcess()
 		}
 		for _, kept := range sweep.Taken() {
-			d.Emit.Note("--keep: left %s", kept.Item)
+			s.req.Emit.Note("--keep: left %s", kept.Item)
 		}
-		if len(sweep.Taken()) > 0 && d.Ryuk.On {
-			d.Emit.Warn("Ryuk will remove what --keep left; add --ryuk=false")
+		if len(sweep.Taken()) > 0 && s.Ryuk.On {
+			s.req.Emit.Warn("Ryuk will remove what --keep left; add --ryuk=false")
 		}
 		return nil
 	}
-	if d.Engine != nil && d.interrupted() != nil {
+	if s.Engine != nil && s.interrupted() != nil {
 		time.Sleep(requestsInFlight)
 	}
-	sweep, err := d.Sweep(ctx, p)
+	sweep, err := s.Sweep(ctx, p)
 	if err != nil {
 		return err
 	}
-	if taken := sweep.Taken(); len(taken) > 0 {
-		d.Emit.Note("cleanup: removed %s that this run left", preclean.Count(taken))
+	if removed := sweep.Taken(); len(removed) > 0 {
+		s.req.Emit.Note("cleanup: removed %s that this run left", preclean.Count(removed))
 	}
 	for _, spared := range sweep.Spared() {
-		d.Emit.Note("cleanup: spared %s: %s", spared.Item, spared.Reason)
+		s.req.Emit.Note("cleanup: spared %s: %s", spared.Item, spared.Reason)
 	}
 	if len(sweep.Taken()) == len(sweep.Decisions) {
-		d.forgetProcess()
+		s.forgetProcess()
 	}
 	return nil
 }

@@ -13,19 +13,20 @@ import (
 
 // EngineNeed stops the run when the engine is required. Otherwise used, if not nil,
 // says whether the tests would miss it.
-func EngineNeed(s *tiers.Session, env environ.Env, required bool, used func(context.Context) bool) tiers.Need {
+func EngineNeed(req tiers.Request, env environ.Env, required bool, used func(context.Context) bool) tiers.Need {
 	need := tiers.Need{Check: tiers.Single(func(ctx context.Context) tiers.Finding {
 		const name = "Docker engine"
-		engine, err := s.Engines.Find(ctx, env)
-		if err == nil && s.Thorough {
+		engine, err := req.Host.Engines.Find(ctx, env)
+		if err == nil && req.Options.Thorough {
 			err = preclean.CheckListing(ctx, engine)
 		}
 		if err == nil {
-			return tiers.Met(name, engine.String()+", API "+engine.APIVersion)
+			return tiers.OK(name, engine.String()+", API "+engine.APIVersion)
 		}
 		// An engine that is there and broken stops a tier that an absent one would not.
-		return tiers.GapOfError(name, err, docker.StartEngine).
-			NeededIf(required || !errors.Is(err, docker.ErrNoEngine) || used != nil && used(ctx))
+		broken := !errors.Is(err, docker.ErrNoEngine)
+		needed := required || broken || (used != nil && used(ctx))
+		return tiers.MissingBecause(name, err, docker.StartEngine).NeededIf(needed)
 	})}
 	if required {
 		need.Blocks = tiers.EveryJob
@@ -34,21 +35,22 @@ func EngineNeed(s *tiers.Session, env environ.Env, required bool, used func(cont
 }
 
 // RyukNeed looks for the reaper's image, when the reaper is on.
-func RyukNeed(s *tiers.Session, env environ.Env, ryuk docker.Ryuk) tiers.Need {
+func RyukNeed(req tiers.Request, env environ.Env, ryuk docker.Ryuk) tiers.Need {
 	return tiers.Need{Check: tiers.Single(func(ctx context.Context) tiers.Finding {
 		switch {
 		case !ryuk.On:
-			return tiers.Met("Ryuk", "off ("+ryuk.Why+"), so preclean removes leftovers")
-		case LacksImage(ctx, s, env, "testcontainers/ryuk"):
-			return tiers.Doubt("Ryuk", "on ("+ryuk.Why+"), but its image is not on the engine", "let testcontainers pull it, or run with --ryuk=false")
+			return tiers.OK("Ryuk", "off ("+ryuk.Why+"), so preclean removes leftovers")
+		case LacksImage(ctx, req, env, "testcontainers/ryuk"):
+			return tiers.Warning("Ryuk", "on ("+ryuk.Why+"), but its image is not on the engine",
+				"let testcontainers pull it, or run with --ryuk=false")
 		}
-		return tiers.Met("Ryuk", "on ("+ryuk.Why+")")
+		return tiers.OK("Ryuk", "on ("+ryuk.Why+")")
 	})}
 }
 
-// LacksImage is false when no engine can tell. A name with no tag takes any.
-func LacksImage(ctx context.Context, s *tiers.Session, env environ.Env, name string) bool {
-	engine, err := s.Engines.Find(ctx, env)
+// LacksImage is false when no engine can tell. A name with no tag matches any.
+func LacksImage(ctx context.Context, req tiers.Request, env environ.Env, name string) bool {
+	engine, err := req.Host.Engines.Find(ctx, env)
 	if err != nil {
 		return false
 	}
@@ -57,22 +59,24 @@ func LacksImage(ctx context.Context, s *tiers.Session, env environ.Env, name str
 }
 
 // BuilderNeed is for a tier that builds images.
-func BuilderNeed(s *tiers.Session, env environ.Env) tiers.Need {
+func BuilderNeed(req tiers.Request, env environ.Env) tiers.Need {
 	return tiers.Need{Check: tiers.Single(func(ctx context.Context) tiers.Finding {
 		const name = "image builder"
 		var identity docker.Identity
-		if engine, err := s.Engines.Find(ctx, env); err == nil {
+		if engine, err := req.Host.Engines.Find(ctx, env); err == nil {
 			identity, _ = engine.Identify(ctx) // The engine has a finding of its own.
 		}
 		switch cli, err := images.FindCLI(ctx, env, identity); {
 		case err != nil:
-			return tiers.Gap(name, "images are built with the docker command, which is not on PATH", "install the Docker CLI")
+			return tiers.Missing(name, "images are built with the docker command, which is not on PATH",
+				"install the Docker CLI")
 		case identity.Podman:
-			return tiers.Met(name, cli.Path+", with podman's builder")
+			return tiers.OK(name, cli.Path+", with podman's builder")
 		case !cli.BuildKit:
-			return tiers.Doubt(name, cli.Path+", without BuildKit", "for cache mounts, install the buildx plugin and unset DOCKER_BUILDKIT")
+			return tiers.Warning(name, cli.Path+", without BuildKit",
+				"for cache mounts, install the buildx plugin and unset DOCKER_BUILDKIT")
 		default:
-			return tiers.Met(name, cli.Path+", with BuildKit")
+			return tiers.OK(name, cli.Path+", with BuildKit")
 		}
 	})}
 }

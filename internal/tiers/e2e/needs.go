@@ -20,60 +20,72 @@ import (
 	"github.com/plextest/plextest/internal/tiers/gotier"
 )
 
-func needs(s *tiers.Session) ([]tiers.Need, error) {
-	c, env := s.Config, s.EnvWith(s.Config.E2E.Env)
-	found, err := discover(s)
+func needs(req tiers.Request) ([]tiers.Need, error) {
+	c := req.Config
+	env := req.EnvWith(c.E2E.Env)
+	found, err := discover(c)
 	if err != nil {
 		return nil, err
 	}
-	program := func(needed func() bool, blocks func(*runner.Job) bool, name, cure string, versionArgs ...string) tiers.Need {
-		return tiers.Need{Blocks: blocks, Check: tiers.Single(func(ctx context.Context) tiers.Finding {
-			return s.Program(ctx, name, cure, versionArgs...).NeededIf(needed())
-		})}
-	}
-	all := []tiers.Need{
-		program(func() bool { return len(found.suites) > 0 }, found.runsChainsaw(func(chainsaw.Test) bool { return true }),
-			"chainsaw", "install it from https://kyverno.github.io/chainsaw", "version"),
-		program(func() bool { return found.usesKubectl(c) }, found.runsChainsaw(func(test chainsaw.Test) bool { return test.NeedsKubectl }),
-			"kubectl", "install it from https://kubernetes.io/docs/tasks/tools", "version", "--client"),
-		program(func() bool { return len(found.webFolders) > 0 }, func(job *runner.Job) bool { return slices.Contains(found.webFolders, job.Suite) },
-			"node", "install Node.js", "--version"),
-	}
+	all := found.toolNeeds(req)
 	if hasGoTests(c) {
-		toolchain, err := gotier.ToolchainNeed(s, c.E2E.Flags)
+		toolchain, err := gotier.ToolchainNeed(req, c.E2E.Flags)
 		if err != nil {
 			return nil, err
 		}
 		all = append(all, toolchain)
 	}
-	for _, folder := range found.webFolders {
-		all = append(all, playwrightNeed(c.Abs(folder), folder))
+	for _, dir := range found.webDirs {
+		all = append(all, playwrightNeed(c.Abs(dir), dir))
 	}
-	if hasImages := containers.HasImages(c, tierName); hasImages {
-		all = append(all, containers.EngineNeed(s, env, true, nil), containers.BuilderNeed(s, env))
+	if containers.HasImages(c, tierName) {
+		all = append(all, containers.EngineNeed(req, env, true, nil), containers.BuilderNeed(req, env))
 	} else if found.provider == config.ProviderKind {
-		all = append(all, containers.EngineNeed(s, env, true, nil))
+		all = append(all, containers.EngineNeed(req, env, true, nil))
 	}
 	switch found.provider {
 	case config.ProviderKind:
-		var recipe cluster.Recipe
-		recipe, err = cluster.ReadRecipe(c)
-		all = append(all,
-			program(func() bool { return true }, tiers.EveryJob,
-				"docker", "kind runs it, so install Docker, or set e2e.cluster.provider to existing or none", "--version"),
-			tiers.Need{Check: func(ctx context.Context) []tiers.Finding { return nodeFindings(ctx, s, env, recipe.NodeImages()) }})
+		recipe, err := cluster.ReadRecipe(c)
+		docker := func(ctx context.Context) tiers.Finding {
+			const cure = "kind runs it, so install Docker, or set e2e.cluster.provider to existing or none"
+			return req.Program(ctx, "docker", cure, "--version")
+		}
+		nodes := func(ctx context.Context) []tiers.Finding { return nodeFindings(ctx, req, env, recipe.NodeImages()) }
+		return append(all, tiers.Need{Blocks: tiers.EveryJob, Check: tiers.Single(docker)}, tiers.Need{Check: nodes}), err
 	case config.ProviderExisting:
-		all = append(all, tiers.Need{Check: tiers.Single(func(context.Context) tiers.Finding { return contextFinding(c) })})
+		kubeconfig := func(context.Context) tiers.Finding { return contextFinding(c) }
+		return append(all, tiers.Need{Check: tiers.Single(kubeconfig)}), nil
 	}
-	return all, err
+	return all, nil
+}
+
+func (found contents) toolNeeds(req tiers.Request) []tiers.Need {
+	return []tiers.Need{{
+		Blocks: found.runsChainsaw(func(chainsaw.Test) bool { return true }),
+		Check: tiers.Single(func(ctx context.Context) tiers.Finding {
+			const cure = "install it from https://kyverno.github.io/chainsaw"
+			return req.Program(ctx, "chainsaw", cure, "version").NeededIf(len(found.suites) > 0)
+		}),
+	}, {
+		Blocks: found.runsChainsaw(func(test chainsaw.Test) bool { return test.NeedsKubectl }),
+		Check: tiers.Single(func(ctx context.Context) tiers.Finding {
+			const cure = "install it from https://kubernetes.io/docs/tasks/tools"
+			return req.Program(ctx, "kubectl", cure, "version", "--client").NeededIf(found.usesKubectl(req.Config))
+		}),
+	}, {
+		Blocks: func(job *runner.Job) bool { return slices.Contains(found.webDirs, job.Suite) },
+		Check: tiers.Single(func(ctx context.Context) tiers.Finding {
+			return req.Program(ctx, "node", "install Node.js", "--version").NeededIf(len(found.webDirs) > 0)
+		}),
+	}}
 }
 
 // runsChainsaw returns a test of whether a job has a Chainsaw test that matches.
 func (found contents) runsChainsaw(match func(chainsaw.Test) bool) func(*runner.Job) bool {
 	return func(job *runner.Job) bool {
+		inJob := func(test chainsaw.Test) bool { return slices.Contains(job.Tests, test.Name) && match(test) }
 		return slices.ContainsFunc(found.suites, func(suite chainsaw.Suite) bool {
-			return suite.Dir == job.Suite &&
-				slices.ContainsFunc(suite.Tests, func(test chainsaw.Test) bool { return slices.Contains(job.Tests, test.Name) && match(test) })
+			return suite.Dir == job.Suite && slices.ContainsFunc(suite.Tests, inJob)
 		})
 	}
 }
@@ -100,9 +112,9 @@ func playwrightNeed(dir, suite string) tiers.Need {
 			}
 			program, err := playwright.Program(dir)
 			if err != nil {
-				return []tiers.Finding{tiers.Gap("playwright", "Playwright is not installed", "run npm install in "+dir)}
+				return []tiers.Finding{tiers.Missing("playwright", "Playwright is not installed", "run npm install in "+dir)}
 			}
-			return []tiers.Finding{tiers.Met("playwright", program)}
+			return []tiers.Finding{tiers.OK("playwright", program)}
 		},
 	}
 }
@@ -111,28 +123,30 @@ func playwrightNeed(dir, suite string) tiers.Need {
 func contextFinding(c *config.Config) tiers.Finding {
 	existing, err := cluster.FindExisting(c)
 	if err != nil {
-		return tiers.GapOfError("kubeconfig", err, "correct the file, or e2e.cluster.kubeconfig")
+		return tiers.MissingBecause("kubeconfig", err, "correct the file, or e2e.cluster.kubeconfig")
 	}
-	return tiers.Met("kubeconfig", "has the context "+existing.Context)
+	return tiers.OK("kubeconfig", "has the context "+existing.Context)
 }
 
 // nodeFindings say whether the engine can start the cluster's nodes.
-func nodeFindings(ctx context.Context, s *tiers.Session, env, nodeImages []string) (found []tiers.Finding) {
-	engine, err := s.Engines.Find(ctx, env)
+func nodeFindings(ctx context.Context, req tiers.Request, env, nodeImages []string) (found []tiers.Finding) {
+	engine, err := req.Host.Engines.Find(ctx, env)
 	if err != nil {
-		return []tiers.Finding{tiers.Doubt("cgroups", "unknown without an engine", "run plextest doctor again once one answers")}
+		const cure = "run plextest doctor again once one answers"
+		return []tiers.Finding{tiers.Warning("cgroups", "unknown without an engine", cure)}
 	}
 	// The engine's cgroups count, not this machine's: it may run in a virtual one.
 	var system struct{ CgroupVersion string }
 	err = engine.Get(ctx, "describe itself", "/info", nil, &system)
 	if err != nil {
-		return []tiers.Finding{tiers.GapOfError("cgroups", err, "see whether docker info works")}
+		return []tiers.Finding{tiers.MissingBecause("cgroups", err, "see whether docker info works")}
 	}
 	for _, image := range nodeImages {
 		name, _, _ := strings.Cut(image, "@")
-		present := tiers.Met("node image", name)
-		if containers.LacksImage(ctx, s, env, name) {
-			present = tiers.Doubt("node image", name+" is not on the engine", "let kind pull it on the first run, or load it beforehand")
+		present := tiers.OK("node image", name)
+		if containers.LacksImage(ctx, req, env, name) {
+			present = tiers.Warning("node image", name+" is not on the engine",
+				"let kind pull it on the first run, or load it beforehand")
 		}
 		found = append(found, present, cgroupFinding(system.CgroupVersion, name))
 	}
@@ -146,17 +160,18 @@ var kubernetesTag = regexp.MustCompile(`:v?1\.(\d+)\b[^/]*$`)
 
 func cgroupFinding(cgroups, nodeImage string) tiers.Finding {
 	const name = "cgroups"
-	cure := fmt.Sprintf("boot the engine's host with cgroup v2, or set e2e.cluster.node_image to Kubernetes 1.%d or older", firstMinorWithoutV1-1)
+	cure := fmt.Sprintf("boot the engine's host with cgroup v2, or set e2e.cluster.node_image to Kubernetes 1.%d or older",
+		firstMinorWithoutV1-1)
 	// Engines that predate cgroup v2 give no version.
 	if cgroups != "1" && cgroups != "" {
-		return tiers.Met(name, "v"+cgroups)
+		return tiers.OK(name, "v"+cgroups)
 	}
 	match := kubernetesTag.FindStringSubmatch(nodeImage)
 	if match == nil {
-		return tiers.Doubt(name, "v1, and the tag of "+nodeImage+" does not tell its Kubernetes release", cure)
+		return tiers.Warning(name, "v1, and the tag of "+nodeImage+" does not tell its Kubernetes release", cure)
 	}
 	if minor, _ := strconv.Atoi(match[1]); minor >= firstMinorWithoutV1 {
-		return tiers.Gap(name, "v1, which the kubelet in "+nodeImage+" refuses", cure)
+		return tiers.Missing(name, "v1, which the kubelet in "+nodeImage+" refuses", cure)
 	}
-	return tiers.Met(name, "v1, which Kubernetes 1."+match[1]+" accepts")
+	return tiers.OK(name, "v1, which Kubernetes 1."+match[1]+" accepts")
 }

@@ -18,21 +18,25 @@ const envtestAssets = "envtest assets"
 // EnvtestFinding says whether the tests that use envtest will find its programs,
 // given the tier's variables and set-up commands.
 func EnvtestFinding(uses []source.Use, env environ.Env, setup []string) tiers.Finding {
-	if i := slices.IndexFunc(setup, func(command string) bool { return strings.Contains(command, "KUBEBUILDER_ASSETS") }); i >= 0 {
+	setsVariable := func(command string) bool { return strings.Contains(command, "KUBEBUILDER_ASSETS") }
+	if i := slices.IndexFunc(setup, setsVariable); i >= 0 {
 		if _, err := exec.LookPath("setup-envtest"); err != nil && strings.Contains(setup[i], "$(setup-envtest ") {
-			return tiers.Gap(envtestAssets, "the tier's setup runs setup-envtest, which is not on PATH",
+			return tiers.Missing(envtestAssets, "the tier's setup runs setup-envtest, which is not on PATH",
 				"go install sigs.k8s.io/controller-runtime/tools/setup-envtest@latest")
 		}
-		return tiers.Met(envtestAssets, "the tier's setup sets KUBEBUILDER_ASSETS")
+		return tiers.OK(envtestAssets, "the tier's setup sets KUBEBUILDER_ASSETS")
 	}
 	assets := env.Get("KUBEBUILDER_ASSETS")
 	if strings.Contains(assets, "${{") {
-		return tiers.Doubt(envtestAssets, "KUBEBUILDER_ASSETS is "+assets+", which only a run fills in", "see that it names a folder with etcd and kube-apiserver")
+		return tiers.Warning(envtestAssets, "KUBEBUILDER_ASSETS is "+assets+", which only a run fills in",
+			"see that it names a folder with etcd and kube-apiserver")
 	}
 	found := findEnvtestPrograms(env)
 	// The variable wins over what the tests say.
-	if found.Status == tiers.Missing && assets == "" && len(uses) > 0 && !slices.ContainsFunc(uses, reliesOnTheVariable) {
-		return tiers.Doubt(envtestAssets, "KUBEBUILDER_ASSETS is not set, so "+uses[0].File.Path+" has to find or download them itself", found.Cure)
+	findOwn := len(uses) > 0 && !slices.ContainsFunc(uses, reliesOnTheVariable)
+	if found.Status == tiers.NeedMissing && assets == "" && findOwn {
+		return tiers.Warning(envtestAssets,
+			"KUBEBUILDER_ASSETS is not set, so "+uses[0].File.Path+" has to find or download them itself", found.Cure)
 	}
 	return found
 }
@@ -44,7 +48,8 @@ func reliesOnTheVariable(use source.Use) bool {
 
 // findEnvtestPrograms looks for each program where controller-runtime does.
 func findEnvtestPrograms(env environ.Env) tiers.Finding {
-	const name, cure = envtestAssets, `install setup-envtest, then: export KUBEBUILDER_ASSETS="$(setup-envtest use -p path)"`
+	const name = envtestAssets
+	const cure = `install setup-envtest, then: export KUBEBUILDER_ASSETS="$(setup-envtest use -p path)"`
 	assets := env.Get("KUBEBUILDER_ASSETS")
 	var lacking, dirs []string
 	for _, program := range []string{"etcd", "kube-apiserver"} {
@@ -57,11 +62,12 @@ func findEnvtestPrograms(env environ.Env) tiers.Finding {
 	}
 	switch {
 	case assets != "" && !filepath.IsAbs(assets):
-		return tiers.Gap(name, "KUBEBUILDER_ASSETS is the relative path "+assets, "make it absolute, since each package's tests run in their own folder")
+		return tiers.Missing(name, "KUBEBUILDER_ASSETS is the relative path "+assets,
+			"make it absolute, since each package's tests run in their own folder")
 	case len(lacking) == 0:
-		return tiers.Met(name, strings.Join(slices.Compact(dirs), " and "))
+		return tiers.OK(name, strings.Join(slices.Compact(dirs), " and "))
 	case assets == "":
-		return tiers.Gap(name, "KUBEBUILDER_ASSETS is not set", cure)
+		return tiers.Missing(name, "KUBEBUILDER_ASSETS is not set", cure)
 	}
-	return tiers.Gap(name, "no program at "+strings.Join(lacking, " or "), cure)
+	return tiers.Missing(name, "no program at "+strings.Join(lacking, " or "), cure)
 }

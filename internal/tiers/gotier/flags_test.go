@@ -21,17 +21,18 @@ func TestFlagsGainWhatPlextestsOwnImply(t *testing.T) {
 		{typed: "-tags=a", spec: Spec{Tags: []string{"b"}}, flag: "tags", want: "a,b"},
 		{flag: "timeout", want: "10m0s"},
 		{typed: "-timeout=1s", flag: "timeout", want: "1s"},
-		{spec: Spec{GoTier: config.GoTier{Timeout: time.Hour}}, flag: "timeout"},
+		{spec: Spec{Settings: config.GoTier{Timeout: time.Hour}}, flag: "timeout"},
 		{typed: "-cpuprofile=p", flag: "outputdir", want: "/work"},
 		{config: config.Config{FailFast: true}, flag: "failfast", want: "true"},
 		{config: config.Config{FailFast: true, Retries: 1}, flag: "failfast"},
 	} {
-		s := &tiers.Session{Config: &c.config, Cwd: "/work", Options: tiers.Options{GoFlags: strings.Fields(c.typed)}}
-		given, err := readFlags(s, nil, nil)
+		req := tiers.Request{Config: &c.config, Host: &tiers.Host{Cwd: "/work"}}
+		req.Options.GoFlags = strings.Fields(c.typed)
+		given, err := readFlags(req, nil, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := adjustFlags(s, given, c.spec).Get(c.flag); got != c.want {
+		if got := adjustFlags(req, given, c.spec).Get(c.flag); got != c.want {
 			t.Errorf("%q: -%s is %q, want %q", c.typed, c.flag, got, c.want)
 		}
 	}
@@ -40,7 +41,8 @@ func TestFlagsGainWhatPlextestsOwnImply(t *testing.T) {
 func TestAnInterruptWhileAskingGoIsAnError(t *testing.T) {
 	ctx, interrupt := context.WithCancel(t.Context())
 	interrupt()
-	if _, err := readToolchain(ctx, &tiers.Session{}); !errors.Is(err, context.Canceled) {
+	req := tiers.Request{Host: &tiers.Host{}}.For(&config.Config{})
+	if _, err := readToolchain(ctx, req.Workspace); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -13,23 +13,22 @@ import (
 
 	"golang.org/x/mod/modfile"
 
-	"github.com/plextest/plextest/internal/gotest"
+	"github.com/plextest/plextest/internal/gotest/gocmd"
 	"github.com/plextest/plextest/internal/repo"
-	"github.com/plextest/plextest/internal/repo/modules"
 	"github.com/plextest/plextest/internal/repo/source"
 	"github.com/plextest/plextest/internal/tiers"
 )
 
-// ToolchainNeed is the go command, and the C compiler that -race takes. It blocks
-// no job, since planning has met any gap by then, through the same checks.
-func ToolchainNeed(s *tiers.Session, configured []string) (tiers.Need, error) {
-	flags, err := readFlags(s, gotest.GoEnv{"GOFLAGS": s.Env.Get("GOFLAGS")}, configured)
+// ToolchainNeed is the go command, and the C compiler that -race needs. It blocks
+// no job, since planning has failed by then, through the same checks.
+func ToolchainNeed(req tiers.Request, configured []string) (tiers.Need, error) {
+	flags, err := readFlags(req, gocmd.Env{"GOFLAGS": req.Host.Env.Get("GOFLAGS")}, configured)
 	return tiers.Need{Check: func(ctx context.Context) []tiers.Finding {
-		settings, err := tiers.Shared(s, "go env outside", func() (gotest.GoEnv, error) { return readToolchainOutside(ctx, s) })
+		settings, err := req.Workspace.GoEnvOutside(ctx)
 		if err != nil {
-			return []tiers.Finding{tiers.GapOfError("go", err, gotest.InstallGo)}
+			return []tiers.Finding{tiers.MissingBecause("go", err, gocmd.InstallGo)}
 		}
-		found := []tiers.Finding{releaseFinding(s, settings)}
+		found := []tiers.Finding{releaseFinding(req, settings)}
 		// On macOS the race detector does without cgo.
 		if flags.On("race") && runtime.GOOS != "darwin" {
 			found = append(found, compilerFinding(settings))
@@ -38,70 +37,68 @@ func ToolchainNeed(s *tiers.Session, configured []string) (tiers.Need, error) {
 	}}, err
 }
 
-func releaseFinding(s *tiers.Session, settings gotest.GoEnv) tiers.Finding {
+func releaseFinding(req tiers.Request, settings gocmd.Env) tiers.Finding {
 	path, _ := exec.LookPath("go")
 	have := settings.Release() + " " + path
-	want, by := newestGoWanted(s)
+	want, by := newestGoWanted(req)
 	if !settings.AtLeast(want) {
 		have = fmt.Sprintf("%s, but %s asks for %s", have, by, want)
 		if !strings.HasSuffix(settings["GOTOOLCHAIN"], "auto") {
-			return tiers.Gap("go", have, "install that release, or set GOTOOLCHAIN=auto")
+			return tiers.Missing("go", have, "install that release, or set GOTOOLCHAIN=auto")
 		}
-		if err := (gotest.GoEnv{"GOVERSION": want}).CheckVersion(); err == nil {
-			return tiers.Doubt("go", have, "let go download that release on the first run, or install it")
+		if err := (gocmd.Env{"GOVERSION": want}).CheckVersion(); err == nil {
+			return tiers.Warning("go", have, "let go download that release on the first run, or install it")
 		}
 	}
 	if err := settings.CheckVersion(); err != nil {
-		return tiers.GapOfError("go", err, gotest.InstallGo)
+		return tiers.MissingBecause("go", err, gocmd.InstallGo)
 	}
-	return tiers.Met("go", have)
+	return tiers.OK("go", have)
 }
 
-func newestGoWanted(s *tiers.Session) (want, by string) {
-	found, _ := modules.Find(s.Config.Root, s.Env.Get("GOWORK"))
+func newestGoWanted(req tiers.Request) (want, by string) {
+	found, _ := req.Workspace.Modules() // The plan reports the error.
 	for _, module := range found {
 		for _, name := range []string{filepath.Join(module.Dir, "go.mod"), module.Workspace} {
 			data, _ := os.ReadFile(name)
-			if parsed, err := modfile.ParseLax(name, data, nil); err == nil && parsed.Go != nil &&
-				version.Compare("go"+parsed.Go.Version, want) > 0 {
-				want, by = "go"+parsed.Go.Version, repo.Rel(s.Config.Root, name)
+			parsed, err := modfile.ParseLax(name, data, nil)
+			if err == nil && parsed.Go != nil && version.Compare("go"+parsed.Go.Version, want) > 0 {
+				want = "go" + parsed.Go.Version
+				by = repo.Rel(req.Config.Root, name)
 			}
 		}
 	}
 	return want, by
 }
 
-func compilerFinding(settings gotest.GoEnv) tiers.Finding {
+func compilerFinding(settings gocmd.Env) tiers.Finding {
 	const name = "C compiler"
 	compiler, _, _ := strings.Cut(settings["CC"], " ")
 	path, err := exec.LookPath(compiler)
 	switch {
 	case err != nil:
-		return tiers.Gap(name, "-race needs "+compiler+", which is not on PATH", "install gcc or clang")
+		return tiers.Missing(name, "-race needs "+compiler+", which is not on PATH", "install gcc or clang")
 	case settings["CGO_ENABLED"] != "1":
-		return tiers.Gap(name, "-race needs cgo, which is off", "set CGO_ENABLED=1")
+		return tiers.Missing(name, "-race needs cgo, which is off", "set CGO_ENABLED=1")
 	}
-	return tiers.Met(name, path)
+	return tiers.OK(name, path)
 }
 
-// AnyFile reports whether one of the repository's files matches.
-func AnyFile(ctx context.Context, s *tiers.Session, match func(*source.Layout, *source.File) bool) (bool, error) {
-	files, layout, err := readSources(ctx, s)
-	return err == nil && slices.ContainsFunc(files, func(file *source.File) bool { return match(layout, file) }), err
-}
+// FileFilter chooses among the repository's files.
+type FileFilter func(*source.Layout, *source.File) bool
 
-func readSources(ctx context.Context, s *tiers.Session) ([]*source.File, *source.Layout, error) {
-	files, err := s.Sources(ctx)
+func readSources(ctx context.Context, w *tiers.Workspace) ([]*source.File, *source.Layout, error) {
+	files, err := w.Sources(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
-	layout, err := tiers.Shared(s, "layout", func() (*source.Layout, error) { return source.NewLayout(s.Config) })
+	layout, err := w.Layout()
 	return files, layout, err
 }
 
 // Uses returns the packages whose tests, as a tier builds them, reach a file that uses accepts.
-func Uses(ctx context.Context, s *tiers.Session, builds func(*source.Layout, *source.File) bool, uses func(*source.File) bool) []source.Use {
-	files, layout, err := readSources(ctx, s)
+func Uses(ctx context.Context, req tiers.Request, builds FileFilter, uses func(*source.File) bool) []source.Use {
+	files, layout, err := readSources(ctx, req.Workspace)
 	if err != nil {
 		return nil // The tier's Absent reports it.
 	}
@@ -109,9 +106,10 @@ func Uses(ctx context.Context, s *tiers.Session, builds func(*source.Layout, *so
 }
 
 // AbsentUnless is the Absent of a tier that consists of the files that match.
-func AbsentUnless(match func(*source.Layout, *source.File) bool, why string) func(context.Context, *tiers.Session) (string, error) {
-	return func(ctx context.Context, s *tiers.Session) (string, error) {
-		if found, err := AnyFile(ctx, s, match); found || err != nil {
+func AbsentUnless(match FileFilter, why string) func(context.Context, tiers.Request) (string, error) {
+	return func(ctx context.Context, req tiers.Request) (string, error) {
+		files, layout, err := readSources(ctx, req.Workspace)
+		if err != nil || slices.ContainsFunc(files, func(file *source.File) bool { return match(layout, file) }) {
 			return "", err
 		}
 		return why, nil

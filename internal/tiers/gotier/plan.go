@@ -4,22 +4,20 @@ package gotier
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/plextest/plextest/internal/cache/shared"
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/gotest"
 	"github.com/plextest/plextest/internal/gotest/ginkgo"
 	"github.com/plextest/plextest/internal/gotest/goflags"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/modules"
+	"github.com/plextest/plextest/internal/resource"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/tiers"
@@ -27,96 +25,120 @@ import (
 
 // Spec is what sets one tier of Go tests apart.
 type Spec struct {
-	config.GoTier
-	Name string
+	Name     string
+	Settings config.GoTier
 	// Defaults are the packages when the command line names none.
 	Defaults modules.Patterns
 	// Within bounds the tier, and Others are another tier's packages.
 	Within, Others modules.Patterns
 	Tags           []string
-	Serial         bool
-	CacheResults   bool
+	// Serial runs one test at a time, unless the flags say otherwise.
+	Serial       bool
+	CacheResults bool
+	// Generated says that a resource may write source before the build starts.
+	Generated bool
 }
 
-// Plan is the plan of a tier of Go tests: one job a package.
-type Plan struct {
-	*tiers.Plan
-	session  *tiers.Session
-	tier     Spec
-	engine   *gotest.Engine
-	packages map[string]*gotest.Package
+// Tests are a tier's Go packages.
+type Tests struct {
+	// Plan has a job for each package. As it is, it suits a tier that needs only its services.
+	Plan *tiers.Plan
+
+	req      tiers.Request
+	spec     Spec
+	flags    *goflags.Flags
+	tester   *gotest.Tester
 	query    gotest.Query
-	// commandsAtLoad is the session's CommandsRun when the packages were loaded.
-	commandsAtLoad int64
-	// run is the run in progress, from SetUp to TearDown.
-	run      *gotest.Run
-	selected []gotest.Selection
+	packages map[string]*gotest.Package
+	// executor is nil until the build has started.
+	executor *gotest.Executor
 }
 
 // Load finds a tier's packages and their tests.
-func Load(ctx context.Context, s *tiers.Session, t Spec) (*Plan, error) {
-	c := s.Config
-	plan := &Plan{Plan: &tiers.Plan{}, session: s, tier: t, packages: map[string]*gotest.Package{}}
-	gotest.Preload(s.Cache)
+func Load(ctx context.Context, req tiers.Request, spec Spec) (*Tests, error) {
+	t := &Tests{Plan: &tiers.Plan{}, req: req, spec: spec, packages: map[string]*gotest.Package{}}
+	gotest.Preload(req.Cache)
 	var found []*modules.Module
 	var searching errgroup.Group
 	searching.Go(func() (err error) {
-		found, err = modules.Find(c.Root, os.Getenv("GOWORK"))
+		found, err = req.Workspace.Modules()
 		return err
 	})
-	tools, err := readToolchain(ctx, s)
+	tools, err := readToolchain(ctx, req.Workspace)
 	if err := searching.Wait(); err != nil {
 		return nil, fault.Environment("cannot search the repository: %w", err)
 	}
 	if len(found) == 0 {
-		plan.Absent = "there is no go.mod in " + c.Root
-		return plan, nil
+		t.Plan.Absent = "there is no go.mod in " + req.Config.Root
+		return t, nil
 	}
 	if err != nil {
 		return nil, err
 	}
-	given, err := readFlags(s, tools.GoEnv, t.Flags)
+	given, err := readFlags(req, tools.settings, spec.Settings.Flags)
 	if err != nil {
 		return nil, err
 	}
-	flags := adjustFlags(s, given, t)
-	if profile := gotest.CoverProfilePath(flags, s.Cwd); profile != "" {
-		s.Outputs = append(s.Outputs, profile)
-	}
-	plan.engine = &gotest.Engine{
-		Root: c.Root, Cwd: s.Cwd, Env: s.Env, TestEnv: tiers.EnvPairs(t.Env), Self: s.Self, Flags: flags,
-		Cache: s.Cache, Emit: s.Emit, IsOutput: s.IsOutput,
-		TestTimeout: t.Timeout, CacheResults: t.CacheResults && !s.Stress.On() && !s.Failed && !s.Afresh, Rerun: plan.rerunCommand,
-		ByPackage:        c.Cache.Reach == config.ReachPackages,
-		IgnoredVariables: c.Cache.IgnoreEnv, Why: s.Why && s.Changed == "",
-	}
-	if plan.query, err = plan.newQuery(found, given); err != nil {
-		return nil, err
-	}
-	if tools.inWorkingFolder {
-		plan.query.GoEnv = tools.GoEnv
-	}
-	plan.commandsAtLoad = s.CommandsRun.Load()
-	packages, err := plan.engine.Load(ctx, plan.query)
+	t.flags = adjustFlags(req, given, spec)
+	t.tester = gotest.New(t.options())
+	t.query, err = newQuery(req, spec, found, given)
 	if err != nil {
 		return nil, err
 	}
-	plan.fill(packages)
-	return plan, nil
+	if tools.inWorkingDir {
+		t.query.GoEnv = tools.settings
+	}
+	packages, err := t.tester.Load(ctx, t.query)
+	if err != nil {
+		return nil, err
+	}
+	t.fillPlan(packages)
+	return t, nil
 }
 
-func (p *Plan) newQuery(found []*modules.Module, given *goflags.Flags) (gotest.Query, error) {
-	s, t := p.session, p.tier
-	typed := modules.ParsePatterns(s.Cwd, slices.Concat(s.Args, given.Packages))
-	patterns, origin := typed, "packages"
-	if len(typed) == 0 {
-		patterns, origin = t.Defaults, s.Config.Origin(t.Name+".packages").String()
+func (t *Tests) options() gotest.Options {
+	req := t.req
+	c := req.Config
+	profile := gotest.CoverProfilePath(t.flags, req.Host.Cwd)
+	return gotest.Options{
+		Root:             c.Root,
+		Cwd:              req.Host.Cwd,
+		Self:             req.Host.Self,
+		Env:              req.Host.Env,
+		TestEnv:          environ.FromMap(t.spec.Settings.Env),
+		Flags:            t.flags,
+		Cache:            req.Cache,
+		Coverage:         req.Coverage,
+		Emit:             req.Emit,
+		IsOutput:         func(file string) bool { return file == profile || req.IsOutput(file) },
+		TestTimeout:      t.spec.Settings.Timeout,
+		CacheResults:     t.cachesResults(),
+		ByPackage:        c.Cache.Reach == config.ReachPackages,
+		Why:              req.Options.Why && req.Options.Changed == "",
+		IgnoredVariables: c.Cache.IgnoreEnv,
+		Rerun:            t.rerun,
+	}
+}
+
+func (t *Tests) cachesResults() bool {
+	o := t.req.Options
+	return t.spec.CacheResults && !o.Stress.On() && !o.Failed && !o.NoCache
+}
+
+func newQuery(req tiers.Request, spec Spec, found []*modules.Module, given *goflags.Flags) (gotest.Query, error) {
+	c := req.Config
+	named := modules.ParsePatterns(req.Host.Cwd, slices.Concat(req.Options.Args, given.Packages))
+	patterns := named
+	origin := "packages"
+	if len(named) == 0 {
+		patterns = spec.Defaults
+		origin = c.Origin(spec.Name + ".packages").String()
 	}
 	if len(patterns) == 0 {
-		patterns = modules.ParsePatterns(s.Config.Root, []string{"./..."})
+		patterns = modules.ParsePatterns(c.Root, []string{"./..."})
 	}
-	excluded := modules.ParseTrees(s.Config.Root, t.Exclude)
-	targets, err := modules.Targets(found, patterns, slices.Concat(excluded, t.Others), s.Cwd)
+	excluded := modules.ParseTrees(c.Root, spec.Settings.Exclude)
+	targets, err := modules.Targets(found, patterns, slices.Concat(excluded, spec.Others), req.Host.Cwd)
 	if err != nil {
 		return gotest.Query{}, fault.Usage("%s: %w", origin, err)
 	}
@@ -124,185 +146,84 @@ func (p *Plan) newQuery(found []*modules.Module, given *goflags.Flags) (gotest.Q
 	query := gotest.Query{
 		Targets: targets,
 		Wanted: func(dir, importPath string) bool {
-			return (foreign || patterns.Match(dir, importPath)) && !t.Others.Match(dir, importPath) &&
-				(len(t.Within) == 0 || t.Within.Match(dir, importPath)) &&
-				(!excluded.Match(dir, importPath) || typed.Name(dir, importPath))
+			asked := foreign || patterns.Match(dir, importPath)
+			inBounds := len(spec.Within) == 0 || spec.Within.Match(dir, importPath)
+			isExcluded := excluded.Match(dir, importPath) && !named.Name(dir, importPath)
+			return asked && inBounds && !isExcluded && !spec.Others.Match(dir, importPath)
 		},
 	}
-	if len(t.Tags) > 0 && len(t.Within) == 0 {
-		query.Untagged = new(strings.Join(slices.DeleteFunc(given.Tags(), func(tag string) bool { return slices.Contains(t.Tags, tag) }), ","))
+	if len(spec.Tags) > 0 && len(spec.Within) == 0 {
+		others := slices.DeleteFunc(given.Tags(), func(tag string) bool { return slices.Contains(spec.Tags, tag) })
+		query.Untagged = new(strings.Join(others, ","))
 	}
 	return query, nil
 }
 
-func (p *Plan) fill(packages []*gotest.Package) {
-	s, t, engine := p.session, p.tier, p.engine
-	flags, split := engine.Flags, modules.ParsePatterns(s.Config.Root, t.Split)
+func (t *Tests) fillPlan(packages []*gotest.Package) {
+	plan := t.Plan
+	flags := t.flags
 	// Benchmarks and profiles belong to one process, and want the machine to themselves.
-	single := flags.On("bench") || flags.Profile() != ""
+	plan.Serial = flags.On("bench") || flags.Profile() != ""
+	split := modules.ParsePatterns(t.req.Config.Root, t.spec.Settings.Split)
 	for _, pkg := range packages {
-		p.packages[pkg.Suite], p.DiscoveryFailed = pkg, p.DiscoveryFailed || !pkg.Loaded()
+		t.packages[pkg.Suite] = pkg
+		job := t.newJob(pkg)
+		job.Whole = plan.Serial
+		job.Split = split.Match(pkg.Dir, pkg.ImportPath)
+		plan.Jobs = append(plan.Jobs, job)
+		plan.DiscoveryFailed = plan.DiscoveryFailed || !pkg.Loaded()
 		// A list would show a wildcard for every package without tests.
-		p.DynamicTests = p.DynamicTests || pkg.RunsInTestMain() && !s.Listing
-		p.Jobs = append(p.Jobs, &runner.Job{
-			Suite: pkg.Suite, Tests: pkg.Tests, Wrapper: pkg.Wrapper(), Unreadable: pkg.Unreadable,
-			Whole: single, Split: split.Match(pkg.Dir, pkg.ImportPath),
-			Run: func(ctx context.Context, a runner.Attempt) *result.Suite { return p.run.Test(ctx, pkg.Suite, a) },
-		})
+		if pkg.RunsInTestMain() && !t.req.Options.Listing {
+			plan.DynamicTests = true
+		}
+		if job.HasParent() && ginkgo.Filters(flags.Custom) {
+			plan.FiltersSubtests = true
+		}
 	}
-	if len(packages) == 0 && len(s.Args)+len(flags.Packages) == 0 && len(t.Tags) > 0 {
-		p.Absent = "the tag " + strings.Join(t.Tags, " or ") + " changes no package's tests"
+	if len(packages) == 0 && len(t.req.Options.Args)+len(flags.Packages) == 0 && len(t.spec.Tags) > 0 {
+		plan.Absent = "the tag " + strings.Join(t.spec.Tags, " or ") + " changes no package's tests"
 	}
-	p.Workers, p.Serial, p.FailFast = flags.Int("p", 0), single, flags.On("failfast")
-	if t.Serial {
-		p.Workers = cmp.Or(p.Workers, 1)
+	plan.Slots = flags.Int("p", 0)
+	if t.spec.Serial {
+		plan.Slots = cmp.Or(plan.Slots, 1)
 	}
-	p.Variant, p.FiltersSubtests, p.FiltersTests = variantOf(flags), flags.FiltersSubtests(), flags.On("run") || flags.On("skip") || flags.Repeats() == 0
-	p.CachesResults = engine.CacheResults && flags.Cacheable()
-	p.planSpecs()
-	p.Affected = func(ctx context.Context, changes *repo.Set) (func(*runner.Job) string, error) {
-		why, err := engine.Affected(ctx, packages, changes)
+	plan.FailFast = flags.On("failfast")
+	plan.Variant = variantOf(flags)
+	plan.FiltersSubtests = plan.FiltersSubtests || flags.FiltersSubtests()
+	plan.FiltersTests = flags.On("run") || flags.On("skip") || flags.Repeats() == 0
+	plan.CachesResults = t.cachesResults() && flags.Cacheable()
+	plan.Affected = func(ctx context.Context, changes *repo.Set) (tiers.Reasons, error) {
+		why, err := t.tester.Affected(ctx, packages, changes)
 		return func(job *runner.Job) string { return why[job.Suite] }, err
 	}
-	p.SetUp = p.prepare
-	p.TearDown = func(_ context.Context, outcome *result.Tier) error {
-		p.excuseEmptyShard(outcome)
-		return p.run.Close()
+	plan.Prefetch = t.prefetch
+	plan.Resources = func(selected []*runner.Job, services tiers.Services) resource.Resource {
+		return resource.Together(services.All(), t.Build(selected))
 	}
 }
 
-// excuseEmptyShard keeps a shard from being NO TESTS when its tests turn out to hold
-// nothing to run, since the other shards may have it all.
-func (p *Plan) excuseEmptyShard(outcome *result.Tier) {
-	if outcome.Shard == nil || outcome.Shard.Count == 1 || outcome.Status != result.StatusNoTests {
-		return
+// newJob returns a job whose functions reach the executor once there is one.
+func (t *Tests) newJob(pkg *gotest.Package) *runner.Job {
+	job := &runner.Job{
+		Suite:      pkg.Suite,
+		Tests:      pkg.Tests,
+		Parent:     pkg.Parent(),
+		Unreadable: pkg.Unreadable,
+		Run:        func(ctx context.Context, a runner.Attempt) runner.Outcome { return t.executor.Test(ctx, a) },
+		Done:       func(suite *result.Suite) { t.executor.Done(suite) },
 	}
-	for _, s := range p.selected {
-		suite := &result.Suite{Name: s.Suite}
-		for _, name := range s.Selected {
-			suite.Tests = append(suite.Tests, &result.Test{Name: name, Verdict: result.Skip, Reason: "this shard has none of its subtests or specs to run"})
-		}
-		if len(suite.Tests) > 0 {
-			outcome.Suites = append(outcome.Suites, suite)
-		}
-	}
-}
-
-// reload reads the source again if tests or commands have run, and so may have
-// changed it, since it was loaded. A package that is gone fails to build.
-func (p *Plan) reload(ctx context.Context) error {
-	if p.run == nil && p.commandsAtLoad == p.session.CommandsRun.Load() {
-		return nil
-	}
-	packages, err := p.engine.Load(ctx, p.query)
-	fresh := map[string]*gotest.Package{}
-	for _, pkg := range packages {
-		fresh[pkg.Suite] = pkg
-	}
-	for suite, earlier := range p.packages {
-		p.packages[suite] = cmp.Or(fresh[suite], earlier.Gone())
-	}
-	return err
-}
-
-// prepare builds the packages in the order that they will run.
-func (p *Plan) prepare(ctx context.Context, jobs []*runner.Job) error {
-	// The profile is shared, so that -coverprofile covers every tier of Go tests.
-	coverage, _ := tiers.Shared(p.session, tiers.CoverageKey, func() (*gotest.CoverProfile, error) { return &gotest.CoverProfile{}, nil })
-	err := p.reload(ctx)
-	if p.run = p.engine.NewRun(coverage); err != nil {
-		return err
-	}
-	p.run.Timeline, p.run.InOrder = p.session.Config.WantsTimeline(), p.InOrder
-	if p.run.Shared, err = p.sharedStore(); err != nil {
-		return err
-	}
-	for _, job := range jobs {
-		// Under --watch, a person is waiting for the package that they saved.
-		job.Awaited = p.session.Edits != nil && len(job.Tests) > 0 && p.run.JustEdited(p.packages[job.Suite])
-	}
-	jobs = slices.Clone(jobs)
-	if !p.InOrder {
-		slices.SortStableFunc(jobs, runner.ByUrgency)
-	}
-	var selected []gotest.Selection
-	position, wrappers, shards := map[string]int{}, map[string]string{}, map[string]string{}
-	for _, job := range jobs {
-		if _, seen := position[job.Suite]; !seen {
-			position[job.Suite] = len(selected)
-			selected = append(selected, gotest.Selection{
-				Package: p.packages[job.Suite], Split: job.Split || p.session.Config.Split, FailedLastTime: job.FailedLastTime,
-			})
-		}
-		if len(job.Shares) > 0 {
-			shards[job.Suite] = fmt.Sprint(job.Shares)
-		}
-		if job.Wrapper != "" {
-			wrappers[job.Suite] = job.Wrapper
-		}
-		s := &selected[position[job.Suite]]
-		s.Selected, s.Estimate = append(s.Selected, job.Tests...), max(s.Estimate, job.Estimate)
-	}
-	for i, s := range selected {
-		selected[i].Package = s.ForRun(wrappers[s.Suite], shards[s.Suite])
-	}
-	p.selected = selected
-	if err := p.run.Prepare(ctx, selected); err != nil {
-		return err
-	}
-	for _, job := range jobs {
-		s := selected[position[job.Suite]]
-		job.Ready, job.Whole = p.run.Ready(job.Suite), job.Whole || s.Split && p.run.Cached(job.Suite)
-	}
-	return nil
-}
-
-// sharedStore is nil where no other machine's pass could serve, as after a save under --watch.
-func (p *Plan) sharedStore() (*shared.Store, error) {
-	s := p.session
-	if s.Config.Cache.Shared == "" || !p.CachesResults || s.Edits != nil {
-		return nil, nil
-	}
-	return shared.Open(s.Config.SharedCache(), s.Config.Cache.SharedWrite, s.Emit.Warn)
-}
-
-// rerunCommand selects by top-level name, since a subtest's can differ between runs.
-func (p *Plan) rerunCommand(pkg *gotest.Package, test string, focus ...string) string {
-	s, flags := p.session, p.engine.Flags
-	pattern := pkg.ImportPath
-	if dir, err := filepath.Rel(s.Cwd, pkg.Dir); err == nil && repo.Contains(s.Config.Root, pkg.Dir) {
-		if pattern = filepath.ToSlash(dir); pattern != "." && !strings.HasPrefix(pattern, "..") {
-			pattern = "./" + pattern
+	if job.Parent != "" {
+		job.Expand = func(ctx context.Context, a runner.Attempt) ([]runner.Case, error) {
+			return t.executor.Expand(ctx, a)
 		}
 	}
-	if !pkg.Loaded() {
-		pattern += "/..."
-	}
-	args := flags.Typed("run", "bench", "coverprofile", "json")
-	if strings.HasPrefix(test, "Benchmark") {
-		args = append(args, "-run", "^$", "-bench", "^"+test+"$")
-	} else if test != "" {
-		args = append(args, "-run", flags.RunPattern([]string{test}))
-	}
-	custom := flags.Custom
-	if len(focus) > 0 {
-		custom, _ = ginkgo.Cut(custom, "focus")
-		custom = slices.Concat(focus, custom)
-	}
-	if len(custom) > 0 {
-		args = append(append(args, "-args"), custom...)
-	}
-	return p.command([]string{pattern}, args)
+	return job
 }
 
-// ResumeCommand returns this run's command line, with more of plextest's flags.
-func (p *Plan) ResumeCommand(extra ...string) string {
-	return p.command(slices.Concat(p.session.Args, extra), p.session.GoFlags)
-}
-
-func (p *Plan) command(args, goFlags []string) string {
-	if len(goFlags) > 0 {
-		args = append(append(args, "--"), goFlags...)
+// Dir returns the absolute directory of a suite, or "" if the suite is none of these packages.
+func (t *Tests) Dir(suite string) string {
+	if pkg := t.packages[suite]; pkg != nil {
+		return pkg.Dir
 	}
-	return p.session.Command(p.tier.Name, args...)
+	return ""
 }

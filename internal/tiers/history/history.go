@@ -16,17 +16,19 @@ import (
 
 const formatVersion = 1
 
+// wholeSuite is the name under which the file records a failure with no test to blame.
+const wholeSuite = ""
+
 // Record is what is known of one tier.
 type Record struct {
 	Version int `json:"version"`
 	// Timings are kept apart by variant, since -race or -short changes them all.
 	Timings map[string]Timings `json:"timings"`
 	// Red holds, by suite, the tests whose latest verdict made a run red.
-	// The empty name stands for the suite as a whole.
 	Red map[string]map[string]bool `json:"red"`
 	// Complete says that no run has ended without recording its failures.
 	Complete bool `json:"complete"`
-	// Cleared holds, when one has, the suites that have run in full since.
+	// Cleared holds the suites that have run in full since the record became incomplete.
 	Cleared map[string]bool `json:"cleared,omitempty"`
 
 	// fresh says that there was no file, as opposed to one that could not be read.
@@ -40,16 +42,28 @@ func Load(path string) *Record {
 	data, err := os.ReadFile(path)
 	if err != nil || json.Unmarshal(data, &record) != nil || record.Version != formatVersion ||
 		record.Timings == nil || record.Red == nil {
-		return &Record{Version: formatVersion, Timings: map[string]Timings{}, Red: map[string]map[string]bool{}, fresh: errors.Is(err, os.ErrNotExist)}
+		return &Record{
+			Version: formatVersion,
+			Timings: map[string]Timings{},
+			Red:     map[string]map[string]bool{},
+			fresh:   errors.Is(err, os.ErrNotExist),
+		}
 	}
 	return &record
 }
 
-// Doubt records that any suite may have failed unseen.
-func (r *Record) Doubt() { r.Complete, r.Cleared, r.fresh = false, nil, false }
+// MarkIncomplete records that any suite may have failed unseen.
+func (r *Record) MarkIncomplete() {
+	r.Complete = false
+	r.Cleared = nil
+	r.fresh = false
+}
 
-// InDoubt reports whether a suite may have failures that Red lacks.
-func (r *Record) InDoubt(suite string) bool { return !r.Complete && !r.Cleared[suite] }
+// MayLackFailures reports whether a suite may have failures that Red lacks.
+func (r *Record) MayLackFailures(suite string) bool { return !r.Complete && !r.Cleared[suite] }
+
+// FailedAsAWhole reports whether a suite failed with no test to blame.
+func (r *Record) FailedAsAWhole(suite string) bool { return r.Red[suite][wholeSuite] }
 
 // HasRun reports whether any run of a suite is on record.
 func (r *Record) HasRun(suite string) bool {
@@ -112,27 +126,28 @@ func (r *Record) Add(tier *result.Tier, scope Scope) {
 		r.addVerdicts(suite, scope)
 	}
 	if scope.Policy.EnforceBudgets {
-		tops := map[[2]string]string{}
+		tops := map[result.TestID]string{}
 		for suite, test := range tier.Rows() {
-			tops[[2]string{suite.Name, test.Name}] = test.Top()
+			tops[result.TestID{Suite: suite.Name, Name: test.Name}] = test.Top()
 		}
 		for _, timing := range append(tier.SlowTests(), tier.Fixtures()...) {
 			if timing.Over() {
-				r.markRed(timing.Suite, tops[[2]string{timing.Suite, timing.Test}])
+				r.markRed(timing.Suite, tops[result.TestID{Suite: timing.Suite, Name: timing.Test}])
 			}
 		}
 	}
 	if failedAsAWhole(tier, scope.Policy) {
 		for suite := range scope.Whole {
-			r.markRed(suite, "")
+			r.markRed(suite, wholeSuite)
 		}
 	}
 }
 
 // failedAsAWhole reports a failure that no suite is to blame for. An interruption leaves its own rows.
 func failedAsAWhole(tier *result.Tier, policy result.Policy) bool {
-	return policy.EnforceBudgets && result.Timing{Elapsed: tier.TestTime, Limit: tier.Budget.Suite}.Over() ||
-		slices.ContainsFunc(tier.Problems, func(p result.Problem) bool { return p.Reason != result.ReasonInterrupted })
+	tooSlow := policy.EnforceBudgets && result.Timing{Elapsed: tier.TestTime, Limit: tier.Budget.Suite}.Over()
+	isFailure := func(p result.Problem) bool { return p.Reason != result.ReasonInterrupted }
+	return tooSlow || slices.ContainsFunc(tier.Problems, isFailure)
 }
 
 func (r *Record) addVerdicts(suite *result.Suite, scope Scope) {
@@ -142,12 +157,14 @@ func (r *Record) addVerdicts(suite *result.Suite, scope Scope) {
 		}
 	}
 	for _, test := range suite.Tests {
-		if test.Verdict.Red() || test.Verdict == result.Skip && scope.Policy.FailOnSkip || test.Verdict == result.Flaky && scope.Policy.FailOnFlaky {
+		redSkip := test.Verdict == result.Skip && scope.Policy.FailOnSkip
+		redFlake := test.Verdict == result.Flaky && scope.Policy.FailOnFlaky
+		if test.Verdict.Red() || redSkip || redFlake {
 			r.markRed(suite.Name, test.Top())
 		}
 	}
 	if len(suite.Problems) > 0 {
-		r.markRed(suite.Name, "")
+		r.markRed(suite.Name, wholeSuite)
 	}
 	if len(r.Red[suite.Name]) == 0 {
 		delete(r.Red, suite.Name)

@@ -37,7 +37,8 @@ func TestAFailureIsRememberedUntilThatTestPassesInFull(t *testing.T) {
 func TestVersion1StillOpensAndAnythingElseIsEmpty(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "history.json")
 	for text, estimate := range map[string]time.Duration{
-		`{"version":1,"timings":{"":{"p":{"overhead_ns":1000000000,"tests_ns":{"A":4000000000},"overlap_percent":200}}},"red":{},"complete":true}`: 3 * time.Second,
+		`{"version":1,"timings":{"":{"p":{"overhead_ns":1000000000,"tests_ns":{"A":4000000000},"overlap_percent":200}}},` +
+			`"red":{},"complete":true}`: 3 * time.Second,
 		`{"version":1,"timi`: unknownOverhead + unknownTest,
 	} {
 		if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
@@ -57,7 +58,8 @@ func TestParallelTestsWeighWhatTheirPackageTook(t *testing.T) {
 }
 
 func TestOnlyAMuchSlowerTestIsMarked(t *testing.T) {
-	timings := TimingsOf(tierOf(0, row("tiny", result.Pass, 0), row("steady", result.Pass, 5*time.Second), row("slowed", result.Pass, time.Second)))
+	timings := TimingsOf(tierOf(0,
+		row("tiny", result.Pass, 0), row("steady", result.Pass, 5*time.Second), row("slowed", result.Pass, time.Second)))
 	tier := tierOf(0, row("tiny", result.Pass, 100*time.Millisecond), row("steady", result.Pass, 7*time.Second),
 		row("slowed", result.Pass, 3*time.Second), row("new", result.Pass, time.Minute))
 	timings.MarkSlowed(tier)

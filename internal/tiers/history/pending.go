@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/gofrs/flock"
+
+	"github.com/plextest/plextest/internal/debuglog"
 )
 
 const markerInfix = ".pending-"
@@ -26,23 +28,24 @@ type Pending struct {
 func Begin(path string) *Pending {
 	marker := flock.New(path + markerInfix + rand.Text()[:8])
 	if marker.Lock() != nil {
-		// An empty record is in doubt, and emptying it needs neither room nor a writable folder.
-		_ = os.Truncate(path, 0)
+		// An empty record is incomplete, and emptying it needs neither space nor a writable directory.
+		debuglog.Dropped(os.Truncate(path, 0), "empty the history")
 		return &Pending{path: path}
 	}
 	return &Pending{path: path, marker: marker}
 }
 
-// Record changes the record, having first put in doubt what dead runs left unrecorded.
+// Record changes the record, having first marked it incomplete if a run has died.
 func (p *Pending) Record(change func(*Record)) error {
 	dead := slices.DeleteFunc(otherMarkers(p.path, p), isHeld)
 	err := Update(p.path, func(record *Record) {
 		if len(dead) > 0 {
-			record.Doubt()
+			record.MarkIncomplete()
 		}
 		change(record)
 	})
-	if p.lost = err != nil; !p.lost {
+	p.lost = err != nil
+	if !p.lost {
 		for _, marker := range dead {
 			_ = os.Remove(marker) // One that stays only makes runs wider.
 		}
@@ -57,7 +60,8 @@ func (p *Pending) End() {
 	}
 	// Windows removes no open file; elsewhere, an unlocked marker would pass for a dead run's.
 	removed := p.lost || os.Remove(p.marker.Path()) == nil
-	if _ = p.marker.Close(); !removed {
+	debuglog.Dropped(p.marker.Close(), "unlock the history")
+	if !removed {
 		_ = os.Remove(p.marker.Path())
 	}
 }
@@ -65,14 +69,15 @@ func (p *Pending) End() {
 // Unrecorded reports whether the record at path may lack the failures of a run
 // other than own, which can be nil.
 func Unrecorded(path string, own *Pending) bool {
-	return own != nil && own.marker == nil || len(otherMarkers(path, own)) > 0
+	return (own != nil && own.marker == nil) || len(otherMarkers(path, own)) > 0
 }
 
 func otherMarkers(path string, own *Pending) (markers []string) {
 	entries, _ := os.ReadDir(filepath.Dir(path))
 	for _, entry := range entries {
 		marker := filepath.Join(filepath.Dir(path), entry.Name())
-		if strings.HasPrefix(marker, path+markerInfix) && (own == nil || own.marker == nil || marker != own.marker.Path()) {
+		isOwn := own != nil && own.marker != nil && marker == own.marker.Path()
+		if strings.HasPrefix(marker, path+markerInfix) && !isOwn {
 			markers = append(markers, marker)
 		}
 	}
@@ -83,5 +88,5 @@ func isHeld(marker string) bool {
 	lock := flock.New(marker, flock.SetFlag(os.O_RDONLY))
 	defer lock.Close()
 	free, err := lock.TryRLock()
-	return !free && err == nil || os.IsNotExist(err)
+	return (!free && err == nil) || os.IsNotExist(err)
 }

@@ -30,8 +30,9 @@ func (t Timings) add(suite *result.Suite, whole bool) {
 		if test.Parent != "" {
 			continue
 		}
-		// Some of a wrapper's specs say little of its time.
-		if sum += test.Elapsed; test.HasCases && !whole {
+		sum += test.Elapsed
+		// Some of a test's cases say little of its time.
+		if test.HasCases && !whole {
 			continue
 		}
 		usual, known := before.Tests[test.Name]
@@ -45,19 +46,20 @@ func (t Timings) add(suite *result.Suite, whole bool) {
 		}
 	}
 	if suite.Elapsed > 0 && (whole || before.Tests == nil) {
-		after.Overhead, after.Overlap = max(0, suite.Elapsed-sum), 0
+		after.Overhead = max(0, suite.Elapsed-sum)
+		after.Overlap = 0
 		if sum > suite.Elapsed {
 			after.Overlap = int(100 * sum / suite.Elapsed)
 		}
 	}
 	t[suite.Name] = after
-	t.addSpecs(suite, whole)
+	t.addCases(suite, whole)
 }
 
-// specsOf is the entry that holds a suite's specs, which would skew the average of its Go tests.
-func specsOf(suite string) string { return suite + " specs" }
+// casesKey is the entry that holds a suite's cases, which would skew the average of its tests.
+func casesKey(suite string) string { return suite + " specs" }
 
-func (t Timings) addSpecs(suite *result.Suite, whole bool) {
+func (t Timings) addCases(suite *result.Suite, whole bool) {
 	times := map[string]time.Duration{}
 	for _, test := range suite.Tests {
 		if test.Group != "" && test.Case {
@@ -67,18 +69,18 @@ func (t Timings) addSpecs(suite *result.Suite, whole bool) {
 	if len(times) == 0 {
 		return
 	}
-	for name, usual := range t.OfSpecs(suite.Name) {
+	for name, usual := range t.OfCases(suite.Name) {
 		if elapsed, ran := times[name]; ran {
 			times[name] = (usual + elapsed) / 2
 		} else if !whole {
 			times[name] = usual
 		}
 	}
-	t[specsOf(suite.Name)] = SuiteTiming{Tests: times}
+	t[casesKey(suite.Name)] = SuiteTiming{Tests: times}
 }
 
-// OfSpecs returns the times of a suite's Ginkgo specs, by unit.
-func (t Timings) OfSpecs(suite string) map[string]time.Duration { return t[specsOf(suite)].Tests }
+// OfCases returns the times of a suite's cases, by group.
+func (t Timings) OfCases(suite string) map[string]time.Duration { return t[casesKey(suite)].Tests }
 
 // The weights of what was never timed. Their ratio keeps a package of a few
 // tests in one piece.
@@ -93,7 +95,8 @@ const (
 // test weighs as much as the suite's average.
 func (t Timings) Weights(suite string, tests []string) (overhead time.Duration, each []time.Duration) {
 	timing, known := t[suite]
-	overhead, average := timing.Overhead, unknownTest
+	overhead = timing.Overhead
+	average := unknownTest
 	if !known && len(tests) > 0 {
 		overhead = unknownOverhead
 	}

@@ -10,28 +10,34 @@ import (
 	"github.com/plextest/plextest/internal/tiers/gotier"
 )
 
-func needs(s *tiers.Session) ([]tiers.Need, error) {
-	c, env := s.Config, s.EnvWith(s.Config.Integration.Env)
-	toolchain, err := gotier.ToolchainNeed(s, c.Integration.Flags)
+func needs(req tiers.Request) ([]tiers.Need, error) {
+	c := req.Config
+	env := req.EnvWith(c.Integration.Env)
+	toolchain, err := gotier.ToolchainNeed(req, c.Integration.Flags)
 	if err != nil {
 		return nil, err
 	}
 	ryuk, err := docker.DecideRyuk(c, env)
+	if err != nil {
+		return nil, err
+	}
 	uses := func(ctx context.Context, used func(*source.File) bool) []source.Use {
-		return gotier.Uses(ctx, s, (*source.Layout).IntegrationBuilds, used)
+		return gotier.Uses(ctx, req, (*source.Layout).IntegrationBuilds, used)
 	}
 	hasImages := containers.HasImages(c, name)
+	usesEngine := func(ctx context.Context) bool { return hasImages || len(uses(ctx, source.UsesDocker)) > 0 }
 	all := []tiers.Need{
 		toolchain,
-		containers.EngineNeed(s, env, c.Docker.Required, func(ctx context.Context) bool { return hasImages || len(uses(ctx, source.UsesDocker)) > 0 }),
-		containers.RyukNeed(s, env, ryuk),
-		sessionNeed(s),
+		containers.EngineNeed(req, env, c.Docker.Required, usesEngine),
+		containers.RyukNeed(req, env, ryuk),
+		sessionNeed(req),
 	}
 	if hasImages {
-		all = append(all, containers.BuilderNeed(s, env))
+		all = append(all, containers.BuilderNeed(req, env))
 	}
-	return append(all, tiers.Need{Check: tiers.Single(func(ctx context.Context) tiers.Finding {
+	envtest := func(ctx context.Context) tiers.Finding {
 		found := uses(ctx, source.EnvtestImports.UsedBy)
 		return gotier.EnvtestFinding(found, env, c.Integration.Setup).NeededIf(len(found) > 0)
-	})}), err
+	}
+	return append(all, tiers.Need{Check: tiers.Single(envtest)}), nil
 }

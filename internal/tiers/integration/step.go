@@ -6,164 +6,141 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/preclean"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/spelling"
 	"github.com/plextest/plextest/internal/tiers"
 )
 
+func isStepping(o tiers.Options) bool { return o.Step || o.From != "" }
+
 // stepper is the state of --step, under which every job is one test and one
 // job runs at a time.
 type stepper struct {
-	// all are the plan's steps before --from, and selected those that the run takes.
+	// all are the plan's steps before --from, and selected those that the run is to run.
 	all, selected []*runner.Job
-	// passed holds the indexes in selected of the steps that ended green.
+	// passed holds the indexes in selected of the steps whose last attempt was green.
 	passed map[int]bool
-	// blamed holds the leaks that have been named.
-	blamed map[preclean.Key]bool
-	// specs are those of the suite in progress that have yet to pass, in order.
-	specs []string
 }
 
 // newStepper breaks a plan's jobs into steps, and drops those before from.
 func newStepper(plan *tiers.Plan, from string) (*stepper, error) {
-	s := &stepper{}
+	s := &stepper{passed: map[int]bool{}}
 	for _, job := range plan.Jobs {
 		if job.Whole {
-			return nil, fault.Usage("--step starts a process for each test, but benchmarks and profiles need one for the package; leave one of them out")
+			return nil, fault.Usage("--step starts a process for each test, " +
+				"but benchmarks and profiles need one for the package; leave one of them out")
 		}
 		// A package without known tests may still fail to build.
 		if len(job.Tests) == 0 {
 			s.all = append(s.all, job)
 		}
 		for _, test := range job.Tests {
-			if job.IsSpec(test) {
-				continue
-			}
 			step := job.With([]string{test})
-			if step.SpecBySpec = test == job.Wrapper; step.SpecBySpec {
-				step.Tests = slices.DeleteFunc(slices.Clone(job.Tests), func(name string) bool { return !result.Within(name, test) })
-				s.followSpecs(step, "")
-			}
+			step.CaseByCase = test == job.Parent
 			s.all = append(s.all, step)
 		}
 	}
-	plan.Jobs, plan.Serial, plan.InOrder, plan.FailFast = s.all, true, true, true
-	if from == "" {
-		return s, nil
+	first, err := s.startAt(from)
+	if err != nil {
+		return nil, err
 	}
-	first := s.find(from)
-	if top, _, isSubtest := strings.Cut(from, "/"); first < 0 && isSubtest {
-		first = s.find(top)
-	}
-	// A spec's text can hold slashes and dots, so it is the wrapper's name that is looked for.
-	for i, step := range s.all {
-		if at := strings.Index(from, step.Wrapper+"/"); step.SpecBySpec && at >= 0 && s.find(from[:at]+step.Wrapper) == i {
-			first = i
-			s.followSpecs(step, from[at:])
-			break
-		}
-	}
-	if first < 0 {
-		var names []string
-		for _, step := range s.all {
-			names = append(names, step.Tests...)
-		}
-		hint := cmp.Or(spelling.Hint(from, names), "; plextest list integration shows their names")
-		return nil, fault.Usage("--from: none of the selected tests is called %q%s", from, hint)
-	}
-	plan.Jobs, plan.FiltersTests = s.all[first:], plan.FiltersTests || first > 0
+	plan.Jobs = s.all[first:]
+	plan.Serial = true
+	plan.InOrder = true
+	plan.FailFast = true
+	plan.FiltersTests = plan.FiltersTests || first > 0
 	return s, nil
 }
 
-// followSpecs makes a step tell the stepper of its specs, and drop those before from.
-// If none has that name, they all run.
-func (s *stepper) followSpecs(step *runner.Job, from string) {
-	run := step.Run
-	step.Run = func(ctx context.Context, a runner.Attempt) *result.Suite {
-		suite := run(ctx, a)
-		if a.List {
-			suite.Listed = suite.Listed[max(0, slices.Index(suite.Listed, from)):]
-			s.specs = suite.Listed
+// startAt returns the index of the step that --from names. If it names a case, the step starts there.
+func (s *stepper) startAt(from string) (int, error) {
+	if from == "" {
+		return 0, nil
+	}
+	// A case's name can hold slashes and dots, so it is the parent's name that is looked for.
+	for i, step := range s.all {
+		at := strings.Index(from, step.Parent+"/")
+		if step.CaseByCase && at >= 0 && s.find(from[:at]+step.Parent) == i {
+			step.FromCase = from[at:]
+			return i, nil
 		}
-		return suite
 	}
-}
-
-// testOf returns the Go test of a step, or nothing.
-func testOf(step *runner.Job) string {
-	if len(step.Tests) == 0 {
-		return ""
+	top, _, _ := strings.Cut(from, "/")
+	for _, name := range []string{from, top} {
+		if first := s.find(name); first >= 0 {
+			return first, nil
+		}
 	}
-	test, _, _ := strings.Cut(step.Tests[0], "/")
-	return test
-}
-
-func (s *stepper) begin(selected []*runner.Job) {
-	s.selected, s.passed, s.blamed, s.specs = selected, map[int]bool{}, map[preclean.Key]bool{}, nil
+	var names []string
+	for _, step := range s.all {
+		names = append(names, step.Tests...)
+	}
+	hint := cmp.Or(spelling.Hint(from, names), "; plextest list integration shows their names")
+	return 0, fault.Usage("--from: none of the selected tests is called %q%s", from, hint)
 }
 
 // find returns the first step called TEST or PACKAGE.TEST, where the end of a
 // package's path will do unless it is also a whole path.
 func (s *stepper) find(name string) int {
-	if i := slices.IndexFunc(s.all, func(step *runner.Job) bool {
-		return len(step.Tests) > 0 && (testOf(step) == name || qualified(step) == name)
-	}); i >= 0 {
-		return i
+	exact := slices.IndexFunc(s.all, func(step *runner.Job) bool {
+		return len(step.Tests) > 0 && (step.Tests[0] == name || qualified(step) == name)
+	})
+	if exact >= 0 {
+		return exact
 	}
 	return slices.IndexFunc(s.all, func(step *runner.Job) bool {
 		return len(step.Tests) > 0 && strings.HasSuffix(qualified(step), "/"+name)
 	})
 }
 
-func qualified(step *runner.Job) string { return step.Suite + "." + testOf(step) }
+func qualified(step *runner.Job) string { return step.Suite + "." + step.Tests[0] }
 
-func (s *stepper) index(suite string, tests []string) int {
-	return slices.IndexFunc(s.selected, func(step *runner.Job) bool {
-		return step.Suite == suite && testOf(step) == testOf(&runner.Job{Tests: tests})
+// Acquire announces a step, and notes how it ends.
+func (s *stepper) Acquire(_ context.Context, a runner.Attempt) (environ.Env, func(runner.Outcome), error) {
+	if a.Listing {
+		return nil, nil, nil
+	}
+	at := slices.IndexFunc(s.selected, func(step *runner.Job) bool {
+		hasCases := step.CaseByCase && len(a.Cases) > 0
+		return step.Suite == a.Suite && (hasCases || slices.Equal(step.Tests, a.Tests))
 	})
-}
-
-func (s *stepper) announce(suite string, a runner.Attempt) {
-	if a.Retry == 0 && !a.List && len(a.Tests) == 1 {
-		a.Emit.Note("step %d/%d: %s", s.index(suite, a.Tests)+1, len(s.selected), a.Tests[0])
+	if names := a.Names(); a.Retry == 0 && len(names) == 1 {
+		a.Emit.Note("step %d/%d: %s", at+1, len(s.selected), names[0])
 	}
-}
-
-// record notes how an attempt at a step ended.
-func (s *stepper) record(suite string, a runner.Attempt, outcome *result.Suite) {
-	counts := outcome.Counts()
-	at := s.index(suite, a.Tests)
-	if at < 0 || a.List {
-		return
-	}
-	passed := !counts.Red() && counts.Tests()+len(outcome.Unselected) >= len(a.Tests)
-	if passed && len(s.specs) > 0 && slices.Contains(a.Tests, s.specs[0]) {
-		s.specs = s.specs[1:]
-	}
-	s.passed[at] = passed && len(s.specs) == 0
+	return nil, func(outcome runner.Outcome) { s.passed[at] = !outcome.Suite.Counts().Red() }, nil
 }
 
 // stoppedAt returns what --from needs to go on from the step that failed or was
-// interrupted, or nothing if there is none.
-func (s *stepper) stoppedAt() string {
+// interrupted, or "" if there is none.
+func (s *stepper) stoppedAt(outcome *result.Tier) string {
 	for i, step := range s.selected {
-		if s.passed[i] {
+		name := firstRedCase(outcome, step)
+		if s.passed[i] && name == "" {
 			continue
 		}
 		if len(step.Tests) == 0 {
-			return "" // To go on from a later test would pass over this package.
+			return "" // To go on from a later test would skip this package.
 		}
-		name := testOf(step)
-		if step.SpecBySpec && len(s.specs) > 0 {
-			name = s.specs[0]
-		}
-		if first := s.all[s.find(testOf(step))]; first.Suite != step.Suite {
+		name = cmp.Or(name, step.Tests[0])
+		if first := s.all[s.find(step.Tests[0])]; first.Suite != step.Suite {
 			return step.Suite + "." + name
 		}
 		return name
+	}
+	return ""
+}
+
+func firstRedCase(outcome *result.Tier, step *runner.Job) string {
+	if !step.CaseByCase {
+		return ""
+	}
+	for suite, test := range outcome.Rows() {
+		if suite.Name == step.Suite && test.Parent == step.Parent && test.Verdict.Red() && test.Group != "" {
+			return test.Group
+		}
 	}
 	return ""
 }

@@ -5,24 +5,30 @@ import (
 	"testing"
 
 	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/tiers"
 )
 
 func steppedPlan() *tiers.Plan {
 	return &tiers.Plan{Jobs: []*runner.Job{
-		{Suite: "m/a", Tests: []string{"TestOne", "TestTwo"}}, {Suite: "m/broken"}, {Suite: "m/b", Tests: []string{"TestOne"}},
+		{Suite: "m/a", Tests: []string{"TestOne", "TestTwo"}},
+		{Suite: "m/broken"},
+		{Suite: "m/b", Tests: []string{"TestOne"}},
 	}}
 }
 
 func TestFromFindsItsStep(t *testing.T) {
-	for from, want := range map[string]int{"": 4, "TestOne": 4, "TestTwo": 3, "TestTwo/sub": 3, "b.TestOne": 1, "m/b.TestOne": 1} {
+	left := map[string]int{"": 4, "TestOne": 4, "TestTwo": 3, "TestTwo/sub": 3, "b.TestOne": 1, "m/b.TestOne": 1}
+	for from, want := range left {
 		plan := steppedPlan()
-		if _, err := newStepper(plan, from); err != nil || len(plan.Jobs) != want || plan.FiltersTests != (want < 4) {
+		_, err := newStepper(plan, from)
+		if err != nil || len(plan.Jobs) != want || plan.FiltersTests != (want < 4) {
 			t.Errorf("--from %q leaves %d steps, want %d: %v", from, len(plan.Jobs), want, err)
 		}
 	}
-	if _, err := newStepper(steppedPlan(), "TestTow"); fault.KindOf(err) != fault.KindUsage || !strings.Contains(err.Error(), `"TestTwo"`) {
+	_, err := newStepper(steppedPlan(), "TestTow")
+	if fault.KindOf(err) != fault.KindUsage || !strings.Contains(err.Error(), `"TestTwo"`) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -34,11 +40,11 @@ func TestResumingNeverPassesOverAPackage(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		s.begin(plan.Jobs)
+		s.selected = plan.Jobs
 		for i := range passed {
 			s.passed[i] = true
 		}
-		if got := s.stoppedAt(); got != want {
+		if got := s.stoppedAt(&result.Tier{}); got != want {
 			t.Errorf("after %d steps: %q, want %q", passed, got, want)
 		}
 	}

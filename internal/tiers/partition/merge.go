@@ -45,9 +45,10 @@ func Merge(saved []Saved, policy result.Policy) *result.Run {
 			shares[tier.ID] = append(shares[tier.ID], share{s.File, s.Run, tier})
 		}
 	}
-	merged.Policy, merged.Timelines = policy, timelinesOf(saved)
-	if len(saved) == 1 && saved[0].Run.Coverage != nil {
-		merged.Coverage = &result.Coverage{Statements: saved[0].Run.Coverage.Statements, Covered: saved[0].Run.Coverage.Covered}
+	merged.Policy = policy
+	merged.Timelines = timelinesOf(saved)
+	if coverage := saved[0].Run.Coverage; len(saved) == 1 && coverage != nil {
+		merged.Coverage = &result.Coverage{Statements: coverage.Statements, Covered: coverage.Covered}
 	}
 	for _, name := range names {
 		merged.Tiers = append(merged.Tiers, mergeTier(shares[name], saved, policy))
@@ -65,8 +66,10 @@ func timelinesOf(saved []Saved) (timelines []result.Timeline) {
 		}
 		return result.Shard{}
 	}
-	sameTiers := !slices.ContainsFunc(saved, func(s Saved) bool { return s.Run.Tiers[0].ID != saved[0].Run.Tiers[0].ID })
-	for _, s := range slices.SortedStableFunc(slices.Values(saved), func(a, b Saved) int { return shardOf(a).Index - shardOf(b).Index }) {
+	firstTier := saved[0].Run.Tiers[0].ID
+	sameTiers := !slices.ContainsFunc(saved, func(s Saved) bool { return s.Run.Tiers[0].ID != firstTier })
+	byIndex := func(a, b Saved) int { return shardOf(a).Index - shardOf(b).Index }
+	for _, s := range slices.SortedStableFunc(slices.Values(saved), byIndex) {
 		name := ""
 		if shard := shardOf(s); shard.Count > 0 && sameTiers {
 			name = fmt.Sprintf("shard %d/%d", shard.Index, shard.Count)
@@ -81,27 +84,37 @@ func timelinesOf(saved []Saved) (timelines []result.Timeline) {
 	return timelines
 }
 
-// emptiness ranks the statuses of a tier with no rows; the highest one stands.
-var emptiness = map[result.Status]int{result.StatusAbsent: 1, result.StatusNoTests: 2, result.StatusUnaffected: 3, result.StatusNotRun: 4}
+// emptiness ranks the statuses of a tier with no rows; the highest one wins.
+var emptiness = map[result.Status]int{
+	result.StatusAbsent:     1,
+	result.StatusNoTests:    2,
+	result.StatusUnaffected: 3,
+	result.StatusNotRun:     4,
+}
 
 func mergeTier(shares []share, saved []Saved, policy result.Policy) *result.Tier {
 	merged := &result.Tier{ID: shares[0].ID, Budget: shares[0].Budget}
 	var parts []*result.Suite
-	ifEmpty, note := result.StatusNoTests, ""
+	ifEmpty := result.StatusNoTests
+	note := ""
 	for i, s := range shares {
 		// Shards run side by side, so the slowest one is the tier's time.
-		merged.BuildTime, merged.TestTime = max(merged.BuildTime, s.BuildTime), max(merged.TestTime, s.TestTime)
+		merged.BuildTime = max(merged.BuildTime, s.BuildTime)
+		merged.TestTime = max(merged.TestTime, s.TestTime)
 		merged.Problems = append(merged.Problems, s.Problems...)
 		parts = append(parts, s.Suites...)
 		if emptiness[s.Status] > 0 && (i == 0 || emptiness[s.Status] > emptiness[ifEmpty]) {
-			ifEmpty, note = s.Status, s.Note
+			ifEmpty = s.Status
+			note = s.Note
 		}
 	}
-	for _, reason := range slices.Concat(shardFaults(shares), sourceFaults(shares, saved), interruptions(shares), overlap(shares)) {
+	faults := slices.Concat(shardFaults(shares), sourceFaults(shares, saved), interruptions(shares), overlap(shares))
+	for _, reason := range faults {
 		merged.Problems = append(merged.Problems, result.Problem{Stage: "merge", Reason: reason})
 	}
 	merged.Suites = runner.Join(parts)
-	if merged.Judge(policy, ifEmpty); merged.Status == ifEmpty {
+	merged.Judge(policy, ifEmpty)
+	if merged.Status == ifEmpty {
 		merged.Note = note
 	}
 	return merged
@@ -123,7 +136,8 @@ func shardFaults(shares []share) (faults []string) {
 		case s.Shard == nil && s.Counts.Tests() == 0:
 			faults = append(faults, fmt.Sprintf("%s never got to run its shard of this tier", s.file))
 		case s.Shard == nil:
-			faults = append(faults, fmt.Sprintf("%s is not a shard, and %s is; merge only the files of one run", s.file, first.file))
+			faults = append(faults, fmt.Sprintf("%s is not a shard, and %s is; merge only the files of one run",
+				s.file, first.file))
 		case s.Shard.Count != first.Shard.Count || s.Shard.Plan != first.Shard.Plan:
 			faults = append(faults, fmt.Sprintf("%s is from a different plan than %s; "+
 				"give every shard the same commit, selection, --timings file and N", s.file, first.file))
@@ -168,7 +182,8 @@ func sourceFaults(shares []share, saved []Saved) (faults []string) {
 				slices.Sort(files)
 				where = " (among " + strings.Join(slices.Compact(files), ", ") + ")"
 			}
-			faults = append(faults, fmt.Sprintf("%s is from other uncommitted source than %s%s%s", s.file, first.file, where, cure))
+			faults = append(faults, fmt.Sprintf("%s is from other uncommitted source than %s%s%s",
+				s.file, first.file, where, cure))
 		}
 	}
 	return faults
@@ -185,7 +200,8 @@ func commitOf(source *result.Source) string {
 func interruptions(shares []share) (faults []string) {
 	for _, s := range shares {
 		if s.run.Signal != 0 && s.Tier == s.run.Tiers[0] && !s.run.Summary().Counts.Red() {
-			faults = append(faults, fmt.Sprintf("%s is from a run that signal %d ended; run it again", s.file, s.run.Signal))
+			faults = append(faults, fmt.Sprintf("%s is from a run that signal %d ended; run it again",
+				s.file, s.run.Signal))
 		}
 	}
 	return faults
@@ -193,10 +209,10 @@ func interruptions(shares []share) (faults []string) {
 
 // overlap finds a test that two unsharded results both hold.
 func overlap(shares []share) []string {
-	holder := map[[2]string]int{}
+	holder := map[result.TestID]int{}
 	for i, s := range shares {
 		for suite, test := range s.Rows() {
-			key := [2]string{suite.Name, test.Top()}
+			key := result.TestID{Suite: suite.Name, Name: test.Top()}
 			if other, seen := holder[key]; seen && other != i && s.Shard == nil && shares[other].Shard == nil {
 				return []string{fmt.Sprintf("%s %s is doubled, in %s and %s; report on each run by itself",
 					suite.Name, test.Top(), shares[other].file, s.file)}

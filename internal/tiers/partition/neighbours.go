@@ -17,8 +17,11 @@ func (p packing) gatherNeighbours(job *weighedJob, count int) {
 	due := make([]time.Duration, count)
 	for i, weight := range job.each {
 		// A share's load moves by at most one light test, which is 2% of an even share.
-		if share, divided := p.shareOf[piece{job: job.Job, test: i}]; divided && job.Tests[i] != job.Wrapper && weight <= job.total/time.Duration(50*count) {
-			light, due[share] = append(light, i), due[share]+weight
+		isLight := weight <= job.total/time.Duration(50*count)
+		share, divided := p.shareOf[piece{job: job.Job, test: i}]
+		if divided && isLight && job.Tests[i] != job.Parent {
+			light = append(light, i)
+			due[share] += weight
 		}
 	}
 	slices.SortFunc(light, func(a, b int) int { return strings.Compare(job.Tests[a], job.Tests[b]) })
@@ -28,6 +31,7 @@ func (p packing) gatherNeighbours(job *weighedJob, count int) {
 			due[share+1] += due[share]
 			share++
 		}
-		p.shareOf[piece{job: job.Job, test: i}], due[share] = share, due[share]-job.each[i]
+		p.shareOf[piece{job: job.Job, test: i}] = share
+		due[share] -= job.each[i]
 	}
 }

@@ -30,17 +30,20 @@ func drawPlan(t *rapid.T, ran func(name string)) ([]*runner.Job, history.Timings
 	timings := history.Timings{}
 	took := rapid.Map(rapid.IntRange(0, 5000), func(ms int) time.Duration { return time.Duration(ms) * time.Millisecond })
 	for s := range rapid.IntRange(0, 6).Draw(t, "suites") {
-		job := &runner.Job{Suite: fmt.Sprint("suite", s), Whole: rapid.Bool().Draw(t, "whole"), Split: rapid.Bool().Draw(t, "split")}
-		timing := history.SuiteTiming{Overhead: took.Draw(t, "overhead"), Tests: map[string]time.Duration{"TestGone": time.Second}}
+		job := &runner.Job{Suite: fmt.Sprint("suite", s), Whole: rapid.Bool().Draw(t, "whole"),
+			Split: rapid.Bool().Draw(t, "split")}
+		timing := history.SuiteTiming{Overhead: took.Draw(t, "overhead"),
+			Tests: map[string]time.Duration{"TestGone": time.Second}}
 		for i := range rapid.IntRange(0, 12).Draw(t, "tests") {
-			if job.Tests = append(job.Tests, fmt.Sprint("Test", i)); rapid.Bool().Draw(t, "timed") {
+			job.Tests = append(job.Tests, fmt.Sprint("Test", i))
+			if rapid.Bool().Draw(t, "timed") {
 				timing.Tests[job.Tests[i]] = took.Draw(t, "took")
 			}
 		}
 		if rapid.Bool().Draw(t, "known") {
 			timings[job.Suite] = timing
 		}
-		job.Run = func(_ context.Context, a runner.Attempt) *result.Suite {
+		job.Run = func(_ context.Context, a runner.Attempt) runner.Outcome {
 			suite := &result.Suite{}
 			if len(a.Tests) == 0 || job.Whole {
 				ran(job.Suite)
@@ -49,7 +52,7 @@ func drawPlan(t *rapid.T, ran func(name string)) ([]*runner.Job, history.Timings
 				ran(job.Suite + name)
 				suite.Tests = append(suite.Tests, &result.Test{Name: name, Verdict: result.Pass})
 			}
-			return suite
+			return runner.Outcome{Suite: suite}
 		}
 		jobs = append(jobs, job)
 	}
@@ -59,10 +62,13 @@ func drawPlan(t *rapid.T, ran func(name string)) ([]*runner.Job, history.Timings
 func TestAnyShardingAndSplittingRunsEveryTestOnce(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		var mu sync.Mutex
-		runs, want, tests := map[string]int{}, map[string]int{}, 0
+		runs := map[string]int{}
+		want := map[string]int{}
+		tests := 0
 		jobs, timings := drawPlan(t, func(name string) { mu.Lock(); runs[name]++; mu.Unlock() })
 		for _, job := range jobs {
-			if tests += len(job.Tests); len(job.Tests) == 0 || job.Whole {
+			tests += len(job.Tests)
+			if len(job.Tests) == 0 || job.Whole {
 				want[job.Suite] = 1
 			}
 			for _, name := range job.Tests {
@@ -76,7 +82,7 @@ func TestAnyShardingAndSplittingRunsEveryTestOnce(t *testing.T) {
 			shares := Shards(rapid.Permutation(jobs).Draw(t, "order"), count, timings)
 			workers := rapid.IntRange(1, 8).Draw(t, "workers")
 			parts := Split(shares[index-1], workers, rapid.Bool().Draw(t, "all"), timings)
-			outcome := runner.Run(t.Context(), parts, runner.Options{Workers: workers, Emit: func(result.Event) {}})
+			outcome := runner.Run(t.Context(), parts, runner.Options{Slots: workers, Emit: func(result.Event) {}})
 			saved = append(saved, shardResult(index, count, Digest(shares), outcome.Suites...))
 		}
 		if !maps.Equal(runs, want) {
@@ -86,7 +92,8 @@ func TestAnyShardingAndSplittingRunsEveryTestOnce(t *testing.T) {
 			t.Fatalf("merged counts are %+v, want %d passed", counts, tests)
 		}
 		if lost := rapid.IntRange(0, count-1).Draw(t, "lost"); count > 1 {
-			if status := Merge(slices.Delete(saved, lost, lost+1), result.Policy{}).Tiers[0].Status; status != result.StatusFail {
+			status := Merge(slices.Delete(saved, lost, lost+1), result.Policy{}).Tiers[0].Status
+			if status != result.StatusFail {
 				t.Fatalf("without a shard the status is %s", status)
 			}
 		}
@@ -94,7 +101,8 @@ func TestAnyShardingAndSplittingRunsEveryTestOnce(t *testing.T) {
 }
 
 func shardResult(index, count int, plan string, suites ...*result.Suite) Saved {
-	tier := &result.Tier{ID: result.TierID{Tier: "unit"}, Suites: suites, Shard: &result.Shard{Index: index, Count: count, Plan: plan}}
+	tier := &result.Tier{ID: result.TierID{Tier: "unit"}, Suites: suites,
+		Shard: &result.Shard{Index: index, Count: count, Plan: plan}}
 	tier.Judge(result.Policy{}, result.StatusUnaffected)
 	return Saved{fmt.Sprint(index, ".json"), &result.Run{Tiers: []*result.Tier{tier}}}
 }
@@ -103,12 +111,14 @@ func TestShardsDivideOnlyThePackageThatUnbalancesThem(t *testing.T) {
 	timings := history.Timings{}
 	var jobs []*runner.Job
 	for s, tests := range []int{40, 4, 4, 4, 4} {
-		job, timing := &runner.Job{Suite: fmt.Sprint("suite", s)}, history.SuiteTiming{Tests: map[string]time.Duration{}}
+		job := &runner.Job{Suite: fmt.Sprint("suite", s)}
+		timing := history.SuiteTiming{Tests: map[string]time.Duration{}}
 		for i := range tests {
 			job.Tests = append(job.Tests, fmt.Sprint("Test", i))
 			timing.Tests[job.Tests[i]] = time.Second
 		}
-		jobs, timings[job.Suite] = append(jobs, job), timing
+		jobs = append(jobs, job)
+		timings[job.Suite] = timing
 	}
 	for _, share := range Shards(jobs, 4, timings) {
 		if len(share) != 2 || len(share[0].Tests) != 10 || len(share[1].Tests) != 4 {
@@ -145,7 +155,8 @@ func TestMergeSaysWhatDoesNotAddUp(t *testing.T) {
 		"is not a shard":         {shardResult(1, 1, "x"), plain()},
 		"p TestA is doubled":     {plain(), plain()},
 	} {
-		if tier := Merge(saved, result.Policy{}).Tiers[0]; tier.Status != result.StatusFail || !strings.Contains(tier.Problems[0].Reason, want) {
+		if tier := Merge(saved, result.Policy{}).Tiers[0]; tier.Status != result.StatusFail ||
+			!strings.Contains(tier.Problems[0].Reason, want) {
 			t.Errorf("want %q, got %s with %+v", want, tier.Status, tier.Problems)
 		}
 	}

@@ -22,7 +22,7 @@ import (
 func SourceOf(ctx context.Context, root string, isOutput func(file string) bool) *result.Source {
 	commit, files, err := uncommitted(ctx, root)
 	if err != nil {
-		commit, files = "", codeBelow(root)
+		files = codeBelow(root)
 	}
 	files = slices.DeleteFunc(files, isOutput)
 	slices.Sort(files)
@@ -44,15 +44,17 @@ func SourceOf(ctx context.Context, root string, isOutput func(file string) bool)
 
 // uncommitted returns HEAD and the files that differ from it. CI jobs drop files of
 // their own in a checkout, so an untracked one counts only if it is code or test
-// data, or lies in a subfolder beside tracked code.
+// data, or lies in a subdirectory beside tracked code.
 func uncommitted(ctx context.Context, root string) (commit string, files []string, err error) {
 	var out strings.Builder
-	if err := proc.Check(ctx, proc.Command{Args: []string{"git", "rev-parse", "HEAD", "--show-cdup"}, Dir: root, Stdout: &out}); err != nil {
+	args := []string{"git", "rev-parse", "HEAD", "--show-cdup"}
+	if err := proc.Check(ctx, proc.Command{Args: args, Dir: root, Stdout: &out}); err != nil {
 		return "", nil, err
 	}
 	commit, up, _ := strings.Cut(out.String(), "\n")
 	top := filepath.Join(root, strings.TrimSpace(up))
-	if files, err = repo.Files(ctx, top, "diff", "-z", "--name-only", "--no-renames", "HEAD", "--"); err != nil {
+	files, err = repo.Files(ctx, top, "diff", "-z", "--name-only", "--no-renames", "HEAD", "--")
+	if err != nil {
 		return "", nil, err
 	}
 	tracked, err := repo.Files(ctx, root, "ls-files", "-z")
@@ -69,19 +71,22 @@ func uncommitted(ctx context.Context, root string) (commit string, files []strin
 	for _, file := range untracked {
 		name := repo.Rel(root, file)
 		if (isCode(file) || repo.InTestdata(name) || holdsCode[filepath.Dir(file)]) &&
-			!slices.ContainsFunc(strings.Split(path.Dir(name), "/"), isToolFolder) {
+			!slices.ContainsFunc(strings.Split(path.Dir(name), "/"), isToolDir) {
 			files = append(files, file)
 		}
 	}
-	return commit, files, err
+	if err != nil {
+		return "", nil, err
+	}
+	return commit, files, nil
 }
 
-// codeBelow stands in for git where there is no checkout, as in an image.
+// codeBelow replaces git where there is no checkout, as in an image.
 func codeBelow(root string) (files []string) {
 	_ = filepath.WalkDir(root+string(filepath.Separator), func(file string, entry fs.DirEntry, err error) error {
 		switch name := repo.Rel(root, file); {
 		case err != nil || name == ".":
-		case entry.IsDir() && isToolFolder(entry.Name()):
+		case entry.IsDir() && isToolDir(entry.Name()):
 			return filepath.SkipDir
 		case !entry.IsDir() && (isCode(file) || repo.InTestdata(name)):
 			files = append(files, file)
@@ -91,17 +96,19 @@ func codeBelow(root string) (files []string) {
 	return files
 }
 
-var codeExtensions = strings.Fields(".go .mod .sum .s .c .cc .cpp .h .sh .bash .bats .py .js .mjs .cjs .jsx .ts .tsx .sql .proto")
+var codeExtensions = strings.Fields(
+	".go .mod .sum .s .c .cc .cpp .h .sh .bash .bats .py .js .mjs .cjs .jsx .ts .tsx .sql .proto")
 
 func isCode(file string) bool {
 	name := filepath.Base(file)
-	return slices.Contains(codeExtensions, filepath.Ext(name)) && name != "go.work.sum" ||
+	return (slices.Contains(codeExtensions, filepath.Ext(name)) && name != "go.work.sum") ||
 		name == "go.work" || name == "plextest.yaml" || strings.HasPrefix(name, "chainsaw-test.")
 }
 
-// isToolFolder tells where caches and installed packages are kept, and Playwright's results.
-func isToolFolder(name string) bool {
-	return name != "." && strings.HasPrefix(name, ".") || name == "node_modules" || name == "playwright-report" || name == "test-results"
+// isToolDir tells where caches and installed packages are kept, and Playwright's results.
+func isToolDir(name string) bool {
+	hidden := name != "." && strings.HasPrefix(name, ".")
+	return hidden || name == "node_modules" || name == "playwright-report" || name == "test-results"
 }
 
 func contentDigest(file string) string {

@@ -11,31 +11,34 @@ import (
 // worthSplitting is the least recorded time at which more processes pay.
 const worthSplitting = 500 * time.Millisecond
 
-// Split spreads the tests of each slow job over up to workers jobs. It takes the
+// Split spreads the tests of each slow job over up to one job a slot. It splits the
 // jobs that the config names, and with all set any that is slow or never timed.
-func Split(jobs []*runner.Job, workers int, all bool, timings history.Timings) []*runner.Job {
+func Split(jobs []*runner.Job, slots int, all bool, timings history.Timings) []*runner.Job {
 	var total time.Duration
 	for _, job := range jobs {
 		total += timings.Estimate(job.Suite, job.Tests)
 	}
-	// A job well under one worker's share does not decide when the run ends.
-	slow := max(worthSplitting, total/time.Duration(4*workers))
+	// A job well under one slot's share does not decide when the run ends.
+	slow := max(worthSplitting, total/time.Duration(4*slots))
 
 	var parts []*runner.Job
 	for _, job := range jobs {
 		_, timed := timings[job.Suite]
-		wanted := job.Split || all && (!timed || timings.Estimate(job.Suite, job.Tests) >= slow)
-		count := min(workers, len(job.Tests))
-		if hasWrapper(job) {
-			count = workers
+		maybeSlow := !timed || timings.Estimate(job.Suite, job.Tests) >= slow
+		wanted := job.Split || (all && maybeSlow)
+		count := min(slots, len(job.Tests))
+		if job.HasParent() {
+			count = slots
 		}
-		// The few specs that failed last time are not worth another BeforeSuite.
-		if _, specs := withoutSpecs(job); !wanted || job.Whole || count < 2 || len(specs) > 0 {
+		// The few cases that failed last time are not worth starting their suite twice.
+		if !wanted || job.Whole || count < 2 || len(job.Only) > 0 {
 			parts = append(parts, job)
 			continue
 		}
 		alone := []*runner.Job{job}
-		parts = append(parts, slices.Concat(pack(weigh(alone, timings), 1, count).shares(alone, runner.Share{Of: count, Local: true}, timings)...)...)
+		packed := pack(weigh(alone, timings), 1, count)
+		shares := packed.shares(alone, runner.Subset{Of: count, Local: true}, timings)
+		parts = append(parts, slices.Concat(shares...)...)
 	}
 	return parts
 }

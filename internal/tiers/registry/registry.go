@@ -24,5 +24,11 @@ func Names() (names []string) {
 
 // Named returns the tiers with the given names, or all for none.
 func Named(names ...string) []tiers.Tier {
-	return slices.DeleteFunc(slices.Clone(All), func(tier tiers.Tier) bool { return len(names) > 0 && !slices.Contains(names, tier.Name) })
+	unwanted := func(tier tiers.Tier) bool { return len(names) > 0 && !slices.Contains(names, tier.Name) }
+	return slices.DeleteFunc(slices.Clone(All), unwanted)
+}
+
+// ListsTests is that field of the tier with this name, for a saved result.
+func ListsTests(name string) bool {
+	return slices.ContainsFunc(All, func(tier tiers.Tier) bool { return tier.Name == name && tier.ListsTests })
 }

@@ -18,15 +18,15 @@ import (
 
 // batsFile is a suite of its own, run by one process so that setup_file runs once.
 type batsFile struct {
-	tier     *run
+	tier     scripts
 	path     string
 	declared []bats.Test
 }
 
-func (r *run) readBatsFile(file File) *batsFile {
+func (s scripts) readBatsFile(file File) *batsFile {
 	// Bats itself reports a file that cannot be read.
-	source, _ := os.ReadFile(r.Config.Abs(string(file)))
-	return &batsFile{tier: r, path: string(file), declared: bats.Declared(string(source))}
+	source, _ := os.ReadFile(s.req.Config.Abs(string(file)))
+	return &batsFile{tier: s, path: string(file), declared: bats.Declared(string(source))}
 }
 
 func (f *batsFile) tests() []tiers.Test {
@@ -49,19 +49,20 @@ func (f *batsFile) job(names []string) *runner.Job {
 	return &runner.Job{Suite: f.path, Tests: names, Whole: true, Run: f.run}
 }
 
-func (f *batsFile) run(ctx context.Context, a runner.Attempt) *result.Suite {
-	r := f.tier
-	log, err := r.Cache.NewLog(f.path)
+func (f *batsFile) run(ctx context.Context, a runner.Attempt) runner.Outcome {
+	s := f.tier
+	log, err := s.req.Cache.NewLog(f.path)
 	if err != nil {
-		return tiers.SuiteOfProblem("log", err)
+		return runner.Broken("log", err)
 	}
 	defer log.Close()
 	args := []string{"bats", "--tap", "--timing", "--print-output-on-failure"}
 	if setup := f.suiteSetup(); setup != "" {
 		args = append(args, "--setup-suite-file", setup)
 	}
-	// A test that the file generates cannot be named in a filter, so it takes a run of the whole file.
-	tests := slices.DeleteFunc(slices.Clone(f.declared), func(test bats.Test) bool { return !slices.Contains(a.Tests, test.Name) })
+	// A test that the file generates cannot be named in a filter, so it needs a run of the whole file.
+	unwanted := func(test bats.Test) bool { return !slices.Contains(a.Tests, test.Name) }
+	tests := slices.DeleteFunc(slices.Clone(f.declared), unwanted)
 	if len(tests) == len(a.Tests) && len(tests) > 0 && len(tests) < len(f.declared) {
 		args = append(args, "--filter", bats.Filter(tests))
 	} else {
@@ -69,31 +70,33 @@ func (f *batsFile) run(ctx context.Context, a runner.Attempt) *result.Suite {
 	}
 	var stream bats.Stream
 	var output result.Excerpt
-	exit, err := r.exec(ctx, append(args, r.Config.Abs(f.path)), r.workdir, a.Env,
+	exit, err := s.exec(ctx, append(args, s.req.Config.Abs(f.path)), s.workdir, a.Env,
 		io.MultiWriter(&stream, &output, log, tiers.Printer{Emit: a.Emit, Suite: f.path}))
 	if err != nil {
-		return tiers.SuiteOfProblem("bats", err)
+		return runner.Broken("bats", err)
 	}
 	suite := stream.Judge(f.path, tests, exit, output.String())
 	for _, row := range suite.Tests {
 		if row.Verdict != result.Pass {
-			row.Log, row.RerunText = log.Name(), r.Command(tierName, f.path)
+			row.Log = log.Name()
+			row.Rerun = s.req.Rerun(tierName, f.path)
 			if slices.ContainsFunc(tests, func(test bats.Test) bool { return test.Name == row.Name }) {
-				row.RerunText = r.Command(tierName, f.path+":"+row.Name)
+				row.Rerun = s.req.Rerun(tierName, f.path+":"+row.Name)
 			}
 		}
-		announce(a.Emit, f.path, row)
+		tiers.Announce(a.Emit, f.path, row)
 	}
 	for i := range suite.Problems {
-		suite.Problems[i].Log, suite.Problems[i].RerunText = log.Name(), r.Command(tierName, f.path)
+		suite.Problems[i].Log = log.Name()
+		suite.Problems[i].Rerun = s.req.Rerun(tierName, f.path)
 	}
-	return suite
+	return runner.Outcome{Suite: suite}
 }
 
 // suiteSetup returns the nearest setup_suite.bash above the file's folder, within
 // script.dir. Given one file, bats looks only beside it.
 func (f *batsFile) suiteSetup() string {
-	c := f.tier.Config
+	c := f.tier.req.Config
 	own := filepath.Dir(c.Abs(f.path))
 	for dir := own; repo.Contains(c.Abs(c.Script.Dir), dir) && dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
 		file := filepath.Join(dir, "setup_suite.bash")
@@ -104,10 +107,4 @@ func (f *batsFile) suiteSetup() string {
 		}
 	}
 	return ""
-}
-
-// announce emits the events of a row that is known only after its process has ended.
-func announce(emit result.Sink, suite string, row *result.Test) {
-	emit(result.Event{Kind: result.TestStarted, Suite: suite, Test: row.Name})
-	emit(result.Event{Kind: result.TestFinished, Suite: suite, Test: row.Name, Row: row})
 }

@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/plextest/plextest/internal/config"
@@ -26,55 +25,69 @@ const (
 	largestReport = 256 << 20
 )
 
-func (r *run) commandJob(command config.ScriptCommand) *runner.Job {
-	test, rerun := tiers.Test{Suite: commandsSuite, Name: command.Name}, r.Command(tierName, commandsSuite+":"+command.Name)
-	return &runner.Job{Suite: commandsSuite, Tests: []string{command.Name}, Run: func(ctx context.Context, a runner.Attempt) *result.Suite {
-		var cases []*result.Test
-		suite := r.RunAsTest(a.Emit, test, rerun, func(log io.Writer) (row *result.Test) {
-			row, cases = r.runCommand(ctx, command, a.Env, log)
-			for _, sub := range cases {
-				sub.Name, sub.Parent, sub.File = command.Name+"/"+sub.Name, command.Name, r.reportedFile(sub.File)
-				if sub.Verdict != result.Pass {
-					sub.RerunText = rerun
-				}
-				announce(a.Emit, commandsSuite, sub)
-			}
-			return row
-		})
-		for _, sub := range cases {
-			if sub.Verdict != result.Pass {
-				sub.Log = suite.Tests[0].Log
-			}
-		}
-		suite.Tests = append(suite.Tests, cases...)
-		return suite
-	}}
+func (s scripts) commandJob(command config.ScriptCommand) *runner.Job {
+	run := func(ctx context.Context, a runner.Attempt) runner.Outcome { return s.attemptCommand(ctx, command, a) }
+	return &runner.Job{Suite: commandsSuite, Tests: []string{command.Name}, Run: run}
 }
 
-func (r *run) runCommand(ctx context.Context, command config.ScriptCommand, env environ.Env, log io.Writer) (row *result.Test, cases []*result.Test) {
+func (s scripts) attemptCommand(ctx context.Context, command config.ScriptCommand, a runner.Attempt) runner.Outcome {
+	test := tiers.Test{Suite: commandsSuite, Name: command.Name}
+	rerun := s.req.Rerun(tierName, commandsSuite+":"+command.Name)
+	var cases []*result.Test
+	outcome := s.req.RunAsTest(a.Emit, test, rerun, func(log io.Writer) (row *result.Test) {
+		row, cases = s.runCommand(ctx, command, a.Env, log)
+		for _, sub := range cases {
+			sub.Name = command.Name + "/" + sub.Name
+			sub.Parent = command.Name
+			sub.File = s.reportedFile(sub.File)
+			if sub.Verdict != result.Pass {
+				sub.Rerun = rerun
+			}
+			tiers.Announce(a.Emit, commandsSuite, sub)
+		}
+		return row
+	})
+	for _, sub := range cases {
+		if sub.Verdict != result.Pass {
+			sub.Log = outcome.Suite.Tests[0].Log
+		}
+	}
+	outcome.Suite.Tests = append(outcome.Suite.Tests, cases...)
+	return outcome
+}
+
+func (s scripts) runCommand(
+	ctx context.Context, command config.ScriptCommand, env environ.Env, log io.Writer,
+) (row *result.Test, cases []*result.Test) {
 	row = &result.Test{Name: command.Name, Verdict: result.Fail}
-	scratch, err := r.Cache.Scratch()
+	scratch, err := s.req.Cache.Scratch()
 	if err != nil {
 		row.Reason = err.Error()
 		return row, nil
 	}
 	report := filepath.Join(scratch, "junit.xml")
 	var output result.Excerpt
-	exit, err := r.exec(ctx, []string{"sh", "-ec", command.Run}, r.Config.Root, append(slices.Clip(env), junitVariable+"="+report), io.MultiWriter(&output, log))
+	env = env.With(junitVariable + "=" + report)
+	exit, err := s.exec(ctx, []string{"sh", "-ec", command.Run}, s.req.Config.Root, env, io.MultiWriter(&output, log))
 	if err != nil {
-		row.Reason, row.Final = "cannot run the command: "+err.Error(), true
+		row.Reason = "cannot run the command: " + err.Error()
+		row.Final = true
 		return row, nil
 	}
 	cases, err = readReport(report)
-	missing, counts := errors.Is(err, os.ErrNotExist), (&result.Suite{Tests: cases}).Counts()
-	row.Elapsed, row.Output = exit.Elapsed, output.String()
+	missing := errors.Is(err, os.ErrNotExist)
+	counts := (&result.Suite{Tests: cases}).Counts()
+	row.Elapsed = exit.Elapsed
+	row.Output = output.String()
 	switch {
 	case exit.Interrupted:
-		row.Reason, row.Final = result.ReasonInterrupted, true
+		row.Reason = result.ReasonInterrupted
+		row.Final = true
 	case exit.TimedOut:
-		row.Reason = timedOutAfter(r.Config.Script.Timeout)
+		row.Reason = timedOutAfter(s.req.Config.Script.Timeout)
 	case counts.Failed > 0:
-		row.Reason = fmt.Sprintf("%d of %d tests in its JUnit report failed (%s)", counts.Failed, counts.Tests(), exit.Status)
+		row.Reason = fmt.Sprintf("%d of %d tests in its JUnit report failed (%s)",
+			counts.Failed, counts.Tests(), exit.Status)
 	case !exit.OK():
 		row.Reason = strings.TrimSuffix(exit.Status+": "+lastWords(row.Output), ": ")
 	case missing && strings.Contains(command.Run, junitVariable):
@@ -84,9 +97,12 @@ func (r *run) runCommand(ctx context.Context, command config.ScriptCommand, env 
 	case !missing && len(cases) == 0:
 		row.Reason = "its JUnit report holds no test"
 	case !missing && counts.Skipped == len(cases):
-		row.Verdict, row.Reason, row.Output = result.Skip, "every test in its JUnit report was skipped", ""
+		row.Verdict = result.Skip
+		row.Reason = "every test in its JUnit report was skipped"
+		row.Output = ""
 	default:
-		row.Verdict, row.Output = result.Pass, ""
+		row.Verdict = result.Pass
+		row.Output = ""
 	}
 	return row, cases
 }
@@ -108,10 +124,10 @@ func readReport(file string) ([]*result.Test, error) {
 }
 
 // reportedFile returns a report's path from the root, or nothing if no such file is there.
-func (r *run) reportedFile(file string) string {
-	file = r.Config.Abs(file)
-	if info, err := os.Stat(file); err != nil || info.IsDir() || !repo.Contains(r.Config.Root, file) {
+func (s scripts) reportedFile(file string) string {
+	file = s.req.Config.Abs(file)
+	if info, err := os.Stat(file); err != nil || info.IsDir() || !repo.Contains(s.req.Config.Root, file) {
 		return ""
 	}
-	return repo.Rel(r.Config.Root, file)
+	return repo.Rel(s.req.Config.Root, file)
 }

@@ -12,13 +12,10 @@ import (
 	"github.com/plextest/plextest/internal/tiers/script/bats"
 )
 
-// Suffix ends the name of every script test.
-const Suffix = "_test.sh"
-
 // File is a script's path from the repository's root, with slashes.
 type File string
 
-// Suite returns the script's folder.
+// Suite returns the script's dir.
 func (f File) Suite() string { return path.Dir(string(f)) }
 
 // Name returns the script's name in reports.
@@ -35,15 +32,17 @@ func Find(c *config.Config) ([]File, error) {
 	if top == "" {
 		return nil, err
 	}
-	folders, err := repo.Search(context.Background(), c.Root, top, repo.Visible)
+	dirs, err := repo.Search(context.Background(), c.Root, top, repo.Visible)
 	if err != nil {
 		return nil, fmt.Errorf("cannot search for scripts: %w", err)
 	}
 	var scripts []File
-	for _, folder := range folders {
-		for _, file := range folder.Files {
-			if name := file.Name(); (strings.HasSuffix(name, Suffix) || File(name).isBats()) && !strings.HasPrefix(name, ".") {
-				scripts = append(scripts, File(path.Join(repo.Rel(c.Root, folder.Dir), name)))
+	for _, dir := range dirs {
+		for _, file := range dir.Files {
+			name := file.Name()
+			isTest := strings.HasSuffix(name, config.ScriptSuffix) || File(name).isBats()
+			if isTest && !strings.HasPrefix(name, ".") {
+				scripts = append(scripts, File(path.Join(repo.Rel(c.Root, dir.Dir), name)))
 			}
 		}
 	}

@@ -23,7 +23,8 @@ func TestFindTakesOnlyThisProjectsTests(t *testing.T) {
 -- scripts/example/f_test.sh --
 -- elsewhere/g_test.sh --
 `))
-	if diff := cmp.Diff([]File{"scripts/a b_test.sh", "scripts/b_test.sh", "scripts/deep/c_test.sh"}, got); diff != "" || err != nil {
+	want := []File{"scripts/a b_test.sh", "scripts/b_test.sh", "scripts/deep/c_test.sh"}
+	if diff := cmp.Diff(want, got); diff != "" || err != nil {
 		t.Errorf("error %v\n%s", err, diff)
 	}
 }

@@ -34,7 +34,8 @@ func commandLine(file string) ([]string, error) {
 			return append(append([]string{program}, words[1:]...), file), nil
 		}
 	}
-	return nil, fmt.Errorf("the script's interpreter %s is not installed; install it or correct the #! line", words[0])
+	return nil, fmt.Errorf("the script's interpreter %s is not installed; install it or correct the #! line",
+		words[0])
 }
 
 func readHead(file string) ([]byte, error) {
@@ -51,12 +52,14 @@ func readHead(file string) ([]byte, error) {
 func interpreter(head []byte) ([]string, error) {
 	line, _, _ := bytes.Cut(head, []byte("\n"))
 	switch {
-	case bytes.HasPrefix(line, []byte{0xff, 0xfe}), bytes.HasPrefix(line, []byte{0xfe, 0xff}), bytes.IndexByte(line, 0) >= 0:
+	case bytes.HasPrefix(line, []byte{0xff, 0xfe}), bytes.HasPrefix(line, []byte{0xfe, 0xff}),
+		bytes.IndexByte(line, 0) >= 0:
 		return nil, errors.New("the script is UTF-16 or binary, which a shell cannot read; save it as UTF-8")
 	case bytes.IndexByte(line, '\r') >= 0:
 		return nil, errors.New("the script has CRLF line ends, which a shell cannot read; " + crlfCure)
 	case bytes.HasPrefix(line, []byte("\ufeff")):
-		return nil, errors.New("the script starts with a byte order mark, which hides its #! line; save it as UTF-8 without a BOM")
+		return nil, errors.New("the script starts with a byte order mark, which hides its #! line; " +
+			"save it as UTF-8 without a BOM")
 	}
 	rest, found := bytes.CutPrefix(line, []byte("#!"))
 	if !found {

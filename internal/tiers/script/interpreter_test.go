@@ -37,7 +37,8 @@ func TestInterpreterNamesAnEncodingThatAShellMisreads(t *testing.T) {
 func TestInterpreterReadsOnlyTheFirstLine(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		want := rapid.SliceOfN(rapid.StringMatching(`[a-d/-]{1,8}`), 1, 4).Draw(t, "words")
-		head := "#!" + strings.Join(want, rapid.StringMatching(`[ \t]{1,3}`).Draw(t, "gap")) + "\n" + rapid.String().Draw(t, "body")
+		head := "#!" + strings.Join(want, rapid.StringMatching(`[ \t]{1,3}`).Draw(t, "gap")) +
+			"\n" + rapid.String().Draw(t, "body")
 		if got, err := interpreter([]byte(head)); err != nil || !slices.Equal(got, want) {
 			t.Fatalf("got %q, %v; want %q", got, err, want)
 		}

@@ -6,56 +6,60 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
 )
 
 // runScript runs one script, copies its output to log and returns its row.
-func (r *run) runScript(ctx context.Context, file File, env environ.Env, log io.Writer) *result.Test {
-	row, err := r.execute(ctx, file, env, log)
+func (s scripts) runScript(ctx context.Context, file File, env environ.Env, log io.Writer) *result.Test {
+	row, err := s.execute(ctx, file, env, log)
 	if err != nil {
 		// A script that could not start has not failed in the way that _xfail_ expects.
 		row = &result.Test{Verdict: result.Fail, Reason: err.Error(), Output: err.Error() + "\n", Line: 1, Final: true}
 		_, _ = io.WriteString(log, row.Output)
 	}
-	row.Name, row.File = file.Name(), string(file)
+	row.Name = file.Name()
+	row.File = string(file)
 	return row
 }
 
-func (r *run) execute(ctx context.Context, file File, env environ.Env, log io.Writer) (*result.Test, error) {
-	args, err := commandLine(r.Config.Abs(string(file)))
+func (s scripts) execute(ctx context.Context, file File, env environ.Env, log io.Writer) (*result.Test, error) {
+	args, err := commandLine(s.req.Config.Abs(string(file)))
 	if err != nil {
 		return nil, err
 	}
 	var output result.Excerpt
-	exit, err := r.exec(ctx, args, r.workdir, env, io.MultiWriter(&output, log))
+	exit, err := s.exec(ctx, args, s.workdir, env, io.MultiWriter(&output, log))
 	if err != nil {
 		return nil, err
 	}
-	return judge(file, exit, r.Config.Script.Timeout, output.String()), nil
+	return judge(file, exit, s.req.Config.Script.Timeout, output.String()), nil
 }
 
-// exec runs a process with the tier's variables and a temporary folder of its own.
-func (r *run) exec(ctx context.Context, args []string, dir string, env environ.Env, output io.Writer) (proc.Exit, error) {
-	// A folder in the cache would leave too little of a socket path's 104 bytes.
+// exec runs a process with the tier's variables and a temporary directory of its own.
+func (s scripts) exec(
+	ctx context.Context, args []string, dir string, env environ.Env, output io.Writer,
+) (proc.Exit, error) {
+	// A directory in the cache would leave too little of a socket path's 104 bytes.
 	temp, err := os.MkdirTemp("", "plextest-")
 	if err != nil {
 		return proc.Exit{}, err
 	}
 	defer removeTree(temp)
+	env = env.With("PWD="+dir, "TMPDIR="+temp, "PLEXTEST_TMPDIR="+temp)
 	return proc.Exec(ctx, proc.Command{
 		Args:    args,
 		Dir:     dir,
-		Env:     slices.Concat(r.env, env, []string{"PWD=" + dir, "TMPDIR=" + temp, "PLEXTEST_TMPDIR=" + temp}),
+		Env:     s.req.EnvWith(s.req.Config.Script.Env).With(env...),
 		Output:  output,
-		Timeout: r.Config.Script.Timeout,
+		Timeout: s.req.Config.Script.Timeout,
 	})
 }
 
-// removeTree also removes the read-only folders that tests of permissions leave.
+// removeTree also removes the read-only directories that tests of permissions leave.
 func removeTree(dir string) {
 	if os.RemoveAll(dir) == nil {
 		return
@@ -66,5 +70,5 @@ func removeTree(dir string) {
 		}
 		return nil
 	})
-	_ = os.RemoveAll(dir)
+	debuglog.Dropped(os.RemoveAll(dir), "remove a temporary directory")
 }

@@ -7,21 +7,19 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/config"
-	"github.com/plextest/plextest/internal/environ"
-	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/tiers"
-	"github.com/plextest/plextest/internal/tiers/containers"
 )
 
 const tierName = "script"
 
 // Tier is the script tier.
 var Tier = tiers.Tier{
-	Name:      tierName,
-	Watchable: true,
+	Name:       tierName,
+	Watchable:  true,
+	ListsTests: true,
 	Help: tiers.Help{
 		Args:  "[names]",
 		Short: "Build the binary once and run the *_test.sh scripts against it",
@@ -43,61 +41,44 @@ A name is a file, a folder, FILE:TEST for bats, a command's name, a glob or a pa
 	Plan:   plan,
 }
 
-// run is the script tier from its set-up to its teardown.
-type run struct {
-	*tiers.Session
+// scripts makes and runs the tier's jobs.
+type scripts struct {
+	req     tiers.Request
 	workdir string
-	// env is the environment of the scripts.
-	env environ.Env
-	// docker is nil unless an image names this tier.
-	docker *containers.Run
 }
 
-func plan(_ context.Context, s *tiers.Session) (*tiers.Plan, error) {
-	c := s.Config
+func plan(_ context.Context, req tiers.Request) (*tiers.Plan, error) {
+	c := req.Config
 	files, err := Find(c)
 	if err != nil {
 		return nil, err
 	}
 	if !c.Script.Bats && slices.ContainsFunc(files, File.isBats) {
-		s.Emit.Note("the *.bats files under %s are not run; set script.bats to true to run them", c.Script.Dir)
+		req.Emit.Note("the *.bats files under %s are not run; set script.bats to true to run them", c.Script.Dir)
 		files = slices.DeleteFunc(files, File.isBats)
 	}
 	if len(files)+len(c.Script.Commands) == 0 {
-		return &tiers.Plan{Absent: "no *" + Suffix + " under " + c.Script.Dir}, nil
+		return &tiers.Plan{Absent: "no *" + config.ScriptSuffix + " under " + c.Script.Dir}, nil
 	}
-	r := &run{Session: s}
-	if r.workdir, err = c.ScriptWorkdir(); err != nil {
-		return nil, err
-	}
-	sources := r.sources(files)
-	var tests []tiers.Test
-	for _, source := range sources {
-		tests = append(tests, source.tests...)
-	}
-	chosen, err := s.ChooseByName(tests, c.Script.Dir)
+	workdir, err := c.ScriptWorkdir()
 	if err != nil {
 		return nil, err
 	}
-	plan := &tiers.Plan{
+	s := scripts{req: req, workdir: workdir}
+	jobs, err := s.chooseJobs(s.sources(files))
+	if err != nil {
+		return nil, err
+	}
+	return &tiers.Plan{
+		Jobs: jobs,
 		// Scripts tend to share ports and files.
-		Workers: 1, InOrder: c.Jobs <= 1,
-		FiltersTests: len(s.Args) > 0, Affected: r.affected, SetUp: r.setUp,
-		TearDown: func(ctx context.Context, _ *result.Tier) error { return r.docker.Close(ctx) },
-	}
-	for _, source := range sources {
-		var names []string
-		for i, test := range source.tests {
-			if chosen[i] {
-				names = append(names, test.Name)
-			}
-		}
-		if chosen = chosen[len(source.tests):]; len(names) > 0 {
-			job := source.job(names)
-			plan.Jobs, plan.DynamicTests = append(plan.Jobs, job), plan.DynamicTests || len(job.Tests) == 0
-		}
-	}
-	return plan, nil
+		Slots:        1,
+		InOrder:      c.Jobs <= 1,
+		FiltersTests: len(req.Options.Args) > 0,
+		DynamicTests: slices.ContainsFunc(jobs, func(job *runner.Job) bool { return len(job.Tests) == 0 }),
+		Affected:     s.affected,
+		Resources:    s.resources,
+	}, nil
 }
 
 // source is a script, a bats file or a command: its tests, and the job that runs some of them.
@@ -106,70 +87,73 @@ type source struct {
 	job   func(names []string) *runner.Job
 }
 
-func (r *run) sources(files []File) (all []source) {
+func (s scripts) sources(files []File) (all []source) {
 	for _, file := range files {
 		if file.isBats() {
-			parsed := r.readBatsFile(file)
+			parsed := s.readBatsFile(file)
 			all = append(all, source{parsed.tests(), parsed.job})
 			continue
 		}
-		aliases := []string{strings.TrimSuffix(file.Name(), Suffix), strings.TrimSuffix(file.Name(), ".sh")}
+		aliases := []string{strings.TrimSuffix(file.Name(), config.ScriptSuffix), strings.TrimSuffix(file.Name(), ".sh")}
 		test := tiers.Test{Suite: file.Suite(), Name: file.Name(), File: string(file), Line: 1, Aliases: aliases}
-		all = append(all, source{[]tiers.Test{test}, func([]string) *runner.Job { return r.scriptJob(test) }})
+		all = append(all, source{[]tiers.Test{test}, func([]string) *runner.Job { return s.scriptJob(test) }})
 	}
-	for _, command := range r.Config.Script.Commands {
-		all = append(all, source{[]tiers.Test{{Suite: commandsSuite, Name: command.Name}}, func([]string) *runner.Job { return r.commandJob(command) }})
+	for _, command := range s.req.Config.Script.Commands {
+		test := tiers.Test{Suite: commandsSuite, Name: command.Name}
+		all = append(all, source{[]tiers.Test{test}, func([]string) *runner.Job { return s.commandJob(command) }})
 	}
 	return all
 }
 
-func (r *run) scriptJob(t tiers.Test) *runner.Job {
-	return &runner.Job{Suite: t.Suite, Tests: []string{t.Name}, Run: func(ctx context.Context, a runner.Attempt) *result.Suite {
-		return r.RunAsTest(a.Emit, t, r.Command(tierName, t.File), func(log io.Writer) *result.Test {
-			return r.runScript(ctx, File(t.File), a.Env, log)
+// chooseJobs returns a job for each source that has a test which the command line selects.
+func (s scripts) chooseJobs(sources []source) (jobs []*runner.Job, err error) {
+	var tests []tiers.Test
+	for _, source := range sources {
+		tests = append(tests, source.tests...)
+	}
+	chosen, err := s.req.ChooseByName(tests, s.req.Config.Script.Dir)
+	if err != nil {
+		return nil, err
+	}
+	for _, source := range sources {
+		var names []string
+		for i, test := range source.tests {
+			if chosen[i] {
+				names = append(names, test.Name)
+			}
+		}
+		chosen = chosen[len(source.tests):]
+		if len(names) > 0 {
+			jobs = append(jobs, source.job(names))
+		}
+	}
+	return jobs, nil
+}
+
+func (s scripts) scriptJob(t tiers.Test) *runner.Job {
+	run := func(ctx context.Context, a runner.Attempt) runner.Outcome {
+		return s.req.RunAsTest(a.Emit, t, s.req.Rerun(tierName, t.File), func(log io.Writer) *result.Test {
+			return s.runScript(ctx, File(t.File), a.Env, log)
 		})
-	}}
+	}
+	return &runner.Job{Suite: t.Suite, Tests: []string{t.Name}, Run: run}
 }
 
 // affected lets a change to one script run only that script.
-func (r *run) affected(_ context.Context, changes *repo.Set) (func(*runner.Job) string, error) {
-	others := slices.DeleteFunc(slices.Clone(changes.Files), func(file string) bool { return strings.HasSuffix(file, Suffix) })
+func (s scripts) affected(_ context.Context, changes *repo.Set) (tiers.Reasons, error) {
+	c := s.req.Config
+	isScript := func(file string) bool { return strings.HasSuffix(file, config.ScriptSuffix) }
+	others := slices.DeleteFunc(slices.Clone(changes.Files), isScript)
 	return func(job *runner.Job) string {
 		switch {
 		case job.Suite == commandsSuite && len(changes.Files) > 0:
 			// A linter reads documentation and scripts too.
-			return repo.Rel(r.Config.Root, changes.Files[0]) + " changed, and a command can depend on any file"
+			return repo.Rel(c.Root, changes.Files[0]) + " changed, and a command can depend on any file"
 		case job.Suite == commandsSuite, File(job.Suite).isBats():
-			return r.AnyButProse(changes.Files)
-		case changes.Covers(r.Config.Abs(job.Suite + "/" + job.Tests[0])):
+			return tiers.AnyButDocumentation(c.Root, changes.Files)
+		case changes.Covers(c.Abs(job.Suite + "/" + job.Tests[0])):
 			return job.Tests[0] + " changed"
 		}
-		return r.AnyButProse(others)
+		return tiers.AnyButDocumentation(c.Root, others)
 	}, nil
-}
-
-func (r *run) setUp(ctx context.Context, _ []*runner.Job) error {
-	c := r.Config
-	r.docker = nil
-	if c.Script.Build != "" {
-		if err := r.RunShellStep(ctx, "script.build", c.Script.Build, proc.Command{Env: r.Env}); err != nil {
-			return err
-		}
-	}
-	binary, err := findBinary(c)
-	if err != nil {
-		return err
-	}
-	// An empty PLEXTEST_BINARY hides that of a run around this one.
-	r.env = append(r.EnvWith(c.Script.Env), "PLEXTEST_BINARY="+binary)
-	if containers.HasImages(c, tierName) {
-		if r.docker, err = containers.Open(ctx, r.Session, r.EnvWith(c.Script.Env), true); err != nil {
-			return err
-		}
-		if _, err := r.docker.Build(ctx, tierName); err != nil {
-			return err
-		}
-		r.env = append(r.env, r.docker.TestEnv()...)
-	}
-	return nil
 }

@@ -28,26 +28,34 @@ func judge(file File, exit proc.Exit, timeout time.Duration, output string) *res
 	row := &result.Test{Verdict: result.Fail, Elapsed: exit.Elapsed, Markdown: output}
 	switch {
 	case exit.Interrupted:
-		row.Reason, row.Final = result.ReasonInterrupted, true
+		row.Reason = result.ReasonInterrupted
+		row.Final = true
 	case exit.TimedOut:
 		row.Reason = timedOutAfter(timeout)
 	case exit.Code == skipStatus:
-		row.Verdict, row.Reason = result.Skip, cmp.Or(lastWords(output), exit.Status)
+		row.Verdict = result.Skip
+		row.Reason = cmp.Or(lastWords(output), exit.Status)
 	case exit.Code == 0 && file.ExpectedToFail():
-		row.Reason, row.Final = "passed, but _xfail_ in its name says that it should fail; rename it", true
+		row.Reason = "passed, but _xfail_ in its name says that it should fail; rename it"
+		row.Final = true
 	case exit.Code == 0:
 		row.Verdict = result.Pass
 	case strings.Contains(output, `$'\r': command not found`):
 		row.Reason = exit.Status + ": the script or a file that it sources has CRLF line ends; " + crlfCure
 	case exit.Code >= envFailed && envComplaint.MatchString(output):
-		row.Reason, row.Final = "the script's interpreter did not start ("+lastWords(strings.SplitN(output, "\n", 2)[0])+"); install it or correct the #! line", true
+		firstLine, _, _ := strings.Cut(output, "\n")
+		row.Reason = "the script's interpreter did not start (" + lastWords(firstLine) + "); " +
+			"install it or correct the #! line"
+		row.Final = true
 	case file.ExpectedToFail():
-		row.Verdict, row.Reason = result.Pass, "failed as expected: "+exit.Status
+		row.Verdict = result.Pass
+		row.Reason = "failed as expected: " + exit.Status
 	default:
 		row.Reason = strings.TrimSuffix(exit.Status+": "+lastWords(output), ": ")
 	}
 	if row.Verdict != result.Pass {
-		row.Output, row.Line = output, lineIn(output, file.Name())
+		row.Output = output
+		row.Line = lineIn(output, file.Name())
 	}
 	return row
 }
@@ -79,7 +87,8 @@ func lastWords(output string) string {
 // words of bash, of dash or of a compiler.
 func lineIn(output, name string) int {
 	quoted := regexp.QuoteMeta(strings.ToValidUTF8(name, "\ufffd"))
-	mentions := regexp.MustCompile(`(?m)(?:^|[\s/])`+quoted+`: ?(?:line )?(\d{1,7})\b`).FindAllStringSubmatch(output, -1)
+	mention := regexp.MustCompile(`(?m)(?:^|[\s/])` + quoted + `: ?(?:line )?(\d{1,7})\b`)
+	mentions := mention.FindAllStringSubmatch(output, -1)
 	if len(mentions) == 0 {
 		return 1
 	}

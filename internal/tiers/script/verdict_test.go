@@ -30,8 +30,10 @@ func TestJudge(t *testing.T) {
 		{"skip", plain, proc.Exit{Code: 77}, "no IPv6\n", result.Skip, "no IPv6", 1},
 		{"expected failure", xfail, failed, "", result.Pass, "failed as expected", 0},
 		{"unexpected pass", xfail, proc.Exit{}, "", result.Fail, "rename it", 1},
-		{"expected failure that skips", xfail, proc.Exit{Code: 77, Status: "exit status 77"}, "", result.Skip, "exit status 77", 1},
-		{"expected failure that hangs", xfail, proc.Exit{Code: -1, TimedOut: true}, "", result.Fail, "timed out after 1m0s", 1},
+		{"expected failure that skips", xfail, proc.Exit{Code: 77, Status: "exit status 77"}, "",
+			result.Skip, "exit status 77", 1},
+		{"expected failure that hangs", xfail, proc.Exit{Code: -1, TimedOut: true}, "",
+			result.Fail, "timed out after 1m0s", 1},
 		{"expected failure cut short", xfail, proc.Exit{Code: -1, Interrupted: true}, "", result.Fail, "interrupted", 1},
 		{"time-out that a trap turns into 0", plain, proc.Exit{TimedOut: true}, "", result.Fail, "timed out", 1},
 		{"sourced CRLF", xfail, failed, "c.sh: line 2: $'\\r': command not found\n", result.Fail, "CRLF", 1},
@@ -39,7 +41,8 @@ func TestJudge(t *testing.T) {
 	} {
 		row := judge(c.file, c.exit, time.Minute, c.output)
 		if row.Verdict != c.verdict || !strings.Contains(row.Reason, c.reason) || row.Line != c.line {
-			t.Errorf("%s: got %s, %q, line %d; want %s, %q, line %d", c.name, row.Verdict, row.Reason, row.Line, c.verdict, c.reason, c.line)
+			t.Errorf("%s: got %s, %q, line %d; want %s, %q, line %d",
+				c.name, row.Verdict, row.Reason, row.Line, c.verdict, c.reason, c.line)
 		}
 	}
 }

@@ -9,20 +9,19 @@ import (
 	"github.com/plextest/plextest/internal/tiers/gotier"
 )
 
-func init() { Tier.Needs = testNeeds }
-
-// testNeeds names the engine and envtest only where untagged tests use them, as some repositories allow.
-func testNeeds(s *tiers.Session) ([]tiers.Need, error) {
-	toolchain, err := gotier.ToolchainNeed(s, s.Config.Unit.Flags)
-	env := s.EnvWith(s.Config.Unit.Env)
+// needs names the engine and envtest only where untagged tests use them, as some repositories allow.
+func needs(req tiers.Request) ([]tiers.Need, error) {
+	settings := req.Config.Unit
+	env := req.EnvWith(settings.Env)
 	servers := func(ctx context.Context) (found []tiers.Finding) {
-		if len(gotier.Uses(ctx, s, (*source.Layout).UnitBuilds, source.UsesDocker)) > 0 {
-			found = containers.EngineNeed(s, env, true, nil).Check(ctx)
+		if len(gotier.Uses(ctx, req, (*source.Layout).UnitBuilds, source.UsesDocker)) > 0 {
+			found = containers.EngineNeed(req, env, true, nil).Check(ctx)
 		}
-		if uses := gotier.Uses(ctx, s, (*source.Layout).UnitBuilds, source.EnvtestImports.UsedBy); len(uses) > 0 {
-			found = append(found, gotier.EnvtestFinding(uses, env, s.Config.Unit.Setup))
+		if uses := gotier.Uses(ctx, req, (*source.Layout).UnitBuilds, source.EnvtestImports.UsedBy); len(uses) > 0 {
+			found = append(found, gotier.EnvtestFinding(uses, env, settings.Setup))
 		}
 		return found
 	}
+	toolchain, err := gotier.ToolchainNeed(req, settings.Flags)
 	return []tiers.Need{toolchain, {Check: servers}}, err
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/tiers"
-	"github.com/plextest/plextest/internal/tiers/containers"
 	"github.com/plextest/plextest/internal/tiers/gotier"
 )
 
@@ -35,38 +34,27 @@ what they mean to go test.`,
 	GoFlags: func(c *config.Config) []string { return c.Unit.Flags },
 	Budget:  func(c *config.Config) result.Budget { return tiers.BudgetOf(c.Unit.Budget) },
 	Needs:   needs,
-	Absent:  gotier.AbsentUnless(func(_ *source.Layout, file *source.File) bool { return file.IsGoTest() }, "no Go tests"),
+	Absent:  gotier.AbsentUnless(isGoTest, "no Go tests"),
 	Plan:    plan,
 }
 
-func plan(ctx context.Context, s *tiers.Session) (*tiers.Plan, error) {
-	c := s.Config
+func isGoTest(_ *source.Layout, file *source.File) bool { return file.IsGoTest() }
+
+func plan(ctx context.Context, req tiers.Request) (*tiers.Plan, error) {
+	c := req.Config
 	others := c.E2E.Packages
 	if !c.Integration.AlsoUnit {
 		others = slices.Concat(others, c.Integration.Packages)
 	}
-	tests, err := gotier.Load(ctx, s, gotier.Spec{
-		Name: name, GoTier: c.Unit.GoTier, CacheResults: !c.ServicesOf(name).Used(),
-		Defaults: modules.ParsePatterns(c.Root, c.Unit.Packages),
-		Others:   modules.ParseTrees(c.Root, others),
+	tests, err := gotier.Load(ctx, req, gotier.Spec{
+		Name:         name,
+		Settings:     c.Unit.GoTier,
+		Defaults:     modules.ParsePatterns(c.Root, c.Unit.Packages),
+		Others:       modules.ParseTrees(c.Root, others),
+		CacheResults: !c.ServicesOf(name).Used(),
 	})
 	if err != nil {
 		return nil, err
 	}
-	tests.Precompile = tiers.Precompiler(*tests.Plan)
 	return tests.Plan, nil
-}
-
-func needs(s *tiers.Session) ([]tiers.Need, error) {
-	toolchain, err := gotier.ToolchainNeed(s, s.Config.Unit.Flags)
-	// Some repositories let untagged tests start containers.
-	engine := func(ctx context.Context) []tiers.Finding {
-		if used, _ := gotier.AnyFile(ctx, s, func(layout *source.Layout, file *source.File) bool {
-			return source.ContainerImports.UsedBy(file) && file.IsGoTest() && !layout.InIntegrationTier(file)
-		}); !used {
-			return nil
-		}
-		return containers.EngineNeed(s, s.EnvWith(s.Config.Unit.Env), true, nil).Check(ctx)
-	}
-	return []tiers.Need{toolchain, {Check: engine}}, err
 }
