@@ -13,7 +13,8 @@ import (
 )
 
 // cleansUp is a child that needs a moment to clean up, and marks in its directory how far it got.
-const cleansUp = `sh -c 'trap "sleep 0.2; echo cleaning; : >cleaned; exit" TERM; : >ready; while :; do sleep 0.05; done'`
+const cleansUp = `sh -c 'trap "sleep 0.2; echo cleaning; : >cleaned; exit" TERM; ` +
+	`: >ready; while :; do sleep 0.05; done'`
 
 // ignoresTerm is a process that only SIGKILL ends.
 const ignoresTerm = `trap "" TERM; : >ready; sleep 600`

@@ -2,53 +2,68 @@ package result
 
 import "slices"
 
-// SumUpCases leaves each wrapper one row, however many processes ran its specs, with
-// the gravest verdict among its own and theirs.
+// SumUpCases leaves one row for each test that has cases, however many processes ran them.
+// The row has the worst verdict among its own and theirs.
 func (s *Suite) SumUpCases() {
-	if !slices.ContainsFunc(s.Tests, func(test *Test) bool { return test.HasCases }) {
-		return
-	}
-	wrappers := map[string]*Test{}
+	sums := map[string]*Test{}
 	for _, test := range s.Tests {
 		if test.HasCases {
-			wrappers[test.Name] = nil
+			sums[test.Name] = nil
 		}
+	}
+	if len(sums) == 0 {
+		return
 	}
 	rows := make([]*Test, 0, len(s.Tests))
 	for _, test := range s.Tests {
-		sum, isWrapper := wrappers[test.Name]
-		switch {
-		case !isWrapper:
+		switch sum, isParent := sums[test.Name]; {
+		case !isParent:
 			rows = append(rows, test)
 		case sum == nil:
 			sum = new(*test)
-			sum.HasCases, wrappers[test.Name], rows = true, sum, append(rows, sum)
+			sum.HasCases = true
+			sums[test.Name] = sum
+			rows = append(rows, sum)
 		default:
-			elapsed, attrs := sum.Elapsed+test.Elapsed, slices.Concat(sum.Attrs, test.Attrs)
-			// A failure of its own outranks one that follows a spec's.
-			if ownRed := test.Verdict.Red() && test.Group == ""; ownRed && sum.Group != "" ||
-				test.Verdict.WorseThan(sum.Verdict) && (!sum.Verdict.Red() || ownRed) {
-				*sum = *test
-			}
-			sum.HasCases, sum.Elapsed, sum.Attrs = true, elapsed, attrs
+			sum.add(test)
 		}
 	}
-	for _, spec := range rows {
-		if sum := wrappers[spec.Parent]; sum != nil && !sum.Verdict.Red() && spec.Verdict.WorseThan(sum.Verdict) {
-			sum.follow(spec)
+	for _, row := range rows {
+		if sum := sums[row.Parent]; sum != nil && !sum.Verdict.Red() && row.Verdict.WorseThan(sum.Verdict) {
+			sum.follow(row)
 		}
 	}
 	s.Tests = rows
 }
 
-// follow gives a wrapper the verdict of a spec. A red one also takes its unit, so that
-// it is the spec that is recorded as having failed, and not the whole suite.
-func (t *Test) follow(spec *Test) {
-	t.Verdict, t.Reason, t.Output = spec.Verdict, spec.Reason, ""
-	t.File, t.Line, t.Log, t.Rerun = spec.File, spec.Line, spec.Log, spec.Rerun
-	if spec.Verdict.Red() {
-		t.Group = spec.Group
-	} else if len(spec.Failures) > 0 {
-		t.Failures = []Failure{{Reason: spec.Failures[0].Reason}}
+// add merges in the same test's row from another process.
+func (t *Test) add(other *Test) {
+	elapsed := t.Elapsed + other.Elapsed
+	attrs := slices.Concat(t.Attrs, other.Attrs)
+	// A failure of its own outranks one that follows from a case's.
+	ownFailure := other.Verdict.Red() && other.Group == ""
+	worse := other.Verdict.WorseThan(t.Verdict) && (!t.Verdict.Red() || ownFailure)
+	if worse || (ownFailure && t.Group != "") {
+		*t = *other
+	}
+	t.HasCases = true
+	t.Elapsed = elapsed
+	t.Attrs = attrs
+}
+
+// follow gives a test the verdict of one of its cases. After a failure it also gets the case's
+// group, so that the case is recorded as having failed, and not the whole test.
+func (t *Test) follow(c *Test) {
+	t.Verdict = c.Verdict
+	t.Reason = c.Reason
+	t.Output = ""
+	t.File = c.File
+	t.Line = c.Line
+	t.Log = c.Log
+	t.Rerun = c.Rerun
+	if c.Verdict.Red() {
+		t.Group = c.Group
+	} else if len(c.Failures) > 0 {
+		t.Failures = []Failure{{Reason: c.Failures[0].Reason}}
 	}
 }

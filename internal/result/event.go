@@ -61,7 +61,7 @@ type Span struct {
 	Name    string        `json:"name"`
 	Started time.Time     `json:"started"`
 	Elapsed time.Duration `json:"elapsed_ns"`
-	// Worker counts from 1, and is set for a job and for what ran inside it.
+	// Worker is the slot plus 1, and is set for a job and for what ran inside it.
 	Worker int  `json:"worker,omitempty"`
 	Failed bool `json:"failed,omitempty"`
 }

@@ -87,11 +87,12 @@ func (s *Suite) Counts() Counts {
 
 // Absorb adds another part of the same suite, run by a different process or shard.
 func (s *Suite) Absorb(part *Suite) {
-	if s.Started.IsZero() || !part.Started.IsZero() && part.Started.Before(s.Started) {
+	if s.Started.IsZero() || (!part.Started.IsZero() && part.Started.Before(s.Started)) {
 		s.Started = part.Started
 	}
 	s.Elapsed += part.Elapsed
-	s.Cached, s.Traced = s.Cached && part.Cached, s.Traced || part.Traced
+	s.Cached = s.Cached && part.Cached
+	s.Traced = s.Traced || part.Traced
 	// Each part saw only its own share of the statements.
 	s.Coverage = ""
 	s.Tests = append(s.Tests, part.Tests...)

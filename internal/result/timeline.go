@@ -36,12 +36,18 @@ type TimelineRecorder struct {
 	spans []Span
 	// planning is the stretch from a tier's start to its first other work, while that lasts.
 	planning *Span
-	// workers holds the job that each worker has in hand, or a zero span.
-	workers []Span
+	// jobs holds the jobs in progress.
+	jobs map[jobInSlot]Span
 	// since holds when each top-level test last started or resumed.
 	since map[TestID]time.Time
 	// inside holds each suite's tests and fixtures until their job ends and says whose they are.
 	inside map[string][]testSpan
+}
+
+// jobInSlot has the suite too, since under --stress the jobs take turns in a slot.
+type jobInSlot struct {
+	suite string
+	slot  int
 }
 
 type testSpan struct {
@@ -51,14 +57,20 @@ type testSpan struct {
 
 // NewTimelineRecorder returns a recorder that reads the time from now.
 func NewTimelineRecorder(now func() time.Time) *TimelineRecorder {
-	return &TimelineRecorder{now: now, since: map[TestID]time.Time{}, inside: map[string][]testSpan{}}
+	return &TimelineRecorder{
+		now:    now,
+		jobs:   map[jobInSlot]Span{},
+		since:  map[TestID]time.Time{},
+		inside: map[string][]testSpan{},
+	}
 }
 
 // Handle is the recorder's sink.
 func (r *TimelineRecorder) Handle(e Event) {
 	if p := r.planning; p != nil && e.Kind != Noted && e.Kind != Warned {
 		p.Elapsed = r.now().Sub(p.Started)
-		r.spans, r.planning = append(r.spans, *p), nil
+		r.spans = append(r.spans, *p)
+		r.planning = nil
 	}
 	key := TestID{e.Suite, e.Test}
 	switch e.Kind {
@@ -67,13 +79,10 @@ func (r *TimelineRecorder) Handle(e Event) {
 	case Worked:
 		r.spans = append(r.spans, e.Span)
 	case StepFinished:
-		r.spans = append(r.spans, Span{Kind: SpanSetUp, Name: e.Text, Started: r.now().Add(-e.Elapsed), Elapsed: e.Elapsed, Failed: e.Failed})
+		started := r.now().Add(-e.Elapsed)
+		r.spans = append(r.spans, Span{Kind: SpanSetUp, Name: e.Text, Started: started, Elapsed: e.Elapsed, Failed: e.Failed})
 	case SuiteStarted:
-		free := slices.Index(r.workers, Span{})
-		if free < 0 {
-			free, r.workers = len(r.workers), append(r.workers, Span{})
-		}
-		r.workers[free] = Span{Kind: SpanJob, Name: e.Suite, Started: r.now(), Worker: free + 1}
+		r.jobs[jobInSlot{e.Suite, e.Slot}] = Span{Kind: SpanJob, Name: e.Suite, Started: r.now(), Worker: e.Slot + 1}
 	case TestStarted, TestResumed:
 		r.since[key] = r.now()
 	case TestAttr:
@@ -91,38 +100,34 @@ func (r *TimelineRecorder) Handle(e Event) {
 			r.inside[e.Suite] = append(r.inside[e.Suite], testSpan{span, e.Test})
 		}
 	case SuiteFinished:
-		r.finishJob(e.Part)
+		r.finishJob(jobInSlot{e.Suite, e.Slot}, e.Part)
 	}
 }
 
-func (r *TimelineRecorder) finishJob(part *Suite) {
-	// The parts of a split suite share its name, and differ in when they began.
-	var job *Span
-	for i := range r.workers {
-		w := &r.workers[i]
-		if w.Worker > 0 && w.Name == part.Name && (job == nil || part.Started.Sub(w.Started).Abs() < part.Started.Sub(job.Started).Abs()) {
-			job = w
-		}
-	}
-	if job == nil {
+func (r *TimelineRecorder) finishJob(id jobInSlot, part *Suite) {
+	job, started := r.jobs[id]
+	if !started {
 		return
 	}
-	job.Elapsed, job.Failed = r.now().Sub(job.Started), part.Counts().Red()
+	delete(r.jobs, id)
+	job.Elapsed = r.now().Sub(job.Started)
+	job.Failed = part.Counts().Red()
 	tests := map[string]bool{}
 	for _, test := range part.Tests {
 		tests[test.Top()] = true
 	}
 	var own []Span
-	r.inside[part.Name] = slices.DeleteFunc(r.inside[part.Name], func(s testSpan) bool {
+	r.inside[id.suite] = slices.DeleteFunc(r.inside[id.suite], func(s testSpan) bool {
 		// A cached result tells again of fixtures that started in another run.
-		if s.Worker = job.Worker; tests[s.top] && !part.Cached {
+		if tests[s.top] && !part.Cached {
+			s.Worker = job.Worker
 			own = append(own, s.Span)
 		}
 		return tests[s.top]
 	})
 	slices.SortStableFunc(own, func(a, b Span) int { return cmp.Compare(b.Elapsed, a.Elapsed) })
-	r.spans = append(append(r.spans, *job), own[:min(len(own), mostTestSpans)]...)
-	*job = Span{}
+	r.spans = append(r.spans, job)
+	r.spans = append(r.spans, own[:min(len(own), mostTestSpans)]...)
 }
 
 // Spans returns what has been recorded.
@@ -138,7 +143,13 @@ func (r *Run) TimelinesOrSuites() []Timeline {
 	for _, tier := range r.Tiers {
 		for _, suite := range tier.Suites {
 			if !suite.Started.IsZero() && !suite.Cached {
-				made.Spans = append(made.Spans, Span{Kind: SpanJob, Name: suite.Name, Started: suite.Started, Elapsed: suite.Elapsed, Failed: suite.Counts().Red()})
+				made.Spans = append(made.Spans, Span{
+					Kind:    SpanJob,
+					Name:    suite.Name,
+					Started: suite.Started,
+					Elapsed: suite.Elapsed,
+					Failed:  suite.Counts().Red(),
+				})
 			}
 		}
 	}

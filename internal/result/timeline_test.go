@@ -7,29 +7,30 @@ import (
 	"time"
 )
 
-func TestTheRecorderGivesEachJobAndItsTestsAWorker(t *testing.T) {
+func TestTheRecorderGivesEachJobAndItsTestsTheirSlot(t *testing.T) {
 	at := func(second int64) time.Time { return time.Unix(second, 0) }
 	var second int64
 	r := NewTimelineRecorder(func() time.Time { return at(second) })
-	a, b := &Test{Name: "A", Verdict: Pass}, &Test{Name: "B", Verdict: Fail}
+	a := &Test{Name: "A", Verdict: Pass}
+	b := &Test{Name: "B", Verdict: Fail}
 	fixture := Attr{fixtureAttrPrefix + "db", "1s"}
 	// One event a second. Suite p is split in two, and its later part ends first.
 	for _, e := range []Event{
 		{Kind: TierStarted, Tier: &Tier{ID: TierID{Tier: "unit"}}},
 		{Kind: StepFinished, Text: "image", Elapsed: time.Second},
 		{Kind: SuiteStarted, Suite: "p"},
-		{Kind: SuiteStarted, Suite: "p"},
+		{Kind: SuiteStarted, Suite: "p", Slot: 1},
 		{Kind: TestStarted, Suite: "p", Test: "A"},
 		{Kind: TestStarted, Suite: "p", Test: "B"},
 		{Kind: TestAttr, Suite: "p", Test: "A/sub", Attr: fixture},
 		{Kind: TestFinished, Suite: "p", Test: "B", Row: b},
 		{Kind: TestFinished, Suite: "p", Test: "A", Row: a},
-		{Kind: SuiteFinished, Part: &Suite{Name: "p", Started: at(3), Tests: []*Test{b}}},
-		{Kind: SuiteStarted, Suite: "cached"},
+		{Kind: SuiteFinished, Suite: "p", Slot: 1, Part: &Suite{Tests: []*Test{b}}},
+		{Kind: SuiteStarted, Suite: "cached", Slot: 1},
 		{Kind: TestAttr, Suite: "cached", Test: "A", Attr: fixture},
-		{Kind: SuiteFinished, Part: &Suite{Name: "cached", Cached: true, Tests: []*Test{a}}},
-		{Kind: SuiteFinished, Part: &Suite{Name: "p", Started: at(2), Tests: []*Test{a}}},
-		{Kind: SuiteFinished, Part: &Suite{Name: "never started"}},
+		{Kind: SuiteFinished, Suite: "cached", Slot: 1, Part: &Suite{Cached: true, Tests: []*Test{a}}},
+		{Kind: SuiteFinished, Suite: "p", Part: &Suite{Tests: []*Test{a}}},
+		{Kind: SuiteFinished, Suite: "never started", Part: &Suite{}},
 	} {
 		r.Handle(e)
 		second++
