@@ -28,6 +28,7 @@ linters:
             - "**/internal/shell/**"
             - "**/internal/spelling/**"
             - "**/internal/textfile/**"
+            - "**/internal/version/**"
           deny:
             - {pkg: github.com/plextest/plextest/internal/, desc: a leaf imports only other leaves}
           allow:
@@ -43,6 +44,7 @@ linters:
             - github.com/plextest/plextest/internal/shell
             - github.com/plextest/plextest/internal/spelling
             - github.com/plextest/plextest/internal/textfile
+            - github.com/plextest/plextest/internal/version
         runner-repo-cache-config:
           list-mode: lax
           files:

@@ -32,6 +32,9 @@ FULL = -tags=full -timeout=40m
 SLOW = ./internal/acceptance/slow/... ./testutil/...
 WITH_SLOW = env PLEXTEST_UNIT_EXCLUDE=examples PLEXTEST_INTEGRATION_EXCLUDE=examples
 
+# A contributor's own settings are not those of these tests or benchmarks.
+test test-slow test-full lint bench-engine bench-docker: export PLEXTEST_USER_CONFIG = off
+
 # This is not in plextest.yaml, because the race detector needs a C compiler and "make unit" does not.
 test test-slow test-full: export PLEXTEST_UNIT_FLAGS = -race
 

@@ -3,6 +3,8 @@
 
 # The version of this format.
 version: 1
+# The oldest plextest that may run this config, such as v1.2.3. An older one says how to install it.
+requires: ""
 
 # How many packages, scripts or suites run at once. 0 lets each tier choose.
 jobs: 0
@@ -37,8 +39,12 @@ junit_output: false
 # Where plextest report writes the shards' merged coverage profile.
 coverprofile: ""
 
-# Named overlays of any other keys, chosen with --profile.
+# Named overlays of any other keys, chosen with --profile. a+b combines two.
 profiles: {}
+# What plextest all runs, each entry as TIER or TIER:PROFILE. Empty is each tier once.
+matrix: []
+# Folders that every tier, and plextest check, leaves out. Globs such as '**/examples' work.
+exclude: []
 
 cache:
   # Empty is the folder plextest in the user's cache folder.
@@ -65,6 +71,8 @@ unit:
   exclude: []
   # go test flags, placed before those on the command line.
   flags: []
+  # Variables for the go command, such as CGO_ENABLED or GOARCH. The tests get them too.
+  build_env: {}
   # Services to start with docker compose: its file, which of them (empty is all), and its own profiles.
   compose: {file: "", services: [], profiles: []}
   # Shell commands to run before the tests. NAME=value lines added to $PLEXTEST_ENV_FILE reach later commands and the tests.
@@ -94,6 +102,8 @@ integration:
   exclude: []
   # go test flags, placed before those on the command line.
   flags: []
+  # Variables for the go command, such as CGO_ENABLED or GOARCH. The tests get them too.
+  build_env: {}
   # Services to start with docker compose: its file, which of them (empty is all), and its own profiles.
   compose: {file: "", services: [], profiles: []}
   # Shell commands to run before the tests. NAME=value lines added to $PLEXTEST_ENV_FILE reach later commands and the tests.
@@ -152,6 +162,12 @@ e2e:
   tags: []
   # go test flags for those packages.
   flags: []
+  # Variables for the go command, such as CGO_ENABLED or GOARCH. The tests get them too.
+  build_env: {}
+  # Folders, files or globs of *_test.sh scripts that run against the cluster. The script tier leaves them out.
+  scripts: []
+  # Shell commands that run against the cluster as tests, each with name and run.
+  commands: []
   # A shell command that builds what the images copy in, run while the cluster starts.
   build: ""
   # Shell commands to run once the cluster is ready and holds the images.

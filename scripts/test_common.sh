@@ -16,7 +16,7 @@ output=$work/output
 
 # The settings of the run around a script must not reach the runs inside it.
 unset "${!PLEXTEST_@}" "${!GITHUB_@}" GOWORK
-export PLEXTEST_CACHE_DIR=$work/cache
+export PLEXTEST_CACHE_DIR=$work/cache PLEXTEST_USER_CONFIG=off
 mkdir "$work/repo"
 cd "$work/repo"
 : >plextest.yaml

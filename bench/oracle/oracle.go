@@ -52,7 +52,7 @@ func (o *oracle) dir() string { return filepath.Join(o.scratch, "repo") }
 func (o *oracle) command(args ...string) *exec.Cmd {
 	cmd := exec.Command(args[0], args[1:]...)
 	cmd.Dir = o.dir()
-	own := []string{"PLEXTEST_CACHE_DIR=" + filepath.Join(o.scratch, "cache"), "GOWORK=off"}
+	own := []string{"PLEXTEST_CACHE_DIR=" + filepath.Join(o.scratch, "cache"), "PLEXTEST_USER_CONFIG=off", "GOWORK=off"}
 	cmd.Env = slices.Concat(cmd.Environ(), o.env, own)
 	return cmd
 }

@@ -38,7 +38,7 @@ type pass struct {
 }
 
 func (p *pass) covers(file *source.File) bool {
-	return p.scope.Covers(file.Path) && !p.config.Check.Exclude.Match(file.Path)
+	return p.scope.Covers(file.Path) && !p.config.Check.Exclude.Match(file.Path) && !p.config.Exclude.Match(file.Path)
 }
 
 // each visits, concurrently, the files in the rule's scope that keep accepts.
@@ -78,9 +78,11 @@ func (p *pass) report(file *source.File, line int, problem, cure string) {
 
 // reportConfig records a finding at the line that set a key.
 func (p *pass) reportConfig(key, problem, cure string) {
-	line := p.config.Origin(key).Line
-	if line == 0 {
-		problem += " (set by " + p.config.Origin(key).String() + ")"
+	origin := p.config.Origin(key)
+	line := origin.Line
+	if origin.Kind != config.FromFile {
+		problem += " (set by " + origin.String() + ")"
+		line = 0
 	} else if file := p.byPath[p.configPath]; file != nil {
 		if ignored, _ := p.ignored(file, p.rule, line); ignored {
 			return
@@ -209,12 +211,18 @@ func openRepository(ctx context.Context, c *config.Config) (*repository, error) 
 	return r, err
 }
 
-// configsOfProfiles returns the current config, followed by the config under each profile.
+// configsOfProfiles returns the current config, followed by that under each profile and each entry of the matrix.
 func (r *repository) configsOfProfiles() ([]*config.Config, error) {
+	names := slices.Collect(maps.Keys(r.config.Profiles))
+	for _, entry := range r.config.Matrix {
+		if entry.Profile() != "" {
+			names = append(names, entry.Profile())
+		}
+	}
+	slices.Sort(names)
 	configs := []*config.Config{r.config}
-	for _, name := range slices.Sorted(maps.Keys(r.config.Profiles)) {
-		from := config.Sources{Cwd: r.config.Root, File: r.config.File, Profile: name, Rules: Definitions()}
-		c, err := config.Load(from)
+	for _, name := range slices.Compact(names) {
+		c, err := r.config.WithProfile(name)
 		if err != nil {
 			return nil, err
 		}

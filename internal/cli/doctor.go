@@ -9,7 +9,6 @@ import (
 
 	"github.com/plextest/plextest/internal/doctor"
 	"github.com/plextest/plextest/internal/tiers"
-	"github.com/plextest/plextest/internal/tiers/registry"
 )
 
 func (a *app) doctorCommand() *cobra.Command {
@@ -17,9 +16,9 @@ func (a *app) doctorCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "doctor [tiers]",
 		Short: "Say what each tier needs and whether it is there",
-		Long: `Look for what each tier needs: Go, the Docker engine, compose, Ryuk, envtest's programs,
-Chainsaw, kubectl, node, and cgroups that suit the node image. Each gap comes with
-its cure. Exit 3 if something that this repository needs is missing.
+		Long: `Look for what each tier needs: Go, modules that load, the Docker engine, compose, Ryuk,
+envtest's programs, Chainsaw, kubectl, node, and cgroups that suit the node image. Each gap
+comes with its cure. Exit 3 if something that this repository needs is missing.
 
 Nothing is installed, pulled or changed.`,
 		Example: `  plextest doctor
@@ -41,7 +40,10 @@ Nothing is installed, pulled or changed.`,
 			}
 			defer inv.request.Host.Engines.Close()
 			inv.request.Emit = plainNotes(a.stderr)
-			entries := tiers.Entries(inv.profiles, registry.Named(wanted...))
+			entries, err := inv.entries(wanted...)
+			if err != nil {
+				return err
+			}
 			found, err := doctor.Examine(cmd.Context(), inv.request, entries)
 			if err != nil {
 				return err

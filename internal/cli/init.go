@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"fmt"
-	"os"
 	"strings"
 
 	"github.com/dustin/go-humanize/english"
@@ -26,7 +25,8 @@ func (a *app) initCommand() *cobra.Command {
 		Short: "Write a plextest.yaml that fits the repository",
 		Long: `Look at the repository's modules, build tags, test folders, scripts, compose files,
 Dockerfiles, Chainsaw suites and Playwright folders, and write a short plextest.yaml
-in its root. An existing file is never overwritten.
+in its root. An existing file is never overwritten. plextest.local.yaml, the file for
+personal settings, is added to .gitignore.
 
 Or start from a preset:
   kubebuilder    an operator: envtest suites beside the controllers, and Go E2E tests on kind
@@ -48,11 +48,10 @@ Or start from a preset:
 			case schema:
 				return a.printBytes(configs.Schema)
 			}
-			cwd, err := os.Getwd()
+			from, err := a.sources(cmd)
 			if err != nil {
-				return fault.Environment("cannot find the working folder: %w", err)
+				return err
 			}
-			from := config.Sources{Cwd: cwd, File: a.configFile, Rules: check.Definitions()}
 			c, err := config.Defaults(from)
 			if err != nil {
 				return err
@@ -61,17 +60,11 @@ Or start from a preset:
 			if err != nil {
 				return err
 			}
+			text = scaffold.WithRequires(text, from.Version)
 			if dryRun {
 				return a.printBytes(text)
 			}
-			file, err := scaffold.Save(c, text)
-			if err != nil {
-				return err
-			}
-			text = fmt.Appendf(nil, "Wrote %s. Read it, then try: plextest doctor, plextest list, plextest check\n",
-				repo.Rel(cwd, file))
-			from.File = file
-			return a.printBytes(append(text, whyCheckFails(cmd.Context(), from)...))
+			return a.saveConfig(cmd.Context(), from, c, text)
 		},
 	}
 	cmd.Flags().StringVar(&preset, "preset", "", "write the preset with this `NAME` instead")
@@ -81,6 +74,23 @@ Or start from a preset:
 	presets := cobra.FixedCompletions(configs.PresetNames(), cobra.ShellCompDirectiveNoFileComp)
 	_ = cmd.RegisterFlagCompletionFunc("preset", presets)
 	return cmd
+}
+
+func (a *app) saveConfig(ctx context.Context, from config.Sources, c *config.Config, text []byte) error {
+	file, err := scaffold.Save(c, text)
+	if err != nil {
+		return err
+	}
+	said := fmt.Sprintf("Wrote %s. Read it, then try: plextest doctor, plextest list, plextest check\n",
+		repo.Rel(from.Cwd, file))
+	switch added, err := scaffold.IgnoreLocalFile(c); {
+	case err != nil:
+		fmt.Fprintf(a.stderr, "plextest: warning: %v; add %s to .gitignore yourself\n", err, config.LocalFileName)
+	case added:
+		said += "Added " + config.LocalFileName + ", which is for each person's own settings, to .gitignore.\n"
+	}
+	from.File = file
+	return a.printBytes([]byte(said + whyCheckFails(ctx, from)))
 }
 
 // whyCheckFails describes the findings that remain under a new config, or returns "" if there are none.

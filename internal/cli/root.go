@@ -8,13 +8,13 @@ import (
 	"io"
 	"os"
 	"runtime"
-	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/fault"
+	"github.com/plextest/plextest/internal/version"
 )
 
 // app is what every command shares.
@@ -58,7 +58,7 @@ says whether they passed, whether everything really ran, and where the time went
 		Example: `  plextest unit
   plextest unit ./internal/... -- -race -run TestParse
   plextest all --junit junit.xml`,
-		Version:          version(),
+		Version:          versionLine(),
 		SilenceErrors:    true,
 		SilenceUsage:     true,
 		PersistentPreRun: func(*cobra.Command, []string) { a.running = true },
@@ -66,14 +66,14 @@ says whether they passed, whether everything really ran, and where the time went
 	root.PersistentFlags().StringVar(&a.configFile, "config", "",
 		"use this config `FILE`; its folder is the repository's root")
 	root.PersistentFlags().StringSliceVar(&a.profiles, "profile", nil,
-		"overlay the config with the profile `NAME`; several run in turn")
+		"overlay the config with the profile `NAME`; a+b combines two, and a,b runs them in turn")
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
 	root.SetFlagErrorFunc(explainFlagError)
 	addGroup(root, "Run tests", a.testCommands()...)
 	addGroup(root, "Around a run",
 		a.listCommand(), a.reportCommand(), a.precleanCommand(), a.imagesCommand(), a.cacheCommand())
-	addGroup(root, "Set up and check", a.initCommand(), a.doctorCommand(), a.checkCommand())
+	addGroup(root, "Set up and check", a.initCommand(), a.configCommand(), a.doctorCommand(), a.checkCommand())
 	root.AddCommand(&cobra.Command{
 		Use:     "version",
 		Short:   "Print plextest's version",
@@ -95,13 +95,8 @@ func addGroup(root *cobra.Command, title string, commands ...*cobra.Command) {
 	}
 }
 
-// version is the one that the go command stamps: a tag, or a commit.
-func version() string {
-	module := "(devel)"
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		module = info.Main.Version
-	}
-	return fmt.Sprintf("%s %s %s/%s", module, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+func versionLine() string {
+	return fmt.Sprintf("%s %s %s/%s", version.Current(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }
 
 var completionExamples = map[string]string{

@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -43,7 +44,7 @@ func (a *app) tierCommand(tier tiers.Tier) *cobra.Command {
 	if tier.Watchable {
 		cmd.Flags().Bool("watch", false, "stay, and run the tests that each save can affect")
 	}
-	return a.runsTiers(cmd, &o, tier)
+	return a.runsTiers(cmd, &o, tier.Name)
 }
 
 func (a *app) allCommand() *cobra.Command {
@@ -52,7 +53,8 @@ func (a *app) allCommand() *cobra.Command {
 		Use:   "all [-- go test flags]",
 		Short: "Run every tier that the repository has, with one report",
 		Long: `Run the unit, integration, script and E2E tiers in that order, stopping after the
-first that fails. The flags after -- go to the two Go tiers.`,
+first that fails. If the config has a matrix, run its entries instead. The flags
+after -- go to the Go tests.`,
 		Example: `  plextest all
   plextest all --keep-going --junit junit.xml -- -race`,
 		Args: func(cmd *cobra.Command, args []string) error {
@@ -66,27 +68,31 @@ first that fails. The flags after -- go to the two Go tiers.`,
 	}
 	cmd.Flags().BoolVar(&o.KeepGoing, "keep-going", false, "run the later tiers after one has failed")
 	containers.AddFlags(cmd.Flags(), &o)
-	return a.runsTiers(cmd, &o, registry.All...)
+	return a.runsTiers(cmd, &o)
 }
 
-// runsTiers makes cmd run some tiers, with the flags that all tiers share.
-func (a *app) runsTiers(cmd *cobra.Command, o *tiers.Options, chosen ...tiers.Tier) *cobra.Command {
+// runsTiers makes cmd run the named tier, or else all, with the flags that all tiers share.
+func (a *app) runsTiers(cmd *cobra.Command, o *tiers.Options, names ...string) *cobra.Command {
 	addTierFlags(cmd.Flags(), o)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o.Args, o.GoFlags = splitAtDash(cmd, args)
 		return a.withCache(cmd, *o, func(inv invocation) error {
-			if err := checkDetachedRef(cmd.Context(), inv.request, chosen[0]); err != nil {
+			entries, err := inv.entries(names...)
+			if err != nil {
+				return err
+			}
+			if err := checkDetachedRef(cmd.Context(), inv.request, entries[0].Tier); err != nil {
 				return err
 			}
 			if watching, _ := cmd.Flags().GetBool("watch"); watching {
-				return a.watch(cmd, inv, chosen[0])
+				return a.watch(cmd, inv, entries[0].Tier)
 			}
-			out, err := a.outputsFor(inv, chosen)
+			out, err := a.outputsFor(inv, registry.Named(names...))
 			if err != nil {
 				return err
 			}
 			inv.request.Emit = out.emit
-			return out.finish(runTiers(cmd.Context(), inv, chosen))
+			return out.finish(runTiers(cmd.Context(), inv, entries))
 		})
 	}
 	return cmd
@@ -100,10 +106,13 @@ func (a *app) outputsFor(inv invocation, chosen []tiers.Tier) (*outputs, error) 
 	return a.openOutputs(&c, report.Formats)
 }
 
-func runTiers(ctx context.Context, inv invocation, chosen []tiers.Tier) *result.Run {
+func runTiers(ctx context.Context, inv invocation, entries []tiers.Entry) *result.Run {
 	req := inv.request
+	if files := inv.config().PersonalFiles; len(files) > 0 {
+		req.Emit.Note("using personal settings from %s", strings.Join(files, " and "))
+	}
 	req.Coverage = &coverage.Collector{}
-	run := tiers.Run(ctx, req, tiers.Entries(inv.profiles, chosen))
+	run := tiers.Run(ctx, req, entries)
 	run.Signal = int(signalOf(ctx))
 	total := req.Coverage.Total()
 	run.Coverage = total.Coverage()

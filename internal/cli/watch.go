@@ -168,7 +168,7 @@ func (w *watcher) run(ctx context.Context, request watch.Request) error {
 			out.emit(e)
 		}
 	}
-	ran := runTiers(ctx, inv, chosen)
+	ran := runTiers(ctx, inv, tiers.Entries(inv.profiles, chosen))
 	if outdated() {
 		out.abandon(watch.ErrOutdated)
 		return watch.ErrOutdated

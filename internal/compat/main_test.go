@@ -16,6 +16,7 @@ func TestMain(m *testing.M) {
 			_ = os.Unsetenv(name)
 		}
 	}
+	_ = os.Setenv("PLEXTEST_USER_CONFIG", "off")
 	m.Run()
 }
 

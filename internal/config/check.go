@@ -62,7 +62,7 @@ func (c *Config) EnableOnly(names []string, origin string) error {
 			return fault.Usage("%s: no rule is named %q%s\nThe rules are: %s",
 				origin, name, spelling.Hint(name, known), strings.Join(known, ", "))
 		}
-		c.origins["check.rules."+name] = Origin{Source: origin}
+		c.origins["check.rules."+name] = Origin{Kind: FromFlag, Source: origin}
 	}
 	for name, rule := range c.Check.Rules {
 		rule.Enabled = slices.Contains(names, name)

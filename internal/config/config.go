@@ -1,5 +1,8 @@
-// Package config turns plextest.yaml, the environment and flags into one
+// Package config turns plextest.yaml, personal files, the environment and flags into one
 // validated struct.
+//
+// To add a key, add a tagged field to a struct and its default to configs/default.yaml, and
+// run go generate ./configs. Its variable, profiles and plextest config follow from that.
 package config
 
 import (
@@ -17,7 +20,8 @@ const FormatVersion = 1
 
 // Config is every setting of a run. configs/default.yaml explains each key.
 type Config struct {
-	Version int `yaml:"version"`
+	Version  int    `yaml:"version"`
+	Requires string `yaml:"requires"`
 
 	Jobs           int    `yaml:"jobs"`
 	Retries        int    `yaml:"retries"`
@@ -46,15 +50,28 @@ type Config struct {
 	Images      []Image     `yaml:"images"`
 	Check       Check       `yaml:"check"`
 
+	// Exclude holds the directories that every tier leaves out.
+	Exclude Globs `yaml:"exclude"`
+
+	Matrix   []MatrixEntry      `yaml:"matrix"`
 	Profiles map[string]Overlay `yaml:"profiles"`
-	// Profile is the name of the profile that has been applied, if any.
+	// Profile is the name of the profile that has been applied, if any. A combination is written a+b.
 	Profile string `yaml:"-"`
 
 	// Root is the repository's root, and File the config file if there is one.
 	Root string `yaml:"-"`
 	File string `yaml:"-"`
+	// PersonalFiles are the personal files that were read, as they are shown to the user.
+	PersonalFiles []string `yaml:"-"`
+	// Warnings are about settings that are valid, but probably not what was meant.
+	Warnings []string `yaml:"-"`
 
-	origins map[string]Origin
+	sources  Sources
+	origins  map[string]Origin
+	settings map[string]*setting
+	// unexpanded is by tier.
+	unexpanded   map[string]error
+	slowInMatrix []string
 }
 
 // Path is a file name that loading makes absolute: against the root when it
@@ -98,6 +115,7 @@ type GoTier struct {
 	Exclude  []string          `yaml:"exclude"`
 	Flags    []string          `yaml:"flags"`
 	Env      map[string]string `yaml:"env"`
+	BuildEnv map[string]string `yaml:"build_env"`
 	Timeout  time.Duration     `yaml:"timeout"`
 	Split    []string          `yaml:"split"`
 }
@@ -136,6 +154,8 @@ func resolve(base, path string) string {
 	return filepath.Join(base, filepath.FromSlash(path))
 }
 
+func (c *Config) warn(warning string) { c.Warnings = append(c.Warnings, warning) }
+
 func (c *Config) validate() error {
 	if c.Version != FormatVersion {
 		return c.Invalid("version", "this plextest reads version %d, not %d; upgrade plextest or correct the number",
@@ -144,7 +164,8 @@ func (c *Config) validate() error {
 	if len(c.Integration.Tags) == 0 && len(c.Integration.Packages) == 0 {
 		return c.Invalid("integration.tags", "no tag marks the tier's tests; name one, or set integration.packages")
 	}
-	return cmp.Or(c.validateDocker(), c.validateScript(), c.validateE2E(), c.validateCheck())
+	return cmp.Or(c.ValidateGlobs("exclude", c.Exclude),
+		c.validateDocker(), c.validateScript(), c.validateE2E(), c.validateCheck())
 }
 
 // SharedCache returns cache.shared as a URL or an absolute directory, or "" if it is not set.
@@ -152,7 +173,7 @@ func (c *Config) SharedCache() string {
 	if c.Cache.Shared == "" || strings.Contains(c.Cache.Shared, "://") {
 		return c.Cache.Shared
 	}
-	return c.Abs(c.Cache.Shared)
+	return c.Abs(expandHome(c.Cache.Shared))
 }
 
 // WantsTimeline reports whether one of the requested reports includes the timeline.

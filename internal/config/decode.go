@@ -21,13 +21,24 @@ import (
 // decoder fills Go values from YAML nodes. Unlike the YAML library's own, it
 // reports the key and line of each mistake and records where each key was set.
 type decoder struct {
-	where   func(*yaml.Node) Origin
+	// origin lacks the line.
+	origin  Origin
 	base    string // what a Path is relative to
 	origins map[string]Origin
 	// others lists every dotted key of the config, to suggest where a misplaced key belongs.
 	others []string
-	// mergesMaps adds to a map, as a profile does, instead of replacing it.
-	mergesMaps bool
+	// adds adds to a map or a list, instead of replacing it.
+	adds bool
+	// layer, if it is set, collects each key's node.
+	layer layer
+}
+
+func (d *decoder) where(node *yaml.Node) Origin {
+	origin := d.origin
+	if origin.Kind != FromVariable && origin.Kind != FromFlag {
+		origin.Line = node.Line
+	}
+	return origin
 }
 
 func (d *decoder) errorf(node *yaml.Node, key, format string, args ...any) error {
@@ -48,8 +59,13 @@ func (d *decoder) decode(node *yaml.Node, into reflect.Value, key string, choice
 	if d.origins != nil {
 		d.origins[key] = d.where(node)
 	}
-	if overlay, ok := into.Addr().Interface().(*Overlay); ok {
-		*overlay = Overlay{node, *d}
+	if d.layer != nil && kindOf(into) != reflect.Struct {
+		// What is inside a list or a map is not a key of the layer.
+		return d.collect(key, node).decoder.decode(node, into, key, choices)
+	} else if d.layer != nil {
+		d.collect(key, node)
+	}
+	if into.Type() == reflect.TypeFor[Overlay]() {
 		return nil
 	}
 	if isRule {
@@ -74,21 +90,29 @@ func (d *decoder) decode(node *yaml.Node, into reflect.Value, key string, choice
 	return nil
 }
 
+func (d *decoder) collect(key string, node *yaml.Node) *setting {
+	found := &setting{node: node, decoder: *d}
+	found.decoder.layer = nil
+	d.layer[key] = found
+	return found
+}
+
 // decodeRule enables any rule that is mentioned. A boolean may replace the rule's keys.
 func (d *decoder) decodeRule(node *yaml.Node, into reflect.Value, key string, rule *Rule) error {
-	rule.Enabled = true
-	switch {
-	case node.Tag == "!!null":
-		return nil
-	case node.Kind == yaml.MappingNode:
-		return d.decodeStruct(node, into, key)
+	enabled := true
+	if node.Tag != "!!null" && node.Kind != yaml.MappingNode {
+		var ok bool
+		enabled, ok = parseBool(node.Value)
+		if !ok {
+			return d.errorf(node, key, "want true, false or the rule's keys, not %s", describe(node))
+		}
 	}
-	enabled, ok := parseBool(node.Value)
-	if !ok {
-		return d.errorf(node, key, "want true, false or the rule's keys, not %s", describe(node))
+	implied := &yaml.Node{Kind: yaml.ScalarNode, Value: strconv.FormatBool(enabled), Line: node.Line}
+	err := d.decode(implied, reflect.ValueOf(&rule.Enabled).Elem(), join(key, "enabled"), nil)
+	if err != nil || node.Kind != yaml.MappingNode {
+		return err
 	}
-	rule.Enabled = enabled
-	return nil
+	return d.decodeStruct(node, into, key)
 }
 
 func (d *decoder) decodeStruct(node *yaml.Node, into reflect.Value, key string) error {
@@ -124,12 +148,23 @@ func (d *decoder) suggest(parent, name string, fields map[string]field) string {
 	return fmt.Sprintf("the nearest is %q, of: %s", join(parent, nearest), strings.Join(names, ", "))
 }
 
+// replacing returns the decoder for the items of a map or a list, each of which is set as a whole.
+func (d decoder) replacing() *decoder {
+	d.adds = false
+	return &d
+}
+
 func (d *decoder) decodeMap(node *yaml.Node, into reflect.Value, key string) error {
-	if !d.mergesMaps || into.IsNil() {
+	if !d.adds {
 		into.Set(reflect.MakeMap(into.Type()))
 	}
+	d = d.replacing()
 	return d.eachPair(node, key, func(name, value *yaml.Node) error {
 		item := reflect.New(into.Type().Elem()).Elem()
+		if d.origins != nil {
+			// An entry with no value is still an entry.
+			d.origins[join(key, name.Value)] = d.where(name)
+		}
 		if err := d.decode(value, item, join(key, name.Value), nil); err != nil {
 			return err
 		}
@@ -142,12 +177,17 @@ func (d *decoder) decodeList(node *yaml.Node, into reflect.Value, key string, ch
 	if node.Kind != yaml.SequenceNode {
 		return d.errorf(node, key, "want a list, such as [a, b], not %s", describe(node))
 	}
-	into.Set(reflect.MakeSlice(into.Type(), len(node.Content), len(node.Content)))
+	if !d.adds {
+		into.Set(reflect.MakeSlice(into.Type(), 0, len(node.Content)))
+	}
+	d = d.replacing()
+	first := into.Len()
+	into.Set(reflect.AppendSlice(into, reflect.MakeSlice(into.Type(), len(node.Content), len(node.Content))))
 	for i, item := range node.Content {
 		if item.Tag == "!!null" {
 			return d.errorf(item, key, "item %d is empty; fill it in or remove it", i+1)
 		}
-		if err := d.decode(item, into.Index(i), join(key, strconv.Itoa(i)), choices); err != nil {
+		if err := d.decode(item, into.Index(first+i), join(key, strconv.Itoa(first+i)), choices); err != nil {
 			return err
 		}
 	}
@@ -237,7 +277,7 @@ func (d *decoder) decodeScalar(node *yaml.Node, into reflect.Value, choices []st
 			return fmt.Errorf("want one of %s, not %q%s", strings.Join(choices, ", "), text, hint)
 		}
 		if _, isPath := target.(*Path); isPath && text != "" && text != "-" {
-			text = resolve(d.base, text)
+			text = resolve(d.base, expandHome(text))
 		}
 		into.SetString(text)
 	}

@@ -95,12 +95,21 @@ func TestOwnKeysBeatMergedOnes(t *testing.T) {
 }
 
 func readInto(data []byte) (*Config, error) {
-	c := newConfig(RealRules)
+	c := newConfig(Sources{Rules: RealRules})
 	c.Version = FormatVersion
-	return c, c.read(FileName, data, map[string]Origin{})
+	top, err := c.parse(file{shown: FileName, kind: FromFile}, data)
+	if err != nil {
+		return c, err
+	}
+	stack := newStack(c, nil)
+	if err := stack.push(top); err != nil {
+		return c, err
+	}
+	return c, stack.fill(Sources{})
 }
 
 func TestWhatYAMLWritesIsReadBack(t *testing.T) {
+	clearVariables(t)
 	text := rapid.StringMatching(`[ -~é世]{0,12}`)
 	rapid.Check(t, func(t *rapid.T) {
 		want := GoTier{
@@ -123,6 +132,7 @@ func TestWhatYAMLWritesIsReadBack(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
+	clearVariables(f)
 	f.Add(configs.Default)
 	seeds := []string{
 		"a: &a [*a]", "unit: {<<: [1]}", "? [a]\n: b", "\xff\xfej\x00",
@@ -135,6 +145,9 @@ func FuzzRead(f *testing.F) {
 		c, err := readInto(data)
 		if err != nil && !strings.HasPrefix(err.Error(), FileName) {
 			t.Errorf("the error does not name the file: %v", err)
+		}
+		if err == nil {
+			_, err = c.Settings()
 		}
 		if err == nil {
 			err = c.validate()

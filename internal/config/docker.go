@@ -59,7 +59,10 @@ func ImageTag(name string) string {
 }
 
 func (c *Config) validateDocker() error {
-	err := cmp.Or(c.validateLabels("preclean.labels", c.Preclean.Labels), c.validateLabels("preclean.image_labels", c.Preclean.ImageLabels))
+	err := cmp.Or(
+		c.validateLabels("preclean.labels", c.Preclean.Labels),
+		c.validateLabels("preclean.image_labels", c.Preclean.ImageLabels),
+	)
 	for i := range c.Images {
 		err = cmp.Or(err, c.validateImage(i))
 	}
@@ -81,7 +84,8 @@ func (c *Config) validateLabels(key string, labels []string) error {
 }
 
 func (c *Config) validateImage(i int) error {
-	image, key := c.Images[i], fmt.Sprintf("images.%d.", i)
+	image := c.Images[i]
+	key := fmt.Sprintf("images.%d.", i)
 	if image.Name == "" {
 		return c.Invalid(key+"name", "an image needs a name, such as myapp:test")
 	}
@@ -93,7 +97,8 @@ func (c *Config) validateImage(i int) error {
 		return c.Invalid(key+"name", "a build cannot be given a digest; remove it from %q", image.Name)
 	}
 	if slices.ContainsFunc(c.Images[:i], func(other Image) bool { return ImageTag(other.Name) == ImageTag(image.Name) }) {
-		return c.Invalid(key+"name", "an earlier image is also called %s; give each its own name or tag", ImageTag(image.Name))
+		return c.Invalid(key+"name", "an earlier image is also called %s; give each its own name or tag",
+			ImageTag(image.Name))
 	}
 	for field, pairs := range map[string]map[string]string{"args": image.Args, "labels": image.Labels} {
 		for name := range pairs {

@@ -17,6 +17,9 @@ type E2E struct {
 	Packages   []string          `yaml:"packages"`
 	Tags       []string          `yaml:"tags"`
 	Flags      []string          `yaml:"flags"`
+	BuildEnv   map[string]string `yaml:"build_env"`
+	Scripts    Globs             `yaml:"scripts"`
+	Commands   []ScriptCommand   `yaml:"commands"`
 	Build      string            `yaml:"build"`
 	Env        map[string]string `yaml:"env"`
 	Timeout    time.Duration     `yaml:"timeout"`
@@ -77,7 +80,8 @@ func (c *Config) validateE2E() error {
 		return c.Invalid("e2e.env", "plextest sets KUBECONFIG; "+
 			"for a cluster of your own set e2e.cluster.provider to existing and name e2e.cluster.kubeconfig")
 	}
-	return cmp.Or(c.ValidateTags("e2e.tags", c.E2E.Tags), c.validateCluster(), c.validateToolFlags())
+	return cmp.Or(c.ValidateTags("e2e.tags", c.E2E.Tags), c.validateCluster(), c.validateToolFlags(),
+		c.ValidateGlobs("e2e.scripts", c.E2E.Scripts), c.validateTestCommands("e2e.commands", c.E2E.Commands))
 }
 
 func (c *Config) containsRoot(dir string) bool {

@@ -43,6 +43,8 @@ func fieldsOf(value reflect.Value) map[string]field {
 	return fields
 }
 
+func (c *Config) leaves() map[string]field { return leavesOf(reflect.ValueOf(c).Elem(), "") }
+
 // leavesOf returns, by dotted key, the fields that a flag or variable sets as a whole.
 func leavesOf(value reflect.Value, prefix string) map[string]field {
 	leaves := map[string]field{}

@@ -3,7 +3,6 @@ package config
 import (
 	"errors"
 	"maps"
-	"reflect"
 	"regexp"
 	"slices"
 	"strconv"
@@ -28,33 +27,66 @@ var (
 	}
 )
 
-func (c *Config) read(name string, data []byte, origins map[string]Origin) error {
+// file is a config file.
+type file struct {
+	path string
+	// shown is its name in messages.
+	shown string
+	kind  OriginKind
+}
+
+func (c *Config) read(f file) (layer, error) {
+	data, err := readConfigFile(f.path)
+	if err != nil {
+		return nil, fault.Usage("cannot read the config: %w", err)
+	}
+	return c.parse(f, data)
+}
+
+func (c *Config) parse(f file, data []byte) (layer, error) {
+	content, err := parseDocument(f.shown, data)
+	if content == nil {
+		return nil, err
+	}
+	d := decoder{
+		origin: Origin{Kind: f.kind, Source: f.shown},
+		base:   c.Root,
+		others: slices.Sorted(maps.Keys(c.leaves())),
+	}
+	// The versions come first, since a newer plextest's keys would be reported as unknown.
+	warning, err := d.checkRequires(content, c.sources.Version)
+	if err != nil {
+		return nil, err
+	}
+	if warning != "" {
+		c.warn(warning)
+	}
+	if err := d.checkVersion(content); err != nil {
+		return nil, err
+	}
+	return d.flatten(content, c.scratch(), "")
+}
+
+// parseDocument returns a file's only document, or nil if it has none.
+func parseDocument(name string, data []byte) (*yaml.Node, error) {
 	text := string(textfile.Decode(data))
 	// YAML would treat a no-break space as part of the key.
 	if at := noBreakSpace.FindStringIndex(text); at != nil {
 		line := 1 + strings.Count(text[:at[0]], "\n")
-		return fault.Usage("%s:%d: a no-break space stands beside the key; use plain spaces", name, line)
+		return nil, fault.Usage("%s:%d: a no-break space stands beside the key; use plain spaces", name, line)
 	}
 	documents, err := textfile.ParseYAML(text)
 	if mistake, ok := errors.AsType[*textfile.YAMLError](err); ok {
-		return syntaxError(name, text, mistake)
-	} else if len(documents) == 0 {
-		return nil
+		return nil, syntaxError(name, text, mistake)
 	}
-	root := reflect.ValueOf(c).Elem()
-	d := decoder{
-		where:   func(node *yaml.Node) Origin { return Origin{Source: name, Line: node.Line} },
-		base:    c.Root,
-		origins: origins,
-		others:  slices.Sorted(maps.Keys(leavesOf(root, ""))),
+	switch len(documents) {
+	case 0:
+		return nil, nil
+	case 1:
+		return documents[0], nil
 	}
-	if len(documents) > 1 {
-		return d.errorf(documents[1], "", "a second YAML document would be ignored; remove the --- above it")
-	}
-	if err := d.checkVersion(documents[0]); err != nil {
-		return err
-	}
-	return d.decode(documents[0], root, "", nil)
+	return nil, fault.Usage("%s:%d: a second YAML document would be ignored; remove the --- above it",
+		name, documents[1].Line)
 }
 
 func syntaxError(name, text string, err *textfile.YAMLError) error {
@@ -77,16 +109,26 @@ func syntaxError(name, text string, err *textfile.YAMLError) error {
 	return fault.Usage("%s:%d: not valid YAML: %s", name, line, err.Cause)
 }
 
-// checkVersion runs first, since a newer format's keys would be reported as unknown.
 func (d *decoder) checkVersion(content *yaml.Node) error {
-	for pair := range slices.Chunk(content.Content, 2) {
-		if content.Kind != yaml.MappingNode || pair[0].Value != "version" {
-			continue
-		}
-		if version, err := strconv.Atoi(pair[1].Value); err == nil && version != FormatVersion {
-			return d.errorf(pair[1], "version",
-				"this plextest reads version %d, not %d; upgrade plextest or correct the number",
-				FormatVersion, version)
+	node := valueOf(content, "version")
+	if node == nil {
+		return nil
+	}
+	if version, err := strconv.Atoi(node.Value); err == nil && version != FormatVersion {
+		return d.errorf(node, "version", "this plextest reads version %d, not %d; upgrade plextest or correct the number",
+			FormatVersion, version)
+	}
+	return nil
+}
+
+// valueOf returns the value of a mapping's key, or nil.
+func valueOf(mapping *yaml.Node, key string) *yaml.Node {
+	if mapping.Kind != yaml.MappingNode {
+		return nil
+	}
+	for pair := range slices.Chunk(mapping.Content, 2) {
+		if pair[0].Value == key {
+			return pair[1]
 		}
 	}
 	return nil

@@ -1,7 +1,7 @@
 package config
 
 import (
-	"maps"
+	"cmp"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -9,12 +9,11 @@ import (
 	"strings"
 
 	"github.com/spf13/pflag"
-	"go.yaml.in/yaml/v3"
 
 	"github.com/plextest/plextest/configs"
 	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/textfile"
+	"github.com/plextest/plextest/internal/version"
 )
 
 // Sources are the inputs of Load.
@@ -23,73 +22,144 @@ type Sources struct {
 	Cwd string
 	// File is a config file to use instead of searching for one.
 	File string
+	// UserFile is the user's own config file, if any. See FindUserFile.
+	UserFile string
 	// Flags holds the command's flags; those marked with BindFlag set keys.
 	Flags *pflag.FlagSet
-	// Profile is the name of the profile to apply, if any.
+	// Profile is the name of the profile to apply, if any, or several joined by +.
 	Profile string
 	// Rules defines the keys under check.rules. Any other key there is an error.
 	Rules []RuleDefinition
+	// Version is what the key requires is compared with.
+	Version version.Version
 }
 
-const keyAnnotation = "plextest-config-key"
-
-// BindFlag makes a flag, when it is given, set a config key.
-func BindFlag(flags *pflag.FlagSet, name, key string) {
-	if err := flags.SetAnnotation(name, keyAnnotation, []string{key}); err != nil {
-		panic(err)
-	}
-}
-
-// Load reads the defaults, then the file, a profile, the process's environment and
-// the flags, each overriding the one before. Every error is a usage fault.
+// Load reads these layers, each overriding those before it: the defaults, plextest.yaml, the profiles, the
+// user's own file, plextest.local.yaml, the process's environment and the flags. Every error is a usage fault.
 func Load(from Sources) (*Config, error) {
-	c, err := Defaults(from)
-	if err != nil {
-		return nil, err
-	}
-	if c.File != "" {
-		data, err := readConfigFile(c.File)
-		if err != nil {
-			return nil, fault.Usage("cannot read the config: %w", err)
+	c := newConfig(from)
+	if err := c.load(); err != nil {
+		// A warning, such as that this plextest may be too old, can explain the error.
+		for _, warning := range slices.Backward(c.Warnings) {
+			err = fault.Usage("%s\n%w", warning, err)
 		}
-		shown, err := filepath.Rel(from.Cwd, c.File)
-		if err != nil {
-			shown = c.File
-		}
-		if err := c.read(shown, data, c.origins); err != nil {
-			return nil, err
-		}
-	}
-	if err := c.applyProfile(from.Profile, from.Rules); err != nil {
-		return nil, err
-	}
-	if err := c.override(from); err != nil {
-		return nil, err
-	}
-	if err := c.validate(); err != nil {
-		return nil, err
-	}
-	if err := c.prepareServices(); err != nil {
 		return nil, err
 	}
 	return c, nil
+}
+
+func (c *Config) load() error {
+	if err := c.locate(c.sources); err != nil {
+		return err
+	}
+	files, err := c.readFiles()
+	if err != nil {
+		return err
+	}
+	profiles, err := files.choose(c.Profile)
+	if err != nil {
+		return fault.Usage("--profile: %w", err)
+	}
+	if err := files.fill(c, profiles); err != nil {
+		return err
+	}
+	if err := c.expandEarly(); err != nil {
+		return err
+	}
+	if err := cmp.Or(c.validate(), c.prepareServices(), c.readMatrix(files)); err != nil {
+		return err
+	}
+	c.warnOfOverriddenProfiles(profiles)
+	c.warnOfUnexpanded()
+	return nil
+}
+
+// files are the layers of the config's files.
+type files struct {
+	defaults       layer
+	team, personal []layer
+	profiles       map[string]layer
+}
+
+func (c *Config) readFiles() (f *files, err error) {
+	f = &files{}
+	f.defaults, err = c.readDefaults()
+	if err != nil {
+		return nil, err
+	}
+	f.team, err = c.readTeamFile()
+	if err != nil {
+		return nil, err
+	}
+	f.personal, err = c.readPersonalFiles()
+	if err != nil {
+		return nil, err
+	}
+	f.profiles, err = c.readProfiles(slices.Concat(f.team, f.personal))
+	return f, err
+}
+
+// fill sets c's keys from the files, the chosen profiles, the variables and the flags.
+func (f *files) fill(c *Config, profiles []layer) error {
+	stack := newStack(c, f.defaults)
+	for _, top := range slices.Concat(f.team, profiles, f.personal) {
+		if err := stack.push(top); err != nil {
+			return err
+		}
+	}
+	if err := stack.pushRuleVariables(c.sources); err != nil {
+		return err
+	}
+	return stack.fill(c.sources)
 }
 
 // Defaults finds the root and the file as Load does, but reads only the defaults.
 func Defaults(from Sources) (*Config, error) {
-	c := newConfig(from.Rules)
-	if err := c.read("default.yaml", configs.DefaultWithoutRules(), nil); err != nil {
-		return nil, err
-	}
+	c := newConfig(from)
 	if err := c.locate(from); err != nil {
 		return nil, err
 	}
-	return c, nil
+	defaults, err := c.readDefaults()
+	if err != nil {
+		return nil, err
+	}
+	root := field{value: reflect.ValueOf(c).Elem()}
+	return c, defaults[""].fill(root, "", nil)
 }
 
 // newConfig returns a config in which only the rules have their defaults.
-func newConfig(rules []RuleDefinition) *Config {
-	return &Config{Check: Check{Rules: defaultRules(rules)}, origins: map[string]Origin{}}
+func newConfig(from Sources) *Config {
+	return &Config{
+		Check:      Check{Rules: defaultRules(from.Rules)},
+		Profile:    from.Profile,
+		sources:    from,
+		origins:    map[string]Origin{},
+		settings:   map[string]*setting{},
+		unexpanded: map[string]error{},
+	}
+}
+
+// scratch returns a config into which a layer can be decoded in order to validate it.
+func (c *Config) scratch() reflect.Value { return reflect.ValueOf(newConfig(c.sources)).Elem() }
+
+func (c *Config) readDefaults() (layer, error) {
+	return c.parse(file{shown: "default.yaml"}, configs.DefaultWithoutRules())
+}
+
+// readTeamFile returns the layer of plextest.yaml, if there is one.
+func (c *Config) readTeamFile() ([]layer, error) {
+	if c.File == "" {
+		return nil, nil
+	}
+	top, err := c.read(file{path: c.File, shown: c.relativeToCwd(c.File), kind: FromFile})
+	return []layer{top}, err
+}
+
+func (c *Config) relativeToCwd(path string) string {
+	if relative, err := filepath.Rel(c.sources.Cwd, path); err == nil {
+		return relative
+	}
+	return path
 }
 
 func (c *Config) locate(from Sources) error {
@@ -110,58 +180,6 @@ func (c *Config) locate(from Sources) error {
 		return fault.Usage("%s would be ignored; rename it to %s", filepath.Join(c.Root, misspeltFileName), FileName)
 	}
 	return nil
-}
-
-// override sets keys from flags and non-empty environment variables. A flag wins over a variable.
-func (c *Config) override(from Sources) error {
-	given := map[string]*pflag.Flag{}
-	if from.Flags != nil {
-		from.Flags.Visit(func(flag *pflag.Flag) {
-			for _, key := range flag.Annotations[keyAnnotation] {
-				given[key] = flag
-			}
-		})
-	}
-	leaves := c.settable()
-	for _, key := range slices.Sorted(maps.Keys(leaves)) {
-		origin := EnvName(key)
-		text := os.Getenv(EnvName(key))
-		if flag := given[key]; flag != nil {
-			origin = "--" + flag.Name
-			text = flag.Value.String()
-		} else if text == "" || key == "version" {
-			// PLEXTEST_VERSION commonly pins the release that a CI job installs.
-			continue
-		}
-		d := decoder{
-			where:   func(*yaml.Node) Origin { return Origin{Source: origin} },
-			base:    from.Cwd,
-			origins: c.origins,
-		}
-		leaf := leaves[key]
-		if err := d.decode(nodeOf(text, leaf.value.Kind()), leaf.value, key, leaf.choices); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// nodeOf parses a variable's text as the kind of value that its key expects. A
-// list is comma-separated, unless it is written as YAML.
-func nodeOf(text string, kind reflect.Kind) *yaml.Node {
-	if kind == reflect.Slice || kind == reflect.Map || kind == reflect.Pointer || kind == reflect.Struct {
-		if documents, _ := textfile.ParseYAML(text); strings.IndexAny(text, "[{") == 0 && len(documents) > 0 {
-			return documents[0]
-		}
-	}
-	if kind != reflect.Slice {
-		return &yaml.Node{Kind: yaml.ScalarNode, Value: text}
-	}
-	list := &yaml.Node{Kind: yaml.SequenceNode}
-	for item := range strings.SplitSeq(text, ",") {
-		list.Content = append(list.Content, nodeOf(strings.TrimSpace(item), reflect.String))
-	}
-	return list
 }
 
 // findRoot returns the nearest directory at or above cwd that contains the config

@@ -15,15 +15,19 @@ import (
 	"github.com/plextest/plextest/internal/fault"
 )
 
-// rootWith returns a repository whose config file holds text, and clears the
-// variables that a surrounding plextest run may have been given.
-func rootWith(t *testing.T, text string) string {
-	t.Helper()
+// clearVariables clears the variables that a surrounding plextest run may have been given.
+func clearVariables(t testing.TB) {
 	for _, pair := range os.Environ() {
 		if name, _, _ := strings.Cut(pair, "="); strings.HasPrefix(name, "PLEXTEST_") {
 			t.Setenv(name, "")
 		}
 	}
+}
+
+// rootWith returns a repository whose config file holds text.
+func rootWith(t *testing.T, text string) string {
+	t.Helper()
+	clearVariables(t)
 	root := t.TempDir()
 	if err := os.WriteFile(filepath.Join(root, FileName), []byte(text), 0o666); err != nil {
 		t.Fatal(err)
@@ -52,7 +56,9 @@ func wantUsageFault(t *testing.T, err error, want string) {
 	}
 }
 
-var settingsOnly = cmp.Options{cmpopts.IgnoreFields(Config{}, "Root", "File", "origins"), cmpopts.EquateEmpty()}
+var settingsOnly = cmp.Options{
+	cmpopts.IgnoreFields(Config{}, "Root", "File"), cmpopts.IgnoreUnexported(Config{}), cmpopts.EquateEmpty(),
+}
 
 func TestDefaultsAreTheContract(t *testing.T) {
 	c := mustLoadText(t, "")

@@ -7,20 +7,37 @@ import (
 	"github.com/plextest/plextest/internal/fault"
 )
 
+// OriginKind is the kind of thing that set a key.
+type OriginKind int
+
+// The kinds of origin.
+const (
+	FromDefault OriginKind = iota
+	// FromFile is the team's file: plextest.yaml, or the one given with --config.
+	FromFile
+	// FromPersonalFile is the user's own file, or plextest.local.yaml.
+	FromPersonalFile
+	FromVariable
+	FromFlag
+)
+
 // Origin says what set a key. The zero value is the default.
 type Origin struct {
-	// Source is a file, a flag or a variable.
+	Kind OriginKind
+	// Source is the name of the file, flag or variable.
 	Source string
 	// Line is set only for a file.
 	Line int
+	// Profile is the profile in that file, if the key is in one.
+	Profile string
 }
 
 // IsDefault reports whether nothing set the key.
-func (o Origin) IsDefault() bool { return o == Origin{} }
+func (o Origin) IsDefault() bool { return o.Kind == FromDefault }
 
 func (o Origin) String() string {
 	switch {
-	case o.IsDefault():
+	case o.Source == "":
 		return "default"
 	case o.Line == 0:
 		return o.Source

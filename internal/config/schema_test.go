@@ -32,7 +32,10 @@ func schemaOf(value reflect.Value, choices []string, annotated *yaml.Node) objec
 	case Size:
 		return object{"$ref": "#/definitions/size"}
 	case Overlay:
-		topOnly := []object{{"required": []string{"profiles"}}, {"required": []string{"version"}}}
+		var topOnly []object
+		for _, key := range topOnlyKeys {
+			topOnly = append(topOnly, object{"required": []string{key}})
+		}
 		return object{"allOf": []object{{"$ref": "#"}}, "not": object{"type": "object", "anyOf": topOnly}}
 	case bool:
 		return object{"type": "boolean"}
@@ -100,7 +103,7 @@ func annotatedDefault(t *testing.T) *yaml.Node {
 }
 
 func TestSchemaIsCurrent(t *testing.T) {
-	schema := schemaOf(reflect.ValueOf(newConfig(RealRules)).Elem(), nil, annotatedDefault(t))
+	schema := schemaOf(reflect.ValueOf(newConfig(Sources{Rules: RealRules})).Elem(), nil, annotatedDefault(t))
 	schema["$schema"] = "http://json-schema.org/draft-07/schema#"
 	schema["title"] = FileName
 	schema["properties"].(object)["version"].(object)["const"] = FormatVersion
@@ -131,7 +134,7 @@ func TestSchemaIsCurrent(t *testing.T) {
 
 func TestDefaultFileHasEveryKey(t *testing.T) {
 	root := annotatedDefault(t)
-	for key := range leavesOf(reflect.ValueOf(newConfig(RealRules)).Elem(), "") {
+	for key := range leavesOf(reflect.ValueOf(newConfig(Sources{Rules: RealRules})).Elem(), "") {
 		parts := strings.Split(key, ".")
 		// The keys that all rules share are explained once, above them.
 		if len(parts) == 4 && parts[1] == "rules" && slices.Contains([]string{"enabled", "paths", "exclude"}, parts[3]) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -30,6 +31,12 @@ func (g Globs) Match(file string) bool {
 		glob = cleanGlob(glob)
 		return glob == "." || doublestar.MatchUnvalidated(glob, file) || doublestar.MatchUnvalidated(glob+"/**", file)
 	})
+}
+
+// Excludes reports whether the key exclude leaves an absolute path out of every tier.
+func (c *Config) Excludes(absolute string) bool {
+	relative, err := filepath.Rel(c.Root, absolute)
+	return err == nil && filepath.IsLocal(relative) && c.Exclude.Match(filepath.ToSlash(relative))
 }
 
 // cleanGlob also accepts a directory written with backslashes, or as a Go package pattern.

@@ -26,16 +26,23 @@ type Script struct {
 	Budget   Budget            `yaml:"budget"`
 }
 
-// ScriptCommand is another test tool, run by the script tier.
+// ScriptCommand is a shell command that is a test, of the script tier or the E2E tier.
 type ScriptCommand struct {
 	Name string `yaml:"name"`
 	Run  string `yaml:"run"`
 }
 
 func (c *Config) validateScript() error {
+	if c.Script.Dir == "" {
+		return c.Invalid("script.dir", "is empty; name the folder that holds the *_test.sh files")
+	}
+	return c.validateTestCommands("script.commands", c.Script.Commands)
+}
+
+func (c *Config) validateTestCommands(list string, commands []ScriptCommand) error {
 	named := map[string]bool{}
-	for i, command := range c.Script.Commands {
-		switch key := fmt.Sprintf("script.commands.%d.", i); {
+	for i, command := range commands {
+		switch key := fmt.Sprintf("%s.%d.", list, i); {
 		case strings.TrimSpace(command.Name) == "":
 			return c.Invalid(key+"name", "a command needs a name, under which its results are shown")
 		case named[command.Name]:
@@ -44,9 +51,6 @@ func (c *Config) validateScript() error {
 			return c.Invalid(key+"run", "is empty; write a shell command or remove the item")
 		}
 		named[command.Name] = true
-	}
-	if c.Script.Dir == "" {
-		return c.Invalid("script.dir", "is empty; name the folder that holds the *_test.sh files")
 	}
 	return nil
 }

@@ -30,6 +30,9 @@ func Examine(ctx context.Context, req tiers.Request, entries []tiers.Entry) (*Re
 }
 
 func examineTier(ctx context.Context, req tiers.Request, tier tiers.Tier) (Tier, error) {
+	if err := req.Config.Unexpanded(tier.Name); err != nil {
+		return Tier{}, err
+	}
 	needs, err := tier.Needs(req)
 	if err != nil {
 		return Tier{}, err
@@ -38,28 +41,17 @@ func examineTier(ctx context.Context, req tiers.Request, tier tiers.Tier) (Tier,
 	if err != nil {
 		return Tier{}, err
 	}
-	absent, err := whyAbsent(ctx, req, tier)
+	absent, err := tier.WhyAbsent(ctx, req)
 	if err != nil {
 		return Tier{}, err
 	}
 	found := Tier{Name: req.ID(tier.Name).String(), Absent: absent}
 	for _, need := range slices.Concat(needs, ofServices) {
 		for _, finding := range need.Check(ctx) {
-			found.Needs = append(found.Needs, finding.NeededIf(absent == ""))
+			found.Needs = append(found.Needs, finding.NeededIf(absent == "" || finding.EvenIfAbsent))
 		}
 	}
 	return found, nil
-}
-
-func whyAbsent(ctx context.Context, req tiers.Request, tier tiers.Tier) (string, error) {
-	if tier.Absent != nil {
-		return tier.Absent(ctx, req)
-	}
-	plan, err := tier.Plan(ctx, req)
-	if err != nil {
-		return "", err
-	}
-	return plan.Absent, nil
 }
 
 // FormatVersion is the version of the JSON report.

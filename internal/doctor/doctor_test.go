@@ -106,14 +106,14 @@ func (m *machine) want(tier string, ready bool, needs ...string) {
 		if !slices.ContainsFunc(found, func(n tiers.Finding) bool {
 			return n.Name+" "+string(n.Status) == heading && strings.Contains(n.Found+"; "+n.Cure, text)
 		}) {
-			m.t.Errorf("no %q in %q", need, found)
+			m.t.Errorf("no %v in %v", need, found)
 		}
 	}
 	if slices.ContainsFunc(found, func(n tiers.Finding) bool { return n.Status != tiers.NeedOK && n.Cure == "" }) {
-		m.t.Errorf("a gap has no cure: %q", found)
+		m.t.Errorf("a gap has no cure: %v", found)
 	}
 	if got := len(report.Blocked()) == 0; got != ready {
-		m.t.Errorf("ready is %v: %q", got, found)
+		m.t.Errorf("ready is %v: %v", got, found)
 	}
 }
 

@@ -23,6 +23,8 @@ func (x *Executor) Test(ctx context.Context, a runner.Attempt) runner.Outcome {
 		return x.testless(p)
 	case p.state == cached:
 		return x.replay(p, a)
+	case x.isCompileOnly(p):
+		return x.compiledOnly(p, a)
 	}
 	t := x.newAttempt(p, a)
 	asPlanned := t.runAll(ctx)
@@ -39,7 +41,7 @@ func (x *Executor) Test(ctx context.Context, a runner.Attempt) runner.Outcome {
 // Expand lists the cases of a ready package's Parent.
 func (x *Executor) Expand(ctx context.Context, a runner.Attempt) ([]runner.Case, error) {
 	p := x.packages[a.Suite]
-	if p.state != built || p.pkg.Parent() == "" {
+	if p.state != built || p.pkg.Parent() == "" || x.isCompileOnly(p) {
 		return nil, errors.New("there is no test binary with specs to list")
 	}
 	return p.ginkgo().Cases(ctx, x.newAttempt(p, a), a.Listing)

@@ -32,7 +32,7 @@ var linksLibraryFile = regexp.MustCompile(`(^|[\s'"=,])-(L|F)|\.(a|o|so|dylib|li
 func (t *target) readSettings() settings {
 	o := t.options
 	buildFlags := o.Flags.ForBuilding()
-	parts := slices.Concat(buildFlags, o.Flags.Foreign, t.goEnv.BuildSettings())
+	parts := slices.Concat(buildFlags, o.Flags.Foreign, t.goEnv.BuildSettings(), o.BuildEnv)
 	parts = append(parts, o.Env.Get("GO_EXTLINK_ENABLED"), o.Env.Get("LIBRARY_PATH"))
 	// A pattern in a flag's value is relative to where go runs.
 	hasRelativePattern := func(arg string) bool { return strings.Contains(arg, "=.") || strings.Contains(arg, ",.") }

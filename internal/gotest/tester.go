@@ -21,6 +21,8 @@ type Options struct {
 	Self string
 	// Env is the environment of the go command and the tests.
 	Env environ.Env
+	// BuildEnv is the part of Env that the config sets. It is part of every key.
+	BuildEnv environ.Env
 	// TestEnv is what the tests get on top, and is part of a pass's key. Values that are
 	// known only once a resource has started belong in runner.Attempt.Env instead.
 	TestEnv environ.Env

@@ -39,7 +39,7 @@ func NewRepo(t *testing.T, archive string) *Repo {
 	r := &Repo{T: t, Dir: filepath.Join(base, "repo"), Cache: filepath.Join(base, "cache")}
 	r.Env = slices.DeleteFunc(os.Environ(), inherited.MatchString)
 	// By default, a race build sleeps for a second before it exits.
-	r.Setenv("PLEXTEST_CACHE_DIR="+r.Cache, ownLeftoversOnly, "GORACE=atexit_sleep_ms=0")
+	r.Setenv("PLEXTEST_CACHE_DIR="+r.Cache, "PLEXTEST_USER_CONFIG=off", ownLeftoversOnly, "GORACE=atexit_sleep_ms=0")
 	Must(t, os.Mkdir(r.Dir, 0o777))
 	r.Add(archive)
 	return r

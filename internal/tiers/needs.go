@@ -32,6 +32,8 @@ type Finding struct {
 	Status NeedStatus `json:"status"`
 	Found  string     `json:"found"`
 	Cure   string     `json:"cure,omitempty"`
+	// EvenIfAbsent says that the tier fails without it, even if it has no tests.
+	EvenIfAbsent bool `json:"-"`
 }
 
 // NeedStatus says how well a need is met.
@@ -46,13 +48,17 @@ const (
 )
 
 // OK is the finding of a need that is met.
-func OK(name, found string) Finding { return Finding{name, NeedOK, found, ""} }
+func OK(name, found string) Finding { return Finding{Name: name, Status: NeedOK, Found: found} }
 
 // Warning is the finding of a need that may or may not stop the tests.
-func Warning(name, found, cure string) Finding { return Finding{name, NeedWarning, found, cure} }
+func Warning(name, found, cure string) Finding {
+	return Finding{Name: name, Status: NeedWarning, Found: found, Cure: cure}
+}
 
 // Missing is the finding of a need that is not met.
-func Missing(name, found, cure string) Finding { return Finding{name, NeedMissing, found, cure} }
+func Missing(name, found, cure string) Finding {
+	return Finding{Name: name, Status: NeedMissing, Found: found, Cure: cure}
+}
 
 // MissingBecause is Missing for an error. It uses the error's own cure, if it has one.
 func MissingBecause(name string, err error, otherwise string) Finding {

@@ -79,6 +79,17 @@ func (r Request) For(c *config.Config) Request {
 	return r
 }
 
+// WithBuildEnv returns the request as if plextest had been started with more variables.
+func (r Request) WithBuildEnv(variables map[string]string) Request {
+	if len(variables) == 0 {
+		return r
+	}
+	host := *r.Host
+	host.Env = r.EnvWith(variables)
+	r.Host = &host
+	return r.For(r.Config)
+}
+
 // quiet returns a request whose events go nowhere.
 func (r Request) quiet() Request {
 	r.Emit = func(result.Event) {}

@@ -12,13 +12,28 @@ import (
 type Entry struct {
 	Tier   Tier
 	Config *config.Config
+	// Independent says that it runs even if an earlier entry has failed, unless fail_fast is set.
+	Independent bool
+	// Listed says that the config's matrix names it.
+	Listed bool
+}
+
+// ID identifies the entry in reports.
+func (e Entry) ID() result.TierID { return result.TierID{Tier: e.Tier.Name, Profile: e.Config.Profile} }
+
+// WarnEmpty is for an entry with no tests. In a matrix, that is more likely a mistake than an absent tier.
+func (e Entry) WarnEmpty(emit result.Sink) {
+	if e.Listed {
+		emit.Warn("the matrix lists %s, but it has no tests", e.ID())
+	}
 }
 
 // Entries returns every tier under the first profile, then under the second, and so on.
+// Profiles are independent, as the jobs of a CI matrix are.
 func Entries(profiles []*config.Config, tiers []Tier) (entries []Entry) {
 	for _, c := range profiles {
-		for _, tier := range tiers {
-			entries = append(entries, Entry{tier, c})
+		for i, tier := range tiers {
+			entries = append(entries, Entry{Tier: tier, Config: c, Independent: i == 0})
 		}
 	}
 	return entries
@@ -34,9 +49,7 @@ func Run(ctx context.Context, req Request, entries []Entry) *result.Run {
 	}
 	stopped := ""
 	for i, r := range tierRuns {
-		// Profiles are independent, as the jobs of a CI matrix are.
-		newProfile := i > 0 && entries[i].Config != entries[i-1].Config
-		if newProfile && ctx.Err() == nil && !entries[i].Config.FailFast {
+		if entries[i].Independent && ctx.Err() == nil && !entries[i].Config.FailFast {
 			stopped = ""
 		}
 		run.Tiers = append(run.Tiers, r.outcome)
@@ -47,6 +60,9 @@ func Run(ctx context.Context, req Request, entries []Entry) *result.Run {
 		req.Emit(result.Event{Kind: result.TierStarted, Tier: r.outcome})
 		r.run(ctx)
 		r.keepProfileFailure(run.Policy)
+		if r.outcome.Status == result.StatusAbsent || r.outcome.Status == result.StatusNoTests {
+			entries[i].WarnEmpty(req.Emit)
+		}
 		req.Emit(result.Event{Kind: result.TierFinished, Tier: r.outcome})
 		if ctx.Err() != nil {
 			stopped = result.ReasonInterrupted

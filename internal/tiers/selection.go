@@ -44,6 +44,9 @@ func selectJobs(ctx context.Context, req Request, tier Tier, pending *history.Pe
 	if err != nil && c.Shard != "" {
 		return Selection{}, fault.Usage("%s: %q: %w", c.Origin("shard"), c.Shard, err)
 	}
+	if err := c.Unexpanded(tier.Name); err != nil {
+		return Selection{}, err
+	}
 	plan, err := tier.Plan(ctx, req)
 	if err != nil {
 		if len(o.Args) > 0 && fault.KindOf(err) == fault.KindUsage {

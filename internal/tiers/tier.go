@@ -38,6 +38,18 @@ type Tier struct {
 	Plan func(context.Context, Request) (*Plan, error)
 }
 
+// WhyAbsent says why the repository does not have the tier, or returns "" if it does.
+func (t Tier) WhyAbsent(ctx context.Context, req Request) (string, error) {
+	if t.Absent != nil {
+		return t.Absent(ctx, req)
+	}
+	plan, err := t.Plan(ctx, req)
+	if err != nil {
+		return "", err
+	}
+	return plan.Absent, nil
+}
+
 // Help is the text of a tier's command.
 type Help struct {
 	Args, Short, Long, Example string

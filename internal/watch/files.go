@@ -245,6 +245,6 @@ func read(path string) (c content, exists bool) {
 func isSource(path string) bool {
 	name := filepath.Base(path)
 	hasSourceExtension := slices.Contains([]string{".go", ".sh", ".bats", ".c", ".h", ".s"}, filepath.Ext(name))
-	isProjectFile := slices.Contains([]string{"go.mod", "go.work", config.FileName}, name)
+	isProjectFile := slices.Contains([]string{"go.mod", "go.work", config.FileName, config.LocalFileName}, name)
 	return !repo.InTestdata(path) && (hasSourceExtension || isProjectFile)
 }

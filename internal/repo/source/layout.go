@@ -12,7 +12,7 @@ import (
 	"github.com/plextest/plextest/internal/repo/modules"
 )
 
-// Layout says which tier builds which Go file. It ignores GOFLAGS and
+// Layout says which tier builds which Go file. It ignores the environment's GOFLAGS and
 // GOWORK, so that every machine has the same findings.
 type Layout struct {
 	root    string
@@ -25,20 +25,21 @@ type Layout struct {
 
 	integrationDirs, e2eDirs                    modules.Patterns
 	unitDirs, unitExcluded, integrationExcluded modules.Patterns
-	alsoUnit                                    bool
+	slowDirs                                    modules.Patterns
+	excluded                                    config.Globs
 }
 
 // NewLayout reads the tags and directories of the Go tiers from c.
 func NewLayout(c *config.Config) (*Layout, error) {
-	unit, err := goflags.Parse(c.Root, "", c.Unit.Flags, nil)
+	unit, err := goflags.Parse(c.Root, c.Unit.BuildEnv["GOFLAGS"], c.Unit.Flags, nil)
 	if err != nil {
 		return nil, fault.Usage("%s: unit.flags: %w", c.Origin("unit.flags"), err)
 	}
-	integration, err := goflags.Parse(c.Root, "", c.Integration.Flags, nil)
+	integration, err := goflags.Parse(c.Root, c.Integration.BuildEnv["GOFLAGS"], c.Integration.Flags, nil)
 	if err != nil {
 		return nil, fault.Usage("%s: integration.flags: %w", c.Origin("integration.flags"), err)
 	}
-	e2e, err := goflags.Parse(c.Root, "", c.E2E.Flags, nil)
+	e2e, err := goflags.Parse(c.Root, c.E2E.BuildEnv["GOFLAGS"], c.E2E.Flags, nil)
 	if err != nil {
 		return nil, fault.Usage("%s: e2e.flags: %w", c.Origin("e2e.flags"), err)
 	}
@@ -54,7 +55,8 @@ func NewLayout(c *config.Config) (*Layout, error) {
 		unitDirs:            modules.ParsePatterns(c.Root, c.Unit.Packages),
 		unitExcluded:        modules.ParseTrees(c.Root, c.Unit.Exclude),
 		integrationExcluded: modules.ParseTrees(c.Root, c.Integration.Exclude),
-		alsoUnit:            c.Integration.AlsoUnit,
+		slowDirs:            modules.ParseTrees(c.Root, c.SlowPackages()),
+		excluded:            c.Exclude,
 	}, err
 }
 
@@ -85,9 +87,7 @@ func (l *Layout) InIntegrationFolder(dir string) bool {
 func (l *Layout) InE2EFolder(dir string) bool { return l.matches(l.e2eDirs, dir) }
 
 // TakenFromUnitTier reports whether another tier has a directory to itself.
-func (l *Layout) TakenFromUnitTier(dir string) bool {
-	return l.InE2EFolder(dir) || (l.InIntegrationFolder(dir) && !l.alsoUnit)
-}
+func (l *Layout) TakenFromUnitTier(dir string) bool { return l.matches(l.slowDirs, dir) }
 
 // UnitBuilds reports whether the unit tier runs a test file, or would build another Go file if a test imported it.
 func (l *Layout) UnitBuilds(file *File) bool {
@@ -99,7 +99,7 @@ func (l *Layout) UnitBuilds(file *File) bool {
 	}
 	dir := file.Dir()
 	selected := len(l.unitDirs) == 0 || l.matches(l.unitDirs, dir)
-	return selected && !l.TakenFromUnitTier(dir) && !l.matches(l.unitExcluded, dir)
+	return selected && !l.TakenFromUnitTier(dir) && !l.matches(l.unitExcluded, dir) && !l.excluded.Match(dir)
 }
 
 // IntegrationBuilds is UnitBuilds for the integration tier. With no integration.packages
@@ -112,7 +112,7 @@ func (l *Layout) IntegrationBuilds(file *File) bool {
 		return true
 	}
 	dir := file.Dir()
-	return l.OpenToIntegrationTier(dir) && !l.matches(l.integrationExcluded, dir)
+	return l.OpenToIntegrationTier(dir) && !l.matches(l.integrationExcluded, dir) && !l.excluded.Match(dir)
 }
 
 // OpenToIntegrationTier reports whether the integration tier looks for tests in a directory.
@@ -126,7 +126,7 @@ func (l *Layout) matches(patterns modules.Patterns, dir string) bool {
 
 // InIntegrationTier reports whether a file is Go that only the integration tier builds.
 func (l *Layout) InIntegrationTier(file *File) bool {
-	if !file.IsGo() || l.InE2EFolder(file.Dir()) {
+	if !file.IsGo() || l.InE2EFolder(file.Dir()) || l.excluded.Match(file.Path) {
 		return false
 	}
 	header, _ := file.Header()

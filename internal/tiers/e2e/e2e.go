@@ -22,9 +22,10 @@ var Tier = tiers.Tier{
 		Args:  "[suites] [-- go test flags]",
 		Short: "Create a cluster, load the images, and run Chainsaw, Go and Playwright tests",
 		Long: `Create a kind cluster while the images build, load them, run the e2e.setup
-commands, run the Chainsaw tests, the Go tests of e2e.packages and the Playwright
-specs, and delete the cluster. After a failure its logs are in e2e.artifacts. Your
-own kubeconfig and clusters are left alone, unless e2e.cluster.provider is existing.
+commands, run e2e.scripts, e2e.commands, the Chainsaw tests, the Go tests of
+e2e.packages and the Playwright specs, and delete the cluster. After a failure its
+logs are in e2e.artifacts. Your own kubeconfig and clusters are left alone, unless
+e2e.cluster.provider is existing.
 
 A suite is a folder, a file, FOLDER:TEST, a glob or a part of a test's name.
 The flags after -- go to the Go tests. Those of the other tools belong in

@@ -22,6 +22,18 @@ type goTests struct {
 	packages *gotier.Tests
 }
 
+func goSpec(c *config.Config) gotier.Spec {
+	named := modules.ParseTrees(c.Root, c.E2E.Packages)
+	return gotier.Spec{
+		Name:      tierName,
+		Settings:  config.GoTier{Flags: c.E2E.Flags, Env: c.E2E.Env, BuildEnv: c.E2E.BuildEnv, Timeout: c.E2E.Timeout},
+		Defaults:  named,
+		Within:    named,
+		Tags:      c.E2E.Tags,
+		Generated: c.E2E.Build != "",
+	}
+}
+
 func loadGoTests(ctx context.Context, req tiers.Request) (goTests, error) {
 	c := req.Config
 	if !hasGoTests(c) {
@@ -33,15 +45,7 @@ func loadGoTests(ctx context.Context, req tiers.Request) (goTests, error) {
 	}
 	// The arguments can also name suites and specs, so they are applied to all tests together.
 	req.Options.Args = nil
-	named := modules.ParseTrees(c.Root, c.E2E.Packages)
-	packages, err := gotier.Load(ctx, req, gotier.Spec{
-		Name:      tierName,
-		Settings:  config.GoTier{Flags: c.E2E.Flags, Env: c.E2E.Env, Timeout: c.E2E.Timeout},
-		Defaults:  named,
-		Within:    named,
-		Tags:      c.E2E.Tags,
-		Generated: c.E2E.Build != "",
-	})
+	packages, err := gotier.Load(ctx, req, goSpec(c))
 	if err != nil {
 		return goTests{}, err
 	}
@@ -49,7 +53,7 @@ func loadGoTests(ctx context.Context, req tiers.Request) (goTests, error) {
 	plan := packages.Plan
 	if len(plan.Jobs) == 0 {
 		key := "e2e.packages"
-		if len(named) == 0 {
+		if len(c.E2E.Packages) == 0 {
 			key = "e2e.tags"
 		}
 		return goTests{}, c.Invalid(key, "no Go package is in the E2E tier; check e2e.packages, and "+cure)

@@ -29,7 +29,7 @@ func needs(req tiers.Request) ([]tiers.Need, error) {
 	}
 	all := found.toolNeeds(req)
 	if hasGoTests(c) {
-		toolchain, err := gotier.ToolchainNeed(req, c.E2E.Flags)
+		toolchain, err := gotier.ToolchainNeed(req, goSpec(c))
 		if err != nil {
 			return nil, err
 		}
@@ -100,7 +100,13 @@ func (found contents) usesKubectl(c *config.Config) bool {
 			}
 		}
 	}
-	return slices.ContainsFunc(c.E2E.Setup, mentions)
+	for _, file := range found.scripts {
+		if data, _ := os.ReadFile(c.Abs(string(file))); mentions(string(data)) {
+			return true
+		}
+	}
+	inCommand := func(command config.ScriptCommand) bool { return mentions(command.Run) }
+	return slices.ContainsFunc(c.E2E.Setup, mentions) || slices.ContainsFunc(c.E2E.Commands, inCommand)
 }
 
 func playwrightNeed(dir, suite string) tiers.Need {

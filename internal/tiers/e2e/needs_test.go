@@ -18,7 +18,7 @@ func TestCgroupsAgainstTheNodeImage(t *testing.T) {
 		{"1", "own/node:dev", tiers.NeedWarning},
 	} {
 		if got := cgroupFinding(test.cgroups, test.image); got.Status != test.want {
-			t.Errorf("%+v: got %q", test, got)
+			t.Errorf("%+v: got %v", test, got)
 		}
 	}
 }

@@ -10,11 +10,13 @@ import (
 	"github.com/plextest/plextest/internal/tiers/containers"
 	"github.com/plextest/plextest/internal/tiers/e2e/chainsaw"
 	"github.com/plextest/plextest/internal/tiers/e2e/playwright"
+	"github.com/plextest/plextest/internal/tiers/script"
 )
 
 // contents is what the repository has for the tier.
 type contents struct {
-	suites []chainsaw.Suite
+	suites  []chainsaw.Suite
+	scripts []script.File
 	// webDirs hold the Playwright configs.
 	webDirs  []string
 	provider string
@@ -30,12 +32,16 @@ func discover(c *config.Config) (found contents, err error) {
 	if err != nil {
 		return found, err
 	}
+	found.scripts, err = script.FindForE2E(c)
+	if err != nil {
+		return found, err
+	}
 	found.provider = c.E2E.Cluster.Provider
 	empty := len(found.suites)+len(found.webDirs) == 0
 	deploys := len(found.suites)+len(c.E2E.Setup) > 0 || containers.HasImages(c, tierName)
 	asksForCluster := c.E2E.Cluster.KindConfig != "" || !c.Origin("e2e.cluster.provider").IsDefault()
 	switch {
-	case hasGoTests(c):
+	case hasGoTests(c), len(found.scripts)+len(c.E2E.Commands) > 0:
 	case empty && len(c.E2E.Suites) > 0:
 		found.absent = "no Chainsaw test in the folders of e2e.suites, and no Playwright config"
 	case empty:
@@ -46,10 +52,11 @@ func discover(c *config.Config) (found contents, err error) {
 	return found, nil
 }
 
-// tools are the three kinds of E2E test.
+// tools are the kinds of E2E test.
 type tools struct {
 	req      tiers.Request
 	provider string
+	scripts  scriptTests
 	chainsaw *chainsawTests
 	golang   goTests
 	web      []*webSuite
@@ -60,7 +67,7 @@ func plan(ctx context.Context, req tiers.Request) (*tiers.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := tools{req: req, provider: found.provider}
+	t := tools{req: req, provider: found.provider, scripts: loadScripts(req, found)}
 	t.chainsaw, err = loadChainsaw(req, found)
 	if err != nil {
 		return nil, err
@@ -87,7 +94,7 @@ func plan(ctx context.Context, req tiers.Request) (*tiers.Plan, error) {
 
 // choose returns the tests that the command line selects.
 func (t tools) choose() (chosen []tiers.Test, err error) {
-	tests := slices.Concat(t.chainsaw.list, t.golang.tests())
+	tests := slices.Concat(t.scripts.Tests(), t.chainsaw.list, t.golang.tests())
 	for _, web := range t.web {
 		tests = append(tests, web.tests()...)
 	}
@@ -123,11 +130,11 @@ func (t tools) plan(chosen []tiers.Test) *tiers.Plan {
 	}
 	others := map[string][]string{}
 	for _, test := range chosen {
-		if !t.chainsaw.has(test.Suite, test.Name) {
+		if !t.chainsaw.has(test.Suite, test.Name) && !t.scripts.has(test) {
 			others[test.Suite] = append(others[test.Suite], test.Name)
 		}
 	}
-	plan.Jobs = slices.Concat(t.chainsaw.jobs(chosen), t.golang.jobs(others))
+	plan.Jobs = slices.Concat(t.scripts.jobs(chosen), t.chainsaw.jobs(chosen), t.golang.jobs(others))
 	for _, web := range t.web {
 		if names := others[web.name]; len(names) > 0 {
 			plan.Jobs = append(plan.Jobs, web.job(names))

@@ -19,16 +19,20 @@ import (
 	"github.com/plextest/plextest/internal/tiers"
 )
 
-// ToolchainNeed is the go command, and the C compiler that -race needs. It blocks
-// no job, since planning has failed by then, through the same checks.
-func ToolchainNeed(req tiers.Request, configured []string) (tiers.Need, error) {
-	flags, err := readFlags(req, gocmd.Env{"GOFLAGS": req.Host.Env.Get("GOFLAGS")}, configured)
+// ToolchainNeed is the go command, modules that it can load, and the C compiler that -race
+// needs. It blocks no job, since planning has failed by then, through the same checks.
+func ToolchainNeed(req tiers.Request, spec Spec) (tiers.Need, error) {
+	req = req.WithBuildEnv(spec.Settings.BuildEnv)
+	flags, err := readFlags(req, gocmd.Env{"GOFLAGS": req.Host.Env.Get("GOFLAGS")}, spec.Settings.Flags)
 	return tiers.Need{Check: func(ctx context.Context) []tiers.Finding {
 		settings, err := req.Workspace.GoEnvOutside(ctx)
 		if err != nil {
 			return []tiers.Finding{tiers.MissingBecause("go", err, gocmd.InstallGo)}
 		}
 		found := []tiers.Finding{releaseFinding(req, settings)}
+		if found[0].Status == tiers.NeedOK {
+			found = append(found, moduleFindings(ctx, req, spec, settings)...)
+		}
 		// On macOS the race detector does without cgo.
 		if flags.On("race") && runtime.GOOS != "darwin" {
 			found = append(found, compilerFinding(settings))
@@ -59,6 +63,9 @@ func releaseFinding(req tiers.Request, settings gocmd.Env) tiers.Finding {
 func newestGoWanted(req tiers.Request) (want, by string) {
 	found, _ := req.Workspace.Modules() // The plan reports the error.
 	for _, module := range found {
+		if req.Config.Excludes(module.Dir) {
+			continue
+		}
 		for _, name := range []string{filepath.Join(module.Dir, "go.mod"), module.Workspace} {
 			data, _ := os.ReadFile(name)
 			parsed, err := modfile.ParseLax(name, data, nil)

@@ -56,6 +56,10 @@ type Tests struct {
 
 // Load finds a tier's packages and their tests.
 func Load(ctx context.Context, req tiers.Request, spec Spec) (*Tests, error) {
+	req = req.WithBuildEnv(spec.Settings.BuildEnv)
+	for _, warning := range req.Config.MisplacedGoVariables(spec.Name) {
+		req.Emit.Warn("%s", warning)
+	}
 	t := &Tests{Plan: &tiers.Plan{}, req: req, spec: spec, packages: map[string]*gotest.Package{}}
 	gotest.Preload(req.Cache)
 	var found []*modules.Module
@@ -105,6 +109,7 @@ func (t *Tests) options() gotest.Options {
 		Cwd:              req.Host.Cwd,
 		Self:             req.Host.Self,
 		Env:              req.Host.Env,
+		BuildEnv:         environ.FromMap(t.spec.Settings.BuildEnv),
 		TestEnv:          environ.FromMap(t.spec.Settings.Env),
 		Flags:            t.flags,
 		Cache:            req.Cache,
@@ -138,6 +143,11 @@ func newQuery(req tiers.Request, spec Spec, found []*modules.Module, given *gofl
 		patterns = modules.ParsePatterns(c.Root, []string{"./..."})
 	}
 	excluded := modules.ParseTrees(c.Root, spec.Settings.Exclude)
+	for _, module := range found {
+		if c.Excludes(module.Dir) {
+			excluded = append(excluded, modules.ParseTrees(c.Root, []string{module.Dir})...)
+		}
+	}
 	targets, err := modules.Targets(found, patterns, slices.Concat(excluded, spec.Others), req.Host.Cwd)
 	if err != nil {
 		return gotest.Query{}, fault.Usage("%s: %w", origin, err)
@@ -148,7 +158,7 @@ func newQuery(req tiers.Request, spec Spec, found []*modules.Module, given *gofl
 		Wanted: func(dir, importPath string) bool {
 			asked := foreign || patterns.Match(dir, importPath)
 			inBounds := len(spec.Within) == 0 || spec.Within.Match(dir, importPath)
-			isExcluded := excluded.Match(dir, importPath) && !named.Name(dir, importPath)
+			isExcluded := (excluded.Match(dir, importPath) || c.Excludes(dir)) && !named.Name(dir, importPath)
 			return asked && inBounds && !isExcluded && !spec.Others.Match(dir, importPath)
 		},
 	}

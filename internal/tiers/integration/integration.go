@@ -56,10 +56,9 @@ The tests run one at a time unless --jobs is given, and no result is cached.`,
 	Plan: plan,
 }
 
-func plan(ctx context.Context, req tiers.Request) (*tiers.Plan, error) {
-	c := req.Config
+func spec(c *config.Config) gotier.Spec {
 	named := modules.ParseTrees(c.Root, c.Integration.Packages)
-	tests, err := gotier.Load(ctx, req, gotier.Spec{
+	return gotier.Spec{
 		Name:     name,
 		Settings: c.Integration.GoTier,
 		Defaults: named,
@@ -67,7 +66,12 @@ func plan(ctx context.Context, req tiers.Request) (*tiers.Plan, error) {
 		Others:   modules.ParseTrees(c.Root, c.E2E.Packages),
 		Tags:     c.Integration.Tags,
 		Serial:   c.Integration.Serial && c.Jobs <= 1,
-	})
+	}
+}
+
+func plan(ctx context.Context, req tiers.Request) (*tiers.Plan, error) {
+	c := req.Config
+	tests, err := gotier.Load(ctx, req, spec(c))
 	if err != nil {
 		return nil, err
 	}

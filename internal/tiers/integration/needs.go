@@ -13,7 +13,7 @@ import (
 func needs(req tiers.Request) ([]tiers.Need, error) {
 	c := req.Config
 	env := req.EnvWith(c.Integration.Env)
-	toolchain, err := gotier.ToolchainNeed(req, c.Integration.Flags)
+	toolchain, err := gotier.ToolchainNeed(req, spec(req.Config))
 	if err != nil {
 		return nil, err
 	}

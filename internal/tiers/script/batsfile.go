@@ -70,7 +70,7 @@ func (f *batsFile) run(ctx context.Context, a runner.Attempt) runner.Outcome {
 	}
 	var stream bats.Stream
 	var output result.Excerpt
-	exit, err := s.exec(ctx, append(args, s.req.Config.Abs(f.path)), s.workdir, a.Env,
+	exit, err := s.exec(ctx, append(args, s.req.Config.Abs(f.path)), s.settings.Workdir, a.Env,
 		io.MultiWriter(&stream, &output, log, tiers.Printer{Emit: a.Emit, Suite: f.path}))
 	if err != nil {
 		return runner.Broken("bats", err)
@@ -79,16 +79,16 @@ func (f *batsFile) run(ctx context.Context, a runner.Attempt) runner.Outcome {
 	for _, row := range suite.Tests {
 		if row.Verdict != result.Pass {
 			row.Log = log.Name()
-			row.Rerun = s.req.Rerun(tierName, f.path)
+			row.Rerun = s.req.Rerun(s.settings.Tier, f.path)
 			if slices.ContainsFunc(tests, func(test bats.Test) bool { return test.Name == row.Name }) {
-				row.Rerun = s.req.Rerun(tierName, f.path+":"+row.Name)
+				row.Rerun = s.req.Rerun(s.settings.Tier, f.path+":"+row.Name)
 			}
 		}
 		tiers.Announce(a.Emit, f.path, row)
 	}
 	for i := range suite.Problems {
 		suite.Problems[i].Log = log.Name()
-		suite.Problems[i].Rerun = s.req.Rerun(tierName, f.path)
+		suite.Problems[i].Rerun = s.req.Rerun(s.settings.Tier, f.path)
 	}
 	return runner.Outcome{Suite: suite}
 }

@@ -19,20 +19,21 @@ import (
 )
 
 const (
-	// commandsSuite has a test for each of script.commands, with its report's cases as subtests.
-	commandsSuite = "script.commands"
 	junitVariable = "PLEXTEST_JUNIT_FILE"
 	largestReport = 256 << 20
 )
 
+// commandsSuite has a test for each command, with its report's cases as subtests.
+func (s scripts) commandsSuite() string { return s.settings.Tier + ".commands" }
+
 func (s scripts) commandJob(command config.ScriptCommand) *runner.Job {
 	run := func(ctx context.Context, a runner.Attempt) runner.Outcome { return s.attemptCommand(ctx, command, a) }
-	return &runner.Job{Suite: commandsSuite, Tests: []string{command.Name}, Run: run}
+	return &runner.Job{Suite: s.commandsSuite(), Tests: []string{command.Name}, Run: run}
 }
 
 func (s scripts) attemptCommand(ctx context.Context, command config.ScriptCommand, a runner.Attempt) runner.Outcome {
-	test := tiers.Test{Suite: commandsSuite, Name: command.Name}
-	rerun := s.req.Rerun(tierName, commandsSuite+":"+command.Name)
+	test := tiers.Test{Suite: s.commandsSuite(), Name: command.Name}
+	rerun := s.req.Rerun(s.settings.Tier, s.commandsSuite()+":"+command.Name)
 	var cases []*result.Test
 	outcome := s.req.RunAsTest(a.Emit, test, rerun, func(log io.Writer) (row *result.Test) {
 		row, cases = s.runCommand(ctx, command, a.Env, log)
@@ -43,7 +44,7 @@ func (s scripts) attemptCommand(ctx context.Context, command config.ScriptComman
 			if sub.Verdict != result.Pass {
 				sub.Rerun = rerun
 			}
-			tiers.Announce(a.Emit, commandsSuite, sub)
+			tiers.Announce(a.Emit, s.commandsSuite(), sub)
 		}
 		return row
 	})
@@ -84,7 +85,7 @@ func (s scripts) runCommand(
 		row.Reason = result.ReasonInterrupted
 		row.Final = true
 	case exit.TimedOut:
-		row.Reason = timedOutAfter(s.req.Config.Script.Timeout)
+		row.Reason = timedOutAfter(s.settings.Timeout)
 	case counts.Failed > 0:
 		row.Reason = fmt.Sprintf("%d of %d tests in its JUnit report failed (%s)",
 			counts.Failed, counts.Tests(), exit.Status)

@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"path"
+	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/plextest/plextest/internal/config"
@@ -32,6 +34,32 @@ func Find(c *config.Config) ([]File, error) {
 	if top == "" {
 		return nil, err
 	}
+	files, err := search(c, top)
+	return slices.DeleteFunc(files, func(file File) bool { return file.isForE2E(c) }), err
+}
+
+func (f File) isForE2E(c *config.Config) bool { return !f.isBats() && c.E2E.Scripts.Match(string(f)) }
+
+// FindForE2E returns the scripts of e2e.scripts, in the order that they run.
+func FindForE2E(c *config.Config) ([]File, error) {
+	if len(c.E2E.Scripts) == 0 {
+		return nil, nil
+	}
+	files, err := search(c, c.Root)
+	if err != nil {
+		return nil, err
+	}
+	files = slices.DeleteFunc(files, func(file File) bool { return !file.isForE2E(c) })
+	for i, glob := range c.E2E.Scripts {
+		if !slices.ContainsFunc(files, func(file File) bool { return config.Globs{glob}.Match(string(file)) }) {
+			return nil, c.Invalid(fmt.Sprint("e2e.scripts.", i),
+				"%s matches no *%s; correct it, or run another script from e2e.commands", glob, config.ScriptSuffix)
+		}
+	}
+	return files, nil
+}
+
+func search(c *config.Config, top string) ([]File, error) {
 	dirs, err := repo.Search(context.Background(), c.Root, top, repo.Visible)
 	if err != nil {
 		return nil, fmt.Errorf("cannot search for scripts: %w", err)
@@ -41,7 +69,7 @@ func Find(c *config.Config) ([]File, error) {
 		for _, file := range dir.Files {
 			name := file.Name()
 			isTest := strings.HasSuffix(name, config.ScriptSuffix) || File(name).isBats()
-			if isTest && !strings.HasPrefix(name, ".") {
+			if isTest && !strings.HasPrefix(name, ".") && !c.Excludes(filepath.Join(dir.Dir, name)) {
 				scripts = append(scripts, File(path.Join(repo.Rel(c.Root, dir.Dir), name)))
 			}
 		}

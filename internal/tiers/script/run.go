@@ -32,11 +32,11 @@ func (s scripts) execute(ctx context.Context, file File, env environ.Env, log io
 		return nil, err
 	}
 	var output result.Excerpt
-	exit, err := s.exec(ctx, args, s.workdir, env, io.MultiWriter(&output, log))
+	exit, err := s.exec(ctx, args, s.settings.Workdir, env, io.MultiWriter(&output, log))
 	if err != nil {
 		return nil, err
 	}
-	return judge(file, exit, s.req.Config.Script.Timeout, output.String()), nil
+	return judge(file, exit, s.settings.Timeout, output.String()), nil
 }
 
 // exec runs a process with the tier's variables and a temporary directory of its own.
@@ -53,9 +53,9 @@ func (s scripts) exec(
 	return proc.Exec(ctx, proc.Command{
 		Args:    args,
 		Dir:     dir,
-		Env:     s.req.EnvWith(s.req.Config.Script.Env).With(env...),
+		Env:     s.req.EnvWith(s.settings.Env).With(env...),
 		Output:  output,
-		Timeout: s.req.Config.Script.Timeout,
+		Timeout: s.settings.Timeout,
 	})
 }
 

@@ -43,8 +43,8 @@ A name is a file, a folder, FILE:TEST for bats, a command's name, a glob or a pa
 
 // scripts makes and runs the tier's jobs.
 type scripts struct {
-	req     tiers.Request
-	workdir string
+	req      tiers.Request
+	settings Settings
 }
 
 func plan(_ context.Context, req tiers.Request) (*tiers.Plan, error) {
@@ -64,8 +64,14 @@ func plan(_ context.Context, req tiers.Request) (*tiers.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := scripts{req: req, workdir: workdir}
-	jobs, err := s.chooseJobs(s.sources(files))
+	s := scripts{req: req, settings: Settings{
+		Tier:     tierName,
+		Commands: c.Script.Commands,
+		Workdir:  workdir,
+		Env:      c.Script.Env,
+		Timeout:  c.Script.Timeout,
+	}}
+	jobs, err := chooseJobs(req, NewSet(req, s.settings, files))
 	if err != nil {
 		return nil, err
 	}
@@ -98,41 +104,29 @@ func (s scripts) sources(files []File) (all []source) {
 		test := tiers.Test{Suite: file.Suite(), Name: file.Name(), File: string(file), Line: 1, Aliases: aliases}
 		all = append(all, source{[]tiers.Test{test}, func([]string) *runner.Job { return s.scriptJob(test) }})
 	}
-	for _, command := range s.req.Config.Script.Commands {
-		test := tiers.Test{Suite: commandsSuite, Name: command.Name}
+	for _, command := range s.settings.Commands {
+		test := tiers.Test{Suite: s.commandsSuite(), Name: command.Name}
 		all = append(all, source{[]tiers.Test{test}, func([]string) *runner.Job { return s.commandJob(command) }})
 	}
 	return all
 }
 
-// chooseJobs returns a job for each source that has a test which the command line selects.
-func (s scripts) chooseJobs(sources []source) (jobs []*runner.Job, err error) {
-	var tests []tiers.Test
-	for _, source := range sources {
-		tests = append(tests, source.tests...)
-	}
-	chosen, err := s.req.ChooseByName(tests, s.req.Config.Script.Dir)
-	if err != nil {
-		return nil, err
-	}
-	for _, source := range sources {
-		var names []string
-		for i, test := range source.tests {
-			if chosen[i] {
-				names = append(names, test.Name)
-			}
-		}
-		chosen = chosen[len(source.tests):]
-		if len(names) > 0 {
-			jobs = append(jobs, source.job(names))
+// chooseJobs returns the jobs of the tests that the command line selects.
+func chooseJobs(req tiers.Request, set Set) ([]*runner.Job, error) {
+	tests := set.Tests()
+	isChosen, err := req.ChooseByName(tests, req.Config.Script.Dir)
+	var chosen []tiers.Test
+	for i, yes := range isChosen {
+		if yes {
+			chosen = append(chosen, tests[i])
 		}
 	}
-	return jobs, nil
+	return set.Jobs(chosen), err
 }
 
 func (s scripts) scriptJob(t tiers.Test) *runner.Job {
 	run := func(ctx context.Context, a runner.Attempt) runner.Outcome {
-		return s.req.RunAsTest(a.Emit, t, s.req.Rerun(tierName, t.File), func(log io.Writer) *result.Test {
+		return s.req.RunAsTest(a.Emit, t, s.req.Rerun(s.settings.Tier, t.File), func(log io.Writer) *result.Test {
 			return s.runScript(ctx, File(t.File), a.Env, log)
 		})
 	}
@@ -146,10 +140,10 @@ func (s scripts) affected(_ context.Context, changes *repo.Set) (tiers.Reasons, 
 	others := slices.DeleteFunc(slices.Clone(changes.Files), isScript)
 	return func(job *runner.Job) string {
 		switch {
-		case job.Suite == commandsSuite && len(changes.Files) > 0:
+		case job.Suite == s.commandsSuite() && len(changes.Files) > 0:
 			// A linter reads documentation and scripts too.
 			return repo.Rel(c.Root, changes.Files[0]) + " changed, and a command can depend on any file"
-		case job.Suite == commandsSuite, File(job.Suite).isBats():
+		case job.Suite == s.commandsSuite(), File(job.Suite).isBats():
 			return tiers.AnyButDocumentation(c.Root, changes.Files)
 		case changes.Covers(c.Abs(job.Suite + "/" + job.Tests[0])):
 			return job.Tests[0] + " changed"

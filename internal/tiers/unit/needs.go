@@ -22,6 +22,6 @@ func needs(req tiers.Request) ([]tiers.Need, error) {
 		}
 		return found
 	}
-	toolchain, err := gotier.ToolchainNeed(req, settings.Flags)
+	toolchain, err := gotier.ToolchainNeed(req, spec(req.Config))
 	return []tiers.Need{toolchain, {Check: servers}}, err
 }

@@ -3,7 +3,6 @@ package unit
 
 import (
 	"context"
-	"slices"
 
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo/modules"
@@ -40,19 +39,18 @@ what they mean to go test.`,
 
 func isGoTest(_ *source.Layout, file *source.File) bool { return file.IsGoTest() }
 
-func plan(ctx context.Context, req tiers.Request) (*tiers.Plan, error) {
-	c := req.Config
-	others := c.E2E.Packages
-	if !c.Integration.AlsoUnit {
-		others = slices.Concat(others, c.Integration.Packages)
-	}
-	tests, err := gotier.Load(ctx, req, gotier.Spec{
+func spec(c *config.Config) gotier.Spec {
+	return gotier.Spec{
 		Name:         name,
 		Settings:     c.Unit.GoTier,
 		Defaults:     modules.ParsePatterns(c.Root, c.Unit.Packages),
-		Others:       modules.ParseTrees(c.Root, others),
+		Others:       modules.ParseTrees(c.Root, c.SlowPackages()),
 		CacheResults: !c.ServicesOf(name).Used(),
-	})
+	}
+}
+
+func plan(ctx context.Context, req tiers.Request) (*tiers.Plan, error) {
+	tests, err := gotier.Load(ctx, req, spec(req.Config))
 	if err != nil {
 		return nil, err
 	}

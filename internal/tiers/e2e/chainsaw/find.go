@@ -63,7 +63,7 @@ func Configured(c *config.Config) ([]Suite, error) {
 		}
 	}
 	countEarlier(suites)
-	return suites, nil
+	return slices.DeleteFunc(suites, func(suite Suite) bool { return c.Exclude.Match(suite.Dir) }), nil
 }
 
 // countEarlier sets each test's earlier count, by visiting the suites in Chainsaw's order.

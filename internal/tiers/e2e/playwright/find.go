@@ -36,7 +36,7 @@ func Folders(c *config.Config) ([]string, error) {
 	isConfig := func(file fs.DirEntry) bool { return configName.MatchString(file.Name()) }
 	var dirs []string
 	for _, dir := range searched {
-		if slices.ContainsFunc(dir.Files, isConfig) {
+		if slices.ContainsFunc(dir.Files, isConfig) && !c.Excludes(dir.Dir) {
 			dirs = append(dirs, repo.Rel(c.Root, dir.Dir))
 		}
 	}
