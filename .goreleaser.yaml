@@ -8,7 +8,7 @@ builds:
     env: [CGO_ENABLED=0, GOWORK=off, GOFLAGS=]
     goos: [linux, darwin, windows]
     goarch: [amd64, arm64]
-    flags: [-trimpath]
+    flags: [-trimpath, -buildvcs=true]
     ldflags: [-s -w]
     mod_timestamp: "{{ .CommitTimestamp }}"
 
@@ -21,7 +21,7 @@ archives:
     files:
       - src: README.md
         info: &plain {owner: root, group: root, mode: 0644, mtime: "{{ .CommitDate }}"}
-      - {src: "docs/**/*", info: *plain}
+      - {src: docs, info: *plain}
       - {src: configs/plextest.schema.json, strip_parent: true, info: *plain}
       - {src: "bin/completions/*", dst: completions, info: *plain}
 
