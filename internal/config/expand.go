@@ -11,6 +11,9 @@ import (
 // Reference is the expression between ${{ and }}: a variable, or a service's published port.
 type Reference struct {
 	Variable string
+	// HasDefault says that the variable need not be set. Expand replaces an empty value with the default.
+	HasDefault bool
+	fallback   string
 
 	Service string
 	Port    uint16
@@ -24,7 +27,7 @@ func (r Reference) String() string { return r.text }
 
 var (
 	placeholder      = regexp.MustCompile(`(?s)\$\$\{\{|\$\{\{(?:.*?\}\})?`)
-	envReference     = regexp.MustCompile(`^\$\{\{\s*env\.(\w+)\s*\}\}$`)
+	envReference     = regexp.MustCompile(`^\$\{\{\s*env\.(\w+)\s*(\|\|\s*'((?:[^']|'')*)'\s*)?\}\}$`)
 	composeReference = regexp.MustCompile(`\$\{\{\s*compose\.([\w.-]+)\.(\d+)(?:\.(host|port))?\s*\}\}`)
 )
 
@@ -49,14 +52,15 @@ func replace(pattern *regexp.Regexp, text string, resolve func(Reference) (strin
 			value, err = resolve(ref)
 		}
 		first = cmp.Or(first, err)
-		return value
+		return cmp.Or(value, ref.fallback)
 	})
 	return expanded, first
 }
 
 func parseReference(text string) (Reference, error) {
 	if match := envReference.FindStringSubmatch(text); match != nil {
-		return Reference{Variable: match[1], text: text}, nil
+		fallback := strings.ReplaceAll(match[3], "''", "'")
+		return Reference{Variable: match[1], HasDefault: match[2] != "", fallback: fallback, text: text}, nil
 	}
 	if match := composeReference.FindStringSubmatch(text); match != nil && match[0] == text {
 		if port, err := strconv.ParseUint(match[2], 10, 16); err == nil {
@@ -64,5 +68,6 @@ func parseReference(text string) (Reference, error) {
 		}
 	}
 	return Reference{}, fmt.Errorf("cannot expand %q; "+
-		"write ${{ env.NAME }} or ${{ compose.SERVICE.PORT }}, or $${{ to keep the text", text)
+		"write ${{ env.NAME }}, ${{ env.NAME || 'default' }} or ${{ compose.SERVICE.PORT }}, "+
+		"or $${{ to keep the text", text)
 }

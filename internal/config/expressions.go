@@ -69,7 +69,7 @@ func (c *Config) expandVariables(key, text string) (string, error) {
 			return "", fmt.Errorf("%s is not known until the tests start; pass it to them in %s.env", ref, tier)
 		}
 		value, set := os.LookupEnv(ref.Variable)
-		if !set {
+		if !set && !ref.HasDefault {
 			unset = c.Invalid(key, "%s is not set; set it, or give a default as in ${{ env.%[1]s || 'text' }}",
 				ref.Variable)
 		}

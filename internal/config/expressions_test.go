@@ -27,6 +27,22 @@ integration: {flags: ['-count=${{ env.NO_SUCH_VARIABLE }}']}`)
 	wantUsageFault(t, c.Unexpanded("integration"), ":6: integration.flags.0: NO_SUCH_VARIABLE is not set")
 }
 
+func TestADefaultReplacesAnUnsetOrEmptyVariable(t *testing.T) {
+	t.Setenv("GIVEN", "given")
+	t.Setenv("EMPTY", "")
+	c := mustLoadText(t, `
+unit:
+  env:
+    A: ${{ env.GIVEN || 'a' }} ${{env.EMPTY||'it''s'}} ${{ env.NO_SUCH_VARIABLE || 'c || d' }}
+  flags: ["${{ env.NO_SUCH_VARIABLE || '' }}", "${{ env.NO_SUCH_VARIABLE || '-v' }}"]`)
+	if c.Unit.Env["A"] != "given it's c || d" || !slices.Equal(c.Unit.Flags, []string{"-v"}) {
+		t.Errorf("env %q, flags %q", c.Unit.Env, c.Unit.Flags)
+	}
+	if err := c.Unexpanded("unit"); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestFlagsRefuseWhatTheyCannotExpand(t *testing.T) {
 	_, err := loadText(t, "unit: {flags: ['-db=${{ compose.db.5432 }}']}")
 	wantUsageFault(t, err, "pass it to them in unit.env")

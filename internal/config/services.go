@@ -97,7 +97,7 @@ func (c *Config) expandEnv(tier string, keys serviceKeys) error {
 			}
 			// A set-up command can hand on any variable.
 			value, set := os.LookupEnv(ref.Variable)
-			late = late || !set || len(keys.Setup) > 0
+			late = late || (!set && !ref.HasDefault) || len(keys.Setup) > 0
 			return value, nil
 		})
 		switch {

@@ -35,7 +35,7 @@ func (s *Stack) resolve(ref config.Reference) (string, error) {
 		}
 		return s.compose.address(ref)
 	}
-	if value, set := s.setup.env.With(s.setup.exported...).Lookup(ref.Variable); set {
+	if value, set := s.setup.env.With(s.setup.exported...).Lookup(ref.Variable); set || ref.HasDefault {
 		return value, nil
 	}
 	return "", fmt.Errorf("%s: %s is not set; export it, or have a set-up command hand it on", ref, ref.Variable)
