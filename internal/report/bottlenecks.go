@@ -51,8 +51,11 @@ func bottlenecksOf(run *result.Run, last result.Timeline, all []result.Timeline)
 func adviceFor(run *result.Run, job result.Span) string {
 	longest := &result.Test{}
 	for _, tier := range run.Tiers {
+		if job.Tier != (result.TierID{}) && job.Tier != tier.ID {
+			continue
+		}
 		for suite, test := range tier.Rows() {
-			// A test that is longer than the job ran in another shard or tier.
+			// A test that is longer than the job ran in another shard.
 			inJob := suite.Name == job.Name && !suite.Cached && test.Elapsed <= job.Elapsed+timeRounding
 			if inJob && !test.HasCases && test.Elapsed > longest.Elapsed {
 				longest = test

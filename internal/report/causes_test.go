@@ -18,7 +18,7 @@ import (
 func failing(name string, line int, message string, logged ...string) *result.Test {
 	test := &result.Test{
 		Name: name, Verdict: result.Fail, File: "a_test.go", Line: line,
-		RerunText: "plextest unit ./p -- -short -run '^" + name + "$'",
+		Rerun: &result.Rerun{Tier: "unit", Args: []string{"./p"}, GoFlags: []string{"-short"}, Test: name},
 	}
 	for _, text := range logged {
 		test.Output += "    log_test.go:999: " + text + "\n"
@@ -135,7 +135,8 @@ func runOfProblems(stage string, outputs ...string) *result.Run {
 	for i, output := range outputs {
 		name := fmt.Sprint("m/", i)
 		problem := result.Problem{
-			Stage: stage, Reason: "it imports " + name, Output: output, RerunText: fmt.Sprint("plextest unit ./", i),
+			Stage: stage, Reason: "it imports " + name, Output: output,
+			Rerun: &result.Rerun{Tier: "unit", Args: []string{fmt.Sprint("./", i)}},
 		}
 		run.Tiers[0].Suites = append(run.Tiers[0].Suites, &result.Suite{
 			Name: name, Problems: []result.Problem{problem},
@@ -197,6 +198,27 @@ func TestACausesCommandRerunsJustItsTestsWhereItCan(t *testing.T) {
 	} {
 		got := causesOf(runOf("unit", tests...))[0].rerun
 		if got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
+func TestCommandsThatCannotBeCombinedBecomeFailed(t *testing.T) {
+	focused := func(spec string) result.Test {
+		return result.Test{Rerun: &result.Rerun{
+			Tier: "unit", Profile: "race", Config: "c.yaml", Args: []string{"./p"}, BinaryArgs: []string{spec},
+		}}
+	}
+	for want, tests := range map[string][2]result.Test{
+		"plextest unit --config c.yaml --profile race --failed": {focused("a"), focused("b")},
+		"plextest unit --profile race --failed":                 {{RerunText: "one"}, {RerunText: "another"}},
+		"the same":                                              {{RerunText: "the same"}, {RerunText: "the same"}},
+	} {
+		for i := range tests {
+			tests[i].Verdict = result.Fail
+			tests[i].Output = "no database"
+		}
+		if got := causesOf(runOf("unit (race)", &tests[0], &tests[1]))[0].rerun; got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}

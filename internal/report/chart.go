@@ -38,8 +38,8 @@ type lane struct {
 // bar is a span in the chart. Left and Width are percentages of the chart's width.
 type bar struct {
 	Kind, Name, Elapsed, From string
-	// Suite is set for a job, and for a test or a fixture inside one.
-	Suite       string
+	// Tier and Suite are set for a job, and for a test or a fixture inside one.
+	Tier, Suite string
 	Left, Width float64
 	Row         int
 	Failed      bool
@@ -158,8 +158,8 @@ func laneOf(name string, rows [][]result.Span, start time.Time, whole time.Durat
 				s.Kind = result.SpanSetUp
 			}
 			l.Bars = append(l.Bars, bar{
-				Suite: oneLine(suiteAround(s, rows[0])),
-				Kind:  s.Kind, Name: oneLine(s.Name), Failed: s.Failed,
+				Tier: oneLine(s.Tier.String()), Suite: oneLine(suiteAround(s, rows[0])),
+				Kind: s.Kind, Name: oneLine(s.Name), Failed: s.Failed,
 				Elapsed: formatDuration(s.Elapsed), From: formatDuration(from),
 				Left: percent(from, whole), Width: percent(s.Elapsed, whole), Row: i,
 			})

@@ -18,6 +18,8 @@ type finding struct {
 	line                             int
 	// A test's finding has test and its top-level name, top. A problem's has stage.
 	suite, test, top, stage string
+	// rerunParts is rerun in fields. Results of earlier releases lack it.
+	rerunParts *result.Rerun
 	// flag is one that the package's test binary does not define.
 	flag string
 }
@@ -78,7 +80,7 @@ func problemFinding(suite *result.Suite, p *result.Problem) finding {
 	f := finding{
 		row: p, suite: suite.Name, stage: p.Stage, flag: undefinedFlag(p.Output),
 		title: fmt.Sprintf("%s [%s]", suite.Name, p.Stage), reason: p.Reason, output: p.Output,
-		file: p.File, line: p.Line, rerun: p.RerunCommand(), log: p.Log,
+		file: p.File, line: p.Line, rerun: p.RerunCommand(), rerunParts: p.Rerun, log: p.Log,
 	}
 	if f.flag != "" {
 		f.reason = "flag provided but not defined: " + f.flag
@@ -92,7 +94,7 @@ func testFinding(suite *result.Suite, test *result.Test) finding {
 		row: test, suite: suite.Name, test: test.Name, top: test.Top(),
 		flaky: test.Verdict == result.Flaky, title: suite.Name + " " + test.Name,
 		reason: test.Reason, output: test.Output,
-		file: test.File, line: test.Line, rerun: test.RerunCommand(), log: test.Log,
+		file: test.File, line: test.Line, rerun: test.RerunCommand(), rerunParts: test.Rerun, log: test.Log,
 	}
 	switch attempts := len(test.Failures) + 1; {
 	case test.Stress != nil:

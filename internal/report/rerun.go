@@ -2,90 +2,71 @@ package report
 
 import (
 	"maps"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
 
-	shellwords "mvdan.cc/sh/v3/shell"
-
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/shell"
 )
 
-// rerun is a row's command, taken apart: "plextest unit", "./cart", and what follows "--".
-type rerun struct {
-	head    []string
-	target  string
-	goFlags []string
-	// runAt is the position in goFlags of the pattern that selects just the row's test, or -1.
-	runAt int
-}
-
-func parseRerun(f finding) (r rerun, ok bool) {
-	words, err := shellwords.Fields(f.rerun, func(string) string { return "" })
-	if dash := slices.Index(words, "--"); dash >= 0 {
-		words, r.goFlags = words[:dash], words[dash+1:]
-	}
-	if err != nil || len(words) < 3 {
-		return r, false
-	}
-	r.head, r.target, r.runAt = words[:len(words)-1], words[len(words)-1], -1
-	own := "^" + regexp.QuoteMeta(f.top) + "$"
-	if at := slices.Index(r.goFlags, "-run") + 1; at > 0 && at < len(r.goFlags) && strings.HasPrefix(r.goFlags[at], own) {
-		r.runAt, r.goFlags[at] = at, strings.TrimPrefix(r.goFlags[at], own)
-	}
-	return r, true
-}
-
-func (r rerun) command(targets []string, pattern string) string {
-	goFlags := slices.Clone(r.goFlags)
-	switch {
-	case r.runAt < 0:
-	case pattern == "" && goFlags[r.runAt] == "":
-		goFlags = slices.Delete(goFlags, r.runAt-1, r.runAt+1)
-	default:
-		goFlags[r.runAt] = pattern + goFlags[r.runAt]
-	}
-	if len(goFlags) > 0 {
-		goFlags = slices.Insert(goFlags, 0, "--")
-	}
-	return shell.Join(slices.Concat(r.head, targets, goFlags)...)
-}
-
 // rerunOfAll returns one command that runs all of a cause's members: by name
-// where that is short enough to copy, and else with --failed, which may take more.
+// where that is short enough to copy, and else with --failed, which may run more.
 func rerunOfAll(tier *result.Tier, members []finding) string {
 	const longest = 300
-	first, ok := parseRerun(members[0])
-	if !ok {
-		return members[0].rerun
+	first := members[0]
+	if !slices.ContainsFunc(members, func(f finding) bool { return f.rerun != first.rerun }) {
+		return first.rerun
 	}
-	targets, tests, suites := map[string]bool{}, map[string]bool{}, map[string]bool{}
-	seen, alike := map[string]bool{}, true
+	targets := map[string]bool{}
+	tests := map[string]bool{}
+	suites := map[string]bool{}
 	for _, f := range members {
-		if tests[f.top], suites[f.suite] = true, true; seen[f.rerun] {
-			continue
+		if !combinable(first.rerunParts, f.rerunParts) {
+			return rerunOfFailed(tier.ID, first.rerunParts)
 		}
-		r, ok := parseRerun(f)
-		alike = alike && ok && slices.Equal(r.head, first.head) && slices.Equal(r.goFlags, first.goFlags)
-		targets[r.target], seen[f.rerun] = true, true
+		targets[f.rerunParts.Args[0]] = true
+		tests[f.rerunParts.Test] = true
+		suites[f.suite] = true
 	}
-	switch {
-	case len(seen) == 1:
-		return members[0].rerun
-	case !alike:
-		return shell.Join(append(slices.Clone(first.head[:2]), "--failed")...)
+	all := *first.rerunParts
+	all.Args = slices.Sorted(maps.Keys(targets))
+	patterns := []string{""}
+	if all.Test != "" {
+		patterns = []string{anyOf(slices.Sorted(maps.Keys(tests))) + "$", anyOf(prefixesOf(tests, tier, suites))}
 	}
-	named := slices.Sorted(maps.Keys(targets))
-	for _, pattern := range []string{anyOf(slices.Sorted(maps.Keys(tests))) + "$", anyOf(prefixesOf(tests, tier, suites))} {
-		if command := first.command(named, pattern); len(command) <= longest {
+	for _, pattern := range patterns {
+		if command := all.Matching(pattern); len(command) <= longest {
 			return command
 		}
 	}
-	if command := first.command(append([]string{"--failed"}, named...), ""); len(command) <= longest {
+	all.Args = slices.Insert(all.Args, 0, "--failed")
+	if command := all.Matching(""); len(command) <= longest {
 		return command
 	}
-	return first.command([]string{"--failed"}, "")
+	all.Args = []string{"--failed"}
+	return all.Matching("")
+}
+
+// combinable reports whether two commands differ only in their one target and the name of their test.
+// Results of earlier releases have no parts to compare.
+func combinable(a, b *result.Rerun) bool {
+	if a == nil || b == nil || len(a.Args) != 1 || len(b.Args) != 1 || (a.Test == "") != (b.Test == "") {
+		return false
+	}
+	retargeted := *b
+	retargeted.Args = a.Args
+	retargeted.Test = a.Test
+	return reflect.DeepEqual(*a, retargeted)
+}
+
+// rerunOfFailed returns the command that runs all that failed in a tier. example may be nil.
+func rerunOfFailed(tier result.TierID, example *result.Rerun) string {
+	failed := result.Rerun{Tier: tier.Tier, Profile: tier.Profile, Args: []string{"--failed"}}
+	if example != nil {
+		failed.Config = example.Config
+	}
+	return failed.String()
 }
 
 func anyOf(names []string) string {
@@ -113,7 +94,8 @@ func prefixesOf(tests map[string]bool, tier *result.Tier, suites map[string]bool
 		prefix := name
 		for _, word := range wordStart.FindAllStringIndex(name, -1) {
 			start := name[:word[0]+1]
-			if at, _ := slices.BinarySearch(others, start); at == len(others) || !strings.HasPrefix(others[at], start) {
+			at, _ := slices.BinarySearch(others, start)
+			if at == len(others) || !strings.HasPrefix(others[at], start) {
 				prefix = start
 				break
 			}

@@ -61,6 +61,8 @@ type Span struct {
 	Name    string        `json:"name"`
 	Started time.Time     `json:"started"`
 	Elapsed time.Duration `json:"elapsed_ns"`
+	// Tier is set for a job and for what ran inside it. Results of earlier releases lack it.
+	Tier TierID `json:"tier,omitzero"`
 	// Worker is the slot plus 1, and is set for a job and for what ran inside it.
 	Worker int  `json:"worker,omitempty"`
 	Failed bool `json:"failed,omitempty"`

@@ -34,6 +34,8 @@ const (
 type TimelineRecorder struct {
 	now   func() time.Time
 	spans []Span
+	// tier is the one that started last.
+	tier TierID
 	// planning is the stretch from a tier's start to its first other work, while that lasts.
 	planning *Span
 	// jobs holds the jobs in progress.
@@ -75,12 +77,15 @@ func (r *TimelineRecorder) Handle(e Event) {
 	key := TestID{e.Suite, e.Test}
 	switch e.Kind {
 	case TierStarted:
+		r.tier = e.Tier.ID
 		r.planning = &Span{Kind: SpanSetUp, Name: "find the " + e.Tier.ID.String() + " tests", Started: r.now()}
 	case Worked:
 		r.spans = append(r.spans, e.Span)
 	case StepFinished:
 		started := r.now().Add(-e.Elapsed)
-		r.spans = append(r.spans, Span{Kind: SpanSetUp, Name: e.Text, Started: started, Elapsed: e.Elapsed, Failed: e.Failed})
+		r.spans = append(r.spans, Span{
+			Kind: SpanSetUp, Name: e.Text, Started: started, Elapsed: e.Elapsed, Failed: e.Failed,
+		})
 	case SuiteStarted:
 		r.jobs[jobInSlot{e.Suite, e.Slot}] = Span{Kind: SpanJob, Name: e.Suite, Started: r.now(), Worker: e.Slot + 1}
 	case TestStarted, TestResumed:
@@ -111,6 +116,7 @@ func (r *TimelineRecorder) finishJob(id jobInSlot, part *Suite) {
 	}
 	delete(r.jobs, id)
 	job.Elapsed = r.now().Sub(job.Started)
+	job.Tier = r.tier
 	job.Failed = part.Counts().Red()
 	tests := map[string]bool{}
 	for _, test := range part.Tests {
@@ -121,6 +127,7 @@ func (r *TimelineRecorder) finishJob(id jobInSlot, part *Suite) {
 		// A cached result tells again of fixtures that started in another run.
 		if tests[s.top] && !part.Cached {
 			s.Worker = job.Worker
+			s.Tier = job.Tier
 			own = append(own, s.Span)
 		}
 		return tests[s.top]

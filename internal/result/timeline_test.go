@@ -37,10 +37,12 @@ func TestTheRecorderGivesEachJobAndItsTestsTheirSlot(t *testing.T) {
 	}
 	var got []string
 	for _, s := range r.Spans() {
-		got = append(got, fmt.Sprintf("%s %s w%d %d+%v %t", s.Kind, s.Name, s.Worker, s.Started.Unix(), s.Elapsed, s.Failed))
+		got = append(got, fmt.Sprintf("%s %s w%d %d+%v %t", s.Kind, s.Name, s.Worker, s.Started.Unix(), s.Elapsed,
+			s.Failed))
 	}
 	if want := []string{
-		"setup find the unit tests w0 0+1s false", "setup image w0 0+1s false", "job p w2 3+6s true", "test B w2 5+2s true",
+		"setup find the unit tests w0 0+1s false", "setup image w0 0+1s false", "job p w2 3+6s true",
+		"test B w2 5+2s true",
 		"job cached w2 10+2s false", "job p w1 2+11s false", "test A w1 4+4s false", "fixture db w1 5+1s false",
 	}; !slices.Equal(got, want) {
 		t.Errorf("%q", got)

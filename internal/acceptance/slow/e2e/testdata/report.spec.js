@@ -115,6 +115,7 @@ test('has counts that add up, and leads from a cause to its tests', async ({ pag
 test('leads from a bar to just its test', async ({ page }) => {
   await page.goto(url('unit.html'));
   await page.locator('.bar[title^="TestGet: test in example.test/shop/cart"]').click();
+  await expect(page.locator('#scope-name')).toHaveText('unit example.test/shop/cart TestGet');
   await expect(names(page)).toHaveText(['TestGet', 'TestGet/one']);
   await expect(page.locator('#rows .suite')).toHaveText([/cart$/, /cart$/]);
   await expect(names(page).first()).toBeInViewport();
