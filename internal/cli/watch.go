@@ -111,7 +111,7 @@ func (w *watcher) reload(ctx context.Context) error {
 	for _, c := range profiles {
 		if settings := c.ServicesOf(w.tier.Name); settings.Compose.Used() {
 			// The run says so if there is none.
-			files, _ := services.ComposeFiles(c, settings)
+			files, _ := services.ComposeFiles(c, settings, w.base.EnvWith(settings.Env))
 			for _, file := range files {
 				content, _ := os.ReadFile(file)
 				now.compose = append(now.compose, string(content))

@@ -2,6 +2,7 @@ package preclean
 
 import (
 	"context"
+	"maps"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
@@ -67,7 +68,24 @@ func inventory(ctx context.Context, engine *docker.Engine, p Policy) ([]Item, do
 	for _, c := range containers {
 		items = append(items, containerItem(c, id, networks))
 	}
+	labelAnonymousVolumes(items, containers)
 	return items, id, err
+}
+
+// labelAnonymousVolumes treats the anonymous volumes of a run's services as if Compose had labelled them.
+func labelAnonymousVolumes(items []Item, containers []docker.Container) {
+	projects := map[Key]string{}
+	for _, c := range containers {
+		for _, name := range c.AnonymousVolumes() {
+			projects[Key{Volume, name}] = c.Labels[docker.ComposeProjectLabel]
+		}
+	}
+	for i, item := range items {
+		if project := projects[item.Key()]; project != "" {
+			items[i].Labels = map[string]string{docker.ComposeProjectLabel: project}
+			maps.Copy(items[i].Labels, item.Labels)
+		}
+	}
 }
 
 // CheckListing fails if preclean could not list what is on the engine.

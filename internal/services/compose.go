@@ -1,20 +1,22 @@
 package services
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"os"
+	"io"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/containerd/errdefs"
+	"github.com/moby/moby/client"
+
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
@@ -45,6 +47,7 @@ type project struct {
 	lease *docker.Owner
 	// command is compose with the flags that choose the project and its files.
 	command    []string
+	version    string
 	containers []serviceContainer
 	cutShort   bool
 }
@@ -68,53 +71,34 @@ func FindCompose(ctx context.Context, env environ.Env) (command []string, versio
 	return nil, "", cmp.Or(ctx.Err(), missing)
 }
 
-// usualFiles are in compose's own order.
-var usualFiles = []string{"compose.yaml", "compose.yml", "docker-compose.yml", "docker-compose.yaml"}
-
-// ComposeFiles returns the absolute files that a tier's compose reads.
-func ComposeFiles(c *config.Config, settings config.TierServices) ([]string, error) {
-	exists := func(name string) bool {
-		info, err := os.Stat(c.Abs(name))
-		return err == nil && !info.IsDir()
-	}
-	key := settings.Tier + ".compose.file"
-	if file := settings.Compose.File; file != "" {
-		if !exists(file) {
-			return nil, c.Invalid(key, "there is no file %s in %s; correct the name", file, c.Root)
-		}
-		return []string{c.Abs(file)}, nil
-	}
-	i := slices.IndexFunc(usualFiles, exists)
-	if i < 0 {
-		return nil, c.Invalid(key, "there is no compose.yaml in %s; name the file", c.Root)
-	}
-	files := []string{c.Abs(usualFiles[i])}
-	if override := strings.Replace(usualFiles[i], ".", ".override.", 1); exists(override) {
-		files = append(files, c.Abs(override))
-	}
-	return files, nil
-}
-
 func (p *project) up(ctx context.Context) ([]result.Span, error) {
 	if err := p.open(ctx); err != nil {
 		return nil, err
 	}
-	if err := p.isolate(ctx); err != nil {
+	bases, err := p.isolate(ctx)
+	if err != nil {
 		return nil, err
 	}
+	keptVolumes, err := p.anonymousVolumes(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer p.removeUnused(context.WithoutCancel(ctx), keptVolumes)
 	log, err := p.Cache.NewLog(p.settings.Tier + ".compose")
 	if err != nil {
 		return nil, err
 	}
 	defer log.Close()
-	// Without --build, kept services would run an image of older source.
 	names := p.settings.Compose.Services
-	up := p.invoke(append([]string{"up", "--detach", "--wait", "--build", "--remove-orphans"}, names...)...)
-	up.Output = log
-	up.Timeout = p.settings.SetupTimeout
+	var steps [][]string
+	for _, base := range bases {
+		steps = append(steps, []string{"build", base})
+	}
+	// Without --build, kept services would run an image of older source.
+	steps = append(steps, append([]string{"up", "--detach", "--wait", "--build", "--remove-orphans"}, names...))
 	started := time.Now()
 	title := strings.Join(append([]string{"compose up"}, names...), " ")
-	err = p.Emit.Step(title, func() error { return proc.Check(ctx, up) })
+	err = p.Emit.Step(title, func() error { return p.runSteps(ctx, steps, log) })
 	failed, _ := errors.AsType[*proc.CommandError](err)
 	p.cutShort = ctx.Err() != nil || (failed != nil && failed.Exit.TimedOut)
 	if failed == nil && err != nil {
@@ -124,16 +108,56 @@ func (p *project) up(ctx context.Context) ([]result.Span, error) {
 	if failed != nil {
 		return nil, p.explain(ctx, failed, log.Name())
 	}
-	return p.startTimes(started), err
+	if err != nil {
+		return nil, err
+	}
+	p.awaitPorts(ctx)
+	return p.startTimes(started), ctx.Err()
+}
+
+// runSteps runs compose commands up to the first that fails.
+func (p *project) runSteps(ctx context.Context, steps [][]string, log io.Writer) error {
+	for _, args := range steps {
+		command := p.invoke(args...)
+		command.Output = log
+		command.Timeout = p.settings.SetupTimeout
+		if err := proc.Check(ctx, command); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// anonymousVolumes lists those of the project's containers, of which there are some only after --keep.
+func (p *project) anonymousVolumes(ctx context.Context) (names []string, err error) {
+	label := docker.ComposeProjectLabel + "=" + string(p.lease.ID)
+	containers, err := p.engine.Containers(ctx, docker.Filter{"label": label})
+	for _, c := range containers {
+		names = append(names, c.AnonymousVolumes()...)
+	}
+	return names, err
+}
+
+// removeUnused removes the volumes that compose left behind when it replaced or removed a kept
+// container. Nothing would tie them to the run any more. The engine refuses those that are in use.
+func (p *project) removeUnused(ctx context.Context, volumes []string) {
+	ctx, cancel := context.WithTimeout(ctx, queryTimeout)
+	defer cancel()
+	for _, name := range volumes {
+		_, err := p.engine.Client.VolumeRemove(ctx, name, client.VolumeRemoveOptions{})
+		if !errdefs.IsConflict(err) {
+			debuglog.Dropped(err, "remove a volume of a kept service", "volume", name)
+		}
+	}
 }
 
 // open finds compose and the engine, names the project, and removes what killed runs left, which may hold its ports.
 func (p *project) open(ctx context.Context) error {
-	files, err := ComposeFiles(p.Config, p.settings)
+	files, err := ComposeFiles(p.Config, p.settings, p.Env)
 	if err != nil {
 		return err
 	}
-	p.command, _, err = FindCompose(ctx, p.Env)
+	p.command, p.version, err = FindCompose(ctx, p.Env)
 	if err != nil {
 		return err
 	}
@@ -174,31 +198,6 @@ func (p *project) open(ctx context.Context) error {
 		p.Emit.Note("preclean: removed %s of earlier runs' services", preclean.Count(sweep.Taken()))
 	}
 	return err
-}
-
-// isolate adds a file that gives this project its own copy of all that the compose file names outright.
-func (p *project) isolate(ctx context.Context) error {
-	var resolved bytes.Buffer
-	query := p.invoke(append([]string{"config", "--format", "json"}, p.settings.Compose.Services...)...)
-	query.Stdout = &resolved
-	err := proc.Check(ctx, query)
-	if failed, ok := errors.AsType[*proc.CommandError](err); ok {
-		cause := cmp.Or(strings.TrimSpace(failed.Output), failed.Exit.Status)
-		return p.Config.Invalid(p.settings.Tier+".compose", "compose refuses the file or the names: %s", cause)
-	} else if err != nil {
-		return err
-	}
-	override, err := overrideFor(resolved.Bytes(), string(p.lease.ID))
-	if err != nil {
-		return fault.Environment("cannot read what docker compose config printed: %w", err)
-	}
-	scratch, err := p.Cache.Scratch()
-	if err != nil {
-		return err
-	}
-	file := filepath.Join(scratch, "compose.plextest.json")
-	p.command = append(p.command, "--file", file)
-	return os.WriteFile(file, override, 0o600)
 }
 
 func (p *project) invoke(args ...string) proc.Command {

@@ -21,6 +21,7 @@ import (
 
 // serviceContainer is a container of the project, as it was when compose up ended.
 type serviceContainer struct {
+	id      string
 	service string
 	state   container.State
 	// ports are the published ones, TCP and IPv4 first.
@@ -44,7 +45,7 @@ func (p *project) inspect(ctx context.Context) error {
 			)
 		})
 		service := c.Labels[docker.ComposeServiceLabel]
-		p.containers = append(p.containers, serviceContainer{service, inspected.State, ports})
+		p.containers = append(p.containers, serviceContainer{c.ID, service, inspected.State, ports})
 	}
 	slices.SortFunc(p.containers, func(a, b serviceContainer) int { return cmp.Compare(a.service, b.service) })
 	return err

@@ -60,6 +60,6 @@ func ServiceNeeds(req Request, tier Tier) ([]Need, error) {
 		}
 		return OK("compose", version)
 	}
-	_, err := services.ComposeFiles(req.Config, settings)
+	_, err := services.ComposeFiles(req.Config, settings, req.EnvWith(settings.Env))
 	return []Need{{Check: Single(check)}}, err
 }

@@ -19,6 +19,7 @@ type File struct {
 	// stages holds each stage's references: its FROM first, and then what it copies or mounts from.
 	stages [][]Reference
 	names  []string
+	text   string
 }
 
 // Reference is an instruction's reference to an image or stage, with build arguments expanded.
@@ -27,6 +28,10 @@ type Reference struct {
 	Line int
 	// Unresolved says that the name depends on a build argument that has no value.
 	Unresolved bool
+
+	// written is the reference as the file has it, and lastLine the end of its instruction.
+	written  string
+	lastLine int
 }
 
 var fromFlag = regexp.MustCompile(`(?i)^--(?:mount=(?:.*,)?)?from=([^,]+)`)
@@ -34,7 +39,7 @@ var fromFlag = regexp.MustCompile(`(?i)^--(?:mount=(?:.*,)?)?from=([^,]+)`)
 // Parse reads a Dockerfile as a build with these arguments would. An error
 // carries a *parser.LocationError, and comes with an empty File.
 func Parse(text string, buildArgs map[string]string) (*File, error) {
-	f := &File{}
+	f := &File{text: text}
 	parsed, err := parser.Parse(strings.NewReader(text))
 	if err != nil {
 		return f, err
@@ -51,7 +56,7 @@ func Parse(text string, buildArgs map[string]string) (*File, error) {
 		case keyword == "ARG" && last < 0:
 			args.declare(words, buildArgs)
 		case keyword == "FROM" && len(words) > 0:
-			f.stages = append(f.stages, []Reference{args.expand(words[0], node.StartLine)})
+			f.stages = append(f.stages, []Reference{args.reference(words[0], node)})
 			f.names = append(f.names, "")
 			if len(words) == 3 {
 				f.names[last+1] = strings.ToLower(words[2])
@@ -59,7 +64,7 @@ func Parse(text string, buildArgs map[string]string) (*File, error) {
 		case (keyword == "COPY" || keyword == "RUN") && last >= 0:
 			for _, flag := range node.Flags {
 				if match := fromFlag.FindStringSubmatch(flag); match != nil {
-					f.stages[last] = append(f.stages[last], args.expand(match[1], node.StartLine))
+					f.stages[last] = append(f.stages[last], args.reference(match[1], node))
 				}
 			}
 			fromContext := len(node.Heredocs) == 0 && !slices.ContainsFunc(node.Flags, fromFlag.MatchString)
@@ -122,6 +127,34 @@ func (f *File) ImagesFor(target string) (images []string) {
 	return images
 }
 
+// Rename returns the file's text with other names for some images. newName returns "" for one that stays.
+func (f *File) Rename(newName func(image string) string) string {
+	lines := strings.SplitAfter(f.text, "\n")
+	for stage, references := range f.stages {
+		for n, r := range references {
+			if f.stageOf(stage, n) >= 0 {
+				continue
+			}
+			if name := newName(r.Name); name != "" {
+				r.replace(lines[r.Line-1:min(r.lastLine, len(lines))], name)
+			}
+		}
+	}
+	return strings.Join(lines, "")
+}
+
+// replace changes the first word in the instruction's lines that is the reference.
+func (r Reference) replace(lines []string, name string) {
+	word := regexp.MustCompile(`(?:^|\s|(?i:from)=["']?)(` + regexp.QuoteMeta(r.written) + `)(?:[\s,"'\\]|$)`)
+	for i, line := range lines {
+		match := word.FindStringSubmatchIndex(line)
+		if match != nil && !strings.HasPrefix(strings.TrimSpace(line), "#") {
+			lines[i] = line[:match[2]] + name + line[match[3]:]
+			return
+		}
+	}
+}
+
 // arguments are the ARGs declared before the first FROM. Only those can be part of an image's name.
 type arguments struct {
 	lexer  *shell.Lex
@@ -141,12 +174,20 @@ func (a arguments) declare(declarations []string, given map[string]string) {
 		if value, ok := given[name]; ok {
 			a.values[name] = Reference{Name: value}
 		} else if hasDefault {
-			a.values[name] = a.expand(fallback, 0)
+			a.values[name] = a.expand(fallback)
 		}
 	}
 }
 
-func (a arguments) expand(word string, line int) Reference {
+func (a arguments) reference(word string, instruction *parser.Node) Reference {
+	r := a.expand(word)
+	r.Line = instruction.StartLine
+	r.lastLine = instruction.EndLine
+	r.written = word
+	return r
+}
+
+func (a arguments) expand(word string) Reference {
 	expanded, err := a.lexer.ProcessWordWithMatches(word, a)
 	unresolved := err != nil
 	for name := range expanded.Unmatched {
@@ -156,5 +197,5 @@ func (a arguments) expand(word string, line int) Reference {
 	for name := range expanded.Matched {
 		unresolved = unresolved || a.values[name].Unresolved
 	}
-	return Reference{expanded.Result, line, unresolved}
+	return Reference{Name: expanded.Result, Unresolved: unresolved}
 }

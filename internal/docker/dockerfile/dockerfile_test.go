@@ -84,7 +84,11 @@ FROM first
 	if err != nil {
 		t.Fatal(err)
 	}
-	got := fmt.Sprint(file.Images())
+	var images []any
+	for _, image := range file.Images() {
+		images = append(images, fmt.Sprintf("{%s %d %v}", image.Name, image.Line, image.Unresolved))
+	}
+	got := fmt.Sprint(images)
 	if want := "[{a:1 3 false} {tools:2 5 false} {org/b 6 false} {base: 10 true}]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
