@@ -53,8 +53,10 @@ func (p *process) command() (proc.Command, error) {
 		env = env.With("GOCOVERDIR=" + counters)
 	}
 	custom := flags.Custom
+	grace := proc.DefaultGrace
 	if p.specs != nil {
 		custom = p.specs.Args(scratch)
+		grace = ginkgoGrace
 	}
 	return proc.Command{
 		Args:    slices.Concat(args, flags.ForBinary(), custom),
@@ -62,8 +64,13 @@ func (p *process) command() (proc.Command, error) {
 		Env:     env,
 		Timeout: killTimeout(flags),
 		Stacks:  true,
+		Grace:   grace,
 	}, nil
 }
+
+// ginkgoGrace covers Ginkgo's answer to a signal. It gives the running spec 30 seconds
+// to return, and then as long again to clean-up such as AfterSuite.
+const ginkgoGrace = 65 * time.Second
 
 // wasmArgumentBytes is what js/wasm allows for arguments and variables, less our other flags.
 const wasmArgumentBytes = 6 << 10

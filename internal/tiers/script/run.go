@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/environ"
@@ -39,6 +40,9 @@ func (s scripts) execute(ctx context.Context, file File, env environ.Env, log io
 	return judge(file, exit, s.settings.Timeout, output.String()), nil
 }
 
+// cleanUpGrace is the time for traps and bats' teardown after a time-out or an interrupt.
+const cleanUpGrace = 5 * time.Second
+
 // exec runs a process with the tier's variables and a temporary directory of its own.
 func (s scripts) exec(
 	ctx context.Context, args []string, dir string, env environ.Env, output io.Writer,
@@ -56,6 +60,7 @@ func (s scripts) exec(
 		Env:     s.req.EnvWith(s.settings.Env).With(env...),
 		Output:  output,
 		Timeout: s.settings.Timeout,
+		Grace:   cleanUpGrace,
 	})
 }
 

@@ -106,8 +106,9 @@ func (r Runner) exec(
 		}),
 		Output:  io.MultiWriter(&output, log),
 		Timeout: r.Timeout,
-		// Only on SIGINT does Playwright end its web server and write the report.
+		// Only on SIGINT does Playwright run its teardown, end its web server and write the report.
 		Interrupt: true,
+		Grace:     30 * time.Second,
 	})
 	report, _ := os.ReadFile(file)
 	return processResult{exit: exit, report: report, log: ansi.Strip(output.String())}, err
