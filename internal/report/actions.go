@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -64,29 +63,15 @@ func (a *Actions) Annotate(note Annotation) {
 }
 
 const (
-	// GitHub shows far fewer annotations than this, and refuses a summary over 1 MiB.
-	mostAnnotations   = 100
 	longestAnnotation = 4000
-	summaryLimit      = 900 << 10
+	// GitHub refuses a summary over 1 MiB.
+	summaryLimit = 900 << 10
 )
 
-// Report annotates each cause of a run's failures and adds it to the step summary.
+// Report annotates the causes of a run's failures, and adds the run to the step summary.
 func (a *Actions) Report(run *result.Run) error {
-	causes := commonestFirst(causesOf(run))
-	for _, c := range causes[:min(mostAnnotations, len(causes))] {
-		message := explanation(clip(c.reason, 500), clip(c.output, longestAnnotation-1200))
-		message = cmp.Or(strings.TrimSpace(message), "failed")
-		if len(c.members) > 1 {
-			message += "\nsame cause: " + oneLine(c.affected())
-		}
-		a.Annotate(Annotation{c.flaky && !run.Policy.FailOnFlaky, c.file, c.line, c.title, message})
-	}
-	for _, s := range notRunSections(run) {
-		a.Annotate(Annotation{Title: s.title, Message: s.text()})
-	}
-	for _, p := range runProblems(run) {
-		message := strings.TrimSpace(explanation(p.Reason, p.Output))
-		a.Annotate(Annotation{Title: wholeRun + " [" + p.Stage + "]", Message: message})
+	for _, note := range annotationsOf(run) {
+		a.Annotate(note)
 	}
 	if a.SummaryFile == "" {
 		return nil

@@ -17,6 +17,7 @@ import (
 type cause struct {
 	finding
 	members []finding
+	tier    result.TierID
 }
 
 // causesOf groups a run's findings, in the order that they first occur.
@@ -33,7 +34,7 @@ func causesOf(run *result.Run) (causes []cause) {
 			groups[position[signature]] = append(groups[position[signature]], f)
 		}
 		for _, members := range groups {
-			c := cause{exampleOf(members), members}
+			c := cause{finding: exampleOf(members), members: members, tier: tier.ID}
 			if len(members) > 1 {
 				c.rerun = rerunOfAll(tier, members)
 			}

@@ -35,7 +35,10 @@ type junitSuite struct {
 }
 
 // junitCases are made as they are written, so that a large suite is not held twice.
-type junitCases struct{ *result.Suite }
+type junitCases struct {
+	*result.Suite
+	limits outputLimits
+}
 
 type junitProperties struct {
 	All []junitProperty `xml:"property"`
@@ -73,18 +76,19 @@ type junitAttempt struct {
 	Output  string `xml:"stackTrace"`
 }
 
-// writeJUnit writes a run as JUnit XML. Whatever made the run red is a failure
+// encodeJUnit writes a run as JUnit XML. Whatever made the run red is a failure
 // or an error in it.
-func writeJUnit(w io.Writer, run *result.Run) error {
+func encodeJUnit(w io.Writer, run *result.Run, limits outputLimits) error {
 	all := junitSuites{Name: "plextest"}
 	all.Time = seconds(run.Elapsed)
 	for _, tier := range run.Tiers {
 		for _, suite := range suitesOf(tier) {
-			all.add(junitSuiteOf(tier.ID, suite))
+			all.add(junitSuiteOf(tier.ID, suite, limits))
 		}
 	}
 	if problems := runProblems(run); len(problems) > 0 {
-		all.add(junitSuiteOf(result.TierID{Tier: "all"}, &result.Suite{Name: wholeRun, Problems: problems}))
+		suite := &result.Suite{Name: wholeRun, Problems: problems}
+		all.add(junitSuiteOf(result.TierID{Tier: "all"}, suite, limits))
 	}
 	if _, err := io.WriteString(w, xml.Header); err != nil {
 		return err
@@ -105,7 +109,7 @@ func (all *junitSuites) add(suite junitSuite) {
 	all.Errors += suite.Errors
 }
 
-func junitSuiteOf(tier result.TierID, suite *result.Suite) junitSuite {
+func junitSuiteOf(tier result.TierID, suite *result.Suite, limits outputLimits) junitSuite {
 	n := suite.Counts()
 	name := suite.Name
 	// GitLab and Jenkins merge suites of one name, and show no property of a suite.
@@ -117,7 +121,7 @@ func junitSuiteOf(tier result.TierID, suite *result.Suite) junitSuite {
 		junitTotals: junitTotals{n.Tests() + n.Problems, n.Failed, n.NotRun + n.Problems, seconds(suite.Elapsed)},
 		Skipped:     n.Skipped,
 		Properties:  []junitProperty{{"tier", tier.String()}, {"cached", fmt.Sprint(suite.Cached)}},
-		Cases:       junitCases{suite},
+		Cases:       junitCases{suite, limits},
 	}
 	if !suite.Started.IsZero() {
 		out.Timestamp = suite.Started.UTC().Format("2006-01-02T15:04:05")
@@ -128,7 +132,7 @@ func junitSuiteOf(tier result.TierID, suite *result.Suite) junitSuite {
 func (cases junitCases) MarshalXML(encoder *xml.Encoder, element xml.StartElement) error {
 	class := printable(cases.Name)
 	for _, p := range cases.Problems {
-		text := junitText(explanation(p.Reason, p.Output), location(p.File, p.Line), p.RerunCommand())
+		text := junitText(cases.limits.explanation(p.Reason, p.Output), location(p.File, p.Line), p.RerunCommand())
 		problem := junitCase{
 			Class: class, Name: "[" + p.Stage + "]", Time: seconds(0), File: oneLine(p.File), Line: p.Line,
 			Error: &junitDetail{oneLine(p.Reason), p.Stage, text},
@@ -138,14 +142,14 @@ func (cases junitCases) MarshalXML(encoder *xml.Encoder, element xml.StartElemen
 		}
 	}
 	for _, test := range cases.Tests {
-		if err := encoder.EncodeElement(junitCaseOf(class, test), element); err != nil {
+		if err := encoder.EncodeElement(junitCaseOf(class, test, cases.limits), element); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func junitCaseOf(class string, test *result.Test) junitCase {
+func junitCaseOf(class string, test *result.Test, limits outputLimits) junitCase {
 	out := junitCase{
 		Class: class, Name: printable(test.Name), Time: seconds(test.Elapsed),
 		File: oneLine(test.File), Line: test.Line,
@@ -158,16 +162,16 @@ func junitCaseOf(class string, test *result.Test) junitCase {
 	}
 	var attempts []junitAttempt
 	for _, failure := range test.Failures {
-		text := printable(explanation(failure.Reason, failure.Output))
+		text := printable(limits.explanation(failure.Reason, failure.Output))
 		attempts = append(attempts, junitAttempt{oneLine(cmp.Or(failure.Reason, "failed")), "failure", text})
 	}
 	switch test.Verdict {
 	case result.Pass:
-		out.Output = printable(test.Output)
+		out.Output = printable(clip(test.Output, limits.passed))
 	case result.Flaky:
 		out.Flaky = attempts
 		if len(attempts) == 0 {
-			out.Flaky = []junitAttempt{{oneLine(test.Reason), "failure", printable(test.Output)}}
+			out.Flaky = []junitAttempt{{oneLine(test.Reason), "failure", printable(clip(test.Output, limits.failed))}}
 		}
 	case result.Skip:
 		out.Skipped = &junitDetail{Message: oneLine(test.Reason)}
@@ -179,7 +183,8 @@ func junitCaseOf(class string, test *result.Test) junitCase {
 		if test.Stress != nil {
 			message += " (" + failureRate(test.Stress) + ")"
 		}
-		text := junitText(explanation(test.Reason, test.Output), location(test.File, test.Line), test.RerunCommand())
+		output := limits.explanation(test.Reason, test.Output)
+		text := junitText(output, location(test.File, test.Line), test.RerunCommand())
 		out.Failure = &junitDetail{oneLine(message), "failure", text}
 		out.Reruns = attempts
 	}
