@@ -8,15 +8,11 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
-	"unicode/utf8"
 
 	"github.com/charmbracelet/x/ansi"
 
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/textfile"
 )
 
 // group is a testsuite or testsuites element. Some tools nest them.
@@ -43,22 +39,30 @@ type testCase struct {
 	Errors        []detail `xml:"error"`
 	FlakyFailures []detail `xml:"flakyFailure"`
 	FlakyErrors   []detail `xml:"flakyError"`
+	RerunFailures []detail `xml:"rerunFailure"`
+	RerunErrors   []detail `xml:"rerunError"`
 	Skipped       *detail  `xml:"skipped"`
 	Stdout        string   `xml:"system-out"`
 	Stderr        string   `xml:"system-err"`
+	// Cases and Suites are the subtests of a tool that nests them.
+	Cases  []testCase `xml:"testcase"`
+	Suites []group    `xml:"testsuite"`
 }
 
 type detail struct {
 	Message string `xml:"message,attr"`
 	Text    string `xml:",chardata"`
+	// The detail of a retried attempt has these elements in place of text.
+	StackTrace string `xml:"stackTrace"`
+	Stdout     string `xml:"system-out"`
+	Stderr     string `xml:"system-err"`
 }
 
 // Parse returns a row for each test case, with a unique name. A failure that a suite
 // reports outside its cases gets a row too. A row's File is as the tool wrote it.
 func Parse(data []byte) ([]*result.Test, error) {
-	decoder := xml.NewDecoder(strings.NewReader(strings.Map(legalInXML, string(textfile.Decode(data)))))
-	// The text is UTF-8 by now, whatever it declares.
-	decoder.CharsetReader = func(_ string, text io.Reader) (io.Reader, error) { return text, nil }
+	decoder := xml.NewDecoder(strings.NewReader(wellFormed(data)))
+	decoder.Entity = xml.HTMLEntity
 	var rows []*result.Test
 	// Tools that run several times may append one report to another.
 	for roots := 0; ; roots++ {
@@ -78,18 +82,9 @@ func Parse(data []byte) ([]*result.Test, error) {
 	}
 }
 
-// legalInXML replaces the control characters that tools copy from a test's output.
-func legalInXML(r rune) rune {
-	isControl := r < ' ' && r != '\t' && r != '\n' && r != '\r'
-	if isControl || r == 0xfffe || r == 0xffff {
-		return utf8.RuneError
-	}
-	return r
-}
-
 func (g group) rows() (rows []*result.Test) {
 	for _, c := range g.Cases {
-		rows = append(rows, c.row(g.Name))
+		rows = append(rows, c.rows(g.Name)...)
 	}
 	for _, inner := range slices.Concat(g.Suites, g.Collections) {
 		rows = append(rows, inner.rows()...)
@@ -98,11 +93,27 @@ func (g group) rows() (rows []*result.Test) {
 	explained := slices.ContainsFunc(rows, func(row *result.Test) bool {
 		return row.Verdict == result.Fail || row.Verdict == result.Flaky
 	})
-	if !explained && (number(g.FailureCount) > 0 || number(g.ErrorCount) > 0) {
+	if !explained && (decimal(g.FailureCount) > 0 || decimal(g.ErrorCount) > 0) {
 		own.Errors = append(own.Errors, detail{Message: "the report counts failures that none of its test cases shows"})
 	}
 	if len(own.Failures)+len(own.Errors) > 0 {
 		rows = append(rows, own.row(""))
+	}
+	return rows
+}
+
+func (c testCase) rows(suite string) []*result.Test {
+	own := c.row(suite)
+	rows := []*result.Test{own}
+	for _, inner := range c.Cases {
+		// The name of the outer case says more than a class that they share.
+		if inner.Class == c.Class {
+			inner.Class = ""
+		}
+		rows = append(rows, inner.rows(own.Name)...)
+	}
+	for _, inner := range c.Suites {
+		rows = append(rows, inner.rows()...)
 	}
 	return rows
 }
@@ -116,17 +127,14 @@ func (c testCase) row(suite string) *result.Test {
 		Name:    strings.Join(strings.Fields(name), " "),
 		Verdict: result.Pass,
 		File:    c.File,
-		Line:    number(c.Line),
+		Line:    int(decimal(c.Line)),
+		Elapsed: seconds(c.Time),
 	}
-	// The bounds also keep out NaN and what a Duration cannot hold.
-	if seconds, err := strconv.ParseFloat(c.Time, 64); err == nil && seconds > 0 && seconds < 1e9 {
-		row.Elapsed = time.Duration(seconds * float64(time.Second))
-	}
-	for _, attempt := range slices.Concat(c.FlakyFailures, c.FlakyErrors) {
+	for _, attempt := range slices.Concat(c.FlakyFailures, c.FlakyErrors, c.RerunFailures, c.RerunErrors) {
 		row.Verdict = result.Flaky
 		row.Failures = append(row.Failures, result.Failure{
 			Reason: attempt.reason("failed"),
-			Output: excerpt(attempt.Text),
+			Output: excerpt(attempt.text(), attempt.Stdout, attempt.Stderr),
 		})
 	}
 	failures := slices.Concat(c.Failures, c.Errors)
@@ -134,7 +142,7 @@ func (c testCase) row(suite string) *result.Test {
 	case len(failures) > 0:
 		var texts []string
 		for _, failure := range failures {
-			texts = append(texts, cmp.Or(strings.TrimSpace(failure.Text), failure.Message))
+			texts = append(texts, cmp.Or(failure.text(), failure.Message))
 		}
 		row.Verdict = result.Fail
 		row.Reason = failures[0].reason("failed")
@@ -155,8 +163,10 @@ func (c testCase) row(suite string) *result.Test {
 
 const longestReason = 200
 
+func (d detail) text() string { return strings.TrimSpace(d.Text + d.StackTrace) }
+
 func (d detail) reason(otherwise string) string {
-	line, _, _ := strings.Cut(cmp.Or(strings.TrimSpace(d.Message), strings.TrimSpace(d.Text), otherwise), "\n")
+	line, _, _ := strings.Cut(cmp.Or(strings.TrimSpace(d.Message), d.text(), otherwise), "\n")
 	return ansi.Truncate(line, longestReason, "...")
 }
 
@@ -168,11 +178,6 @@ func excerpt(texts ...string) string {
 		}
 	}
 	return output.String()
-}
-
-func number(text string) int {
-	n, _ := strconv.Atoi(strings.TrimSpace(text))
-	return max(0, n)
 }
 
 func numberDuplicates(rows []*result.Test) {
