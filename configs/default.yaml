@@ -59,6 +59,8 @@ cache:
   ignore_env: []
   # More files, such as tmp/**, that count for a result only where a test is seen to open them.
   ignore_files: []
+  # How long a pass of a tier with cache_results counts. 0s is no limit.
+  max_age: 24h
   # A folder, or s3://bucket/prefix, from which other machines' passes are used.
   shared: ""
   # Also write this machine's passes there.
@@ -73,15 +75,26 @@ unit:
   flags: []
   # Variables for the go command, such as CGO_ENABLED or GOARCH. The tests get them too.
   build_env: {}
+  # Programs that run beside the tests, by name, each with run, and optionally ready and after_setup.
+  # They get $PLEXTEST_SERVICE_PORT and an empty $PLEXTEST_SERVICE_DIR.
+  services: {}
   # Services to start with docker compose: its file, which of them (empty is all), and its own profiles.
   compose: {file: "", services: [], profiles: []}
   # Shell commands to run before the tests. NAME=value lines added to $PLEXTEST_ENV_FILE reach later commands and the tests.
   setup: []
+  # Shell commands to run before every test process, in its slot, whose number is $PLEXTEST_SLOT.
+  before_each: []
+  # Packages, scripts or suites that run with nothing beside them.
+  exclusive: []
+  # Cache the tier's passes. Left empty, only a unit tier with no services or commands does.
+  cache_results:
+  # The files and Go packages that the services and commands read. Left empty, every file counts; [] is none.
+  setup_inputs:
   # Shell commands to run after the tests, and after a failed set-up or Ctrl-C.
   teardown: []
-  # How long compose's start, or one of those commands, may take. 0s is no limit.
+  # How long the services' start, or one of those commands, may take. 0s is no limit.
   setup_timeout: 10m
-  # Variables for the tests. ${{ env.NAME }} and ${{ compose.SERVICE.PORT }} are expanded.
+  # Variables for the tests. ${{ env.NAME }}, ${{ services.NAME }}, ${{ compose.SERVICE.PORT }} and ${{ slot }} are expanded.
   env: {}
   # How long one test may run. 0s leaves only go test's -timeout for the package.
   timeout: 0s
@@ -104,15 +117,26 @@ integration:
   flags: []
   # Variables for the go command, such as CGO_ENABLED or GOARCH. The tests get them too.
   build_env: {}
+  # Programs that run beside the tests, by name, each with run, and optionally ready and after_setup.
+  # They get $PLEXTEST_SERVICE_PORT and an empty $PLEXTEST_SERVICE_DIR.
+  services: {}
   # Services to start with docker compose: its file, which of them (empty is all), and its own profiles.
   compose: {file: "", services: [], profiles: []}
   # Shell commands to run before the tests. NAME=value lines added to $PLEXTEST_ENV_FILE reach later commands and the tests.
   setup: []
+  # Shell commands to run before every test process, in its slot, whose number is $PLEXTEST_SLOT.
+  before_each: []
+  # Packages, scripts or suites that run with nothing beside them.
+  exclusive: []
+  # Cache the tier's passes. Left empty, only a unit tier with no services or commands does.
+  cache_results:
+  # The files and Go packages that the services and commands read. Left empty, every file counts; [] is none.
+  setup_inputs:
   # Shell commands to run after the tests, and after a failed set-up or Ctrl-C.
   teardown: []
-  # How long compose's start, or one of those commands, may take. 0s is no limit.
+  # How long the services' start, or one of those commands, may take. 0s is no limit.
   setup_timeout: 10m
-  # Variables for the tests. ${{ env.NAME }} and ${{ compose.SERVICE.PORT }} are expanded.
+  # Variables for the tests. ${{ env.NAME }}, ${{ services.NAME }}, ${{ compose.SERVICE.PORT }} and ${{ slot }} are expanded.
   env: {}
   # How long one test may run. 0s leaves only go test's -timeout for the package.
   timeout: 0s
@@ -136,15 +160,26 @@ script:
   build: ""
   # The binary under test.
   binary: ""
+  # Programs that run beside the tests, by name, each with run, and optionally ready and after_setup.
+  # They get $PLEXTEST_SERVICE_PORT and an empty $PLEXTEST_SERVICE_DIR.
+  services: {}
   # Services to start with docker compose: its file, which of them (empty is all), and its own profiles.
   compose: {file: "", services: [], profiles: []}
   # Shell commands to run before the tests. NAME=value lines added to $PLEXTEST_ENV_FILE reach later commands and the tests.
   setup: []
+  # Shell commands to run before every test process, in its slot, whose number is $PLEXTEST_SLOT.
+  before_each: []
+  # Packages, scripts or suites that run with nothing beside them.
+  exclusive: []
+  # Cache the tier's passes. Left empty, only a unit tier with no services or commands does.
+  cache_results:
+  # The files and Go packages that the services and commands read. Left empty, every file counts; [] is none.
+  setup_inputs:
   # Shell commands to run after the tests, and after a failed set-up or Ctrl-C.
   teardown: []
-  # How long compose's start, or one of those commands, may take. 0s is no limit.
+  # How long the services' start, or one of those commands, may take. 0s is no limit.
   setup_timeout: 10m
-  # Variables for the scripts. ${{ env.NAME }} and ${{ compose.SERVICE.PORT }} are expanded.
+  # Variables for the scripts. ${{ env.NAME }}, ${{ services.NAME }}, ${{ compose.SERVICE.PORT }} and ${{ slot }} are expanded.
   env: {}
   # How long one script may run.
   timeout: 10m
@@ -172,13 +207,24 @@ e2e:
   build: ""
   # Shell commands to run once the cluster is ready and holds the images.
   setup: []
+  # Shell commands to run before every test process, in its slot, whose number is $PLEXTEST_SLOT.
+  before_each: []
+  # Packages, scripts or suites that run with nothing beside them.
+  exclusive: []
+  # Cache the tier's passes. Left empty, only a unit tier with no services or commands does.
+  cache_results:
+  # The files and Go packages that the services and commands read. Left empty, every file counts; [] is none.
+  setup_inputs:
   # Shell commands to run after the tests, while the cluster is still there.
   teardown: []
+  # Programs that run beside the tests, by name, each with run, and optionally ready and after_setup.
+  # They get $PLEXTEST_SERVICE_PORT and an empty $PLEXTEST_SERVICE_DIR.
+  services: {}
   # Services to start with docker compose: its file, which of them (empty is all), and its own profiles.
   compose: {file: "", services: [], profiles: []}
-  # How long compose's start, or one of those commands, may take. 0s takes timeout.
+  # How long the services' start, or one of those commands, may take. 0s takes timeout.
   setup_timeout: 0s
-  # Variables for the set-up commands and the tests. ${{ env.NAME }} and ${{ compose.SERVICE.PORT }} are expanded.
+  # Variables for the set-up commands and the tests. ${{ env.NAME }}, ${{ services.NAME }}, ${{ compose.SERVICE.PORT }} and ${{ slot }} are expanded.
   env: {}
   # How long one Chainsaw test, one run of Playwright or one set-up command may take.
   timeout: 30m

@@ -77,6 +77,9 @@ func (a *app) openOutputs(c *config.Config, formats []report.Format) (*outputs, 
 	}
 	o.console = report.NewConsole(report.DetectTerminal(people, os.Getenv))
 	o.actions = report.DetectActions(people, c.Root, os.Getenv)
+	if o.actions != nil {
+		sinks = append(sinks, o.actions.Mask)
+	}
 	o.emit = result.Ordered(append(sinks, o.console.Handle)...)
 	return o, nil
 }

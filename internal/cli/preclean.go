@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -21,11 +22,10 @@ func (a *app) precleanCommand() *cobra.Command {
 	var o cluster.SweepOptions
 	cmd := &cobra.Command{
 		Use:   "preclean",
-		Short: "Remove what earlier test runs left on the Docker engine",
+		Short: "Remove what earlier test runs left on the Docker engine and this machine",
 		Long: `Remove the containers, networks and volumes that carry a label in
 preclean.labels, the images that carry one in preclean.image_labels or that
-plextest built for this project, and this project's kind clusters and compose
-services.
+plextest built for this project, and this project's kind clusters and services.
 
 What belongs to a live run or is marked for reuse is spared. Pulled images and
 unlabelled things are never touched. Running it twice, or twice at once, is fine.`,
@@ -38,7 +38,13 @@ unlabelled things are never touched. Running it twice, or twice at once, is fine
 			if err != nil {
 				return err
 			}
+			found, programsErr := a.removePrograms(cmd.Context(), c, o.DryRun)
 			engine, err := docker.Require(cmd.Context(), os.Environ())
+			// A project whose services are programs may have no use for Docker.
+			if errors.Is(err, docker.ErrNoEngine) && (found || c.HasPrograms()) && !c.Docker.Required {
+				fmt.Fprintln(a.stdout, "docker: no engine answers, so only services were looked for")
+				return programsErr
+			}
 			if err != nil {
 				return err
 			}
@@ -46,7 +52,8 @@ unlabelled things are never touched. Running it twice, or twice at once, is fine
 			watch := engine.Watch()
 			defer watch.Stop()
 			fmt.Fprintln(a.stdout, "docker:", engine)
-			return watch.Guard(cmd.Context(), func(ctx context.Context) error { return a.preclean(ctx, engine, c, o) })
+			err = watch.Guard(cmd.Context(), func(ctx context.Context) error { return a.preclean(ctx, engine, c, o) })
+			return errors.Join(err, programsErr)
 		},
 	}
 	cmd.Flags().BoolVar(&o.DryRun, "dry-run", false, "list what would be removed, and why")
@@ -54,6 +61,26 @@ unlabelled things are never touched. Running it twice, or twice at once, is fine
 	cmd.Flags().String("scope", "", "`SCOPE` is labels for every match, or project for only this project's leftovers")
 	config.BindFlag(cmd.Flags(), "scope", "preclean.scope")
 	return cmd
+}
+
+// removePrograms removes the services that run without Docker.
+func (a *app) removePrograms(ctx context.Context, c *config.Config, dryRun bool) (found bool, err error) {
+	store, err := openCache(c)
+	if err != nil {
+		return false, err
+	}
+	leftovers := services.RemovePrograms(ctx, store, c.Root, dryRun)
+	for _, leftover := range leftovers {
+		switch {
+		case leftover.Err != nil:
+			err = errors.Join(err, fmt.Errorf("could not remove the service %s: %w", leftover.Name, leftover.Err))
+		case dryRun:
+			fmt.Fprintf(a.stdout, "would remove service %s: %s\n", leftover.Name, leftover.Reason)
+		default:
+			fmt.Fprintf(a.stdout, "removed service %s: %s\n", leftover.Name, leftover.Reason)
+		}
+	}
+	return len(leftovers) > 0, err
 }
 
 func (a *app) preclean(ctx context.Context, engine *docker.Engine, c *config.Config, o cluster.SweepOptions) error {

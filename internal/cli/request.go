@@ -40,7 +40,7 @@ func (a *app) newInvocation(cmd *cobra.Command, o tiers.Options) (invocation, er
 	if err != nil {
 		return invocation{}, fault.Environment("cannot find plextest's own executable: %w", err)
 	}
-	return invocation{request: tiers.Request{Host: host, Options: o}, profiles: profiles}, nil
+	return invocation{request: tiers.Request{Host: host, Options: o, Masker: &result.Masker{}}, profiles: profiles}, nil
 }
 
 // withCache calls use with an invocation that has a place in the cache.

@@ -39,7 +39,7 @@ func (a *app) tierCommand(tier tiers.Tier) *cobra.Command {
 		tier.Flags(cmd.Flags(), &o)
 	}
 	if cmd.Flags().Lookup("keep") == nil {
-		cmd.Flags().BoolVar(&o.Keep, "keep", false, "leave the compose services in place, for you and for the next run")
+		cmd.Flags().BoolVar(&o.Keep, "keep", false, "leave the services in place, for you and for the next run")
 	}
 	if tier.Watchable {
 		cmd.Flags().Bool("watch", false, "stay, and run the tests that each save can affect")
@@ -108,6 +108,7 @@ func (a *app) outputsFor(inv invocation, chosen []tiers.Tier) (*outputs, error) 
 
 func runTiers(ctx context.Context, inv invocation, entries []tiers.Entry) *result.Run {
 	req := inv.request
+	req.Emit = req.Masker.Filter(req.Emit)
 	if files := inv.config().PersonalFiles; len(files) > 0 {
 		req.Emit.Note("using personal settings from %s", strings.Join(files, " and "))
 	}

@@ -3,11 +3,12 @@ package cli
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"reflect"
+	"slices"
 	"sync/atomic"
 
 	"github.com/spf13/cobra"
@@ -30,6 +31,7 @@ type watcher struct {
 	pool *services.Pool
 	// generated is read while the files are followed, and replaced before each run.
 	generated atomic.Pointer[generated]
+	profiles  []*config.Config
 	settings  watchSettings
 	// settled says that a run has finished under those settings, so that edits can narrow the next.
 	settled bool
@@ -40,8 +42,9 @@ type watcher struct {
 
 // watchSettings holds what needs a restart when it changes.
 type watchSettings struct {
-	profiles []*config.Config
-	compose  []string
+	// config is every profile's settings as JSON, which leaves out where they came from.
+	config  string
+	compose []string
 }
 
 func (a *app) watch(cmd *cobra.Command, inv invocation, tier tiers.Tier) error {
@@ -98,7 +101,7 @@ func (w *watcher) report(ctx context.Context, err error) exitCode {
 
 // stopServices prints plain lines, since it comes between the consoles of two runs.
 func (w *watcher) stopServices(ctx context.Context) error {
-	return w.pool.Stop(context.WithoutCancel(ctx), plainNotes(w.people))
+	return w.pool.Stop(context.WithoutCancel(ctx), w.base.Masker.Filter(plainNotes(w.people)))
 }
 
 // reload reads the config again, and stops the services if it or a compose file has changed.
@@ -107,7 +110,12 @@ func (w *watcher) reload(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	now := watchSettings{profiles: profiles}
+	w.profiles = profiles
+	values, err := json.Marshal(profiles)
+	if err != nil {
+		return err
+	}
+	now := watchSettings{config: string(values)}
 	for _, c := range profiles {
 		if settings := c.ServicesOf(w.tier.Name); settings.Compose.Used() {
 			// The run says so if there is none.
@@ -119,7 +127,7 @@ func (w *watcher) reload(ctx context.Context) error {
 		}
 	}
 	w.generated.Store(w.app.newGenerated(profiles[0], w.base.Cache.Cache))
-	if reflect.DeepEqual(now, w.settings) {
+	if now.config == w.settings.config && slices.Equal(now.compose, w.settings.compose) {
 		return nil
 	}
 	w.settings = now
@@ -143,7 +151,7 @@ func (w *watcher) run(ctx context.Context, request watch.Request) error {
 		w.settled = false
 		return err
 	}
-	inv := invocation{request: w.base, profiles: w.settings.profiles}
+	inv := invocation{request: w.base, profiles: w.profiles}
 	cacheRun, err := w.base.Cache.Begin(inv.config().Root)
 	if err != nil {
 		return err

@@ -83,13 +83,14 @@ type Size int64
 
 // Cache sets the location and size limit of the per-user cache.
 type Cache struct {
-	Dir         Path     `yaml:"dir"`
-	MaxSize     Size     `yaml:"max_size"`
-	Reach       string   `yaml:"reach" oneof:"declarations packages"`
-	IgnoreEnv   []string `yaml:"ignore_env"`
-	IgnoreFiles []string `yaml:"ignore_files"`
-	Shared      string   `yaml:"shared"`
-	SharedWrite bool     `yaml:"shared_write"`
+	Dir         Path          `yaml:"dir"`
+	MaxSize     Size          `yaml:"max_size"`
+	MaxAge      time.Duration `yaml:"max_age"`
+	Reach       string        `yaml:"reach" oneof:"declarations packages"`
+	IgnoreEnv   []string      `yaml:"ignore_env"`
+	IgnoreFiles []string      `yaml:"ignore_files"`
+	Shared      string        `yaml:"shared"`
+	SharedWrite bool          `yaml:"shared_write"`
 	// Trace has no effect. Released configs set it.
 	Trace string `yaml:"trace" oneof:"auto always never"`
 }

@@ -4,19 +4,31 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
 
-// Reference is the expression between ${{ and }}: a variable, or a service's published port.
-type Reference struct {
-	Variable string
-	// HasDefault says that the variable need not be set. Expand replaces an empty value with the default.
-	HasDefault bool
-	fallback   string
+// ReferenceKind says what an expression refers to.
+type ReferenceKind int
 
-	Service string
-	Port    uint16
+// The kinds of reference, each with its form.
+const (
+	ToVariable ReferenceKind = iota // env.NAME, or env.NAME || 'default'
+	ToCompose                       // compose.SERVICE.PORT
+	ToService                       // services.NAME
+	ToSlot                          // slot
+)
+
+// Reference is the expression between ${{ and }}.
+type Reference struct {
+	Kind ReferenceKind
+	// Name is that of the variable or the service.
+	Name string
+	// Default, if not nil, replaces a variable that is empty or not set.
+	Default *string
+	// Port is a compose service's own.
+	Port uint16
 	// Part is "host" or "port", or empty for host:port.
 	Part string
 
@@ -25,23 +37,56 @@ type Reference struct {
 
 func (r Reference) String() string { return r.text }
 
+// ValueIn returns the value of a variable's reference, and whether it has one.
+func (r Reference) ValueIn(lookup func(name string) (string, bool)) (value string, ok bool) {
+	value, ok = lookup(r.Name)
+	if value == "" && r.Default != nil {
+		return *r.Default, true
+	}
+	return value, ok
+}
+
 var (
-	placeholder      = regexp.MustCompile(`(?s)\$\$\{\{|\$\{\{(?:.*?\}\})?`)
-	envReference     = regexp.MustCompile(`^\$\{\{\s*env\.(\w+)\s*(\|\|\s*'((?:[^']|'')*)'\s*)?\}\}$`)
-	composeReference = regexp.MustCompile(`\$\{\{\s*compose\.([\w.-]+)\.(\d+)(?:\.(host|port))?\s*\}\}`)
+	// placeholder lets a quoted default hold }}.
+	placeholder = regexp.MustCompile(`(?s)\$\$\{\{|\$\{\{(?:(?:'[^']*'|.)*?\}\})?`)
+	// commandPlaceholder leaves alone what is not surely ours, such as a template for another program.
+	commandPlaceholder = regexp.MustCompile(
+		`\$\{\{\s*(?:compose\.[\w.-]+\.\d+(?:\.(?:host|port))?|services\.[\w.-]+|slot)\s*\}\}`)
+
+	envReference     = regexp.MustCompile(`^env\.(\w+)(\s*\|\|\s*'((?:[^']|'')*)')?$`)
+	composeReference = regexp.MustCompile(`^compose\.([\w.-]+)\.(\d+)(?:\.(host|port))?$`)
+	serviceReference = regexp.MustCompile(`^services\.([\w-]+)(?:\.(host|port))?$`)
 )
 
+// Resolver returns the text that a reference becomes.
+type Resolver func(Reference) (string, error)
+
 // Expand replaces each ${{ ... }} in a variable's value, and turns $${{ into ${{.
-func Expand(text string, resolve func(Reference) (string, error)) (string, error) {
+func Expand(text string, resolve Resolver) (string, error) {
 	return replace(placeholder, text, resolve)
 }
 
-// ExpandAddresses replaces only ${{ compose... }}, and leaves the rest of a command to the shell.
-func ExpandAddresses(command string, resolve func(Reference) (string, error)) (string, error) {
-	return replace(composeReference, command, resolve)
+// ExpandCommand replaces only addresses and the slot, and leaves variables to the shell.
+func ExpandCommand(command string, resolve Resolver) (string, error) {
+	return replace(commandPlaceholder, command, resolve)
 }
 
-func replace(pattern *regexp.Regexp, text string, resolve func(Reference) (string, error)) (string, error) {
+// ReferencesIn returns the references in a variable's value.
+func ReferencesIn(text string) (refs []Reference) {
+	// Loading has refused a malformed one.
+	_, _ = Expand(text, func(ref Reference) (string, error) {
+		refs = append(refs, ref)
+		return "", nil
+	})
+	return refs
+}
+
+// UsesSlot reports whether a variable's value differs from slot to slot.
+func UsesSlot(text string) bool {
+	return slices.ContainsFunc(ReferencesIn(text), func(ref Reference) bool { return ref.Kind == ToSlot })
+}
+
+func replace(pattern *regexp.Regexp, text string, resolve Resolver) (string, error) {
 	var first error
 	expanded := pattern.ReplaceAllStringFunc(text, func(found string) (value string) {
 		if strings.HasPrefix(found, "$$") {
@@ -52,22 +97,33 @@ func replace(pattern *regexp.Regexp, text string, resolve func(Reference) (strin
 			value, err = resolve(ref)
 		}
 		first = cmp.Or(first, err)
-		return cmp.Or(value, ref.fallback)
+		return value
 	})
 	return expanded, first
 }
 
 func parseReference(text string) (Reference, error) {
-	if match := envReference.FindStringSubmatch(text); match != nil {
-		fallback := strings.ReplaceAll(match[3], "''", "'")
-		return Reference{Variable: match[1], HasDefault: match[2] != "", fallback: fallback, text: text}, nil
+	ref := Reference{text: text}
+	inner := strings.TrimSpace(strings.TrimSuffix(strings.TrimPrefix(text, "${{"), "}}"))
+	if inner == "slot" {
+		ref.Kind = ToSlot
+		return ref, nil
 	}
-	if match := composeReference.FindStringSubmatch(text); match != nil && match[0] == text {
+	if match := envReference.FindStringSubmatch(inner); match != nil {
+		ref.Name = match[1]
+		if match[2] != "" {
+			ref.Default = new(strings.ReplaceAll(match[3], "''", "'"))
+		}
+		return ref, nil
+	}
+	if match := serviceReference.FindStringSubmatch(inner); match != nil {
+		return Reference{Kind: ToService, Name: match[1], Part: match[2], text: text}, nil
+	}
+	if match := composeReference.FindStringSubmatch(inner); match != nil {
 		if port, err := strconv.ParseUint(match[2], 10, 16); err == nil {
-			return Reference{Service: match[1], Port: uint16(port), Part: match[3], text: text}, nil
+			return Reference{Kind: ToCompose, Name: match[1], Port: uint16(port), Part: match[3], text: text}, nil
 		}
 	}
-	return Reference{}, fmt.Errorf("cannot expand %q; "+
-		"write ${{ env.NAME }}, ${{ env.NAME || 'default' }} or ${{ compose.SERVICE.PORT }}, "+
-		"or $${{ to keep the text", text)
+	return Reference{}, fmt.Errorf("cannot expand %q; write ${{ env.NAME }}, ${{ env.NAME || 'default' }}, "+
+		"${{ services.NAME }}, ${{ compose.SERVICE.PORT }} or ${{ slot }}, or $${{ to keep the text", text)
 }

@@ -65,13 +65,13 @@ func (c *Config) expandVariables(key, text string) (string, error) {
 	tier, _, _ := strings.Cut(key, ".")
 	var unset error
 	expanded, err := Expand(text, func(ref Reference) (string, error) {
-		if ref.Variable == "" {
+		if ref.Kind != ToVariable {
 			return "", fmt.Errorf("%s is not known until the tests start; pass it to them in %s.env", ref, tier)
 		}
-		value, set := os.LookupEnv(ref.Variable)
-		if !set && !ref.HasDefault {
+		value, set := ref.ValueIn(os.LookupEnv)
+		if !set {
 			unset = c.Invalid(key, "%s is not set; set it, or give a default as in ${{ env.%[1]s || 'text' }}",
-				ref.Variable)
+				ref.Name)
 		}
 		return value, nil
 	})
@@ -86,7 +86,7 @@ func (c *Config) expandVariables(key, text string) (string, error) {
 }
 
 // expandedKeys are the last parts of the keys whose expressions are expanded, or else refused.
-var expandedKeys = []string{"env", "build_env", "flags", "setup", "teardown", "profiles"}
+var expandedKeys = []string{"env", "build_env", "flags", "services", "setup", "before_each", "teardown", "profiles"}
 
 // warnOfUnexpanded does not refuse, since a command can have a use of its own for the text.
 func (c *Config) warnOfUnexpanded() {

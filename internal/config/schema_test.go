@@ -38,7 +38,7 @@ func schemaOf(value reflect.Value, choices []string, annotated *yaml.Node) objec
 		}
 		return object{"allOf": []object{{"$ref": "#"}}, "not": object{"type": "object", "anyOf": topOnly}}
 	case bool:
-		return object{"type": "boolean"}
+		return object{"type": []string{"boolean", "null"}}
 	case int:
 		return object{"type": "integer", "minimum": 0}
 	}

@@ -5,26 +5,56 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/plextest/plextest/internal/spelling"
 )
 
-// Services are what any tier can have started before its tests and stopped after them.
+// Services are the keys that every tier has, for what goes on around its tests.
 type Services struct {
-	Compose  Compose  `yaml:"compose"`
-	Setup    []string `yaml:"setup"`
-	Teardown []string `yaml:"teardown"`
-	// SetupTimeout limits compose's start, and each set-up and teardown command.
+	Programs   map[string]Program `yaml:"services"`
+	Compose    Compose            `yaml:"compose"`
+	Setup      []string           `yaml:"setup"`
+	BeforeEach []string           `yaml:"before_each"`
+	Teardown   []string           `yaml:"teardown"`
+	// SetupTimeout limits the start of the services, and each command.
 	SetupTimeout time.Duration `yaml:"setup_timeout"`
+	// SetupInputs is nil where every file counts.
+	SetupInputs  []string `yaml:"setup_inputs"`
+	Exclusive    Globs    `yaml:"exclusive"`
+	CacheResults bool     `yaml:"cache_results"`
 
 	// LateEnv holds the variables of the tier's env that can be expanded only once the services are up.
 	LateEnv map[string]string `yaml:"-"`
+	// EmptyEnv holds a warning for each variable of the tier's env that was expanded from an empty one.
+	EmptyEnv []string `yaml:"-"`
 }
 
-// Used reports whether the tier's tests depend on any service.
-func (s Services) Used() bool {
-	return s.Compose.Used() || len(s.Setup)+len(s.Teardown)+len(s.LateEnv) > 0
+// Program is a service that runs on this machine.
+type Program struct {
+	Run string `yaml:"run"`
+	// Ready is empty where it is enough that the port accepts a connection.
+	Ready string `yaml:"ready"`
+	// AfterSetup starts it after the set-up commands, and not before them.
+	AfterSetup bool `yaml:"after_setup"`
+}
+
+// Used reports whether the tier's tests depend on anything that these keys set up.
+func (s Services) Used() bool { return s.Compose.Used() || s.RunsCommands() || len(s.LateEnv) > 0 }
+
+// RunsCommands reports whether the tier runs any shell command of these keys.
+func (s Services) RunsCommands() bool {
+	return len(s.Programs)+len(s.Setup)+len(s.BeforeEach)+len(s.Teardown) > 0
+}
+
+// UsesSlots reports whether each slot has something to itself, so that test processes can run side by side.
+func (s Services) UsesSlots() bool {
+	return len(s.BeforeEach) > 0 || slices.ContainsFunc(slices.Collect(maps.Values(s.LateEnv)), UsesSlot)
 }
 
 // Compose chooses services of a compose file.
@@ -72,14 +102,26 @@ func (c *Config) ServicesOf(tier string) TierServices {
 	return services
 }
 
+// HasPrograms reports whether any tier has a service that runs without Docker.
+func (c *Config) HasPrograms() bool {
+	hasSome := func(keys serviceKeys) bool { return len(keys.Programs) > 0 }
+	return slices.ContainsFunc(slices.Collect(maps.Values(c.servicesByTier())), hasSome)
+}
+
 // prepareServices validates each tier's services, and expands what of its env is known already.
 func (c *Config) prepareServices() error {
 	byTier := c.servicesByTier()
 	for _, tier := range slices.Sorted(maps.Keys(byTier)) {
 		keys := byTier[tier]
 		if err := cmp.Or(
-			c.validateCommands(tier+".setup", keys.Setup), c.validateCommands(tier+".teardown", keys.Teardown),
-			c.validateVariableNames(tier+".env", keys.env), c.expandEnv(tier, keys),
+			c.validatePrograms(tier, keys),
+			c.validateCommands(tier, "setup", keys.Setup, keys),
+			c.validateCommands(tier, "before_each", keys.BeforeEach, keys),
+			c.validateCommands(tier, "teardown", keys.Teardown, keys),
+			c.validatePatterns(tier+".setup_inputs", keys.SetupInputs),
+			c.ValidateGlobs(tier+".exclusive", keys.Exclusive),
+			c.validateVariableNames(tier+".env", keys.env),
+			c.expandEnv(tier, keys),
 		); err != nil {
 			return err
 		}
@@ -87,36 +129,106 @@ func (c *Config) prepareServices() error {
 	return nil
 }
 
+// checkReference refuses the address of a service that the tier does not have.
+func (keys serviceKeys) checkReference(tier string, ref Reference) error {
+	if ref.Kind == ToCompose && !keys.Compose.Used() {
+		return fmt.Errorf("%s needs services; set %s.compose.file", ref, tier)
+	}
+	if _, known := keys.Programs[ref.Name]; ref.Kind == ToService && !known {
+		hint := spelling.Hint(ref.Name, slices.Sorted(maps.Keys(keys.Programs)))
+		return fmt.Errorf("%s: %s.services has no %s%s", ref, tier, ref.Name, cmp.Or(hint, "; add it"))
+	}
+	return nil
+}
+
 func (c *Config) expandEnv(tier string, keys serviceKeys) error {
 	keys.LateEnv = map[string]string{}
+	keys.EmptyEnv = nil
 	for _, name := range slices.Sorted(maps.Keys(keys.env)) {
+		key := tier + ".env." + name
 		late := false
+		var empty []string
 		expanded, err := Expand(keys.env[name], func(ref Reference) (string, error) {
-			if ref.Service != "" && !keys.Compose.Used() {
-				return "", fmt.Errorf("%s needs services; set %s.compose.file", ref, tier)
+			value, known := ref.ValueIn(os.LookupEnv)
+			// A set-up command can export any variable.
+			late = late || ref.Kind != ToVariable || !known || len(keys.Setup) > 0
+			if value == "" && ref.Default == nil {
+				empty = append(empty, EmptyWarning(key, ref))
 			}
-			// A set-up command can hand on any variable.
-			value, set := os.LookupEnv(ref.Variable)
-			late = late || (!set && !ref.HasDefault) || len(keys.Setup) > 0
-			return value, nil
+			return value, keys.checkReference(tier, ref)
 		})
 		switch {
 		case err != nil:
-			return c.Invalid(tier+".env."+name, "%v", err)
+			return c.Invalid(key, "%v", err)
 		case late:
 			keys.LateEnv[name] = keys.env[name]
 			delete(keys.env, name)
 		default:
 			keys.env[name] = expanded
+			keys.EmptyEnv = append(keys.EmptyEnv, empty...)
 		}
 	}
 	return nil
 }
 
-func (c *Config) validateCommands(key string, commands []string) error {
+// EmptyWarning says that the value of a key uses a variable which is empty.
+func EmptyWarning(key string, ref Reference) string {
+	return fmt.Sprintf("%s: %s is empty, and tests often skip themselves then; "+
+		"check what sets it, or write ${{ env.%s || '' }} to allow that", key, ref, ref.Name)
+}
+
+var programName = regexp.MustCompile(`^[\w-]+$`)
+
+func (c *Config) validatePrograms(tier string, keys serviceKeys) error {
+	for _, name := range slices.Sorted(maps.Keys(keys.Programs)) {
+		key := tier + ".services." + name
+		program := keys.Programs[name]
+		if !programName.MatchString(name) {
+			return c.Invalid(key, "a service's name can have only letters, digits, _ and -; rename it")
+		}
+		if strings.TrimSpace(program.Run) == "" {
+			return c.Invalid(key, "has no run; give it the command that starts the service and stays in the foreground")
+		}
+		if err := cmp.Or(
+			c.validateReferences(tier, key+".run", program.Run, keys, false),
+			c.validateReferences(tier, key+".ready", program.Ready, keys, false),
+		); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *Config) validateCommands(tier, list string, commands []string, keys serviceKeys) error {
 	for i, command := range commands {
+		key := fmt.Sprint(tier, ".", list, ".", i)
 		if strings.TrimSpace(command) == "" {
-			return c.Invalid(fmt.Sprint(key, ".", i), "is empty; write a shell command or remove the item")
+			return c.Invalid(key, "is empty; write a shell command or remove the item")
+		}
+		if err := c.validateReferences(tier, key, command, keys, list == "before_each"); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *Config) validateReferences(tier, key, command string, keys serviceKeys, inSlot bool) error {
+	_, err := ExpandCommand(command, func(ref Reference) (string, error) {
+		if ref.Kind == ToSlot && !inSlot {
+			return "", fmt.Errorf("%s has a value only in before_each and the tests; move the command there", ref)
+		}
+		return "", keys.checkReference(tier, ref)
+	})
+	if err != nil {
+		return c.Invalid(key, "%v", err)
+	}
+	return nil
+}
+
+func (c *Config) validatePatterns(key string, patterns []string) error {
+	for i, pattern := range patterns {
+		if strings.TrimSpace(pattern) == "" || !doublestar.ValidatePattern(pattern) {
+			return c.Invalid(fmt.Sprint(key, ".", i), "%q is not a path or a glob; correct it or remove the item", pattern)
 		}
 	}
 	return nil

@@ -17,7 +17,8 @@ const variablePrefix = "PLEXTEST_"
 
 // exportedVariables are the variables that plextest sets for tests and commands, which may run plextest again.
 var exportedVariables = []string{
-	"PLEXTEST_BINARY", "PLEXTEST_CLUSTER", "PLEXTEST_ENV_FILE", "PLEXTEST_JUNIT_FILE", "PLEXTEST_KEEP", "PLEXTEST_TMPDIR",
+	"PLEXTEST_BINARY", "PLEXTEST_CLUSTER", "PLEXTEST_ENV_FILE", "PLEXTEST_JUNIT_FILE", "PLEXTEST_KEEP",
+	"PLEXTEST_SERVICE_DIR", "PLEXTEST_SERVICE_PORT", "PLEXTEST_SLOT", "PLEXTEST_TMPDIR",
 }
 
 // EnvName returns the variable that sets a key.

@@ -33,7 +33,7 @@ func examineTier(ctx context.Context, req tiers.Request, tier tiers.Tier) (Tier,
 	if err := req.Config.Unexpanded(tier.Name); err != nil {
 		return Tier{}, err
 	}
-	needs, err := tier.Needs(req)
+	needs, err := tier.Needs(req.WithTestPath(tier.Name, nil))
 	if err != nil {
 		return Tier{}, err
 	}

@@ -27,6 +27,8 @@ type process struct {
 	emit  result.Sink
 	// benchmarks lets -bench through, which is done for one process of an attempt.
 	benchmarks bool
+	// prepare gives the process a clean slot.
+	prepare func(context.Context) error
 	// specs is set if the process may run a Ginkgo suite.
 	specs *ginkgo.Process
 
@@ -48,6 +50,7 @@ func (t *attempt) newProcess(tests []string, specs *ginkgo.Process) *process {
 		env:       t.asked.Env,
 		emit:      t.asked.Emit,
 		specs:     specs,
+		prepare:   t.asked.BeforeProcess,
 		judgement: &protocol.Judgement{},
 	}
 	if specs != nil {
@@ -58,7 +61,10 @@ func (t *attempt) newProcess(tests []string, specs *ginkgo.Process) *process {
 
 // execute runs the binary once, as go test would.
 func (p *process) execute(ctx context.Context) {
-	if err := p.runAndJudge(ctx); err != nil {
+	if err := p.prepare(ctx); err != nil {
+		reason, output := fault.Split(err)
+		p.judgement.Problems = append(p.judgement.Problems, result.Problem{Stage: "setup", Reason: reason, Output: output})
+	} else if err := p.runAndJudge(ctx); err != nil {
 		problem := result.Problem{Stage: "package", Reason: "the test binary could not be run: " + err.Error()}
 		p.judgement.Problems = append(p.judgement.Problems, problem)
 	}

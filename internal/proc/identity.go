@@ -40,6 +40,12 @@ func (id Identity) Running() bool {
 	return slices.ContainsFunc(listMembers(id.Group), func(m Member) bool { return slices.Contains(id.Members, m) })
 }
 
+// LeaderRunning reports whether the process that was started still exists, and not only its children.
+func (id Identity) LeaderRunning() bool {
+	id.Members = slices.DeleteFunc(slices.Clone(id.Members), func(m Member) bool { return m.PID != id.Group })
+	return id.Running()
+}
+
 // Stop is Background.Stop for a group that an earlier run left. It does nothing unless the group is Running.
 func (id Identity) Stop(ctx context.Context) error {
 	if !id.Running() {

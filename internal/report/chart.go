@@ -141,10 +141,10 @@ func lanesOf(t result.Timeline, whole time.Duration, most int) (lanes []lane) {
 	add("set-up", pack(setUp, 2*mostRows))
 	add("build", pack(builds, mostRows))
 	for i, row := range pack(unplaced, len(unplaced)) {
-		add(fmt.Sprint("worker ", i+1), [][]result.Span{row})
+		add(fmt.Sprint("slot ", i), [][]result.Span{row})
 	}
 	for _, worker := range slices.Sorted(maps.Keys(jobs)) {
-		add(fmt.Sprint("worker ", worker), append([][]result.Span{jobs[worker]}, pack(tests[worker], mostRows)...))
+		add(fmt.Sprint("slot ", worker-1), append([][]result.Span{jobs[worker]}, pack(tests[worker], mostRows)...))
 	}
 	return lanes
 }

@@ -38,8 +38,8 @@ func TestTheChartShowsWhatTheRunWaitedFor(t *testing.T) {
 		}
 	}
 	if want := []string{
-		"worker 1.0 c 0+50", "set-up.0 db 0+30", "build.0 a 0+5", "worker 1.0 a 30+70", "worker 1.1 X 30+40",
-		"worker 1.2 Y 35+5", "worker 2.0 b 30+10",
+		"slot 0.0 c 0+50", "set-up.0 db 0+30", "build.0 a 0+5", "slot 0.0 a 30+70", "slot 0.1 X 30+40",
+		"slot 0.2 Y 35+5", "slot 1.0 b 30+10",
 	}; !slices.Equal(bars, want) {
 		t.Errorf("the bars are %q", bars)
 	}

@@ -15,6 +15,7 @@ const (
 	Planned                   // Jobs
 	Noted                     // Text
 	Warned                    // Text
+	Masked                    // Text: a secret that no report is to show
 	StepStarted               // Text: a piece of set-up, such as an image build
 	StepFinished              // Text, Elapsed, Failed
 	Building                  // Suite: who builds; Text: what it is at, or nothing when it has ended

@@ -29,6 +29,18 @@ type Attempt struct {
 	// Env adds variables to this attempt's processes.
 	Env  environ.Env
 	Emit result.Sink
+
+	// reset is nil outside the runner.
+	reset func(context.Context) error
+}
+
+// BeforeProcess is for a job that can start several test processes in one attempt. Call it
+// before each. It has every process after the first start as clean as the first did.
+func (a Attempt) BeforeProcess(ctx context.Context) error {
+	if a.reset == nil {
+		return nil
+	}
+	return a.reset(ctx)
 }
 
 // Names returns the attempt's tests and cases.
@@ -88,6 +100,11 @@ type PerAttempt interface {
 	Acquire(ctx context.Context, a Attempt) (env environ.Env, release func(Outcome), err error)
 }
 
+// Resetter is a PerAttempt that has work to repeat for each further process of an attempt.
+type Resetter interface {
+	Reset(ctx context.Context, a Attempt) error
+}
+
 // worker runs one job at a time in a slot.
 type worker struct {
 	slot    int
@@ -101,7 +118,7 @@ func (w worker) attempt(ctx context.Context, job *Job, retry int) Outcome {
 	started := time.Now()
 	a := w.newAttempt(job)
 	a.Retry = retry
-	outcome := w.around(ctx, a, func(a Attempt) Outcome { return w.expandAndRun(ctx, job, a) })
+	outcome := w.around(ctx, job, a, func(a Attempt) Outcome { return w.expandAndRun(ctx, job, a) })
 	outcome.Suite.Name = job.Suite
 	outcome.Suite.Started = started
 	return outcome
@@ -118,7 +135,10 @@ func (w worker) newAttempt(job *Job) Attempt {
 }
 
 // around calls work inside every PerAttempt, and releases them in reverse order.
-func (w worker) around(ctx context.Context, a Attempt, work func(Attempt) Outcome) (outcome Outcome) {
+func (w worker) around(ctx context.Context, job *Job, a Attempt, work func(Attempt) Outcome) (outcome Outcome) {
+	if job.Cached != nil && job.Cached() {
+		return work(a)
+	}
 	for _, step := range w.options.PerAttempt {
 		env, release, err := step.Acquire(ctx, a)
 		if err != nil {
@@ -129,7 +149,27 @@ func (w worker) around(ctx context.Context, a Attempt, work func(Attempt) Outcom
 		}
 		a.Env = a.Env.With(env...)
 	}
+	a.reset = w.resetter(a)
 	return work(a)
+}
+
+// resetter returns an attempt's reset. Acquire has prepared for its first process.
+func (w worker) resetter(a Attempt) func(context.Context) error {
+	first := true
+	return func(ctx context.Context) error {
+		if first {
+			first = false
+			return nil
+		}
+		for _, step := range w.options.PerAttempt {
+			if resetter, ok := step.(Resetter); ok {
+				if err := resetter.Reset(ctx, a); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	}
 }
 
 func notAcquired(ctx context.Context, a Attempt, err error) Outcome {

@@ -79,3 +79,34 @@ func TestAFailedAcquireIsRedAndReleasesTheEarlierOnes(t *testing.T) {
 		t.Errorf("ran %q, released %v: %+v", s.order, released, suite)
 	}
 }
+
+// counter counts how often a slot is prepared.
+type counter struct{ prepared int }
+
+func (c *counter) Acquire(ctx context.Context, a Attempt) (environ.Env, func(Outcome), error) {
+	return nil, nil, c.Reset(ctx, a)
+}
+
+func (c *counter) Reset(context.Context, Attempt) error {
+	c.prepared++
+	return nil
+}
+
+func TestASlotIsPreparedOnceForEachProcessAndNeverForACachedJob(t *testing.T) {
+	for processes := range 4 {
+		run := func(ctx context.Context, a Attempt) Outcome {
+			for range processes {
+				if err := a.BeforeProcess(ctx); err != nil {
+					t.Error(err)
+				}
+			}
+			return Outcome{Suite: &result.Suite{}}
+		}
+		job := &Job{Suite: "p", Run: run, Cached: func() bool { return processes == 0 }}
+		c := &counter{}
+		Run(t.Context(), []*Job{job}, Options{PerAttempt: []PerAttempt{c}, Emit: ignore})
+		if c.prepared != processes {
+			t.Errorf("%d times for %d processes", c.prepared, processes)
+		}
+	}
+}

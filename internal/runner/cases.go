@@ -172,7 +172,7 @@ func (w worker) runCaseByCase(ctx context.Context, job *Job) *result.Suite {
 func (w worker) listCases(ctx context.Context, job *Job) (names []string) {
 	a := w.newAttempt(job)
 	a.Listing = true
-	w.around(ctx, a, func(a Attempt) Outcome {
+	w.around(ctx, job, a, func(a Attempt) Outcome {
 		cases, _ := chooseCases(ctx, job, a)
 		names = namesOf(cases)
 		return Outcome{Suite: &result.Suite{}}

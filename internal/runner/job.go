@@ -23,12 +23,17 @@ type Job struct {
 	// Unreadable says why Tests may be incomplete, such as a syntax error.
 	Unreadable string
 
+	// Source is set for a job that is no Go package.
+	Source *Source
+
 	// Run makes one attempt, and may be called in several slots at once. It emits
 	// TestStarted and TestFinished; the runner announces the suite and names it.
 	Run func(context.Context, Attempt) Outcome
 	// Done, if set, gets the job's rows after any retries. However the job was divided,
 	// it is called once, and only if every selected part has run.
 	Done func(*result.Suite)
+	// Cached, if set, reports that Run will only repeat an earlier result, and so needs no PerAttempt.
+	Cached func() bool
 
 	// Expand, if set, lists the cases that are known only after a build. They are the parts
 	// of Parent, or without a Parent they replace Tests. After an error, everything runs.
@@ -63,6 +68,16 @@ type Job struct {
 
 	// origin is the planned job that this one is a copy or a part of.
 	origin *Job
+}
+
+// Source says what a job is made from, so that the config can select it and the cache can key it.
+type Source struct {
+	// Name is what the config calls the job: its file or directory from the root, or else SUITE:TEST.
+	Name string
+	// Paths are the absolute files and directories that define it.
+	Paths []string
+	// Program, if set, is the name of the tool on PATH that runs it.
+	Program string
 }
 
 // With returns a copy of the job that runs only the given tests.

@@ -49,7 +49,9 @@ type project struct {
 	command    []string
 	version    string
 	containers []serviceContainer
-	cutShort   bool
+	// reused says that --keep left the project.
+	reused   bool
+	cutShort bool
 }
 
 // FindCompose returns the command that runs Compose, and its version.
@@ -176,6 +178,7 @@ func (p *project) open(ctx context.Context) error {
 	}
 	p.lease, err = p.keptFile().claim(p.Cache.Cache)
 	if p.lease != nil {
+		p.reused = true
 		p.Emit.Note("compose: reusing the project %s, which --keep left", p.lease.ID)
 	} else if err == nil {
 		p.lease, err = docker.Begin(p.Cache.Cache, p.Config.Root)

@@ -28,13 +28,18 @@ type serviceContainer struct {
 	ports []docker.Port
 }
 
-func (p *project) inspect(ctx context.Context) error {
+func (p *project) inspect(ctx context.Context) (err error) {
+	p.containers, err = p.listContainers(ctx)
+	return err
+}
+
+func (p *project) listContainers(ctx context.Context) (found []serviceContainer, err error) {
 	label := docker.ComposeProjectLabel + "=" + string(p.lease.ID)
 	listed, err := p.engine.Containers(ctx, docker.Filter{"label": label})
 	for _, c := range listed {
 		var inspected struct{ State container.State }
 		if err := p.engine.Get(ctx, "show a service", "/containers/"+c.ID+"/json", nil, &inspected); err != nil {
-			return err
+			return nil, err
 		}
 		ports := slices.DeleteFunc(c.Ports, func(port docker.Port) bool { return port.PublicPort == 0 })
 		slices.SortFunc(ports, func(a, b docker.Port) int {
@@ -45,10 +50,10 @@ func (p *project) inspect(ctx context.Context) error {
 			)
 		})
 		service := c.Labels[docker.ComposeServiceLabel]
-		p.containers = append(p.containers, serviceContainer{c.ID, service, inspected.State, ports})
+		found = append(found, serviceContainer{c.ID, service, inspected.State, ports})
 	}
-	slices.SortFunc(p.containers, func(a, b serviceContainer) int { return cmp.Compare(a.service, b.service) })
-	return err
+	slices.SortFunc(found, func(a, b serviceContainer) int { return cmp.Compare(a.service, b.service) })
+	return found, err
 }
 
 // boundTo is the zero address for a port that is published on every interface.
@@ -62,17 +67,17 @@ func (p *project) address(ref config.Reference) (string, error) {
 	for _, c := range p.containers {
 		started = append(started, c.service)
 		for _, port := range c.ports {
-			if c.service == ref.Service && port.PrivatePort == ref.Port {
+			if c.service == ref.Name && port.PrivatePort == ref.Port {
 				return addressPart(ref, p.hostOf(boundTo(port)), int(port.PublicPort)), nil
 			}
 		}
 	}
-	if !slices.Contains(started, ref.Service) {
+	if !slices.Contains(started, ref.Name) {
 		return "", fmt.Errorf("%s: no service named %s was started; name one of %s, or add it to %s.compose.services",
-			ref, ref.Service, strings.Join(slices.Compact(started), ", "), p.settings.Tier)
+			ref, ref.Name, strings.Join(slices.Compact(started), ", "), p.settings.Tier)
 	}
 	return "", fmt.Errorf(`%s: the service %s does not publish port %d; add "%[3]d" to its ports`,
-		ref, ref.Service, ref.Port)
+		ref, ref.Name, ref.Port)
 }
 
 // addressPart returns what a reference asks for of an address.
@@ -108,7 +113,7 @@ func (p *project) addresses() string {
 	var list []string
 	for _, c := range p.containers {
 		for _, port := range c.ports {
-			address, _ := p.address(config.Reference{Service: c.service, Port: port.PrivatePort})
+			address, _ := p.address(config.Reference{Name: c.service, Port: port.PrivatePort})
 			list = append(list, fmt.Sprintf("%s's %d at %s", c.service, port.PrivatePort, address))
 		}
 	}

@@ -4,11 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os/exec"
 	"runtime"
 	"strings"
+	"time"
 
 	"github.com/plextest/plextest/internal/cache"
+	"github.com/plextest/plextest/internal/debuglog"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
@@ -21,42 +25,73 @@ type Shell struct {
 	Emit  result.Sink
 }
 
+// Command is one of them.
+type Command struct {
+	// Key is where the config has it.
+	Key, Line string
+	Env       environ.Env
+	// Timeout is zero for no limit.
+	Timeout time.Duration
+}
+
 const commandNotFound = 127
 
-// Step runs the command under a key of the config, and shows it as a step of the set-up.
-func (s Shell) Step(ctx context.Context, key, line string, command proc.Command) error {
-	log, err := s.Cache.NewLog(key)
-	if err != nil {
-		return err
+// Step runs a command, and shows it as a step of the set-up.
+func (s Shell) Step(ctx context.Context, c Command) error {
+	return s.Emit.Step(c.title(), func() error { return s.run(ctx, c) })
+}
+
+// run ends what the command leaves in the background. It runs even if the log cannot be
+// written, so that a full disk does not prevent a teardown.
+func (s Shell) run(ctx context.Context, c Command) error {
+	masks := &maskScanner{emit: s.Emit}
+	process := proc.Command{Args: c.args(), Dir: s.Root, Env: s.envOf(c), Timeout: c.Timeout, Output: masks}
+	logName := ""
+	log, err := s.Cache.NewLog(c.Key)
+	debuglog.Dropped(err, "create a command's log")
+	if err == nil {
+		defer log.Close()
+		logName = log.Name()
+		process.Output = io.MultiWriter(masks, bestEffort{log})
 	}
-	defer log.Close()
-	command.Args = shellCommand(line)
-	command.Dir = s.Root
-	command.Output = log
-	command.Env = command.Env.With("PWD=" + s.Root)
-	err = s.Emit.Step(titleOf(line), func() error { return proc.Check(ctx, command) })
-	failed, ok := errors.AsType[*proc.CommandError](err)
-	if !ok {
-		return err
+	err = proc.Check(ctx, process)
+	masks.flush()
+	if failed, ok := errors.AsType[*proc.CommandError](err); ok {
+		return c.failure(failed.Exit, failed.Output, logName)
 	}
-	failed.Command = titleOf(line)
-	err = fmt.Errorf("%s failed: %w\nwhole log: %s", key, failed, log.Name())
-	if failed.Exit.Code == commandNotFound {
+	return err
+}
+
+type bestEffort struct{ log io.Writer }
+
+func (w bestEffort) Write(data []byte) (int, error) {
+	_, err := w.log.Write(data)
+	debuglog.Dropped(err, "write a command's log")
+	return len(data), nil
+}
+
+func (s Shell) envOf(c Command) environ.Env { return c.Env.With("PWD=" + s.Root) }
+
+func (c Command) failure(exit proc.Exit, output, log string) error {
+	err := fmt.Errorf("%s failed: %w", c.Key, &proc.CommandError{Command: c.title(), Exit: exit, Output: output})
+	if log != "" {
+		err = fmt.Errorf("%w\nwhole log: %s", err, log)
+	}
+	if exit.Code == commandNotFound {
 		return fault.Environment("%w", err)
 	}
 	return err
 }
 
-// titleOf returns a command's first line.
-func titleOf(line string) string {
-	title, _, _ := strings.Cut(strings.TrimSpace(line), "\n")
+func (c Command) title() string {
+	title, _, _ := strings.Cut(strings.TrimSpace(c.Line), "\n")
 	return title
 }
 
-// shellCommand stops at the first command that fails, as a CI step does.
-func shellCommand(line string) []string {
+// args stop at the first command that fails, as a CI step does.
+func (c Command) args() []string {
 	if _, err := exec.LookPath("sh"); err != nil && runtime.GOOS == "windows" {
-		return []string{"cmd", "/C", line}
+		return []string{"cmd", "/C", c.Line}
 	}
-	return []string{"sh", "-ec", line}
+	return []string{"sh", "-ec", c.Line}
 }

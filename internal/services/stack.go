@@ -1,10 +1,12 @@
-// Package services starts and stops what the config says that a tier's tests depend
-// on: compose services, and set-up and teardown commands.
+// Package services starts and stops what the config says that a tier's tests depend on:
+// programs, compose services, and the set-up, before_each and teardown commands.
 package services
 
 import (
+	"cmp"
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/plextest/plextest/internal/cache"
@@ -13,7 +15,6 @@ import (
 	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/resource"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 )
 
 // Host is what a stack needs from the process around it.
@@ -24,27 +25,30 @@ type Host struct {
 	Cache   *cache.Run
 	Emit    result.Sink
 	Engines *docker.Finder
-	// Keep leaves the compose services for the next run.
+	// Keep leaves the servers for the next run.
 	Keep bool
 }
 
-// Stack is one tier's services. Start its Servers and then its Commands, and stop them
+// Stack is one tier's services. Start its Compose and then its Commands, and stop them
 // in reverse. Starting or stopping either of them twice does nothing more.
 type Stack struct {
 	host     Host
 	settings config.TierServices
 	// pooled says that a Pool stops the stack, so that it serves many runs.
 	pooled bool
-	// interrupted reports whether the run in progress has been cancelled.
+	// interrupted reports whether the run in progress has been cancelled. It is nil between runs.
 	interrupted func() error
 
 	// compose is nil unless the compose project has been started.
-	compose *project
+	compose  *project
+	programs programs
+	// reused says that a server was left by an earlier run, with whatever that run did to it.
+	reused bool
 	// starts are the servers' start times, until a run has reported them.
 	starts []result.Span
 	// setup is nil unless the set-up has begun and the teardown has not.
 	setup *setupState
-	// up says that everything has started, and nothing has stopped.
+	// up says that everything has started, and nothing has stopped or failed.
 	up bool
 }
 
@@ -56,17 +60,17 @@ func New(host Host, settings config.TierServices) *Stack {
 // SetupPending reports whether there are set-up commands that have yet to run.
 func (s *Stack) SetupPending() bool { return len(s.settings.Setup) > 0 && !s.up }
 
-// Servers returns the compose services.
-func (s *Stack) Servers() resource.Resource { return servers{s} }
-
-// Commands returns the set-up and teardown commands.
-func (s *Stack) Commands() resource.Resource { return commands{s} }
-
-// Acquire gives an attempt the variables that the services add.
-func (s *Stack) Acquire(context.Context, runner.Attempt) (environ.Env, func(runner.Outcome), error) {
-	env, err := s.variables()
-	return env, nil, err
+// MayChangePath reports whether a set-up command that has yet to run mentions PATH.
+func (s *Stack) MayChangePath() bool {
+	setsPath := func(line string) bool { return strings.Contains(line, "PATH=") }
+	return s.SetupPending() && slices.ContainsFunc(s.settings.Setup, setsPath)
 }
+
+// Compose returns the compose services.
+func (s *Stack) Compose() resource.Resource { return compose{s} }
+
+// Commands returns the programs, and the set-up and teardown commands.
+func (s *Stack) Commands() resource.Resource { return commands{s} }
 
 // outlivesRun reports whether the end of a run leaves the stack up.
 func (s *Stack) outlivesRun() bool { return s.pooled && s.up }
@@ -75,56 +79,63 @@ func (s *Stack) shell() Shell {
 	return Shell{Root: s.host.Config.Root, Cache: s.host.Cache, Emit: s.host.Emit}
 }
 
-// servers is the resource that Stack.Servers returns.
-type servers struct{ stack *Stack }
-
-// Start waits until the services are healthy.
-func (r servers) Start(ctx context.Context, _ environ.Env) (environ.Env, error) {
-	s := r.stack
-	s.interrupted = ctx.Err
-	if s.compose != nil || !s.settings.Compose.Used() {
-		return nil, nil
-	}
-	s.compose = &project{Host: s.host, settings: s.settings}
-	starts, err := s.compose.up(ctx)
-	for _, start := range starts {
-		s.host.Emit(result.Event{Kind: result.Worked, Span: start})
-	}
-	s.starts = starts
-	return nil, err
-}
-
-func (r servers) Stop(ctx context.Context, outcome *result.Tier) error {
-	s := r.stack
-	s.reportStarts(outcome)
-	if s.compose == nil || s.outlivesRun() {
+// examine runs once after the tests, before a teardown command can stop a server. It returns the
+// end of a server that has ended, or else shows the servers' logs if the run is red.
+func (s *Stack) examine(ctx context.Context, outcome *result.Tier) error {
+	interrupted := s.interrupted
+	s.interrupted = nil
+	if interrupted == nil || interrupted() != nil || !s.up {
 		return nil
 	}
-	compose := s.compose
-	s.compose = nil
-	return compose.down(ctx)
+	if err := s.failure(ctx); err != nil {
+		s.up = false
+		return err
+	}
+	if outcome.Counts.Red() {
+		s.showLogs(ctx)
+	}
+	return nil
+}
+
+// failure returns the end of a server that has ended, or nil.
+func (s *Stack) failure(ctx context.Context) error {
+	return cmp.Or(s.programs.death(), s.compose.failure(ctx))
+}
+
+func (s *Stack) showLogs(ctx context.Context) {
+	if s.compose != nil {
+		s.compose.showLogs(ctx)
+	}
+	for _, p := range s.programs {
+		showTail(s.host.Emit, p.record.Name, p.record.Log)
+	}
+	for _, started := range s.setup.started {
+		if sizeOf(started.log) > started.ownOutput {
+			showTail(s.host.Emit, started.command.Key, started.log)
+		}
+	}
+}
+
+func spanOf(name string, started time.Time, elapsed time.Duration) result.Span {
+	return result.Span{Kind: "service", Name: name, Started: started, Elapsed: elapsed}
+}
+
+// noteStarts shows servers in the timeline, and keeps their times under the names of their fixtures.
+func (s *Stack) noteStarts(prefix string, starts []result.Span) {
+	for _, start := range starts {
+		s.host.Emit(result.Event{Kind: result.Worked, Span: start})
+		start.Name = prefix + start.Name
+		s.starts = append(s.starts, start)
+	}
 }
 
 // reportStarts makes the servers fixtures of the first test, which waited for them.
 func (s *Stack) reportStarts(outcome *result.Tier) {
 	for _, test := range outcome.Rows() {
 		for _, start := range s.starts {
-			test.Attrs = append(slices.Clip(test.Attrs), result.FixtureAttr("compose:"+start.Name, start.Elapsed))
+			test.Attrs = append(slices.Clip(test.Attrs), result.FixtureAttr(start.Name, start.Elapsed))
 		}
 		break
 	}
 	s.starts = nil
-}
-
-// showLogs shows the end of each server's log after a red run, once.
-func (s *Stack) showLogs(ctx context.Context, outcome *result.Tier) {
-	interrupted := s.interrupted
-	s.interrupted = nil
-	if interrupted != nil && interrupted() == nil && outcome.Counts.Red() && s.up && s.compose != nil {
-		s.compose.showLogs(ctx)
-	}
-}
-
-func spanOf(name string, started time.Time, elapsed time.Duration) result.Span {
-	return result.Span{Kind: "service", Name: name, Started: started, Elapsed: elapsed}
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"os"
-	"os/exec"
 	"regexp"
 	"slices"
 	"strings"
@@ -79,7 +78,7 @@ func Single(check func(context.Context) Finding) func(context.Context) []Finding
 	return func(ctx context.Context) []Finding { return []Finding{check(ctx)} }
 }
 
-// requireNeeds names all that the jobs cannot do without at once, before anything slow has begun.
+// requireNeeds names all that the jobs cannot do without, at once.
 func requireNeeds(ctx context.Context, req Request, tier Tier, jobs []*runner.Job) error {
 	needs, err := tier.Needs(req)
 	if err != nil {
@@ -106,7 +105,7 @@ var versionNumber = regexp.MustCompile(`v?\d+\.\d+(\.\d+)?`)
 
 // Program looks for a command on PATH. A thorough request also asks it for its version.
 func (r Request) Program(ctx context.Context, name, cure string, versionArgs ...string) Finding {
-	path, err := exec.LookPath(name)
+	path, err := r.Host.Env.LookPath(name)
 	if err != nil {
 		return Missing(name, name+" is not on PATH", cure)
 	}

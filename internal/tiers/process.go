@@ -5,10 +5,10 @@ import (
 	"io"
 	"time"
 
-	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/resource"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/services"
 )
 
 // RunAsTest runs a process that is one test, with its events, its log and the
@@ -55,6 +55,6 @@ func (r Request) BuildCommand(key, line string) resource.Resource {
 		return nil
 	}
 	return resource.Step(func(ctx context.Context) error {
-		return r.Shell().Step(ctx, key, line, proc.Command{Env: r.Host.Env})
+		return r.Shell().Step(ctx, services.Command{Key: key, Line: line, Env: r.Host.Env})
 	})
 }

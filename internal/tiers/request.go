@@ -68,6 +68,8 @@ type Request struct {
 	IsOutput func(file string) bool
 	// Coverage gathers from every tier of the run.
 	Coverage *coverage.Collector
+	// Masker, if set, hides the secrets in what Emit is given.
+	Masker *result.Masker
 	// Pool, if set, keeps the tier's services up for the next run.
 	Pool *services.Pool
 }

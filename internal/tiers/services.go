@@ -4,11 +4,14 @@ import (
 	"context"
 	"sync"
 
+	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/docker"
+	"github.com/plextest/plextest/internal/environ"
+	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/services"
 )
 
-func (r *tierRun) openServices() *services.Stack {
+func (r *tierRun) openServices(ctx context.Context) *services.Stack {
 	req := r.req
 	settings := req.Config.ServicesOf(r.tier.Name)
 	host := services.Host{
@@ -19,14 +22,18 @@ func (r *tierRun) openServices() *services.Stack {
 		Engines: req.Host.Engines,
 		Keep:    req.Options.Keep,
 	}
-	if req.Pool != nil {
-		return req.Pool.Stack(host, settings)
+	if req.Pool == nil {
+		return services.New(host, settings)
 	}
-	return services.New(host, settings)
+	stack, err := req.Pool.Stack(ctx, host, settings)
+	if err != nil {
+		r.fail(ctx, "teardown", err)
+	}
+	return stack
 }
 
 func servicesOf(stack *services.Stack) Services {
-	return Services{Servers: stack.Servers(), Commands: stack.Commands()}
+	return Services{Compose: stack.Compose(), Commands: stack.Commands()}
 }
 
 // startServices starts the servers and runs the set-up commands, while an early plan compiles.
@@ -40,6 +47,28 @@ func startServices(ctx context.Context, stack *services.Stack, early Selection) 
 	stop()
 	prefetch.Wait()
 	return err
+}
+
+// WithTestPath returns a request that looks for programs where a tier's tests will.
+// added is what its services add to their environment.
+func (r Request) WithTestPath(tier string, added environ.Env) Request {
+	path, set := r.EnvWith(r.Config.ServicesOf(tier).Env).With(added...).Lookup("PATH")
+	if !set {
+		return r
+	}
+	host := *r.Host
+	host.Env = host.Env.With("PATH=" + path)
+	r.Host = &host
+	return r
+}
+
+// markExclusive has the jobs that the exclusive key names run alone.
+func markExclusive(jobs []*runner.Job, exclusive config.Globs) {
+	for _, job := range jobs {
+		if job.Source != nil && exclusive.Match(job.Source.Name) {
+			job.Exclusive = true
+		}
+	}
 }
 
 // ServiceNeeds returns what a tier's services need, for plextest doctor. A run finds

@@ -87,7 +87,7 @@ func (c cluster) Stop(context.Context, *result.Tier) error {
 func TestLateSetupRunsWhileThePlansResourcesAreUp(t *testing.T) {
 	req, trace := requestWith(t, "e2e: {setup: [echo $CLUSTER >>trace], teardown: [echo down-$CLUSTER >>trace]}")
 	tier := tierWith("e2e", result.Pass, Plan{Resources: func(_ []*runner.Job, s Services) resource.Resource {
-		return resource.InOrder(s.Servers, cluster{req.Config.Abs("trace")}, s.Commands)
+		return resource.InOrder(s.Compose, cluster{req.Config.Abs("trace")}, s.Commands)
 	}})
 	tier.LateSetup = true
 	runTiers(t.Context(), req, tier)

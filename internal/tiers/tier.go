@@ -101,12 +101,12 @@ type Reasons func(*runner.Job) string
 
 // Services are the resources that the config gives a tier. Starting one twice is harmless.
 type Services struct {
-	// Servers are what runs beside the tests. Commands are the set-up and the teardown, and need Servers.
-	Servers, Commands resource.Resource
+	// Commands are the programs, the set-up and the teardown. They need Compose.
+	Compose, Commands resource.Resource
 }
 
-// All returns the servers, followed by the commands.
-func (s Services) All() resource.Resource { return resource.InOrder(s.Servers, s.Commands) }
+// All returns compose, followed by the commands.
+func (s Services) All() resource.Resource { return resource.InOrder(s.Compose, s.Commands) }
 
 // BudgetOf returns a tier's limits as a result holds them.
 func BudgetOf(b config.Budget) result.Budget { return result.Budget{Suite: b.Suite, Test: b.Test} }

@@ -60,7 +60,7 @@ func (r *tierRun) skip(ctx context.Context, why string) {
 func (r *tierRun) run(ctx context.Context) {
 	defer r.pending.End()
 	started := time.Now()
-	stack := r.openServices()
+	stack := r.openServices(ctx)
 	planned := r.prepare(ctx, stack)
 	r.outcome.BuildTime = time.Since(started)
 	if planned && len(r.selected.Jobs) > 0 {
@@ -69,7 +69,7 @@ func (r *tierRun) run(ctx context.Context) {
 	}
 	// The services can be up although the plan's resources never were.
 	r.stop(ctx, servicesOf(stack).Commands)
-	r.stop(ctx, servicesOf(stack).Servers)
+	r.stop(ctx, servicesOf(stack).Compose)
 	r.judge()
 	r.record(planned)
 }
@@ -113,13 +113,19 @@ func (r *tierRun) execute(ctx context.Context, stack *services.Stack) {
 	started := time.Now()
 	plan := r.selected.Plan
 	jobs := r.selected.estimate(r.selected.Jobs)
-	if err := requireNeeds(ctx, r.req, r.tier, jobs); err != nil {
-		r.failSetUp(ctx, jobs, err)
-		return
-	}
+	markExclusive(jobs, r.req.Config.ServicesOf(r.tier.Name).Exclusive)
+	checkNeeds := resource.Step(func(ctx context.Context) error {
+		return requireNeeds(ctx, r.req.WithTestPath(r.tier.Name, stack.Env()), r.tier, jobs)
+	})
 	resources := servicesOf(stack).All()
 	if plan.Resources != nil {
 		resources = plan.Resources(jobs, servicesOf(stack))
+	}
+	// A missing tool is named before anything slow has begun, unless the set-up may yet provide it.
+	if stack.MayChangePath() {
+		resources = resource.InOrder(resources, checkNeeds)
+	} else {
+		resources = resource.InOrder(checkNeeds, resources)
 	}
 	env, err := resources.Start(ctx, nil)
 	r.outcome.BuildTime += time.Since(started)

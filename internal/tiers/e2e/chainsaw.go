@@ -66,6 +66,7 @@ func (c *chainsawTests) job(t tiers.Test, test chainsaw.Test) *runner.Job {
 	return &runner.Job{
 		Suite:      t.Suite,
 		Tests:      []string{t.Name},
+		Source:     &runner.Source{Name: t.Suite, Paths: []string{c.req.Config.Abs(test.Dir)}, Program: "chainsaw"},
 		Unreadable: test.Unreadable,
 		Exclusive:  test.Exclusive,
 		// Two rounds of one test would collide over its resources.

@@ -88,7 +88,7 @@ func (g goTests) tests() (tests []tiers.Test) {
 }
 
 // jobs returns those of the chosen tests, which are by suite. Packages share the
-// cluster, so they run one at a time unless --jobs is given.
+// cluster, so they usually run one at a time.
 func (g goTests) jobs(chosen map[string][]string) (jobs []*runner.Job) {
 	for _, whole := range g.plan().Jobs {
 		names, found := chosen[whole.Suite]
@@ -96,7 +96,7 @@ func (g goTests) jobs(chosen map[string][]string) (jobs []*runner.Job) {
 			continue
 		}
 		job := whole.With(slices.DeleteFunc(names, func(name string) bool { return name == "" }))
-		job.Exclusive = g.config.Jobs <= 1
+		job.Exclusive = job.Exclusive || takeTurns(g.config)
 		job.Singleton = true
 		jobs = append(jobs, job)
 	}

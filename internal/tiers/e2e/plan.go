@@ -143,3 +143,6 @@ func (t tools) plan(chosen []tiers.Test) *tiers.Plan {
 	}
 	return plan
 }
+
+// takeTurns reports whether the jobs that know nothing of each other have to run one at a time.
+func takeTurns(c *config.Config) bool { return c.Jobs <= 1 && !c.E2E.UsesSlots() }

@@ -32,7 +32,7 @@ func (t tools) resources(selected []*runner.Job, services tiers.Services) resour
 	if t.provider == config.ProviderKind {
 		kind := &kindCluster{req: req, engine: engine}
 		return resource.InOrder(
-			services.Servers,
+			services.Compose,
 			notes,
 			resource.Step(kind.readRecipe),
 			engine,
@@ -54,7 +54,7 @@ func (t tools) resources(selected []*runner.Job, services tiers.Services) resour
 		load := func(ctx context.Context) error { return existing.load(ctx, engine, own.Built) }
 		withImages = resource.InOrder(engine, own, resource.Step(load))
 	}
-	return resource.InOrder(services.Servers, notes, provided, build, withImages, services.Commands)
+	return resource.InOrder(services.Compose, notes, provided, build, withImages, services.Commands)
 }
 
 // clusterEnv leads to no cluster but the one in kubeconfig, even when plextest itself runs in a Pod.

@@ -23,7 +23,7 @@ func loadScripts(req tiers.Request, found contents) scriptTests {
 		Env:      c.E2E.Env,
 		Timeout:  c.E2E.Timeout,
 	}
-	return scriptTests{Set: script.NewSet(req, settings, found.scripts), serial: c.Jobs <= 1}
+	return scriptTests{Set: script.NewSet(req, settings, found.scripts), serial: takeTurns(c)}
 }
 
 func (s scriptTests) has(test tiers.Test) bool {
@@ -32,7 +32,7 @@ func (s scriptTests) has(test tiers.Test) bool {
 	})
 }
 
-// jobs share the cluster, so they run one at a time unless --jobs is given.
+// jobs share the cluster, so they usually run one at a time.
 func (s scriptTests) jobs(chosen []tiers.Test) []*runner.Job {
 	jobs := s.Jobs(chosen)
 	for _, job := range jobs {

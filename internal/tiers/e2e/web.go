@@ -80,7 +80,8 @@ func (w *webSuite) tests() []tiers.Test {
 // job runs alone and in one process: Playwright has workers of its own, and two of
 // its processes would compete for the web server's port.
 func (w *webSuite) job(names []string) *runner.Job {
-	job := &runner.Job{Suite: w.name, Whole: true, Exclusive: true, Run: w.run}
+	source := &runner.Source{Name: w.name, Paths: []string{w.runner.Dir}, Program: "node"}
+	job := &runner.Job{Suite: w.name, Source: source, Whole: true, Exclusive: true, Run: w.run}
 	if w.listed() {
 		job.Tests = names
 		job.Groups = w.planned.ShardGroups(names)

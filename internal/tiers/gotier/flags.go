@@ -55,7 +55,8 @@ func adjustFlags(req tiers.Request, flags *goflags.Flags, spec Spec) *goflags.Fl
 	if flags.Profile() != "" || flags.On("artifacts") {
 		flags = flags.WithDefault("outputdir", req.Host.Cwd)
 	}
-	if spec.Serial {
+	// The tests of one process share their slot.
+	if spec.Serial || req.Config.ServicesOf(spec.Name).UsesSlots() {
 		flags = flags.WithDefault("parallel", "1")
 	}
 	// With retries, the first failure may not be one.

@@ -175,10 +175,12 @@ func (t *Tests) fillPlan(packages []*gotest.Package) {
 	// Benchmarks and profiles belong to one process, and want the machine to themselves.
 	plan.Serial = flags.On("bench") || flags.Profile() != ""
 	split := modules.ParsePatterns(t.req.Config.Root, t.spec.Settings.Split)
+	exclusive := modules.ParseTrees(t.req.Config.Root, t.req.Config.ServicesOf(t.spec.Name).Exclusive)
 	for _, pkg := range packages {
 		t.packages[pkg.Suite] = pkg
 		job := t.newJob(pkg)
 		job.Whole = plan.Serial
+		job.Exclusive = exclusive.Match(pkg.Dir, pkg.ImportPath)
 		job.Split = split.Match(pkg.Dir, pkg.ImportPath)
 		plan.Jobs = append(plan.Jobs, job)
 		plan.DiscoveryFailed = plan.DiscoveryFailed || !pkg.Loaded()
@@ -221,6 +223,7 @@ func (t *Tests) newJob(pkg *gotest.Package) *runner.Job {
 		Unreadable: pkg.Unreadable,
 		Run:        func(ctx context.Context, a runner.Attempt) runner.Outcome { return t.executor.Test(ctx, a) },
 		Done:       func(suite *result.Suite) { t.executor.Done(suite) },
+		Cached:     func() bool { return !pkg.HasTestFiles() || t.executor.Cached(pkg.Suite) },
 	}
 	if job.Parent != "" {
 		job.Expand = func(ctx context.Context, a runner.Attempt) ([]runner.Case, error) {

@@ -29,7 +29,8 @@ var Tier = tiers.Tier{
 		Short: "Preclean, build the images and run the tagged Go tests",
 		Long: `Remove what earlier runs left on the Docker engine, build the configured images,
 run the packages that the integration tag changes, and remove what they left.
-The tests run one at a time unless --jobs is given, and no result is cached.`,
+The tests run one at a time unless --jobs is given or the config gives each slot
+a database of its own, and results are cached only under cache_results.`,
 		Example: `  plextest integration
   plextest integration --jobs 4 ./internal/... -- -race
   plextest integration --step
@@ -65,8 +66,14 @@ func spec(c *config.Config) gotier.Spec {
 		Within:   named,
 		Others:   modules.ParseTrees(c.Root, c.E2E.Packages),
 		Tags:     c.Integration.Tags,
-		Serial:   c.Integration.Serial && c.Jobs <= 1,
+		Serial:   isSerial(c),
 	}
+}
+
+// isSerial lets slots overrule only the default.
+func isSerial(c *config.Config) bool {
+	overruled := c.Integration.UsesSlots() && c.Origin(name+".serial").IsDefault()
+	return c.Integration.Serial && c.Jobs <= 1 && !overruled
 }
 
 func plan(ctx context.Context, req tiers.Request) (*tiers.Plan, error) {

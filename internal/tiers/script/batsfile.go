@@ -1,6 +1,7 @@
 package script
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"os"
@@ -46,7 +47,8 @@ func (f *batsFile) job(names []string) *runner.Job {
 	if len(f.declared) == 0 {
 		names = nil
 	}
-	return &runner.Job{Suite: f.path, Tests: names, Whole: true, Run: f.run}
+	source := &runner.Source{Name: f.path, Paths: f.definingFiles(), Program: "bats"}
+	return &runner.Job{Suite: f.path, Tests: names, Source: source, Whole: true, Run: f.run}
 }
 
 func (f *batsFile) run(ctx context.Context, a runner.Attempt) runner.Outcome {
@@ -91,6 +93,12 @@ func (f *batsFile) run(ctx context.Context, a runner.Attempt) runner.Outcome {
 		suite.Problems[i].Rerun = s.req.Rerun(s.settings.Tier, f.path)
 	}
 	return runner.Outcome{Suite: suite}
+}
+
+// definingFiles are the file, and the set-up that bats may load for it by itself.
+func (f *batsFile) definingFiles() []string {
+	file := f.tier.req.Config.Abs(f.path)
+	return []string{file, cmp.Or(f.suiteSetup(), filepath.Join(filepath.Dir(file), "setup_suite.bash"))}
 }
 
 // suiteSetup returns the nearest setup_suite.bash above the file's folder, within

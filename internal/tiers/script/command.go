@@ -28,7 +28,8 @@ func (s scripts) commandsSuite() string { return s.settings.Tier + ".commands" }
 
 func (s scripts) commandJob(command config.ScriptCommand) *runner.Job {
 	run := func(ctx context.Context, a runner.Attempt) runner.Outcome { return s.attemptCommand(ctx, command, a) }
-	return &runner.Job{Suite: s.commandsSuite(), Tests: []string{command.Name}, Run: run}
+	source := &runner.Source{Name: s.commandsSuite() + ":" + command.Name}
+	return &runner.Job{Suite: s.commandsSuite(), Tests: []string{command.Name}, Source: source, Run: run}
 }
 
 func (s scripts) attemptCommand(ctx context.Context, command config.ScriptCommand, a runner.Attempt) runner.Outcome {

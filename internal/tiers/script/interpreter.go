@@ -6,14 +6,15 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/exec"
 	"path"
 	"strings"
+
+	"github.com/plextest/plextest/internal/environ"
 )
 
 // commandLine starts a script through its interpreter, so that it needs neither
 // a run bit nor a file system that honours one.
-func commandLine(file string) ([]string, error) {
+func commandLine(file string, env environ.Env) ([]string, error) {
 	head, err := readHead(file)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the script: %w", err)
@@ -24,13 +25,13 @@ func commandLine(file string) ([]string, error) {
 	}
 	if len(words) == 0 {
 		words = []string{"bash"}
-		if _, err := exec.LookPath("bash"); err != nil {
+		if _, err := env.LookPath("bash"); err != nil {
 			words = []string{"sh"}
 		}
 	}
 	// /bin/bash is not there on Windows or NixOS.
 	for _, name := range []string{words[0], path.Base(words[0])} {
-		if program, err := exec.LookPath(name); err == nil {
+		if program, err := env.LookPath(name); err == nil {
 			return append(append([]string{program}, words[1:]...), file), nil
 		}
 	}

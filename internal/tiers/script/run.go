@@ -28,7 +28,7 @@ func (s scripts) runScript(ctx context.Context, file File, env environ.Env, log 
 }
 
 func (s scripts) execute(ctx context.Context, file File, env environ.Env, log io.Writer) (*result.Test, error) {
-	args, err := commandLine(s.req.Config.Abs(string(file)))
+	args, err := commandLine(s.req.Config.Abs(string(file)), s.req.EnvWith(s.settings.Env).With(env...))
 	if err != nil {
 		return nil, err
 	}
@@ -53,11 +53,12 @@ func (s scripts) exec(
 		return proc.Exit{}, err
 	}
 	defer removeTree(temp)
+	env = s.req.EnvWith(s.settings.Env).With(env...)
 	env = env.With("PWD="+dir, "TMPDIR="+temp, "PLEXTEST_TMPDIR="+temp)
 	return proc.Exec(ctx, proc.Command{
-		Args:    args,
+		Args:    env.Resolve(args),
 		Dir:     dir,
-		Env:     s.req.EnvWith(s.settings.Env).With(env...),
+		Env:     env,
 		Output:  output,
 		Timeout: s.settings.Timeout,
 		Grace:   cleanUpGrace,

@@ -75,16 +75,19 @@ func plan(_ context.Context, req tiers.Request) (*tiers.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &tiers.Plan{
-		Jobs: jobs,
-		// Scripts tend to share ports and files.
-		Slots:        1,
-		InOrder:      c.Jobs <= 1,
+	plan := &tiers.Plan{
+		Jobs:         jobs,
 		FiltersTests: len(req.Options.Args) > 0,
 		DynamicTests: slices.ContainsFunc(jobs, func(job *runner.Job) bool { return len(job.Tests) == 0 }),
 		Affected:     s.affected,
 		Resources:    s.resources,
-	}, nil
+	}
+	// Scripts tend to share ports and files.
+	if !c.Script.UsesSlots() {
+		plan.Slots = 1
+		plan.InOrder = c.Jobs <= 1
+	}
+	return plan, nil
 }
 
 // source is a script, a bats file or a command: its tests, and the job that runs some of them.
@@ -130,7 +133,8 @@ func (s scripts) scriptJob(t tiers.Test) *runner.Job {
 			return s.runScript(ctx, File(t.File), a.Env, log)
 		})
 	}
-	return &runner.Job{Suite: t.Suite, Tests: []string{t.Name}, Run: run}
+	source := &runner.Source{Name: t.File, Paths: []string{s.req.Config.Abs(t.File)}}
+	return &runner.Job{Suite: t.Suite, Tests: []string{t.Name}, Source: source, Run: run}
 }
 
 // affected lets a change to one script run only that script.

@@ -58,7 +58,7 @@ func (r Runner) Run(ctx context.Context, test Test, scratch string, log io.Write
 	_, _ = io.WriteString(log, "$ "+shell.Join(args...)+"\n")
 	var output result.Excerpt
 	exit, err := proc.Exec(ctx, proc.Command{
-		Args:    args,
+		Args:    r.Env.Resolve(args),
 		Dir:     r.Root,
 		Env:     append(slices.Clip(r.Env), "PWD="+r.Root),
 		Output:  io.MultiWriter(&output, log),
