@@ -40,7 +40,7 @@ Nothing is installed, pulled or changed.`,
 			}
 			defer inv.request.Host.Engines.Close()
 			inv.request.Emit = plainNotes(a.stderr)
-			entries, err := inv.entries(wanted...)
+			entries, err := a.entries(inv, wanted...)
 			if err != nil {
 				return err
 			}

@@ -51,7 +51,7 @@ all would run.`,
 			}
 			return a.withCache(cmd, o, func(inv invocation) error {
 				inv.request.Emit = plainNotes(a.stderr)
-				entries, err := inv.entries(wanted...)
+				entries, err := a.entries(inv, wanted...)
 				if err != nil {
 					return err
 				}

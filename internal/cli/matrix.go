@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"slices"
 
 	"github.com/plextest/plextest/internal/config"
@@ -12,17 +13,25 @@ import (
 )
 
 // entries returns the named tiers under each profile. With no names, it returns what plextest all runs.
-func (inv invocation) entries(names ...string) ([]tiers.Entry, error) {
+func (a *app) entries(inv invocation, names ...string) ([]tiers.Entry, error) {
 	var all []tiers.Entry
+	var warned []string
 	for _, c := range inv.profiles {
 		if len(names) > 0 || len(c.Matrix) == 0 {
 			all = append(all, tiers.Entries([]*config.Config{c}, registry.Named(names...))...)
 			continue
 		}
+		warned = append(warned, c.Warnings...)
 		for i, listed := range c.Matrix {
 			own, err := c.ForEntry(listed)
 			if err != nil {
 				return nil, err
+			}
+			for _, warning := range own.Warnings {
+				if !slices.Contains(warned, warning) {
+					fmt.Fprintln(a.stderr, "plextest: warning:", warning)
+					warned = append(warned, warning)
+				}
 			}
 			entry := tiers.Entry{Tier: registry.Named(listed.Tier())[0], Config: own, Independent: i == 0, Listed: true}
 			// Under --profile race, the entries unit and unit:race are one.

@@ -77,7 +77,7 @@ func (a *app) runsTiers(cmd *cobra.Command, o *tiers.Options, names ...string) *
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		o.Args, o.GoFlags = splitAtDash(cmd, args)
 		return a.withCache(cmd, *o, func(inv invocation) error {
-			entries, err := inv.entries(names...)
+			entries, err := a.entries(inv, names...)
 			if err != nil {
 				return err
 			}

@@ -6,7 +6,7 @@ import (
 	"flag"
 	"testing"
 
-	"github.com/plextest/plextest/internal/check"
+	"github.com/plextest/plextest/internal/check" //nolint:depguard // The schema includes the rules' keys.
 	"github.com/plextest/plextest/internal/config"
 )
 
