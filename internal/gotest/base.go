@@ -89,7 +89,8 @@ func (b *baseTree) Below(dir string) []string {
 func (b *baseTree) Unlisted(dir string) []string {
 	return slices.DeleteFunc(b.under(dir), func(path string) bool {
 		earlier := b.summaries[path]
-		return filepath.Ext(path) == ".go" && filepath.Dir(path) == dir && b.files.File(path).Exists() && (earlier == nil || !earlier.Opaque)
+		isOwnGoFile := filepath.Ext(path) == ".go" && filepath.Dir(path) == dir
+		return isOwnGoFile && b.files.File(path).Exists() && (earlier == nil || !earlier.Opaque)
 	})
 }
 

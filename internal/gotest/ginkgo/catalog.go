@@ -35,15 +35,19 @@ func (r *Report) Catalog(filtered bool) *Catalog {
 	c := &Catalog{description: r.SuiteDescription, texts: r.texts(), KnowsSerial: true}
 	byName := map[string]*Unit{}
 	for _, s := range r.specs {
-		if s.passedOver() || s.State == "pending" && filtered {
+		if s.notReached() || (s.State == "pending" && filtered) {
 			continue
 		}
 		unit := byName[s.unit]
 		if unit == nil {
 			unit = &Unit{Name: s.unit}
-			byName[s.unit], c.Units = unit, append(c.Units, unit)
+			byName[s.unit] = unit
+			c.Units = append(c.Units, unit)
 		}
-		unit.texts, unit.Serial = append(unit.texts, s.text), unit.Serial || s.IsSerial != nil && *s.IsSerial
+		unit.texts = append(unit.texts, s.text)
+		if s.IsSerial != nil && *s.IsSerial {
+			unit.Serial = true
+		}
 		c.KnowsSerial = c.KnowsSerial && s.IsSerial != nil
 	}
 	return c
@@ -61,12 +65,13 @@ func (r *Report) texts() []string {
 // Honoured reports whether a run that was focused on some units had the same specs as
 // the catalog, and came to those units. A text that holds a time or an address breaks that.
 func (c *Catalog) Honoured(r *Report, units []*Unit) bool {
-	missed, stopped := map[string]bool{}, !r.finished()
+	missed := map[string]bool{}
+	stopped := !r.finished()
 	for _, unit := range units {
 		missed[unit.Name] = true
 	}
 	for _, s := range r.specs {
-		if !s.passedOver() || stopped {
+		if !s.notReached() || stopped {
 			delete(missed, s.unit)
 		}
 	}

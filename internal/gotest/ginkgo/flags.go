@@ -26,7 +26,8 @@ func Cut(args []string, name string) (rest, values []string) {
 
 // Filters reports whether a binary's arguments choose among specs.
 func Filters(args []string) bool {
-	return slices.ContainsFunc([]string{"focus", "skip", "focus-file", "skip-file", "label-filter", "sem-ver-filter"}, func(name string) bool {
+	filters := []string{"focus", "skip", "focus-file", "skip-file", "label-filter", "sem-ver-filter"}
+	return slices.ContainsFunc(filters, func(name string) bool {
 		_, values := Cut(args, name)
 		return strings.Join(values, "") != ""
 	})

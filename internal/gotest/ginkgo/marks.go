@@ -23,7 +23,7 @@ type uses struct {
 	elsewhere bool
 }
 
-// lines names its file without the folder, which -trimpath changes.
+// lines names its file without the directory, which -trimpath changes.
 type lines struct {
 	file     string
 	from, to int
@@ -43,7 +43,8 @@ func FindMarks(paths []string) *Marks {
 		files := token.NewFileSet()
 		file, parseErr := parser.ParseFile(files, name, source, parser.SkipObjectResolution)
 		if err != nil || parseErr != nil {
-			m.ordered.elsewhere, m.serial.elsewhere = true, true
+			m.ordered.elsewhere = true
+			m.serial.elsewhere = true
 			break
 		}
 		m.ordered.find(files, file, "Ordered")
@@ -65,7 +66,7 @@ func (u *uses) find(files *token.FileSet, file *ast.File, decorator string) {
 			imported[path.Base(strings.TrimSuffix(importPath, "/v2"))] = true
 		}
 	}
-	// nameOf returns the name in Ginkgo that an expression may stand for.
+	// nameOf returns the name in Ginkgo that an expression may refer to.
 	nameOf := func(node ast.Node) string {
 		switch node := node.(type) {
 		case *ast.Ident:
@@ -86,12 +87,17 @@ func (u *uses) find(files *token.FileSet, file *ast.File, decorator string) {
 			explained[node.Sel] = true
 		case *ast.CallExpr:
 			at := slices.IndexFunc(node.Args, func(arg ast.Expr) bool { return nameOf(arg) == decorator })
-			if at >= 0 && slices.Contains(nodeFunctions, strings.TrimLeft(nameOf(node.Fun), "FPX")) && !slices.ContainsFunc(node.Args, mayMove) && !node.Ellipsis.IsValid() {
-				from, to := files.Position(node.Pos()), files.Position(node.End())
-				u.calls, explained[node.Args[at]] = append(u.calls, lines{filepath.Base(from.Filename), from.Line, to.Line}), true
+			declaresNode := slices.Contains(nodeFunctions, strings.TrimLeft(nameOf(node.Fun), "FPX"))
+			if at >= 0 && declaresNode && !slices.ContainsFunc(node.Args, mayMove) && !node.Ellipsis.IsValid() {
+				from := files.Position(node.Pos())
+				to := files.Position(node.End())
+				u.calls = append(u.calls, lines{filepath.Base(from.Filename), from.Line, to.Line})
+				explained[node.Args[at]] = true
 			}
 		}
-		u.elsewhere = u.elsewhere || nameOf(node) == decorator && !explained[node]
+		if nameOf(node) == decorator && !explained[node] {
+			u.elsewhere = true
+		}
 	}
 }
 
@@ -101,7 +107,8 @@ func mayMove(arg ast.Expr) bool {
 		return false
 	}
 	for node := range ast.Preorder(arg) {
-		if name, ok := node.(*ast.Ident); ok && (strings.Contains(name.Name, "Offset") || strings.Contains(name.Name, "Location")) {
+		name, ok := node.(*ast.Ident)
+		if ok && (strings.Contains(name.Name, "Offset") || strings.Contains(name.Name, "Location")) {
 			return true
 		}
 	}
@@ -113,7 +120,8 @@ func (u uses) on(s *spec) *bool {
 	if u.elsewhere {
 		return nil
 	}
-	return new(slices.ContainsFunc(append(slices.Clip(s.ContainerHierarchyLocations), s.LeafNodeLocation), func(at location) bool {
+	locations := append(slices.Clip(s.ContainerHierarchyLocations), s.LeafNodeLocation)
+	return new(slices.ContainsFunc(locations, func(at location) bool {
 		return slices.ContainsFunc(u.calls, func(call lines) bool {
 			return call.file == filepath.Base(at.FileName) && call.from <= at.LineNumber && at.LineNumber <= call.to
 		})

@@ -18,10 +18,12 @@ func TestTheSourceShowsWhichSpecsAreOrderedOrLeavesItInDoubt(t *testing.T) {
 		{".", `var _ = Describe("a", Ordered`, "doubt"},
 	} {
 		file := filepath.Join(t.TempDir(), "a_test.go")
-		if err := os.WriteFile(file, fmt.Appendf(nil, "package a; import %s `x.test/ginkgo/v2`\n%s\n", c.name, c.line2), 0o666); err != nil {
+		source := fmt.Appendf(nil, "package a; import %s `x.test/ginkgo/v2`\n%s\n", c.name, c.line2)
+		if err := os.WriteFile(file, source, 0o666); err != nil {
 			t.Fatal(err)
 		}
-		ordered, got := FindMarks([]string{file}).ordered, "doubt"
+		ordered := FindMarks([]string{file}).ordered
+		got := "doubt"
 		below := func(line int) *bool {
 			return ordered.on(&spec{ContainerHierarchyLocations: []location{{FileName: "m/a_test.go", LineNumber: line}}})
 		}

@@ -1,5 +1,6 @@
-// Package ginkgo reads the JSON report of a Ginkgo v2 suite, and writes the flags
-// that select its specs. It does not import Ginkgo, so any release or fork will do.
+// Package ginkgo drives a Ginkgo v2 suite: it chooses the processes to start and the flags
+// that select their specs, and makes rows of their JSON reports. It does not import Ginkgo,
+// so any release or fork will do.
 package ginkgo
 
 import (
@@ -72,14 +73,18 @@ func Parse(data []byte, wrapper string, marks func() *Marks) (*Report, error) {
 	r := reports[0]
 	for _, s := range r.SpecReports {
 		if s.LeafNodeType != "It" {
-			s.name, r.suiteNodes = wrapper+"/["+s.LeafNodeType+"]", append(r.suiteNodes, s)
+			s.name = wrapper + "/[" + s.LeafNodeType + "]"
+			r.suiteNodes = append(r.suiteNodes, s)
 			continue
 		}
 		if s.IsSerial == nil && s.IsInOrderedContainer == nil {
-			s.IsSerial, s.IsInOrderedContainer = marks().serial.on(s), marks().ordered.on(s)
+			s.IsSerial = marks().serial.on(s)
+			s.IsInOrderedContainer = marks().ordered.on(s)
 		}
-		texts := slices.DeleteFunc(append(slices.Clone(s.ContainerHierarchyTexts), s.LeafNodeText), func(text string) bool { return text == "" })
-		s.text, r.specs = strings.Join(texts, " "), append(r.specs, s)
+		texts := append(slices.Clone(s.ContainerHierarchyTexts), s.LeafNodeText)
+		texts = slices.DeleteFunc(texts, func(text string) bool { return text == "" })
+		s.text = strings.Join(texts, " ")
+		r.specs = append(r.specs, s)
 	}
 	slices.SortStableFunc(r.specs, func(a, b *spec) int {
 		return cmp.Or(cmp.Compare(a.LeafNodeLocation.FileName, b.LeafNodeLocation.FileName),
@@ -103,7 +108,9 @@ func (r *Report) nameSpecs(wrapper string) {
 	seen := map[string]int{}
 	for _, s := range r.specs {
 		name := under(s.text)
-		if s.name, s.unit = name, cmp.Or(groups[s.text], name); seen[name] > 0 {
+		s.name = name
+		s.unit = cmp.Or(groups[s.text], name)
+		if seen[name] > 0 {
 			s.name = fmt.Sprintf("%s#%02d", name, seen[name])
 		}
 		seen[name]++
@@ -112,14 +119,14 @@ func (r *Report) nameSpecs(wrapper string) {
 
 func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
 
-// passedOver reports a spec that Ginkgo did not come to: a filter left it out, or the suite stopped.
-func (s *spec) passedOver() bool { return s.State == "skipped" && s.Failure == nil }
+// notReached reports a spec that Ginkgo did not come to: a filter left it out, or the suite stopped.
+func (s *spec) notReached() bool { return s.State == "skipped" && s.Failure == nil }
 
 // finished reports whether every spec that the filters chose had its turn.
 func (r *Report) finished() bool {
 	turns := 0
 	for _, s := range r.specs {
-		if !s.passedOver() && s.State != "pending" {
+		if !s.notReached() && s.State != "pending" {
 			turns++
 		}
 	}

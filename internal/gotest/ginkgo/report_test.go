@@ -38,13 +38,18 @@ func reportOf(t rapid.TB, willRun int, specs ...*spec) *Report {
 }
 
 func rowsOf(r *Report, wrapper result.Verdict) []*result.Test {
-	return r.Rows(Reading{Wrapper: &result.Test{Name: "TestS", Verdict: wrapper}, Selectable: true, Describe: func(*result.Test, string) {}})
+	return r.Rows(Reading{
+		Wrapper:    &result.Test{Name: "TestS", Verdict: wrapper},
+		Selectable: true,
+		Describe:   func(*result.Test, string) {},
+	})
 }
 
 func TestASpecThatWasPassedOverIsFilteredOnlyIfTheCountsAgree(t *testing.T) {
 	for willRun, want := range map[int]string{1: "fail", 2: "fail not_run"} {
 		var got []string
-		for _, row := range rowsOf(reportOf(t, willRun, it("c", "a", "a new state", false), it("c", "b", "skipped", false)), result.Fail) {
+		report := reportOf(t, willRun, it("c", "a", "a new state", false), it("c", "b", "skipped", false))
+		for _, row := range rowsOf(report, result.Fail) {
 			got = append(got, string(row.Verdict))
 		}
 		if strings.Join(got, " ") != want {
@@ -82,7 +87,8 @@ func TestCutTakesEverySpelling(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	f.Add(`[{"SpecReports":[{"LeafNodeType":"It","State":"failed","Failure":{"Message":"x"}},{"LeafNodeType":"AfterSuite"}]}]`)
+	f.Add(`[{"SpecReports":[{"LeafNodeType":"It","State":"failed","Failure":{"Message":"x"}},
+		{"LeafNodeType":"AfterSuite"}]}]`)
 	f.Fuzz(func(t *testing.T, data string) {
 		r, err := Parse([]byte(data), "TestS", func() *Marks { return &Marks{} })
 		if err != nil {
@@ -90,7 +96,8 @@ func FuzzParse(f *testing.F) {
 		}
 		r.Catalog(false)
 		failed := slices.ContainsFunc(r.specs, func(s *spec) bool { return s.State == "failed" })
-		if failed && !slices.ContainsFunc(rowsOf(r, result.Pass), func(row *result.Test) bool { return row.Verdict == result.Fail }) {
+		isFailure := func(row *result.Test) bool { return row.Verdict == result.Fail }
+		if failed && !slices.ContainsFunc(rowsOf(r, result.Pass), isFailure) {
 			t.Fatal("a failed spec was lost")
 		}
 	})

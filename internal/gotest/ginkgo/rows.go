@@ -29,83 +29,120 @@ type Reading struct {
 // them. If the specs explain the wrapper's failure, the wrapper is left as passed for
 // Suite.SumUpCases, and each can be retried alone.
 func (r *Report) Rows(in Reading) []*result.Test {
-	wrapper, focused := in.Wrapper, map[string]bool{}
-	for _, unit := range in.Focused {
-		focused[unit.Name] = true
-	}
+	nodeRows, whySkipped := r.suiteNodeRows()
+	specRows := r.specRows(in, whySkipped)
 	var rows, failed []*result.Test
-	specOf, texts := map[*result.Test]*spec{}, map[string][]string{}
-	add := func(s *spec, row *result.Test) {
-		row.Parent, specOf[row], rows = wrapper.Name, s, append(rows, row)
-		if row.Verdict == result.Fail {
-			failed = append(failed, row)
+	texts := map[string][]string{}
+	for _, s := range slices.Concat(nodeRows, specRows) {
+		s.row.Parent = in.Wrapper.Name
+		rows = append(rows, s.row)
+		texts[s.spec.unit] = append(texts[s.spec.unit], s.spec.text)
+		if s.row.Verdict == result.Fail {
+			failed = append(failed, s.row)
 		}
 	}
-	whySkipped := "the suite ran no spec"
+
+	onlySpecsFailed := len(failed) > 0 && len(nodeRows) == 0 && !in.FailedItself && len(r.SpecialSuiteFailureReasons) == 0
+	selectable := in.Selectable && !r.SuiteHasProgrammaticFocus
+	followsSpecs := selectable && (in.Wrapper.Verdict != result.Fail || onlySpecsFailed)
+	for _, s := range slices.Concat(nodeRows, specRows) {
+		if followsSpecs {
+			s.row.Group = s.spec.unit
+		}
+		if s.row.Verdict != result.Fail && s.row.Verdict != result.Flaky {
+			continue
+		}
+		focus := ""
+		if selectable && s.row.Case {
+			focus = focusFlag(r.SuiteDescription, texts[s.spec.unit])
+		}
+		in.Describe(s.row, focus)
+	}
+	moveConsole(in.Wrapper, failed, followsSpecs)
+	r.judgeWrapper(in.Wrapper, rows, followsSpecs, whySkipped)
+	return rows
+}
+
+// specRow is a row with the spec that it is about.
+type specRow struct {
+	spec *spec
+	row  *result.Test
+}
+
+// suiteNodeRows returns the failures of BeforeSuite and its kin, and the reason for a suite that is skipped.
+func (r *Report) suiteNodeRows() (rows []specRow, whySkipped string) {
+	whySkipped = "the suite ran no spec"
 	for _, s := range r.suiteNodes {
-		if row := s.row(); row.Verdict == result.Fail {
+		switch row := s.row(); row.Verdict {
+		case result.Fail:
 			// What follows the specs checks them all, as a TestMain does.
-			row.Final, in.FailedItself = !strings.Contains(s.LeafNodeType, "Before"), true
-			add(s, row)
-		} else if row.Verdict == result.Skip {
+			row.Final = !strings.Contains(s.LeafNodeType, "Before")
+			rows = append(rows, specRow{s, row})
+		case result.Skip:
 			whySkipped = cmp.Or(row.Reason, whySkipped)
 		}
+	}
+	return rows, whySkipped
+}
+
+// specRows leaves out the specs that a filter did not select.
+func (r *Report) specRows(in Reading, whySkipped string) (rows []specRow) {
+	focused := map[string]bool{}
+	for _, unit := range in.Focused {
+		focused[unit.Name] = true
 	}
 	finished := r.finished()
 	for _, s := range r.specs {
 		row := s.row()
 		row.Case = true
-		switch left := len(focused) > 0 && !focused[s.unit]; {
+		switch {
 		case row.Verdict == result.Fail:
-		case left, s.passedOver() && finished, s.State == "pending" && in.Filtered:
+		case len(focused) > 0 && !focused[s.unit], s.notReached() && finished, s.State == "pending" && in.Filtered:
 			continue
-		case s.passedOver() && r.SuiteSucceeded:
+		case s.notReached() && r.SuiteSucceeded:
 			row.Reason = whySkipped
-		case s.passedOver():
-			row.Verdict, row.Reason = result.NotRun, "the suite stopped before it"
+		case s.notReached():
+			row.Verdict = result.NotRun
+			row.Reason = "the suite stopped before it"
 		case r.SuiteConfig.DryRun:
-			row.Verdict, row.Reason = result.Skip, "a dry run"
+			row.Verdict = result.Skip
+			row.Reason = "a dry run"
 		}
-		texts[s.unit] = append(texts[s.unit], s.text)
-		add(s, row)
+		rows = append(rows, specRow{s, row})
 	}
-
-	explained := wrapper.Verdict != result.Fail || len(failed) > 0 && !in.FailedItself && len(r.SpecialSuiteFailureReasons) == 0
-	apart := in.Selectable && !r.SuiteHasProgrammaticFocus
-	for _, row := range rows {
-		s, focus := specOf[row], ""
-		if apart && explained {
-			row.Group = s.unit
-		}
-		if row.Verdict == result.Fail || row.Verdict == result.Flaky {
-			if apart && row.Case {
-				focus = focusFlag(r.SuiteDescription, texts[s.unit])
-			}
-			in.Describe(row, focus)
-		}
-	}
-	r.settleWrapper(wrapper, rows, failed, explained && apart, whySkipped)
 	return rows
 }
 
-func (r *Report) settleWrapper(wrapper *result.Test, rows, failed []*result.Test, followsSpecs bool, whySkipped string) {
-	wrapper.HasCases = true
-	if len(failed) > 0 && wrapper.Verdict == result.Fail {
-		// Ginkgo leaves what a spec prints on the standard output, so it is only here.
-		failed[0].Output += "[printed by the suite:]\n" + withoutRepeats(wrapper.Output, len(failed))
-		if wrapper.Reason == "" || followsSpecs {
-			wrapper.Output, wrapper.Reason, wrapper.File, wrapper.Line = "", failed[0].Reason, failed[0].File, failed[0].Line
-		}
+// moveConsole gives the first failed spec the wrapper's output. Ginkgo leaves what a spec
+// prints on the standard output, so it is only there.
+func moveConsole(wrapper *result.Test, failed []*result.Test, followsSpecs bool) {
+	if len(failed) == 0 || wrapper.Verdict != result.Fail {
+		return
 	}
+	first := failed[0]
+	first.Output += "[printed by the suite:]\n" + withoutRepeats(wrapper.Output, len(failed))
+	if wrapper.Reason == "" || followsSpecs {
+		wrapper.Output = ""
+		wrapper.Reason = first.Reason
+		wrapper.File = first.File
+		wrapper.Line = first.Line
+	}
+}
+
+func (r *Report) judgeWrapper(wrapper *result.Test, rows []*result.Test, followsSpecs bool, whySkipped string) {
+	wrapper.HasCases = true
+	ranAny := slices.ContainsFunc(rows, func(row *result.Test) bool { return row.Verdict != result.Skip })
 	switch {
+	case wrapper.Verdict == result.Pass && !ranAny:
+		wrapper.Verdict = result.Skip
+		wrapper.Reason = whySkipped
 	case wrapper.Verdict != result.Fail:
-		if wrapper.Verdict == result.Pass && !slices.ContainsFunc(rows, func(row *result.Test) bool { return row.Verdict != result.Skip }) {
-			wrapper.Verdict, wrapper.Reason = result.Skip, whySkipped
-		}
 	case followsSpecs:
-		wrapper.Verdict, wrapper.Reason = result.Pass, ""
+		wrapper.Verdict = result.Pass
+		wrapper.Reason = ""
 	case r.SuiteHasProgrammaticFocus && r.SuiteSucceeded:
-		wrapper.Final, wrapper.Reason = true, "the suite has a committed focus, which Ginkgo fails; remove the FIt, FDescribe or Focus"
+		wrapper.Final = true
+		wrapper.Reason = "the suite has a committed focus, which Ginkgo fails; remove the FIt, FDescribe or Focus"
 	case len(r.SpecialSuiteFailureReasons) > 0 && !r.SuiteSucceeded && !wrapper.Final:
 		wrapper.Reason = oneLine(strings.Join(r.SpecialSuiteFailureReasons, "; "))
 	}
@@ -126,7 +163,8 @@ func withoutRepeats(console string, failures int) string {
 // timeline is what a spec wrote to GinkgoWriter, with its By steps in their places.
 func (s *spec) timeline() string {
 	var out strings.Builder
-	written, from := s.CapturedGinkgoWriterOutput, 0
+	written := s.CapturedGinkgoWriterOutput
+	from := 0
 	for _, event := range s.SpecEvents {
 		if event.SpecEventType == "By" {
 			upTo := min(max(from, event.TimelineLocation.Offset), len(written))
@@ -144,15 +182,17 @@ func endLine(text string) string {
 	return text + "\n"
 }
 
-// row takes a state that it does not know for a failure.
+// row counts a state that it does not know as a failure.
 func (s *spec) row() *result.Test {
-	row := &result.Test{Name: s.name, Elapsed: s.RunTime, File: s.LeafNodeLocation.FileName, Line: s.LeafNodeLocation.LineNumber}
+	row := &result.Test{Name: s.name, Elapsed: s.RunTime}
+	place := s.LeafNodeLocation
 	f := cmp.Or(s.Failure, &failure{})
 	switch {
 	case s.State == "passed" && s.NumAttempts > 1 && s.MaxMustPassRepeatedly <= 1:
 		row.Verdict = result.Flaky
 		for _, earlier := range s.AdditionalFailures {
-			row.Failures = append(row.Failures, result.Failure{Reason: earlier.Failure.reason(), Output: excerpt(earlier.Failure.text())})
+			failure := result.Failure{Reason: earlier.Failure.reason(), Output: excerpt(earlier.Failure.text())}
+			row.Failures = append(row.Failures, failure)
 		}
 		if len(row.Failures) == 0 {
 			row.Failures = []result.Failure{{Reason: "Ginkgo tried it again", Output: excerpt(s.CapturedGinkgoWriterOutput)}}
@@ -160,19 +200,25 @@ func (s *spec) row() *result.Test {
 	case s.State == "passed":
 		row.Verdict = result.Pass
 	case s.State == "pending":
-		row.Verdict, row.Reason = result.Skip, "pending"
+		row.Verdict = result.Skip
+		row.Reason = "pending"
 	case s.State == "skipped":
-		row.Verdict, row.Reason = result.Skip, f.reason()
+		row.Verdict = result.Skip
+		row.Reason = f.reason()
 	default:
-		row.Verdict, row.Reason = result.Fail, cmp.Or(f.reason(), s.State)
+		row.Verdict = result.Fail
+		row.Reason = cmp.Or(f.reason(), s.State)
 		text := s.timeline() + f.text()
 		for _, further := range s.AdditionalFailures {
 			text += further.Failure.text()
 		}
-		if row.Output = excerpt(text); f.Location.FileName != "" {
-			row.File, row.Line = f.Location.FileName, f.Location.LineNumber
+		row.Output = excerpt(text)
+		if f.Location.FileName != "" {
+			place = f.Location
 		}
 	}
+	row.File = place.FileName
+	row.Line = place.LineNumber
 	return row
 }
 

@@ -109,7 +109,8 @@ func (c *Cache) Share(ctx context.Context) {
 		debuglog.Dropped(err, "packing a pass to share", "suite", packages[i].ID.Suite)
 		return data
 	}
-	c.Shared.Put(ctx, sharedKeys(packages), content, func(i int) { c.uploaded().Put(packages[i].Key.Digest(), passedAt[i]) })
+	done := func(i int) { c.uploaded().Put(packages[i].Key.Digest(), passedAt[i]) }
+	c.Shared.Put(ctx, sharedKeys(packages), content, done)
 }
 
 // pack returns no data for a pass that the shared store has.
