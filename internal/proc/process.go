@@ -40,6 +40,8 @@ type Command struct {
 	Stacks bool
 	// Interrupt stops the group with SIGINT, for a program that cleans up on no other signal.
 	Interrupt bool
+	// MayDetach lets the process call setsid, which the leader of a group cannot. It then shares our terminal.
+	MayDetach bool
 	// Grace is how long the group gets to clean up after a time-out or an interrupt. Zero is DefaultGrace.
 	Grace time.Duration
 	// Linger lets the children that the process leaves behind live until it is
@@ -139,7 +141,8 @@ func start(c Command) (*process, error) {
 		ends = append(ends, end)
 	}
 	var err error
-	p.cmd, p.group, err = launch(c.Args, groupOptions{anchored: c.Linger != nil}, func(cmd *exec.Cmd) {
+	options := groupOptions{anchored: c.Linger != nil, follows: c.MayDetach}
+	p.cmd, p.group, err = launch(c.Args, options, func(cmd *exec.Cmd) {
 		cmd.Dir = c.Dir
 		cmd.Env = c.Env
 		cmd.Stderr = ends[0]
@@ -148,15 +151,17 @@ func start(c Command) (*process, error) {
 	return p, err
 }
 
-// groupOptions says how long a group can live.
+// groupOptions says how a group is made, and how long it can live.
 type groupOptions struct {
 	// anchored lets the group be signalled safely long after its leader has exited.
 	anchored bool
 	// survives lets it live on when plextest is killed.
 	survives bool
+	// follows makes the program a member of its new group, and not the leader.
+	follows bool
 }
 
-// launch starts a program as the leader of a new group.
+// launch starts a program in a new group.
 func launch(args []string, options groupOptions, configure func(*exec.Cmd)) (*exec.Cmd, *group, error) {
 	for tries := 0; ; tries++ {
 		cmd := exec.Command(args[0], args[1:]...)

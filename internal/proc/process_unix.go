@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"os/exec"
+	"slices"
 	"sync"
 	"syscall"
 	"time"
@@ -13,7 +14,10 @@ import (
 
 // group is a process and its descendants.
 type group struct {
-	leader int
+	// main is the process that was started. ids are its process groups: its own, which
+	// it may have yet to make, and any that it was started in.
+	main int
+	ids  []int
 	// lifeline is the pipe that the group's anchor waits on, if it has one.
 	lifeline *os.File
 }
@@ -38,6 +42,17 @@ func startGroup(cmd *exec.Cmd, options groupOptions) (*group, error) {
 		whenOrphaned = "kill -KILL 0"
 	}
 	g := &group{}
+	if options.follows {
+		id, dismiss, err := holdGroup()
+		if err != nil {
+			return nil, err
+		}
+		defer dismiss()
+		g.ids = []int{id}
+		cmd.SysProcAttr.Setsid = false
+		cmd.SysProcAttr.Setpgid = true
+		cmd.SysProcAttr.Pgid = id
+	}
 	if options.anchored {
 		anchorEnd, lifeline, err := os.Pipe()
 		if err != nil {
@@ -53,35 +68,61 @@ func startGroup(cmd *exec.Cmd, options groupOptions) (*group, error) {
 		g.release()
 		return nil, err
 	}
-	g.leader = cmd.Process.Pid
+	g.main = cmd.Process.Pid
+	g.ids = append(g.ids, g.main)
 	return g, nil
 }
 
+// holdGroup makes a process group for another process to join. The group outlives its dismissed leader.
+func holdGroup() (id int, dismiss func(), err error) {
+	leader := exec.Command("/bin/sh", "-c", "read -r _")
+	leader.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	input, err := leader.StdinPipe()
+	if err != nil {
+		return 0, nil, err
+	}
+	if err := leader.Start(); err != nil {
+		return 0, nil, err
+	}
+	return leader.Process.Pid, func() {
+		input.Close()
+		_ = leader.Wait() // It fails at the end of its input.
+	}, nil
+}
+
+func (g *group) send(signal syscall.Signal) {
+	for _, id := range g.ids {
+		_ = syscall.Kill(-id, signal)
+	}
+}
+
 // requestStacks makes a Go program print its goroutines and exit.
-func (g *group) requestStacks() { _ = syscall.Kill(g.leader, syscall.SIGQUIT) }
+func (g *group) requestStacks() { _ = syscall.Kill(g.main, syscall.SIGQUIT) }
 
 // signal asks the members to end, the anchor too.
 func (g *group) signal(signal syscall.Signal) {
-	_ = syscall.Kill(-g.leader, signal)
+	g.send(signal)
 	_, _ = g.lifeline.WriteString("\n")
 }
 
-func (g *group) kill() { _ = syscall.Kill(-g.leader, syscall.SIGKILL) }
+func (g *group) kill() { g.send(syscall.SIGKILL) }
 
 // alive reports whether a member is still running. Zombies do not count, since
 // the first process of a container may never reap them.
 func (g *group) alive() bool {
-	if syscall.Kill(-g.leader, 0) != nil {
-		return false
-	}
-	members, err := membersOf(g.leader)
-	return err != nil || len(members) > 0
+	return slices.ContainsFunc(g.ids, func(id int) bool {
+		if syscall.Kill(-id, 0) != nil {
+			return false
+		}
+		members, err := membersOf(id)
+		return err != nil || len(members) > 0
+	})
 }
 
 func (g *group) release() { _ = g.lifeline.Close() }
 
 // groupWithID returns a group that another process started.
-func groupWithID(id int) *group { return &group{leader: id} }
+func groupWithID(id int) *group { return &group{main: id, ids: []int{id}} }
 
 // stillBeingWritten reports the error that a new executable gives while a
 // concurrent fork holds the descriptor that wrote it.
