@@ -61,6 +61,8 @@ cache:
   ignore_files: []
   # How long a pass of a tier with cache_results counts. 0s is no limit.
   max_age: 24h
+  # The files that a package or a script reads unseen, in place of every file, as in ./vcs: [hooks].
+  inputs: {}
   # A folder, or s3://bucket/prefix, from which other machines' passes are used.
   shared: ""
   # Also write this machine's passes there.

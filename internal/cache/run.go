@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"sync"
@@ -85,7 +84,7 @@ func (r *Run) Project() string { return r.project }
 // End removes the run's scratch files and brings the cache within its size.
 func (r *Run) End() error {
 	r.saveTables()
-	err := os.RemoveAll(r.path(scratchDir, r.id))
+	err := r.removeScratch(r.id)
 	// Only an empty directory is removed, so that a fully cached run evicts no logs.
 	logs := r.path(string(Logs), r.id)
 	if err := os.Remove(logs); err != nil {
@@ -117,7 +116,7 @@ func (r *Run) tidy() error {
 func (c *Cache) removeDeadScratch() {
 	for _, entry := range readDir(c.path(scratchDir)) {
 		if entry.IsDir() && !c.alive(entry.Name()) {
-			logDropped(os.RemoveAll(filepath.Join(c.path(scratchDir), entry.Name())), "removing a dead run's files")
+			logDropped(c.removeScratch(entry.Name()), "removing a dead run's files")
 			logDropped(os.Remove(c.lockFile(entry.Name())), "removing a dead run's lock")
 		}
 	}

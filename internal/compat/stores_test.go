@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/plextest/plextest/internal/cache"
@@ -27,15 +26,14 @@ func TestReleasedKeptServicesAreFoundWhereTheyWereLeft(t *testing.T) {
 	}
 }
 
-func TestAReleasedSharedEntryIsIntact(t *testing.T) {
+// Those passes were stored under a model of inputs that missed some changes.
+func TestAReleasedSharedEntryIsAMissWithNoWarning(t *testing.T) {
 	for _, dir := range glob(t, "testdata/*/shared") {
 		store, err := shared.Open(dir, false, t.Errorf)
 		must(t, err)
 		key := filepath.Base(glob(t, dir+"/v1/*/*")[0])
-		var entry []byte
-		store.Get(t.Context(), []string{key}, func(_ int, data []byte) { entry = data })
-		if !json.Valid(entry) || !strings.Contains(string(entry), "TestWord") {
-			t.Errorf("%s: the entry is %q", dir, entry)
+		if found := store.Get(t.Context(), []string{key}, t.TempDir()); found[0] != "" {
+			t.Errorf("%s: the entry is taken for one of today's format", dir)
 		}
 	}
 }

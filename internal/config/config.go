@@ -83,14 +83,16 @@ type Size int64
 
 // Cache sets the location and size limit of the per-user cache.
 type Cache struct {
-	Dir         Path          `yaml:"dir"`
-	MaxSize     Size          `yaml:"max_size"`
-	MaxAge      time.Duration `yaml:"max_age"`
-	Reach       string        `yaml:"reach" oneof:"declarations packages"`
-	IgnoreEnv   []string      `yaml:"ignore_env"`
-	IgnoreFiles []string      `yaml:"ignore_files"`
-	Shared      string        `yaml:"shared"`
-	SharedWrite bool          `yaml:"shared_write"`
+	Dir         Path     `yaml:"dir"`
+	MaxSize     Size     `yaml:"max_size"`
+	Reach       string   `yaml:"reach" oneof:"declarations packages"`
+	IgnoreEnv   []string `yaml:"ignore_env"`
+	IgnoreFiles []string `yaml:"ignore_files"`
+	// Inputs holds the files that tests read unseen, by package pattern or script.
+	Inputs      map[string][]string `yaml:"inputs"`
+	Shared      string              `yaml:"shared"`
+	SharedWrite bool                `yaml:"shared_write"`
+	MaxAge      time.Duration       `yaml:"max_age"`
 	// Trace has no effect. Released configs set it.
 	Trace string `yaml:"trace" oneof:"auto always never"`
 }
@@ -165,7 +167,7 @@ func (c *Config) validate() error {
 	if len(c.Integration.Tags) == 0 && len(c.Integration.Packages) == 0 {
 		return c.Invalid("integration.tags", "no tag marks the tier's tests; name one, or set integration.packages")
 	}
-	return cmp.Or(c.ValidateGlobs("exclude", c.Exclude),
+	return cmp.Or(c.ValidateGlobs("exclude", c.Exclude), c.validateInputs(),
 		c.validateDocker(), c.validateScript(), c.validateE2E(), c.validateCheck())
 }
 

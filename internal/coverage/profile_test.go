@@ -52,7 +52,7 @@ func TestEachPathHasItsOwnProfileAndTheTotalHasThemAll(t *testing.T) {
 			t.Errorf("%v: %+v of\n%s", err, totals, written)
 		}
 	}
-	if got, want := c.Total().String(), "mode: set\nm/a.go:1.1,2.2 1 1\nm/a.go:3.1,4.2 1 1\n"; got != want {
+	if got := c.Total().String(); got != "mode: set\nm/a.go:1.1,2.2 1 1\nm/a.go:3.1,4.2 1 1\n" {
 		t.Errorf("the total is\n%s", got)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/plextest/plextest/internal/gotest/graph"
+	"github.com/plextest/plextest/internal/gotest/inputs"
 	"github.com/plextest/plextest/internal/gotest/passcache"
 	"github.com/plextest/plextest/internal/gotest/reach"
 	"github.com/plextest/plextest/internal/repo"
@@ -29,7 +30,7 @@ func (*Tester) Affected(ctx context.Context, packages []*Package, changes *repo.
 		if err != nil {
 			return nil, err
 		}
-		c := comparison{target: t, base: base, before: reach.New(t.graph, base)}
+		c := comparison{target: t, base: base, before: reach.New(t.graph, base), checker: t.newChecker()}
 		c.explainAll(ctx, packages, why)
 	}
 	return why, ctx.Err()
@@ -37,9 +38,10 @@ func (*Tester) Affected(ctx context.Context, packages []*Package, changes *repo.
 
 // comparison is a target's source as it is, beside what it was at a merge base.
 type comparison struct {
-	target *target
-	base   *baseTree
-	before *reach.Model
+	target  *target
+	base    *baseTree
+	before  *reach.Model
+	checker *inputs.Checker
 }
 
 func (c comparison) explainAll(ctx context.Context, packages []*Package, why map[string]string) {
@@ -87,6 +89,11 @@ func (c comparison) explain(ctx context.Context, p *Package) string {
 			return t.options.relative(file) + " changed, which chooses how it is built"
 		}
 	}
+	for _, file := range t.moduleFiles {
+		if c.base.isIgnored(file) && filepath.Ext(file) != ".sum" && !t.source.files.File(file).Mode.IsDir() {
+			return "git ignores " + t.options.relative(file) + ", which chooses how it is built"
+		}
+	}
 	if why := t.uncacheable(p.node); why != "" && len(c.base.changed) > 0 {
 		return why + ", so any change may count"
 	}
@@ -116,31 +123,28 @@ func (p *Package) choosesVersions(file string) bool {
 
 // explainRead says which change a package's tests may read when they run.
 func (c comparison) explainRead(ctx context.Context, p *Package) string {
-	relative := c.target.options.relative
-	effects := p.effects()
-	if len(c.base.changed) > 0 {
-		switch first := relative(c.base.changed[0]); {
-		case effects.All.Programs:
-			return first + " changed, and its tests may start a program, which can read any file"
-		case effects.All.Files == reach.AllFiles:
-			return first + " changed, and its tests may read a file whose name they compute"
+	o := c.target.options
+	pkg := p.forInputs()
+	for _, input := range c.checker.Possible(pkg, p.seen()) {
+		file := c.base.changeIn(ctx, c.checker, input)
+		if file == "" {
+			continue
 		}
-	}
-	for _, name := range append(slices.Clip(effects.All.Paths), "testdata") {
-		if file := c.base.changeUnder(ctx, repo.Abs(p.Dir, name)); file != "" {
-			return relative(file) + " changed, which its tests may read"
+		changed := repo.Rel(o.Root, file) + " changed, "
+		if !input.IsAssumed() || pkg.Declared != nil {
+			return changed + "which its tests may read"
 		}
-	}
-	for _, name := range effects.Literals {
-		if path := filepath.Join(p.Dir, name); slices.Contains(c.base.changed, path) {
-			return relative(path) + " changed, and its source names that file"
-		}
-	}
-	for _, file := range c.base.changed {
-		nearby := effects.All.Files == reach.NearbyFiles && repo.Contains(filepath.Dir(file), p.Dir)
-		if filepath.Ext(file) != ".go" && (nearby || effects.All.Files == reach.DataFiles) {
-			return relative(file) + " changed, which a library that it uses may read"
-		}
+		return changed + whyAssumed(pkg.Effects.All) + inputs.Hint(repo.Rel(o.Root, p.Dir))
 	}
 	return ""
+}
+
+func whyAssumed(may reach.SideEffects) string {
+	switch {
+	case may.Programs:
+		return "and its tests may start a program, which can read any file"
+	case may.Files == reach.AllFiles:
+		return "and its tests may read a file whose name they compute"
+	}
+	return "which a library that it uses may read"
 }

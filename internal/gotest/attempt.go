@@ -29,7 +29,7 @@ func (x *Executor) Test(ctx context.Context, a runner.Attempt) runner.Outcome {
 	t := x.newAttempt(p, a)
 	asPlanned := t.runAll(ctx)
 	counts := t.outcome.Suite.Counts()
-	if x.storesPass(p) {
+	if x.logsFiles(p) {
 		p.recordAttempt(t.processes, isClean(counts) && asPlanned && a.Retry == 0)
 	}
 	if counts.Red() && !p.cachesPass && p.uncacheable == "" && ctx.Err() == nil {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/plextest/plextest/internal/digest"
+	"github.com/plextest/plextest/internal/gotest/inputs"
 	"github.com/plextest/plextest/internal/gotest/reach"
 	"github.com/plextest/plextest/internal/repo"
 )
@@ -40,6 +41,11 @@ func newBaseTree(ctx context.Context, t *target, changes *repo.Set) (*baseTree, 
 // it ignores, such as generated code, so that counts as new.
 func (b *baseTree) differs(path string) bool {
 	return slices.ContainsFunc(linkChain(path), b.changes.Covers)
+}
+
+// isIgnored reports whether a file exists, and git cannot say what it was.
+func (b *baseTree) isIgnored(path string) bool {
+	return b.files.File(path).Exists() && b.changes.Covers(path) && !slices.Contains(b.changed, path)
 }
 
 // linkChain returns a path, and each link that it goes through, and where it ends.
@@ -82,7 +88,7 @@ func (b *baseTree) Summary(path string) *reach.Summary {
 }
 
 func (b *baseTree) Below(dir string) []string {
-	return slices.Concat(b.workTree.Below(dir), b.under(cmp.Or(dir, b.files.Root)))
+	return slices.Concat(b.workTree.Below(dir), b.under(cmp.Or(dir, b.files.Top())))
 }
 
 // Unlisted leaves out a Go file that is built now if and only if it was then.
@@ -98,15 +104,23 @@ func (b *baseTree) under(dir string) []string {
 	return slices.DeleteFunc(slices.Clone(b.changed), func(path string) bool { return !repo.Contains(dir, path) })
 }
 
-// changeUnder returns a file at or below a path that may not be as it was.
-func (b *baseTree) changeUnder(ctx context.Context, path string) string {
-	paths := []string{path}
-	if repo.Contains(b.files.Root, path) {
-		paths = append(paths, b.files.Below(ctx, path)...)
+// changeIn returns a file of an input that may not be as it was.
+func (b *baseTree) changeIn(ctx context.Context, checker *inputs.Checker, input inputs.Input) string {
+	for _, file := range slices.Concat(b.changed, b.changes.Outputs) {
+		if checker.Covers(input, file) {
+			return file
+		}
 	}
-	for _, path := range paths {
-		for _, place := range linkChain(path) {
-			if below := b.under(place); len(below) > 0 {
+	// Nearly every checkout has some file that git ignores, so those count only where the tests are known to look.
+	if input.IsAssumed() {
+		return ""
+	}
+	for _, path := range checker.Paths(ctx, input) {
+		if file := b.files.File(path); !file.Exists() && file.Link == "" {
+			continue
+		}
+		for i, place := range linkChain(path) {
+			if below := b.under(place); i > 0 && len(below) > 0 {
 				return below[0]
 			}
 			if b.changes.Covers(place) && b.files.File(place).Exists() {

@@ -26,14 +26,14 @@ func (p *process) command() (proc.Command, error) {
 	if len(args) == 0 {
 		args = pkg.target.goEnv.CrossRunner()
 	}
-	args = append(args, p.run.binary.Path, "-test.paniconexit0", "-test.v=test2json")
+	args = append(args, p.executor.placeBinary(p.run), "-test.paniconexit0", "-test.v=test2json")
 	env := pkg.testEnv().With(p.env...)
 
 	scratch, err := p.executor.options.Cache.Scratch()
 	if err != nil {
 		return proc.Command{}, err
 	}
-	if p.executor.storesPass(p.run) {
+	if p.executor.logsFiles(p.run) {
 		p.testLog = filepath.Join(scratch, "testlog.txt")
 		args = append(args, "-test.testlogfile="+p.testLog)
 	}
@@ -59,12 +59,13 @@ func (p *process) command() (proc.Command, error) {
 		grace = ginkgoGrace
 	}
 	return proc.Command{
-		Args:    slices.Concat(args, flags.ForBinary(), custom),
-		Dir:     pkg.Dir,
-		Env:     env,
-		Timeout: killTimeout(flags),
-		Stacks:  true,
-		Grace:   grace,
+		Args:      slices.Concat(args, flags.ForBinary(), custom),
+		Dir:       pkg.Dir,
+		Env:       env,
+		Timeout:   killTimeout(flags),
+		Stacks:    true,
+		MayDetach: pkg.effects().Detaches,
+		Grace:     grace,
 	}, nil
 }
 

@@ -11,7 +11,6 @@ import (
 	"github.com/plextest/plextest/internal/cache/shared"
 	"github.com/plextest/plextest/internal/digest"
 	"github.com/plextest/plextest/internal/fault"
-	"github.com/plextest/plextest/internal/gotest/inputs"
 	"github.com/plextest/plextest/internal/gotest/locate"
 	"github.com/plextest/plextest/internal/gotest/passcache"
 	"github.com/plextest/plextest/internal/runner"
@@ -73,6 +72,8 @@ type Executor struct {
 	groups   []*group
 	passes   *passcache.Cache
 	locator  *locate.Locator
+	// workDir returns the directory from which the binaries are started.
+	workDir func() (string, error)
 
 	buildStarted                 atomic.Bool
 	lookingUp, building, storing sync.WaitGroup
@@ -110,12 +111,13 @@ func (t *Tester) Start(ctx context.Context, selected []Selection, start StartOpt
 	x := &Executor{options: o, start: start, ctx: ctx, packages: map[string]*packageRun{}}
 	x.preparing, x.stopPreparing = context.WithCancel(ctx)
 	x.locator = &locate.Locator{Root: o.Root, DirOf: x.dirOf}
+	x.workDir = sync.OnceValues(x.newWorkDir)
 	x.passes = &passcache.Cache{Local: o.Cache, Shared: start.Shared, MaxAge: start.MaxAge}
 	for _, s := range selected {
 		x.add(s)
 	}
 	if len(x.groups) > 0 {
-		x.passes.Inputs = &inputs.Checker{Files: x.groups[0].target.source.files, IgnoredVariables: o.IgnoredVariables}
+		x.passes.Inputs = x.groups[0].target.newChecker()
 	}
 	for _, g := range x.groups {
 		x.lookingUp.Go(func() { x.lookUp(g) })

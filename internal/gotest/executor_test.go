@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -41,7 +42,7 @@ func TestOnlyWhatAnEditReachesIsBuiltAndRun(t *testing.T) {
 func TestAPassIsNotUsedWhileAnImportDoesNotCompile(t *testing.T) {
 	s := newShop(t)
 	s.run(allRan)
-	s.write("lib/lib.go", libSource+"var _ = BROKEN\n")
+	s.write("lib/lib.go", libSource+"func f() { BROKEN }\n")
 	s.run("app=broken lib=broken solo=cached")
 	s.asked("app lib", "lib")
 	problem := s.suites["app"].Problems[0]
@@ -165,7 +166,7 @@ func TestAllCachedBuildsNoTestsForItsAnswer(t *testing.T) {
 	s.write("lib/lib.go", libSource+"func Unused() {}\n")
 	check(true)
 	s.asked("lib", "")
-	s.write("lib/lib.go", libSource+"var _ = BROKEN\n")
+	s.write("lib/lib.go", libSource+"func f() { BROKEN }\n")
 	check(false)
 }
 
@@ -228,12 +229,97 @@ func TestWhatAnEditAffects(t *testing.T) {
 		{"README.md", "words", ""},
 		{"lib/lib.go", libSource + "func Unused() {}\n", ""},
 		{"lib/lib.go", "package lib\nfunc Used() { println() }\n", "lib/lib.go changed"},
-		{"lib/lib.go", libSource + "var _ = BROKEN\n", "it imports m/lib, which does not compile"},
+		{"lib/lib.go", libSource + "func f() { BROKEN }\n", "it imports m/lib, which does not compile"},
 		{"go.mod", "module m\n\n", "go.mod changed, which chooses how it is built"},
 		{"app/testdata/a", "data", "app/testdata/a changed, which its tests may read"},
 	} {
 		if got := newShop(t).affected(c.file, c.content); got != c.want {
 			t.Errorf("%s: got %q, want %q", c.file, got, c.want)
 		}
+	}
+}
+
+func TestGoCleanCacheExpiresBinariesToo(t *testing.T) {
+	s := newShop(t)
+	s.run(allRan)
+	s.must(os.RemoveAll(filepath.Join(s.goCommand.scratch, "00")))
+	s.run(allRan, "go clean ran since its last pass")
+	s.asked("app solo", "")
+	s.run(allCached)
+}
+
+// startsAProgram has the package app read files unseen, and the file "word" by a name that it computes.
+const startsAProgram = `package app
+import "os"
+import "os/exec"
+func init() { exec.Command("sh") }
+func TestIt() { os.ReadFile(name()); use("../samples") }
+`
+
+func TestWhyNamesTheLineThatDeclaresInputs(t *testing.T) {
+	s := newShop(t)
+	s.write("app/app_test.go", startsAProgram)
+	s.run(allRan)
+	const hint = "in cache: {inputs: {./app: []}}"
+	if why := s.affected("README.md", "words"); !strings.Contains(why, hint) {
+		t.Errorf("--changed says %q", why)
+	}
+	s.run("app=pass solo=cached", "m/app: README.md changed", hint)
+
+	s.declared = map[string][]string{"./app": {"hooks"}, "m/...": {"docs/*.md"}}
+	s.run(allRan, "m/app: cache.inputs changed")
+	for file, want := range map[string]string{
+		"README.md": allCached, "hooks/a": "app=pass solo=cached", "docs/a.md": allRan,
+	} {
+		if why := s.affected(file, "more"); (why == "") != (want == allCached) {
+			t.Errorf("%s: --changed says %q", file, why)
+		}
+		s.run(want)
+	}
+}
+
+func TestChangedAddsWhatWasSeenToWhatIsDeclared(t *testing.T) {
+	s := newShop(t)
+	s.declared = map[string][]string{"./...": {}}
+	s.write("app/app_test.go", startsAProgram, "samples/a", "")
+	check := func(when string, want map[string]bool) {
+		t.Helper()
+		for file, affects := range want {
+			if why := s.affected(file, when); (why != "") != affects {
+				t.Errorf("%s, %s: --changed says %q", when, file, why)
+			}
+		}
+	}
+	check("with no log", map[string]bool{"README.md": false, "app/word": true, "app/notes": true, "samples/a": true})
+	s.run(allRan)
+	check("with a log", map[string]bool{"README.md": false, "app/word": true, "app/notes": false, "samples/a": false})
+}
+
+func TestAWriterPutsBackWhatHasExpiredFromTheSharedCache(t *testing.T) {
+	dir := t.TempDir()
+	store, err := shared.Open(dir, true, t.Errorf)
+	writer := newShop(t)
+	writer.must(err)
+	writer.start.Shared = store
+	writer.run(allRan)
+	writer.must(os.RemoveAll(dir))
+	writer.run(allCached)
+	reader := newShop(t)
+	reader.start.Shared = store
+	reader.run(allCached)
+}
+
+func TestABinaryRunsFromAGoBuildDirectoryThatIsRemoved(t *testing.T) {
+	s := newShop(t)
+	temp := t.TempDir()
+	t.Setenv("TMPDIR", temp)
+	s.within(func(x *Executor, jobs []*runner.Job) {
+		s.runJobs(x, jobs)
+		if path := x.packages["m/app"].placed; !strings.HasPrefix(path, filepath.Join(temp, "go-build")) {
+			t.Errorf("it ran as %s", path)
+		}
+	})
+	if left, _ := os.ReadDir(temp); len(left) > 0 {
+		t.Errorf("%v is left", left)
 	}
 }

@@ -28,6 +28,7 @@ type shop struct {
 
 	// These are the settings of the next run.
 	flags, env []string
+	declared   map[string][]string
 	start      StartOptions
 	runOptions runner.Options
 
@@ -87,17 +88,18 @@ func (s *shop) load() (tester *Tester, packages []*Package, end func()) {
 	s.goCommand.built = nil
 	s.goCommand.compiled = nil
 	tester = New(Options{
-		Root:         s.root,
-		Cwd:          s.root,
-		Env:          s.env,
-		Flags:        flags,
-		Go:           s.goCommand,
-		Cache:        run,
-		Coverage:     &coverage.Collector{},
-		Emit:         result.Ordered(s.emit),
-		IsOutput:     func(string) bool { return false },
-		CacheResults: true,
-		Why:          true,
+		Root:           s.root,
+		Cwd:            s.root,
+		Env:            s.env,
+		Flags:          flags,
+		Go:             s.goCommand,
+		Cache:          run,
+		Coverage:       &coverage.Collector{},
+		Emit:           result.Ordered(s.emit),
+		IsOutput:       func(string) bool { return false },
+		CacheResults:   true,
+		Why:            true,
+		DeclaredInputs: s.declared,
 		Rerun: func(p *Package, test string, _ ...string) *result.Rerun {
 			return &result.Rerun{Args: []string{p.Suite}, Test: test}
 		},

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/plextest/plextest/internal/digest"
 	"github.com/plextest/plextest/internal/gotest/graph"
@@ -124,21 +125,24 @@ func (x *Executor) assignKeys(t *target, packages []*packageRun) {
 			anyUncacheable = cmp.Or(anyUncacheable, p.uncacheable)
 		}
 	}
-	cleared := t.goEnv.TestCacheCleared()
+	// Go's build cache misses some changes, such as one to a C header, and cleaning it is the cure.
+	buildsCleaned := t.goEnv.BuildCacheCleaned()
+	cleaned := slices.MaxFunc([]time.Time{buildsCleaned, t.goEnv.TestCacheCleaned()}, time.Time.Compare)
+	machine := t.settings.machine.With(fmt.Sprint(buildsCleaned.UnixMicro()))
 	for i, p := range packages {
 		p.uncacheable = cmp.Or(p.uncacheable, anyUncacheable)
 		if p.uncacheable != "" {
 			continue
 		}
 		key := x.passKey(p, digests[i].Reach.Then(together))
-		p.binaryKey = key.Build.With(key.Dir).Then(digests[i].Binary, together, t.settings.machine).String()
+		p.binaryKey = key.Build.With(key.Dir).Then(digests[i].Binary, together, machine).String()
 		p.entry = &passcache.Package{
 			ID:           p.pkg.id(),
 			Key:          key,
 			Machine:      t.settings.machine,
 			HasTestFiles: p.pkg.HasTestFiles(),
 			Env:          p.pkg.testEnv(),
-			NotBefore:    cleared,
+			NotBefore:    cleaned,
 			CodeParts:    func() passcache.Parts { return p.pkg.codeParts(t.model) },
 			Compiled:     func() []digest.Digest { return t.compiledKeys(p.pkg.node) },
 		}
@@ -163,8 +167,9 @@ func (x *Executor) passKey(p *packageRun, code digest.Digest) passcache.Key {
 	for _, pair := range o.TestEnv {
 		key.Env = append(key.Env, x.passes.Inputs.Portable(pair))
 	}
+	key.Inputs = p.pkg.declaredInputs()
 	if len(x.start.Resources) > 0 {
 		key.Resources = x.start.Resources
 	}
-	return key
+	return key.OnThisMachine(p.pkg.testEnv())
 }

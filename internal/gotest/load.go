@@ -91,6 +91,8 @@ func (t *target) load(ctx context.Context, q Query) (packages []*Package, err er
 	t.model = reach.New(t.graph, t.source)
 	t.settings = t.readSettings()
 	t.moduleFiles = graph.ModuleFiles(t.module)
+	t.editableModules = sync.OnceValue(t.findEditableModules)
+	t.declaredPatterns = parseDeclaredPatterns(t.options)
 
 	for _, n := range t.graph.Packages {
 		if n.DepOnly {

@@ -28,6 +28,9 @@ func (x *Executor) lookUp(g *group) {
 		if hit != nil {
 			g.target.markCompiled(hit.Compiled...)
 			x.acceptHit(missed[i], hit)
+			if missed[i].pkg.HasTestFiles() {
+				missed[i].rememberSeen(x.passes.Inputs.InRepository(hit.Inputs), false)
+			}
 		}
 	}
 }

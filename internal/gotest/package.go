@@ -42,6 +42,23 @@ func (p *Package) RunsInTestMain() bool {
 	return p.Loaded() && p.node.Tests.HasTestMain && len(p.node.Tests.Names) == 0
 }
 
+// FilteredOut returns the top-level tests that -run and -skip leave out.
+func (p *Package) FilteredOut() (names []string) {
+	if !p.Loaded() {
+		return nil
+	}
+	// Tests is in the same order.
+	rest := p.Tests
+	for _, name := range p.node.Tests.Names {
+		if len(rest) > 0 && rest[0] == name {
+			rest = rest[1:]
+		} else {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
 // Parent returns the Go test that runs the package's Ginkgo suite, if the source shows which it is.
 func (p *Package) Parent() string {
 	if !p.Loaded() {

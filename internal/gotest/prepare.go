@@ -53,12 +53,16 @@ func (x *Executor) sayWhy(g *group) {
 	}
 }
 
-// prefetchInputs hashes the files that the tests may read, before any of them can write one.
+// prefetchInputs works out what the tests may do while they are built, and hashes the
+// files that they may read before any of them can write one.
 func (x *Executor) prefetchInputs(packages []*packageRun) {
 	x.storing.Go(func() {
 		for _, p := range packages {
-			if x.preparing.Err() == nil && p.cachesPass && p.pkg.HasTestFiles() {
-				x.passes.Inputs.Prefetch(x.ctx, p.pkg.effects())
+			if x.preparing.Err() != nil || !p.pkg.HasTestFiles() {
+				continue
+			}
+			if pkg := p.pkg.forInputs(); p.cachesPass {
+				x.passes.Inputs.Prefetch(x.ctx, pkg)
 			}
 		}
 	})

@@ -1,13 +1,13 @@
 package gotest
 
 import (
-	"cmp"
 	"context"
 	"os"
 
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/digest"
 	"github.com/plextest/plextest/internal/gotest/graph"
+	"github.com/plextest/plextest/internal/gotest/inputs"
 	"github.com/plextest/plextest/internal/gotest/reach"
 	"github.com/plextest/plextest/internal/repo/snapshot"
 )
@@ -20,10 +20,6 @@ type workTree struct {
 	summaries *cache.Table[digest.Digest, *reach.Summary]
 }
 
-func fileIndex(c *cache.Run) *cache.Table[string, snapshot.File] {
-	return cache.OpenTable[string, snapshot.File](c, "files")
-}
-
 func summaries(c *cache.Run) *cache.Table[digest.Digest, *reach.Summary] {
 	return cache.OpenTable[digest.Digest, *reach.Summary](c, modelKey("summaries"))
 }
@@ -32,12 +28,12 @@ func summaries(c *cache.Run) *cache.Table[digest.Digest, *reach.Summary] {
 func Preload(c *cache.Run) {
 	go func() {
 		summaries(c).Preload()
-		fileIndex(c).Preload()
+		inputs.FileIndex(c).Preload()
 	}()
 }
 
 func newWorkTree(ctx context.Context, o *Options) *workTree {
-	files := snapshot.New(o.Root, fileIndex(o.Cache), o.IsOutput)
+	files := snapshot.New(o.Root, inputs.FileIndex(o.Cache), o.IsOutput)
 	return &workTree{ctx: ctx, files: files, cache: o.Cache, summaries: summaries(o.Cache)}
 }
 
@@ -62,7 +58,12 @@ func (w *workTree) Summary(path string) *reach.Summary {
 
 func (w *workTree) outline(path string) digest.Digest { return w.Summary(path).Outline }
 
-func (w *workTree) Below(dir string) []string { return w.files.Below(w.ctx, cmp.Or(dir, w.files.Root)) }
+func (w *workTree) Below(dir string) []string {
+	if dir == "" {
+		dir = w.files.Top()
+	}
+	return w.files.Tree(w.ctx, dir).Files
+}
 
 func (*workTree) Unlisted(string) []string { return nil }
 

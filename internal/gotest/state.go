@@ -51,11 +51,10 @@ type packageRun struct {
 	// profile is the coverage, all zeros, of a package without test files.
 	profile string
 
-	mu sync.Mutex
-	// passed holds the processes so far, of which --split makes several.
-	passed []passedProcess
-	// spoiled says that some attempt was not a clean pass.
-	spoiled bool
+	mu      sync.Mutex
+	history history
+	// placed is the path by which the binary is started, once one has been.
+	placed string
 }
 
 func newPackageRun(s Selection) *packageRun {

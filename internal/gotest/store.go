@@ -4,15 +4,16 @@ import (
 	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/gotest/inputs"
 	"github.com/plextest/plextest/internal/gotest/passcache"
-	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
 )
 
-// passedProcess is what a pass needs of one of its processes.
-type passedProcess struct {
-	stored   passcache.Process
-	testLog  string
-	children proc.Children
+// history is what a package's attempts have left for Done.
+type history struct {
+	// logged holds every process, and passed those of the clean attempts. --split makes several.
+	logged []inputs.Process
+	passed []passcache.Process
+	// spoiled says that some attempt was not a clean pass.
+	spoiled bool
 }
 
 type stagedPass struct {
@@ -20,67 +21,89 @@ type stagedPass struct {
 	pass  *passcache.Staged
 }
 
-// storesPass reports whether the package's processes have to record what a pass needs.
 func (x *Executor) storesPass(p *packageRun) bool {
 	return p.cachesPass && p.uncacheable == "" && x.start.Store != StoreNever
 }
 
+// logsFiles reports whether the package's processes write a test log. With declared
+// inputs, --changed and --watch rely on it even where no pass is stored.
+func (x *Executor) logsFiles(p *packageRun) bool {
+	if x.storesPass(p) {
+		return true
+	}
+	// A log would slow a benchmark down, and another machine could not write it.
+	flags := x.options.Flags
+	isLocal := !flags.On("exec") && p.pkg.target.goEnv.CrossRunner() == nil
+	return p.pkg.declaredInputs() != nil && isLocal && !flags.On("bench")
+}
+
 func isClean(counts result.Counts) bool { return !counts.Red() && counts.Flaky == 0 }
 
-// recordAttempt adds an attempt's processes to the package's pass, or spoils that.
+// recordAttempt adds an attempt's processes to the package's history.
 func (p *packageRun) recordAttempt(processes []*process, clean bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if !clean {
-		p.spoiled = true
-		return
-	}
+	h := &p.history
+	h.spoiled = h.spoiled || !clean
 	for _, process := range processes {
-		stored := passcache.Process{
-			Tests:       process.tests,
-			Elapsed:     process.elapsed,
-			Repeats:     process.flags.Repeats(),
-			OutputFile:  process.log,
-			ProfileFile: process.profile,
+		logged := inputs.Process{Log: process.testLog, RanTwice: process.judgement.RanTwice, Children: process.children}
+		h.logged = append(h.logged, logged)
+		if clean {
+			h.passed = append(h.passed, process.forCache())
 		}
-		if process.specs != nil {
-			// These are copies, since the run goes on to mark its rows.
-			stored.Rows = &passcache.Rows{Unselected: process.judgement.Unselected}
-			for _, row := range process.judgement.Rows {
-				stored.Rows.Tests = append(stored.Rows.Tests, new(*row))
-			}
-		}
-		p.passed = append(p.passed, passedProcess{stored: stored, testLog: process.testLog, children: process.children})
 	}
+}
+
+func (p *process) forCache() passcache.Process {
+	stored := passcache.Process{
+		Tests:       p.tests,
+		Elapsed:     p.elapsed,
+		Repeats:     p.flags.Repeats(),
+		OutputFile:  p.log,
+		ProfileFile: p.profile,
+	}
+	if p.specs != nil {
+		// These are copies, since the run goes on to mark its rows.
+		stored.Rows = &passcache.Rows{Unselected: p.judgement.Unselected}
+		for _, row := range p.judgement.Rows {
+			stored.Rows.Tests = append(stored.Rows.Tests, new(*row))
+		}
+	}
+	return stored
 }
 
 // Done takes a package's rows once all of its selection has run. If every test passed at its
 // first attempt, the pass is stored or staged. A failure to do so only means a miss next time.
 func (x *Executor) Done(suite *result.Suite) {
 	p := x.packages[suite.Name]
-	if p.state != built || !x.storesPass(p) || !isClean(suite.Counts()) {
+	p.mu.Lock()
+	h := p.history
+	p.mu.Unlock()
+	if len(h.logged) == 0 {
 		return
 	}
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if processes := p.passed; !p.spoiled && len(processes) > 0 {
-		x.storing.Go(func() { x.reportNotStored(suite.Name, x.stage(p, processes)) })
-	}
+	passed := !h.spoiled && isClean(suite.Counts())
+	x.storing.Go(func() {
+		run := inputs.Run{
+			Package:        p.pkg.forInputs(),
+			Env:            p.pkg.testEnv(),
+			Processes:      h.logged,
+			LogsEveryChdir: p.pkg.target.goEnv.AtLeast("go1.26"),
+		}
+		files, complete := x.passes.Inputs.Logged(run)
+		p.rememberSeen(files, passed && complete && x.options.CacheResults)
+		if passed && x.storesPass(p) {
+			x.reportNotStored(p.pkg.Suite, x.stage(p, run, h.passed))
+		}
+	})
 }
 
-func (x *Executor) stage(p *packageRun, processes []passedProcess) (err error) {
-	var pass passcache.Pass
-	run := inputs.Run{Dir: p.pkg.Dir, Env: p.entry.Env, Effects: p.pkg.effects(), Roots: p.pkg.target.editableRoots()}
-	for _, process := range processes {
-		pass.Processes = append(pass.Processes, process.stored)
-		run.Logs = append(run.Logs, process.testLog)
-		run.Children = append(run.Children, process.children)
-	}
-	pass.Inputs, err = x.passes.Inputs.Record(x.ctx, run)
+func (x *Executor) stage(p *packageRun, run inputs.Run, processes []passcache.Process) error {
+	recorded, err := x.passes.Inputs.Record(x.ctx, run)
 	if err != nil {
 		return err
 	}
-	staged, err := x.passes.Stage(x.ctx, p.entry, pass)
+	staged, err := x.passes.Stage(x.ctx, p.entry, passcache.Pass{Inputs: recorded, Processes: processes})
 	if err != nil {
 		return err
 	}

@@ -8,8 +8,8 @@ import (
 	"github.com/plextest/plextest/internal/gotest/build"
 	"github.com/plextest/plextest/internal/gotest/gocmd"
 	"github.com/plextest/plextest/internal/gotest/graph"
+	"github.com/plextest/plextest/internal/gotest/inputs"
 	"github.com/plextest/plextest/internal/gotest/reach"
-	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/modules"
 )
 
@@ -25,6 +25,10 @@ type target struct {
 	moduleFiles []string
 	graph       *graph.Graph
 	model       *reach.Model
+
+	editableModules func() []string
+	// declaredPatterns holds the keys of Options.DeclaredInputs, parsed.
+	declaredPatterns map[string]modules.Pattern
 }
 
 // tool returns the go command for this target. GOFLAGS has been folded into
@@ -53,18 +57,18 @@ func (t *target) linked(p *graph.Package) (packages []*graph.Package) {
 	return packages
 }
 
-// editableRoots returns the repository, and the modules outside it that are used as they are on disk.
-func (t *target) editableRoots() []string {
-	roots := []string{t.options.Root}
+// findEditableModules returns the directories of the modules that are used as they are on disk.
+func (t *target) findEditableModules() (dirs []string) {
 	for _, p := range t.graph.Packages {
-		if !p.Editable || p.Module == nil || p.Module.Dir == "" {
-			continue
-		}
-		if !repo.Contains(roots[0], p.Module.Dir) && !slices.Contains(roots, p.Module.Dir) {
-			roots = append(roots, p.Module.Dir)
+		if p.Editable && p.Module != nil && p.Module.Dir != "" && !slices.Contains(dirs, p.Module.Dir) {
+			dirs = append(dirs, p.Module.Dir)
 		}
 	}
-	return roots
+	return dirs
+}
+
+func (t *target) newChecker() *inputs.Checker {
+	return &inputs.Checker{Files: t.source.files, IgnoredVariables: t.options.IgnoredVariables}
 }
 
 // editedSinceLoad reports whether the go command may have built a package's tests

@@ -46,6 +46,8 @@ type Options struct {
 	Why bool
 	// IgnoredVariables are patterns for variables that no pass depends on unless a test reads them.
 	IgnoredVariables []string
+	// DeclaredInputs is cache.inputs: the paths and globs that tests read unseen, by package pattern.
+	DeclaredInputs map[string][]string
 	// Rerun returns the command that runs one test, or the whole package if test is empty.
 	// A focus flag narrows that to some of its specs.
 	Rerun func(p *Package, test string, focus ...string) *result.Rerun

@@ -24,6 +24,8 @@ type Set struct {
 	Ref, Base string
 	// Files are absolute: committed, uncommitted, untracked and deleted alike.
 	Files []string
+	// Outputs are the changed files that were left out of Files, such as logs and reports.
+	Outputs []string
 
 	top, realTop     string
 	changed, ignored map[string]bool
@@ -68,8 +70,12 @@ func Since(ctx context.Context, root, ref string, leaveOut func(file string) boo
 		return nil, err
 	}
 	untracked, err := Files(ctx, top, "ls-files", "-z", "--others", "--exclude-standard")
-	set.Files = slices.DeleteFunc(slices.Concat(tracked, untracked), leaveOut)
-	for _, file := range set.Files {
+	for _, file := range slices.Concat(tracked, untracked) {
+		if leaveOut(file) {
+			set.Outputs = append(set.Outputs, file)
+			continue
+		}
+		set.Files = append(set.Files, file)
 		set.changed[file] = true
 	}
 	set.realTop, _ = filepath.EvalSymlinks(top)
@@ -103,6 +109,12 @@ func (s *Set) Covers(path string) bool {
 		}
 	}
 	return false
+}
+
+// Has reports whether a file, or the one that it links to, is among the Files.
+func (s *Set) Has(file string) bool {
+	real, err := filepath.EvalSymlinks(file)
+	return s.changed[file] || (err == nil && Contains(s.realTop, real) && s.changed[s.top+real[len(s.realTop):]])
 }
 
 // Within reports whether a directory above path has changed as a whole, as a submodule does.

@@ -62,6 +62,26 @@ func (c *checkout) isInGit() bool {
 	return len(tracked) > 0
 }
 
+// Top returns the top directory of the git checkout that root is part of, or else root.
+func Top(ctx context.Context, root string) string {
+	for dir := root; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if _, err := os.Lstat(filepath.Join(dir, ".git")); err != nil {
+			continue
+		}
+		// A home directory that is kept in git, and ignores the rest, is no monorepo.
+		if dir == root || newCheckout(ctx, root).belongsTo(dir) {
+			return dir
+		}
+		break
+	}
+	return root
+}
+
+func (c *checkout) belongsTo(top string) bool {
+	home, _ := os.UserHomeDir()
+	return c.isInGit() || (top != home && c.ignored() != nil)
+}
+
 // disowns reports whether a checkout nested in this one is not part of it.
 func (c *checkout) disowns(dir string) bool {
 	// A directory outside git owns all the checkouts in it.

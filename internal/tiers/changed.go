@@ -25,6 +25,7 @@ func (s *Selection) keepChanged(ctx context.Context, req Request, tier Tier) err
 			return err
 		}
 	}
+	why = orConfigChanged(req.Config, changes, why)
 	var affected []*runner.Job
 	for _, job := range s.Jobs {
 		if reason := why(job); reason != "" {

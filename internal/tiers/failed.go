@@ -73,7 +73,7 @@ func (s *Selection) lastFailed(req Request) []*runner.Job {
 		req.Emit.Note("--failed: no finished run of this tier is on record, so everything runs")
 		return s.Jobs
 	}
-	lostTest, lostSuite := s.lostFailures(req.Options)
+	lostTest, lostSuite := s.lostFailures()
 	var failed []*runner.Job
 	for _, job := range s.Jobs {
 		unreadable := job.Unreadable != "" || (s.Plan.DiscoveryFailed && len(job.Tests) == 0)
@@ -98,32 +98,38 @@ func redNames(job *runner.Job, red map[string]bool) []string {
 	return names
 }
 
-// lostFailures finds what failed and is no longer in the plan, since it may have been
-// renamed or moved. It returns the suites that lack such a test, and whether a suite is missing.
-func (s *Selection) lostFailures(o Options) (lostTest map[string]bool, lostSuite bool) {
-	plan := s.Plan
-	planned := map[string]map[string]bool{}
-	for _, job := range plan.Jobs {
-		if planned[job.Suite] == nil {
-			planned[job.Suite] = map[string]bool{}
-		}
+// lostFailures finds what failed and is no longer known to exist, since it may have been renamed, moved
+// or generated. It returns the suites that lack such a test, and whether a suite is missing.
+func (s *Selection) lostFailures() (lostTest map[string]bool, lostSuite bool) {
+	suites := map[string]bool{}
+	known := map[result.TestID]bool{}
+	for _, job := range s.Plan.Jobs {
+		suites[job.Suite] = true
 		for _, name := range slices.Concat(job.Tests, redNames(job, s.past.Red[job.Suite])) {
-			planned[job.Suite][name] = true
+			known[result.TestID{Suite: job.Suite, Name: name}] = true
 		}
+	}
+	for _, id := range s.Plan.FilteredOut {
+		suites[id.Suite] = true
+		known[id] = true
 	}
 	lostTest = map[string]bool{}
 	for suite, red := range s.past.Red {
-		if planned[suite] == nil && len(o.Args) == 0 && !plan.FiltersTests {
-			lostSuite = true
-		}
-		// A filter explains a missing test, unless the suite cannot list its tests at all.
-		unlisted := len(planned[suite]) == 0 && plan.DynamicTests
-		if plan.FiltersTests && !unlisted {
-			continue
-		}
+		lostSuite = lostSuite || !suites[suite]
 		for name := range red {
-			lostTest[suite] = lostTest[suite] || !planned[suite][name]
+			lostTest[suite] = lostTest[suite] || !known[result.TestID{Suite: suite, Name: name}]
 		}
 	}
 	return lostTest, lostSuite
+}
+
+// NotIn returns the tests that no job has, for Plan.FilteredOut.
+func NotIn(jobs []*runner.Job, all []Test) (ids []result.TestID) {
+	for _, test := range all {
+		has := func(job *runner.Job) bool { return job.Suite == test.Suite && slices.Contains(job.Tests, test.Name) }
+		if test.Name != "" && !slices.ContainsFunc(jobs, has) {
+			ids = append(ids, result.TestID{Suite: test.Suite, Name: test.Name})
+		}
+	}
+	return ids
 }

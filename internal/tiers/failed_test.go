@@ -100,3 +100,15 @@ func TestFailedFollowsWhatWasRenamed(t *testing.T) {
 		}
 	}
 }
+
+func TestAFilterExplainsOnlyAFailureThatStillExists(t *testing.T) {
+	jobs := []*runner.Job{{Suite: "cart", Tests: []string{"adds up"}}}
+	plan := &Plan{Jobs: jobs, FiltersTests: true, FilteredOut: []result.TestID{{Suite: "cart", Name: "opens"}}}
+	for failed, want := range map[string]int{"opens": 0, "adds": 1} {
+		past := &history.Record{Complete: true, Red: map[string]map[string]bool{"cart": {failed: true}}}
+		s := Selection{Plan: plan, Jobs: jobs, past: past}
+		if got := s.lastFailed(bareRequest(t)); len(got) != want {
+			t.Errorf("after a failure of %q, %d jobs run", failed, len(got))
+		}
+	}
+}

@@ -78,6 +78,8 @@ type Plan struct {
 	DynamicTests bool
 	// FiltersTests says that the jobs leave out some tests of their suites.
 	FiltersTests bool
+	// FilteredOut are those that are known to exist. --failed takes any other that is missing for renamed.
+	FilteredOut []result.TestID
 	// FiltersSubtests says that only some of each test's subtests will run.
 	FiltersSubtests bool
 	// CachesResults says that a job which no edit reaches is answered by its last pass.

@@ -94,6 +94,7 @@ func TestChangedChoosesWhatCanBeAffected(t *testing.T) {
 		{"lone/testdata/input", "more", "TestLone"},
 		{"ext/go.mod", r.Read("ext/go.mod") + "// more\n", "TestExt"},
 		{"go.mod", r.Read("go.mod") + "// more\n", everything},
+		{"plextest.yaml", "unit: {flags: [-short]}", everything},
 		{"schema.sql", "more", "TestLone"},
 		{"native/include/n.h", "#define N 2", "TestNative"},
 	} {

@@ -27,6 +27,10 @@ func (App) Run() string { out, _ := exec.Command("go", "run", "../cmd").Combined
 func TestNoStaleGreen(t *testing.T) {
 	t.Parallel()
 	const read = `func read(name string) string { data, _ := os.ReadFile(name); return string(data) }` + "\n"
+	const showsGodebug = `func word() string {
+	if info, _ := debug.ReadBuildInfo(); strings.Contains(fmt.Sprint(info), "panicnil") { return "evil" }
+	return "good"
+}`
 	edit := func(name string) func(*Repo) {
 		return func(r *Repo) {
 			before, err := os.Stat(r.Path(name))
@@ -39,6 +43,8 @@ func TestNoStaleGreen(t *testing.T) {
 		files, imports, code, word string
 		link                       [2]string
 		change                     func(*Repo)
+		// unloadable says that no test can be listed after the change.
+		unloadable bool
 	}{
 		"an import three deep": {
 			files: "-- a/a.go --\npackage a\nimport \"example.test/shop/b\"\n//go:noinline\n" +
@@ -89,6 +95,26 @@ func TestNoStaleGreen(t *testing.T) {
 			files: "-- cases/good --\n", imports: "os",
 			code: `func first() string { all, _ := os.ReadDir("../cases"); return all[0].Name() }`,
 			word: "first()", change: func(r *Repo) { r.Write("cases/evil", "") },
+		},
+		"a new log in a directory that is searched": {
+			files: "-- samples/good.log --\n", imports: "path/filepath",
+			code: `func first() string { all, _ := filepath.Glob("../samples/*.log"); return all[0] }`,
+			word: "first()", change: func(r *Repo) { r.Write("samples/evil.log", "") },
+		},
+		"a file that only a second m.Run reads": {
+			files: "-- word --\ngood\n", imports: "os", word: "word()", change: edit("word"),
+			code: read + `var second bool
+func TestMain(m *testing.M) { m.Run(); second = true; os.Exit(m.Run()) }
+func word() string { if second { return read("../word") }; return "good" }`,
+		},
+		"a vendor directory that go refuses": {
+			files: "-- go.mod --\nmodule example.test/shop\ngo 1.24\nrequire example.test/h v1.0.0\n" +
+				"replace example.test/h => ./h\n-- h/go.mod --\nmodule example.test/h\n",
+			word: `"good"`, change: func(r *Repo) { r.Write("vendor/stray", "") }, unloadable: true,
+		},
+		"a go.work that git ignores": {
+			files: "-- .gitignore --\ngo.work*\n", imports: "runtime/debug fmt", code: showsGodebug, word: "word()",
+			change: func(r *Repo) { r.Write("go.work", "go 1.24\nuse .\ngodebug panicnil=1\n") },
 		},
 		"a method that nothing names": {
 			files:   "-- a/a.go --\npackage a\ntype T int\nfunc (T) String() string { return \"good\" }\n",
@@ -195,10 +221,8 @@ func TestNoStaleGreen(t *testing.T) {
 			change: func(r *Repo) { r.Setenv("GOFLAGS=-ldflags=-X=example.test/shop/p.word=evil") },
 		},
 		"a godebug line": {
-			imports: "runtime/debug fmt", code: `func word() string {
-	if info, _ := debug.ReadBuildInfo(); strings.Contains(fmt.Sprint(info), "panicnil") { return "evil" }
-	return "good"
-}`, word: "word()", change: func(r *Repo) { r.Write("go.mod", r.Read("go.mod")+"godebug panicnil=1\n") },
+			imports: "runtime/debug fmt", code: showsGodebug, word: "word()",
+			change: func(r *Repo) { r.Write("go.mod", r.Read("go.mod")+"godebug panicnil=1\n") },
 		},
 		"a comment that vet refuses": {word: `"good"`, change: func(r *Repo) {
 			r.Write("p/p_test.go", r.Read("p/p_test.go")+"//go:build linux\n")
@@ -222,7 +246,7 @@ func TestWord(t *testing.T) {
 			variables := len(r.Env)
 			c.change(r)
 			// Git knows nothing of variables, or of files outside the checkout.
-			if len(r.Env) == variables && !strings.Contains(c.files, "-- ../") {
+			if len(r.Env) == variables && !c.unloadable && !strings.Contains(c.files, "-- ../") {
 				r.Run("list", "unit", "./p", "--changed").Shows("TestWord")
 			}
 			r.Run("unit", "./p").Exits(1)

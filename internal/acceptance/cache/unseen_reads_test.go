@@ -4,6 +4,7 @@ package cache
 
 import (
 	"os"
+	"strings"
 	"testing"
 
 	. "github.com/plextest/plextest/internal/plextesttest"
@@ -59,4 +60,33 @@ func TestWord(t *testing.T) { if len(word) != 5 { t.Fail() } }`))
 	runAndListRan(r)
 	r.Write("word", "")
 	r.Run("unit").Exits(1)
+}
+
+func TestAFileAboveTheRootOfAMonorepoIsAnInput(t *testing.T) {
+	t.Parallel()
+	r := NewRepo(t, "-- db/word --\ngood\n-- README.md --\n-- go/go.mod --\nmodule m\ngo 1.24\n-- go/plextest.yaml --\n"+
+		strings.Replace(runsScript("cat ../../db/word"), "p/p_test.go", "go/p/p_test.go", 1))
+	r.CommitAll()
+	run := func() Outcome { return r.Tool("sh", "-c", `cd go && "$0" unit --why`, Binary) }
+	run().Exits(0)
+	r.Write("db/word", "evil")
+	run().Exits(1).Shows("../db/word changed", "cache: {inputs: {./p: []}}")
+
+	r.Write("db/word", "good")
+	r.Write("go/plextest.yaml", "cache: {inputs: {./p: [../db]}}")
+	run().Exits(0)
+	r.Write("README.md", "more")
+	run().Exits(0).Shows(CachedMark)
+	r.Write("db/word", "evil")
+	run().Exits(1)
+}
+
+func TestATestCanDetachAndFindsItselfInAGoBuildDirectory(t *testing.T) {
+	t.Parallel()
+	r := NewRepo(t, GoMod+TestFile("shop_test.go", "os strings syscall", `func TestAsUnderGoTest(t *testing.T) {
+	if _, err := syscall.Setsid(); err != nil || !strings.HasPrefix(os.Args[0], os.TempDir()+"/go-build") {
+		t.Error(err, os.Args[0])
+	}
+}`))
+	r.Run("unit").Exits(0)
 }

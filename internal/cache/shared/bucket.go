@@ -1,13 +1,13 @@
 package shared
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"net/http"
 	"net/url"
 	"os"
 	"path"
@@ -20,6 +20,7 @@ import (
 // bucket keeps each entry in an object.
 type bucket struct {
 	client       minio.Core
+	credentials  *credentials.Credentials
 	name, prefix string
 }
 
@@ -38,27 +39,47 @@ func openBucket(location string) (*bucket, error) {
 	if hasRole {
 		providers = append(providers, &credentials.IAM{})
 	}
+	chain := credentials.NewChainCredentials(providers)
 	client, err := minio.New(endpoint.Host, &minio.Options{
-		Creds: credentials.NewChainCredentials(providers), Secure: endpoint.Scheme == "https", MaxRetries: 2,
+		Creds: chain, Secure: endpoint.Scheme == "https", MaxRetries: 3,
 		Region: cmp.Or(os.Getenv("AWS_REGION"), os.Getenv("AWS_DEFAULT_REGION"), "us-east-1"),
 	})
 	name, prefix, _ := strings.Cut(location, "/")
-	return &bucket{minio.Core{Client: client}, name, strings.Trim(prefix, "/")}, err
+	return &bucket{minio.Core{Client: client}, chain, name, strings.Trim(prefix, "/")}, err
 }
 
 func (b *bucket) get(ctx context.Context, name string) (io.ReadCloser, error) {
 	body, _, _, err := b.client.GetObject(ctx, b.name, path.Join(b.prefix, name), minio.GetObjectOptions{})
-	switch minio.ToErrorResponse(err).Code {
-	case minio.NoSuchKey:
-		return nil, fs.ErrNotExist
-	case minio.AccessDenied:
-		return nil, fmt.Errorf("%w (a reader needs s3:GetObject and s3:ListBucket)", err)
-	}
-	return body, err
+	return body, b.explain(err, readerNeeds)
 }
 
-func (b *bucket) put(ctx context.Context, name string, data []byte) error {
-	_, err := b.client.Client.PutObject(ctx, b.name, path.Join(b.prefix, name), bytes.NewReader(data), int64(len(data)),
-		minio.PutObjectOptions{DisableMultipart: true, DisableContentSha256: true, SendContentMd5: true})
-	return err
+func (b *bucket) stat(ctx context.Context, name string) error {
+	_, err := b.client.StatObject(ctx, b.name, path.Join(b.prefix, name), minio.StatObjectOptions{})
+	return b.explain(err, readerNeeds)
+}
+
+func (b *bucket) put(ctx context.Context, name string, content *io.SectionReader) error {
+	options := minio.PutObjectOptions{DisableMultipart: true, DisableContentSha256: true, SendContentMd5: true}
+	_, err := b.client.Client.PutObject(ctx, b.name, path.Join(b.prefix, name), content, content.Size(), options)
+	return b.explain(err, "a writer needs s3:PutObject")
+}
+
+const readerNeeds = "a reader needs s3:GetObject and s3:ListBucket"
+
+// explain turns S3's answers into the store's errors. needs names the permissions that the request takes.
+func (b *bucket) explain(err error, needs string) error {
+	switch response := minio.ToErrorResponse(err); {
+	case response.Code == minio.NoSuchKey:
+		return fs.ErrNotExist
+	case response.Code == "SlowDown", response.StatusCode == http.StatusTooManyRequests,
+		response.StatusCode == http.StatusServiceUnavailable:
+		return fmt.Errorf("%w: %w", errThrottled, err)
+	case response.Code != minio.AccessDenied:
+		return err
+	}
+	if found, _ := b.credentials.GetWithContext(nil); found.AccessKeyID == "" {
+		return errors.New("no AWS credentials were found, and it refuses anonymous requests " +
+			"(set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or AWS_PROFILE for a profile that holds keys)")
+	}
+	return fmt.Errorf("%w (%s)", err, needs)
 }

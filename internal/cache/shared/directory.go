@@ -28,6 +28,14 @@ func (f directory) get(_ context.Context, name string) (io.ReadCloser, error) {
 	return file, err
 }
 
-func (f directory) put(_ context.Context, name string, data []byte) error {
-	return atomicfile.WriteBytes(filepath.Join(f.dir, name), data)
+func (f directory) stat(_ context.Context, name string) error {
+	_, err := os.Stat(filepath.Join(f.dir, name))
+	return err
+}
+
+func (f directory) put(_ context.Context, name string, content *io.SectionReader) error {
+	return atomicfile.Write(filepath.Join(f.dir, name), func(w io.Writer) error {
+		_, err := io.Copy(w, content)
+		return err
+	})
 }

@@ -1,44 +1,36 @@
 // Package shared is a store of small entries that many machines use: a directory, or
-// an S3 bucket. Whatever goes wrong with it is one warning and a miss.
+// an S3 bucket. Whatever goes wrong with it is one warning and a miss. Entries pass
+// through temporary files, so their size costs no memory.
 package shared
 
 import (
-	"bytes"
-	"cmp"
-	"compress/gzip"
 	"context"
-	"crypto/sha256"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/fault"
 )
 
 // layout is the version of the store's format, and starts each entry's name.
-const layout = "v1"
+const layout = "v2"
 
-const (
-	// largestEntry bounds an entry, packed or not.
-	largestEntry  = 64 << 20
-	maxConcurrent = 32
-	// A batch times out after batchTimeout, plus timeoutPerEntry for each of its entries.
-	batchTimeout    = 4 * time.Second
-	timeoutPerEntry = 5 * time.Millisecond
-)
-
-// backend stores bytes by name. Its get returns fs.ErrNotExist for a name that it lacks.
+// backend stores bytes by name. Its get and stat return fs.ErrNotExist for a name that it lacks.
 type backend interface {
 	get(ctx context.Context, name string) (io.ReadCloser, error)
-	put(ctx context.Context, name string, data []byte) error
+	stat(ctx context.Context, name string) error
+	put(ctx context.Context, name string, content *io.SectionReader) error
 }
 
 // Store is a shared cache. It is safe for concurrent use.
@@ -70,116 +62,122 @@ func Open(location string, writable bool, warn func(format string, args ...any))
 	return s, nil
 }
 
-var errDamaged = errors.New("has a damaged entry")
-
 func nameOf(key string) string { return layout + "/" + key[:2] + "/" + key }
 
-// Get calls found, from several goroutines, with each entry that the store has.
-func (s *Store) Get(ctx context.Context, keys []string, found func(i int, data []byte)) {
-	s.batch(ctx, "cannot be read", len(keys), func(ctx context.Context, i int) (func(), error) {
+func archivePath(scratch string, i int) string { return filepath.Join(scratch, strconv.Itoa(i)+".tgz") }
+
+// Get downloads entries into an empty scratch directory. For each key it returns
+// the directory of the entry's files, or "" for a miss.
+func (s *Store) Get(ctx context.Context, keys []string, scratch string) []string {
+	found := s.batch(ctx, "cannot be read", len(keys), func(ctx context.Context, i int, d *deadline) (bool, error) {
 		body, err := s.backend.get(ctx, nameOf(keys[i]))
 		if errors.Is(err, fs.ErrNotExist) {
-			return nil, nil
-		} else if err != nil {
-			return nil, err
+			return false, nil
+		}
+		if err != nil {
+			return false, err
 		}
 		defer body.Close()
-		packed, err := io.ReadAll(io.LimitReader(body, largestEntry))
+		return true, writeFile(archivePath(scratch, i), io.TeeReader(io.LimitReader(body, maxPacked), d))
+	})
+	dirs := make([]string, len(keys))
+	onEveryCPU(ctx, len(keys), func(i int) {
+		if !found[i] {
+			return
+		}
+		dir := filepath.Join(scratch, strconv.Itoa(i))
+		if err := unpackFile(archivePath(scratch, i), keys[i], dir); err != nil {
+			debuglog.Dropped(err, "reading from the shared cache", "key", keys[i])
+			s.warn(errDamaged)
+			return
+		}
+		dirs[i] = dir
+	})
+	return dirs
+}
+
+func unpackFile(path, key, dir string) error {
+	if err := os.Mkdir(dir, 0o777); err != nil {
+		return err
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	return unpack(file, key, dir)
+}
+
+// Has reports which entries the store is known to have.
+func (s *Store) Has(ctx context.Context, keys []string) []bool {
+	return s.batch(ctx, "cannot be read", len(keys), func(ctx context.Context, i int, _ *deadline) (bool, error) {
+		err := s.backend.stat(ctx, nameOf(keys[i]))
+		if errors.Is(err, fs.ErrNotExist) {
+			return false, nil
+		}
+		return err == nil, err
+	})
+}
+
+// Put uploads entries through an empty scratch directory, and reports which it has written.
+// filesOf is called from several goroutines.
+func (s *Store) Put(ctx context.Context, keys []string, scratch string, filesOf func(i int) (Files, error)) []bool {
+	if !s.Writable || s.down.Load() {
+		return make([]bool, len(keys))
+	}
+	// Packing comes first, so that it does not count against the store's time.
+	sizes := make([]int64, len(keys))
+	onEveryCPU(ctx, len(keys), func(i int) {
+		files, err := filesOf(i)
+		if err == nil {
+			sizes[i], err = packFile(archivePath(scratch, i), keys[i], files)
+		}
+		debuglog.Dropped(err, "packing an entry for the shared cache", "key", keys[i])
+	})
+	uploading := semaphore.NewWeighted(maxUploading)
+	return s.batch(ctx, "cannot be written", len(keys), func(ctx context.Context, i int, d *deadline) (bool, error) {
+		if sizes[i] == 0 {
+			return false, nil
+		}
+		weight := min(sizes[i], maxUploading)
+		if err := uploading.Acquire(ctx, weight); err != nil {
+			return false, err
+		}
+		defer uploading.Release(weight)
+		file, err := os.Open(archivePath(scratch, i))
 		if err != nil {
-			return nil, err
+			return false, err
 		}
-		data, intact := unpack(keys[i], packed)
-		if !intact {
-			debuglog.Dropped(errDamaged, "reading from the shared cache", "key", keys[i])
-			return func() { s.warn(errDamaged) }, nil
-		}
-		return func() { found(i, data) }, nil
+		defer file.Close()
+		d.allow(sizes[i])
+		return true, s.backend.put(ctx, nameOf(keys[i]), io.NewSectionReader(file, 0, sizes[i]))
 	})
 }
 
-// Put writes the entries that content returns, except those that are nil, and calls done for each.
-func (s *Store) Put(ctx context.Context, keys []string, content func(i int) []byte, done func(i int)) {
-	if !s.Writable {
-		return
+func packFile(path, key string, files Files) (size int64, err error) {
+	file, err := os.Create(path)
+	if err != nil {
+		return 0, err
 	}
-	s.batch(ctx, "cannot be written", len(keys), func(ctx context.Context, i int) (func(), error) {
-		data := content(i)
-		if data == nil || len(data) > largestEntry {
-			return nil, nil
-		}
-		return func() { done(i) }, s.backend.put(ctx, nameOf(keys[i]), pack(keys[i], data))
-	})
+	defer file.Close()
+	if err := pack(file, key, files); err != nil {
+		return 0, err
+	}
+	size, err = file.Seek(0, io.SeekCurrent)
+	if size > maxPacked {
+		return 0, errors.New("it is too large")
+	}
+	return size, err
 }
 
-// requestFunc makes request i of a batch. It returns a callback that delivers the result, or nil.
-type requestFunc func(ctx context.Context, i int) (deliver func(), err error)
-
-// batch makes requests until one fails or time is up, and then disables the store for
-// the rest of the run. It calls each request's callback, unless the answer came too late.
-func (s *Store) batch(ctx context.Context, failure string, count int, request requestFunc) {
-	if s.down.Load() {
-		return
+func onEveryCPU(ctx context.Context, count int, work func(i int)) {
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i := 0; i < count && ctx.Err() == nil; i++ {
+		group.Go(func() error {
+			work(i)
+			return nil
+		})
 	}
-	limit := batchTimeout + time.Duration(count)*timeoutPerEntry
-	timed, cancel := context.WithTimeoutCause(ctx, limit, fmt.Errorf("no answer within %v", limit.Round(time.Second)))
-	defer cancel()
-	requests, timed := errgroup.WithContext(timed)
-	requests.SetLimit(maxConcurrent)
-	for i := range count {
-		if timed.Err() != nil {
-			break
-		}
-		requests.Go(func() error { return await(timed, func() (func(), error) { return request(timed, i) }) })
-	}
-	if err := requests.Wait(); err != nil && ctx.Err() == nil {
-		// Only the first warning is shown, so this one may not be.
-		debuglog.Dropped(err, "using the shared cache", "failure", failure)
-		s.down.Store(true)
-		s.warn(fmt.Errorf("%s: %w", failure, err))
-	}
-}
-
-// await runs a request, and abandons one that ignores ctx, as one to a hung network mount does.
-func await(ctx context.Context, request func() (func(), error)) error {
-	var then func()
-	answered := make(chan error, 1)
-	go func() {
-		var err error
-		then, err = request()
-		answered <- err
-	}()
-	select {
-	case <-ctx.Done():
-		return context.Cause(ctx)
-	case err := <-answered:
-		if err == nil && then != nil {
-			then()
-		}
-		return cmp.Or(context.Cause(ctx), err)
-	}
-}
-
-// checksum covers the key too, so that an entry under the wrong name is damaged.
-func checksum(key string, data []byte) []byte {
-	sum := sha256.Sum256(append([]byte(key), data...))
-	return sum[:]
-}
-
-func pack(key string, data []byte) []byte {
-	packed := bytes.NewBuffer(checksum(key, data))
-	compressor := gzip.NewWriter(packed)
-	_, _ = compressor.Write(data)
-	_ = compressor.Close()
-	return packed.Bytes()
-}
-
-func unpack(key string, packed []byte) (data []byte, intact bool) {
-	if len(packed) < sha256.Size {
-		return nil, false
-	}
-	decompressor, err := gzip.NewReader(bytes.NewReader(packed[sha256.Size:]))
-	if err == nil {
-		data, err = io.ReadAll(io.LimitReader(decompressor, largestEntry))
-	}
-	return data, err == nil && bytes.Equal(packed[:sha256.Size], checksum(key, data))
+	_ = group.Wait() // No work fails.
 }

@@ -1,15 +1,18 @@
 package shared
 
 import (
+	"bytes"
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -28,19 +31,26 @@ func warned(t *testing.T, location string, writable bool) (*Store, *[]string) {
 	return s, &warnings
 }
 
+func fileWith(t testing.TB, content string) Files {
+	path := filepath.Join(t.TempDir(), "file")
+	if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	return Files{"file": path}
+}
+
 func putAll(t *testing.T, s *Store, keys ...string) {
-	s.Put(t.Context(), keys, func(i int) []byte { return []byte("of " + keys[i]) }, func(int) {})
+	s.Put(t.Context(), keys, t.TempDir(), func(i int) (Files, error) { return fileWith(t, "of "+keys[i]), nil })
 }
 
 func getAll(t *testing.T, s *Store, keys ...string) string {
-	var mu sync.Mutex
 	var found []string
-	s.Get(t.Context(), keys, func(_ int, data []byte) {
-		mu.Lock()
-		defer mu.Unlock()
-		found = append(found, string(data))
-	})
-	slices.Sort(found)
+	for _, dir := range s.Get(t.Context(), keys, t.TempDir()) {
+		if dir != "" {
+			data, _ := os.ReadFile(filepath.Join(dir, "file"))
+			found = append(found, string(data))
+		}
+	}
 	return strings.Join(found, ", ")
 }
 
@@ -54,6 +64,9 @@ func TestOnlyAWriterWritesAndDamageIsAMiss(t *testing.T) {
 	}
 	writer, _ := warned(t, dir, true)
 	putAll(t, writer, "aa", "bb", "cc", "dd")
+	if has := writer.Has(t.Context(), []string{"aa", "ee"}); !has[0] || has[1] {
+		t.Errorf("it has %v", has)
+	}
 	file := func(key string) string { return filepath.Join(dir, nameOf(key)) }
 	if err := errors.Join(os.Truncate(file("bb"), 40), os.Rename(file("cc"), file("dd"))); err != nil {
 		t.Fatal(err)
@@ -72,10 +85,14 @@ type faulty struct {
 }
 
 func (f faulty) get(context.Context, string) (io.ReadCloser, error) {
-	return nil, f.put(context.Background(), "", nil)
+	return nil, f.stat(context.Background(), "")
 }
 
-func (f faulty) put(context.Context, string, []byte) error {
+func (f faulty) put(context.Context, string, *io.SectionReader) error {
+	return f.stat(context.Background(), "")
+}
+
+func (f faulty) stat(context.Context, string) error {
 	time.Sleep(f.delay)
 	return f.err
 }
@@ -109,10 +126,99 @@ func TestALocationThatIsNoStoreIsRefused(t *testing.T) {
 	}
 }
 
+// slowLink takes uploads one at a time, at 8 Mbit/s.
+type slowLink struct {
+	faulty
+	busy chan struct{}
+}
+
+func (l slowLink) put(_ context.Context, _ string, content *io.SectionReader) error {
+	l.busy <- struct{}{}
+	time.Sleep(time.Duration(content.Size()) * time.Microsecond)
+	<-l.busy
+	return nil
+}
+
+func TestLargeEntriesGetThroughASlowLink(t *testing.T) {
+	noise := make([]byte, 1<<20)
+	_, _ = rand.Read(noise)
+	files := fileWith(t, string(noise))
+	synctest.Test(t, func(t *testing.T) {
+		s, warnings := warned(t, "/store", true)
+		s.backend = slowLink{busy: make(chan struct{}, 1)}
+		keys := slices.Repeat([]string{"aa"}, 12)
+		written := s.Put(t.Context(), keys, t.TempDir(), func(int) (Files, error) { return files, nil })
+		if slices.Contains(written, false) || len(*warnings) > 0 {
+			t.Errorf("wrote %v: %q", written, *warnings)
+		}
+	})
+}
+
+// bucketAnswering opens a bucket on loopback, with or without credentials.
+func bucketAnswering(t *testing.T, key string, answer http.HandlerFunc) (*Store, *[]string) {
+	server := httptest.NewServer(answer)
+	t.Cleanup(server.Close)
+	for _, pair := range os.Environ() {
+		if name, _, _ := strings.Cut(pair, "="); strings.HasPrefix(name, "AWS_") {
+			t.Setenv(name, "")
+		}
+	}
+	t.Setenv("AWS_ENDPOINT_URL", server.URL)
+	t.Setenv("AWS_SHARED_CREDENTIALS_FILE", os.DevNull)
+	t.Setenv("AWS_CONFIG_FILE", os.DevNull)
+	t.Setenv("AWS_ACCESS_KEY_ID", key)
+	t.Setenv("AWS_SECRET_ACCESS_KEY", key)
+	return warned(t, "s3://bucket/prefix", true)
+}
+
+func refuse(w http.ResponseWriter, status int, code string) {
+	w.WriteHeader(status)
+	fmt.Fprintf(w, "<Error><Code>%s</Code></Error>", code)
+}
+
+func TestMissingCredentialsAreToldFromAMissingPermission(t *testing.T) {
+	for key, want := range map[string]string{"": "no AWS credentials were found", "dummy": "needs s3:GetObject"} {
+		s, warnings := bucketAnswering(t, key, func(w http.ResponseWriter, _ *http.Request) {
+			refuse(w, http.StatusForbidden, "AccessDenied")
+		})
+		getAll(t, s, "aa")
+		if len(*warnings) != 1 || !strings.Contains((*warnings)[0], want) {
+			t.Errorf("with the key %q: %q", key, *warnings)
+		}
+	}
+}
+
+func TestAThrottledRequestCostsOnlyItsOwnEntry(t *testing.T) {
+	var entry bytes.Buffer
+	if err := pack(&entry, "bb", fileWith(t, "of bb")); err != nil {
+		t.Fatal(err)
+	}
+	s, warnings := bucketAnswering(t, "dummy", func(w http.ResponseWriter, r *http.Request) {
+		if strings.HasSuffix(r.URL.Path, "/aa") {
+			refuse(w, http.StatusServiceUnavailable, "SlowDown")
+		} else {
+			http.ServeContent(w, r, "", time.Now(), bytes.NewReader(entry.Bytes()))
+		}
+	})
+	getAll(t, s, "aa")
+	if got := getAll(t, s, "bb"); got != "of bb" || len(*warnings) != 1 {
+		t.Errorf("got %q: %q", got, *warnings)
+	}
+}
+
 func FuzzUnpack(f *testing.F) {
-	f.Add(pack("aa", []byte("data")))
+	for _, name := range []string{"file", "../file"} {
+		var entry bytes.Buffer
+		if err := pack(&entry, "aa", Files{name: fileWith(f, "data")["file"]}); err != nil {
+			f.Fatal(err)
+		}
+		f.Add(entry.Bytes())
+		f.Add(entry.Bytes()[:entry.Len()-1])
+	}
 	f.Fuzz(func(t *testing.T, packed []byte) {
-		if data, intact := unpack("aa", packed); intact && string(data) != "data" {
+		dir := t.TempDir()
+		err := unpack(bytes.NewReader(packed), "aa", dir)
+		if data, _ := os.ReadFile(filepath.Join(dir, "file")); err == nil && string(data) != "data" {
 			t.Errorf("%q is accepted as intact", data)
 		}
 	})

@@ -8,14 +8,10 @@ import (
 	"fmt"
 	"go/version"
 	"maps"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
@@ -93,17 +89,4 @@ func (e Env) CrossRunner() []string {
 		return []string{path}
 	}
 	return nil
-}
-
-// TestCacheCleared returns when go clean -testcache last ran, or the zero time.
-func (e Env) TestCacheCleared() time.Time {
-	data, err := os.ReadFile(filepath.Join(e["GOCACHE"], "testexpire.txt"))
-	if err != nil {
-		return time.Time{}
-	}
-	nanoseconds, err := strconv.ParseInt(strings.TrimSpace(string(data)), 10, 64)
-	if err != nil {
-		return time.Time{}
-	}
-	return time.Unix(0, nanoseconds)
 }

@@ -150,7 +150,8 @@ func EmbedsUntouched(files *snapshot.Snapshot, p *Package) bool {
 
 // ModuleFiles returns the files that choose a target's versions, whether or not they exist.
 func ModuleFiles(t *modules.Target) []string {
-	files := []string{filepath.Join(t.Home, "vendor", "modules.txt")}
+	// A vendor directory is used, or refused, even without its list of modules.
+	files := []string{filepath.Join(t.Home, "vendor"), filepath.Join(t.Home, "vendor", "modules.txt")}
 	members := []string{t.Home}
 	replaced := func(dir string, replacements []*modfile.Replace) {
 		for _, r := range replacements {

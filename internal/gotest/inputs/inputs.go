@@ -1,129 +1,158 @@
-// Package inputs works out what a passing test run depended on besides its code,
-// and whether all of that is still the same.
+// Package inputs is the model of what a package's tests depend on besides their code. The result
+// cache, --changed and --watch all use it. It has three sources: what the reach model says that
+// the code may read, Go's test log, and the user's cache.inputs. Where none of them knows, it
+// assumes every file of the repository and the whole environment.
 package inputs
 
 import (
 	"context"
-	"fmt"
-	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 
-	"github.com/plextest/plextest/internal/digest"
-	"github.com/plextest/plextest/internal/environ"
+	"github.com/bmatcuk/doublestar/v4"
+
 	"github.com/plextest/plextest/internal/repo"
-	"github.com/plextest/plextest/internal/repo/snapshot"
 )
 
-// Kind says what was observed.
+// Kind says how much of the world an input's name covers.
 type Kind string
 
 const (
 	variable    Kind = "variable"
 	environment Kind = "environment"
-	opened      Kind = "open"
-	examined    Kind = "stat"
-	tree        Kind = "tree"   // a path and all below it
-	data        Kind = "data"   // the same, but for Go source
-	nearby      Kind = "nearby" // the files but Go source in a folder, and in those above it
-	links       Kind = "links"  // the symbolic links below a path
+	// program is what a name finds on PATH.
+	program Kind = "program"
+	// opened is a file's content or a directory's entries, and examined the same without the entries.
+	opened   Kind = "open"
+	examined Kind = "stat"
+	// named is a path or a glob from the source or the config, with all below it.
+	named Kind = "named"
+	// tree is a directory and all below it, but for outputs such as logs and reports.
+	tree Kind = "tree"
+
+	// The rest are assumed where nothing better is known, and leave out outputs too.
+	everything Kind = "everything"
+	data       Kind = "data"   // all below a directory but Go source
+	nearby     Kind = "nearby" // the files but Go source in a directory, and in those above it
+	links      Kind = "links"  // the symbolic links below a directory
 )
 
-func (k Kind) coversMany() bool { return k == tree || k == data || k == nearby || k == links }
+func (k Kind) isAssumed() bool { return k == everything || k == data || k == nearby || k == links }
 
-// Input is one observation. Values are only ever stored as digests.
+func (k Kind) isOnePath() bool { return k == opened || k == examined }
+
+func (k Kind) coversManyFiles() bool { return k == named || k == tree || k.isAssumed() }
+
+// Input is one thing that a pass depends on. Values are only ever stored as digests.
 type Input struct {
 	Kind Kind `json:"kind"`
 	// Name is relative to the root for a path that moves with the checkout.
-	Name   string `json:"name,omitempty"`
+	Name string `json:"name,omitempty"`
+	// Glob, if set, narrows a named directory.
+	Glob string `json:"glob,omitempty"`
+	// Timed says that the modification times of files count too.
+	Timed  bool   `json:"timed,omitempty"`
 	Digest string `json:"digest"`
 }
 
-// Checker digests inputs as one run sees them.
-type Checker struct {
-	Files *snapshot.Snapshot
-	// IgnoredVariables are patterns for the names that do not count as part of the whole environment.
-	IgnoredVariables []string
-
-	digests sync.Map
-}
-
-// Changed returns the first input that is not as it was recorded, or nil.
-func (c *Checker) Changed(ctx context.Context, recorded []Input, env environ.Env) *Input {
-	for i, input := range recorded {
-		if c.digest(ctx, input, env) != input.Digest {
-			return &recorded[i]
-		}
+func (i Input) String() string {
+	switch {
+	case i.Kind == variable:
+		return "the variable " + i.Name
+	case i.Kind == environment:
+		return "the environment"
+	case i.Kind == program && i.Name == anyProgram:
+		return "the set of programs on PATH"
+	case i.Kind == program:
+		return "the program " + i.Name
 	}
-	return nil
+	return path.Join(i.Name, i.Glob)
 }
 
-func (c *Checker) digest(ctx context.Context, input Input, env environ.Env) string {
-	switch input.Kind {
-	case variable:
-		value, set := lookUp(env, input.Name)
-		return digest.Of(fmt.Sprint(set), c.Portable(value)).String()
-	case environment:
-		// Packages differ in little but their folder, which does not count.
-		input.Name = strings.Join(slices.DeleteFunc(slices.Clone(env), func(pair string) bool { return strings.HasPrefix(pair, "PWD=") }), "\x00")
+// IsAssumed reports whether cache.inputs would replace the input.
+func (i Input) IsAssumed() bool { return i.Kind.isAssumed() }
+
+// Hint is what --why adds for an input that IsAssumed. dir is the package's, relative to the root.
+func Hint(dir string) string {
+	if dir != "." {
+		dir = "./" + dir
 	}
-	compute, _ := c.digests.LoadOrStore(Input{Kind: input.Kind, Name: input.Name}, sync.OnceValue(func() string {
-		if !input.Kind.coversMany() && input.Kind != environment {
-			return c.pathDigest(c.absolute(input.Name), input.Kind).String()
-		}
-		return sum(c.Parts(ctx, input, env))
-	}))
-	return compute.(func() string)()
+	return "; to narrow that, list the files that they read unseen in cache: {inputs: {" + dir + ": []}}"
 }
 
-func sum(parts map[string]digest.Digest) string {
-	var all digest.Digest
-	for name, part := range parts {
-		all.Add(part.With(name))
+// declaredInput returns the input for one of the paths or globs in cache.inputs.
+func declaredInput(pattern string) Input {
+	pattern = path.Clean(pattern)
+	if !strings.ContainsAny(pattern, "*?[{") {
+		return Input{Kind: named, Name: pattern}
 	}
-	return all.String()
-}
-
-// Parts returns the digest of each variable or file that a wide input covers, by name.
-func (c *Checker) Parts(ctx context.Context, input Input, env environ.Env) map[string]digest.Digest {
-	parts := map[string]digest.Digest{}
-	switch input.Kind {
-	case environment:
-		for _, pair := range env {
-			if name, value, _ := strings.Cut(pair, "="); !c.ignores(name) {
-				parts["the variable "+name] = digest.Of(c.Portable(value))
-			}
-		}
-	case tree, data, nearby, links:
-		for _, path := range c.filesOf(ctx, input) {
-			parts[repo.Rel(c.Files.Root, path)] = c.pathDigest(path, examined)
-		}
-	}
-	return parts
-}
-
-// Portable returns a text without the place of the checkout.
-func (c *Checker) Portable(text string) string {
-	return strings.ReplaceAll(text, c.Files.Root, "$ROOT")
+	dir, glob := doublestar.SplitPattern(pattern)
+	return Input{Kind: named, Name: dir, Glob: glob}
 }
 
 func (c *Checker) absolute(name string) string { return repo.Abs(c.Files.Root, name) }
 
-func (c *Checker) filesOf(ctx context.Context, input Input) (files []string) {
-	path := c.absolute(input.Name)
+// Covers reports whether a file, which may have been deleted, is part of an input.
+func (c *Checker) Covers(input Input, file string) bool {
+	dir := c.absolute(input.Name)
 	switch input.Kind {
-	case tree:
-		return append(slices.Clip(c.Files.Below(ctx, path)), path)
-	case links:
-		return c.Files.LinksBelow(ctx, path)
+	case variable, environment, program:
+		return false
+	case examined:
+		// A directory can have come or gone with the files below it.
+		return file == dir || (repo.Contains(dir, file) && !repo.Contains(dir, c.Files.Root))
+	case opened:
+		return repo.Contains(dir, file)
+	case named:
+		return repo.Contains(dir, file) && matches(input.Glob, repo.Rel(dir, file))
+	case nearby:
+		return repo.Contains(filepath.Dir(file), dir) && !isGo(file) && !c.Files.IsOutput(file)
 	case data:
-		return slices.DeleteFunc(slices.Clone(c.Files.Below(ctx, path)), func(file string) bool { return filepath.Ext(file) == ".go" })
+		return repo.Contains(dir, file) && !isGo(file) && !c.Files.IsOutput(file)
 	}
-	for dir := path; repo.Contains(c.Files.Root, dir) && dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+	return repo.Contains(dir, file) && !c.Files.IsOutput(file)
+}
+
+func isGo(file string) bool { return filepath.Ext(file) == ".go" }
+
+// matches reports whether a glob matches a name, or a directory above it.
+func matches(glob, name string) bool {
+	return glob == "" || doublestar.MatchUnvalidated(glob, name) || doublestar.MatchUnvalidated(glob+"/**", name)
+}
+
+// Paths returns the files that are part of an input now, and the empty directories.
+func (c *Checker) Paths(ctx context.Context, input Input) []string {
+	dir := c.absolute(input.Name)
+	switch input.Kind {
+	case variable, environment, program:
+		return nil
+	case opened, examined:
+		return []string{dir}
+	case links:
+		return c.Files.Tree(ctx, dir).Links
+	case nearby:
+		return c.nearbyFiles(dir)
+	}
+	below := c.Files.Tree(ctx, dir)
+	paths := slices.Concat(below.Files, below.EmptyDirs, []string{dir})
+	switch {
+	case input.Kind == data:
+		return slices.DeleteFunc(paths, isGo)
+	case input.Kind != named:
+		return paths
+	}
+	return slices.DeleteFunc(append(paths, below.Outputs...), func(file string) bool {
+		return !matches(input.Glob, repo.Rel(dir, file))
+	})
+}
+
+func (c *Checker) nearbyFiles(dir string) (files []string) {
+	for _, dir := range c.upToTop(dir) {
 		for _, name := range c.Files.Names(dir) {
-			if file := filepath.Join(dir, name); filepath.Ext(name) != ".go" && !c.Files.File(file).Mode.IsDir() && !c.Files.IsOutput(file) {
+			file := filepath.Join(dir, name)
+			if !isGo(name) && !c.Files.File(file).Mode.IsDir() && !c.Files.IsOutput(file) {
 				files = append(files, file)
 			}
 		}
@@ -131,38 +160,10 @@ func (c *Checker) filesOf(ctx context.Context, input Input) (files []string) {
 	return files
 }
 
-// pathDigest leaves out times, and the permissions of others, so that another checkout matches.
-func (c *Checker) pathDigest(path string, kind Kind) digest.Digest {
-	file := c.Files.File(path)
-	d := file.Digest.With(c.Portable(file.Link), (file.Mode & 0o700).String())
-	if kind != examined && file.Mode.IsDir() {
-		for _, name := range c.Files.Names(path) {
-			if member := filepath.Join(path, name); !c.Files.IsOutput(member) {
-				d = d.With(name, listedAs(member))
-			}
-		}
+// upToTop returns a directory and those above it in the repository.
+func (c *Checker) upToTop(dir string) (dirs []string) {
+	for ; repo.Contains(c.Files.Top(), dir) && dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		dirs = append(dirs, dir)
 	}
-	return d
-}
-
-// listedAs is what reading a folder tells of one of its entries.
-func listedAs(path string) string {
-	info, err := os.Lstat(path)
-	switch {
-	case err != nil:
-		return ""
-	case info.Mode().IsRegular():
-		return fmt.Sprint(info.Mode()&0o700, info.Size())
-	}
-	return info.Mode().Type().String()
-}
-
-func (i Input) String() string {
-	switch i.Kind {
-	case variable:
-		return "the variable " + i.Name
-	case environment:
-		return "the environment"
-	}
-	return i.Name
+	return dirs
 }

@@ -1,12 +1,11 @@
 package inputs
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"maps"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/gotest/reach"
@@ -14,148 +13,172 @@ import (
 	"github.com/plextest/plextest/internal/repo"
 )
 
-// Run is a package's passing run.
+// Run is a run of a package's tests.
 type Run struct {
-	Dir string
-	Env environ.Env
-	// Logs are the -test.testlogfile of each of its processes.
-	Logs []string
-	// Children is what the system says of each process. One that is left out is unknown.
-	Children []proc.Children
-	Effects  reach.Effects
-	// Roots hold all the source that can be edited: the repository, and any module outside it.
-	Roots []string
+	Package   Package
+	Env       environ.Env
+	Processes []Process
+	// LogsEveryChdir is false before Go 1.26, whose test log does not show the way back from t.Chdir.
+	LogsEveryChdir bool
 }
 
-// Record returns a run's inputs: what its code may read where Go's test log cannot
-// see, and what that log shows. It fails when they cannot be known, or one has
-// changed during the run.
-func (c *Checker) Record(ctx context.Context, run Run) ([]Input, error) {
-	o := observations{Checker: c, seen: map[Input]bool{}, makesLinks: run.Effects.MakesLinks}
-	for i, log := range run.Logs {
-		children := proc.ChildrenUnknown
-		if i < len(run.Children) {
-			children = run.Children[i]
-		}
-		if err := o.readLog(log, run.Dir, children); err != nil {
-			return nil, err
-		}
-	}
-	o.addUnlogged(run)
+// Process is one of a run's processes.
+type Process struct {
+	// Log is its -test.testlogfile.
+	Log string
+	// RanTwice says that TestMain called m.Run more than once. The log shows only the first call.
+	RanTwice bool
+	Children proc.Children
+}
 
-	recorded := slices.SortedFunc(maps.Keys(o.seen), func(a, b Input) int {
-		return cmp.Or(cmp.Compare(b.Kind, a.Kind), cmp.Compare(a.Name, b.Name))
-	})
+// Record returns the inputs of a run that passed: what Go's test log shows, and what the code may read
+// where that cannot see. It fails when they cannot be known, or one has changed during the run.
+func (c *Checker) Record(ctx context.Context, run Run) ([]Input, error) {
+	r, err := c.readLogs(run)
+	if err != nil {
+		return nil, err
+	}
+	r.addUnlogged()
+	if r.savedOutside != "" {
+		return nil, fmt.Errorf("%s changed during the run", r.savedOutside)
+	}
+	recorded := r.sorted()
 	for i, input := range recorded {
 		recorded[i].Digest = c.digest(ctx, input, run.Env)
-		if moved := c.moved(ctx, input); moved != "" {
-			return nil, fmt.Errorf("%s changed during the run", repo.Rel(c.Files.Root, moved))
+		if changed := r.changedDuringRun(ctx, input); changed != "" {
+			return nil, fmt.Errorf("%s changed during the run", repo.Rel(c.Files.Root, changed))
 		}
 	}
 	return recorded, ctx.Err()
 }
 
-// Prefetch hashes the files that a run may come to depend on, before its tests
-// can write any of them again.
-func (c *Checker) Prefetch(ctx context.Context, effects reach.Effects) {
-	if effects.Unlogged.Files >= reach.DataFiles || effects.Unlogged.Programs {
-		c.digest(ctx, Input{Kind: tree, Name: "."}, nil)
+// Logged returns the repository's files that a run's test logs show, whatever its verdict. They have no digests.
+func (c *Checker) Logged(run Run) (files []Input, complete bool) {
+	r, err := c.readLogs(run)
+	return c.InRepository(r.sorted()), err == nil && !r.incomplete
+}
+
+// InRepository returns the single paths among some inputs that lie in the repository, without their digests.
+func (c *Checker) InRepository(all []Input) (files []Input) {
+	for _, input := range all {
+		if input.Kind.isOnePath() && repo.Contains(c.Files.Top(), c.absolute(input.Name)) {
+			files = append(files, Input{Kind: input.Kind, Name: input.Name})
+		}
+	}
+	return files
+}
+
+// addUnlogged adds what the code may have read without the test log showing it.
+func (r *recorder) addUnlogged() {
+	effects := r.pkg.Effects
+	may := effects.Unlogged
+	if r.incomplete {
+		may.Add(effects.All)
+		may.Add(reach.SideEffects{AnyVariable: true, Files: reach.AllFiles})
+	}
+	if r.hadChildren || (r.mayHaveSpawned && effects.All.Programs) {
+		may.Programs = true
+	}
+	if r.pathsInDoubt {
+		may.Files = reach.AllFiles
+	}
+	r.addVariablesOf(may)
+	for _, name := range may.Lookups {
+		if strings.ContainsAny(name, `/\`) {
+			may.Paths = append(slices.Clip(may.Paths), name)
+		} else {
+			r.add(program, name)
+		}
+	}
+	for _, path := range r.addFilesOf(may) {
+		r.addOutside(opened, path, !slices.Contains(may.Paths, filepath.ToSlash(path)))
+	}
+	if effects.ReadsLinks {
+		r.addAssumed(links, r.roots...)
+	}
+	// These catch what a library reads by raw system calls, as a database driver may.
+	files := r.checker.Files
+	for _, path := range r.literalPaths([]string{r.pkg.Dir}) {
+		if file := files.File(path); file.Exists() && file.Mode.IsRegular() && files.Untouched(path) {
+			r.add(examined, repo.Rel(files.Root, path))
+		}
 	}
 }
 
-// moved returns a file of the repository that the input covers and that changed
-// under the tests, so that its digest may not be of what they read.
-func (c *Checker) moved(ctx context.Context, input Input) string {
-	if input.Kind == variable || input.Kind == environment {
-		return ""
+func (r *recorder) addVariablesOf(may reach.SideEffects) {
+	for _, name := range slices.Concat(runtimeVariables, may.Variables) {
+		r.add(variable, name)
 	}
-	path := c.absolute(input.Name)
-	paths := []string{path}
-	if input.Kind.coversMany() {
-		paths = c.filesOf(ctx, input)
-	} else if !repo.Contains(c.Files.Root, path) {
-		return ""
+	if !may.AnyVariable && !may.Programs {
+		return
 	}
-	folders := map[string]bool{}
-	for _, path := range paths {
-		switch file := c.Files.File(path); {
-		case !file.Exists():
-			if !c.Files.NeverExisted(path) && !c.Files.Untouched(path) {
-				return path
-			}
-		case file.Mode.IsDir():
-			folders[path] = input.Kind != examined
-		case !c.Files.Untouched(path) && !c.Files.Rewritten(path):
-			return path
-		case input.Kind != nearby && input.Kind != links && len(paths) > 1:
-			folders[filepath.Dir(path)] = true
+	r.add(environment, "")
+	ignores := r.checker.ignorer(r.run.Env)
+	for _, word := range r.pkg.Effects.Words {
+		if ignores(word) {
+			r.add(variable, word)
 		}
 	}
-	for dir, listed := range folders {
-		if listed && !c.Files.SameNames(dir, func(name string) bool { return !c.Files.IsOutput(filepath.Join(dir, name)) }) {
+}
+
+// changedDuringRun returns a file that the input covers and that changed under
+// the tests, so that its digest may not be of what they read.
+func (r *recorder) changedDuringRun(ctx context.Context, input Input) string {
+	files := r.checker.Files
+	path := r.checker.absolute(input.Name)
+	if input.Kind.isOnePath() && !containsAny(r.roots, path) {
+		return "" // addOutside has decided.
+	}
+	paths := r.checker.Paths(ctx, input)
+	if input.Kind == opened && files.File(path).Mode.IsDir() {
+		return r.changedInListing(path)
+	}
+	if at := slices.IndexFunc(paths, r.isEdited); at >= 0 {
+		return paths[at]
+	}
+	if input.Kind.isOnePath() || input.Kind == nearby || input.Kind == links {
+		return ""
+	}
+	// A file that was deleted before it was first listed shows only in its directory.
+	checked := map[string]bool{}
+	for _, member := range paths {
+		dir := member
+		if !files.File(member).Mode.IsDir() {
+			dir = filepath.Dir(member)
+		}
+		if checked[dir] || !repo.Contains(path, dir) {
+			continue
+		}
+		checked[dir] = true
+		if !files.SameNames(dir, func(name string) bool { return r.checker.Covers(input, filepath.Join(dir, name)) }) {
 			return dir
 		}
 	}
 	return ""
 }
 
-// observations are the inputs found so far.
-type observations struct {
-	*Checker
-	seen map[Input]bool
-	// mayHaveSpawned says that the log shows what starting a process would leave in it.
-	mayHaveSpawned bool
-	// mayHaveFollowedLink says that the tests make links, and that it shows a path which could have led through one.
-	makesLinks, mayHaveFollowedLink bool
+// changedInListing checks the names in a directory, and the sizes and modes that come with them.
+func (r *recorder) changedInListing(dir string) string {
+	files := r.checker.Files
+	if !files.SameNames(dir, func(string) bool { return true }) {
+		return dir
+	}
+	for _, name := range files.Names(dir) {
+		if member := filepath.Join(dir, name); !files.Untouched(member) && r.isEdited(member) {
+			return member
+		}
+	}
+	return ""
 }
 
-func (o *observations) add(kind Kind, name string) { o.seen[Input{Kind: kind, Name: name}] = true }
-
-func (o *observations) addTree(path string) { o.add(tree, repo.Rel(o.Files.Root, path)) }
-
-func (o *observations) addUnlogged(run Run) {
-	may := run.Effects.Unlogged
-	spawned := run.Effects.All.Programs && o.mayHaveSpawned || slices.Contains(run.Children, proc.HadChildren)
-	may.Programs = may.Programs || spawned
-	for _, name := range slices.Concat(runtimeVariables, may.Variables) {
-		o.add(variable, name)
+// isEdited reports whether a file is not as it was when the run began.
+func (r *recorder) isEdited(path string) bool {
+	files := r.checker.Files
+	switch file := files.File(path); {
+	case !file.Exists():
+		return !files.NeverExisted(path) && !files.Untouched(path)
+	case file.Mode.IsDir():
+		return false
 	}
-	if may.AnyVariable || may.Programs {
-		o.add(environment, "")
-		for _, word := range run.Effects.Words {
-			if o.ignores(word) {
-				o.add(variable, word)
-			}
-		}
-	}
-	o.addTree(filepath.Join(run.Dir, "testdata"))
-	for _, name := range may.Paths {
-		if path := repo.Abs(run.Dir, name); repo.Contains(o.Files.Root, path) && o.Files.File(path).Mode.IsDir() {
-			o.addTree(path)
-		} else {
-			o.addPath(opened, path, !filepath.IsAbs(name))
-		}
-	}
-	// These catch what a library reads by raw system calls, as a database driver may.
-	for _, name := range run.Effects.Literals {
-		if path := filepath.Join(run.Dir, name); repo.Contains(o.Files.Root, path) && o.Files.File(path).Exists() &&
-			o.Files.File(path).Mode.IsRegular() && o.Files.Untouched(path) {
-			o.add(examined, repo.Rel(o.Files.Root, path))
-		}
-	}
-	if run.Effects.ReadsLinks {
-		for _, root := range run.Roots {
-			o.add(links, repo.Rel(o.Files.Root, root))
-		}
-	}
-	switch {
-	case may.Files == reach.AllFiles || may.Programs || o.mayHaveFollowedLink:
-		for _, root := range run.Roots {
-			o.addTree(root)
-		}
-	case may.Files == reach.DataFiles:
-		o.add(data, ".")
-	case may.Files == reach.NearbyFiles:
-		o.add(nearby, repo.Rel(o.Files.Root, run.Dir))
-	}
+	return !files.Untouched(path) && !files.Rewritten(path)
 }

@@ -28,12 +28,14 @@ const partsName = "parts"
 // savedParts holds the parts of the key, and those of each input that covers many things.
 type savedParts struct {
 	Key    Parts
-	Inputs map[string]Parts
+	Inputs map[inputs.Input]Parts
 }
 
 func (p *Package) keyParts() Parts {
 	parts := p.Key.parts()
-	maps.Copy(parts, p.CodeParts())
+	if p.CodeParts != nil {
+		maps.Copy(parts, p.CodeParts())
+	}
 	return parts
 }
 
@@ -41,10 +43,10 @@ func (c *Cache) writeParts(ctx context.Context, p *Package, recorded []inputs.In
 	if !p.HasTestFiles {
 		return nil
 	}
-	saved := savedParts{Key: p.keyParts(), Inputs: map[string]Parts{}}
+	saved := savedParts{Key: p.keyParts(), Inputs: map[inputs.Input]Parts{}}
 	for _, input := range recorded {
 		if covered := c.Inputs.Parts(ctx, input, p.Env); len(covered) > 0 {
-			saved.Inputs[input.String()] = covered
+			saved.Inputs[input] = covered
 		}
 	}
 	var data bytes.Buffer
@@ -90,12 +92,16 @@ func (c *Cache) Explain(ctx context.Context, p *Package, miss Miss) string {
 
 func (c *Cache) explainInput(ctx context.Context, p *Package, input inputs.Input) string {
 	earlier, _ := c.readParts(p.localKey())
-	covered := earlier.Inputs[input.String()]
+	covered := earlier.Inputs[input]
 	if covered == nil {
 		return input.String() + " changed, which its tests read"
 	}
 	changed := Differences(covered, c.Inputs.Parts(ctx, input, p.Env))
-	return cmp.Or(changed, input.String()) + " changed, which its tests may read"
+	why := cmp.Or(changed, input.String()) + " changed, which its tests may read"
+	if input.IsAssumed() {
+		why += inputs.Hint(p.Key.Dir)
+	}
+	return why
 }
 
 // Differences names the first few parts that differ. Files come first, since their names have the fewest words.

@@ -2,10 +2,13 @@ package passcache
 
 import (
 	"fmt"
+	"os"
 	"reflect"
+	"sync"
 	"time"
 
 	"github.com/plextest/plextest/internal/digest"
+	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/runner"
 )
 
@@ -26,10 +29,34 @@ type Key struct {
 	TestTimeout time.Duration   `why:"the time-out"`
 	Env         []string        `why:"the tier's env"`
 	Profile     bool            `why:"the use of -coverprofile"`
+	// Inputs is what cache.inputs declares. Nil, for nothing, differs from an empty list.
+	Inputs []string `why:"cache.inputs"`
+	// AsRoot is there because root may read and write anything, and tests often skip for it.
+	AsRoot   bool          `why:"the user"`
+	TimeZone digest.Digest `why:"the time zone"`
 
 	// Resources holds the fingerprints of what the tier starts, by the names that --why gives them.
 	Resources map[string]digest.Digest
 }
+
+// OnThisMachine returns a copy with AsRoot and TimeZone set for tests that get an environment.
+func (k Key) OnThisMachine(env environ.Env) Key {
+	k.AsRoot = os.Geteuid() == 0
+	if _, set := env.Lookup("TZ"); !set {
+		k.TimeZone = localTimeZone()
+	}
+	return k
+}
+
+// localTimeZone identifies the machine's zone by its offsets, since the same zone has many names and files.
+var localTimeZone = sync.OnceValue(func() (zone digest.Digest) {
+	for year := 1970; year < 2040; year++ {
+		for _, month := range []time.Month{time.January, time.July} {
+			zone = zone.With(time.Date(year, month, 1, 0, 0, 0, 0, time.UTC).Local().Format("MST -0700"))
+		}
+	}
+	return zone
+})
 
 // Digest covers every field.
 func (k Key) Digest() digest.Digest { return digest.Of(fmt.Sprintf("%#v", k)) }

@@ -14,6 +14,7 @@ func TestEveryFieldOfAKeyChangesItsDigest(t *testing.T) {
 		Dir: "a", Build: digest.Of("b"), Code: digest.Of("c"),
 		Flags: []string{"-short"}, Tests: []string{"TestA"}, Cases: []runner.Subset{{Of: 2}}, Env: []string{"A=b"},
 		Split: true, Profile: true, TestTimeout: time.Second,
+		Inputs: []string{}, AsRoot: true, TimeZone: digest.Of("z"),
 		Resources: map[string]digest.Digest{"db": digest.Of("d")},
 	}
 	for field := range reflect.TypeFor[Key]().Fields() {
@@ -32,7 +33,8 @@ func TestDifferencesNamesAFewFilesFirst(t *testing.T) {
 	one := digest.Of("1")
 	before := Parts{"the package x": one, "same.go": one, "gone.go": one, "edited.go": one, "the flags": one}
 	after := Parts{"same.go": one, "edited.go": digest.Of("2"), "new.go": one}
-	if got, want := Differences(before, after), "edited.go, gone.go, new.go and 2 more"; got != want {
+	const want = "edited.go, gone.go, new.go and 2 more"
+	if got := Differences(before, after); got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -117,7 +117,7 @@ func (c *Cache) Store(s *Staged) error {
 		return err
 	}
 	lastPasses(c.Local).Put(s.pkg.ID, lastPass{Key: key, At: s.at})
-	c.markUnshared(s.pkg)
+	c.markUnshared(s.pkg, s.at)
 	return nil
 }
 

@@ -29,8 +29,8 @@ type Cache struct {
 	MaxAge time.Duration
 
 	mu sync.Mutex
-	// unshared holds the packages that hit or were stored since the last Share.
-	unshared []*Package
+	// unshared holds the passes since the last Share.
+	unshared []validPass
 }
 
 // ID identifies a package from one run to the next. Tags tell the tiers apart.
@@ -48,9 +48,9 @@ type Package struct {
 	Env environ.Env
 	// NotBefore makes a pass from before that time a miss.
 	NotBefore time.Time
-	// CodeParts returns what Key.Code covers, for Explain.
+	// CodeParts, if set, returns what Key.Code covers, for Explain.
 	CodeParts func() Parts
-	// Compiled returns the keys of the imports that are known to compile. They are shared with the pass.
+	// Compiled, if set, returns the keys of the imports that are known to compile. They are shared with the pass.
 	Compiled func() []digest.Digest
 }
 
@@ -85,7 +85,7 @@ type Miss struct {
 func (c *Cache) Lookup(ctx context.Context, p *Package) (*Hit, Miss) {
 	hit, miss := c.check(ctx, p, c.Local.Entry(cache.Results, p.localKey()))
 	if hit != nil {
-		c.markUnshared(p)
+		c.markUnshared(p, hit.at)
 	}
 	return hit, miss
 }

@@ -26,6 +26,8 @@ type Judgement struct {
 	Coverage string
 	// Crashed says that the process ended before its tests did.
 	Crashed bool
+	// RanTwice says that TestMain called m.Run more than once.
+	RanTwice bool
 	// Rerun holds the tests that a crash kept from starting or finishing through
 	// no fault of theirs. They have no row.
 	Rerun []string
@@ -49,7 +51,7 @@ func (t *Tracker) Judge(exit Exit) *Judgement {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.scanner.close()
-	j := &Judgement{}
+	j := &Judgement{RanTwice: t.endings > 1}
 	crash := t.takeCrash()
 	t.settle()
 	t.inferEnding(exit, crash)

@@ -55,6 +55,7 @@ type Tracker struct {
 	// lastFailed is the innermost test of the latest failure.
 	lastFailed *result.Test
 	ending     *frame
+	endings    int
 	output
 	overdue []*entry
 }
@@ -128,6 +129,7 @@ func (t *Tracker) frame(f frame, line []byte) bool {
 		t.verdict(e, f)
 	case frameEnd:
 		// TestMain can call m.Run again, and a later PASS undoes no FAIL.
+		t.endings++
 		if t.ending == nil || t.ending.passed {
 			t.ending = &f
 		}

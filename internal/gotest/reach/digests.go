@@ -63,6 +63,8 @@ func (m *Model) startUpOf(pkg *pkgInfo) digest.Digest {
 	imported := m.graph.NewSet()
 	var before digest.Digest
 	for _, f := range pkg.files {
+		// Only a package with something to initialise has a place in that order, and holds up its importers.
+		before.Add(f.Initializers)
 		for _, i := range f.Imports {
 			if !m.graph.AddClosure(imported, pkg.pathOf(i)) {
 				before.Add(digest.Of(i.Path))
@@ -181,6 +183,11 @@ func (m *Model) Parts(p *graph.Package) map[string]digest.Digest {
 		default:
 			add(pkg.ImportPath, pkg.identity.With(pkg.Imports...))
 			queue = append(queue, pkg.eager...)
+			for _, f := range pkg.files {
+				if !f.Initializers.IsZero() {
+					add(f.path, f.Initializers)
+				}
+			}
 		}
 	}
 	seen := map[*node]bool{}

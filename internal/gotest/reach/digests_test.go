@@ -84,9 +84,11 @@ func TestPositionsAndImportsCount(t *testing.T) {
 		archive string
 		reached bool
 	}{
-		"a line above":   {strings.Replace(start, "func F", "\nfunc F", 1), true},
-		"a line below":   {start + "\nfunc g() {}", false},
-		"a renamed file": {strings.Replace(start, "d/d.go", "d/z.go", 1), true},
+		"a line above":                  {strings.Replace(start, "func F", "\nfunc F", 1), true},
+		"a first map to initialise":     {start + `var m = map[string]int{"a": 1}`, true},
+		"a variable that needs no code": {start + `var a, b, c = 1, "b", func() { F() }`, false},
+		"a line below":                  {start + "\nfunc g() {}", false},
+		"a renamed file":                {strings.Replace(start, "d/d.go", "d/z.go", 1), true},
 		"a build constraint": {
 			strings.Replace(start, "package d\nimport", "//go:build go1.21\npackage d;import", 1), true,
 		},

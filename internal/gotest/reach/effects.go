@@ -24,7 +24,14 @@ type SideEffects struct {
 	Files FileScope
 	// Programs says that it starts a process, which can read anything.
 	Programs bool
+	// Lookups are the names of the programs that it searches PATH for, or AnyProgram.
+	Lookups []string
+	// Chdirs says that it changes the working directory, and so what every relative path means.
+	Chdirs bool
 }
+
+// AnyProgram is in Lookups for a name that is computed at run time.
+const AnyProgram = "*"
 
 // FileScope is a subset of the repository's files. Each scope includes the one before.
 type FileScope int
@@ -49,6 +56,8 @@ func (e *SideEffects) Add(other SideEffects) {
 	e.AnyVariable = e.AnyVariable || other.AnyVariable
 	e.Files = max(e.Files, other.Files)
 	e.Programs = e.Programs || other.Programs
+	e.Lookups = union(e.Lookups, other.Lookups)
+	e.Chdirs = e.Chdirs || other.Chdirs
 }
 
 func union(a, b []string) []string {
@@ -66,6 +75,12 @@ type Effects struct {
 	// ReadsLinks and MakesLinks record the tests' use of symbolic links with computed paths. That is
 	// left out of Unlogged, since a link cannot show a test what is in a file unless it also opens it.
 	ReadsLinks, MakesLinks bool
+	// Writes says that the code can write files, and SetsStdin that it can give a process its standard input.
+	Writes, SetsStdin bool
+	// ReadsTimes says that the repository's own code asks when a file was modified.
+	ReadsTimes bool
+	// Detaches says that it can call setsid.
+	Detaches bool
 	// Words are the words in reached strings that could be names of environment variables.
 	Words []string
 	// Literals are the strings in the package and its tests that could be file paths.
@@ -87,7 +102,7 @@ func (m *Model) Effects(p *graph.Package, startUps StartUps) Effects {
 	members, complete := m.graph.TestClosure(p)
 	if !complete || own.library {
 		widest := SideEffects{AnyVariable: true, Files: AllFiles, Programs: true}
-		return Effects{All: widest, Unlogged: widest}
+		return Effects{All: widest, Unlogged: widest, Writes: true, SetsStdin: true}
 	}
 	var e Effects
 	w := m.newWalk(tests)
@@ -102,6 +117,8 @@ func (m *Model) Effects(p *graph.Package, startUps StartUps) Effects {
 		}
 	}
 	aroundTests := w.effects(anyAccess)
+	// Any library, or the standard one, may call the exported methods of a value that the tests give it.
+	w.startReflecting()
 	w.visit(own.root, tests.root)
 	// afterStart is what the test log misses once the first test has started.
 	afterStart := w.effects(func(a Access) bool {
@@ -123,6 +140,10 @@ func (m *Model) Effects(p *graph.Package, startUps StartUps) Effects {
 	e.Unlogged.Add(afterStart)
 	e.All = w.effects(anyAccess)
 	e.Words = w.words()
+	e.Writes = w.accesses(writing)
+	e.SetsStdin = w.accesses(standardInput)
+	e.ReadsTimes = w.readsTimes
+	e.Detaches = w.accesses(session)
 	e.All.Add(e.Unlogged)
 	for _, f := range slices.Concat(own.files, tests.files) {
 		e.Literals = append(e.Literals, f.Literals...)
@@ -141,7 +162,13 @@ func (m *Model) libraryStartUp(pkg *pkgInfo) SideEffects {
 	if e.AnyVariable {
 		e.Variables = union(e.Variables, w.words())
 	}
-	return SideEffects{Variables: e.Variables, Paths: e.Paths, Files: min(e.Files, NearbyFiles)}
+	return SideEffects{
+		Variables: e.Variables,
+		Paths:     e.Paths,
+		Files:     min(e.Files, NearbyFiles),
+		Lookups:   slices.DeleteFunc(e.Lookups, func(name string) bool { return name == AnyProgram }),
+		Chdirs:    e.Chdirs,
+	}
 }
 
 // closureKey covers a library and all that it imports.
@@ -208,6 +235,7 @@ type walk struct {
 	reflects bool
 	// namesGoFile says that reached code in the repository has a Go file's name, which it could pass to a library.
 	namesGoFile bool
+	readsTimes  bool
 	// accessing are the reached declarations that read something.
 	accessing []*node
 }
@@ -233,6 +261,10 @@ func (w *walk) visit(nodes ...*node) {
 		uses := w.usesOf(n)
 		for _, name := range uses.selected {
 			w.selectName(name)
+			w.readsTimes = w.readsTimes || (name == "ModTime" && !n.file.pkg.library)
+		}
+		if slices.Contains(uses.selected, "Register") && n.file.importsPath("net/rpc") {
+			w.startReflecting()
 		}
 		w.visit(uses.nodes...)
 		if n.Kind == Type {
@@ -258,7 +290,9 @@ func (w *walk) offer(methods []*node) {
 }
 
 // reflectiveCalls call methods by reflection. Templates and RPC servers are among them.
-var reflectiveCalls = []string{"MethodByName", "NumMethod", "ExecuteTemplate", "Execute", "RegisterName"}
+var reflectiveCalls = []string{
+	"MethodByName", "NumMethod", "Methods", "Call", "ExecuteTemplate", "Execute", "RegisterName",
+}
 
 func (w *walk) selectName(name string) {
 	if w.selected[name] {
@@ -266,7 +300,23 @@ func (w *walk) selectName(name string) {
 	}
 	w.selected[name] = true
 	w.visit(w.waiting[name]...)
-	if !w.reflects && slices.Contains(reflectiveCalls, name) {
+	if slices.Contains(reflectiveCalls, name) {
+		w.startReflecting()
+	}
+}
+
+func (f *sourceFile) importsPath(path string) bool {
+	return f.Summary != nil && slices.ContainsFunc(f.Imports, func(i Import) bool { return i.Path == path })
+}
+
+func (w *walk) accesses(resource Resource) bool {
+	return slices.ContainsFunc(w.accessing, func(n *node) bool {
+		return slices.ContainsFunc(n.Accesses, func(a Access) bool { return a.Resource == resource })
+	})
+}
+
+func (w *walk) startReflecting() {
+	if !w.reflects {
 		w.reflects = true
 		w.offer(slices.Concat(slices.Collect(maps.Values(w.waiting))...))
 	}
@@ -283,8 +333,16 @@ func (w *walk) effects(wanted func(Access) bool) (e SideEffects) {
 				continue
 			}
 			switch name, known := w.evaluate(n.file, access.Name, 0); {
+			case access.Resource == writing, access.Resource == standardInput, access.Resource == session:
 			case access.Resource == program:
 				e.Programs = true
+			case access.Resource == lookup && known:
+				e.Lookups = append(e.Lookups, name)
+			case access.Resource == lookup:
+				e.Lookups = append(e.Lookups, AnyProgram)
+			case access.Resource == workingDir:
+				e.Chdirs = true
+				e.Files = AllFiles
 			case access.Resource == variable && known:
 				e.Variables = append(e.Variables, name)
 			case access.Resource == variable:
@@ -303,6 +361,7 @@ func (w *walk) effects(wanted func(Access) bool) (e SideEffects) {
 	}
 	e.Variables = union(nil, e.Variables)
 	e.Paths = union(nil, e.Paths)
+	e.Lookups = union(nil, e.Lookups)
 	return e
 }
 

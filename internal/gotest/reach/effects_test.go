@@ -15,6 +15,7 @@ type App struct{}
 func (App) Build() { exec.Command("go") }
 func (App) Name() {}
 func Read(name string) { os.ReadFile(name) }
+func Find(name string) { exec.LookPath(name) }
 -- lib/lib.go --
 package lib
 import ("os"; "os/exec"; "path/filepath")
@@ -31,6 +32,11 @@ func init() { lib.Load(".env"); get("AUTO_DEBUG") }
 func get(name string) { os.Getenv(name) }
 `
 
+var (
+	runsGo   = SideEffects{Programs: true, Lookups: []string{"go"}}
+	searches = SideEffects{Variables: []string{"PATH"}, Lookups: []string{AnyProgram}}
+)
+
 func effectsOf(imports, code string) Effects {
 	all := filesOf("-- p/p_test.go --\npackage p\nimport (\"h\"; \"lib\"; \"os\"; \"path/filepath\"; \"syscall\"; " +
 		imports + ")\n" + code + helpers)
@@ -43,10 +49,10 @@ func TestWhatTheTestLogCannotShow(t *testing.T) {
 		`func TestIt() { h.Read(name); h.App{}.Build() }`:                          {},
 		`var command = T{Run: func() { h.Read(name) }}`:                            {},
 		`func TestMain() { h.App{}.Name() }`:                                       {},
-		`func TestMain() { h.App{}.Build() }`:                                      {Programs: true},
-		`func TestMain() { call(h.App{}).MethodByName(name) }`:                     {Programs: true},
-		`func TestMain() { lib.Go() }`:                                             {Programs: true},
-		`func TestMain() { os.Chdir("..") }`:                                       {Files: AllFiles},
+		`func TestMain() { h.App{}.Build() }`:                                      runsGo,
+		`func TestMain() { call(h.App{}).MethodByName(name) }`:                     runsGo,
+		`func TestMain() { lib.Go() }`:                                             runsGo,
+		`func TestMain() { os.Chdir("..") }`:                                       {Files: AllFiles, Chdirs: true},
 		`var f = func() { h.Read(name) }; var done = f()`:                          {Files: AllFiles},
 		`var mode = os.Getenv(h.Mode)`:                                             {Variables: []string{"BUILD_MODE"}},
 		`const name = "A"; func init() { name := f(); os.Getenv(name) }`:           {AnyVariable: true},
@@ -56,6 +62,8 @@ func TestWhatTheTestLogCannotShow(t *testing.T) {
 		`func init() { os.Open(filepath.Join("..", "a", "b.txt")) }`:               {Paths: []string{"../a/b.txt"}},
 		`func init() { filepath.Glob("../a/*/b*.go") }`:                            {Paths: []string{"../a"}},
 		`func init() { t.ParseFiles("a", "b") }`:                                   {Files: AllFiles},
+		`func init() { h.Find(name) }`:                                             searches,
+		`func init() { reflect.ValueOf(h.App{}).Method(0).Call(nil) }`:             runsGo,
 		`func init() { lib.Log(name) }`:                                            {},
 		`func init() { lib.Load(name) }`:                                           {Files: DataFiles},
 		`func init() { lib.Load(name + ".go") }`:                                   {Files: AllFiles},
@@ -103,14 +111,29 @@ func TestALibraryThatStartsByItselfKnowsOnlyItsOwnNames(t *testing.T) {
 
 func TestAllThatTestsMayRead(t *testing.T) {
 	for code, want := range map[string]SideEffects{
+		`func TestIt() { render(h.App{}) }`:                                  runsGo,
+		`func TestIt() { OpenFile("a", os.O_RDWR|os.O_CREATE|os.O_APPEND) }`: {Paths: []string{"a"}},
 		`func TestIt() {}`:                                 {},
-		`func TestIt() { h.App{}.Build() }`:                {Programs: true},
+		`func TestIt() { h.App{}.Build() }`:                runsGo,
 		`func TestIt() { ReadFile("../a") }`:               {Paths: []string{"../a"}},
-		`func TestIt() { t.Chdir(dir); os.ReadFile("a") }`: {Paths: []string{"a"}, Files: AllFiles},
+		`func TestIt() { t.Chdir(dir); os.ReadFile("a") }`: {Paths: []string{"a"}, Files: AllFiles, Chdirs: true},
 		`func TestIt() { h.Read("a") }`:                    {Files: AllFiles},
 	} {
 		if diff := cmp.Diff(want, effectsOf(`. "os"`, code).All); diff != "" {
 			t.Errorf("%s:\n%s", code, diff)
+		}
+	}
+}
+
+func TestWhatSaysHowToReadTheTestLog(t *testing.T) {
+	for code, want := range map[string][3]bool{
+		`func TestIt() { use(os.Stdin) }`:    {},
+		`func TestIt() { lib.Log(name) }`:    {true, false, false},
+		`func TestIt() { cmd.Stdin = in }`:   {false, true, false},
+		`func TestIt() { info().ModTime() }`: {false, false, true},
+	} {
+		if e := effectsOf("", code); want != [3]bool{e.Writes, e.SetsStdin, e.ReadsTimes} {
+			t.Errorf("%s: %+v", code, e)
 		}
 	}
 }

@@ -19,10 +19,11 @@ func (s *summarizer) readBody(d *Decl, decl ast.Node) {
 	arguments := map[ast.Expr][]ast.Expr{}
 	var locals map[string]bool
 	access := func(node ast.Expr, imported, name string) {
-		if imported == "os" && name == "OpenFile" && len(arguments[node]) > 1 && onlyWrites(arguments[node][1]) {
-			return
-		}
+		readsNothing := imported == "os" && name == "OpenFile" && len(arguments[node]) > 1 && onlyWrites(arguments[node][1])
 		for _, p := range primitivesNamed(imported, name) {
+			if readsNothing && p.resource == file {
+				continue
+			}
 			found := Access{
 				Resource: p.resource,
 				Unlogged: p.unlogged,
@@ -46,6 +47,7 @@ func (s *summarizer) readBody(d *Decl, decl ast.Node) {
 			return false
 		case *ast.CallExpr:
 			arguments[n.Fun] = n.Args
+			s.readJoin(n)
 		case *ast.BasicLit:
 			s.readLiteral(n, words)
 			if n.Kind == token.STRING && strings.HasSuffix(n.Value[:len(n.Value)-1], ".go") {
@@ -80,7 +82,7 @@ func (s *summarizer) readBody(d *Decl, decl ast.Node) {
 	d.Words = joinSorted(words)
 }
 
-// onlyWrites reports whether the flags of os.OpenFile are those of a new file or of a log.
+// onlyWrites reports whether the flags of os.OpenFile keep the caller from learning what the file held.
 func onlyWrites(flags ast.Expr) bool {
 	set := map[string]bool{}
 	var gather func(ast.Expr)
@@ -93,7 +95,7 @@ func onlyWrites(flags ast.Expr) bool {
 		}
 	}
 	gather(flags)
-	return set["O_CREATE"] && (set["O_WRONLY"] || set["O_TRUNC"] || set["O_APPEND"])
+	return set["O_CREATE"] && (set["O_WRONLY"] || set["O_TRUNC"])
 }
 
 func joinSorted(set map[string]bool) string { return strings.Join(slices.Sorted(maps.Keys(set)), " ") }
@@ -117,6 +119,30 @@ func (s *summarizer) readLiteral(literal *ast.BasicLit, words map[string]bool) {
 	if strings.ContainsAny(text, "./") && !strings.Contains(text, " ") && fileLike.MatchString(text) {
 		s.Literals = append(s.Literals, text)
 	}
+}
+
+// readJoin adds the literal start of a joined path to the file's Literals.
+func (s *summarizer) readJoin(call *ast.CallExpr) {
+	if !s.isJoin(call, nil) {
+		return
+	}
+	var start []string
+	for _, arg := range call.Args {
+		part := s.fold(arg, nil)
+		if part.Op != literal {
+			break
+		}
+		start = append(start, part.Text)
+	}
+	if len(start) > 0 {
+		s.Literals = append(s.Literals, path.Join(start...))
+	}
+}
+
+func (s *summarizer) isJoin(call *ast.CallExpr, locals map[string]bool) bool {
+	qualifier, function, _ := strings.Cut(s.fold(call.Fun, locals).Text, ".")
+	imported := s.primitives[qualifier]
+	return function == "Join" && (imported == "path" || imported == "path/filepath")
 }
 
 // localNames returns every name that is declared inside a declaration.
@@ -205,9 +231,7 @@ func (s *summarizer) fold(expr ast.Expr, locals map[string]bool) Expr {
 			return combine(concatenation, e.X, e.Y)
 		}
 	case *ast.CallExpr:
-		qualifier, function, _ := strings.Cut(s.fold(e.Fun, locals).Text, ".")
-		imported := s.primitives[qualifier]
-		if function == "Join" && (imported == "path" || imported == "path/filepath") && !e.Ellipsis.IsValid() {
+		if s.isJoin(e, locals) && !e.Ellipsis.IsValid() {
 			return combine(joinedPath, e.Args...)
 		}
 	}

@@ -15,7 +15,7 @@ import (
 
 // Version is part of every cache key that depends on the model. It has to change whenever
 // the model would give another answer, or a Summary would hold something else.
-const Version = "reach 3"
+const Version = "reach 4"
 
 // Source is one state of the repository's files.
 type Source interface {

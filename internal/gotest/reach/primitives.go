@@ -11,6 +11,12 @@ const (
 	program
 	// workingDir changes what every relative path means.
 	workingDir
+	// lookup searches PATH for a program.
+	lookup
+	// These read nothing: a file is written, a process is given its input, or a session is started.
+	writing
+	standardInput
+	session
 )
 
 // Access is one mention of a function that reads a resource.
@@ -70,15 +76,20 @@ var primitives = map[string]map[string][]primitive{
 		row("Link", primitive{resource: file, unlogged: true}),
 		row("Symlink", primitive{resource: file, argument: noArgument, unlogged: true, link: makesLink}),
 		row("Chdir", primitive{resource: workingDir, argument: noArgument}),
-		row("StartProcess", primitive{resource: program, argument: noArgument}),
+		row("StartProcess", primitive{resource: program, argument: noArgument}, setsInput),
+		row("Create CreateTemp OpenFile WriteFile Rename Chmod Chtimes Truncate CopyFS OpenRoot", writes),
 	),
 	"os/exec": table(
 		row("Command CommandContext Cmd", primitive{resource: program, argument: noArgument}),
+		row("Command LookPath", primitive{resource: lookup}),
+		row("CommandContext", primitive{resource: lookup, argument: 1}),
 		row("LookPath", primitive{resource: variable, fixed: "PATH"}),
+		row("Cmd", setsInput),
 	),
 	"io/ioutil": table(
 		row("ReadFile", primitive{resource: file}),
 		row("ReadDir", primitive{resource: file, searches: true}),
+		row("WriteFile TempFile", writes),
 	),
 	"path": nil, // for its Join
 	"path/filepath": table(
@@ -102,7 +113,7 @@ var primitives = map[string]map[string][]primitive{
 		row("ServeFile", primitive{resource: file, argument: 2}),
 		row("ListenAndServeTLS ServeTLS", primitive{resource: file, argument: noArgument}),
 	),
-	"net/http/cgi":    table(row("Handler", primitive{resource: program, argument: noArgument})),
+	"net/http/cgi":    table(row("Handler", primitive{resource: program, argument: noArgument}, setsInput)),
 	"debug/buildinfo": table(row("ReadFile", primitive{resource: file})),
 	"debug/elf":       executables, "debug/macho": executables, "debug/pe": executables, "debug/plan9obj": executables,
 	"plugin":  table(row("Open", primitive{resource: file, unlogged: true})),
@@ -115,10 +126,14 @@ var primitives = map[string]map[string][]primitive{
 		row("ParseFiles ParseGlob", primitive{resource: file, variadic: true}),
 		row("ListenAndServeTLS ServeTLS", primitive{resource: file, argument: noArgument}),
 		row("Chdir", primitive{resource: workingDir, argument: noArgument}),
+		row("Readlink ReadLink", primitive{resource: file, argument: noArgument, unlogged: true, link: readsLink}),
+		row("Stdin StdinPipe", setsInput),
 	),
 }
 
 var (
+	writes      = primitive{resource: writing, argument: noArgument}
+	setsInput   = primitive{resource: standardInput, argument: noArgument}
 	templates   = table(row("ParseFiles ParseGlob", primitive{resource: file, variadic: true}))
 	executables = table(row("Open OpenFat", primitive{resource: file}))
 	systemCalls = table(
@@ -127,6 +142,7 @@ var (
 		row("Open Stat Lstat Access Readlink", primitive{resource: file, unlogged: true}),
 		row("Openat Openat2 Fstatat Faccessat Statx CreateFile",
 			primitive{resource: file, argument: noArgument, unlogged: true}),
+		row("Setsid SYS_SETSID", primitive{resource: session, argument: noArgument}),
 		row("Chdir Fchdir", primitive{resource: workingDir, argument: noArgument, unlogged: true}),
 		row("Exec ForkExec StartProcess CreateProcess", primitive{resource: program, argument: noArgument, unlogged: true}),
 	)

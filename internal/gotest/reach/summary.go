@@ -1,6 +1,7 @@
 package reach
 
 import (
+	"fmt"
 	"go/ast"
 	"go/parser"
 	"go/token"
@@ -23,6 +24,9 @@ type Summary struct {
 	Opaque  bool
 	Imports []Import
 	Decls   []Decl
+	// Initializers covers the form of the variables' values, which decides whether the compiler
+	// computes them or the package does when it initialises.
+	Initializers digest.Digest
 	// Literals are its strings that look like the name of a file.
 	Literals []string
 }
@@ -196,8 +200,36 @@ func (s *summarizer) readGroup(group *ast.GenDecl) {
 			for _, name := range spec.Names {
 				d.Names = append(d.Names, name.Name)
 			}
+			s.readInitializers(spec)
 			s.add(d, spec)
 		}
+	}
+}
+
+// readInitializers leaves out what never takes code to initialise: literals and the bodies of functions.
+func (s *summarizer) readInitializers(spec *ast.ValueSpec) {
+	var form []string
+	describe := func(node ast.Node) bool {
+		switch node := node.(type) {
+		case nil, *ast.BasicLit, *ast.FuncLit:
+			return false
+		case *ast.Ident:
+			if node.Name != "true" && node.Name != "false" {
+				form = append(form, node.Name)
+			}
+		default:
+			form = append(form, fmt.Sprintf("%T", node))
+		}
+		return true
+	}
+	for _, value := range spec.Values {
+		ast.Inspect(value, describe)
+	}
+	if len(form) > 0 && spec.Type != nil {
+		ast.Inspect(spec.Type, describe)
+	}
+	if len(form) > 0 {
+		s.Initializers.Add(digest.Of(form...))
 	}
 }
 

@@ -76,50 +76,56 @@ func NearestExisting(path string) (existing, missing string) {
 	return path, missing
 }
 
-// Below returns every file under dir that a test could depend on, ignored ones
-// and those behind links to directories included.
-func (s *Snapshot) Below(ctx context.Context, dir string) []string {
-	return s.below.get(dir, func() []string { return s.filesBelow(ctx, dir, map[string]bool{}) })
+// Tree is what lies below a directory, ignored files and those behind links to directories included.
+type Tree struct {
+	// Files leaves out the Outputs. Links are the symbolic links among the Files.
+	Files, Outputs, Links []string
+	EmptyDirs             []string
 }
 
-// LinksBelow returns the symbolic links among the files of Below.
-func (s *Snapshot) LinksBelow(ctx context.Context, dir string) []string {
-	return slices.DeleteFunc(slices.Clone(s.Below(ctx, dir)), func(path string) bool {
-		_, isLink := s.links.Load(path)
-		return !isLink
+// Tree returns all under dir that a test could depend on, as it was when it was first asked for.
+func (s *Snapshot) Tree(ctx context.Context, dir string) *Tree {
+	return s.trees.get(dir, func() *Tree {
+		tree := &Tree{}
+		s.addBelow(ctx, tree, dir, map[string]bool{})
+		return tree
 	})
 }
 
-func (s *Snapshot) filesBelow(ctx context.Context, dir string, entered map[string]bool) (files []string) {
+func (s *Snapshot) addBelow(ctx context.Context, tree *Tree, dir string, entered map[string]bool) {
 	real, err := filepath.EvalSymlinks(dir)
 	if err != nil {
-		return nil
+		return
 	}
 	for above := range entered {
 		if repo.Contains(above, real) {
-			return nil
+			return
 		}
 	}
 	entered[real] = true
 	directories, _ := repo.List(ctx, s.Root, dir, s.mayHoldInputs)
-	for _, directory := range directories {
+	for i, directory := range directories {
+		hasSubdirectory := i+1 < len(directories) && filepath.Dir(directories[i+1].Dir) == directory.Dir
+		if !directory.Skipped && len(directory.Files) == 0 && !hasSubdirectory {
+			tree.EmptyDirs = append(tree.EmptyDirs, directory.Dir)
+		}
 		for _, file := range directory.Files {
 			path := filepath.Join(directory.Dir, file.Name())
 			if s.IsOutput(path) {
+				tree.Outputs = append(tree.Outputs, path)
 				continue
 			}
-			files = append(files, path)
+			tree.Files = append(tree.Files, path)
 			if file.Type()&os.ModeSymlink == 0 {
 				continue
 			}
-			s.links.Store(path, true)
+			tree.Links = append(tree.Links, path)
 			// An ignored link leads to a build system's output, as bazel-out does.
 			if s.File(path).Mode.IsDir() && !directory.Ignores(file.Name()) {
-				files = append(files, s.filesBelow(ctx, path, entered)...)
+				s.addBelow(ctx, tree, path, entered)
 			}
 		}
 	}
-	return files
 }
 
 // mayHoldInputs skips other checkouts, and the ignored directories in which

@@ -3,6 +3,7 @@
 package snapshot
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/digest"
+	"github.com/plextest/plextest/internal/repo"
 )
 
 // Stamp is what the file system says of a file without reading it.
@@ -51,6 +53,8 @@ const (
 // Snapshot is the files as one run first saw them. It is safe for concurrent use. Each run needs a new one.
 type Snapshot struct {
 	Root string
+	// Top returns the top directory of the git checkout, which is above Root in a monorepo.
+	Top func() string
 	// IsOutput reports the files that are no test's input, such as plextest's reports.
 	IsOutput func(path string) bool
 
@@ -58,16 +62,15 @@ type Snapshot struct {
 	index Index
 	files onceMap[File]
 	names onceMap[[]string]
-	below onceMap[[]string]
+	trees onceMap[*Tree]
 	// listed holds the directories whose names are known from before any test ran.
 	listed sync.Map
-	// links holds the symbolic links that Below has met.
-	links sync.Map
 }
 
 // New starts a snapshot. Call it before anything reads the files whose changes it is to detect.
 func New(root string, index Index, isOutput func(string) bool) *Snapshot {
-	return &Snapshot{Root: root, IsOutput: isOutput, since: time.Now(), index: index}
+	top := sync.OnceValue(func() string { return repo.Top(context.Background(), root) })
+	return &Snapshot{Root: root, Top: top, IsOutput: isOutput, since: time.Now(), index: index}
 }
 
 // File returns a file as it was when it was first asked for.

@@ -95,7 +95,7 @@ func TestBelowFollowsLinksAndSkipsToolsDirectories(t *testing.T) {
 	must(t, os.Symlink(outside, filepath.Join(root, "link")))
 	must(t, os.Symlink(root, filepath.Join(outside, "back")))
 	var got []string
-	for _, path := range startedAt(root, mapIndex{}, 0).Below(t.Context(), root) {
+	for _, path := range startedAt(root, mapIndex{}, 0).Tree(t.Context(), root).Files {
 		got = append(got, repo.Rel(root, path))
 	}
 	slices.Sort(got)

@@ -121,6 +121,7 @@ func (t *Tests) options() gotest.Options {
 		ByPackage:        c.Cache.Reach == config.ReachPackages,
 		Why:              req.Options.Why && req.Options.Changed == "",
 		IgnoredVariables: c.Cache.IgnoreEnv,
+		DeclaredInputs:   c.Cache.Inputs,
 		Rerun:            t.rerun,
 	}
 }
@@ -183,6 +184,9 @@ func (t *Tests) fillPlan(packages []*gotest.Package) {
 		job.Exclusive = exclusive.Match(pkg.Dir, pkg.ImportPath)
 		job.Split = split.Match(pkg.Dir, pkg.ImportPath)
 		plan.Jobs = append(plan.Jobs, job)
+		for _, name := range pkg.FilteredOut() {
+			plan.FilteredOut = append(plan.FilteredOut, result.TestID{Suite: pkg.Suite, Name: name})
+		}
 		plan.DiscoveryFailed = plan.DiscoveryFailed || !pkg.Loaded()
 		// A list would show a wildcard for every package without tests.
 		if pkg.RunsInTestMain() && !t.req.Options.Listing {

@@ -71,13 +71,15 @@ func plan(_ context.Context, req tiers.Request) (*tiers.Plan, error) {
 		Env:      c.Script.Env,
 		Timeout:  c.Script.Timeout,
 	}}
-	jobs, err := chooseJobs(req, NewSet(req, s.settings, files))
+	set := NewSet(req, s.settings, files)
+	jobs, err := chooseJobs(req, set)
 	if err != nil {
 		return nil, err
 	}
 	plan := &tiers.Plan{
 		Jobs:         jobs,
 		FiltersTests: len(req.Options.Args) > 0,
+		FilteredOut:  tiers.NotIn(jobs, set.Tests()),
 		DynamicTests: slices.ContainsFunc(jobs, func(job *runner.Job) bool { return len(job.Tests) == 0 }),
 		Affected:     s.affected,
 		Resources:    s.resources,
