@@ -102,6 +102,8 @@ unit:
   timeout: 0s
   # The packages whose tests may be spread over several processes.
   split: []
+  # Give each test process a loopback of its own, and no other network. Only Linux can.
+  offline: false
   # Time limits for the tier and for each top-level test. 0s is no limit.
   budget: {suite: 60s, test: 1s}
 

@@ -22,6 +22,7 @@ const echoWindow = 50 * time.Millisecond
 // helpers are the hidden commands with which plextest calls itself.
 var helpers = map[string]func(args []string) error{
 	handover.Command:      handover.Main,
+	proc.IsolationHelper:  proc.RunIsolated,
 	cluster.HelperCommand: func(args []string) error { return cluster.Serve(args, os.Stdout) },
 }
 

@@ -127,6 +127,7 @@ type GoTier struct {
 type Unit struct {
 	GoTier   `yaml:",inline"`
 	Services `yaml:",inline"`
+	Offline  bool   `yaml:"offline"`
 	Budget   Budget `yaml:"budget"`
 }
 
@@ -167,7 +168,7 @@ func (c *Config) validate() error {
 	if len(c.Integration.Tags) == 0 && len(c.Integration.Packages) == 0 {
 		return c.Invalid("integration.tags", "no tag marks the tier's tests; name one, or set integration.packages")
 	}
-	return cmp.Or(c.ValidateGlobs("exclude", c.Exclude), c.validateInputs(),
+	return cmp.Or(c.ValidateGlobs("exclude", c.Exclude), c.validateInputs(), c.validateOffline(),
 		c.validateDocker(), c.validateScript(), c.validateE2E(), c.validateCheck())
 }
 

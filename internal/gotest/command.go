@@ -66,6 +66,7 @@ func (p *process) command() (proc.Command, error) {
 		Stacks:    true,
 		MayDetach: pkg.effects().Detaches,
 		Grace:     grace,
+		Isolation: p.executor.options.Isolation,
 	}, nil
 }
 

@@ -163,6 +163,7 @@ func (x *Executor) passKey(p *packageRun, code digest.Digest) passcache.Key {
 	key.Cases = append(key.Cases, p.selection.Cases...)
 	key.Split = p.selection.Split
 	key.TestTimeout = o.TestTimeout
+	key.Offline = o.Isolation != nil
 	key.Profile = o.Flags.On("coverprofile")
 	for _, pair := range o.TestEnv {
 		key.Env = append(key.Env, x.passes.Inputs.Portable(pair))

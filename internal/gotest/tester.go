@@ -11,6 +11,7 @@ import (
 	"github.com/plextest/plextest/internal/gotest/goflags"
 	"github.com/plextest/plextest/internal/gotest/locate"
 	"github.com/plextest/plextest/internal/gotest/passcache"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/result"
 )
 
@@ -35,6 +36,8 @@ type Options struct {
 	Emit     result.Sink
 	// IsOutput reports the files that plextest itself writes.
 	IsOutput func(path string) bool
+	// Isolation, if set, keeps the tests off the network. The go command stays on it.
+	Isolation *proc.Isolation
 	// TestTimeout limits each top-level test. Zero is no limit.
 	TestTimeout time.Duration
 	// CacheResults looks passes up and stores them. It has to be off if the jobs

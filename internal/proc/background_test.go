@@ -115,3 +115,15 @@ func TestAMissingProgramDoesNotStart(t *testing.T) {
 		t.Error("it started")
 	}
 }
+
+func TestAGroupKeepsItsIDUntilItIsStopped(t *testing.T) {
+	b, dir := startReady(t, Program{Args: append(sh(`wait; echo "$0"; : >ready`), "a  '$b'")})
+	defer b.Detach()
+	b.Wait()
+	if log, _ := os.ReadFile(filepath.Join(dir, "log")); string(log) != "a  '$b'\n" {
+		t.Errorf("the program's argument was %q", log)
+	}
+	if syscall.Kill(-b.pid, 0) != nil {
+		t.Error("the id is free for another group to take")
+	}
+}

@@ -44,9 +44,8 @@ type Command struct {
 	MayDetach bool
 	// Grace is how long the group gets to clean up after a time-out or an interrupt. Zero is DefaultGrace.
 	Grace time.Duration
-	// Linger lets the children that the process leaves behind live until it is
-	// done. By default they are stopped when the process exits.
-	Linger context.Context
+	// Isolation, if set, cuts the process off from every network but a loopback of its own.
+	Isolation *Isolation
 }
 
 // Exit says how a process ended.
@@ -74,7 +73,7 @@ const (
 func (e Exit) OK() bool { return e.Code == 0 && !e.TimedOut && !e.Interrupted }
 
 // Exec runs a command in a process group of its own and ends that group when
-// ctx is done. A child that holds the output open cannot delay it. The error is
+// ctx is done. The children that the process leaves behind are stopped too. The error is
 // for a process that could not start, or whose output could not be written.
 func Exec(ctx context.Context, c Command) (Exit, error) {
 	if ctx.Err() != nil {
@@ -93,18 +92,11 @@ func Exec(ctx context.Context, c Command) (Exit, error) {
 	for _, pipe := range p.pipes {
 		err = cmp.Or(err, pipe.finish())
 	}
-	end := func() {
-		stopQuietly(p.group, Shutdown{})
-		forget()
-		p.group.release()
-		for _, pipe := range p.pipes {
-			pipe.close()
-		}
-	}
-	if c.Linger != nil && exit.OK() {
-		context.AfterFunc(c.Linger, end)
-	} else {
-		end()
+	stopQuietly(p.group, Shutdown{})
+	forget()
+	p.group.release()
+	for _, pipe := range p.pipes {
+		pipe.close()
 	}
 	return exit, err
 }
@@ -141,8 +133,8 @@ func start(c Command) (*process, error) {
 		ends = append(ends, end)
 	}
 	var err error
-	options := groupOptions{anchored: c.Linger != nil, follows: c.MayDetach}
-	p.cmd, p.group, err = launch(c.Args, options, func(cmd *exec.Cmd) {
+	options := groupOptions{follows: c.MayDetach, isolation: c.Isolation}
+	p.cmd, p.group, err = launch(c.Isolation.wrap(c.Args), options, func(cmd *exec.Cmd) {
 		cmd.Dir = c.Dir
 		cmd.Env = c.Env
 		cmd.Stderr = ends[0]
@@ -158,8 +150,15 @@ type groupOptions struct {
 	// survives lets it live on when plextest is killed.
 	survives bool
 	// follows makes the program a member of its new group, and not the leader.
-	follows bool
+	follows   bool
+	isolation *Isolation
 }
+
+// A program that is stillBeingWritten is tried again.
+const (
+	busyTries = 100
+	busyPause = 10 * time.Millisecond
+)
 
 // launch starts a program in a new group.
 func launch(args []string, options groupOptions, configure func(*exec.Cmd)) (*exec.Cmd, *group, error) {
@@ -167,10 +166,10 @@ func launch(args []string, options groupOptions, configure func(*exec.Cmd)) (*ex
 		cmd := exec.Command(args[0], args[1:]...)
 		configure(cmd)
 		g, err := startGroup(cmd, options)
-		if !stillBeingWritten(err) || tries == 100 {
+		if !stillBeingWritten(err) || tries == busyTries {
 			return cmd, g, err
 		}
-		time.Sleep(10 * time.Millisecond)
+		time.Sleep(busyPause)
 	}
 }
 
@@ -196,7 +195,13 @@ func (p *process) wait(ctx context.Context, c Command) Exit {
 	case <-c.Expire:
 		exit.TimedOut = true
 	}
+	shutdown := Shutdown{Grace: c.Grace}
+	if c.Interrupt {
+		shutdown.Signal = syscall.SIGINT
+	}
 	if exit.TimedOut && c.Stacks {
+		// The program exits without cleaning up, so only its children are left to wait for.
+		shutdown.Grace = DefaultGrace
 		p.group.requestStacks()
 		select {
 		case <-exited:
@@ -204,10 +209,6 @@ func (p *process) wait(ctx context.Context, c Command) Exit {
 		}
 	}
 	if exit.TimedOut || exit.Interrupted {
-		shutdown := Shutdown{Grace: c.Grace}
-		if c.Interrupt {
-			shutdown.Signal = syscall.SIGINT
-		}
 		stopQuietly(p.group, shutdown)
 		<-exited
 	}

@@ -36,6 +36,7 @@ func startGroup(cmd *exec.Cmd, options groupOptions) (*group, error) {
 	// A background group that touched the terminal would be stopped, and hang. In
 	// a session of its own it finds no terminal, as in CI.
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: hasTerminal(), Setpgid: !hasTerminal()}
+	options.isolation.apply(cmd.SysProcAttr)
 	whenOrphaned := "exit"
 	if !options.survives {
 		dieWithParent(cmd.SysProcAttr)

@@ -28,6 +28,7 @@ type Key struct {
 	Split       bool            `why:"the splitting of its tests"`
 	TestTimeout time.Duration   `why:"the time-out"`
 	Env         []string        `why:"the tier's env"`
+	Offline     bool            `why:"its access to the network"`
 	Profile     bool            `why:"the use of -coverprofile"`
 	// Inputs is what cache.inputs declares. Nil, for nothing, differs from an empty list.
 	Inputs []string `why:"cache.inputs"`

@@ -13,7 +13,7 @@ func TestEveryFieldOfAKeyChangesItsDigest(t *testing.T) {
 	full := Key{
 		Dir: "a", Build: digest.Of("b"), Code: digest.Of("c"),
 		Flags: []string{"-short"}, Tests: []string{"TestA"}, Cases: []runner.Subset{{Of: 2}}, Env: []string{"A=b"},
-		Split: true, Profile: true, TestTimeout: time.Second,
+		Split: true, Profile: true, Offline: true, TestTimeout: time.Second,
 		Inputs: []string{}, AsRoot: true, TimeZone: digest.Of("z"),
 		Resources: map[string]digest.Digest{"db": digest.Of("d")},
 	}

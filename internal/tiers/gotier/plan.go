@@ -15,6 +15,7 @@ import (
 	"github.com/plextest/plextest/internal/gotest"
 	"github.com/plextest/plextest/internal/gotest/ginkgo"
 	"github.com/plextest/plextest/internal/gotest/goflags"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/modules"
 	"github.com/plextest/plextest/internal/resource"
@@ -35,6 +36,8 @@ type Spec struct {
 	// Serial runs one test at a time, unless the flags say otherwise.
 	Serial       bool
 	CacheResults bool
+	// Offline cuts the tests off from the network, where the system can.
+	Offline bool
 	// Generated says that a resource may write source before the build starts.
 	Generated bool
 }
@@ -84,7 +87,7 @@ func Load(ctx context.Context, req tiers.Request, spec Spec) (*Tests, error) {
 		return nil, err
 	}
 	t.flags = adjustFlags(req, given, spec)
-	t.tester = gotest.New(t.options())
+	t.tester = gotest.New(t.options(isolationFor(ctx, req, spec)))
 	t.query, err = newQuery(req, spec, found, given)
 	if err != nil {
 		return nil, err
@@ -100,7 +103,7 @@ func Load(ctx context.Context, req tiers.Request, spec Spec) (*Tests, error) {
 	return t, nil
 }
 
-func (t *Tests) options() gotest.Options {
+func (t *Tests) options(isolation *proc.Isolation) gotest.Options {
 	req := t.req
 	c := req.Config
 	profile := gotest.CoverProfilePath(t.flags, req.Host.Cwd)
@@ -116,6 +119,7 @@ func (t *Tests) options() gotest.Options {
 		Coverage:         req.Coverage,
 		Emit:             req.Emit,
 		IsOutput:         func(file string) bool { return file == profile || req.IsOutput(file) },
+		Isolation:        isolation,
 		TestTimeout:      t.spec.Settings.Timeout,
 		CacheResults:     t.cachesResults(),
 		ByPackage:        c.Cache.Reach == config.ReachPackages,

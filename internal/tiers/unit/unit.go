@@ -42,6 +42,7 @@ func isGoTest(_ *source.Layout, file *source.File) bool { return file.IsGoTest()
 func spec(c *config.Config) gotier.Spec {
 	return gotier.Spec{
 		Name:         name,
+		Offline:      c.Unit.Offline,
 		Settings:     c.Unit.GoTier,
 		Defaults:     modules.ParsePatterns(c.Root, c.Unit.Packages),
 		Others:       modules.ParseTrees(c.Root, c.SlowPackages()),
