@@ -33,20 +33,21 @@ func (d *draft) composeFiles() []*source.File {
 
 // compose enables a compose file only if it is the only one named for tests, and the tests do not
 // start it themselves. Any other file may be the developer's own stack, or production's.
-func (d *draft) compose(tests goTests) {
+func (d *draft) compose(tests goTests) (enabled bool) {
 	outsideE2E := func(file *source.File) bool { return !within(file.Dir(), tests.e2eDirs) }
 	files := source.Where(d.composeFiles(), outsideE2E)
 	if len(files) == 0 {
-		return
+		return false
 	}
 	named := source.Where(files, func(file *source.File) bool { return forTests.MatchString(file.Path) })
 	if len(named) == 1 && !d.testsStartCompose(named[0]) {
 		d.line("  # Started before the tests, and taken down after them.")
 		d.line("  compose: {file: %s}", quote(named[0].Path))
-		return
+		return true
 	}
 	d.line("  # If the tests expect the services in this file to be up:")
 	d.line("  # compose: {file: %s}", quote(append(named, files...)[0].Path))
+	return false
 }
 
 // testsStartCompose reports whether test code mentions the compose file or the compose command.

@@ -36,12 +36,24 @@ func (d *draft) integration(tests goTests) {
 		d.offerShortSplit(tests, "  ")
 	}
 	inTier := func(use source.Use) bool {
-		return within(use.Dir, tests.integrationDirs) || slices.Contains(dirsOf(tests.tagged), use.Dir)
+		return within(use.Dir, tests.integrationDirs) || slices.Contains(dirsOf(tests.tagged), use.Dir) ||
+			(tests.splitByShort && slices.Contains(tests.shortPackages, use.Dir))
 	}
 	if slices.ContainsFunc(d.uses(tests.integrationTags, source.EnvtestImports.UsedBy), inTier) {
 		d.offerEnvtest()
 	}
-	d.compose(tests)
+	composed := d.compose(tests)
+	connections := d.connections(tests.integrationTags, inTier)
+	withDocker := d.dockerDirs(tests.integrationTags, inTier)
+	if len(withDocker) > 0 {
+		d.line("  # Tests in %s start containers, so they need a Docker engine.", abbreviate(withDocker))
+	}
+	switch {
+	case len(connections) > 0 && !composed:
+		d.offerServices(connections)
+	case len(withDocker) > 0 || composed:
+		d.offerCache(nil)
+	}
 }
 
 func (d *draft) offerShortSplit(tests goTests, indent string) {

@@ -21,7 +21,17 @@ func (d *draft) unit(tests goTests) {
 	if len(measuring) > 0 {
 		d.line("# If the tests in %s belong to a job of their own, add them to unit.exclude.", abbreviate(measuring))
 	}
-	if len(loose) == 0 && !tests.splitByShort && !envtest {
+	onlyInUnitTier := func(use source.Use) bool {
+		return inUnitTier(use) && (!tests.splitByShort || !slices.Contains(tests.shortPackages, use.Dir))
+	}
+	if withDocker := d.dockerDirs(nil, onlyInUnitTier); len(withDocker) > 0 {
+		d.line("# Tests in %s start containers, so the unit tier needs a Docker engine.", abbreviate(withDocker))
+	}
+	// An untagged helper often serves a package's tagged tests alone.
+	connections := d.connections(nil, func(use source.Use) bool {
+		return onlyInUnitTier(use) && !slices.Contains(dirsOf(tests.tagged), use.Dir)
+	})
+	if len(loose) == 0 && !tests.splitByShort && !envtest && len(connections) == 0 {
 		return
 	}
 	d.line("unit:")
@@ -36,6 +46,7 @@ func (d *draft) unit(tests goTests) {
 	if envtest {
 		d.offerEnvtest()
 	}
+	d.offerServices(connections)
 }
 
 func (d *draft) offerEnvtest() {
