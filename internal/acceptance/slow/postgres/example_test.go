@@ -1,0 +1,53 @@
+//go:build integration && linux
+
+package postgres
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	. "github.com/plextest/plextest/internal/plextesttest"
+)
+
+func ordersRepo(t *testing.T) *Repo {
+	t.Helper()
+	r := NewRepo(t, "")
+	Must(t, os.CopyFS(r.Dir, os.DirFS(filepath.Join(Checkout, "examples/orders"))))
+	return r
+}
+
+func TestTheExampleGivesEachPackageAFreshDatabase(t *testing.T) {
+	t.Parallel()
+	r := ordersRepo(t)
+	o := r.Run("integration", "--jobs=4").Exits(0).Shows("8 passed")
+	if migrations := strings.Count(o.Stdout, "ok    PGDATABASE=template"); migrations != 1 {
+		t.Errorf("the migrations ran %d times:\n%s", migrations, o.Stdout)
+	}
+}
+
+// offered matches the start of a line of config that init has commented out.
+var offered = regexp.MustCompile(`(?m)^  # ([a-z_]+:|  )`)
+
+func TestWhatInitDraftsForPostgresWorksOnceUncommented(t *testing.T) {
+	t.Parallel()
+	r := ordersRepo(t)
+	Must(t, os.Remove(r.Path("plextest.yaml")))
+	r.Run("init").Exits(0)
+	r.Write("plextest.yaml", offered.ReplaceAllString(r.Read("plextest.yaml"), "  $1"))
+
+	// The draft asks for the server's programs on PATH, and for a user other than root.
+	const program = `#!/bin/sh
+set -- "$(ls /usr/lib/postgresql/*/bin/"${0##*/}" | tail -n 1)" "$@"
+[ "$(id -u)" = 0 ] || exec "$@"
+chown nobody "$PLEXTEST_SERVICE_DIR"
+cd /
+exec setpriv --reuid nobody --regid nogroup --clear-groups "$@"
+`
+	r.Write("../bin/initdb", program)
+	r.Write("../bin/postgres", program)
+	r.Setenv("PATH=" + r.Path("../bin") + ":" + os.Getenv("PATH"))
+	r.Run("integration", "--jobs=2", "./payments", "./refunds").Exits(0).Shows("2 passed")
+}
