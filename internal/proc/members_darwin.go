@@ -1,7 +1,9 @@
 package proc
 
 import (
+	"encoding/binary"
 	"strconv"
+	"strings"
 
 	"golang.org/x/sys/unix"
 )
@@ -20,4 +22,21 @@ func membersOf(group int) ([]Member, error) {
 		}
 	}
 	return members, err
+}
+
+func inspect(pid int) (p Running, ok bool) {
+	info, err := unix.SysctlKinfoProc("kern.proc.pid", pid)
+	if err != nil {
+		return p, false
+	}
+	// This holds the number of arguments, the program's path, padding, the arguments and the environment.
+	const countSize = 4
+	raw, err := unix.SysctlRaw("kern.procargs2", pid)
+	if err != nil || len(raw) < countSize {
+		return p, false
+	}
+	_, rest, _ := strings.Cut(string(raw[countSize:]), "\x00")
+	args := strings.Split(strings.TrimLeft(rest, "\x00"), "\x00")
+	args = args[:min(len(args), int(binary.NativeEndian.Uint32(raw)))]
+	return Running{PID: pid, Parent: int(info.Eproc.Ppid), Args: args}, true
 }

@@ -14,6 +14,7 @@ import (
 // The fields of /proc/PID/stat, counted from the one after the command's name.
 const (
 	statState           = 0
+	statParent          = 1
 	statGroup           = 2
 	statOwnFaults       = 7
 	statChildrensFaults = 8
@@ -61,4 +62,15 @@ func membersOf(group int) ([]Member, error) {
 		}
 	}
 	return members, nil
+}
+
+func inspect(pid int) (p Running, ok bool) {
+	fields := statOf(pid)
+	command, err := os.ReadFile(fmt.Sprintf("/proc/%d/cmdline", pid))
+	if fields == nil || err != nil {
+		return p, false
+	}
+	parent, err := strconv.Atoi(fields[statParent])
+	args := strings.Split(strings.TrimRight(string(command), "\x00"), "\x00")
+	return Running{PID: pid, Parent: parent, Args: args}, err == nil
 }

@@ -36,6 +36,8 @@ type Command struct {
 	Timeout time.Duration
 	// Expire does the same when it is closed.
 	Expire <-chan struct{}
+	// Started, if set, is called with the process's id, which is also that of its group.
+	Started func(pid int)
 	// Stacks sends SIGQUIT on a time-out, so that Go prints its goroutines.
 	Stacks bool
 	// Interrupt stops the group with SIGINT, for a program that cleans up on no other signal.
@@ -85,6 +87,9 @@ func Exec(ctx context.Context, c Command) (Exit, error) {
 		return Exit{Code: -1}, err
 	}
 	forget := groupsOf(ctx).add(p.group)
+	if c.Started != nil {
+		c.Started(p.cmd.Process.Pid)
+	}
 	exit := p.wait(ctx, c)
 	exit.Elapsed = time.Since(started)
 

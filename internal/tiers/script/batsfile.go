@@ -9,7 +9,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
@@ -58,31 +60,27 @@ func (f *batsFile) run(ctx context.Context, a runner.Attempt) runner.Outcome {
 		return runner.Broken("log", err)
 	}
 	defer log.Close()
-	args := []string{"bats", "--tap", "--timing", "--print-output-on-failure"}
-	if setup := f.suiteSetup(); setup != "" {
-		args = append(args, "--setup-suite-file", setup)
+	output := io.MultiWriter(log, tiers.Printer{Emit: a.Emit, Suite: f.path})
+	process, err := f.execute(ctx, a, output)
+	// From 1.14, bats fails a run with no tests unless it has this flag, which older releases refuse.
+	if err == nil && process.Stream.Empty() && process.Exit.Code == 1 {
+		if allowed, err := f.execute(ctx, a, output, "--allow-empty-suite"); err == nil && allowed.Exit.OK() {
+			process = allowed
+		}
 	}
-	// A test that the file generates cannot be named in a filter, so it needs a run of the whole file.
-	unwanted := func(test bats.Test) bool { return !slices.Contains(a.Tests, test.Name) }
-	tests := slices.DeleteFunc(slices.Clone(f.declared), unwanted)
-	if len(tests) == len(a.Tests) && len(tests) > 0 && len(tests) < len(f.declared) {
-		args = append(args, "--filter", bats.Filter(tests))
-	} else {
-		tests = f.declared
-	}
-	var stream bats.Stream
-	var output result.Excerpt
-	exit, err := s.exec(ctx, append(args, s.req.Config.Abs(f.path)), s.settings.Workdir, a.Env,
-		io.MultiWriter(&stream, &output, log, tiers.Printer{Emit: a.Emit, Suite: f.path}))
 	if err != nil {
 		return runner.Broken("bats", err)
 	}
-	suite := stream.Judge(f.path, tests, exit, output.String())
+	if stopped := process.Stall.Stopped; len(stopped) > 0 && !process.Stall.Stuck {
+		a.Emit.Warn("%s left a background process that held descriptor 3, which keeps bats from ending; "+
+			"%s. Stopped: %s", f.path, bats.StallHint, strings.Join(stopped, ", "))
+	}
+	suite, absent := process.Judge()
 	for _, row := range suite.Tests {
 		if row.Verdict != result.Pass {
 			row.Log = log.Name()
 			row.Rerun = s.req.Rerun(s.settings.Tier, f.path)
-			if slices.ContainsFunc(tests, func(test bats.Test) bool { return test.Name == row.Name }) {
+			if slices.ContainsFunc(f.declared, func(test bats.Test) bool { return test.Name == row.Name }) {
 				row.Rerun = s.req.Rerun(s.settings.Tier, f.path+":"+row.Name)
 			}
 		}
@@ -92,7 +90,47 @@ func (f *batsFile) run(ctx context.Context, a runner.Attempt) runner.Outcome {
 		suite.Problems[i].Log = log.Name()
 		suite.Problems[i].Rerun = s.req.Rerun(s.settings.Tier, f.path)
 	}
-	return runner.Outcome{Suite: suite}
+	return runner.Outcome{Suite: suite, Unselected: absent}
+}
+
+func (f *batsFile) execute(
+	ctx context.Context, a runner.Attempt, output io.Writer, flags ...string,
+) (bats.Process, error) {
+	s := f.tier
+	process := bats.Process{File: f.path, Declared: f.declared, Stream: &bats.Stream{}}
+	args := append(bats.Args(), flags...)
+	if setup := f.suiteSetup(); setup != "" {
+		args = append(args, "--setup-suite-file", setup)
+	}
+	// Without a filter, the tests that the file generates run too.
+	if a.Retry > 0 || len(a.Tests) < len(f.declared) {
+		process.Only = a.Tests
+		args = append(args, "--filter", bats.Filter(a.Tests))
+	}
+	var log result.Excerpt
+	stuck := make(chan struct{})
+	watchCtx, stopWatching := context.WithCancel(ctx)
+	var watcher sync.WaitGroup
+	exit, err := s.exec(ctx, proc.Command{
+		Args:   append(args, s.req.Config.Abs(f.path)),
+		Dir:    s.settings.Workdir,
+		Env:    a.Env,
+		Output: io.MultiWriter(process.Stream, &log, output),
+		Expire: stuck,
+		Started: func(pid int) {
+			watcher.Go(func() {
+				process.Stall = bats.WatchForStall(watchCtx, pid)
+				if process.Stall.Stuck {
+					close(stuck)
+				}
+			})
+		},
+	})
+	stopWatching()
+	watcher.Wait()
+	process.Exit = exit
+	process.Log = log.String()
+	return process, err
 }
 
 // definingFiles are the file, and the set-up that bats may load for it by itself.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/environ"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
@@ -70,7 +71,12 @@ func (s scripts) runCommand(
 	report := filepath.Join(scratch, "junit.xml")
 	var output result.Excerpt
 	env = env.With(junitVariable + "=" + report)
-	exit, err := s.exec(ctx, []string{"sh", "-ec", command.Run}, s.req.Config.Root, env, io.MultiWriter(&output, log))
+	exit, err := s.exec(ctx, proc.Command{
+		Args:   []string{"sh", "-ec", command.Run},
+		Dir:    s.req.Config.Root,
+		Env:    env,
+		Output: io.MultiWriter(&output, log),
+	})
 	if err != nil {
 		row.Reason = "cannot run the command: " + err.Error()
 		row.Final = true

@@ -33,7 +33,12 @@ func (s scripts) execute(ctx context.Context, file File, env environ.Env, log io
 		return nil, err
 	}
 	var output result.Excerpt
-	exit, err := s.exec(ctx, args, s.settings.Workdir, env, io.MultiWriter(&output, log))
+	exit, err := s.exec(ctx, proc.Command{
+		Args:   args,
+		Dir:    s.settings.Workdir,
+		Env:    env,
+		Output: io.MultiWriter(&output, log),
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -43,26 +48,21 @@ func (s scripts) execute(ctx context.Context, file File, env environ.Env, log io
 // cleanUpGrace is the time for traps and bats' teardown after a time-out or an interrupt.
 const cleanUpGrace = 5 * time.Second
 
-// exec runs a process with the tier's variables and a temporary directory of its own.
-func (s scripts) exec(
-	ctx context.Context, args []string, dir string, env environ.Env, output io.Writer,
-) (proc.Exit, error) {
+// exec runs a process with the tier's time limit and a temporary directory of its own.
+// The command's variables are added to the tier's.
+func (s scripts) exec(ctx context.Context, c proc.Command) (proc.Exit, error) {
 	// A directory in the cache would leave too little of a socket path's 104 bytes.
 	temp, err := os.MkdirTemp("", "plextest-")
 	if err != nil {
 		return proc.Exit{}, err
 	}
 	defer removeTree(temp)
-	env = s.req.EnvWith(s.settings.Env).With(env...)
-	env = env.With("PWD="+dir, "TMPDIR="+temp, "PLEXTEST_TMPDIR="+temp)
-	return proc.Exec(ctx, proc.Command{
-		Args:    env.Resolve(args),
-		Dir:     dir,
-		Env:     env,
-		Output:  output,
-		Timeout: s.settings.Timeout,
-		Grace:   cleanUpGrace,
-	})
+	c.Env = s.req.EnvWith(s.settings.Env).With(c.Env...)
+	c.Env = c.Env.With("PWD="+c.Dir, "TMPDIR="+temp, "PLEXTEST_TMPDIR="+temp)
+	c.Args = c.Env.Resolve(c.Args)
+	c.Timeout = s.settings.Timeout
+	c.Grace = cleanUpGrace
+	return proc.Exec(ctx, c)
 }
 
 // removeTree also removes the read-only directories that tests of permissions leave.

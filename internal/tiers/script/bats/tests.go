@@ -36,11 +36,34 @@ func Declared(source string) (tests []Test) {
 	return tests
 }
 
-// Filter returns the --filter that selects just these tests.
-func Filter(tests []Test) string {
-	names := make([]string, len(tests))
-	for i, test := range tests {
-		names[i] = regexp.QuoteMeta(test.Name)
+// shellSyntax are the characters that can start something which the shell expands in a name.
+const shellSyntax = "$`\\\"'"
+
+var expansion = regexp.MustCompile(`\$\{.*\}|\$\(.*\)|\$\w*|` + "`.*`" + `|[\\"']`)
+
+func (t Test) isLiteral() bool { return !strings.ContainsAny(t.Name, shellSyntax) }
+
+// mayExpandTo reports whether the shell could turn the declared name into this one.
+func (t Test) mayExpandTo(name string) bool {
+	literals := expansion.Split(t.Name, -1)
+	for i, literal := range literals {
+		literals[i] = regexp.QuoteMeta(literal)
 	}
-	return "^(" + strings.Join(names, "|") + ")$"
+	matched, err := regexp.MatchString("^"+strings.Join(literals, ".*")+"$", name)
+	return err == nil && matched
+}
+
+// Filter returns a --filter that selects the named tests. Older releases of bats match it against
+// a name as declared and newer ones against the name as expanded, so it ignores what follows an
+// expansion. It can therefore select other tests too.
+func Filter(names []string) string {
+	patterns := make([]string, len(names))
+	for i, name := range names {
+		if at := strings.IndexAny(name, shellSyntax); at >= 0 {
+			patterns[i] = regexp.QuoteMeta(name[:at]) + ".*"
+		} else {
+			patterns[i] = regexp.QuoteMeta(name)
+		}
+	}
+	return "^(" + strings.Join(patterns, "|") + ")$"
 }
