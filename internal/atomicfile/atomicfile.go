@@ -4,7 +4,6 @@ package atomicfile
 
 import (
 	"bufio"
-	"crypto/rand"
 	"errors"
 	"io"
 	"os"
@@ -17,6 +16,8 @@ type File struct {
 	file *os.File
 	// target is empty for a device or pipe, which is written in place.
 	target string
+	// release ends the temporary file's protection from Sweep.
+	release func()
 }
 
 // Create starts a file, and creates its directory if necessary.
@@ -34,12 +35,11 @@ func Create(path string) (*File, error) {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return nil, err
 	}
-	temporary := filepath.Join(filepath.Dir(path), ".plextest-"+rand.Text()[:10]+".tmp")
-	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	file, release, err := createTemporary(filepath.Dir(path))
 	if err != nil {
 		return nil, err
 	}
-	return &File{Writer: bufio.NewWriterSize(file, 32<<10), file: file, target: path}, nil
+	return &File{Writer: bufio.NewWriterSize(file, 32<<10), file: file, target: path, release: release}, nil
 }
 
 // Commit puts the file in place, or leaves what was there if any write failed.
@@ -47,6 +47,7 @@ func (f *File) Commit() error {
 	err := errors.Join(f.Flush(), f.file.Close())
 	if err == nil && f.target != "" {
 		err = os.Rename(f.file.Name(), f.target)
+		f.release()
 	}
 	if err != nil {
 		f.Discard()
@@ -59,6 +60,7 @@ func (f *File) Discard() {
 	_ = f.file.Close()
 	if f.target != "" {
 		_ = os.Remove(f.file.Name())
+		f.release()
 	}
 }
 
@@ -81,4 +83,18 @@ func WriteBytes(path string, data []byte) error {
 		_, err := w.Write(data)
 		return err
 	})
+}
+
+// Remove removes the file that Create would replace. It leaves a link, a device or a pipe in place.
+func Remove(path string) error {
+	target, err := filepath.EvalSymlinks(path)
+	if errors.Is(err, os.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	if info, err := os.Stat(target); err != nil || !info.Mode().IsRegular() {
+		return err
+	}
+	return os.Remove(target)
 }

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
+
+	"github.com/plextest/plextest/internal/atomicfile"
 )
 
 const scratchDir = "scratch"
@@ -24,6 +26,9 @@ type Run struct {
 	tables      sync.Map
 	lock        *flock.Flock
 	sequence    atomic.Int64
+	// logged counts the bytes of every Log, and logRoom is how many they may keep.
+	logged  atomic.Int64
+	logRoom func() int64
 }
 
 // Begin creates the directories for a run of the project at root.
@@ -32,6 +37,9 @@ func (c *Cache) Begin(root string) (*Run, error) {
 	id := fmt.Sprintf("%s-%s-%s", project, time.Now().UTC().Format("20060102T150405.000"),
 		strings.ToLower(rand.Text()[:4]))
 	r := &Run{Cache: c, project: project, id: id, lock: flock.New(c.lockFile(id))}
+	r.logRoom = sync.OnceValue(c.measureLogRoom)
+	// What killed runs left may be taking the room that this one needs.
+	c.removeDeadScratch()
 	for _, dir := range []string{scratchDir, historyDir} {
 		if err := os.MkdirAll(c.path(dir), 0o777); err != nil {
 			return nil, unusable(err)
@@ -71,7 +79,7 @@ func (r *Run) Scratch() (string, error) {
 
 var unsafeInName = regexp.MustCompile(`[^\w.-]+`)
 
-// NewLog creates a file for the whole output of something called name.
+// NewLog creates a log file with no limit, for a process that needs a descriptor. Otherwise, use StartLog.
 func (r *Run) NewLog(name string) (*os.File, error) {
 	name = unsafeInName.ReplaceAllString(name, "_")
 	name = fmt.Sprintf("%d-%s.log", r.sequence.Add(1), name[max(0, len(name)-40):])
@@ -100,6 +108,7 @@ const logsKept = 5
 
 func (r *Run) tidy() error {
 	r.removeDeadScratch()
+	atomicfile.Sweep(r.path(historyDir))
 	logs := readDir(r.path(string(Logs)))
 	seen := 0
 	for i := len(logs) - 1; i >= 0; i-- {

@@ -2,15 +2,15 @@ package cli
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/plextest/plextest/internal/atomicfile"
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/report"
 	"github.com/plextest/plextest/internal/result"
@@ -26,6 +26,8 @@ type outputs struct {
 	recorder       *recorder
 	// files and logs each write one report of a finished run. A file can be written again; a log cannot.
 	files, logs []func(*result.Run) error
+	// paths are those of the reports that are files, streamed or not.
+	paths []string
 	// streams each complete a report that was written as events came, or discard it after an error.
 	streams []func(error) error
 }
@@ -52,13 +54,17 @@ func (a *app) openOutputs(c *config.Config, formats []report.Format) (*outputs, 
 	sinks := []result.Sink{o.recorder.handle}
 	for _, format := range formats {
 		path := format.Path(c)
+		if !isLog(path) {
+			o.paths = append(o.paths, string(path))
+			atomicfile.Sweep(filepath.Dir(string(path)))
+		}
 		if format.Stream == nil {
 			write := func(run *result.Run) error {
 				w, commit, err := a.createReport(format, path)
-				if err != nil {
-					return err
+				if err == nil {
+					err = commit(format.Write(w, run))
 				}
-				return commit(format.Write(w, run))
+				return withoutStaleReport(path, err)
 			}
 			if isLog(path) {
 				o.logs = append(o.logs, write)
@@ -73,7 +79,12 @@ func (a *app) openOutputs(c *config.Config, formats []report.Format) (*outputs, 
 		}
 		handle := format.Stream(w)
 		sinks = append(sinks, func(e result.Event) { err = cmp.Or(err, handle(e)) })
-		o.streams = append(o.streams, func(failed error) error { return commit(cmp.Or(failed, err)) })
+		o.streams = append(o.streams, func(abandoned error) error {
+			if abandoned != nil {
+				return commit(abandoned)
+			}
+			return withoutStaleReport(path, commit(err))
+		})
 	}
 	o.console = report.NewConsole(report.DetectTerminal(people, os.Getenv))
 	o.actions = report.DetectActions(people, c.Root, os.Getenv)
@@ -82,6 +93,15 @@ func (a *app) openOutputs(c *config.Config, formats []report.Format) (*outputs, 
 	}
 	o.emit = result.Ordered(append(sinks, o.console.Handle)...)
 	return o, nil
+}
+
+// withoutStaleReport returns the error of writing a report. After one, it removes the
+// report of an earlier run, which would be taken for this one's.
+func withoutStaleReport(path config.Path, err error) error {
+	if err != nil && !isLog(path) {
+		debuglog.Dropped(atomicfile.Remove(string(path)), "remove an earlier report")
+	}
+	return err
 }
 
 func tryWriting(path string) error {
@@ -131,48 +151,10 @@ func (a *app) createReport(
 	return disarmed, func(failed error) error { return commitFile(cmp.Or(failed, disarmed.Close())) }, nil
 }
 
-// finish writes every report, even after one has failed, and returns the exit code.
-func (o *outputs) finish(run *result.Run) error {
-	o.recorder.complete(run)
-	run.ExitCode = int(exitCodeOfRun(run))
-	err := writeEach(o.files, run)
-	if err != nil && run.ExitCode == int(exitOK) {
-		// The failure makes the run red, so the other reports have to say so too.
-		tier := run.Tiers[0]
-		tier.Fault = string(fault.KindEnvironment)
-		problem := result.Problem{Stage: "report", Reason: "a report was not written: " + err.Error()}
-		tier.Problems = append(tier.Problems, problem)
-		tier.Judge(run.Policy, tier.Status)
-		run.ExitCode = int(exitCodeOfRun(run))
-		_ = writeEach(o.files, run)
-	}
-	err = errors.Join(err, writeEach(o.logs, run))
-	o.emit(result.Event{Kind: result.RunFinished, Run: run})
-	for _, complete := range o.streams {
-		err = errors.Join(err, complete(nil))
-	}
-	o.console.Close()
-	if o.actions != nil {
-		err = errors.Join(err, o.actions.Report(run))
-	}
-	if err != nil {
-		fmt.Fprintln(o.stderr, "plextest: a report was not written:", err)
-		return cmp.Or(exitCode(run.ExitCode), exitEnvironment)
-	}
-	return exitCode(run.ExitCode)
-}
-
 // abandon leaves the reports of the run before in place.
 func (o *outputs) abandon(why error) {
 	o.console.Close()
 	for _, complete := range o.streams {
 		_ = complete(why)
 	}
-}
-
-func writeEach(reports []func(*result.Run) error, run *result.Run) (err error) {
-	for _, write := range reports {
-		err = errors.Join(err, write(run))
-	}
-	return err
 }

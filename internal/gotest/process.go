@@ -38,6 +38,7 @@ type process struct {
 	children  proc.Children
 	// These are files: the output, the -test.testlogfile and the coverage.
 	log, testLog, profile string
+	logIsWhole            bool
 	wroteCoverage         bool
 }
 
@@ -79,10 +80,7 @@ func (p *process) runAndJudge(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	log, err := x.options.Cache.NewLog(p.run.pkg.ImportPath)
-	if err != nil {
-		return err
-	}
+	log := x.options.Cache.StartLog(p.run.pkg.ImportPath)
 	p.log = log.Name()
 	emit := p.emit
 	if p.specs != nil {
@@ -97,7 +95,8 @@ func (p *process) runAndJudge(ctx context.Context) error {
 		command.Expire = watchTests(watching, tracker, limit)
 	}
 	exit, err := proc.Exec(ctx, command)
-	err = errors.Join(err, log.Close())
+	log.Close()
+	p.logIsWhole = log.Whole()
 	if exit.Status == "" {
 		return err
 	}

@@ -48,6 +48,8 @@ func (p *packageRun) recordAttempt(processes []*process, clean bool) {
 	for _, process := range processes {
 		logged := inputs.Process{Log: process.testLog, RanTwice: process.judgement.RanTwice, Children: process.children}
 		h.logged = append(h.logged, logged)
+		// A pass is replayed from its log.
+		h.spoiled = h.spoiled || !process.logIsWhole
 		if clean {
 			h.passed = append(h.passed, process.forCache())
 		}

@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/plextest/plextest/internal/cache"
-	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/proc"
@@ -45,29 +44,16 @@ func (s Shell) Step(ctx context.Context, c Command) error {
 // written, so that a full disk does not prevent a teardown.
 func (s Shell) run(ctx context.Context, c Command) error {
 	masks := &maskScanner{emit: s.Emit}
-	process := proc.Command{Args: c.args(), Dir: s.Root, Env: s.envOf(c), Timeout: c.Timeout, Output: masks}
-	logName := ""
-	log, err := s.Cache.NewLog(c.Key)
-	debuglog.Dropped(err, "create a command's log")
-	if err == nil {
-		defer log.Close()
-		logName = log.Name()
-		process.Output = io.MultiWriter(masks, bestEffort{log})
-	}
-	err = proc.Check(ctx, process)
+	process := proc.Command{Args: c.args(), Dir: s.Root, Env: s.envOf(c), Timeout: c.Timeout}
+	log := s.Cache.StartLog(c.Key)
+	defer log.Close()
+	process.Output = io.MultiWriter(masks, log)
+	err := proc.Check(ctx, process)
 	masks.flush()
 	if failed, ok := errors.AsType[*proc.CommandError](err); ok {
-		return c.failure(failed.Exit, failed.Output, logName)
+		return c.failure(failed.Exit, failed.Output, log.Name())
 	}
 	return err
-}
-
-type bestEffort struct{ log io.Writer }
-
-func (w bestEffort) Write(data []byte) (int, error) {
-	_, err := w.log.Write(data)
-	debuglog.Dropped(err, "write a command's log")
-	return len(data), nil
 }
 
 func (s Shell) envOf(c Command) environ.Env { return c.Env.With("PWD=" + s.Root) }

@@ -16,10 +16,7 @@ import (
 func (r Request) RunAsTest(
 	emit result.Sink, t Test, rerun *result.Rerun, run func(log io.Writer) *result.Test,
 ) runner.Outcome {
-	log, err := r.Cache.NewLog(t.Suite + "-" + t.Name)
-	if err != nil {
-		return runner.Broken("log", err)
-	}
+	log := r.Cache.StartLog(t.Suite + "-" + t.Name)
 	defer log.Close()
 	started := time.Now()
 	emit(result.Event{Kind: result.TestStarted, Suite: t.Suite, Test: t.Name})

@@ -194,15 +194,8 @@ func (r *tierRun) keepProfileFailure(ofRun result.Policy) {
 
 // checkFreeSpace keeps a full cache from being mistaken for broken code.
 func (r *tierRun) checkFreeSpace(ctx context.Context) {
-	problems := slices.Clone(r.outcome.Problems)
-	for _, suite := range r.outcome.Suites {
-		problems = append(problems, suite.Problems...)
-	}
-	for _, problem := range problems {
-		if err := r.req.Cache.CheckFreeSpace(problem.Reason + problem.Output); err != nil {
-			r.fail(ctx, "cache", err)
-			return
-		}
+	if err := fullCache(r.req.Cache, r.outcome); err != nil {
+		r.fail(ctx, "cache", err)
 	}
 }
 

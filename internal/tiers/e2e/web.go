@@ -123,10 +123,7 @@ func (w *webSuite) run(ctx context.Context, a runner.Attempt) runner.Outcome {
 	if err != nil {
 		return runner.Broken("playwright", err)
 	}
-	log, err := req.Cache.NewLog("playwright-" + w.name)
-	if err != nil {
-		return runner.Broken("log", err)
-	}
+	log := req.Cache.StartLog("playwright-" + w.name)
 	defer log.Close()
 	request := playwright.Request{
 		Listing:  *cmp.Or(w.current, &w.planned),

@@ -55,10 +55,7 @@ func (f *batsFile) job(names []string) *runner.Job {
 
 func (f *batsFile) run(ctx context.Context, a runner.Attempt) runner.Outcome {
 	s := f.tier
-	log, err := s.req.Cache.NewLog(f.path)
-	if err != nil {
-		return runner.Broken("log", err)
-	}
+	log := s.req.Cache.StartLog(f.path)
 	defer log.Close()
 	output := io.MultiWriter(log, tiers.Printer{Emit: a.Emit, Suite: f.path})
 	process, err := f.execute(ctx, a, output)

@@ -3,11 +3,9 @@ package script
 import (
 	"context"
 	"io"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"time"
 
+	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/proc"
@@ -52,29 +50,15 @@ const cleanUpGrace = 5 * time.Second
 // The command's variables are added to the tier's.
 func (s scripts) exec(ctx context.Context, c proc.Command) (proc.Exit, error) {
 	// A directory in the cache would leave too little of a socket path's 104 bytes.
-	temp, err := os.MkdirTemp("", "plextest-")
+	temp, err := s.req.Cache.TempDir()
 	if err != nil {
 		return proc.Exit{}, err
 	}
-	defer removeTree(temp)
+	defer func() { debuglog.Dropped(cache.RemoveTree(temp), "remove a temporary directory") }()
 	c.Env = s.req.EnvWith(s.settings.Env).With(c.Env...)
 	c.Env = c.Env.With("PWD="+c.Dir, "TMPDIR="+temp, "PLEXTEST_TMPDIR="+temp)
 	c.Args = c.Env.Resolve(c.Args)
 	c.Timeout = s.settings.Timeout
 	c.Grace = cleanUpGrace
 	return proc.Exec(ctx, c)
-}
-
-// removeTree also removes the read-only directories that tests of permissions leave.
-func removeTree(dir string) {
-	if os.RemoveAll(dir) == nil {
-		return
-	}
-	_ = filepath.WalkDir(dir, func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && entry.IsDir() {
-			_ = os.Chmod(path, 0o700)
-		}
-		return nil
-	})
-	debuglog.Dropped(os.RemoveAll(dir), "remove a temporary directory")
 }
