@@ -55,8 +55,8 @@ var (
 		},
 	}
 
-	// connects matches a call that opens a connection.
-	connects = regexp.MustCompile(
+	// connects matches a call that opens a connection, also through a wrapper that takes a driver's name.
+	connects = regexp.MustCompile(`(Open|Connect)\w*\("(pgx|postgres|mysql)",|` +
 		`\b(sqlx?|gorm|pgx|pgxpool|pg|redis|rueidis|mongo)\.(Must)?(Open|Connect|Dial|New(Client|WithConfig)?\()`)
 	// addressVariable matches the name of a variable that holds a server's address.
 	addressVariable = regexp.MustCompile(`(?:Getenv|LookupEnv)\("(` +

@@ -30,7 +30,7 @@ func TestDraftOffersWhatTheTestsNeed(t *testing.T) {
 		},
 		"untagged tests that connect through a helper": {
 			files: usesPgx + storeTest + "import \"example.com/shop/v2/dbtest\"\n" +
-				"-- dbtest/db.go --\npackage dbtest\nimport \"testing\"\nvar db, _ = sql.Open(\"pgx\", dsn)\n" +
+				"-- dbtest/db.go --\npackage dbtest\nimport \"testing\"\nvar db, _ = shopdb.Open(\"pgx\", dsn)\n" +
 				"-- a: b/migrations/1.down.sql --\n-- a: b/migrations/1.up.sql --",
 			shows: []string{"unit:\n  # Tests in store connect to Postgres", "DATABASE_URL:", "'a: b/migrations'/*.up.sql"},
 		},
