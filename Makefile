@@ -6,7 +6,7 @@ ARGS ?=
 # path quotes the named variable for the shell. Only a leading ~/ is expanded.
 path = $(subst '~/,~/','$(subst ','\'',$(value $(1)))')
 
-.PHONY: build build-plain build-race install release unit test test-slow test-full lint
+.PHONY: build build-plain build-race install release unit test test-slow test-full fuzz lint
 .PHONY: bench bench-engine bench-docker bench-testutil
 
 build:
@@ -64,6 +64,9 @@ test-full: build-plain build-race
 	.ci/with-services --full $(WITH_SLOW) bin/plextest integration --jobs 1 $(SLOW) -- $(FULL)
 	.ci/engines $(ENGINES)
 	.ci/with-services --full .ci/kind-on docker29
+
+fuzz: build
+	bin/plextest fuzz $(ARGS)
 
 lint: build
 	.ci/lint

@@ -11,6 +11,9 @@ integration:
   # On a busy machine, a package can need more than the default.
   flags: [-timeout=30m]
 
+fuzz:
+  exclude: [examples]
+
 script:
   build: make build
   binary: bin/plextest

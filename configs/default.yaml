@@ -260,6 +260,44 @@ e2e:
   # Time limits for the tier and for each test.
   budget: {suite: 0s, test: 120s}
 
+fuzz:
+  # How long plextest fuzz runs in all, not counting the build.
+  time: 10m
+  # Run the seeds and saved inputs as plain tests, and do not fuzz.
+  replay: false
+  # The folder for the inputs that fuzzing generates. Empty is that of go test -fuzz, in Go's build cache.
+  corpus: ""
+  # The packages to fuzz. Empty is every package of every module.
+  packages: []
+  # The packages to leave out.
+  exclude: []
+  # go test flags, placed before those on the command line.
+  flags: []
+  # Variables for the go command, such as CGO_ENABLED or GOARCH. The targets get them too.
+  build_env: {}
+  # Programs that run beside the targets, as in the other tiers.
+  services: {}
+  # Services to start with docker compose: its file, which of them (empty is all), and its own profiles.
+  compose: {file: "", services: [], profiles: []}
+  # Shell commands to run before the targets.
+  setup: []
+  # Shell commands to run before each slice of a target's time.
+  before_each: []
+  # Packages that run with nothing beside them under replay. One target is fuzzed at a time in any case.
+  exclusive: []
+  # Has no effect, since fuzzing is never cached.
+  cache_results:
+  # The files and Go packages that the services and commands read. Left empty, every file counts; [] is none.
+  setup_inputs:
+  # Shell commands to run at the end, and after a failed set-up or Ctrl-C.
+  teardown: []
+  # How long the services' start, or one of those commands, may take. 0s is no limit.
+  setup_timeout: 10m
+  # Variables for the targets, with the expressions of the other tiers.
+  env: {}
+  # How long one target may take as a plain test, which bounds the replay of an input that hangs. 0s is no limit.
+  timeout: 30s
+
 docker:
   # Exit 3 when there is no engine.
   required: false

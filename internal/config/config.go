@@ -45,6 +45,7 @@ type Config struct {
 	Integration Integration `yaml:"integration"`
 	Script      Script      `yaml:"script"`
 	E2E         E2E         `yaml:"e2e"`
+	Fuzz        Fuzz        `yaml:"fuzz"`
 	Docker      Docker      `yaml:"docker"`
 	Preclean    Preclean    `yaml:"preclean"`
 	Images      []Image     `yaml:"images"`
@@ -169,7 +170,7 @@ func (c *Config) validate() error {
 		return c.Invalid("integration.tags", "no tag marks the tier's tests; name one, or set integration.packages")
 	}
 	return cmp.Or(c.ValidateGlobs("exclude", c.Exclude), c.validateInputs(), c.validateOffline(),
-		c.validateDocker(), c.validateScript(), c.validateE2E(), c.validateCheck())
+		c.validateDocker(), c.validateScript(), c.validateE2E(), c.validateFuzz(), c.validateCheck())
 }
 
 // SharedCache returns cache.shared as a URL or an absolute directory, or "" if it is not set.

@@ -88,6 +88,7 @@ func (c *Config) servicesByTier() map[string]serviceKeys {
 		"integration": {&c.Integration.Services, c.Integration.Env, 0},
 		"script":      {&c.Script.Services, c.Script.Env, 0},
 		"e2e":         {&c.E2E.Services, c.E2E.Env, c.E2E.Timeout},
+		"fuzz":        {&c.Fuzz.Services, c.Fuzz.Env, 0},
 	}
 }
 

@@ -3,6 +3,7 @@ package gotest
 import (
 	"errors"
 	"io/fs"
+	"slices"
 
 	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/gotest/build"
@@ -136,7 +137,9 @@ func (x *Executor) buildMissing(g *group) {
 	}
 	builder := g.target.builder()
 	builder.Timeline = x.start.Timeline
-	builder.Build(x.preparing, x.buildOrder(missing), func(r build.Result) { x.acceptBuild(byPath[r.ImportPath], r) })
+	for batch := range slices.Chunk(x.buildOrder(missing), x.packagesPerBuild()) {
+		builder.Build(x.preparing, batch, func(r build.Result) { x.acceptBuild(byPath[r.ImportPath], r) })
+	}
 	for _, p := range missing {
 		if p.state != broken && p.uncacheable == "" {
 			g.target.markBuilt(p.pkg.node)

@@ -23,6 +23,8 @@ type Tier struct {
 	Budget  func(*config.Config) result.Budget
 	// Watchable says that the tier starts quickly enough to run after each save.
 	Watchable bool
+	// Standalone says that the tier is no part of the pyramid: plextest all leaves it out, and so does --cover.
+	Standalone bool
 	// ListsTests says that the tier has few and slow tests, so the console gives each a line.
 	ListsTests bool
 	// LateSetup says that the set-up commands need other resources of the plan, such as a
@@ -96,6 +98,9 @@ type Plan struct {
 	Resources func(selected []*runner.Job, services Services) resource.Resource
 	// PerAttempt are acquired around each test process, after the services' own.
 	PerAttempt []runner.PerAttempt
+	// Run, if set, replaces runner.Run, for tests that take as long as they are given.
+	// Their times are not compared with earlier ones.
+	Run func(context.Context, []*runner.Job, runner.Options) runner.Summary
 }
 
 // Reasons says why some changes affect a job, or returns "" if they do not.

@@ -65,7 +65,9 @@ func (r *tierRun) run(ctx context.Context) {
 	r.outcome.BuildTime = time.Since(started)
 	if planned && len(r.selected.Jobs) > 0 {
 		r.execute(ctx, stack)
-		r.selected.timings.MarkSlowed(r.outcome)
+		if r.selected.Plan.Run == nil {
+			r.selected.timings.MarkSlowed(r.outcome)
+		}
 	}
 	// The services can be up although the plan's resources never were.
 	r.stop(ctx, servicesOf(stack).Commands)
@@ -151,7 +153,11 @@ func (r *tierRun) runJobs(ctx context.Context, jobs []*runner.Job, env environ.E
 		slots = 1
 	}
 	jobs = r.selected.estimate(partition.Split(jobs, slots, c.Split, r.selected.timings))
-	summary := runner.Run(ctx, jobs, runner.Options{
+	run := runner.Run
+	if plan.Run != nil {
+		run = plan.Run
+	}
+	summary := run(ctx, jobs, runner.Options{
 		Slots:      slots,
 		InOrder:    plan.InOrder,
 		FailFast:   c.FailFast || plan.FailFast,

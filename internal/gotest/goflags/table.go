@@ -56,6 +56,7 @@ var specs = map[string]spec{
 	"cover":     {role: forBuilding, value: boolean},
 	"covermode": {role: forBuilding},
 	"coverpkg":  {role: forBuilding},
+	"fuzz":      {role: forBuilding}, // Only the fuzz tier sets it.
 	"vet":       {role: forBuilding},
 	"x":         {role: forBuilding, value: boolean},
 
@@ -93,7 +94,7 @@ var specs = map[string]spec{
 var profileFlags = []string{"blockprofile", "cpuprofile", "memprofile", "mutexprofile", "trace"}
 
 const (
-	useGoFuzz  = "fuzzing runs until it is stopped; use go test -fuzz (the seed corpus runs without it)"
+	useGoFuzz  = "use plextest fuzz --time DURATION, with -run to choose targets (the seeds run without it)"
 	useGoBuild = "plextest keeps the test binaries itself; use go test -c"
 	useGoDebug = "it describes one go command, and plextest runs several; use go test"
 )

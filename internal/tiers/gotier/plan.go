@@ -40,6 +40,8 @@ type Spec struct {
 	Offline bool
 	// Generated says that a resource may write source before the build starts.
 	Generated bool
+	// Fuzzing builds the binaries as go test -fuzz does.
+	Fuzzing bool
 }
 
 // Tests are a tier's Go packages.
@@ -87,6 +89,9 @@ func Load(ctx context.Context, req tiers.Request, spec Spec) (*Tests, error) {
 		return nil, err
 	}
 	t.flags = adjustFlags(req, given, spec)
+	if spec.Fuzzing {
+		t.flags = t.flags.With("fuzz", ".")
+	}
 	t.tester = gotest.New(t.options(isolationFor(ctx, req, spec)))
 	t.query, err = newQuery(req, spec, found, given)
 	if err != nil {

@@ -6,13 +6,14 @@ import (
 
 	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/e2e"
+	"github.com/plextest/plextest/internal/tiers/fuzz"
 	"github.com/plextest/plextest/internal/tiers/integration"
 	"github.com/plextest/plextest/internal/tiers/script"
 	"github.com/plextest/plextest/internal/tiers/unit"
 )
 
 // All holds the tiers in the order that they run.
-var All = []tiers.Tier{unit.Tier, integration.Tier, script.Tier, e2e.Tier}
+var All = []tiers.Tier{unit.Tier, integration.Tier, script.Tier, e2e.Tier, fuzz.Tier}
 
 // Names returns the name of each tier.
 func Names() (names []string) {
@@ -22,9 +23,11 @@ func Names() (names []string) {
 	return names
 }
 
-// Named returns the tiers with the given names, or all for none.
+// Named returns the tiers with the given names, or those of the pyramid for none.
 func Named(names ...string) []tiers.Tier {
-	unwanted := func(tier tiers.Tier) bool { return len(names) > 0 && !slices.Contains(names, tier.Name) }
+	unwanted := func(tier tiers.Tier) bool {
+		return !slices.Contains(names, tier.Name) && (len(names) > 0 || tier.Standalone)
+	}
 	return slices.DeleteFunc(slices.Clone(All), unwanted)
 }
 
