@@ -104,6 +104,17 @@ func (t *Table[K, V]) Get(key K) (V, bool) {
 	return found.Value, known
 }
 
+// Values returns every value, in no order. That does not count as a use.
+func (t *Table[K, V]) Values() (values []V) {
+	t.load()
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for _, row := range t.saved.Rows {
+		values = append(values, row.Value)
+	}
+	return values
+}
+
 // Put sets the value of a key.
 func (t *Table[K, V]) Put(key K, value V) {
 	t.load()

@@ -25,12 +25,15 @@ type generated struct {
 	cacheDir string
 	// redirected are the files that plextest's own streams go to.
 	redirected []os.FileInfo
-	tracked    func() map[string]bool
+	// top is that of the git checkout.
+	top     func() string
+	tracked func() map[string]bool
 }
 
 func (a *app) newGenerated(c *config.Config, store *cache.Cache) *generated {
 	g := &generated{config: c, cacheDir: store.Dir}
-	g.tracked = sync.OnceValue(func() map[string]bool { return trackedFiles(c.Root) })
+	g.top = sync.OnceValue(func() string { return repo.Top(context.Background(), c.Root) })
+	g.tracked = sync.OnceValue(func() map[string]bool { return trackedFiles(g.top()) })
 	for _, stream := range []io.Writer{a.stdout, a.stderr} {
 		if file, ok := stream.(*os.File); ok {
 			if info, err := file.Stat(); err == nil {
@@ -48,7 +51,7 @@ func (g *generated) contains(file string) bool {
 	if namedAsOutput(c, file) || repo.Contains(g.cacheDir, file) {
 		return true
 	}
-	if !repo.Contains(c.Root, file) || filepath.Ext(file) == ".go" || g.tracked()[file] {
+	if filepath.Ext(file) == ".go" || !repo.Contains(g.top(), file) || g.tracked()[file] {
 		return false
 	}
 	return g.isRedirected(file) || (mayBeOutput(c, file) && isLogOrReport(file))

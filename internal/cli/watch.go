@@ -13,7 +13,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/gotest"
+	"github.com/plextest/plextest/internal/proc"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/services"
@@ -27,8 +30,9 @@ type watcher struct {
 	cmd  *cobra.Command
 	tier tiers.Tier
 	// base is the request of the command line. Its cache outlasts each run's own.
-	base tiers.Request
-	pool *services.Pool
+	base  tiers.Request
+	pool  *services.Pool
+	files *watch.Files
 	// generated is read while the files are followed, and replaced before each run.
 	generated atomic.Pointer[generated]
 	profiles  []*config.Config
@@ -60,17 +64,21 @@ func (a *app) watch(cmd *cobra.Command, inv invocation, tier tiers.Tier) error {
 		last:   exitFailed,
 	}
 	w.generated.Store(a.newGenerated(inv.config(), w.base.Cache.Cache))
-	files, err := watch.Follow(ctx, root, func(path string) bool { return w.generated.Load().contains(path) })
+	isOutput := func(path string) bool { return w.generated.Load().contains(path) }
+	files, err := watch.Follow(ctx, repo.Top(ctx, root), isOutput)
 	if err != nil {
 		return err
 	}
 	defer files.Close()
+	w.files = files
 	keys, restore := watch.ReadKeys(os.Stdin)
 	defer restore()
+	proc.AtExit(ctx, restore)
 	loop := watch.Loop{
 		Root:   root,
 		Next:   files.Next,
 		Keys:   keys,
+		Gone:   watch.ReaderGone(ctx, a.stdout),
 		Prompt: "watching for changes",
 		Run: func(ctx context.Context, request watch.Request) {
 			if err := w.run(ctx, request); !errors.Is(err, watch.ErrOutdated) {
@@ -81,7 +89,8 @@ func (a *app) watch(cmd *cobra.Command, inv invocation, tier tiers.Tier) error {
 			listed, err := repo.Files(ctx, root, "ls-files", "-z", "--", ":(literal)"+repo.Rel(root, path))
 			return err == nil && len(listed) > 0
 		},
-		Say: func(line string) { fmt.Fprintln(w.people, line) },
+		HasServices: func() bool { return w.generated.Load().config.ServicesOf(tier.Name).Used() },
+		Say:         func(line string) { fmt.Fprintln(w.people, line) },
 	}
 	if keys != nil {
 		loop.Prompt += "; a runs all, f the failures, q quits"
@@ -182,5 +191,16 @@ func (w *watcher) run(ctx context.Context, request watch.Request) error {
 		return watch.ErrOutdated
 	}
 	w.settled = w.settled || !request.Failed
+	w.files.Include(knownInputs(inv.config(), cacheRun))
 	return out.finish(ran)
+}
+
+// knownInputs returns the paths that tests were seen to use or are declared to, but for those that runs write.
+func knownInputs(c *config.Config, run *cache.Run) (paths []string) {
+	for _, path := range gotest.KnownInputs(run, c.Root, c.Cache.Inputs) {
+		if !repo.Contains(path, c.Root) && !namedAsOutput(c, path) {
+			paths = append(paths, path)
+		}
+	}
+	return paths
 }

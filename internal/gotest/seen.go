@@ -2,12 +2,14 @@ package gotest
 
 import (
 	"maps"
+	"os"
 	"slices"
 
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/digest"
 	"github.com/plextest/plextest/internal/gotest/inputs"
 	"github.com/plextest/plextest/internal/gotest/passcache"
+	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/repo/modules"
 )
 
@@ -47,20 +49,20 @@ type seenFiles struct {
 	Code digest.Digest
 }
 
-func (t *target) seenTable() *cache.Table[passcache.ID, seenFiles] {
-	return cache.OpenTable[passcache.ID, seenFiles](t.options.Cache, "seen")
+func seenTable(c *cache.Run) *cache.Table[passcache.ID, seenFiles] {
+	return cache.OpenTable[passcache.ID, seenFiles](c, "seen")
 }
 
 func (p *Package) reachDigest() digest.Digest { return p.target.model.Digests(p.node).Reach }
 
 func (p *Package) seen() inputs.Seen {
-	seen, found := p.target.seenTable().Get(p.id())
+	seen, found := seenTable(p.target.options.Cache).Get(p.id())
 	return inputs.Seen{Inputs: seen.Inputs, Complete: found && seen.Code == p.reachDigest()}
 }
 
 // rememberSeen replaces the files on record after a pass of the whole package, and otherwise adds to them.
 func (p *packageRun) rememberSeen(files []inputs.Input, passed bool) {
-	table := p.pkg.target.seenTable()
+	table := seenTable(p.pkg.target.options.Cache)
 	flags := p.pkg.target.options.Flags
 	ranAll := len(p.selection.Tests) == len(p.pkg.node.Tests.Names) && len(p.selection.Cases) == 0
 	if passed && ranAll && !flags.FiltersSubtests() && !flags.On("short") && len(flags.Custom) == 0 {
@@ -73,4 +75,24 @@ func (p *packageRun) rememberSeen(files []inputs.Input, passed bool) {
 		all[input] = true
 	}
 	table.Put(p.pkg.id(), seenFiles{Inputs: slices.Collect(maps.Keys(all)), Code: seen.Code})
+}
+
+// KnownInputs returns the files and directories that a project's tests were seen to open, and those that
+// cache.inputs names. A glob is represented by the directory that it starts from.
+func KnownInputs(c *cache.Run, root string, declared map[string][]string) (paths []string) {
+	for _, seen := range seenTable(c).Values() {
+		for _, input := range seen.Inputs {
+			// The entries of a directory that is only examined do not count.
+			path := repo.Abs(root, input.Name)
+			if info, err := os.Stat(path); input.IsOpened() || err != nil || !info.IsDir() {
+				paths = append(paths, path)
+			}
+		}
+	}
+	for _, patterns := range declared {
+		for _, pattern := range patterns {
+			paths = append(paths, repo.Abs(root, inputs.Declared(pattern).Name))
+		}
+	}
+	return paths
 }

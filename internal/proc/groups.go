@@ -9,6 +9,8 @@ import (
 type Groups struct {
 	mu   sync.Mutex
 	live map[*group]bool
+	// atExit are called by Kill.
+	atExit []func()
 }
 
 type groupsKey struct{}
@@ -38,11 +40,22 @@ func (gs *Groups) add(g *group) (forget func()) {
 	}
 }
 
-// Kill ends every live group at once.
+// AtExit has undo called before plextest exits, even at a second Ctrl-C, which runs no deferred calls.
+func AtExit(ctx context.Context, undo func()) {
+	gs := groupsOf(ctx)
+	gs.mu.Lock()
+	defer gs.mu.Unlock()
+	gs.atExit = append(gs.atExit, undo)
+}
+
+// Kill ends every live group at once, since plextest is about to exit.
 func (gs *Groups) Kill() {
 	gs.mu.Lock()
 	defer gs.mu.Unlock()
 	for g := range gs.live {
 		g.kill()
+	}
+	for _, undo := range gs.atExit {
+		undo()
 	}
 }

@@ -44,6 +44,21 @@ func TestFilesReportWhatReallyChanged(t *testing.T) {
 		{func() error { return os.Rename(filepath.Join(root, "new", "deep"), filepath.Join(root, "moved")) },
 			[]string{"moved/b.go:", "moved/c.gen.go:", "new/deep/b.go:b", "new/deep/c.gen.go:c"}},
 		{func() error { return write("moved/b.go", "again") }, []string{"moved/b.go:b"}},
+		{func() error { return write("shop/cart/d.go", "d") }, []string{"shop/cart/d.go:"}},
+		{func() error { return os.Rename(filepath.Join(root, "shop"), filepath.Join(root, "store")) },
+			[]string{"shop/cart/d.go:d", "store/cart/d.go:"}},
+		{func() error { return write("store/cart/d.go", "again") }, []string{"store/cart/d.go:d"}},
+		{func() error { return os.Symlink("store", filepath.Join(root, "link")) }, []string{"link:"}},
+		{func() error {
+			return errors.Join(os.Symlink("moved", filepath.Join(root, "l.tmp")),
+				os.Rename(filepath.Join(root, "l.tmp"), filepath.Join(root, "link")))
+		}, []string{"link:"}},
+		// The first step gives Next a chance to take the paths.
+		{func() error {
+			f.Include([]string{filepath.Join(root, "bin")})
+			return write("a.go", "three")
+		}, []string{"a.go:two"}},
+		{func() error { return write("bin/sample.xml", "") }, []string{"bin/sample.xml:"}},
 		{func() error { return os.RemoveAll(filepath.Join(root, "moved")) },
 			[]string{"moved/b.go:again", "moved/c.gen.go:c"}},
 	} {
@@ -69,5 +84,23 @@ func TestFilesReportWhatReallyChanged(t *testing.T) {
 	cause, cure := fault.Cure(err)
 	if !strings.Contains(cause, "run out of file watches") || !strings.Contains(cure, "max_user_watches") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestAWriteToAnIgnoredFileCausesNoRescan(t *testing.T) {
+	root := t.TempDir()
+	write := func(name, text string) error { return os.WriteFile(filepath.Join(root, name), []byte(text), 0o666) }
+	if err := errors.Join(write(".gitignore", "*.db\n"), write("app.db", ""), write("a.go", "")); err != nil {
+		t.Fatal(err)
+	}
+	f, err := Follow(t.Context(), root, func(string) bool { return false })
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer f.Close()
+	f.add = func(string) error { return errors.New("a rescan") }
+	err = errors.Join(write("app.db", "row"), write("a.go", "edit"))
+	if changes, nextErr := f.Next(t.Context()); err != nil || nextErr != nil || len(changes) != 1 {
+		t.Errorf("got %v, %v, %v", changes, err, nextErr)
 	}
 }

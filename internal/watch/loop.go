@@ -39,8 +39,12 @@ type Loop struct {
 	Keys <-chan Key
 	// Run makes a run. Its context's cause is ErrOutdated if a newer one is to follow.
 	Run func(context.Context, Request)
-	// Tracked reports whether git tracks a file.
+	// Tracked reports whether git tracks a file, or any in a directory.
 	Tracked func(path string) bool
+	// HasServices reports whether programs of the tier keep running between runs.
+	HasServices func() bool
+	// Gone, which may be nil, is closed when nobody reads the output any more.
+	Gone <-chan struct{}
 	// Say prints a line for the user. It is never called during a run.
 	Say func(line string)
 	// Prompt is printed whenever there is nothing to do.
@@ -50,20 +54,26 @@ type Loop struct {
 	edits map[string]Change
 	// needsFullRun says that no run of all tests has finished yet.
 	needsFullRun bool
-	// streaks counts the runs in a row during which each file has changed, and
-	// changedInRun holds those of the latest run.
-	streaks      map[string]int
-	changedInRun map[string]bool
-	endedAt      time.Time
+	authors      *authors
+	// givenUp are the files that were taken for the tests' own since the user was last told.
+	givenUp []string
+	endedAt time.Time
 }
 
 // ErrOutdated cancels a run that a save or a key has superseded.
 var ErrOutdated = errors.New("a newer save has outdated the run")
 
-// Until loops until ctx ends, the user quits, or the files cannot be watched.
+// Until loops until ctx ends, the user quits, the reader has gone, or the files cannot be watched.
 func (l *Loop) Until(ctx context.Context) error {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
+	go func() {
+		select {
+		case <-l.Gone:
+			stop(errQuit)
+		case <-ctx.Done():
+		}
+	}()
 	batches := make(chan []Change)
 	go func() {
 		for ctx.Err() == nil {
@@ -78,11 +88,11 @@ func (l *Loop) Until(ctx context.Context) error {
 		}
 	}()
 	l.edits = map[string]Change{}
-	l.streaks = map[string]int{}
+	l.authors = newAuthors(l.Root, l.Tracked, l.HasServices)
 	l.needsFullRun = true
 	for next := (&Request{}); ctx.Err() == nil; {
 		if next == nil {
-			l.Say(l.Prompt)
+			l.rest()
 			next = l.wait(ctx, batches, stop)
 		} else {
 			next = l.run(ctx, *next, batches, stop)
@@ -119,6 +129,8 @@ func (l *Loop) wait(ctx context.Context, batches <-chan []Change, stop context.C
 			urgency := l.note(changes, false)
 			if urgency >= afterwards {
 				next = &Request{}
+			} else if len(l.givenUp) > 0 {
+				l.rest()
 			}
 		}
 	}
@@ -136,9 +148,8 @@ func (l *Loop) run(
 			request.Edits = l.editSet()
 		}
 	}
-	maps.DeleteFunc(l.streaks, func(path string, _ int) bool { return !l.changedInRun[path] })
 	l.edits = map[string]Change{}
-	l.changedInRun = map[string]bool{}
+	l.authors.beginRun()
 
 	running, outdate := context.WithCancelCause(ctx)
 	defer outdate(nil)
@@ -182,40 +193,27 @@ func exists(path string) bool {
 	return err == nil
 }
 
-// urgency says when a change calls for a run.
-type urgency int
-
-const (
-	never urgency = iota
-	afterwards
-	atOnce
-)
-
-// No system reports who wrote a file. So a file that changes during each of several
-// back-to-back runs is assumed to be written by the tests.
-const (
-	mostCancellations = 3
-	mostSourceReruns  = 5
-)
-
 // note records changes, and returns the highest urgency among them.
 func (l *Loop) note(changes []Change, running bool) (most urgency) {
 	for _, change := range changes {
-		urgency := afterwards
-		// The events for a run's last writes arrive a moment after it ends.
-		if running || change.At.Before(l.endedAt.Add(debounce)) {
-			if !l.changedInRun[change.Path] {
-				l.changedInRun[change.Path] = true
-				l.streaks[change.Path]++
-			}
-			urgency = l.urgencyInRun(change)
-		} else {
-			delete(l.streaks, change.Path)
-		}
-		if first, noted := l.edits[change.Path]; noted && !first.Existed && change.Gone {
+		first, noted := l.edits[change.Path]
+		// A file that came and went, as the tests' temporary ones do, is not an edit.
+		if noted && !first.Existed && change.Gone {
 			delete(l.edits, change.Path)
 			continue
-		} else if !noted && urgency != never {
+		}
+		var urgency urgency
+		// The events for a run's last writes arrive a moment after it ends.
+		if running || change.At.Before(l.endedAt.Add(debounce)) {
+			var gaveUp bool
+			urgency, gaveUp = l.authors.duringRun(change, !change.Existed || (noted && !first.Existed))
+			if gaveUp {
+				l.givenUp = append(l.givenUp, repo.Rel(l.Root, change.Path))
+			}
+		} else {
+			urgency = l.authors.whileIdle(change)
+		}
+		if !noted && urgency != never {
 			l.edits[change.Path] = change
 		}
 		most = max(most, urgency)
@@ -223,19 +221,13 @@ func (l *Loop) note(changes []Change, running bool) (most urgency) {
 	return most
 }
 
-func (l *Loop) urgencyInRun(change Change) urgency {
-	first, noted := l.edits[change.Path]
-	existed := change.Existed && (!noted || first.Existed)
-	streak := l.streaks[change.Path]
-	switch source := isSource(change.Path); {
-	case source && existed && streak <= mostCancellations:
-		return atOnce
-	case source && streak <= mostSourceReruns:
-		return afterwards
-	case existed && streak == 1 && l.Tracked(change.Path):
-		return afterwards
+// rest says that there is nothing to do, and why the last result may be out of date.
+func (l *Loop) rest() {
+	for _, name := range l.givenUp {
+		l.Say(name + " changes in every run, so it is taken for the tests' own; if you saved it just now, save it again")
 	}
-	return never
+	l.givenUp = nil
+	l.Say(l.Prompt)
 }
 
 func (l *Loop) editSet() *repo.Set {

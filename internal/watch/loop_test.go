@@ -3,6 +3,7 @@ package watch
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -22,6 +23,12 @@ type story struct {
 
 func (s *story) save(name string) {
 	s.changes <- []Change{{Path: "/r/" + name, Existed: true, At: time.Now()}}
+}
+
+func (s *story) say(line string) {
+	if strings.Contains(line, "save it again") {
+		s.runs = append(s.runs, "told")
+	}
 }
 
 func (s *story) run(ctx context.Context, request Request) {
@@ -62,19 +69,29 @@ func TestWhatIsRunAfterWhichSaves(t *testing.T) {
 		"failures hide no edit": {
 			nil, []any{idle, "a.go", midRun, RunFailed, idle, "b.go"}, "all, [a.go] cancelled, failed, [a.go b.go]",
 		},
-		"the tests' output":    {&Change{Path: "/r/out.txt", Existed: true}, nil, "all"},
+		"the tests' output":    {&Change{Path: "/r/out.txt"}, []any{idle, "a.go"}, "all, [a.go]"},
+		"an earlier session's": {&Change{Path: "/r/out.txt", Existed: true}, nil, "all, [out.txt], [out.txt], told"},
+		"a service's file":     {&Change{Path: "/r/db/a", Existed: true}, []any{idle, "db/a", idle, "a.txt"}, "all, [a.txt]"},
+		"saves of data in run after run": {
+			nil, slices.Concat([]any{idle, "a.html", midRun}, slices.Repeat([]any{"a.html", 10 * time.Second}, 8)),
+			"all" + strings.Repeat(", [a.html]", 9),
+		},
 		"their scratch source": {&Change{Path: "/r/tmp/main.go"}, nil, "all"},
-		"a tracked file":       {&Change{Path: "/r/tracked.txt", Existed: true}, nil, "all, [tracked.txt]"},
+		"a tracked file": {
+			&Change{Path: "/r/tracked.txt", Existed: true}, []any{idle, "a.go"},
+			"all" + strings.Repeat(", [tracked.txt]", 5) + ", told, [a.go]",
+		},
 		"generated source": {
 			&Change{Path: "/r/gen.go", Existed: true}, nil,
-			"all cancelled, all cancelled, all cancelled, all, [gen.go], [gen.go]",
+			"all cancelled, all cancelled, all cancelled, all, [gen.go], [gen.go], told",
 		},
 	} {
 		synctest.Test(t, func(t *testing.T) {
 			s := &story{changes: make(chan []Change), keys: make(chan Key), eachRun: c.eachRun}
 			loop := Loop{
-				Root: "/r", Keys: s.keys, Run: s.run, Say: func(string) {},
-				Tracked: func(path string) bool { return repo.Rel("/r", path) == "tracked.txt" },
+				Root: "/r", Keys: s.keys, Run: s.run, Say: s.say,
+				HasServices: func() bool { return strings.Contains(name, "service") },
+				Tracked:     func(path string) bool { return repo.Rel("/r", path) == "tracked.txt" },
 				Next: func(ctx context.Context) ([]Change, error) {
 					select {
 					case changes := <-s.changes:

@@ -159,3 +159,22 @@ func TestWatchHoldsServicesUntilTheConfigChanges(t *testing.T) {
 		t.Errorf("the events were %q, want %q", got, want)
 	}
 }
+
+func TestWatchFollowsAnIgnoredLogThatATestReads(t *testing.T) {
+	t.Parallel()
+	r := NewRepo(t, GoMod+"-- .gitignore --\nsamples\n-- samples/a.log --\n"+TestFile("a_test.go", "os", `
+func TestOneSample(t *testing.T) { if all, _ := os.ReadDir("samples"); len(all) != 1 { t.Fail() } }`))
+	w := r.Watch("unit")
+	w.Next("PASS")
+	// The paths are taken over just after the run, and a save waits for that.
+	r.Write("a.txt", "")
+	w.Next("changed: a.txt")
+	r.Write("samples/b.log", "")
+	w.Next("changed: samples/b.log").Shows("FAIL")
+}
+
+func TestWatchEndsWhenItsReaderHasGone(t *testing.T) {
+	t.Parallel()
+	r := NewRepo(t, watchedShop)
+	r.Launch("sh", "-c", `"$0" unit --watch | grep -m1 ^watching`, Binary).Wait().Exits(0)
+}

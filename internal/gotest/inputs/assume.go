@@ -108,7 +108,7 @@ func (o *collector) addFilesOf(may reach.SideEffects) (outside []string) {
 }
 
 func (o *collector) addDeclared(pattern string) {
-	input := declaredInput(pattern)
+	input := Declared(pattern)
 	// The whole repository, taken in full, would hold this run's own reports.
 	isWhole := input.Glob == "" || strings.Trim(input.Glob, "*/") == ""
 	if isWhole && repo.Contains(o.checker.absolute(input.Name), o.checker.Files.Root) {

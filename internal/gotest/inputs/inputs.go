@@ -71,6 +71,9 @@ func (i Input) String() string {
 	return path.Join(i.Name, i.Glob)
 }
 
+// IsOpened reports whether the tests were seen to open a file, or to list a directory.
+func (i Input) IsOpened() bool { return i.Kind == opened }
+
 // IsAssumed reports whether cache.inputs would replace the input.
 func (i Input) IsAssumed() bool { return i.Kind.isAssumed() }
 
@@ -82,8 +85,8 @@ func Hint(dir string) string {
 	return "; to narrow that, list the files that they read unseen in cache: {inputs: {" + dir + ": []}}"
 }
 
-// declaredInput returns the input for one of the paths or globs in cache.inputs.
-func declaredInput(pattern string) Input {
+// Declared returns the input for one of the paths or globs in cache.inputs.
+func Declared(pattern string) Input {
 	pattern = path.Clean(pattern)
 	if !strings.ContainsAny(pattern, "*?[{") {
 		return Input{Kind: named, Name: pattern}
