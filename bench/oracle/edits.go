@@ -21,6 +21,8 @@ type kind struct {
 	weight int
 	// data says that it is for a file that is not Go.
 	data bool
+	// aboveRoot says that it is only for the files beside the module.
+	aboveRoot bool
 	// mayStay says that an edit which fails nothing leaves the repository much as it was.
 	mayStay bool
 	// apply changes the file and says how, or says nothing if it has no place for the edit.
@@ -45,6 +47,13 @@ var kinds = []kind{
 	{name: "data changed", weight: 3, data: true, apply: changeData},
 	{name: "data deleted", weight: 1, data: true, apply: deleteFile},
 	{name: "data renamed", weight: 1, data: true, apply: renameFile},
+	{name: "data added", weight: 1, data: true, apply: addNeighbour},
+	{name: "above the root", weight: 2, data: true, aboveRoot: true, apply: changeData},
+	{name: "mode", weight: 1, data: true, apply: changeMode},
+	{name: "link", weight: 2, data: true, apply: pointLink},
+	{name: "directory added", weight: 1, data: true, apply: addEmptyDirectory},
+	{name: "directory moved", weight: 1, data: true, apply: moveDirectory},
+	{name: "variable in data", weight: 1, data: true, apply: setVariableOfData},
 }
 
 func (o *oracle) randomKind() kind {
@@ -58,18 +67,24 @@ func (o *oracle) randomKind() kind {
 // subject is a file that is being edited.
 type subject struct {
 	*rand.Rand
-	name, text string
-	syntax     *ast.File
+	path, name, text string
+	syntax           *ast.File
 	// env is a variable to set.
 	env string
+	// change, if set, makes the edit in place of a new text or name. undo reverts what git cannot.
+	change, undo func() error
+	// unseenByGit says that --changed cannot know of the edit.
+	unseenByGit bool
 }
 
 // edit applies a kind of edit to a random file that has a place for it.
 func (o *oracle) edit(k kind) (file, what string, err error) {
-	listed, err := o.git("ls-files", "-z")
+	listed, err := o.git("ls-files", "-z", ":/")
 	files := slices.DeleteFunc(strings.Split(strings.TrimSuffix(listed, "\x00"), "\x00"), func(name string) bool {
 		isGo := strings.HasSuffix(name, ".go") && !strings.Contains(name, "testdata/")
-		return isGo == k.data || name[0] == '.'
+		isAbove := strings.HasPrefix(name, "../")
+		isOurs := name == configName || (name[0] == '.' && !isAbove)
+		return isGo == k.data || isOurs || (k.aboveRoot && !isAbove) || !strings.Contains(name, o.only)
 	})
 	o.random.Shuffle(len(files), func(i, j int) { files[i], files[j] = files[j], files[i] })
 	// An edit to a test is only seen by its own package, which is the easy case.
@@ -88,10 +103,10 @@ func (o *oracle) edit(k kind) (file, what string, err error) {
 func (o *oracle) editFile(k kind, file string) (what string, err error) {
 	path := filepath.Join(o.dir(), file)
 	data, err := os.ReadFile(path)
-	if err != nil {
+	if err != nil && k.name != "link" {
 		return "", nil // a link to a directory
 	}
-	s := &subject{Rand: o.random, name: filepath.Base(file), text: string(data)}
+	s := &subject{Rand: o.random, path: path, name: filepath.Base(file), text: string(data)}
 	if !k.data {
 		s.syntax, err = parser.ParseFile(token.NewFileSet(), "", data, parser.SkipObjectResolution)
 		if err != nil {
@@ -103,6 +118,11 @@ func (o *oracle) editFile(k kind, file string) (what string, err error) {
 	case what == "":
 	case s.env != "":
 		o.env = []string{s.env}
+		o.unseenByGit = true
+	case s.change != nil:
+		err = s.change()
+		o.undo = s.undo
+		o.unseenByGit = s.unseenByGit
 	case s.name == "":
 		err = os.Remove(path)
 	case s.name != filepath.Base(file):
@@ -181,7 +201,8 @@ func addInitialiser(s *subject) string {
 		`var _ = func() int { panic("edit") }()`,
 		`var editList []int; var editFirst = editList[0]`,
 		`var editPointer *struct{ n int }; var editField = editPointer.n`, `var editAny any; var editTyped = editAny.(int)`,
-	}[s.IntN(5)])
+		`var editMap = map[string]int{"edit": 1}`,
+	}[s.IntN(6)])
 }
 
 // addMethod gives a type a method that fmt, errors or encoding/json will find.
@@ -245,6 +266,18 @@ func setVariable(s *subject) string {
 		return ""
 	}
 	s.env = strings.Trim(name.Value, `"`) + "=edit"
+	return "setting " + s.env
+}
+
+var variableInData = regexp.MustCompile(`\b[A-Z][A-Z0-9]*_[A-Z0-9_]+\b`)
+
+// setVariableOfData sets a variable that no Go source need name, such as a script's.
+func setVariableOfData(s *subject) string {
+	names := variableInData.FindAllString(s.text, -1)
+	if len(names) == 0 {
+		return ""
+	}
+	s.env = names[s.IntN(len(names))] + "=edit"
 	return "setting " + s.env
 }
 

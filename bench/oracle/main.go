@@ -26,6 +26,8 @@ func run() (err error) {
 	reds := flag.Int("reds", 100, "stop after this many edits have turned something red")
 	repo := flag.String("repo", "", "the repository to copy: one module, with quick tests")
 	flags := flag.String("flags", "", "go test flags for both tools, such as -short")
+	flag.StringVar(&o.setup, "setup", "", "a set-up command, which makes the tier one with cache_results")
+	flag.StringVar(&o.only, "only", "", "edit only the files whose path contains this")
 	flag.Parse()
 	if *repo == "" {
 		return errors.New("name a repository with -repo")

@@ -22,14 +22,21 @@ type oracle struct {
 	plextest, scratch string
 	flags             []string
 	seed              uint64
-	log               io.Writer
+	// setup, if set, is a shell command that runs before the tests.
+	setup string
+	// only, if set, is a part of the name of each file that is edited.
+	only string
+	log  io.Writer
 
 	random *rand.Rand
 	// redBefore holds the packages that fail with no edit.
 	redBefore map[string]bool
 	// env holds the variable that an edit has set, if one has.
-	env   []string
-	tally tally
+	env []string
+	// undo and unseenByGit are those of the current edit's subject.
+	undo        func() error
+	unseenByGit bool
+	tally       tally
 }
 
 type tally struct {
@@ -47,7 +54,11 @@ func (t tally) String() string {
 		t.edits, t.red, t.atRunTime, t.elsewhere, len(t.misses), t.redByKind, strings.Join(t.misses, "\n"))
 }
 
-func (o *oracle) dir() string { return filepath.Join(o.scratch, "repo") }
+const configName = "plextest.yaml"
+
+// top is the git checkout, and dir the module in it.
+func (o *oracle) top() string { return filepath.Join(o.scratch, "top") }
+func (o *oracle) dir() string { return filepath.Join(o.top(), "module") }
 
 func (o *oracle) command(args ...string) *exec.Cmd {
 	cmd := exec.Command(args[0], args[1:]...)
@@ -81,7 +92,10 @@ func (o *oracle) begin() error {
 	if err := os.RemoveAll(filepath.Join(o.dir(), ".git")); err != nil {
 		return err
 	}
-	if _, err := o.git("init", "--quiet"); err != nil {
+	if _, err := o.git("init", "--quiet", o.top()); err != nil {
+		return err
+	}
+	if err := errors.Join(o.moveDataAboveRoot(), o.writeConfig()); err != nil {
 		return err
 	}
 	if err := o.commit(); err != nil {
@@ -90,6 +104,19 @@ func (o *oracle) begin() error {
 	o.redBefore, _ = o.goTest("./...")
 	_, err := o.ours()
 	return err
+}
+
+// writeConfig marks the module as the root. A config that the repository has is kept.
+func (o *oracle) writeConfig() error {
+	path := filepath.Join(o.dir(), configName)
+	if _, err := os.Stat(path); err == nil {
+		return nil
+	}
+	text := "unit: {}\n"
+	if o.setup != "" {
+		text = fmt.Sprintf("unit: {cache_results: true, setup: [%q]}\n", o.setup)
+	}
+	return os.WriteFile(path, []byte(text), 0o666)
 }
 
 // try makes one edit, compares the tools, and reverts the edit if it was red.
@@ -112,15 +139,24 @@ func (o *oracle) try(k kind) error {
 	if len(red) == 0 && len(o.env) == 0 && k.mayStay && o.random.IntN(4) == 0 {
 		err = o.commit()
 	} else {
-		o.env = nil
-		_, err = o.git("reset", "--quiet", "--hard")
-		_, cleanErr := o.git("clean", "--quiet", "--force", "-d")
-		err = errors.Join(err, cleanErr)
+		err = o.revert()
 	}
 	if err == nil {
 		_, err = o.ours()
 	}
 	return err
+}
+
+func (o *oracle) revert() (err error) {
+	if o.undo != nil {
+		err = o.undo()
+	}
+	o.env = nil
+	o.undo = nil
+	o.unseenByGit = false
+	_, resetErr := o.git("reset", "--quiet", "--hard")
+	_, cleanErr := o.git("clean", "--quiet", "--force", "-d", "-x", ":/")
+	return errors.Join(err, resetErr, cleanErr)
 }
 
 func (o *oracle) count(k kind, file string, red map[string]bool, ran bool) {
@@ -138,8 +174,8 @@ func (o *oracle) count(k kind, file string, red map[string]bool, ran bool) {
 func (o *oracle) compare(edit string, red map[string]bool) error {
 	// The cached run goes first: a failure under -count=1 would expire its entries.
 	modes := [][]string{nil, {"--changed=HEAD", "--", "-count=1"}}
-	if len(o.env) > 0 {
-		modes = modes[:1] // Git knows nothing of variables.
+	if o.unseenByGit {
+		modes = modes[:1]
 	}
 	for _, mode := range modes {
 		ours, err := o.ours(mode...)
@@ -175,6 +211,9 @@ const everything = "./..."
 
 // goTest returns the packages that are red under go test, and whether one of them built.
 func (o *oracle) goTest(pattern string) (red map[string]bool, ran bool) {
+	if o.setup != "" && o.command("sh", "-c", o.setup).Run() != nil {
+		return map[string]bool{everything: true}, false
+	}
 	args := slices.Concat([]string{"go", "test", "-json", "-count=1", "-timeout=20s"}, o.flags, []string{pattern})
 	output, err := o.command(args...).Output()
 	red = map[string]bool{}

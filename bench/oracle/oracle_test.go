@@ -42,12 +42,25 @@ func onIdioms(t *testing.T, buildFlags ...string) *oracle {
 func TestNoEditIsMissed(t *testing.T) {
 	t.Parallel()
 	o := onIdioms(t)
-	for _, k := range kinds {
-		must(t, o.try(k))
+	// Few files show these edits, so each is aimed at one that does.
+	aimed := map[string]string{
+		"mode": "id.key", "link": "id.key", "data added": "id.key", "directory moved": "id.key",
+		"directory added": "version", "above the root": "version", "variable in data": "channel.sh",
 	}
-	if len(o.tally.misses) > 0 || o.tally.atRunTime < len(kinds)/3 {
+	for _, k := range kinds {
+		o.only = aimed[k.name]
+		must(t, o.try(k))
+		if o.only != "" && o.tally.redByKind[k.name] == 0 {
+			t.Errorf("the edit %q failed no test", k.name)
+		}
+	}
+	if len(o.tally.misses) > 0 || o.tally.atRunTime < len(kinds)/2 {
 		t.Error(o.tally)
 	}
+}
+
+func kindNamed(name string) kind {
+	return kinds[slices.IndexFunc(kinds, func(k kind) bool { return k.name == name })]
 }
 
 func TestAWeakenedModelIsCaught(t *testing.T) {
@@ -65,7 +78,7 @@ func TestAWeakenedModelIsCaught(t *testing.T) {
 	must(t, os.WriteFile(overlay, replace, 0o666))
 
 	o := onIdioms(t, "-overlay="+overlay)
-	must(t, o.try(kinds[slices.IndexFunc(kinds, func(k kind) bool { return k.name == "condition" })]))
+	must(t, o.try(kindNamed("condition")))
 	if len(o.tally.misses) != 2 {
 		t.Errorf("both the cache and --changed should miss the edit: %v", o.tally)
 	}
