@@ -48,6 +48,7 @@ func addTierFlags(flags *pflag.FlagSet, o *tiers.Options) {
 	flags.Int("retries", 0, "try each failed test up to `N` more times")
 	flags.Bool("split", false, "spread a slow package's tests over several processes")
 	bindByName(flags, "jobs", "fail-fast", "retries", "split")
+	flags.BoolVar(&o.NoCache, "no-cache", false, "run every test, whatever is cached")
 	flags.Var(&o.Stress, "stress", "repeat the tests N times or for a duration, and give failure rates")
 	flags.Bool("require-docker", false, "exit 3 when a tier that uses Docker finds no engine")
 	config.BindFlag(flags, "require-docker", "docker.required")

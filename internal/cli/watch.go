@@ -38,8 +38,9 @@ type watcher struct {
 	profiles  []*config.Config
 	settings  watchSettings
 	// settled says that a run has finished under those settings, so that edits can narrow the next.
-	settled bool
-	people  io.Writer
+	settled  bool
+	restless restless
+	people   io.Writer
 	// last is the outcome of the last run that came to its end.
 	last error
 }
@@ -64,8 +65,7 @@ func (a *app) watch(cmd *cobra.Command, inv invocation, tier tiers.Tier) error {
 		last:   exitFailed,
 	}
 	w.generated.Store(a.newGenerated(inv.config(), w.base.Cache.Cache))
-	isOutput := func(path string) bool { return w.generated.Load().contains(path) }
-	files, err := watch.Follow(ctx, repo.Top(ctx, root), isOutput)
+	files, err := watch.Follow(ctx, repo.Top(ctx, root), w.isOutput)
 	if err != nil {
 		return err
 	}
@@ -97,6 +97,27 @@ func (a *app) watch(cmd *cobra.Command, inv invocation, tier tiers.Tier) error {
 	}
 	err = loop.Until(ctx)
 	return cmp.Or(err, w.stopServices(ctx), w.last)
+}
+
+func (w *watcher) isOutput(file string) bool {
+	return w.restless.ignores(file) || w.generated.Load().contains(file)
+}
+
+// noteRestless stops following the files that a service seems to be writing.
+func (w *watcher) noteRestless(edits *repo.Set) {
+	if edits == nil || !w.pool.Up() {
+		return
+	}
+	c := w.profiles[0]
+	declared := config.Globs(c.ServicesOf(w.tier.Name).SetupInputs)
+	mayBeWritten := func(file string) bool {
+		isInput := watch.IsSource(file) || declared.Match(repo.Rel(c.Root, file))
+		return mayBeOutput(c, file) && !isInput && !w.generated.Load().tracked()[file]
+	}
+	for _, file := range w.restless.note(edits.Files, mayBeWritten) {
+		fmt.Fprintf(w.people, "%s keeps changing, so a service is taken to write it, and it starts no more runs; "+
+			"if you edit it yourself, git add it and restart\n", repo.Rel(c.Root, file))
+	}
 }
 
 // report prints an error that would have ended a single run, and returns its exit code.
@@ -147,7 +168,7 @@ func (w *watcher) reload(ctx context.Context) error {
 // optionsFor returns the command line's options, adjusted for one run.
 func (w *watcher) optionsFor(request watch.Request) tiers.Options {
 	o := w.base.Options
-	o.NoCache = request.Afresh
+	o.NoCache = o.NoCache || request.Afresh
 	o.Failed = request.Failed || (o.Failed && request.Edits == nil && !request.Afresh)
 	if w.settled {
 		o.Edits = request.Edits
@@ -160,6 +181,7 @@ func (w *watcher) run(ctx context.Context, request watch.Request) error {
 		w.settled = false
 		return err
 	}
+	w.noteRestless(request.Edits)
 	inv := invocation{request: w.base, profiles: w.profiles}
 	cacheRun, err := w.base.Cache.Begin(inv.config().Root)
 	if err != nil {
@@ -168,7 +190,7 @@ func (w *watcher) run(ctx context.Context, request watch.Request) error {
 	defer w.app.endCacheRun(cacheRun)
 	inv.request.Cache = cacheRun
 	inv.request.Options = w.optionsFor(request)
-	inv.request.IsOutput = w.generated.Load().contains
+	inv.request.IsOutput = w.isOutput
 	inv.request.Pool = w.pool
 
 	chosen := []tiers.Tier{w.tier}

@@ -55,6 +55,8 @@ type StartOptions struct {
 	// Resources holds the fingerprints of what the tier starts, by the names that --why gives
 	// them. They have to cover whatever reaches the tests through runner.Attempt.Env.
 	Resources map[string]digest.Digest
+	// NoCache runs every test, whatever Options.CacheResults says.
+	NoCache bool
 	// MaxAge makes an older pass a miss. Zero is no limit.
 	MaxAge time.Duration
 	Store  StorePolicy

@@ -56,7 +56,7 @@ func (x *Executor) whyBypassed(p *packageRun) string {
 		return p.uncacheable
 	case !p.pkg.HasTestFiles():
 		return "" // It is only built, and no flag asks for that to be done again.
-	case !x.options.CacheResults:
+	case !x.options.CacheResults, x.start.NoCache:
 		return "this run uses no cached result"
 	case !x.options.Flags.Cacheable():
 		return "a flag bypasses the cache, as -count=1 does"

@@ -38,6 +38,17 @@ func (g *group) Stop(ctx context.Context, outcome *result.Tier) (err error) {
 	return err
 }
 
+func (g *group) Inputs(ctx context.Context) (all Inputs, err error) {
+	for _, member := range g.members {
+		own, err := member.Inputs(ctx)
+		if err != nil {
+			return Inputs{}, err
+		}
+		all.Add(own)
+	}
+	return all, nil
+}
+
 func (g *group) Wait(ctx context.Context) error {
 	waiting, ctx := errgroup.WithContext(ctx)
 	for _, member := range g.members[:g.started] {

@@ -52,6 +52,17 @@ func (f fake) Stop(context.Context, *result.Tier) error {
 	return f.stopErr
 }
 
+func (f fake) Inputs(context.Context) (Inputs, error) {
+	return Inputs{Values: map[string]string{f.name: "set"}, Paths: []Path{{Absolute: f.name}}, Uncacheable: f.name}, nil
+}
+
+func TestAGroupHasTheInputsOfAllItsMembersWithoutStarting(t *testing.T) {
+	in, err := InOrder(fake{name: "a"}, Together(fake{name: "b"}, Step(nil))).Inputs(t.Context())
+	if err != nil || len(in.Values) != 2 || len(in.Paths) != 2 || in.Uncacheable != "a" {
+		t.Errorf("%+v, %v", in, err)
+	}
+}
+
 func (f fake) Wait(ctx context.Context) error {
 	select {
 	case <-ctx.Done():

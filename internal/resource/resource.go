@@ -19,6 +19,8 @@ type Resource interface {
 	// Stop follows every Start, even one that failed. Ctrl-C does not cancel its context.
 	// It can read and add to the outcome, which is judged again afterwards.
 	Stop(ctx context.Context, outcome *result.Tier) error
+	// Inputs starts nothing. It may be called before Start, and after Stop.
+	Inputs(ctx context.Context) (Inputs, error)
 }
 
 // Monitor is a resource that can fail while the tests run.
@@ -36,6 +38,9 @@ func (s Step) Start(ctx context.Context, _ environ.Env) (environ.Env, error) { r
 // Stop does nothing.
 func (Step) Stop(context.Context, *result.Tier) error { return nil }
 
+// Inputs are none.
+func (Step) Inputs(context.Context) (Inputs, error) { return Inputs{}, nil }
+
 // Cleanup is a resource that only has to be stopped.
 type Cleanup func(ctx context.Context, outcome *result.Tier) error
 
@@ -44,6 +49,9 @@ func (Cleanup) Start(context.Context, environ.Env) (environ.Env, error) { return
 
 // Stop calls the function.
 func (c Cleanup) Stop(ctx context.Context, outcome *result.Tier) error { return c(ctx, outcome) }
+
+// Inputs are none.
+func (Cleanup) Inputs(context.Context) (Inputs, error) { return Inputs{}, nil }
 
 // Guard returns a context that ends when a resource fails, with that failure as its cause.
 // Call stop before the resource is stopped.

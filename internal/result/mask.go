@@ -39,8 +39,11 @@ func (m *Masker) Filter(next Sink) Sink {
 	}
 }
 
-// InOutput returns how often a test has printed a secret so far.
+// InOutput returns how often a test has printed a secret so far. A nil Masker has seen none.
 func (m *Masker) InOutput() int {
+	if m == nil {
+		return 0
+	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	return m.inOutput

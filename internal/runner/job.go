@@ -76,6 +76,8 @@ type Source struct {
 	Name string
 	// Paths are the absolute files and directories that define it.
 	Paths []string
+	// Settings are the parts of the config that say how it runs.
+	Settings []string
 	// Program, if set, is the name of the tool on PATH that runs it.
 	Program string
 }

@@ -155,11 +155,7 @@ func (p *project) removeUnused(ctx context.Context, volumes []string) {
 
 // open finds compose and the engine, names the project, and removes what killed runs left, which may hold its ports.
 func (p *project) open(ctx context.Context) error {
-	files, err := ComposeFiles(p.Config, p.settings, p.Env)
-	if err != nil {
-		return err
-	}
-	p.command, p.version, err = FindCompose(ctx, p.Env)
+	files, err := p.findCommand(ctx)
 	if err != nil {
 		return err
 	}
@@ -189,18 +185,32 @@ func (p *project) open(ctx context.Context) error {
 	if err := p.lease.Announce(ctx, p.engine, config.Preclean{}); err != nil {
 		p.Emit.Warn("other users of the engine cannot tell that this run is alive: %v", err)
 	}
-	p.command = append(p.command, "--ansi", "never", "--project-name", string(p.lease.ID))
-	for _, file := range files {
-		p.command = append(p.command, "--file", file)
-	}
-	for _, profile := range p.settings.Compose.Profiles {
-		p.command = append(p.command, "--profile", profile)
-	}
+	p.command = append(p.command, p.projectFlags(string(p.lease.ID), files)...)
 	sweep, err := p.remove(ctx, func(run docker.RunID) bool { return run != "" && run != p.lease.ID })
 	if err == nil && len(sweep.Taken()) > 0 {
 		p.Emit.Note("preclean: removed %s of earlier runs' services", preclean.Count(sweep.Taken()))
 	}
 	return err
+}
+
+// findCommand finds compose, and returns the files that it is to read.
+func (p *project) findCommand(ctx context.Context) (files []string, err error) {
+	files, err = ComposeFiles(p.Config, p.settings, p.Env)
+	if err == nil {
+		p.command, p.version, err = FindCompose(ctx, p.Env)
+	}
+	return files, err
+}
+
+func (p *project) projectFlags(name string, files []string) []string {
+	flags := []string{"--ansi", "never", "--project-name", name}
+	for _, file := range files {
+		flags = append(flags, "--file", file)
+	}
+	for _, profile := range p.settings.Compose.Profiles {
+		flags = append(flags, "--profile", profile)
+	}
+	return flags
 }
 
 func (p *project) invoke(args ...string) proc.Command {

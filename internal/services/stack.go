@@ -60,6 +60,9 @@ func New(host Host, settings config.TierServices) *Stack {
 // SetupPending reports whether there are set-up commands that have yet to run.
 func (s *Stack) SetupPending() bool { return len(s.settings.Setup) > 0 && !s.up }
 
+// Started reports whether anything has been started, and not stopped.
+func (s *Stack) Started() bool { return s.compose != nil || s.setup != nil }
+
 // MayChangePath reports whether a set-up command that has yet to run mentions PATH.
 func (s *Stack) MayChangePath() bool {
 	setsPath := func(line string) bool { return strings.Contains(line, "PATH=") }

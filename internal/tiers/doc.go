@@ -10,7 +10,8 @@
 //  2. [Tier.Plan] finds the tests, and returns a [Plan] with a job for each package.
 //     Planning starts nothing, so "plextest list" stops after the next step.
 //  3. --changed, --shard and --failed narrow the jobs, in that order (selection.go).
-//     If none is left, the tier ends here.
+//     If none is left, the tier ends here. Under cache_results, the passes are now looked
+//     up by a fingerprint of the resources' inputs. If all hit, nothing starts (tiercache.go).
 //  4. The database starts, and the set-up commands run, while the tests compile. The
 //     commands may have written source, so steps 2 and 3 are repeated in a new Workspace.
 //  5. [Plan.Resources] returns what else the selected jobs need, and in which order:
@@ -19,5 +20,5 @@
 //     the services and [Plan.PerAttempt], which add its variables and clean up after it.
 //     If a resource fails meanwhile, the remaining tests do not run.
 //  7. The resources stop in reverse order, even after a failure or Ctrl-C. The outcome
-//     is judged, and the history records it for the next --failed.
+//     is judged, the new passes are stored, and the history records it for the next --failed.
 package tiers

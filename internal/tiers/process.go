@@ -46,12 +46,17 @@ func (p Printer) Write(data []byte) (int, error) {
 	return len(data), nil
 }
 
-// BuildCommand returns the resource that runs a build command of the config, or nil if it is empty.
+// BuildCommand returns the resource that runs a build command of the config once, or nil if it is empty.
 func (r Request) BuildCommand(key, line string) resource.Resource {
 	if line == "" {
 		return nil
 	}
+	built := false
 	return resource.Step(func(ctx context.Context) error {
+		if built {
+			return nil
+		}
+		built = true
 		return r.Shell().Step(ctx, services.Command{Key: key, Line: line, Env: r.Host.Env})
 	})
 }

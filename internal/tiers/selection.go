@@ -12,7 +12,7 @@ import (
 	"github.com/plextest/plextest/internal/tiers/partition"
 )
 
-// Selection is a tier's plan, and the jobs of it that a run is to run.
+// Selection is a tier's plan, and the jobs of it that a run is to run. Those are copies.
 type Selection struct {
 	Plan *Plan
 	Jobs []*runner.Job
@@ -71,7 +71,7 @@ func selectJobs(ctx context.Context, req Request, tier Tier, pending *history.Pe
 		}
 	}
 	if o.Edits != nil && !plan.CachesResults {
-		if err := s.keepEdited(ctx, req); err != nil {
+		if err := s.keepEdited(ctx, req, tier); err != nil {
 			return Selection{}, err
 		}
 	}
@@ -84,6 +84,8 @@ func selectJobs(ctx context.Context, req Request, tier Tier, pending *history.Pe
 	if o.Failed {
 		s.narrow(s.lastFailed(req), "nothing failed last time")
 	}
+	s.Jobs = s.estimate(s.Jobs)
+	markExclusive(s.Jobs, c.ServicesOf(tier.Name).Exclusive)
 	return s, nil
 }
 

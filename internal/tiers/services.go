@@ -2,6 +2,7 @@ package tiers
 
 import (
 	"context"
+	"errors"
 	"sync"
 
 	"github.com/plextest/plextest/internal/config"
@@ -11,25 +12,48 @@ import (
 	"github.com/plextest/plextest/internal/services"
 )
 
+func (r Request) servicesHost(tier string) services.Host {
+	return services.Host{
+		Config:  r.Config,
+		Env:     r.EnvWith(r.Config.ServicesOf(tier).Env),
+		Cache:   r.Cache,
+		Emit:    r.Emit,
+		Engines: r.Host.Engines,
+		Keep:    r.Options.Keep,
+	}
+}
+
 func (r *tierRun) openServices(ctx context.Context) *services.Stack {
 	req := r.req
+	host := req.servicesHost(r.tier.Name)
 	settings := req.Config.ServicesOf(r.tier.Name)
-	host := services.Host{
-		Config:  req.Config,
-		Env:     req.EnvWith(settings.Env),
-		Cache:   req.Cache,
-		Emit:    req.Emit,
-		Engines: req.Host.Engines,
-		Keep:    req.Options.Keep,
-	}
+	fresh := services.New(host, settings)
 	if req.Pool == nil {
-		return services.New(host, settings)
+		return fresh
+	}
+	var stopErr error
+	if req.Pool.Up() && r.needsNewServices(ctx, fresh) {
+		stopErr = req.Pool.Stop(context.WithoutCancel(ctx), req.Emit)
 	}
 	stack, err := req.Pool.Stack(ctx, host, settings)
-	if err != nil {
+	if err := errors.Join(stopErr, err); err != nil {
 		r.fail(ctx, "teardown", err)
 	}
 	return stack
+}
+
+// needsNewServices reports whether the services that --watch has kept up are out of date.
+func (r *tierRun) needsNewServices(ctx context.Context, fresh *services.Stack) bool {
+	o := r.req.Options
+	if o.Edits == nil {
+		// A run of everything does not say what has been saved.
+		return !o.Failed
+	}
+	reason := setupChangedBy(ctx, r.req.quiet(), r.tier.Name, servicesOf(fresh).All(), o.Edits)
+	if reason != "" {
+		r.req.Emit.Note("running the set-up again: %s", reason)
+	}
+	return reason != ""
 }
 
 func servicesOf(stack *services.Stack) Services {
@@ -41,7 +65,7 @@ func startServices(ctx context.Context, stack *services.Stack, early Selection) 
 	prefetching, stop := context.WithCancel(ctx)
 	var prefetch sync.WaitGroup
 	if len(early.Jobs) > 0 && early.Plan.Prefetch != nil {
-		prefetch.Go(func() { early.Plan.Prefetch(prefetching, early.estimate(early.Jobs)) })
+		prefetch.Go(func() { early.Plan.Prefetch(prefetching, early.Jobs) })
 	}
 	_, err := servicesOf(stack).All().Start(ctx, nil)
 	stop()

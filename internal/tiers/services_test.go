@@ -11,6 +11,7 @@ import (
 
 	"github.com/plextest/plextest/internal/config/configtest"
 	"github.com/plextest/plextest/internal/environ"
+	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/resource"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
@@ -39,9 +40,9 @@ func TestEveryTeardownCommandFollowsAFailedSetup(t *testing.T) {
 func TestPooledServicesSpanRuns(t *testing.T) {
 	req, trace := requestWith(t, "unit: {setup: [echo up >>trace], teardown: [echo down >>trace]}")
 	req.Pool = services.NewPool(req.Cache)
-	for range 2 {
-		runTiers(t.Context(), req, tierWith("unit", result.Pass, Plan{}))
-	}
+	runTiers(t.Context(), req, tierWith("unit", result.Pass, Plan{}))
+	req.Options.Edits = repo.EditsSince(req.Config.Root, map[string][]byte{req.Config.Abs("a_test.go"): nil})
+	runTiers(t.Context(), req, tierWith("unit", result.Pass, Plan{}))
 	before := trace()
 	if err := req.Pool.Stop(t.Context(), req.Emit); err != nil || before != "up" || trace() != "up down" {
 		t.Errorf("%q, then %q: %v", before, trace(), err)
@@ -74,7 +75,10 @@ func TestATierIsPlannedAgainInANewWorkspaceAfterItsSetup(t *testing.T) {
 }
 
 // cluster exports a variable, and notes its end in the trace.
-type cluster struct{ trace string }
+type cluster struct {
+	resource.Step
+	trace string
+}
 
 func (cluster) Start(context.Context, environ.Env) (environ.Env, error) {
 	return environ.Env{"CLUSTER=kind"}, nil
@@ -87,7 +91,7 @@ func (c cluster) Stop(context.Context, *result.Tier) error {
 func TestLateSetupRunsWhileThePlansResourcesAreUp(t *testing.T) {
 	req, trace := requestWith(t, "e2e: {setup: [echo $CLUSTER >>trace], teardown: [echo down-$CLUSTER >>trace]}")
 	tier := tierWith("e2e", result.Pass, Plan{Resources: func(_ []*runner.Job, s Services) resource.Resource {
-		return resource.InOrder(s.Compose, cluster{req.Config.Abs("trace")}, s.Commands)
+		return resource.InOrder(s.Compose, cluster{trace: req.Config.Abs("trace")}, s.Commands)
 	}})
 	tier.LateSetup = true
 	runTiers(t.Context(), req, tier)

@@ -10,6 +10,7 @@ import (
 	"github.com/plextest/plextest/internal/resource"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
+	"github.com/plextest/plextest/internal/services"
 )
 
 // Tier is one level of the pyramid.
@@ -84,12 +85,19 @@ type Plan struct {
 	FilteredOut []result.TestID
 	// FiltersSubtests says that only some of each test's subtests will run.
 	FiltersSubtests bool
-	// CachesResults says that a job which no edit reaches is answered by its last pass.
+	// CachesResults says that a job which no edit reaches is answered by its last pass, whatever the resources.
 	CachesResults bool
 
 	// Affected works out which jobs some changes can affect. When it is nil, any file
 	// but documentation affects every job.
 	Affected func(context.Context, *repo.Set) (Reasons, error)
+	// TestsBinary says that the jobs test a program, which any source may be part of.
+	TestsBinary bool
+	// Build, if set, is the one of Resources that runs the tier's build command. What that writes
+	// is an input of the others, so under cache_results it is started first, by itself.
+	Build resource.Resource
+	// Passes, if set, caches the jobs that have no Source under cache_results.
+	Passes Passes
 	// Prefetch, if set, fills the build caches until its context ends. It runs beside
 	// the set-up commands, on a plan that is then dropped.
 	Prefetch func(ctx context.Context, selected []*runner.Job)
@@ -101,6 +109,13 @@ type Plan struct {
 	// Run, if set, replaces runner.Run, for tests that take as long as they are given.
 	// Their times are not compared with earlier ones.
 	Run func(context.Context, []*runner.Job, runner.Options) runner.Summary
+}
+
+func (p *Plan) resources(selected []*runner.Job, stack *services.Stack) resource.Resource {
+	if p.Resources == nil {
+		return servicesOf(stack).All()
+	}
+	return p.Resources(selected, servicesOf(stack))
 }
 
 // Reasons says why some changes affect a job, or returns "" if they do not.

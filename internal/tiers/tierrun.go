@@ -24,8 +24,13 @@ type tierRun struct {
 	tier    Tier
 	outcome *result.Tier
 	pending *history.Pending
-	// selected is empty until the tier has been planned.
+
+	// The rest is set by run.
+	stack    *services.Stack
+	cache    *tierCache
 	selected Selection
+	// allCached says that every selected job has a pass, so that no resource has to start.
+	allCached bool
 }
 
 func newTierRun(req Request, tier Tier) *tierRun {
@@ -60,36 +65,39 @@ func (r *tierRun) skip(ctx context.Context, why string) {
 func (r *tierRun) run(ctx context.Context) {
 	defer r.pending.End()
 	started := time.Now()
-	stack := r.openServices(ctx)
-	planned := r.prepare(ctx, stack)
+	r.stack = r.openServices(ctx)
+	r.cache = newTierCache(r.req, r.tier.Name, r.stack)
+	planned := r.prepare(ctx)
 	r.outcome.BuildTime = time.Since(started)
 	if planned && len(r.selected.Jobs) > 0 {
-		r.execute(ctx, stack)
+		r.execute(ctx)
 		if r.selected.Plan.Run == nil {
 			r.selected.timings.MarkSlowed(r.outcome)
 		}
 	}
 	// The services can be up although the plan's resources never were.
-	r.stop(ctx, servicesOf(stack).Commands)
-	r.stop(ctx, servicesOf(stack).Compose)
+	r.stop(ctx, r.stack.Commands())
+	r.stop(ctx, r.stack.Compose())
+	if err := r.cache.finish(ctx, r.outcome, r.allCached); err != nil {
+		r.fail(ctx, "teardown", err)
+	}
 	r.judge()
 	r.record(planned)
 }
 
-// prepare selects the jobs to run, or fails the tier. Set-up commands can generate
-// tests, so a tier that has some is planned again after them.
-func (r *tierRun) prepare(ctx context.Context, stack *services.Stack) (ok bool) {
+// prepare selects the jobs to run and looks up their passes, or fails the tier. Set-up
+// commands can generate tests, so a tier that has some is planned again after them.
+func (r *tierRun) prepare(ctx context.Context) (ok bool) {
 	req := r.req
-	if stack.SetupPending() && !r.tier.LateSetup {
-		early, err := selectJobs(ctx, req.quiet(), r.tier, r.pending)
-		// An empty shard is no reason to stop here: generated tests can fall to it.
-		nothingToRun := len(early.Jobs) == 0 && early.ifEmpty == result.StatusUnaffected && req.Config.Shard == ""
-		if err == nil && nothingToRun {
+	if r.stack.SetupPending() && !r.tier.LateSetup {
+		early, needsSetup := r.planEarly(ctx)
+		if !needsSetup {
 			r.adopt(early)
 			return true
 		}
-		debuglog.Dropped(err, "plan before the set-up commands")
-		if err := startServices(ctx, stack, early); err != nil {
+		err := startServices(ctx, r.stack, early)
+		r.cache.drop()
+		if err != nil {
 			r.outcome.Shard = early.shard
 			r.failSetUp(ctx, early.Jobs, err)
 			return false
@@ -100,8 +108,33 @@ func (r *tierRun) prepare(ctx context.Context, stack *services.Stack) (ok bool) 
 	r.adopt(selected)
 	if err != nil {
 		r.fail(ctx, "plan", err)
+		return false
+	}
+	r.allCached, err = r.cache.lookUp(ctx, req, selected)
+	if err != nil {
+		r.failSetUp(ctx, selected.Jobs, err)
 	}
 	return err == nil
+}
+
+// planEarly plans before the set-up commands. The plan is shown only if it makes them needless:
+// when nothing is left to run, or all of it is cached. An error may be one that they cure.
+func (r *tierRun) planEarly(ctx context.Context) (early Selection, needsSetup bool) {
+	var events heldEvents
+	req := r.req
+	req.Emit = events.emit
+	early, err := selectJobs(ctx, req, r.tier, r.pending)
+	if err == nil {
+		r.allCached, err = r.cache.lookUp(ctx, req, early)
+	}
+	debuglog.Dropped(err, "plan before the set-up commands")
+	// An empty shard is no reason to stop here: generated tests can fall to it.
+	nothingToRun := len(early.Jobs) == 0 && early.ifEmpty == result.StatusUnaffected && req.Config.Shard == ""
+	if !nothingToRun && !r.allCached {
+		return early, true
+	}
+	events.release(r.req.Emit)
+	return early, false
 }
 
 func (r *tierRun) adopt(selected Selection) {
@@ -110,19 +143,21 @@ func (r *tierRun) adopt(selected Selection) {
 	r.outcome.Shard = selected.shard
 }
 
-// execute starts the resources, runs the selected jobs, and stops the resources.
-func (r *tierRun) execute(ctx context.Context, stack *services.Stack) {
+// execute runs the selected jobs between the start and the stop of their resources.
+func (r *tierRun) execute(ctx context.Context) {
 	started := time.Now()
 	plan := r.selected.Plan
-	jobs := r.selected.estimate(r.selected.Jobs)
-	markExclusive(jobs, r.req.Config.ServicesOf(r.tier.Name).Exclusive)
+	jobs := r.selected.Jobs
+	if r.allCached {
+		r.runJobs(ctx, jobs, nil, nil)
+		return
+	}
+	stack := r.stack
 	checkNeeds := resource.Step(func(ctx context.Context) error {
 		return requireNeeds(ctx, r.req.WithTestPath(r.tier.Name, stack.Env()), r.tier, jobs)
 	})
-	resources := servicesOf(stack).All()
-	if plan.Resources != nil {
-		resources = plan.Resources(jobs, servicesOf(stack))
-	}
+	resources := plan.resources(jobs, stack)
+	r.cache.follow(resources)
 	// A missing tool is named before anything slow has begun, unless the set-up may yet provide it.
 	if stack.MayChangePath() {
 		resources = resource.InOrder(resources, checkNeeds)

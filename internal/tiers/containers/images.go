@@ -9,6 +9,7 @@ import (
 	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/docker/images"
 	"github.com/plextest/plextest/internal/environ"
+	"github.com/plextest/plextest/internal/resource"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/tiers"
 )
@@ -27,7 +28,7 @@ func (s *Session) Images(tier string) *Images { return &Images{session: s, tier:
 // Start builds the images, and those they are built from.
 func (r *Images) Start(ctx context.Context, _ environ.Env) (environ.Env, error) {
 	c := r.session.req.Config
-	specs, err := images.Plan(c, func(image config.Image) bool { return image.NeededBy(r.tier) })
+	specs, err := r.plan()
 	if err != nil {
 		return nil, err
 	}
@@ -37,6 +38,16 @@ func (r *Images) Start(ctx context.Context, _ environ.Env) (environ.Env, error) 
 		return !slices.ContainsFunc(c.Images, isOwn)
 	})
 	return nil, err
+}
+
+func (r *Images) plan() ([]*images.Spec, error) {
+	return images.Plan(r.session.req.Config, func(image config.Image) bool { return image.NeededBy(r.tier) })
+}
+
+// Inputs are the images' settings, Dockerfiles, contexts and base images.
+func (r *Images) Inputs(context.Context) (resource.Inputs, error) {
+	specs, err := r.plan()
+	return images.Inputs(specs, r.session.req.Host.Engines, r.session.env), err
 }
 
 // Stop leaves the images, as the layer cache of the next build.

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strconv"
 
 	"github.com/spf13/pflag"
 
@@ -15,6 +16,7 @@ import (
 	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/preclean"
+	"github.com/plextest/plextest/internal/resource"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/tiers"
 )
@@ -168,4 +170,13 @@ func AddFlags(flags *pflag.FlagSet, o *tiers.Options) {
 	flags.BoolVar(&o.Keep, "keep", false, "leave this run's containers and cluster in place")
 	flags.Bool("ryuk", false, "let testcontainers start its reaper")
 	config.BindFlag(flags, "ryuk", "docker.ryuk")
+}
+
+// Inputs say whether there is an engine, since tests skip themselves without one.
+func (s *Session) Inputs(context.Context) (resource.Inputs, error) {
+	present := func(ctx context.Context) map[string]string {
+		_, err := s.req.Host.Engines.Find(ctx, s.env)
+		return map[string]string{"whether a Docker engine answers": strconv.FormatBool(err == nil)}
+	}
+	return resource.Inputs{Probes: []resource.Probe{present}}, nil
 }

@@ -66,13 +66,27 @@ func (c *chainsawTests) job(t tiers.Test, test chainsaw.Test) *runner.Job {
 	return &runner.Job{
 		Suite:      t.Suite,
 		Tests:      []string{t.Name},
-		Source:     &runner.Source{Name: t.Suite, Paths: []string{c.req.Config.Abs(test.Dir)}, Program: "chainsaw"},
+		Source:     c.sourceOf(t.Suite, test),
 		Unreadable: test.Unreadable,
 		Exclusive:  test.Exclusive,
 		// Two rounds of one test would collide over its resources.
 		Singleton: true,
 		Run:       func(ctx context.Context, a runner.Attempt) runner.Outcome { return c.run(ctx, a, t, test) },
 	}
+}
+
+func (c *chainsawTests) sourceOf(suite string, test chainsaw.Test) *runner.Source {
+	settings := c.req.Config.E2E
+	source := &runner.Source{
+		Name:     suite,
+		Paths:    []string{c.req.Config.Abs(test.Dir)},
+		Settings: append([]string{settings.Timeout.String()}, settings.Chainsaw.Flags...),
+		Program:  "chainsaw",
+	}
+	if file := c.settings.ConfigFile(); file != "" {
+		source.Paths = append(source.Paths, file)
+	}
+	return source
 }
 
 func (c *chainsawTests) run(ctx context.Context, a runner.Attempt, t tiers.Test, test chainsaw.Test) runner.Outcome {

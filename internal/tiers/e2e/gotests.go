@@ -103,13 +103,10 @@ func (g goTests) jobs(chosen map[string][]string) (jobs []*runner.Job) {
 	return jobs
 }
 
-func (g goTests) owns(job *runner.Job) bool { return slices.Contains(g.plan().Jobs, job.Origin()) }
-
 // build returns the resource that builds the selected Go tests, or nil if there are none.
 func (g goTests) build(selected []*runner.Job) resource.Resource {
-	own := slices.DeleteFunc(slices.Clone(selected), func(job *runner.Job) bool { return !g.owns(job) })
-	if len(own) == 0 {
+	if g.packages == nil || len(g.packages.Own(selected)) == 0 {
 		return nil
 	}
-	return g.packages.Build(own)
+	return g.packages.Build(g.packages.Own(selected))
 }

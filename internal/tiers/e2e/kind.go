@@ -3,9 +3,11 @@ package e2e
 import (
 	"context"
 	"errors"
+	"strings"
 
 	"github.com/plextest/plextest/internal/docker/images"
 	"github.com/plextest/plextest/internal/environ"
+	"github.com/plextest/plextest/internal/resource"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/containers"
@@ -99,4 +101,21 @@ func (k *kindCluster) Stop(ctx context.Context, outcome *result.Tier) error {
 		end = k.claimed.Keep
 	}
 	return errors.Join(k.saveLogs(ctx, outcome), k.engine.Guard(ctx, end))
+}
+
+// Inputs are the kind config and the nodes' images.
+func (k *kindCluster) Inputs(context.Context) (resource.Inputs, error) {
+	c := k.req.Config
+	recipe, err := cluster.ReadRecipe(c)
+	in := resource.Inputs{
+		Values: map[string]string{"the cluster": strings.Join(recipe.NodeImages(), " ")},
+		Probes: []resource.Probe{images.IDs(recipe.NodeImages(), k.req.Host.Engines, k.req.EnvWith(c.E2E.Env))},
+	}
+	if file := c.E2E.Cluster.KindConfig; file != "" {
+		in.Paths = []resource.Path{{Absolute: c.Abs(file)}}
+	}
+	if k.claimed != nil && k.claimed.Reused {
+		in.Uncacheable = "--keep had left its cluster"
+	}
+	return in, err
 }

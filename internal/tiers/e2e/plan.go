@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/resource"
 	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/containers"
 	"github.com/plextest/plextest/internal/tiers/e2e/chainsaw"
@@ -56,6 +57,8 @@ func discover(c *config.Config) (found contents, err error) {
 type tools struct {
 	req      tiers.Request
 	provider string
+	// build is nil without e2e.build.
+	build    resource.Resource
 	scripts  scriptTests
 	chainsaw *chainsawTests
 	golang   goTests
@@ -68,6 +71,7 @@ func plan(ctx context.Context, req tiers.Request) (*tiers.Plan, error) {
 		return nil, err
 	}
 	t := tools{req: req, provider: found.provider, scripts: loadScripts(req, found)}
+	t.build = req.BuildCommand("e2e.build", req.Config.E2E.Build)
 	t.chainsaw, err = loadChainsaw(req, found)
 	if err != nil {
 		return nil, err
@@ -126,6 +130,8 @@ func (t tools) plan(chosen []tiers.Test) *tiers.Plan {
 		DynamicTests:    ofGo.DynamicTests,
 		FiltersTests:    len(t.req.Options.Args) > 0 || ofGo.FiltersTests,
 		FiltersSubtests: ofGo.FiltersSubtests,
+		Build:           t.build,
+		Passes:          ofGo.Passes,
 		Resources:       t.resources,
 	}
 	others := map[string][]string{}

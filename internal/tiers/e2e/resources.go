@@ -25,7 +25,7 @@ func (t tools) resources(selected []*runner.Job, services tiers.Services) resour
 		notes = resource.Step(t.chainsaw.showNotes)
 	}
 	// e2e.build can generate source, so it comes first.
-	build := resource.InOrder(req.BuildCommand("e2e.build", c.E2E.Build), t.golang.build(selected))
+	build := resource.InOrder(t.build, t.golang.build(selected))
 	engine := containers.NewSession(req, req.EnvWith(c.E2E.Env), true)
 	own := engine.Images(tierName)
 
@@ -93,6 +93,11 @@ func (n noCluster) Start(context.Context, environ.Env) (environ.Env, error) {
 
 func (noCluster) Stop(context.Context, *result.Tier) error { return nil }
 
+// Inputs keep a pass without a cluster from counting for one with.
+func (noCluster) Inputs(context.Context) (resource.Inputs, error) {
+	return resource.Inputs{Values: map[string]string{"the cluster": config.ProviderNone}}, nil
+}
+
 // existingCluster is the resource of the user's own cluster.
 type existingCluster struct {
 	req tiers.Request
@@ -116,6 +121,10 @@ func (e *existingCluster) Start(ctx context.Context, _ environ.Env) (environ.Env
 }
 
 func (*existingCluster) Stop(context.Context, *result.Tier) error { return nil }
+
+func (*existingCluster) Inputs(context.Context) (resource.Inputs, error) {
+	return resource.Inputs{Uncacheable: "an existing cluster can hold anything"}, nil
+}
 
 func (e *existingCluster) load(ctx context.Context, engine *containers.Session, built []images.Built) error {
 	if e.opened == nil || len(built) == 0 {

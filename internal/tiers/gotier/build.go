@@ -6,7 +6,6 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/plextest/plextest/internal/cache/shared"
 	"github.com/plextest/plextest/internal/debuglog"
 	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/gotest"
@@ -29,40 +28,50 @@ func (t *Tests) Build(selected []*runner.Job) resource.Resource {
 
 func (b *build) Start(ctx context.Context, _ environ.Env) (environ.Env, error) {
 	t := b.tests
-	if t.spec.Generated {
-		if err := t.reload(ctx); err != nil {
+	if t.executor == nil {
+		if err := t.start(ctx, b.jobs); err != nil {
 			return nil, err
 		}
 	}
-	if err := t.start(ctx, b.jobs); err != nil {
-		return nil, err
-	}
 	t.executor.Build()
-	for _, job := range b.jobs {
-		job.Ready = t.executor.Ready(job.Suite)
-		maySplit := job.Split || t.req.Config.Split
-		job.Whole = job.Whole || (maySplit && t.executor.Cached(job.Suite))
-	}
+	t.bind(b.jobs)
 	return nil, nil
 }
 
 func (b *build) Stop(_ context.Context, outcome *result.Tier) error {
-	if b.tests.executor == nil {
+	if b.tests.executor != nil {
+		excuseEmptyShard(outcome, b.jobs)
+	}
+	return b.tests.close()
+}
+
+// Inputs are none, since each package has a key of its own.
+func (*build) Inputs(context.Context) (resource.Inputs, error) { return resource.Inputs{}, nil }
+
+// bind tells the jobs what the executor knows of them.
+func (t *Tests) bind(jobs []*runner.Job) {
+	for _, job := range jobs {
+		job.Ready = t.executor.Ready(job.Suite)
+		maySplit := job.Split || t.req.Config.Split
+		job.Whole = job.Whole || (maySplit && t.executor.Cached(job.Suite))
+	}
+}
+
+func (t *Tests) close() error {
+	if t.executor == nil || t.closed {
 		return nil
 	}
-	excuseEmptyShard(outcome, b.jobs)
-	return b.tests.executor.Close()
+	t.closed = true
+	return t.executor.Close()
 }
 
 // prefetch builds until ctx ends. An error comes up again in the real build, unless the set-up cures it.
 func (t *Tests) prefetch(ctx context.Context, selected []*runner.Job) {
-	binaries := t.Build(selected)
-	_, err := binaries.Start(ctx, nil)
+	_, err := t.Build(selected).Start(ctx, nil)
 	if err == nil {
 		<-ctx.Done()
 	}
-	err = errors.Join(err, binaries.Stop(context.WithoutCancel(ctx), &result.Tier{}))
-	debuglog.Dropped(err, "build beside the set-up")
+	debuglog.Dropped(errors.Join(err, t.close()), "build beside the set-up")
 }
 
 // reload reads the source again. A package that is gone fails to build.
@@ -80,7 +89,12 @@ func (t *Tests) reload(ctx context.Context) error {
 
 // start makes the executor, which looks up the cached passes.
 func (t *Tests) start(ctx context.Context, jobs []*runner.Job) error {
-	store, err := t.sharedStore()
+	if t.spec.Generated {
+		if err := t.reload(ctx); err != nil {
+			return err
+		}
+	}
+	options, err := t.startOptions()
 	if err != nil {
 		return err
 	}
@@ -88,11 +102,7 @@ func (t *Tests) start(ctx context.Context, jobs []*runner.Job) error {
 		// Under --watch, a person is waiting for the package that they saved.
 		job.Priority = t.req.Options.Edits != nil && len(job.Tests) > 0 && t.tester.JustEdited(t.packages[job.Suite])
 	}
-	t.executor, err = t.tester.Start(ctx, t.selections(jobs), gotest.StartOptions{
-		InOrder:  t.Plan.InOrder,
-		Timeline: t.req.Config.WantsTimeline(),
-		Shared:   store,
-	})
+	t.executor, err = t.tester.Start(ctx, t.selections(jobs), options)
 	return err
 }
 
@@ -119,15 +129,6 @@ func (t *Tests) selections(jobs []*runner.Job) []gotest.Selection {
 		s.Estimate = max(s.Estimate, job.Estimate)
 	}
 	return selections
-}
-
-// sharedStore is nil where no other machine's pass could serve, as after a save under --watch.
-func (t *Tests) sharedStore() (*shared.Store, error) {
-	c := t.req.Config
-	if c.Cache.Shared == "" || !t.Plan.CachesResults || t.req.Options.Edits != nil {
-		return nil, nil
-	}
-	return shared.Open(c.SharedCache(), c.Cache.SharedWrite, t.req.Emit.Warn)
 }
 
 // excuseEmptyShard keeps a shard from being NO TESTS when its tests turn out to hold

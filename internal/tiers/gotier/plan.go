@@ -34,7 +34,8 @@ type Spec struct {
 	Within, Others modules.Patterns
 	Tags           []string
 	// Serial runs one test at a time, unless the flags say otherwise.
-	Serial       bool
+	Serial bool
+	// CacheResults says that the passes depend on no resource, and are cached without cache_results.
 	CacheResults bool
 	// Offline cuts the tests off from the network, where the system can.
 	Offline bool
@@ -55,8 +56,11 @@ type Tests struct {
 	tester   *gotest.Tester
 	query    gotest.Query
 	packages map[string]*gotest.Package
-	// executor is nil until the build has started.
+	// executor is nil until the look-ups have started.
 	executor *gotest.Executor
+	closed   bool
+	// terms are nil unless the passes have been looked up before the resources started.
+	terms *tiers.Terms
 }
 
 // Load finds a tier's packages and their tests.
@@ -126,18 +130,13 @@ func (t *Tests) options(isolation *proc.Isolation) gotest.Options {
 		IsOutput:         func(file string) bool { return file == profile || req.IsOutput(file) },
 		Isolation:        isolation,
 		TestTimeout:      t.spec.Settings.Timeout,
-		CacheResults:     t.cachesResults(),
+		CacheResults:     !req.Options.SkipsCache(),
 		ByPackage:        c.Cache.Reach == config.ReachPackages,
 		Why:              req.Options.Why && req.Options.Changed == "",
 		IgnoredVariables: c.Cache.IgnoreEnv,
 		DeclaredInputs:   c.Cache.Inputs,
 		Rerun:            t.rerun,
 	}
-}
-
-func (t *Tests) cachesResults() bool {
-	o := t.req.Options
-	return t.spec.CacheResults && !o.Stress.On() && !o.Failed && !o.NoCache
 }
 
 func newQuery(req tiers.Request, spec Spec, found []*modules.Module, given *goflags.Flags) (gotest.Query, error) {
@@ -216,7 +215,10 @@ func (t *Tests) fillPlan(packages []*gotest.Package) {
 	plan.Variant = variantOf(flags)
 	plan.FiltersSubtests = plan.FiltersSubtests || flags.FiltersSubtests()
 	plan.FiltersTests = flags.On("run") || flags.On("skip") || flags.Repeats() == 0
-	plan.CachesResults = t.cachesResults() && flags.Cacheable()
+	plan.CachesResults = t.spec.CacheResults && !t.req.Options.SkipsCache() && flags.Cacheable()
+	if !t.spec.CacheResults {
+		plan.Passes = passes{t}
+	}
 	plan.Affected = func(ctx context.Context, changes *repo.Set) (tiers.Reasons, error) {
 		why, err := t.tester.Affected(ctx, packages, changes)
 		return func(job *runner.Job) string { return why[job.Suite] }, err
@@ -235,7 +237,7 @@ func (t *Tests) newJob(pkg *gotest.Package) *runner.Job {
 		Parent:     pkg.Parent(),
 		Unreadable: pkg.Unreadable,
 		Run:        func(ctx context.Context, a runner.Attempt) runner.Outcome { return t.executor.Test(ctx, a) },
-		Done:       func(suite *result.Suite) { t.executor.Done(suite) },
+		Done:       t.done,
 		Cached:     func() bool { return !pkg.HasTestFiles() || t.executor.Cached(pkg.Suite) },
 	}
 	if job.Parent != "" {

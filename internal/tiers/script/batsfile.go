@@ -49,7 +49,7 @@ func (f *batsFile) job(names []string) *runner.Job {
 	if len(f.declared) == 0 {
 		names = nil
 	}
-	source := &runner.Source{Name: f.path, Paths: f.definingFiles(), Program: "bats"}
+	source := &runner.Source{Name: f.path, Paths: f.definingFiles(), Settings: f.tier.describe(), Program: "bats"}
 	return &runner.Job{Suite: f.path, Tests: names, Source: source, Whole: true, Run: f.run}
 }
 

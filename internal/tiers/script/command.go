@@ -29,7 +29,7 @@ func (s scripts) commandsSuite() string { return s.settings.Tier + ".commands" }
 
 func (s scripts) commandJob(command config.ScriptCommand) *runner.Job {
 	run := func(ctx context.Context, a runner.Attempt) runner.Outcome { return s.attemptCommand(ctx, command, a) }
-	source := &runner.Source{Name: s.commandsSuite() + ":" + command.Name}
+	source := &runner.Source{Name: s.commandsSuite() + ":" + command.Name, Settings: append(s.describe(), command.Run)}
 	return &runner.Job{Suite: s.commandsSuite(), Tests: []string{command.Name}, Source: source, Run: run}
 }
 

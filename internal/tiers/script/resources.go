@@ -1,6 +1,7 @@
 package script
 
 import (
+	"cmp"
 	"context"
 	"os"
 	"os/exec"
@@ -10,14 +11,13 @@ import (
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/resource"
 	"github.com/plextest/plextest/internal/result"
-	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/tiers"
 	"github.com/plextest/plextest/internal/tiers/containers"
 )
 
-func (s scripts) resources(_ []*runner.Job, services tiers.Services) resource.Resource {
+func (s scripts) resources(build resource.Resource, services tiers.Services) resource.Resource {
 	c := s.req.Config
-	all := []resource.Resource{services.All(), s.req.BuildCommand("script.build", c.Script.Build), binary{c}}
+	all := []resource.Resource{services.All(), build, binary{c}}
 	if containers.HasImages(c, tierName) {
 		engine := containers.NewSession(s.req, s.req.EnvWith(c.Script.Env), true)
 		all = append(all, engine, engine.Images(tierName))
@@ -35,6 +35,16 @@ func (b binary) Start(context.Context, environ.Env) (environ.Env, error) {
 }
 
 func (binary) Stop(context.Context, *result.Tier) error { return nil }
+
+// Inputs are the binary itself.
+func (b binary) Inputs(context.Context) (resource.Inputs, error) {
+	if b.config.Script.Binary == "" {
+		return resource.Inputs{}, nil
+	}
+	// Start reports a binary that is missing.
+	path, _ := findBinary(b.config)
+	return resource.Inputs{Paths: []resource.Path{{Absolute: cmp.Or(path, b.config.Abs(b.config.Script.Binary))}}}, nil
+}
 
 // findBinary returns the absolute path of script.binary, if one is configured.
 func findBinary(c *config.Config) (string, error) {

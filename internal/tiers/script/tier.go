@@ -8,6 +8,7 @@ import (
 
 	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo"
+	"github.com/plextest/plextest/internal/resource"
 	"github.com/plextest/plextest/internal/result"
 	"github.com/plextest/plextest/internal/runner"
 	"github.com/plextest/plextest/internal/tiers"
@@ -82,7 +83,11 @@ func plan(_ context.Context, req tiers.Request) (*tiers.Plan, error) {
 		FilteredOut:  tiers.NotIn(jobs, set.Tests()),
 		DynamicTests: slices.ContainsFunc(jobs, func(job *runner.Job) bool { return len(job.Tests) == 0 }),
 		Affected:     s.affected,
-		Resources:    s.resources,
+		TestsBinary:  c.Script.Binary != "",
+		Build:        req.BuildCommand("script.build", c.Script.Build),
+	}
+	plan.Resources = func(_ []*runner.Job, services tiers.Services) resource.Resource {
+		return s.resources(plan.Build, services)
 	}
 	// Scripts tend to share ports and files.
 	if !c.Script.UsesSlots() {
@@ -135,8 +140,13 @@ func (s scripts) scriptJob(t tiers.Test) *runner.Job {
 			return s.runScript(ctx, File(t.File), a.Env, log)
 		})
 	}
-	source := &runner.Source{Name: t.File, Paths: []string{s.req.Config.Abs(t.File)}}
+	source := &runner.Source{Name: t.File, Paths: []string{s.req.Config.Abs(t.File)}, Settings: s.describe()}
 	return &runner.Job{Suite: t.Suite, Tests: []string{t.Name}, Source: source, Run: run}
+}
+
+// describe returns the settings that every job runs under.
+func (s scripts) describe() []string {
+	return []string{repo.Rel(s.req.Config.Root, s.settings.Workdir), s.settings.Timeout.String()}
 }
 
 // affected lets a change to one script run only that script.

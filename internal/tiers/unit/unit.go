@@ -46,7 +46,7 @@ func spec(c *config.Config) gotier.Spec {
 		Settings:     c.Unit.GoTier,
 		Defaults:     modules.ParsePatterns(c.Root, c.Unit.Packages),
 		Others:       modules.ParseTrees(c.Root, c.SlowPackages()),
-		CacheResults: !c.ServicesOf(name).Used(),
+		CacheResults: !c.Unit.Used() && (c.Unit.CacheResults || c.Origin(name+".cache_results").IsDefault()),
 	}
 }
 

@@ -192,3 +192,6 @@ func (s *Settings) Takes(test Test) bool {
 	excluded := s.exclude.matches(levels, false)
 	return test.Unreadable != "" || (included && !excluded)
 }
+
+// ConfigFile returns the absolute path of the config file that Chainsaw is given, if any.
+func (s *Settings) ConfigFile() string { return s.configFile }

@@ -15,6 +15,8 @@ import (
 // Kind is this run's claim on a kind cluster, which need not exist yet.
 type Kind struct {
 	Name string
+	// Reused says that Start found the cluster that an earlier run kept.
+	Reused bool
 
 	host   Host
 	recipe Recipe
@@ -73,6 +75,7 @@ func (k *Kind) Start(ctx context.Context) error {
 		if obstacle == "" {
 			k.host.Emit.Note("reusing cluster %s", k.Name)
 			k.started = true
+			k.Reused = true
 			// Without the mark, the cluster is swept as a leftover if this run is killed.
 			return os.Remove(k.state.path(keptFile))
 		}
