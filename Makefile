@@ -7,7 +7,7 @@ ARGS ?=
 path = $(subst '~/,~/','$(subst ','\'',$(value $(1)))')
 
 .PHONY: build build-plain build-race install release unit test test-slow test-full fuzz lint
-.PHONY: bench bench-engine bench-docker bench-testutil
+.PHONY: bench bench-engine bench-tiers bench-docker bench-testutil
 
 build:
 	GOWORK=off go build -o bin/plextest ./cmd/plextest
@@ -73,10 +73,13 @@ lint: build
 	.ci/apidiff
 	bin/plextest check
 
-bench: bench-engine bench-docker bench-testutil
+bench: bench-engine bench-tiers bench-docker bench-testutil
 
 bench-engine: build
 	tools=$$(.ci/tool gotestsum) && go run ./bench/engine -gotestsum "$$tools/gotestsum" $(if $(value REPO),-repo $(call path,REPO)) $(ARGS)
+
+bench-tiers: build
+	.ci/with-services go run ./bench/tiers -dir examples/orders -cases cached,slots $(ARGS) bin/plextest ./...
 
 bench-docker: build
 	.ci/with-services go run ./bench/docker bin/plextest

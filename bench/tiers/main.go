@@ -1,0 +1,110 @@
+// Command tiers times a repository's slow tiers. Its peer is go test, on services that are already
+// running. It works in the repository itself, and puts back the files that it edits.
+//
+//	go run ./bench/tiers -dir examples/orders -cases cached,slots bin/plextest ./...
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+)
+
+// bench is one repository's tier.
+type bench struct {
+	plextest, dir, tier, tags string
+	packages                  []string
+	rounds, slots             int
+	// testFile and unreached are the Go files that the cases of those names edit.
+	testFile, unreached string
+	scratch             string
+}
+
+func main() {
+	var b bench
+	flag.StringVar(&b.dir, "dir", ".", "the repository")
+	flag.StringVar(&b.tier, "tier", "integration", "the tier that is compared with go test")
+	flag.StringVar(&b.tags, "tags", "integration", "the build tags that go test needs")
+	flag.IntVar(&b.rounds, "rounds", 5, "time each side this often, and compare the medians")
+	flag.IntVar(&b.slots, "slots", 4, "the slots of the case slots")
+	flag.StringVar(&b.testFile, "test-file", "", "the test file of the case edit")
+	flag.StringVar(&b.unreached, "unreached", "", "a Go file that no test reaches, for the case unreached")
+	cases := flag.String("cases", "cached", "any of cached, unreached, edit, slots and all")
+	flag.Parse()
+	if flag.NArg() == 0 || b.rounds < 1 {
+		fmt.Fprintln(os.Stderr, "usage: go run ./bench/tiers [flags] PLEXTEST_BINARY [packages]")
+		os.Exit(2)
+	}
+	b.packages = flag.Args()[1:]
+	if err := b.run(flag.Arg(0), strings.Split(*cases, ",")); err != nil {
+		fmt.Fprintln(os.Stderr, "bench/tiers:", err)
+		os.Exit(1)
+	}
+}
+
+func (b *bench) run(binary string, cases []string) (err error) {
+	b.plextest, err = filepath.Abs(binary)
+	if err != nil {
+		return err
+	}
+	b.scratch, err = os.MkdirTemp("", "bench-tiers-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(b.scratch)
+	peer := &peerServices{bench: b}
+	defer func() { err = errors.Join(err, peer.stop()) }()
+	for _, name := range cases {
+		c, err := b.contest(name, peer)
+		if err == nil {
+			err = c.run(b.rounds)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	return nil
+}
+
+func (b *bench) contest(name string, peer *peerServices) (contest, error) {
+	if name == "all" {
+		return contest{title: "every tier, with nothing changed", ours: b.ours("all"), peer: b.ours("all", "--no-cache")}, nil
+	}
+	env, err := peer.start()
+	if err != nil {
+		return contest{}, err
+	}
+	goTest := func(flags ...string) side {
+		args := append([]string{"go", "test", "-tags=" + b.tags}, flags...)
+		return side{dir: b.dir, env: env, args: append(args, b.packages...)}
+	}
+	ours := b.ours(append([]string{b.tier}, b.packages...)...)
+	switch name {
+	case "cached":
+		return contest{title: "nothing changed", ours: ours, peer: goTest()}, nil
+	case "unreached":
+		edited := filepath.Join(b.dir, b.unreached)
+		return contest{title: "an edit that no test reaches", ours: ours, peer: goTest(), edited: edited}, nil
+	case "edit":
+		edited := filepath.Join(b.dir, b.testFile)
+		return contest{title: "an edit to one test file", ours: ours, peer: goTest(), edited: edited}, nil
+	case "slots":
+		ours.args = append(ours.args, "--no-cache", "--jobs", strconv.Itoa(b.slots))
+		return contest{title: fmt.Sprint(b.slots, " slots"), ours: ours, peer: goTest("-p=1", "-count=1")}, nil
+	}
+	return contest{}, errors.New("there is no such case")
+}
+
+func (b *bench) ours(args ...string) side {
+	result := filepath.Join(b.scratch, "result.json")
+	env := append(os.Environ(),
+		"PLEXTEST_CACHE_DIR="+filepath.Join(b.scratch, "cache"),
+		"PLEXTEST_JSON="+result,
+		"PLEXTEST_PRECLEAN_SCOPE=project",
+	)
+	return side{dir: b.dir, env: env, args: append([]string{b.plextest}, args...), result: result}
+}
