@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/plextest/plextest/internal/gotest/ginkgo"
+	"github.com/plextest/plextest/internal/gotest/goflags"
 	"github.com/plextest/plextest/internal/gotest/graph"
 	"github.com/plextest/plextest/internal/result"
 )
@@ -40,6 +41,15 @@ func (p *Package) newGinkgoSuite() *ginkgo.Suite {
 	}
 	o := p.target.options
 	return ginkgo.NewSuite(p.Suite, p.Parent(), o.Flags, p.ginkgoSources, o.Emit)
+}
+
+// flagsForBinary returns the run's flags, without Ginkgo's if the binary would not know them.
+func (p *Package) flagsForBinary() *goflags.Flags {
+	flags := *p.target.options.Flags
+	if len(flags.Custom) > 0 && !p.links(ginkgo.DefinesFlags) {
+		flags.Custom = ginkgo.WithoutFlags(flags.Custom)
+	}
+	return &flags
 }
 
 // ginkgoSources returns the package's files, and those of whatever else in its test binary imports Ginkgo.

@@ -47,7 +47,7 @@ func (t *attempt) newProcess(tests []string, specs *ginkgo.Process) *process {
 		executor:  t.executor,
 		run:       t.run,
 		tests:     tests,
-		flags:     t.executor.options.Flags,
+		flags:     t.run.pkg.flagsForBinary(),
 		env:       t.asked.Env,
 		emit:      t.asked.Emit,
 		specs:     specs,

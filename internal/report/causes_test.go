@@ -170,6 +170,26 @@ func TestABuildFailureIsShownOnceAtItsRoot(t *testing.T) {
 	}
 }
 
+func TestPackagesThatDieOfOneMessageHaveOneCause(t *testing.T) {
+	const missing = "the database should be running"
+	died := func(progress, message string) result.Problem {
+		return result.Problem{
+			Stage: "package", Reason: "the process ended with exit status 1, before any test started: " + message,
+			Output: "2026/01/02 03:04:05 " + progress + "\n2026/01/02 03:04:06 " + message + "\n",
+		}
+	}
+	run := runOfProblems("package", "", "", "")
+	for i, problem := range []result.Problem{
+		died("loading users", missing), died("loading orders", missing), died("loading users", "no license"),
+	} {
+		run.Tiers[0].Suites[i+1].Problems[0] = problem
+	}
+	causes := causesOf(run)
+	if len(causes) != 2 || len(causes[0].members) != 2 || !strings.HasSuffix(causes[0].headline(), missing) {
+		t.Errorf("%+v", causes)
+	}
+}
+
 func TestAnUndefinedFlagGetsOneLine(t *testing.T) {
 	const usage = "flag provided but not defined: -update\nUsage of /cache/%d.test:\n  -test.v\n"
 	got := shown(runOfProblems("package", fmt.Sprintf(usage, 1), fmt.Sprintf(usage, 2)), Terminal{}, 100)

@@ -1,8 +1,11 @@
 package report
 
 import (
+	"cmp"
 	"encoding/json"
 	"io"
+	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -31,18 +34,26 @@ type goStream struct {
 	encoder  *json.Encoder
 	packages map[string]*goPackage
 	failed   bool
+	// broken holds the packages whose build errors the tier has written.
+	broken map[string]bool
+	// noBuildEvents is for readers that know only the events of Go 1.23. The console has the errors.
+	noBuildEvents bool
 	// err is the first write that failed.
 	err error
 }
 
 type goPackage struct {
-	jobsLeft                       int
-	started, red, ran, buildFailed bool
-	elapsed                        time.Duration
+	jobsLeft          int
+	started, red, ran bool
+	// failedBuild is the package that kept this one from building, if any.
+	failedBuild string
+	elapsed     time.Duration
 }
 
 func streamGoJSON(w io.Writer) func(result.Event) error {
-	return (&goStream{encoder: json.NewEncoder(w), packages: map[string]*goPackage{}}).handle
+	g := &goStream{encoder: json.NewEncoder(w), packages: map[string]*goPackage{}, broken: map[string]bool{}}
+	g.noBuildEvents = slices.Contains(strings.Split(os.Getenv("GODEBUG"), ","), "gotestjsonbuildtext=1")
+	return g.handle
 }
 
 var goActions = map[result.Kind]string{
@@ -52,7 +63,8 @@ var goActions = map[result.Kind]string{
 func (g *goStream) handle(e result.Event) error {
 	switch e.Kind {
 	case result.TierStarted:
-		g.packages = map[string]*goPackage{}
+		clear(g.packages)
+		clear(g.broken)
 	case result.Planned:
 		for _, name := range e.Jobs {
 			g.lookUp(name).jobsLeft++
@@ -115,9 +127,8 @@ func (g *goStream) finish(part *result.Suite) {
 	pkg.elapsed += part.Elapsed
 	for _, problem := range part.Problems {
 		if problem.Stage == "build" {
-			pkg.buildFailed = true
-			g.write(goEvent{Action: "build-output", ImportPath: part.Name, Output: problem.Output})
-			g.write(goEvent{Action: "build-fail", ImportPath: part.Name})
+			pkg.failedBuild = cmp.Or(problem.FailedBuild, part.Name)
+			g.buildFailure(pkg.failedBuild, problem.Output)
 		} else {
 			g.output(part.Name, "", "plextest: "+problem.Reason+"\n")
 		}
@@ -131,6 +142,16 @@ func (g *goStream) finish(part *result.Suite) {
 	}
 }
 
+// buildFailure writes a package's errors once, however many others import it.
+func (g *goStream) buildFailure(importPath, output string) {
+	if g.broken[importPath] || g.noBuildEvents {
+		return
+	}
+	g.broken[importPath] = true
+	g.write(goEvent{Action: "build-output", ImportPath: importPath, Output: output})
+	g.write(goEvent{Action: "build-fail", ImportPath: importPath})
+}
+
 var goSummaryWords = map[string]string{"pass": "ok  ", "fail": "FAIL", "skip": "?   "}
 
 // end writes a package's summary line and its last event.
@@ -138,9 +159,11 @@ func (g *goStream) end(pkg *goPackage, part *result.Suite) {
 	end := goEvent{Action: "pass", Package: part.Name, Elapsed: new(pkg.elapsed.Round(time.Millisecond).Seconds())}
 	detail := seconds(pkg.elapsed) + "s"
 	switch {
-	case pkg.buildFailed:
+	case pkg.failedBuild != "":
 		end.Action = "fail"
-		end.FailedBuild = part.Name
+		if !g.noBuildEvents {
+			end.FailedBuild = pkg.failedBuild
+		}
 		detail = "[build failed]"
 	case pkg.red:
 		end.Action = "fail"

@@ -28,9 +28,9 @@ func (f finding) signature() string {
 	}
 	slices.Sort(lines)
 	text := strings.Join(slices.Compact(lines), "\n")
-	silent := len(message) == 0 && f.stage == ""
+	isAssertion := f.stage == "" && (len(message) == 0 || comparison.MatchString(text))
 	// Two assertions or crashes that read alike are still two causes, unless both met the same outage.
-	if (crashed || silent || comparison.MatchString(text)) && !outage.MatchString(text) {
+	if (crashed || isAssertion) && !outage.MatchString(text) {
 		text += "\n" + cmp.Or(location(f.file, f.line), f.title)
 	}
 	return fmt.Sprintln(f.flaky, f.stage, text)
@@ -45,6 +45,8 @@ var (
 		`invalid|missing|not found|no such|timed out`)
 
 	logPrefix = regexp.MustCompile(`^\s*\S+\.go:(\d+): ?`)
+	// logHeader is what the log package puts before a message.
+	logHeader = regexp.MustCompile(`^\d{4}/\d\d/\d\d \d\d:\d\d:\d\d(\.\d+)? (\S+\.go:\d+: )?`)
 	// testifyLocation matches the lines in which testify says where an assertion is.
 	testifyLocation = regexp.MustCompile(`^\s*(Error Trace:|Test:\s|\S+\.(go|s):\d+$)`)
 	stackHeader     = regexp.MustCompile(`^\s*(goroutine \d+ .*\]:$|WARNING: DATA RACE)`)
@@ -64,6 +66,12 @@ func (f finding) messageLines() (lines []string, crashed bool) {
 		reason := collapseSpace(f.reason)
 		start = slices.IndexFunc(lines, func(line string) bool {
 			return strings.HasPrefix(reason, collapseSpace(line))
+		})
+	}
+	// The reason of a process that exited quotes its last words.
+	if start < 0 && f.stage != "" {
+		start = slices.IndexFunc(lines, func(line string) bool {
+			return strings.Contains(f.reason, ": "+collapseSpace(line))
 		})
 	}
 	if start <= 0 {
@@ -98,6 +106,7 @@ func (f finding) ownLines() (lines []string, start int, crashed bool) {
 				start = len(lines)
 			}
 		}
+		line = logHeader.ReplaceAllString(line, "")
 		if strings.TrimSpace(line) != "" && !testifyLocation.MatchString(line) {
 			lines = append(lines, strings.TrimSpace(line))
 		}

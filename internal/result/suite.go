@@ -29,6 +29,8 @@ type Problem struct {
 	File   string `json:"file,omitempty"`
 	Line   int    `json:"line,omitempty"`
 	Log    string `json:"log,omitempty"`
+	// FailedBuild is the go command's id of the package that did not build, which can be a dependency.
+	FailedBuild string `json:"failed_build,omitempty"`
 	// RerunText is Rerun as a shell command. Only saved results have it, and older ones have nothing else.
 	RerunText string `json:"rerun,omitempty"`
 	Rerun     *Rerun `json:"rerun_parts,omitempty"`

@@ -138,7 +138,7 @@ func (b *batch) run(ctx context.Context, stderr io.Writer) (err error) {
 	events, stdout := io.Pipe()
 	exited := make(chan error, 1)
 	go func() {
-		err := b.builder.Go.Run(ctx, args, stdout, stderr)
+		err := withBuildEvents(b.builder.Go).Run(ctx, args, stdout, stderr)
 		stdout.Close()
 		exited <- err
 	}()
@@ -184,7 +184,7 @@ func (b *batch) handle(e event) {
 		if e.FailedBuild == "" {
 			b.fail(p, reasonNotKept, b.packageOutput[e.Package])
 		} else {
-			b.fail(p, b.failureReason(p, e.FailedBuild), b.failureOutput(p, e.FailedBuild))
+			b.finish(Result{ImportPath: p.ImportPath, Problem: b.buildProblem(p, e.FailedBuild)})
 		}
 	case "pass", "skip":
 		b.showWarnings(p)

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plextest/plextest/internal/gotest/gocmd"
 	"github.com/plextest/plextest/internal/result"
 )
 
@@ -11,6 +12,24 @@ import (
 func (p Package) actions() []string {
 	variant := " [" + p.ImportPath + ".test]"
 	return []string{p.ImportPath, p.ImportPath + variant, p.ImportPath + "_test" + variant, p.ImportPath + ".test"}
+}
+
+// withBuildEvents undoes a user's GODEBUG setting under which the compiler's errors go to
+// standard error, where nothing says which package they are about.
+func withBuildEvents(tool gocmd.Tool) gocmd.Tool {
+	if godebug := tool.Env.Get("GODEBUG"); strings.Contains(godebug, "gotestjsonbuildtext") {
+		tool.Env = tool.Env.With("GODEBUG=" + godebug + ",gotestjsonbuildtext=0")
+	}
+	return tool
+}
+
+func (b *batch) buildProblem(p Package, action string) *result.Problem {
+	return &result.Problem{
+		Stage:       "build",
+		Reason:      b.failureReason(p, action),
+		Output:      b.failureOutput(p, action),
+		FailedBuild: action,
+	}
 }
 
 func (b *batch) failureReason(p Package, action string) string {

@@ -26,10 +26,11 @@ type Unit struct {
 }
 
 // Catalog lists the specs of a run that plextest did not narrow. filtered says that the
-// user did. It returns nil if the run stopped early, or if the suite has a committed
-// focus, which a focus flag overrides in some releases.
+// user did. It returns nil if the run stopped early or failed with no spec to run, as under
+// -ginkgo.fail-on-empty, or if the suite has a committed focus, which a focus flag overrides in some releases.
 func (r *Report) Catalog(filtered bool) *Catalog {
-	if !r.finished() || r.SuiteHasProgrammaticFocus {
+	failedEmpty := r.PreRunStats.SpecsThatWillRun == 0 && !r.SuiteSucceeded
+	if !r.finished() || failedEmpty || r.SuiteHasProgrammaticFocus {
 		return nil
 	}
 	c := &Catalog{description: r.SuiteDescription, texts: r.texts(), KnowsSerial: true}

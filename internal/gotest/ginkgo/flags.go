@@ -32,3 +32,26 @@ func Filters(args []string) bool {
 		return strings.Join(values, "") != ""
 	})
 }
+
+// WithoutFlags takes all of Ginkgo's flags out of a binary's arguments.
+func WithoutFlags(args []string) []string {
+	return without(args, func(string) bool { return true })
+}
+
+// without takes out those of Ginkgo's flags that match. As under go test, a word
+// that follows a flag is its value, and any other word ends the flags.
+func without(args []string, match func(name string) bool) (rest []string) {
+	for len(args) > 0 && strings.HasPrefix(args[0], "-") && args[0] != "--" {
+		flag, _, hasValue := strings.Cut(args[0], "=")
+		words := 1
+		if !hasValue && len(args) > 1 && !strings.HasPrefix(args[1], "-") {
+			words = 2
+		}
+		name, isGinkgos := strings.CutPrefix(strings.TrimLeft(flag, "-"), "ginkgo.")
+		if !isGinkgos || !match(name) {
+			rest = append(rest, args[:words]...)
+		}
+		args = args[words:]
+	}
+	return append(rest, args...)
+}

@@ -64,10 +64,14 @@ func (p *Process) Args(scratch string) []string {
 	custom, _ = Cut(custom, "json-report")
 	if p.dryRun {
 		args = append(args, "-ginkgo.dry-run")
+		// A report of the dry run would say that every spec passed.
+		custom = without(custom, func(name string) bool { return strings.HasSuffix(name, "-report") })
 	}
 	// Several focus flags add up. Ours lies within the user's, so it replaces them.
 	if len(p.launch.units) > 0 {
 		custom, _ = Cut(custom, "focus")
+		// There is a catalog only if the suite as a whole has passed this check.
+		custom = without(custom, func(name string) bool { return name == "fail-on-empty" })
 		args = append(args, p.launch.catalog.Focus(p.launch.units...))
 	}
 	return append(args, custom...)

@@ -12,6 +12,11 @@ import (
 // IsGinkgo reports whether an import path is that of Ginkgo v2 or a fork of it.
 func IsGinkgo(importPath string) bool { return strings.HasSuffix(importPath, "/ginkgo/v2") }
 
+// DefinesFlags reports whether a package is any release of Ginkgo, and so defines the -ginkgo.* flags.
+func DefinesFlags(importPath string) bool {
+	return IsGinkgo(importPath) || strings.HasSuffix(importPath, "/ginkgo")
+}
+
 // Callers returns the functions in some Go files that call RunSpecs.
 func Callers(paths []string) (names []string) {
 	for _, path := range paths {

@@ -39,7 +39,7 @@ func (t *Tracker) blame(j *Judgement, exit Exit, crash string) {
 		j.Suspects = slices.Sorted(maps.Keys(tops))
 	}
 	if !conclusive && len(tops) == 0 {
-		t.problem(j, reason+t.whenNoTestRan(), crash)
+		t.problem(j, quoting(reason+t.whenNoTestRan(), t.setUpError(exit, crash)), crash)
 	}
 	// A test with a failed subtest has failed, whoever ended the process.
 	for _, row := range t.rows {
@@ -57,7 +57,11 @@ func (t *Tracker) blame(j *Judgement, exit Exit, crash string) {
 		switch {
 		case guilty[e]:
 			e.row.Final = exit.Interrupted != ""
-			t.finishOpen(e, result.Fail, reason, crash)
+			said := ""
+			if exit.Code == fatalExit && !conclusive {
+				said = fatalMessage(e.all.String())
+			}
+			t.finishOpen(e, result.Fail, quoting(reason, said), crash)
 		case e.childFailed:
 			t.finishOpen(e, result.Fail, "", "")
 		case tops[e.row.Top()]:
@@ -80,6 +84,15 @@ func (t *Tracker) whenNoTestRan() string {
 		return ", before any test started"
 	}
 	return ", while no test was running"
+}
+
+// setUpError returns the last words of a TestMain or an init function that exited before any test.
+func (t *Tracker) setUpError(exit Exit, crash string) string {
+	if t.started > 0 || exit.Code <= 0 || crash != "" || exit.Killed != "" || exit.Interrupted != "" {
+		return ""
+	}
+	output := t.outside.String()
+	return cmp.Or(fatalMessage(output), lastLine(output))
 }
 
 // accuse returns the open tests to fail, and why. conclusive says that the evidence

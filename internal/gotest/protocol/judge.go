@@ -155,7 +155,8 @@ func (t *Tracker) checkEnding(j *Judgement, exit Exit, crash string) {
 	case !failed && !t.ending.passed:
 		t.problem(j, "the test binary said FAIL, though no test failed", crash)
 	case !failed && exit.Code != 0:
-		t.problem(j, "the tests passed, but then the process ended with "+exit.Status, crash)
+		reason := "the tests passed, but then the process ended with " + exit.Status
+		t.problem(j, quoting(reason, fatalMessage(t.afterEnding.String())), crash)
 	case exit.Code != 0 && exit.Code != 1, crash != "" && exit.Code != 0:
 		t.problem(j, "after the tests had finished, the process ended with "+exit.Status, crash)
 	}

@@ -22,6 +22,8 @@ type transcript struct {
 // output is the text that belongs to no one test for sure.
 type output struct {
 	outside result.Excerpt
+	// afterEnding is the part of outside that followed the end of m.Run.
+	afterEnding result.Excerpt
 	// crash starts at a line that looks like the start of a crash. If a frame
 	// follows, it was only a test's text.
 	crash *result.Excerpt
@@ -82,7 +84,7 @@ func (t *Tracker) text(piece []byte, logged bool) {
 	default:
 		e.record(piece, logged)
 	}
-	if !logged && t.running > 0 && (t.running > 1 || e == nil || e.closed) && t.crash == nil {
+	if !logged && t.running > 0 && (t.running > 1 || e == nil || e.paused) && t.crash == nil {
 		t.addStray(e, piece)
 	}
 }
@@ -95,6 +97,9 @@ func (t *Tracker) textOutside(piece []byte) {
 	} else if t.running == 0 {
 		t.noneSelected = t.noneSelected || bytes.Contains(piece, []byte("testing: warning: no tests to run"))
 		_, _ = t.outside.Write(piece)
+		if t.ending != nil {
+			_, _ = t.afterEnding.Write(piece)
+		}
 	}
 }
 

@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"sync"
@@ -128,6 +129,7 @@ func (t *Tracker) frame(f frame, line []byte) bool {
 	case framePass, frameFail, frameSkip:
 		t.verdict(e, f)
 	case frameEnd:
+		t.afterEnding = result.Excerpt{}
 		// TestMain can call m.Run again, and a later PASS undoes no FAIL.
 		t.endings++
 		if t.ending == nil || t.ending.passed {
@@ -156,8 +158,10 @@ func (t *Tracker) subject(f frame) (e *entry, real bool) {
 	case frameCont:
 		e = t.find(f.name, true)
 		return e, e != nil
-	case frameName:
-		return t.find(f.name, false), true
+	case frameName, frameAttr:
+		// Other goroutines can use the T of a paused test, as a parallel testify suite does.
+		e = cmp.Or(t.find(f.name, false), t.find(f.name, true))
+		return e, e != nil || f.kind == frameName
 	}
 	e = t.find(f.name, false)
 	if e == nil && f.kind >= framePass {
