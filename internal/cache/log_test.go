@@ -7,13 +7,22 @@ import (
 	"testing"
 )
 
-func TestLoudLogsKeepTheirEndsAndLeaveRoomForOthers(t *testing.T) {
-	const cacheSize = 4 << 20
-	run, err := (&Cache{Dir: t.TempDir(), MaxSize: cacheSize}).Begin(t.TempDir())
+func runWithCacheSize(t *testing.T, size int64) *Run {
+	run, err := (&Cache{Dir: t.TempDir(), MaxSize: size}).Begin(t.TempDir())
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer run.End()
+	t.Cleanup(func() {
+		if err := run.End(); err != nil {
+			t.Error(err)
+		}
+	})
+	return run
+}
+
+func TestLoudLogsKeepTheirEndsAndLeaveRoomForOthers(t *testing.T) {
+	const cacheSize = 4 << 20
+	run := runWithCacheSize(t, cacheSize)
 	line := strings.Repeat("x", 1023) + "\n"
 	total := 0
 	for _, c := range []struct {
@@ -43,11 +52,7 @@ func TestLoudLogsKeepTheirEndsAndLeaveRoomForOthers(t *testing.T) {
 }
 
 func TestALogThatCannotBeWrittenFailsNoProcess(t *testing.T) {
-	run, err := (&Cache{Dir: t.TempDir(), MaxSize: 1 << 20}).Begin(t.TempDir())
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer run.End()
+	run := runWithCacheSize(t, 1<<20)
 	closed := run.StartLog("closed")
 	closed.file.Close()
 	if err := os.RemoveAll(run.path(string(Logs))); err != nil {

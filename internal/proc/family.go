@@ -1,6 +1,7 @@
 package proc
 
 import (
+	"errors"
 	"os"
 
 	"github.com/plextest/plextest/internal/debuglog"
@@ -44,8 +45,8 @@ func Family(leader int) (descendants, orphans []Running) {
 func (p Running) Kill() {
 	process, err := os.FindProcess(p.PID)
 	if err == nil {
-		defer process.Release()
 		err = process.Kill()
+		err = errors.Join(err, process.Release())
 	}
 	debuglog.Dropped(err, "killing a process", "pid", p.PID)
 }
