@@ -113,6 +113,9 @@ func (s *Sweep) Remove(ctx context.Context) error {
 			}
 		}
 		_ = group.Wait()
+		if kind == Container {
+			s.removeDependedOn(ctx)
+		}
 	}
 	// A parent created in the same second as its child may have been tried first, so retry.
 	for i := range s.Decisions {
@@ -129,6 +132,20 @@ func (s *Sweep) Remove(ctx context.Context) error {
 		debuglog.Dropped(s.engine.RemoveLease(ctx, lease), "remove the lease of a dead run", "run", lease.Run)
 	}
 	return context.Cause(ctx)
+}
+
+// removeDependedOn tries again the containers that podman refused because others had joined their namespaces.
+func (s *Sweep) removeDependedOn(ctx context.Context) {
+	for progress := true; progress; {
+		progress = false
+		for i := range s.Decisions {
+			d := &s.Decisions[i]
+			if d.Err != nil && strings.Contains(d.Err.Error(), "has dependent containers") {
+				d.Err = s.remove(ctx, d.Item)
+				progress = progress || d.Err == nil
+			}
+		}
+	}
 }
 
 // remove retries after an error. A second sweep that is removing the same item
