@@ -10,6 +10,10 @@ requires: ""
 jobs: 0
 # How often a failed test is tried again.
 retries: 0
+# The time that a tier may spend checking whether passes on a retry were due to the order. 0s is no limit.
+order_timeout: 2m
+# Tests whose failure leaves the run green up to a date, each as {package, test, reason, until}.
+quarantine: []
 # Spread every slow package's tests over several processes.
 split: false
 # Run only share I of N, written I/N.
@@ -333,6 +337,8 @@ check:
       enabled: true
       # More import paths that need the tag. PATH/... takes those below it too.
       imports: []
+    # Every quarantine entry names a test that exists.
+    quarantine: true
     # Script tests run neither go build nor go test.
     script-builds: true
     # A Go helper of the script tests is one file, imports no internal package and starts no process.

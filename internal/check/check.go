@@ -43,6 +43,7 @@ func Rules() []Rule {
 		packageTestsRule,
 		placeholdersRule,
 		prebuiltBinaryRule,
+		quarantineRule,
 		scriptBuildsRule,
 		scriptHelpersRule,
 		scriptPlaceRule,

@@ -49,6 +49,7 @@ func addTierFlags(flags *pflag.FlagSet, o *tiers.Options) {
 	flags.Bool("split", false, "spread a slow package's tests over several processes")
 	bindByName(flags, "jobs", "fail-fast", "retries", "split")
 	flags.BoolVar(&o.NoCache, "no-cache", false, "run every test, whatever is cached")
+	flags.BoolVar(&o.Bisect, "bisect", false, "find the earlier tests that each failure depends on")
 	flags.Var(&o.Stress, "stress", "repeat the tests N times or for a duration, and give failure rates")
 	flags.Bool("require-docker", false, "exit 3 when a tier that uses Docker finds no engine")
 	config.BindFlag(flags, "require-docker", "docker.required")

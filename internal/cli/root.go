@@ -72,7 +72,8 @@ says whether they passed, whether everything really ran, and where the time went
 	root.SetFlagErrorFunc(explainFlagError)
 	addGroup(root, "Run tests", a.testCommands()...)
 	addGroup(root, "Around a run",
-		a.listCommand(), a.reportCommand(), a.precleanCommand(), a.imagesCommand(), a.cacheCommand())
+		a.listCommand(), a.reportCommand(), a.flakyCommand(),
+		a.precleanCommand(), a.imagesCommand(), a.cacheCommand())
 	addGroup(root, "Set up and check", a.initCommand(), a.configCommand(), a.doctorCommand(), a.checkCommand())
 	root.AddCommand(&cobra.Command{
 		Use:     "version",

@@ -41,7 +41,8 @@ func enabledRules(c *Config) string {
 }
 
 func TestNamingARuleTurnsItOn(t *testing.T) {
-	const usual = "container-labels hidden-tag integration-tag script-builds script-helpers script-place suite-list"
+	const usual = "container-labels hidden-tag integration-tag quarantine " +
+		"script-builds script-helpers script-place suite-list"
 	for rules, want := range map[string]string{
 		"{}":                            usual + " tag-line",
 		"{white-box: {}}":               usual + " tag-line white-box",

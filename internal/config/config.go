@@ -23,22 +23,23 @@ type Config struct {
 	Version  int    `yaml:"version"`
 	Requires string `yaml:"requires"`
 
-	Jobs           int    `yaml:"jobs"`
-	Retries        int    `yaml:"retries"`
-	Split          bool   `yaml:"split"`
-	Shard          string `yaml:"shard"`
-	Timings        Path   `yaml:"timings"`
-	FailFast       bool   `yaml:"fail_fast"`
-	FailOnSkip     bool   `yaml:"fail_on_skip"`
-	FailOnFlaky    bool   `yaml:"fail_on_flaky"`
-	EnforceBudgets bool   `yaml:"enforce_budgets"`
-	JUnit          Path   `yaml:"junit"`
-	JSON           Path   `yaml:"json"`
-	Markdown       Path   `yaml:"markdown"`
-	GoJSON         Path   `yaml:"go_json"`
-	HTML           Path   `yaml:"html"`
-	JUnitOutput    bool   `yaml:"junit_output"`
-	CoverProfile   Path   `yaml:"coverprofile"`
+	Jobs           int           `yaml:"jobs"`
+	Retries        int           `yaml:"retries"`
+	OrderTimeout   time.Duration `yaml:"order_timeout"`
+	Split          bool          `yaml:"split"`
+	Shard          string        `yaml:"shard"`
+	Timings        Path          `yaml:"timings"`
+	FailFast       bool          `yaml:"fail_fast"`
+	FailOnSkip     bool          `yaml:"fail_on_skip"`
+	FailOnFlaky    bool          `yaml:"fail_on_flaky"`
+	EnforceBudgets bool          `yaml:"enforce_budgets"`
+	JUnit          Path          `yaml:"junit"`
+	JSON           Path          `yaml:"json"`
+	Markdown       Path          `yaml:"markdown"`
+	GoJSON         Path          `yaml:"go_json"`
+	HTML           Path          `yaml:"html"`
+	JUnitOutput    bool          `yaml:"junit_output"`
+	CoverProfile   Path          `yaml:"coverprofile"`
 
 	Cache       Cache       `yaml:"cache"`
 	Unit        Unit        `yaml:"unit"`
@@ -50,6 +51,8 @@ type Config struct {
 	Preclean    Preclean    `yaml:"preclean"`
 	Images      []Image     `yaml:"images"`
 	Check       Check       `yaml:"check"`
+
+	Quarantine []QuarantineEntry `yaml:"quarantine"`
 
 	// Exclude holds the directories that every tier leaves out.
 	Exclude Globs `yaml:"exclude"`
@@ -170,7 +173,7 @@ func (c *Config) validate() error {
 		return c.Invalid("integration.tags", "no tag marks the tier's tests; name one, or set integration.packages")
 	}
 	return cmp.Or(c.ValidateGlobs("exclude", c.Exclude), c.validateInputs(), c.validateOffline(),
-		c.validateDocker(), c.validateScript(), c.validateE2E(), c.validateFuzz(), c.validateCheck())
+		c.validateDocker(), c.validateScript(), c.validateE2E(), c.validateFuzz(), c.validateCheck(), c.validateQuarantine())
 }
 
 // SharedCache returns cache.shared as a URL or an absolute directory, or "" if it is not set.

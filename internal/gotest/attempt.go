@@ -30,7 +30,7 @@ func (x *Executor) Test(ctx context.Context, a runner.Attempt) runner.Outcome {
 	asPlanned := t.runAll(ctx)
 	counts := t.outcome.Suite.Counts()
 	if x.logsFiles(p) {
-		p.recordAttempt(t.processes, isClean(counts) && asPlanned && a.Retry == 0)
+		p.recordAttempt(t.processes, counts.Clean() && asPlanned && a.Retry == 0)
 	}
 	if counts.Red() && !p.cachesPass && p.uncacheable == "" && ctx.Err() == nil {
 		x.passes.Invalidate(p.entry)

@@ -56,7 +56,9 @@ func (t *attempt) newProcess(tests []string, specs *ginkgo.Process) *process {
 	}
 	if specs != nil {
 		p.flags = specs.Flags()
+		specs.Order = t.asked.Order
 	}
+	p.flags = flagsFor(p.flags, t.asked)
 	return p
 }
 

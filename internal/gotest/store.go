@@ -37,8 +37,6 @@ func (x *Executor) logsFiles(p *packageRun) bool {
 	return p.pkg.declaredInputs() != nil && isLocal && !flags.On("bench")
 }
 
-func isClean(counts result.Counts) bool { return !counts.Red() && counts.Flaky == 0 }
-
 // recordAttempt adds an attempt's processes to the package's history.
 func (p *packageRun) recordAttempt(processes []*process, clean bool) {
 	p.mu.Lock()
@@ -84,7 +82,7 @@ func (x *Executor) Done(suite *result.Suite) {
 	if len(h.logged) == 0 {
 		return
 	}
-	passed := !h.spoiled && isClean(suite.Counts())
+	passed := !h.spoiled && suite.Counts().Clean()
 	x.storing.Go(func() {
 		run := inputs.Run{
 			Package:        p.pkg.forInputs(),

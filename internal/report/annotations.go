@@ -19,7 +19,7 @@ func annotationsOf(run *result.Run) []Annotation {
 		message := strings.TrimSpace(explanation(p.Reason, p.Output))
 		errors = append(errors, Annotation{Title: wholeRun + " [" + p.Stage + "]", Message: message})
 	}
-	failed, flaky := breakDown(run, causesOf(run))
+	failed, flaky, quarantined := breakDown(run, causesOf(run))
 	for _, c := range mostUsefulFirst(failed.causes) {
 		errors = append(errors, annotationOf(c))
 	}
@@ -32,6 +32,11 @@ func annotationsOf(run *result.Run) []Annotation {
 			errors = append(errors, note)
 		}
 	}
+	for _, c := range mostUsefulFirst(quarantined.causes) {
+		note := annotationOf(c)
+		note.Warning = true
+		warnings = append(warnings, note)
+	}
 	// Tests are mostly not run because of one of the above.
 	for _, s := range notRunSections(run) {
 		errors = append(errors, Annotation{Title: s.title, Message: s.text()})
@@ -41,7 +46,9 @@ func annotationsOf(run *result.Run) []Annotation {
 
 func annotationOf(c cause) Annotation {
 	message := explanation(clip(c.reason, 500), clip(c.output, longestAnnotation-1200))
-	message = cmp.Or(strings.TrimSpace(message), "failed")
+	// An annotation shows no rerun command, so its notes keep theirs.
+	c.rerun = ""
+	message = cmp.Or(strings.TrimSpace(message), "failed") + clip(remarkLines(c.remarks()), 600)
 	if len(c.members) > 1 {
 		message += "\nsame cause: " + oneLine(c.affected())
 	}

@@ -6,7 +6,7 @@ import (
 	"github.com/plextest/plextest/internal/result"
 )
 
-// breakdown accounts for all of a run's failed tests and problems, or for all of its flaky tests.
+// breakdown accounts for all of a run's failed tests and problems, or for its flaky or its quarantined tests.
 type breakdown struct {
 	// causes has the commonest first.
 	causes []cause
@@ -15,10 +15,13 @@ type breakdown struct {
 }
 
 // breakDown divides a run's causes, and finds the tests that its counts include and its causes do not.
-func breakDown(run *result.Run, causes []cause) (failed, flaky breakdown) {
+func breakDown(run *result.Run, causes []cause) (failed, flaky, quarantined breakdown) {
 	of := func(f finding) *breakdown {
-		if f.flaky {
+		switch {
+		case f.flaky:
 			return &flaky
+		case f.quarantined:
+			return &quarantined
 		}
 		return &failed
 	}
@@ -35,7 +38,7 @@ func breakDown(run *result.Run, causes []cause) (failed, flaky breakdown) {
 			}
 		}
 	}
-	return failed, flaky
+	return failed, flaky, quarantined
 }
 
 // size returns the number of tests and problems.

@@ -12,16 +12,19 @@ import (
 	"github.com/plextest/plextest/internal/result"
 )
 
-var budgetHeaders = []string{"tier", "result", "pass", "fail", "skip", "flaky", "not run", "build", "test", "budget"}
+var budgetHeaders = []string{
+	"tier", "result", "pass", "fail", "skip", "flaky", "quarantined", "not run", "build", "test", "budget",
+}
 
 const (
-	resultColumn = 1
-	flakyColumn  = 5
-	notRunColumn = 6
+	resultColumn      = 1
+	flakyColumn       = 5
+	quarantinedColumn = 6
+	notRunColumn      = 7
 )
 
 // budgetCells returns the header and one row for each tier. It leaves out the
-// flaky and not-run columns when they would hold only zeros.
+// flaky, quarantined and not-run columns when they would hold only zeros.
 func budgetCells(run *result.Run, budget func(*result.Tier) string) [][]string {
 	rows := [][]string{slices.Clone(budgetHeaders)}
 	for _, tier := range run.Tiers {
@@ -30,7 +33,7 @@ func budgetCells(run *result.Run, budget func(*result.Tier) string) [][]string {
 		row[0] = oneLine(tier.ID.String())
 		row[resultColumn] = oneLine(statusWord(tier.Status))
 		if tier.Status != result.StatusAbsent && tier.Status != result.StatusNotRun {
-			for i, count := range []int{n.Passed, n.Failed + n.Problems, n.Skipped, n.Flaky, n.NotRun} {
+			for i, count := range []int{n.Passed, n.Failed + n.Problems, n.Skipped, n.Flaky, n.Quarantined, n.NotRun} {
 				row[resultColumn+1+i] = fmt.Sprint(count)
 			}
 			times := []string{formatDuration(tier.BuildTime), formatDuration(tier.TestTime), budget(tier)}
@@ -42,6 +45,9 @@ func budgetCells(run *result.Run, budget func(*result.Tier) string) [][]string {
 	for i := range rows {
 		if total.NotRun == 0 {
 			rows[i] = slices.Delete(rows[i], notRunColumn, notRunColumn+1)
+		}
+		if total.Quarantined == 0 {
+			rows[i] = slices.Delete(rows[i], quarantinedColumn, quarantinedColumn+1)
 		}
 		if total.Flaky == 0 {
 			rows[i] = slices.Delete(rows[i], flakyColumn, flakyColumn+1)

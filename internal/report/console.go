@@ -107,7 +107,7 @@ func (c *Console) Handle(e result.Event) {
 }
 
 var verdictWords = map[result.Verdict]string{
-	result.Pass: "ok", result.Fail: "FAIL", result.Skip: "skip", result.Flaky: "FLAKY",
+	result.Pass: "ok", result.Fail: "FAIL", result.Skip: "skip", result.Flaky: "FLAKY", result.Quarantined: "QUAR",
 }
 
 func (c *Console) suiteRows(suite *result.Suite) {
@@ -143,6 +143,8 @@ func (c *Console) suiteRows(suite *result.Suite) {
 		c.failureRow(suite.Name, detail, suiteFindings(suite)...)
 	case counts.Flaky > 0:
 		c.row("FLAKY", suite.Name, detail)
+	case counts.Quarantined > 0:
+		c.row("QUAR", suite.Name, detail)
 	case counts.Passed == 0:
 		c.row("skip", suite.Name, detail)
 	default:

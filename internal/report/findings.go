@@ -8,11 +8,11 @@ import (
 	"github.com/plextest/plextest/internal/result"
 )
 
-// finding is a failure, a problem or a flaky test, as every report shows it.
+// finding is a failure, a problem, or a flaky or quarantined test, as every report shows it.
 type finding struct {
 	// row is the *result.Test or *result.Problem that the finding is about.
 	row                              any
-	flaky                            bool
+	flaky, quarantined               bool
 	title                            string
 	reason, output, file, rerun, log string
 	line                             int
@@ -20,13 +20,17 @@ type finding struct {
 	suite, test, top, stage string
 	// rerunParts is rerun in fields. Results of earlier releases lack it.
 	rerunParts *result.Rerun
+	notes      []result.Note
 	// flag is one that the package's test binary does not define.
 	flag string
 }
 
 func (f finding) label() string {
-	if f.flaky {
+	switch {
+	case f.flaky:
 		return "FLAKY"
+	case f.quarantined:
+		return "QUARANTINED"
 	}
 	return "FAIL"
 }
@@ -96,17 +100,20 @@ func testFinding(suite *result.Suite, test *result.Test) finding {
 		reason: test.Reason, output: test.Output,
 		file: test.File, line: test.Line, rerun: test.RerunCommand(), rerunParts: test.Rerun, log: test.Log,
 	}
+	f.quarantined = test.Verdict == result.Quarantined
+	f.notes = test.Notes
+	passedOnRetry := f.flaky || (f.quarantined && test.Note(result.NoteChance) != nil)
 	switch attempts := len(test.Failures) + 1; {
 	case test.Stress != nil:
 		f.title += " (" + failureRate(test.Stress) + ")"
-	case f.flaky:
+	case passedOnRetry && len(test.Failures) > 0, f.flaky:
 		f.title += fmt.Sprintf(" (passed on attempt %d)", attempts)
 	case attempts > 1:
 		f.title += fmt.Sprintf(" (failed %d attempts)", attempts)
 	default:
 		f.title += " (" + formatDuration(test.Elapsed) + ")"
 	}
-	if f.flaky && len(test.Failures) > 0 {
+	if passedOnRetry && len(test.Failures) > 0 {
 		f.reason = test.Failures[0].Reason
 		f.output = test.Failures[0].Output
 	}

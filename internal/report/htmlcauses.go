@@ -25,6 +25,7 @@ type pageCause struct {
 	Open                                             bool
 	Tone, Headline, Affected, Title, Location, Rerun string
 	Output                                           *pageOutput
+	Notes                                            []remark
 }
 
 // causeNumbers hands out the numbers of a page's causes.
@@ -45,7 +46,7 @@ func (n *causeNumbers) assign(c pageCause, members []finding) pageCause {
 	return c
 }
 
-// causeLists returns the page's lists of failures and of flaky tests, and the number of each row's cause.
+// causeLists returns the page's lists of failed, flaky and quarantined tests, and the number of each row's cause.
 func causeLists(run *result.Run) (lists []causeList, causeOfRow map[any]int) {
 	numbers := &causeNumbers{ofRow: map[any]int{}}
 	var general []pageCause
@@ -53,7 +54,7 @@ func causeLists(run *result.Run) (lists []causeList, causeOfRow map[any]int) {
 		c := pageCause{Tone: "bad", Headline: oneLine(p.Reason), Output: plainOutput(p.Output)}
 		general = append(general, numbers.assign(c, nil))
 	}
-	failed, flaky := breakDown(run, causesOf(run))
+	failed, flaky, quarantined := breakDown(run, causesOf(run))
 	if len(general) == 0 && len(failed.causes) == 0 {
 		for _, s := range notRunSections(run) {
 			c := pageCause{Tone: "bad", Headline: oneLine(s.title), Output: plainOutput(s.text())}
@@ -71,6 +72,12 @@ func causeLists(run *result.Run) (lists []causeList, causeOfRow map[any]int) {
 		list := causeListOf(nil, flaky, numbers)
 		list.ID = "flaky"
 		list.Title = english.Plural(flaky.size(), "flaky test", "")
+		lists = append(lists, list)
+	}
+	if len(quarantined.causes) > 0 {
+		list := causeListOf(nil, quarantined, numbers)
+		list.ID = "quarantined"
+		list.Title = english.Plural(quarantined.size(), "quarantined test", "")
 		lists = append(lists, list)
 	}
 	return lists, numbers.ofRow
@@ -110,5 +117,6 @@ func pageCauseOf(c cause) pageCause {
 		Location: oneLine(location(c.file, c.line)),
 		Output:   explainedOutput(c.finding),
 		Rerun:    printable(c.rerun),
+		Notes:    c.remarks(),
 	}
 }

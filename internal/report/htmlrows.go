@@ -29,6 +29,7 @@ type pageDetail struct {
 	Output   *pageOutput   `json:"output,omitempty"`
 	Rerun    string        `json:"rerun,omitempty"`
 	Attempts []*pageOutput `json:"attempts,omitempty"`
+	Notes    []remark      `json:"notes,omitempty"`
 }
 
 type pageOutput struct {
@@ -134,6 +135,7 @@ func testDetail(test *result.Test) pageDetail {
 		Reason:   oneLine(test.Reason),
 		Location: oneLine(location(test.File, test.Line)),
 		Rerun:    printable(test.RerunCommand()),
+		Notes:    remarksOf(test.Notes, test.RerunCommand()),
 	}
 	if test.Verdict.Red() {
 		f := finding{reason: test.Reason, output: test.Output, file: test.File, line: test.Line}

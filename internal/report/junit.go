@@ -119,7 +119,7 @@ func junitSuiteOf(tier result.TierID, suite *result.Suite, limits outputLimits) 
 	out := junitSuite{
 		Name:        printable(name),
 		junitTotals: junitTotals{n.Tests() + n.Problems, n.Failed, n.NotRun + n.Problems, seconds(suite.Elapsed)},
-		Skipped:     n.Skipped,
+		Skipped:     n.Skipped + n.Quarantined,
 		Properties:  []junitProperty{{"tier", tier.String()}, {"cached", fmt.Sprint(suite.Cached)}},
 		Cases:       junitCases{suite, limits},
 	}
@@ -165,16 +165,26 @@ func junitCaseOf(class string, test *result.Test, limits outputLimits) junitCase
 		text := printable(limits.explanation(failure.Reason, failure.Output))
 		attempts = append(attempts, junitAttempt{oneLine(cmp.Or(failure.Reason, "failed")), "failure", text})
 	}
+	notes := remarkLines(remarksOf(test.Notes, test.RerunCommand()))
+	failure := func() string {
+		return junitText(limits.explanation(test.Reason, test.Output), location(test.File, test.Line), test.RerunCommand())
+	}
 	switch test.Verdict {
 	case result.Pass:
 		out.Output = printable(clip(test.Output, limits.passed))
 	case result.Flaky:
 		out.Flaky = attempts
+		out.Output = strings.TrimSpace(notes)
 		if len(attempts) == 0 {
 			out.Flaky = []junitAttempt{{oneLine(test.Reason), "failure", printable(clip(test.Output, limits.failed))}}
 		}
 	case result.Skip:
 		out.Skipped = &junitDetail{Message: oneLine(test.Reason)}
+	case result.Quarantined:
+		// Readers know no other element that is both shown and green.
+		why := cmp.Or(test.Note(result.NoteQuarantine), &result.Note{Text: "quarantined"})
+		out.Skipped = &junitDetail{Message: oneLine(why.Text), Text: failure() + notes}
+		out.Flaky = attempts
 	case result.NotRun:
 		message := "not run: " + test.Reason
 		out.Error = &junitDetail{Message: oneLine(message), Type: "not_run", Text: printable(message)}
@@ -183,9 +193,7 @@ func junitCaseOf(class string, test *result.Test, limits outputLimits) junitCase
 		if test.Stress != nil {
 			message += " (" + failureRate(test.Stress) + ")"
 		}
-		output := limits.explanation(test.Reason, test.Output)
-		text := junitText(output, location(test.File, test.Line), test.RerunCommand())
-		out.Failure = &junitDetail{oneLine(message), "failure", text}
+		out.Failure = &junitDetail{oneLine(message), "failure", failure() + notes}
 		out.Reruns = attempts
 	}
 	return out

@@ -104,7 +104,11 @@ func markdownCause(f cause) string {
 	if len(f.members) > 1 {
 		text += "Same cause: " + markdownText(f.affected()) + "\n\n"
 	}
-	return text + codeBlock("sh", f.rerun)
+	text += codeBlock("sh", f.rerun)
+	for _, r := range f.remarks() {
+		text += "Note: " + markdownText(r.Text) + "\n\n" + codeBlock("sh", r.Command)
+	}
+	return text
 }
 
 // markdownMembers lists all that share a cause.

@@ -23,6 +23,10 @@ func rerunOfAll(tier *result.Tier, members []finding) string {
 	suites := map[string]bool{}
 	for _, f := range members {
 		if !combinable(first.rerunParts, f.rerunParts) {
+			// --failed would lose the other tests, and the seed.
+			if first.rerunKeepsOrder() {
+				return first.rerun
+			}
 			return rerunOfFailed(tier.ID, first.rerunParts)
 		}
 		targets[f.rerunParts.Args[0]] = true
@@ -39,6 +43,9 @@ func rerunOfAll(tier *result.Tier, members []finding) string {
 		if command := all.Matching(pattern); len(command) <= longest {
 			return command
 		}
+	}
+	if first.rerunKeepsOrder() {
+		return first.rerun
 	}
 	all.Args = slices.Insert(all.Args, 0, "--failed")
 	if command := all.Matching(""); len(command) <= longest {

@@ -33,7 +33,7 @@ func (f finding) signature() string {
 	if (crashed || isAssertion) && !outage.MatchString(text) {
 		text += "\n" + cmp.Or(location(f.file, f.line), f.title)
 	}
-	return fmt.Sprintln(f.flaky, f.stage, text)
+	return fmt.Sprintln(f.label(), f.distinguishingNotes(), f.stage, text)
 }
 
 var (

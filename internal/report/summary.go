@@ -42,7 +42,7 @@ func (c *Console) summary(run *result.Run) {
 	_, height := c.terminal.Size()
 	// The shell's prompt takes a line.
 	room := cmp.Or(height, pipedHeight) - 1 - c.screenRows(table) - c.screenRows(verdict)
-	failed, flaky := breakDown(run, causes)
+	failed, flaky, _ := breakDown(run, causes)
 	recap := c.causeCount(failed)
 	if c.screenRows(slices.Concat(blocks, recap)) > room {
 		recap = c.recap(failed, flaky, room)
@@ -124,11 +124,24 @@ func (c *Console) block(f cause) []string {
 	if len(f.members) > 1 {
 		detail("same cause:", oneLine(f.affected()))
 	}
-	if width, _ := c.terminal.Size(); c.terminal.Live && f.rerun != "" {
-		return append(lines, wrapCommand("  "+c.style.faint.Render("rerun:"), printable(f.rerun), width))
+	if f.rerun != "" {
+		lines = append(lines, c.command("  "+c.style.faint.Render("rerun:"), printable(f.rerun)))
 	}
-	detail("rerun:", f.rerun)
+	for _, r := range f.remarks() {
+		detail("note:", r.Text)
+		if r.Command != "" {
+			lines = append(lines, c.command("    "+c.style.faint.Render("run:"), r.Command))
+		}
+	}
 	return lines
+}
+
+// command wraps a command so that it can still be copied.
+func (c *Console) command(label, command string) string {
+	if width, _ := c.terminal.Size(); c.terminal.Live {
+		return wrapCommand(label, command, width)
+	}
+	return label + " " + command
 }
 
 func (c *Console) sections(sections []section, most int) (lines []string) {

@@ -98,6 +98,7 @@ func formatCounts(c result.Counts) string {
 	add(c.Failed, "failed")
 	add(c.Skipped, "skipped")
 	add(c.Flaky, "flaky")
+	add(c.Quarantined, "quarantined")
 	add(c.NotRun, "not run")
 	add(c.Problems, english.PluralWord(c.Problems, "error", ""))
 	return strings.Join(parts, ", ")

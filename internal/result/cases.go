@@ -61,6 +61,7 @@ func (t *Test) follow(c *Test) {
 	t.Line = c.Line
 	t.Log = c.Log
 	t.Rerun = c.Rerun
+	t.Notes = c.Notes
 	if c.Verdict.Red() {
 		t.Group = c.Group
 	} else if len(c.Failures) > 0 {

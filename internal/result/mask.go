@@ -162,6 +162,9 @@ func (m *Masker) hideProblems(problems []Problem) {
 
 func (m *Masker) hideRow(row *Test) {
 	m.hide(&row.Reason, &row.Output, &row.Markdown)
+	for i := range row.Notes {
+		m.hide(&row.Notes[i].Text)
+	}
 	for i := range row.Attrs {
 		m.hide(&row.Attrs[i].Value)
 	}

@@ -13,6 +13,9 @@ type Suite struct {
 	Cached  bool          `json:"cached,omitempty"`
 	// Traced is set only in older results, whose times a system call tracer made longer.
 	Traced bool `json:"traced,omitempty"`
+	// Fingerprint is equal for runs of the suite on the same code, data and flags. It is empty where
+	// that is not known, and for a cached suite.
+	Fingerprint string `json:"fingerprint,omitempty"`
 	// Coverage is the summary that a Go test binary printed under -cover.
 	Coverage string    `json:"coverage,omitempty"`
 	Problems []Problem `json:"problems,omitempty"`
@@ -44,6 +47,8 @@ type Counts struct {
 	Flaky    int `json:"flaky"`
 	NotRun   int `json:"not_run"`
 	Problems int `json:"problems"`
+
+	Quarantined int `json:"quarantined,omitempty"`
 }
 
 // Count adds one verdict. One that it does not know counts as a failure.
@@ -55,6 +60,8 @@ func (c *Counts) Count(v Verdict) {
 		c.Skipped++
 	case Flaky:
 		c.Flaky++
+	case Quarantined:
+		c.Quarantined++
 	case NotRun:
 		c.NotRun++
 	default:
@@ -68,15 +75,21 @@ func (c *Counts) Add(other Counts) {
 	c.Failed += other.Failed
 	c.Skipped += other.Skipped
 	c.Flaky += other.Flaky
+	c.Quarantined += other.Quarantined
 	c.NotRun += other.NotRun
 	c.Problems += other.Problems
 }
 
 // Tests returns the number of verdicts counted.
-func (c Counts) Tests() int { return c.Passed + c.Failed + c.Skipped + c.Flaky + c.NotRun }
+func (c Counts) Tests() int {
+	return c.Passed + c.Failed + c.Skipped + c.Flaky + c.Quarantined + c.NotRun
+}
 
 // Red reports whether anything failed or did not run.
 func (c Counts) Red() bool { return c.Failed+c.NotRun+c.Problems > 0 }
+
+// Clean reports whether every test passed or was skipped at its first attempt, as a cached pass needs.
+func (c Counts) Clean() bool { return !c.Red() && c.Flaky+c.Quarantined == 0 }
 
 // Counts tallies the suite's rows.
 func (s *Suite) Counts() Counts {

@@ -18,12 +18,14 @@ const (
 	Skip   Verdict = "skip"
 	Flaky  Verdict = "flaky"   // failed, then passed on a retry
 	NotRun Verdict = "not_run" // planned, and never started
+
+	Quarantined Verdict = "quarantined" // failed, and the config excuses it for now
 )
 
 // Red reports whether the verdict fails a run whatever the flags.
-func (v Verdict) Red() bool { return v != Pass && v != Skip && v != Flaky }
+func (v Verdict) Red() bool { return v != Pass && v != Skip && v != Flaky && v != Quarantined }
 
-var severity = map[Verdict]int{Skip: 1, Pass: 2, Flaky: 3, NotRun: 4, Fail: 5}
+var severity = map[Verdict]int{Skip: 1, Pass: 2, Flaky: 3, Quarantined: 4, NotRun: 5, Fail: 6}
 
 // WorseThan orders verdicts for summing them up. A skip is the least, since it says nothing of the code.
 func (v Verdict) WorseThan(other Verdict) bool { return severity[v] > severity[other] }
@@ -69,6 +71,7 @@ type Test struct {
 	// Failures are the attempts that failed before the one shown in this row.
 	Failures []Failure `json:"failed_attempts,omitempty"`
 	Stress   *Stress   `json:"stress,omitempty"`
+	Notes    []Note    `json:"notes,omitempty"`
 	// Usual is the recorded time of a test that has become much slower.
 	Usual time.Duration `json:"usual_ns,omitempty"`
 }

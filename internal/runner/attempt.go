@@ -24,6 +24,12 @@ type Attempt struct {
 	Listing bool
 	// Retry is 0 on the first attempt.
 	Retry int
+	// Trial says that the attempt only tests a theory about a failure, and gives no test its verdict.
+	// Retry is then 1.
+	Trial bool
+	// Order and Skip are for a job with a Sequence. Skip holds subtests to leave out.
+	Order Order
+	Skip  []string
 	// Slot counts from 0. No two attempts have the same one at the same time, and a retry keeps it.
 	Slot int
 	// Env adds variables to this attempt's processes.
@@ -110,7 +116,14 @@ type worker struct {
 	slot    int
 	options *Options
 	// turns keeps a planned job's serial cases from running beside its other parts.
-	turns map[*Job]*sync.RWMutex
+	turns  map[*Job]*sync.RWMutex
+	shared *shared
+
+	// These go into each attempt. A step that needs other values changes its own copy of the worker.
+	emit    result.Sink
+	order   Order
+	isTrial bool
+	skip    []string
 }
 
 // attempt runs a job once, and accounts for every test that it was given.
@@ -126,7 +139,16 @@ func (w worker) attempt(ctx context.Context, job *Job, retry int) Outcome {
 
 // newAttempt describes a job as far as that is known before Expand.
 func (w worker) newAttempt(job *Job) Attempt {
-	a := Attempt{Suite: job.Suite, Tests: job.Tests, Slot: w.slot, Env: w.options.Env, Emit: w.options.Emit}
+	a := Attempt{
+		Suite: job.Suite,
+		Tests: job.Tests,
+		Trial: w.isTrial,
+		Order: w.order,
+		Skip:  w.skip,
+		Slot:  w.slot,
+		Env:   w.options.Env,
+		Emit:  w.emit,
+	}
 	if job.HasParent() && len(job.Only) > 0 {
 		a.Tests = without(job.Tests, job.Parent)
 		a.Cases = job.Only

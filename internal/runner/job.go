@@ -1,5 +1,9 @@
 // Package runner schedules jobs on numbered slots, with retries and repeats, and gives
 // every planned test a verdict. It knows no tier and no test framework.
+//
+// A job's failures go through three steps (retry.go). Each is retried alone, unless its cause looks
+// like an outage (outage.go). Trials then tell order from chance (order.go, search.go). Last, the
+// quarantine is applied (policy.go).
 package runner
 
 import (
@@ -8,6 +12,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/plextest/plextest/internal/digest"
 	"github.com/plextest/plextest/internal/result"
 )
 
@@ -29,7 +34,7 @@ type Job struct {
 	// Run makes one attempt, and may be called in several slots at once. It emits
 	// TestStarted and TestFinished; the runner announces the suite and names it.
 	Run func(context.Context, Attempt) Outcome
-	// Done, if set, gets the job's rows after any retries. However the job was divided,
+	// Done, if set, gets the job's final rows. However the job was divided,
 	// it is called once, and only if every selected part has run.
 	Done func(*result.Suite)
 	// Cached, if set, reports that Run will only repeat an earlier result, and so needs no PerAttempt.
@@ -47,6 +52,13 @@ type Job struct {
 	CaseByCase bool
 	// FromCase leaves out the cases before this one under CaseByCase, if any has that name.
 	FromCase string
+
+	// Sequence, if set, lets the runner find out whether a failure depends on the job's other tests.
+	Sequence *Sequence
+
+	// Code, if set, identifies the Go code and the flags that the job has run. complete says
+	// that no other Go source matters to it. Otherwise all of it is taken to.
+	Code func() (code digest.Digest, complete bool)
 
 	// Whole stops shards and --split from dividing the tests.
 	Whole bool

@@ -3,22 +3,23 @@ package runner
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
+
+	"github.com/dustin/go-humanize/english"
 
 	"github.com/plextest/plextest/internal/result"
 )
 
 // runWithRetries runs a job, and then each failed top-level test or case on its own.
 func (w worker) runWithRetries(ctx context.Context, job *Job) *result.Suite {
-	first := w.attempt(ctx, job, 0)
+	first := w.decide(ctx, job, 0)
 	suite := first.Suite
-	w.retryFailures(ctx, job, suite)
 	// Each round leaves fewer tests: one that fails in it is checked by its own retry.
 	for unchecked := first.Unchecked; len(unchecked) > 0 && !suite.Counts().Red(); {
 		const note = "%s: running again what passed beside a failure, so that %s can check it"
 		w.options.Emit.Note(note, job.Suite, first.Checker)
-		again := w.attempt(ctx, job.Select(unchecked), 1)
-		w.retryFailures(ctx, job, again.Suite)
+		again := w.decide(ctx, job.Select(unchecked), 1)
 		mergeCheck(suite, again.Suite)
 		if len(again.Unchecked) >= len(unchecked) && !suite.Counts().Red() {
 			problem := result.Problem{Stage: "package", Reason: first.Checker + " never ended well over these tests"}
@@ -29,18 +30,75 @@ func (w worker) runWithRetries(ctx context.Context, job *Job) *result.Suite {
 	return suite
 }
 
-func (w worker) retryFailures(ctx context.Context, job *Job, suite *result.Suite) {
+// decide makes one attempt, and takes its failures through retries, the check of the order and the quarantine.
+func (w worker) decide(ctx context.Context, job *Job, retry int) Outcome {
+	first := &firstRun{job: job, paused: map[string]bool{}}
+	watched := w
+	watched.emit = first.watch(w.emit)
+	outcome := watched.attempt(ctx, job, retry)
+	suite := outcome.Suite
+	hasFailure := slices.ContainsFunc(suite.Tests, isFailed)
+	if hasFailure && job.Sequence != nil {
+		first.rows = slices.Clone(suite.Tests)
+		first.elapsed = suite.Elapsed
+		first.addReruns(w.order)
+		w.checkOrder(ctx, first, suite, w.retryFailures(ctx, job, suite))
+	} else if hasFailure {
+		w.retryFailures(ctx, job, suite)
+		if w.options.Bisect {
+			w.options.Emit.Note("bisect: %s is left out; only Go tests and bats files can be bisected", job.Suite)
+		}
+	}
+	w.applyQuarantine(ctx, job, suite)
+	return outcome
+}
+
+// retryFailures returns the tests that passed their first retry.
+func (w worker) retryFailures(ctx context.Context, job *Job, suite *result.Suite) (passedAtOnce []string) {
+	if w.options.Retries == 0 {
+		return nil
+	}
+	causes := causesOf(suite)
+	outages := &w.shared.outages
+	now, waiting := outages.admit(retriable(suite), causes)
+	for len(now) > 0 && ctx.Err() == nil {
+		passedAtOnce = append(passedAtOnce, w.retryRounds(ctx, job, suite, now)...)
+		stillFailed := setOf(failedTests(suite.Tests))
+		for _, name := range now {
+			// A quarantined failure leaves the run green, so it is no reason to give up on another.
+			if !stillFailed[name] || !w.isQuarantined(suite.Name, rowsOf(suite.Tests, name)) {
+				outages.record(causes[name], !stillFailed[name])
+			}
+		}
+		now, waiting = outages.admit(waiting, causes)
+	}
+	if len(waiting) > 0 && ctx.Err() == nil {
+		why := fmt.Sprintf("%d tests with the same cause failed every retry", retrySample)
+		w.options.Emit.Note("%s: not retrying %s, since %s", job.Suite, english.Plural(len(waiting), "test", ""), why)
+		addNote(suite, result.Note{Kind: result.NoteNotRetried, Text: "not every test was retried, since " + why},
+			waiting...)
+	}
+	return passedAtOnce
+}
+
+func (w worker) retryRounds(ctx context.Context, job *Job, suite *result.Suite, names []string) []string {
+	var passedAtOnce []string
 	retries := w.options.Retries
 	for retry := 1; retry <= retries; retry++ {
-		for _, name := range retriable(suite) {
-			if ctx.Err() != nil {
-				return
+		failed := setOf(retriable(suite))
+		for _, name := range names {
+			if !failed[name] || ctx.Err() != nil {
+				continue
 			}
 			w.options.Emit.Note("retry %d of %d: %s %s", retry, retries, job.Suite, name)
 			again := w.attempt(ctx, job.Select([]string{name}), retry)
 			mergeRetry(suite, again.Suite, name)
+			if retry == 1 && !slices.ContainsFunc(rowsOf(suite.Tests, name), isFailed) {
+				passedAtOnce = append(passedAtOnce, name)
+			}
 		}
 	}
+	return passedAtOnce
 }
 
 // mergeCheck adopts whatever went wrong when tests that had passed ran again.
@@ -87,19 +145,11 @@ func mergeRetry(suite, again *result.Suite, name string) {
 	suite.Coverage = ""
 	suite.AddProblems(again.Problems)
 
-	var kept, earlier, fresh []*result.Test
-	for _, test := range suite.Tests {
-		if test.Top() == name || test.Parent == name {
-			earlier = append(earlier, test)
-		} else {
-			kept = append(kept, test)
-		}
-	}
+	earlier := rowsOf(suite.Tests, name)
+	fresh := rowsOf(again.Tests, name)
 	for _, test := range again.Tests {
-		if test.Top() == name || test.Parent == name {
-			fresh = append(fresh, test)
-		} else if test.Verdict.Red() {
-			kept = append(kept, test)
+		if test.Verdict.Red() && !belongsTo(test, name) {
+			suite.Tests = append(suite.Tests, test)
 		}
 	}
 	if len(fresh) > 0 && conclusive(earlier, fresh) {
@@ -111,7 +161,7 @@ func mergeRetry(suite, again *result.Suite, name string) {
 			}
 		}
 	}
-	suite.Tests = slices.Concat(kept, earlier)
+	replaceRows(suite, name, earlier)
 }
 
 // conclusive reports whether a retry ran again what had failed.

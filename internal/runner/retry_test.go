@@ -47,8 +47,8 @@ func TestNoSequenceOfAttemptsTurnsAnUnfinishedRunGreen(t *testing.T) {
 			}
 			return Outcome{Suite: suite}
 		}}
-		w := worker{options: &Options{Retries: rapid.IntRange(0, 3).Draw(t, "retries"), Emit: ignore}}
-		counts := w.runWithRetries(ctx, job).Counts()
+		options := &Options{Retries: rapid.IntRange(0, 3).Draw(t, "retries"), Emit: ignore}
+		counts := worker{options: options, shared: &shared{}, emit: ignore}.runWithRetries(ctx, job).Counts()
 
 		deserved := !problem
 		everFailed := false

@@ -9,6 +9,7 @@ import (
 
 	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/runner/quarantine"
 )
 
 // Options say how to run a tier's jobs.
@@ -20,6 +21,11 @@ type Options struct {
 	FailFast bool
 	Retries  int
 	Stress   Stress
+	// Bisect looks for the tests that each failure depends on.
+	Bisect bool
+	// OrderTimeout limits the time in which passes on a retry are checked, unless it is zero or Bisect is set.
+	OrderTimeout time.Duration
+	Quarantine   quarantine.List
 	// Env is added to the environment of every attempt.
 	Env environ.Env
 	// PerAttempt are acquired in order before each attempt.
@@ -38,6 +44,12 @@ type Summary struct {
 	TestTime time.Duration
 }
 
+// shared is what the workers of one schedule learn from each other.
+type shared struct {
+	outages   outages
+	orderTime allowance
+}
+
 // schedule is one call of Run.
 type schedule struct {
 	Options
@@ -48,6 +60,8 @@ type schedule struct {
 	turns map[*Job]*sync.RWMutex
 	// partsOf holds the indexes in jobs of each planned job's parts.
 	partsOf map[*Job][]int
+	order   Order
+	shared  *shared
 
 	mu sync.Mutex
 	// suites holds the rows of each job that has ended.
@@ -70,6 +84,8 @@ func Run(ctx context.Context, jobs []*Job, o Options) Summary {
 		stop:    stop,
 		turns:   map[*Job]*sync.RWMutex{},
 		partsOf: map[*Job][]int{},
+		order:   randomOrder(),
+		shared:  &shared{orderTime: allowance{limit: o.OrderTimeout}},
 		suites:  make([]*result.Suite, len(jobs)),
 	}
 	names := make([]string, len(jobs))
@@ -81,6 +97,8 @@ func Run(ctx context.Context, jobs []*Job, o Options) Summary {
 	o.Emit(result.Event{Kind: result.Planned, Jobs: names})
 
 	if o.Stress.On() {
+		s.Retries = 0
+		s.Bisect = false
 		s.runStress(ctx)
 	} else {
 		s.queue.serve(o.Slots, func(slot, i int) { s.runOnce(ctx, slot, i) })
@@ -95,7 +113,7 @@ func Run(ctx context.Context, jobs []*Job, o Options) Summary {
 }
 
 func (s *schedule) worker(slot int) worker {
-	return worker{slot: slot, options: &s.Options, turns: s.turns}
+	return worker{slot: slot, options: &s.Options, turns: s.turns, shared: s.shared, emit: s.Emit, order: s.order}
 }
 
 func (s *schedule) runOnce(ctx context.Context, slot, i int) {

@@ -68,7 +68,9 @@ func (s *schedule) runStress(ctx context.Context) {
 		if isFirst {
 			s.Emit(result.Event{Kind: result.SuiteStarted, Suite: s.jobs[i].Suite, Slot: slot})
 		}
-		round := s.worker(slot).attempt(ctx, s.jobs[i], 0).Suite
+		w := s.worker(slot)
+		w.order = randomOrder()
+		round := w.runWithRetries(ctx, s.jobs[i])
 		round.SumUpCases()
 		mu.Lock()
 		defer mu.Unlock()
@@ -142,7 +144,7 @@ func (t *stressTally) add(round *result.Suite) {
 			t.ranAny = true
 			counts.Runs++
 		}
-		if test.Verdict == result.Fail || test.Verdict == result.Flaky {
+		if hasFailed(test) || test.Verdict == result.Quarantined {
 			counts.Failures++
 		}
 	}

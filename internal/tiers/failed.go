@@ -80,7 +80,10 @@ func (s *Selection) lastFailed(req Request) []*runner.Job {
 		mayBeRenamed := lostTest[job.Suite] || (lostSuite && !past.HasRun(job.Suite))
 		if past.FailedAsAWhole(job.Suite) || past.MayLackFailures(job.Suite) || unreadable || mayBeRenamed {
 			failed = append(failed, job)
-		} else if names := redNames(job, past.Red[job.Suite]); len(names) > 0 {
+		} else if names := redNames(job, past.Red[job.Suite]); len(names) > 0 && req.Options.Bisect {
+			// The culprit is among the tests that passed.
+			failed = append(failed, job)
+		} else if len(names) > 0 {
 			failed = append(failed, job.Select(names))
 		}
 	}

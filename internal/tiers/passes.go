@@ -40,7 +40,7 @@ func Storable(suite *result.Suite) bool {
 	}
 	judged := result.Tier{Suites: []*result.Suite{suite}}
 	judged.Judge(result.Policy{}, result.StatusPass)
-	return judged.Status == result.StatusPass
+	return judged.Status == result.StatusPass && judged.Counts.Clean()
 }
 
 // SkipsCache reports whether a flag asks for tests to run, whatever is cached.

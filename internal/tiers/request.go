@@ -38,6 +38,7 @@ type Options struct {
 	From string
 
 	Stress  runner.Stress
+	Bisect  bool
 	Failed  bool
 	Changed string
 	// Why says what has changed for each job that runs.

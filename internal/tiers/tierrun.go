@@ -192,19 +192,24 @@ func (r *tierRun) runJobs(ctx context.Context, jobs []*runner.Job, env environ.E
 	if plan.Run != nil {
 		run = plan.Run
 	}
+	prints := newFingerprints(r.req)
 	summary := run(ctx, jobs, runner.Options{
-		Slots:      slots,
-		InOrder:    plan.InOrder,
-		FailFast:   c.FailFast || plan.FailFast,
-		Retries:    c.Retries,
-		Stress:     r.req.Options.Stress,
-		Env:        env,
-		PerAttempt: perAttempt,
-		Emit:       r.req.Emit,
+		Slots:        slots,
+		InOrder:      plan.InOrder,
+		FailFast:     c.FailFast || plan.FailFast,
+		Retries:      c.Retries,
+		Stress:       r.req.Options.Stress,
+		Bisect:       r.req.Options.Bisect,
+		OrderTimeout: c.OrderTimeout,
+		Quarantine:   r.req.Quarantine(),
+		Env:          env,
+		PerAttempt:   perAttempt,
+		Emit:         r.req.Emit,
 	})
 	r.outcome.Suites = summary.Suites
 	r.outcome.TestTime = summary.TestTime
 	r.outcome.BuildTime += summary.ReadyAfter
+	r.logRuns(ctx, prints, jobs)
 }
 
 // stop shows a resource the outcome so far, and adds its errors to it.

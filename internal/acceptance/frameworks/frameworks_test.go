@@ -136,7 +136,8 @@ func TestSpecsAreRetriedAndRerunApart(t *testing.T) {
 		o, run = r.RunJSON("unit", "--retries=1", "--", "-count=1")
 		o.Exits(0).Shows("rings tripped")
 		WantVerdicts(t, run, shopVerdicts("TestShop=flaky", "TestShop/till rings=flaky")...)
-		wantRan(r, everySpec+" opens rings")
+		// The retry, and then the check of the original order.
+		wantRan(r, everySpec+" opens rings "+everySpec)
 
 		r.Run("unit", "--", "-count=2", "-parallel=2").Exits(0)
 		wantRan(r, everySpec+" "+everySpec)

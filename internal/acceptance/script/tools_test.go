@@ -75,7 +75,8 @@ echo "<testsuite><testcase name='warms'>$body</testcase><testcase name='steady'/
 	r.Run("script", "--retries", "1", "--shard", "2/2", "--json", "2.json").Exits(0)
 	_, run := r.RunJSON("report", "1.json", "2.json")
 	WantVerdicts(t, run, "counts=pass", "warms=flaky", "tool=flaky", "tool/warms=flaky", "tool/steady=pass")
-	if counted := r.Read("counted"); counted != "once\n" {
+	// The retry leaves it out, and the check of the original order does not.
+	if counted := r.Read("counted"); counted != "once\nonce\n" {
 		t.Errorf("the test that passed ran as %q", counted)
 	}
 }

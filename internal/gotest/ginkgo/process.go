@@ -3,6 +3,7 @@ package ginkgo
 import (
 	"bytes"
 	"cmp"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -14,6 +15,7 @@ import (
 	"github.com/plextest/plextest/internal/gotest/protocol"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
+	"github.com/plextest/plextest/internal/runner"
 )
 
 // Process is one start of a test binary that may run the suite.
@@ -21,6 +23,8 @@ type Process struct {
 	suite  *Suite
 	launch *Launch
 	dryRun bool
+	// Order gives the seed by which Ginkgo shuffles its containers.
+	Order runner.Order
 
 	reportFile string
 	report     *Report
@@ -62,6 +66,13 @@ func (p *Process) Args(scratch string) []string {
 	p.reportFile = filepath.Join(scratch, "ginkgo.json")
 	args := []string{"-ginkgo.json-report=" + p.reportFile, "-ginkgo.no-color"}
 	custom, _ = Cut(custom, "json-report")
+	if p.Order.Forced {
+		custom, _ = Cut(custom, "seed")
+	}
+	// Ginkgo's own seed is the time. One that the user gave comes later, and so wins.
+	if p.Order != (runner.Order{}) {
+		args = append(args, fmt.Sprint("-ginkgo.seed=", p.Order.Seed))
+	}
 	if p.dryRun {
 		args = append(args, "-ginkgo.dry-run")
 		// A report of the dry run would say that every spec passed.

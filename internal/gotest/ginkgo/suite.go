@@ -100,6 +100,17 @@ func (s *Suite) list(ctx context.Context, binary Binary) *Catalog {
 	return s.catalog
 }
 
+// Focus returns the flag that selects some of the Cases, or "" if they have not been listed.
+func (s *Suite) Focus(names []string) string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.catalog == nil {
+		return ""
+	}
+	unwanted := func(unit *Unit) bool { return !slices.Contains(names, unit.Name) }
+	return s.catalog.Focus(slices.DeleteFunc(slices.Clone(s.catalog.Units), unwanted)...)
+}
+
 // remember spares a later retry the dry run, after a process that ran the whole suite.
 func (s *Suite) remember(report *Report) {
 	s.mu.Lock()

@@ -3,6 +3,7 @@ const verdicts = new Map([
   ['fail', { word: 'FAIL', filter: 'Failed', tone: 'bad', rank: 0 }],
   ['not_run', { word: 'NOT RUN', filter: 'Not run', tone: 'bad', rank: 2 }],
   ['flaky', { word: 'FLAKY', filter: 'Flaky', tone: 'warn', rank: 1 }],
+  ['quarantined', { word: 'QUAR.', filter: 'Quarantined', tone: 'warn', rank: 2.5 }],
   ['skip', { word: 'SKIP', filter: 'Skipped', tone: 'faint', rank: 3 }],
   ['pass', { word: 'PASS', filter: 'Passed', tone: 'good', rank: 4 }],
 ]);
@@ -42,7 +43,7 @@ function duration(ms) {
   return `${(ms / 1000).toFixed(ms < 10000 ? 2 : 1)}s`;
 }
 
-function detailOf({ reason, location, output, rerun, attempts = [] }) {
+function detailOf({ reason, location, output, rerun, attempts = [], notes = [] }) {
   const parts = attempts.flatMap((attempt, i) =>
     [element('p', 'faint', `Attempt ${i + 1} failed`), outputBlock(attempt)]);
   if (attempts.length && output) parts.push(element('p', 'faint', `Attempt ${attempts.length + 1}`));
@@ -51,6 +52,10 @@ function detailOf({ reason, location, output, rerun, attempts = [] }) {
   if (location) parts.push(element('p', '', 'At ', element('code', '', location)));
   if (rerun) {
     parts.push(element('p', '', 'Rerun ', element('code', 'command', rerun), ' ', element('button', 'copy', 'Copy')));
+  }
+  for (const { text, command } of notes) {
+    const copyable = command ? [': ', element('code', 'command', command), ' ', element('button', 'copy', 'Copy')] : [];
+    parts.push(element('p', '', text, ...copyable));
   }
   return element('div', 'detail', ...parts);
 }

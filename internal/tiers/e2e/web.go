@@ -33,7 +33,7 @@ type webSuite struct {
 
 func listWebSuite(ctx context.Context, req tiers.Request, dir string, failFast bool) *webSuite {
 	c := req.Config
-	w := &webSuite{req: req, name: dir, failFast: failFast || c.FailFast}
+	w := &webSuite{req: req, name: dir, failFast: (failFast || c.FailFast) && !c.HasQuarantine()}
 	w.runner = playwright.Runner{Root: c.Root, Dir: c.Abs(dir), Flags: c.E2E.Playwright.Flags, Timeout: c.E2E.Timeout}
 	program, err := playwright.Program(w.runner.Dir)
 	if err != nil {

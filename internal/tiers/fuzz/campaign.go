@@ -49,7 +49,7 @@ func (c *campaign) run(ctx context.Context, jobs []*runner.Job, o runner.Options
 	testTime := time.Since(started)
 	c.listUnfuzzed(targets, whyStopped)
 
-	reporting := runner.Options{InOrder: true, Emit: o.Emit}
+	reporting := runner.Options{InOrder: true, Quarantine: o.Quarantine, Emit: o.Emit}
 	summary := runner.Run(context.WithoutCancel(ctx), reportingJobs(jobs, targets, whyStopped), reporting)
 	summary.ReadyAfter = started.Sub(began)
 	summary.TestTime = testTime
@@ -84,7 +84,8 @@ func (c *campaign) fuzzAll(ctx context.Context, targets []*target, o runner.Opti
 			return ""
 		}
 		c.takeTurn(ctx, c.newSlice(t, length), o)
-		if o.FailFast && t.settled != nil && t.settled.Counts().Red() {
+		excused := o.Quarantine.Covers(t.job.Suite, &result.Test{Name: t.name})
+		if o.FailFast && t.settled != nil && t.settled.Counts().Red() && !excused {
 			return result.ReasonFailFast
 		}
 	}

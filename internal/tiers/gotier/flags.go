@@ -63,6 +63,10 @@ func adjustFlags(req tiers.Request, flags *goflags.Flags, spec Spec) *goflags.Fl
 	if req.Config.FailFast && req.Config.Retries == 0 {
 		flags = flags.WithDefault("failfast", "true")
 	}
+	// A quarantined failure must not keep other tests from starting.
+	if req.Config.HasQuarantine() {
+		flags = flags.Without("failfast")
+	}
 	return flags
 }
 

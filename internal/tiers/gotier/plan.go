@@ -96,6 +96,7 @@ func Load(ctx context.Context, req tiers.Request, spec Spec) (*Tests, error) {
 	if spec.Fuzzing {
 		t.flags = t.flags.With("fuzz", ".")
 	}
+	t.Plan.FailFast = given.On("failfast")
 	t.tester = gotest.New(t.options(isolationFor(ctx, req, spec)))
 	t.query, err = newQuery(req, spec, found, given)
 	if err != nil {
@@ -211,7 +212,6 @@ func (t *Tests) fillPlan(packages []*gotest.Package) {
 	if t.spec.Serial {
 		plan.Slots = cmp.Or(plan.Slots, 1)
 	}
-	plan.FailFast = flags.On("failfast")
 	plan.Variant = variantOf(flags)
 	plan.FiltersSubtests = plan.FiltersSubtests || flags.FiltersSubtests()
 	plan.FiltersTests = flags.On("run") || flags.On("skip") || flags.Repeats() == 0
@@ -236,7 +236,9 @@ func (t *Tests) newJob(pkg *gotest.Package) *runner.Job {
 		Tests:      pkg.Tests,
 		Parent:     pkg.Parent(),
 		Unreadable: pkg.Unreadable,
-		Run:        func(ctx context.Context, a runner.Attempt) runner.Outcome { return t.executor.Test(ctx, a) },
+		Run:        t.attempt,
+		Sequence:   t.sequenceOf(pkg),
+		Code:       t.codeOf(pkg),
 		Done:       t.done,
 		Cached:     func() bool { return !pkg.HasTestFiles() || t.executor.Cached(pkg.Suite) },
 	}

@@ -100,7 +100,7 @@ func qualified(step *runner.Job) string { return step.Suite + "." + step.Tests[0
 
 // Acquire announces a step, and notes how it ends.
 func (s *stepper) Acquire(_ context.Context, a runner.Attempt) (environ.Env, func(runner.Outcome), error) {
-	if a.Listing {
+	if a.Listing || a.Trial {
 		return nil, nil, nil
 	}
 	at := slices.IndexFunc(s.selected, func(step *runner.Job) bool {

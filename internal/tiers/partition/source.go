@@ -42,9 +42,7 @@ func SourceOf(ctx context.Context, root string, isOutput func(file string) bool)
 	return source
 }
 
-// uncommitted returns HEAD and the files that differ from it. CI jobs drop files of
-// their own in a checkout, so an untracked one counts only if it is code or test
-// data, or lies in a subdirectory beside tracked code.
+// uncommitted returns HEAD and the files that differ from it.
 func uncommitted(ctx context.Context, root string) (commit string, files []string, err error) {
 	var out strings.Builder
 	args := []string{"git", "rev-parse", "HEAD", "--show-cdup"}
@@ -57,9 +55,28 @@ func uncommitted(ctx context.Context, root string) (commit string, files []strin
 	if err != nil {
 		return "", nil, err
 	}
-	tracked, err := repo.Files(ctx, root, "ls-files", "-z")
+	_, untracked, err := listSource(ctx, root)
 	if err != nil {
 		return "", nil, err
+	}
+	return commit, append(files, untracked...), nil
+}
+
+// SourceFiles returns the files under root that SourceOf takes for source, committed or not.
+func SourceFiles(ctx context.Context, root string, isOutput func(file string) bool) []string {
+	tracked, untracked, err := listSource(ctx, root)
+	if err != nil || len(tracked) == 0 {
+		return slices.DeleteFunc(codeBelow(root), isOutput)
+	}
+	return append(tracked, slices.DeleteFunc(untracked, isOutput)...)
+}
+
+// listSource asks git for the files under root. CI jobs drop files of their own in a checkout, so an
+// untracked one counts only if it is code or test data, or lies in a subdirectory beside tracked code.
+func listSource(ctx context.Context, root string) (tracked, untracked []string, err error) {
+	tracked, err = repo.Files(ctx, root, "ls-files", "-z")
+	if err != nil {
+		return nil, nil, err
 	}
 	holdsCode := map[string]bool{}
 	for _, file := range tracked {
@@ -67,18 +84,15 @@ func uncommitted(ctx context.Context, root string) (commit string, files []strin
 			holdsCode[dir] = true
 		}
 	}
-	untracked, err := repo.Files(ctx, root, "ls-files", "-z", "--others", "--exclude-standard")
-	for _, file := range untracked {
+	others, err := repo.Files(ctx, root, "ls-files", "-z", "--others", "--exclude-standard")
+	for _, file := range others {
 		name := repo.Rel(root, file)
 		if (isCode(file) || repo.InTestdata(name) || holdsCode[filepath.Dir(file)]) &&
 			!slices.ContainsFunc(strings.Split(path.Dir(name), "/"), isToolDir) {
-			files = append(files, file)
+			untracked = append(untracked, file)
 		}
 	}
-	if err != nil {
-		return "", nil, err
-	}
-	return commit, files, nil
+	return tracked, untracked, err
 }
 
 // codeBelow replaces git where there is no checkout, as in an image.

@@ -50,7 +50,29 @@ func (f *batsFile) job(names []string) *runner.Job {
 		names = nil
 	}
 	source := &runner.Source{Name: f.path, Paths: f.definingFiles(), Settings: f.tier.describe(), Program: "bats"}
-	return &runner.Job{Suite: f.path, Tests: names, Source: source, Whole: true, Run: f.run}
+	sequence := &runner.Sequence{All: f.names, Rerun: f.rerunTogether}
+	return &runner.Job{Suite: f.path, Tests: names, Source: source, Whole: true, Sequence: sequence, Run: f.run}
+}
+
+func (f *batsFile) names() (names []string) {
+	for _, test := range f.declared {
+		names = append(names, test.Name)
+	}
+	return names
+}
+
+// rerunTogether runs the whole file if a test is one that it generates, which has no name to give.
+func (f *batsFile) rerunTogether(names []string, _ runner.Order) *result.Rerun {
+	var args []string
+	for _, test := range f.declared {
+		if slices.Contains(names, test.Name) {
+			args = append(args, f.path+":"+test.Name)
+		}
+	}
+	if len(args) < len(names) || len(args) == len(f.declared) {
+		args = []string{f.path}
+	}
+	return f.tier.req.Rerun(tierName, args...)
 }
 
 func (f *batsFile) run(ctx context.Context, a runner.Attempt) runner.Outcome {
