@@ -79,7 +79,8 @@ bench-engine: build
 	tools=$$(.ci/tool gotestsum) && go run ./bench/engine -gotestsum "$$tools/gotestsum" $(if $(value REPO),-repo $(call path,REPO)) $(ARGS)
 
 bench-tiers: build
-	.ci/with-services go run ./bench/tiers -dir examples/orders -cases cached,slots $(ARGS) bin/plextest ./...
+	.ci/with-services go run ./bench/tiers -dir examples/orders -cases slots $(ARGS) \
+		-reset 'dropdb --force "$$PGDATABASE"; createdb --template template "$$PGDATABASE"' bin/plextest ./...
 
 bench-docker: build
 	.ci/with-services go run ./bench/docker bin/plextest

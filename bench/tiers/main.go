@@ -1,7 +1,7 @@
 // Command tiers times a repository's slow tiers. Its peer is go test, on services that are already
 // running. It works in the repository itself, and puts back the files that it edits.
 //
-//	go run ./bench/tiers -dir examples/orders -cases cached,slots bin/plextest ./...
+//	go run ./bench/tiers -dir /path/to/repository -cases cached,slots bin/plextest ./...
 package main
 
 import (
@@ -21,7 +21,9 @@ type bench struct {
 	rounds, slots             int
 	// testFile and unreached are the Go files that the cases of those names edit.
 	testFile, unreached string
-	scratch             string
+	// reset is a shell command that go test runs before each package in the case slots.
+	reset   string
+	scratch string
 }
 
 func main() {
@@ -33,6 +35,7 @@ func main() {
 	flag.IntVar(&b.slots, "slots", 4, "the slots of the case slots")
 	flag.StringVar(&b.testFile, "test-file", "", "the test file of the case edit")
 	flag.StringVar(&b.unreached, "unreached", "", "a Go file that no test reaches, for the case unreached")
+	flag.StringVar(&b.reset, "reset", "", "what gives go test a fresh database for each package, in the case slots")
 	cases := flag.String("cases", "cached", "any of cached, unreached, edit, slots and all")
 	flag.Parse()
 	if flag.NArg() == 0 || b.rounds < 1 {
@@ -94,7 +97,9 @@ func (b *bench) contest(name string, peer *peerServices) (contest, error) {
 		return contest{title: "an edit to one test file", ours: ours, peer: goTest(), edited: edited}, nil
 	case "slots":
 		ours.args = append(ours.args, "--no-cache", "--jobs", strconv.Itoa(b.slots))
-		return contest{title: fmt.Sprint(b.slots, " slots"), ours: ours, peer: goTest("-p=1", "-count=1")}, nil
+		wrapper, err := b.writeWrapper("reset", b.reset)
+		serial := goTest("-p=1", "-count=1", "-exec", wrapper)
+		return contest{title: fmt.Sprint(b.slots, " slots"), ours: ours, peer: serial}, err
 	}
 	return contest{}, errors.New("there is no such case")
 }
@@ -107,4 +112,11 @@ func (b *bench) ours(args ...string) side {
 		"PLEXTEST_PRECLEAN_SCOPE=project",
 	)
 	return side{dir: b.dir, env: env, args: append([]string{b.plextest}, args...), result: result}
+}
+
+// writeWrapper writes a program for go test's -exec, which runs command before the test binary.
+func (b *bench) writeWrapper(name, command string) (string, error) {
+	path := filepath.Join(b.scratch, name)
+	script := "#!/bin/sh\nset -e\n" + command + "\nexec \"$@\"\n"
+	return path, os.WriteFile(path, []byte(script), 0o700)
 }

@@ -32,13 +32,13 @@ func (p *peerServices) start() ([]string, error) {
 	}
 	b := p.bench
 	saved := filepath.Join(b.scratch, "env")
-	wrapper := filepath.Join(b.scratch, "save-env")
-	if err := os.WriteFile(wrapper, []byte("#!/bin/sh\nenv -0 >'"+saved+"'\nexec \"$@\"\n"), 0o700); err != nil {
+	wrapper, err := b.writeWrapper("save-env", "env -0 >'"+saved+"'")
+	if err != nil {
 		return nil, err
 	}
 	p.env = []string{}
 	args := slices.Concat([]string{b.tier, "--keep", "--jobs=1"}, b.packages, []string{"--", "-exec", wrapper})
-	err := p.plextest(args...)
+	err = p.plextest(args...)
 	data, readErr := os.ReadFile(saved)
 	p.env = strings.Split(strings.TrimSuffix(string(data), "\x00"), "\x00")
 	p.env = slices.DeleteFunc(p.env, func(pair string) bool { return strings.HasPrefix(pair, "PWD=") })
