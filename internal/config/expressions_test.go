@@ -59,6 +59,18 @@ func TestAnExpressionThatStaysTextIsWarnedOf(t *testing.T) {
 	}
 }
 
+func TestAVariableInACommandIsWarnedOf(t *testing.T) {
+	c := mustLoadText(t, `unit:
+  services:
+    db: {run: "serve '${{ env.MODE }}' ${{ services.db.port }}"}
+  before_each: ['reset ${{ slot }}']
+  teardown: ["echo '${{ env.A || 'b' }}'"]`)
+	want := []string{":3: unit.services.db.run: a command expands only", ":5: unit.teardown.0: a command expands only"}
+	if len(c.Warnings) != 2 || !strings.Contains(c.Warnings[0], want[0]) || !strings.Contains(c.Warnings[1], want[1]) {
+		t.Errorf("got %q", c.Warnings)
+	}
+}
+
 func TestOnlyAGoVariableThatMissesTheBuildIsWarnedOf(t *testing.T) {
 	c := mustLoadText(t, "unit:\n  env: {GOARCH: 386, GODEBUG: x=1, GOOS: linux, GOOD: a}\n  build_env: {GOOS: linux}")
 	got := c.MisplacedGoVariables("unit")

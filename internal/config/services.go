@@ -214,7 +214,7 @@ func (c *Config) validateCommands(tier, list string, commands []string, keys ser
 }
 
 func (c *Config) validateReferences(tier, key, command string, keys serviceKeys, inSlot bool) error {
-	_, err := ExpandCommand(command, func(ref Reference) (string, error) {
+	expanded, err := ExpandCommand(command, func(ref Reference) (string, error) {
 		if ref.Kind == ToSlot && !inSlot {
 			return "", fmt.Errorf("%s has a value only in before_each and the tests; move the command there", ref)
 		}
@@ -222,6 +222,11 @@ func (c *Config) validateReferences(tier, key, command string, keys serviceKeys,
 	})
 	if err != nil {
 		return c.Invalid(key, "%v", err)
+	}
+	// This is no error, since the text can be a template for another program.
+	if strings.Contains(expanded, "${{") {
+		c.warn(c.Invalid(key, "a command expands only addresses and the slot, so its other ${{ ... }} stays text; "+
+			"write a variable as $NAME, or as ${NAME:-default}").Error())
 	}
 	return nil
 }
