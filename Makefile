@@ -6,7 +6,7 @@ ARGS ?=
 # path quotes the named variable for the shell. Only a leading ~/ is expanded.
 path = $(subst '~/,~/','$(subst ','\'',$(value $(1)))')
 
-.PHONY: build build-plain build-race install release unit test test-slow test-full fuzz lint
+.PHONY: build build-plain build-race install release unit test test-slow test-full cover fuzz lint
 .PHONY: bench bench-engine bench-tiers bench-docker bench-testutil
 
 build:
@@ -64,6 +64,17 @@ test-full: build-plain build-race
 	.ci/with-services --full $(WITH_SLOW) bin/plextest integration --jobs 1 $(SLOW) -- $(FULL)
 	.ci/engines $(ENGINES)
 	.ci/with-services --full .ci/kind-on docker29
+
+# The tests build many programs of their own, which are not to be instrumented. Only the one under test is.
+cover: export ACCEPTANCE_BINARY = $(CURDIR)/bin/cover/plextest
+cover: export ACCEPTANCE_RACE_BINARY = $(CURDIR)/bin/cover/plextest
+cover: export PLEXTEST_UNIT_ENV = {GOFLAGS: -cover=false}
+cover: export PLEXTEST_INTEGRATION_ENV = {GOFLAGS: -cover=false}
+cover: export PLEXTEST_SCRIPT_ENV = {GOFLAGS: -cover=false}
+cover: build-plain
+	GOWORK=off go build -cover -o bin/cover/plextest ./cmd/plextest
+	.ci/with-services --docker-only bin/plain/plextest all --keep-going --coverprofile bin/cover.out --html bin/cover.html $(ARGS)
+	$(MAKE) build
 
 fuzz: build
 	bin/plextest fuzz $(ARGS)

@@ -11,6 +11,9 @@ integration:
   # On a busy machine, a package can need more than the default.
   flags: [-timeout=30m]
 
+coverage:
+  exclude: [bench, examples, scripts, testutil, internal/plextesttest]
+
 fuzz:
   exclude: [examples]
 

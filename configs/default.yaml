@@ -40,7 +40,11 @@ go_json: ""
 html: ""
 # The JUnit report also holds the output of tests that passed.
 junit_output: false
-# Where plextest report writes the shards' merged coverage profile.
+# Measure the coverage of every tier.
+cover: false
+# Write a Cobertura report to this file. It turns cover on.
+cobertura: ""
+# Where a run with cover on, or plextest report, writes its coverage profile.
 coverprofile: ""
 
 # Named overlays of any other keys, chosen with --profile. a+b combines two.
@@ -301,6 +305,18 @@ fuzz:
   env: {}
   # How long one target may take as a plain test, which bounds the replay of an input that hangs. 0s is no limit.
   timeout: 30s
+
+coverage:
+  # Exit 4 when a whole run covers less than this percentage of the statements. 0 is no gate.
+  min: 0
+  # Exit 4 when a run covers less than this percentage of the statements changed since the merge base. 0 is no gate.
+  min_changed: 0
+  # The git ref whose merge base that is. Empty is the main branch.
+  base: ""
+  # The packages that count. Empty is every package of every module.
+  packages: []
+  # The packages, folders or files to leave out, such as '**/*_mock.go'. Generated files always are.
+  exclude: []
 
 docker:
   # Exit 3 when there is no engine.

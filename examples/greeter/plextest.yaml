@@ -12,3 +12,6 @@ e2e:
     # Replacing the Pod gives a kept cluster the new image.
     - kubectl replace --force --filename deploy/pod.yaml
     - kubectl wait --for=condition=Ready pod/greeter --timeout=2m
+  teardown:
+    # The program writes its coverage as it ends.
+    - kubectl delete --ignore-not-found --filename deploy/pod.yaml

@@ -63,7 +63,7 @@ func exitCodeOfRun(run *result.Run) exitCode {
 	switch summary := run.Summary(); summary.Outcome {
 	case result.OutcomePassed:
 		return exitOK
-	case result.OutcomeOverBudget:
+	case result.OutcomeOverBudget, result.OutcomeUnderCovered:
 		return exitOverBudget
 	case result.OutcomeNoTests:
 		return exitNoTests

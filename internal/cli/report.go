@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -22,7 +21,8 @@ func (a *app) reportCommand() *cobra.Command {
 		Short: "Merge and show saved --json results",
 		Long: `Merge saved --json results into one report, with the exit code of the whole. It is
 red if a shard is missing, doubled or from a different plan or source. Coverage
-profiles, in the shards' results or among the files, are merged too.`,
+profiles, in the shards' results or among the files, are merged too, and the
+coverage gates are judged on the whole.`,
 		Example: `  plextest report result.json
   plextest report shard-*.json --junit junit.xml --json timings.json
   plextest report shard-*.json --html report.html --coverprofile cover.out`,
@@ -32,7 +32,7 @@ profiles, in the shards' results or among the files, are merged too.`,
 			if err != nil {
 				return err
 			}
-			saved, profile, err := readSaved(files)
+			saved, profiles, err := readSaved(files)
 			if err != nil {
 				return err
 			}
@@ -40,10 +40,9 @@ profiles, in the shards' results or among the files, are merged too.`,
 			for _, tier := range run.Tiers {
 				tier.ListsTests = registry.ListsTests(tier.ID.Tier)
 			}
-			run.Coverage = cmp.Or(profile.Coverage(), run.Coverage)
-			if slices.Contains(report.Paths(c), string(c.CoverProfile)) {
-				return fault.Usage("the coverage profile and a report both go to %s; give each a file of its own",
-					c.CoverProfile)
+			profile, err := mergeCoverage(c, run, saved, profiles)
+			if err != nil {
+				return err
 			}
 			if err := writeProfile(c, profile, run, cmd.Flags().Changed("coverprofile")); err != nil {
 				return err
@@ -62,9 +61,8 @@ profiles, in the shards' results or among the files, are merged too.`,
 	return cmd
 }
 
-// readSaved reads results, and merges the coverage profiles in or among them.
-func readSaved(files []string) (saved []partition.Saved, profile *coverage.Profile, err error) {
-	var profiles []string
+// readSaved reads results, and names the coverage profiles among them.
+func readSaved(files []string) (saved []partition.Saved, profiles []string, err error) {
 	for _, file := range files {
 		if coverage.IsProfile(file) {
 			profiles = append(profiles, file)
@@ -79,6 +77,5 @@ func readSaved(files []string) (saved []partition.Saved, profile *coverage.Profi
 	if len(saved) == 0 {
 		return nil, nil, fault.Usage("coverage profiles alone hold no verdict; pass the --json file of every shard too")
 	}
-	profile, err = mergeProfiles(profiles, saved)
-	return saved, profile, err
+	return saved, profiles, nil
 }

@@ -20,6 +20,8 @@ type invocation struct {
 	// request has no config and no Emit yet.
 	request  tiers.Request
 	profiles []*config.Config
+	// cover is nil without --cover.
+	cover *coverRun
 }
 
 // config returns the first profile's, which has the settings of the whole run, such as its reports.

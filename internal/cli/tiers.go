@@ -85,7 +85,14 @@ func (a *app) runsTiers(cmd *cobra.Command, o *tiers.Options, names ...string) *
 				return err
 			}
 			if watching, _ := cmd.Flags().GetBool("watch"); watching {
+				if err := refuseCoverFlags(cmd, "--watch"); err != nil {
+					return err
+				}
 				return a.watch(cmd, inv, entries[0].Tier)
+			}
+			inv.cover, err = a.beginCover(cmd, inv, entries)
+			if err != nil {
+				return err
 			}
 			out, err := a.outputsFor(inv, registry.Named(names...))
 			if err != nil {
@@ -113,8 +120,15 @@ func runTiers(ctx context.Context, inv invocation, entries []tiers.Entry) *resul
 		req.Emit.Note("using personal settings from %s", strings.Join(files, " and "))
 	}
 	req.Coverage = &coverage.Collector{}
+	if inv.cover != nil {
+		req.Coverage = inv.cover.collector
+	}
 	run := tiers.Run(ctx, req, entries)
 	run.Signal = int(signalOf(ctx))
+	if inv.cover != nil {
+		inv.cover.finish(run)
+		return run
+	}
 	total := req.Coverage.Total()
 	run.Coverage = total.Coverage()
 	if run.Coverage != nil && savesShard(inv.config()) {

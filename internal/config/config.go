@@ -39,6 +39,8 @@ type Config struct {
 	GoJSON         Path          `yaml:"go_json"`
 	HTML           Path          `yaml:"html"`
 	JUnitOutput    bool          `yaml:"junit_output"`
+	Cover          bool          `yaml:"cover"`
+	Cobertura      Path          `yaml:"cobertura"`
 	CoverProfile   Path          `yaml:"coverprofile"`
 
 	Cache       Cache       `yaml:"cache"`
@@ -47,6 +49,7 @@ type Config struct {
 	Script      Script      `yaml:"script"`
 	E2E         E2E         `yaml:"e2e"`
 	Fuzz        Fuzz        `yaml:"fuzz"`
+	Coverage    Coverage    `yaml:"coverage"`
 	Docker      Docker      `yaml:"docker"`
 	Preclean    Preclean    `yaml:"preclean"`
 	Images      []Image     `yaml:"images"`

@@ -253,6 +253,12 @@ func (d *decoder) decodeScalar(node *yaml.Node, into reflect.Value, choices []st
 			return fmt.Errorf("want a size with a unit, such as 10GiB, not %s", describe(node))
 		}
 		*target = Size(bytes)
+	case *Percent:
+		value, err := strconv.ParseFloat(strings.TrimSuffix(text, "%"), 64)
+		if inRange := value >= 0 && value <= 100; err != nil || !inRange {
+			return fmt.Errorf("want a percentage from 0 to 100, not %s", describe(node))
+		}
+		*target = Percent(value)
 	case *bool:
 		value, ok := parseBool(text)
 		if !ok {

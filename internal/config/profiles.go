@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -65,9 +66,9 @@ func (c *Config) agreesWith(first *Config) error {
 	for _, key := range slices.Sorted(maps.Keys(own)) {
 		value := own[key].value.Interface()
 		_, isPath := value.(Path)
-		runWide := (isPath && key != "timings") ||
-			slices.Contains([]string{"cache.max_size", "enforce_budgets", "junit_output"}, key)
-		if runWide && value != others[key].value.Interface() {
+		runWide := (isPath && key != "timings") || strings.HasPrefix(key, "coverage.") ||
+			slices.Contains([]string{"cache.max_size", "cover", "enforce_budgets", "junit_output"}, key)
+		if runWide && !reflect.DeepEqual(value, others[key].value.Interface()) {
 			return fault.Usage("%s: the profiles %s and %s give it different values, but a run has only one; "+
 				"set it outside the profiles, or run them apart",
 				key, cmp.Or(first.Profile, "(none)"), c.Profile)

@@ -37,6 +37,8 @@ func schemaOf(value reflect.Value, choices []string, annotated *yaml.Node) objec
 			topOnly = append(topOnly, object{"required": []string{key}})
 		}
 		return object{"allOf": []object{{"$ref": "#"}}, "not": object{"type": "object", "anyOf": topOnly}}
+	case Percent:
+		return object{"type": []string{"number", "string"}, "minimum": 0, "maximum": 100, "pattern": `^[0-9.]+%?$`}
 	case bool:
 		return object{"type": []string{"boolean", "null"}}
 	case int:
@@ -177,6 +179,9 @@ func TestSchemaAndLoaderAgree(t *testing.T) {
 		"profiles: {race: {profiles: {}}}":                        false,
 		"unti: {}":                                                false,
 		"version: 2":                                              false,
+		"coverage: {min: 82.5, min_changed: 90%}":                 true,
+		"coverage: {min: 101}":                                    false,
+		"coverage: {min: nan}":                                    false,
 		"jobs: -1":                                                false,
 		"jobs: many":                                              false,
 		"unit: {timeout: 30}":                                     false,

@@ -1,4 +1,3 @@
-// Package coverage merges Go coverage profiles: those of a run's processes, and those of shards.
 package coverage
 
 import (

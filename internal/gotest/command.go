@@ -37,7 +37,7 @@ func (p *process) command() (proc.Command, error) {
 		p.testLog = filepath.Join(scratch, "testlog.txt")
 		args = append(args, "-test.testlogfile="+p.testLog)
 	}
-	if flags.On("coverprofile") {
+	if p.executor.options.wantsProfiles() {
 		p.profile = filepath.Join(scratch, "cover.out")
 		args = append(args, "-test.coverprofile="+p.profile)
 	}
@@ -50,7 +50,11 @@ func (p *process) command() (proc.Command, error) {
 			return proc.Command{}, err
 		}
 		args = append(args, "-test.gocoverdir="+counters)
-		env = env.With("GOCOVERDIR=" + counters)
+		programs, err := p.programsDir(counters)
+		if err != nil {
+			return proc.Command{}, err
+		}
+		env = env.With("GOCOVERDIR=" + programs)
 	}
 	custom := flags.Custom
 	grace := proc.DefaultGrace

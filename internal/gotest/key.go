@@ -164,7 +164,7 @@ func (x *Executor) passKey(p *packageRun, code digest.Digest) passcache.Key {
 	key.Split = p.selection.Split
 	key.TestTimeout = o.TestTimeout
 	key.Offline = o.Isolation != nil
-	key.Profile = o.Flags.On("coverprofile")
+	key.Profile = o.wantsProfiles()
 	for _, pair := range o.TestEnv {
 		key.Env = append(key.Env, x.passes.Inputs.Portable(pair))
 	}

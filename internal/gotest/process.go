@@ -39,7 +39,9 @@ type process struct {
 	// These are files: the output, the -test.testlogfile and the coverage.
 	log, testLog, profile string
 	logIsWhole            bool
-	wroteCoverage         bool
+	// programs is the GOCOVERDIR of the programs that it starts, under --cover.
+	programs      string
+	wroteCoverage bool
 }
 
 func (t *attempt) newProcess(tests []string, specs *ginkgo.Process) *process {
@@ -111,7 +113,7 @@ func (p *process) runAndJudge(ctx context.Context) error {
 		Killed:      whyKilled(exit, command.Timeout, x.options.TestTimeout),
 	})
 	p.run.pkg.markSuiteMethods(p.judgement.Rows)
-	return errors.Join(err, p.addSpecs(), p.collectCoverage())
+	return errors.Join(err, p.addSpecs(), p.collectCoverage(ctx))
 }
 
 // addSpecs gives a Ginkgo suite's specs their rows and events.

@@ -45,7 +45,14 @@ func (t *target) tool() gocmd.Tool {
 
 func (t *target) builder() *build.Builder {
 	o := t.options
-	return &build.Builder{Go: t.tool(), Flags: o.Flags, Cache: o.Cache, Self: o.Self, Emit: o.Emit, Name: t.module.Home}
+	return &build.Builder{
+		Go:    t.tool(),
+		Flags: o.Flags,
+		Cache: o.Cache,
+		Self:  o.Self,
+		Emit:  o.buildEmit,
+		Name:  t.module.Home,
+	}
 }
 
 // linked returns the packages in a package's test binary.

@@ -33,7 +33,9 @@ type Options struct {
 	Cache *cache.Run
 	// Coverage collects the run's profiles. It may be nil without -coverprofile.
 	Coverage *coverage.Collector
-	Emit     result.Sink
+	// Meter is set under --cover, and gets every profile and the coverage of the programs that the tests start.
+	Meter *coverage.Meter
+	Emit  result.Sink
 	// IsOutput reports the files that plextest itself writes.
 	IsOutput func(path string) bool
 	// Isolation, if set, keeps the tests off the network. The go command stays on it.

@@ -26,8 +26,9 @@ type Repo struct {
 }
 
 // inherited matches what the run around these tests must not pass on to the runs inside.
+// GOCOVERDIR is passed on, so that make cover counts what the binary under test runs.
 var inherited = regexp.MustCompile(
-	`^(PLEXTEST_\w+|GITHUB_\w+|CI|NO_COLOR|GOWORK|GOCOVERDIR|TESTCONTAINERS_(SESSION_ID|RYUK_DISABLED))=`)
+	`^(PLEXTEST_\w+|GITHUB_\w+|CI|NO_COLOR|GOWORK|TESTCONTAINERS_(SESSION_ID|RYUK_DISABLED))=|^GOFLAGS=-cover`)
 
 // ownLeftoversOnly keeps a run's preclean away from the containers of the tests that run beside it.
 const ownLeftoversOnly = "PLEXTEST_PRECLEAN_SCOPE=project"

@@ -41,6 +41,13 @@ func annotationsOf(run *result.Run) []Annotation {
 	for _, s := range notRunSections(run) {
 		errors = append(errors, Annotation{Title: s.title, Message: s.text()})
 	}
+	for _, note := range coverageAnnotations(run) {
+		if note.Warning {
+			warnings = append(warnings, note)
+		} else {
+			errors = append(errors, note)
+		}
+	}
 	return append(withinLimit(errors), withinLimit(warnings)...)
 }
 

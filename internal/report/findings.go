@@ -134,8 +134,9 @@ func failureRate(s *result.Stress) string {
 }
 
 var outcomeWords = map[result.Outcome]string{
-	result.OutcomeOverBudget: "OVER BUDGET", result.OutcomeNoTests: "NO TESTS",
-	result.OutcomeFailed: "FAIL", result.OutcomeFault: "FAIL", result.OutcomeInterrupted: "INTERRUPTED",
+	result.OutcomeOverBudget: "OVER BUDGET", result.OutcomeUnderCovered: "LOW COVERAGE",
+	result.OutcomeNoTests: "NO TESTS",
+	result.OutcomeFailed:  "FAIL", result.OutcomeFault: "FAIL", result.OutcomeInterrupted: "INTERRUPTED",
 }
 
 // verdictOf returns a run's verdict as a word, and its counts.

@@ -65,6 +65,14 @@ var Formats = []Format{
 		header:         regexp.MustCompile(`^<!DOCTYPE html>\s*<html lang="en" data-generator="plextest">`),
 	},
 	{
+		Key:            "cobertura",
+		Usage:          "write the coverage as Cobertura XML to `FILE`",
+		Path:           func(c *config.Config) config.Path { return c.Cobertura },
+		Write:          writeCobertura,
+		escapeCommands: escapeCommandsInMarkup,
+		header:         regexp.MustCompile(`^<\?xml[^>]*>\s*<coverage version="plextest"`),
+	},
+	{
 		Key:            "go_json",
 		Usage:          "write a go test -json stream to `FILE`, or to standard output for -",
 		Path:           func(c *config.Config) config.Path { return c.GoJSON },

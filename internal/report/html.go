@@ -18,6 +18,8 @@ import (
 var (
 	//go:embed page/page.html
 	pageTemplate string
+	//go:embed page/coverage.html
+	coverageTemplate string
 	//go:embed page/page.css
 	pageStyle string
 	//go:embed page/common.js
@@ -44,6 +46,7 @@ type page struct {
 	Tiers      []pageTier
 	Timeline   *chart
 	Slowest    []slowTest
+	Pyramid    *pageCoverage
 
 	Style      template.CSS
 	Script     template.JS
@@ -70,7 +73,7 @@ type slowTest struct {
 
 // writeHTML writes one page that needs no other file.
 func writeHTML(w io.Writer, run *result.Run) error {
-	layout, err := template.New("page").Parse(pageTemplate)
+	layout, err := template.New("page").Parse(pageTemplate + coverageTemplate)
 	if err != nil {
 		return err
 	}
@@ -82,7 +85,7 @@ func writeHTML(w io.Writer, run *result.Run) error {
 	hash := sha256.Sum256([]byte(pageScript()))
 	p := page{
 		Elapsed: formatDuration(run.Elapsed), Started: run.Started.UTC().Format("2 Jan 2006, 15:04 UTC"),
-		CauseLists: lists, Timeline: chartOf(run), Slowest: slowestTests(run),
+		CauseLists: lists, Timeline: chartOf(run), Slowest: slowestTests(run), Pyramid: pageCoverageOf(run),
 		Style: template.CSS(pageStyle), Script: template.JS(pageScript()), Rows: rows,
 		ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
 	}
@@ -92,7 +95,7 @@ func writeHTML(w io.Writer, run *result.Run) error {
 		p.Tone = "bad"
 	}
 	if run.Coverage != nil {
-		p.Coverage = coverageText(run.Coverage)
+		p.Coverage = coverageText(run.Coverage.Share)
 	}
 	for _, tier := range run.Tiers {
 		p.Tiers = append(p.Tiers, pageTierOf(tier))

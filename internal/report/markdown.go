@@ -54,7 +54,10 @@ func markdownSummary(run *result.Run) string {
 	word, counts := verdictOf(run)
 	fmt.Fprintf(&out, "# plextest: %s\n\n%s\n\n", word, counts)
 	if run.Coverage != nil {
-		fmt.Fprintf(&out, "Total coverage: %s\n\n", coverageText(run.Coverage))
+		fmt.Fprintf(&out, "Total coverage: %s\n\n", coverageText(run.Coverage.Share))
+	}
+	for _, note := range coverageNotes(run) {
+		fmt.Fprintf(&out, "%s\n\n", markdownText(note))
 	}
 	for _, p := range runProblems(run) {
 		fmt.Fprintf(&out, "**%s**\n\n", markdownText(p.Reason))
@@ -68,6 +71,9 @@ func markdownSummary(run *result.Run) string {
 		for _, s := range append(reasonSections(tier, run.Policy), timeSections(tier)...) {
 			markdownSection(&out, s)
 		}
+	}
+	for _, s := range coverageSections(run) {
+		markdownSection(&out, s)
 	}
 	return out.String()
 }

@@ -33,6 +33,7 @@ func runProblems(run *result.Run) (found []result.Problem) {
 		count := english.Plural(len(over), "budget was", "budgets were")
 		add("enforce-budgets", "--enforce-budgets: "+count+" exceeded", over)
 	}
+	found = append(found, gateProblems(run)...)
 	switch {
 	case summary.Outcome == result.OutcomeInterrupted:
 		add("interrupted", fmt.Sprintf("the run was ended by signal %d", run.Signal), nil)

@@ -30,6 +30,7 @@ func (c *Console) summary(run *result.Run) {
 		reasons = append(reasons, c.sections(reasonSections(tier, run.Policy), mostItems)...)
 		times = append(times, c.sections(timeSections(tier), mostTimes)...)
 	}
+	times = append(times, c.sections(coverageSections(run), mostTimes)...)
 	for _, cause := range causes {
 		blocks = append(blocks, c.block(cause)...)
 	}
@@ -82,7 +83,10 @@ func (c *Console) table(run *result.Run) []string {
 		}
 	}
 	if run.Coverage != nil {
-		lines = append(lines, "total coverage: "+coverageText(run.Coverage))
+		lines = append(lines, "total coverage: "+coverageText(run.Coverage.Share))
+	}
+	for _, note := range coverageNotes(run) {
+		lines = append(lines, c.fit(oneLine(note), "  "))
 	}
 	return lines
 }

@@ -77,7 +77,7 @@ func toneOf(word string) string {
 	switch word {
 	case "ok", "PASS", "UNAFFECTED":
 		return "good"
-	case "FAIL", "INTERRUPTED", "OVER BUDGET":
+	case "FAIL", "INTERRUPTED", "OVER BUDGET", "LOW COVERAGE":
 		return "bad"
 	case "ABSENT":
 		return "faint"

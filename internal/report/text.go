@@ -126,6 +126,6 @@ func timingName(t result.Timing) string {
 	return name
 }
 
-func coverageText(c *result.Coverage) string {
+func coverageText(c result.Share) string {
 	return fmt.Sprintf("%.1f%% of %s", c.Percent(), english.Plural(int(c.Statements), "statement", ""))
 }

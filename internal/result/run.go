@@ -159,12 +159,13 @@ type Outcome int
 
 // The outcomes.
 const (
-	OutcomePassed      Outcome = iota
-	OutcomeOverBudget          // all passed, but too slowly for the policy
-	OutcomeNoTests             // no tier had a test to run
-	OutcomeFailed              // something failed or did not run
-	OutcomeFault               // a wrong setting, or a machine that lacks something
-	OutcomeInterrupted         // a signal ended the run
+	OutcomePassed       Outcome = iota
+	OutcomeOverBudget           // all passed, but too slowly for the policy
+	OutcomeUnderCovered         // all passed, but a coverage gate was missed
+	OutcomeNoTests              // no tier had a test to run
+	OutcomeFailed               // something failed or did not run
+	OutcomeFault                // a wrong setting, or a machine that lacks something
+	OutcomeInterrupted          // a signal ended the run
 )
 
 // Summary is a run's verdict, which the reports and the exit code both follow.
@@ -197,6 +198,7 @@ func (r *Run) Summary() Summary {
 		raise(OutcomeOverBudget, r.Policy.EnforceBudgets && tier.OverBudget())
 		raise(OutcomeFailed, passing[tier.Status] == 0 && tier.Status != StatusNoTests && tier.Status != StatusAbsent)
 	}
+	raise(OutcomeUnderCovered, r.Pyramid().Missed())
 	raise(OutcomeNoTests, s.Status == "")
 	raise(OutcomeFault, s.Fault != "")
 	raise(OutcomeInterrupted, r.Signal != 0)

@@ -88,6 +88,11 @@ func (s *Stack) command(key, line string, slot int) (Command, error) {
 	}
 	// A variable that cannot be expanded yet may be waiting for this very command.
 	variables, _ := s.variables(slot)
+	counters, err := s.host.Meter.Env(key)
+	if err != nil {
+		return Command{}, err
+	}
+	variables = variables.With(counters...)
 	return Command{Key: key, Line: line, Env: s.commandEnv().With(variables...), Timeout: s.settings.SetupTimeout}, nil
 }
 

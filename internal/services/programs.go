@@ -55,7 +55,8 @@ func (s *Stack) reservePrograms(ctx context.Context) error {
 			kept = append(kept, p)
 		}
 	}
-	if len(kept) == len(s.settings.Programs) {
+	// Under --cover they have to be started with this run's GOCOVERDIR.
+	if len(kept) == len(s.settings.Programs) && s.host.Meter == nil {
 		s.programs = kept
 		s.reused = true
 	}

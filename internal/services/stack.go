@@ -11,6 +11,7 @@ import (
 
 	"github.com/plextest/plextest/internal/cache"
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/coverage"
 	"github.com/plextest/plextest/internal/docker"
 	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/resource"
@@ -27,6 +28,8 @@ type Host struct {
 	Engines *docker.Finder
 	// Keep leaves the servers for the next run.
 	Keep bool
+	// Meter is nil without --cover.
+	Meter *coverage.Meter
 }
 
 // Stack is one tier's services. Start its Compose and then its Commands, and stop them

@@ -57,6 +57,10 @@ func (r Request) BuildCommand(key, line string) resource.Resource {
 			return nil
 		}
 		built = true
-		return r.Shell().Step(ctx, services.Command{Key: key, Line: line, Env: r.Host.Env})
+		counters, err := r.Meter.Env(key)
+		if err != nil {
+			return err
+		}
+		return r.Shell().Step(ctx, services.Command{Key: key, Line: line, Env: r.Host.Env.With(counters...)})
 	})
 }

@@ -69,6 +69,8 @@ type Request struct {
 	IsOutput func(file string) bool
 	// Coverage gathers from every tier of the run.
 	Coverage *coverage.Collector
+	// Meter is the running tier's, and is nil without --cover.
+	Meter *coverage.Meter
 	// Masker, if set, hides the secrets in what Emit is given.
 	Masker *result.Masker
 	// Pool, if set, keeps the tier's services up for the next run.
@@ -106,7 +108,8 @@ func (r Request) ID(tier string) result.TierID {
 
 // EnvWith returns plextest's environment with a tier's variables.
 func (r Request) EnvWith(variables map[string]string) environ.Env {
-	return r.Host.Env.With(environ.FromMap(variables)...)
+	env := r.Host.Env.With(environ.FromMap(variables)...)
+	return env.With(r.Meter.GOFLAGS(env.Get("GOFLAGS"))...)
 }
 
 // Rerun returns a plextest command that uses this request's config and profile.

@@ -20,12 +20,19 @@ func (r Request) servicesHost(tier string) services.Host {
 		Emit:    r.Emit,
 		Engines: r.Host.Engines,
 		Keep:    r.Options.Keep,
+		Meter:   r.Meter,
 	}
 }
 
 func (r *tierRun) openServices(ctx context.Context) *services.Stack {
 	req := r.req
 	host := req.servicesHost(r.tier.Name)
+	// A compose file can mount this one. Each command gets another.
+	counters, err := req.Meter.Env("the containers of " + r.tier.Name)
+	if err != nil {
+		r.fail(ctx, "coverage", err)
+	}
+	host.Env = host.Env.With(counters...)
 	settings := req.Config.ServicesOf(r.tier.Name)
 	fresh := services.New(host, settings)
 	if req.Pool == nil {

@@ -107,7 +107,7 @@ type Plan struct {
 	// PerAttempt are acquired around each test process, after the services' own.
 	PerAttempt []runner.PerAttempt
 	// Run, if set, replaces runner.Run, for tests that take as long as they are given.
-	// Their times are not compared with earlier ones.
+	// Their times and verdicts are not compared with earlier ones.
 	Run func(context.Context, []*runner.Job, runner.Options) runner.Summary
 }
 

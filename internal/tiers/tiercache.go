@@ -44,6 +44,10 @@ func newTierCache(req Request, tier string, stack *services.Stack) *tierCache {
 	if !req.Config.ServicesOf(tier).CacheResults || o.SkipsCache() || o.Step || o.From != "" || req.Pool != nil {
 		return nil
 	}
+	// A cached pass starts no resource, and so would lose what the resources cover.
+	if req.Meter != nil {
+		return nil
+	}
 	return &tierCache{req: req, tier: tier, stack: stack, secretsBefore: req.Masker.InOutput()}
 }
 

@@ -65,6 +65,7 @@ func (r *tierRun) skip(ctx context.Context, why string) {
 func (r *tierRun) run(ctx context.Context) {
 	defer r.pending.End()
 	started := time.Now()
+	r.req = r.req.metered(ctx, r.tier)
 	r.stack = r.openServices(ctx)
 	r.cache = newTierCache(r.req, r.tier.Name, r.stack)
 	planned := r.prepare(ctx)
@@ -81,6 +82,7 @@ func (r *tierRun) run(ctx context.Context) {
 	if err := r.cache.finish(ctx, r.outcome, r.allCached); err != nil {
 		r.fail(ctx, "teardown", err)
 	}
+	r.closeMeter(ctx)
 	r.judge()
 	r.record(planned)
 }
@@ -170,7 +172,7 @@ func (r *tierRun) execute(ctx context.Context) {
 		r.failSetUp(ctx, jobs, err)
 	} else {
 		guarded, stopGuarding := resource.Guard(ctx, resources)
-		r.runJobs(guarded, jobs, env, slices.Concat([]runner.PerAttempt{stack}, plan.PerAttempt))
+		r.runJobs(guarded, jobs, env, slices.Concat([]runner.PerAttempt{r.req.Meter, stack}, plan.PerAttempt))
 		stopGuarding()
 		if ctx.Err() != nil {
 			r.fail(ctx, "run", ctx.Err())
@@ -209,7 +211,9 @@ func (r *tierRun) runJobs(ctx context.Context, jobs []*runner.Job, env environ.E
 	r.outcome.Suites = summary.Suites
 	r.outcome.TestTime = summary.TestTime
 	r.outcome.BuildTime += summary.ReadyAfter
-	r.logRuns(ctx, prints, jobs)
+	if plan.Run == nil {
+		r.logRuns(ctx, prints, jobs)
+	}
 }
 
 // stop shows a resource the outcome so far, and adds its errors to it.

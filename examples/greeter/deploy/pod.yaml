@@ -11,3 +11,11 @@ spec:
       readinessProbe:
         httpGet: {port: 8080}
         periodSeconds: 1
+      # Under plextest --cover, the program leaves its counters in this folder of the node.
+      env:
+        - {name: GOCOVERDIR, value: /cover}
+      volumeMounts:
+        - {name: cover, mountPath: /cover}
+  volumes:
+    - name: cover
+      hostPath: {path: /var/plextest/cover, type: DirectoryOrCreate}

@@ -38,6 +38,7 @@ func (t tools) resources(selected []*runner.Job, services tiers.Services) resour
 			engine,
 			resource.Together(resource.InOrder(build, own), kind),
 			resource.Step(func(ctx context.Context) error { return kind.load(ctx, own.Built) }),
+			&podCounters{kind: kind},
 			services.Commands,
 			// The commands may remove the Pods that wrote the logs.
 			resource.Cleanup(kind.saveLogs),

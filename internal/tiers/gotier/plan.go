@@ -93,6 +93,9 @@ func Load(ctx context.Context, req tiers.Request, spec Spec) (*Tests, error) {
 		return nil, err
 	}
 	t.flags = adjustFlags(req, given, spec)
+	if req.Meter != nil {
+		t.flags = t.flags.With("cover", "true").WithDefault("coverpkg", req.Meter.Packages())
+	}
 	if spec.Fuzzing {
 		t.flags = t.flags.With("fuzz", ".")
 	}
@@ -117,16 +120,19 @@ func (t *Tests) options(isolation *proc.Isolation) gotest.Options {
 	req := t.req
 	c := req.Config
 	profile := gotest.CoverProfilePath(t.flags, req.Host.Cwd)
+	// This also gives the passes of a run under --cover keys of their own.
+	instrument := req.Meter.GOFLAGS(req.EnvWith(t.spec.Settings.Env).Get("GOFLAGS"))
 	return gotest.Options{
 		Root:             c.Root,
 		Cwd:              req.Host.Cwd,
 		Self:             req.Host.Self,
 		Env:              req.Host.Env,
 		BuildEnv:         environ.FromMap(t.spec.Settings.BuildEnv),
-		TestEnv:          environ.FromMap(t.spec.Settings.Env),
+		TestEnv:          environ.FromMap(t.spec.Settings.Env).With(instrument...),
 		Flags:            t.flags,
 		Cache:            req.Cache,
 		Coverage:         req.Coverage,
+		Meter:            req.Meter,
 		Emit:             req.Emit,
 		IsOutput:         func(file string) bool { return file == profile || req.IsOutput(file) },
 		Isolation:        isolation,

@@ -48,7 +48,7 @@ func Merge(saved []Saved, policy result.Policy) *result.Run {
 	merged.Policy = policy
 	merged.Timelines = timelinesOf(saved)
 	if coverage := saved[0].Run.Coverage; len(saved) == 1 && coverage != nil {
-		merged.Coverage = &result.Coverage{Statements: coverage.Statements, Covered: coverage.Covered}
+		merged.Coverage = &result.Coverage{Share: coverage.Share}
 	}
 	for _, name := range names {
 		merged.Tiers = append(merged.Tiers, mergeTier(shares[name], saved, policy))

@@ -7,6 +7,7 @@ import (
 	"os/exec"
 
 	"github.com/plextest/plextest/internal/config"
+	"github.com/plextest/plextest/internal/coverage"
 	"github.com/plextest/plextest/internal/environ"
 	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/resource"
@@ -17,7 +18,7 @@ import (
 
 func (s scripts) resources(build resource.Resource, services tiers.Services) resource.Resource {
 	c := s.req.Config
-	all := []resource.Resource{services.All(), build, binary{c}}
+	all := []resource.Resource{services.All(), build, binary{s.req}}
 	if containers.HasImages(c, tierName) {
 		engine := containers.NewSession(s.req, s.req.EnvWith(c.Script.Env), true)
 		all = append(all, engine, engine.Images(tierName))
@@ -26,11 +27,15 @@ func (s scripts) resources(build resource.Resource, services tiers.Services) res
 }
 
 // binary is the resource of the program under test.
-type binary struct{ config *config.Config }
+type binary struct{ req tiers.Request }
 
 // Start exports PLEXTEST_BINARY even if it is empty, to hide that of a run around this one.
 func (b binary) Start(context.Context, environ.Env) (environ.Env, error) {
-	path, err := findBinary(b.config)
+	path, err := findBinary(b.req.Config)
+	if b.req.Meter != nil && coverage.LacksCounters(path) {
+		b.req.Emit.Warn("%s was built without -cover, so the scripts add no coverage of it; "+
+			"have script.build rebuild it every time, and keep the GOFLAGS that it is given", b.req.Config.Script.Binary)
+	}
 	return environ.Env{"PLEXTEST_BINARY=" + path}, err
 }
 
@@ -38,12 +43,13 @@ func (binary) Stop(context.Context, *result.Tier) error { return nil }
 
 // Inputs are the binary itself.
 func (b binary) Inputs(context.Context) (resource.Inputs, error) {
-	if b.config.Script.Binary == "" {
+	if b.req.Config.Script.Binary == "" {
 		return resource.Inputs{}, nil
 	}
 	// Start reports a binary that is missing.
-	path, _ := findBinary(b.config)
-	return resource.Inputs{Paths: []resource.Path{{Absolute: cmp.Or(path, b.config.Abs(b.config.Script.Binary))}}}, nil
+	path, _ := findBinary(b.req.Config)
+	path = cmp.Or(path, b.req.Config.Abs(b.req.Config.Script.Binary))
+	return resource.Inputs{Paths: []resource.Path{{Absolute: path}}}, nil
 }
 
 // findBinary returns the absolute path of script.binary, if one is configured.

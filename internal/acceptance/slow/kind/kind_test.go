@@ -242,3 +242,13 @@ func TestReadsWhatTheSetUpMade(t *testing.T) {
 	WantVerdicts(t, run, "TestReadsWhatTheSetUpMade=pass")
 	wantClusterGone(r, clusterIn(t, o.Output))
 }
+
+func TestTheExamplesPodsCountForCoverage(t *testing.T) {
+	r := kindRepo(t, "")
+	Must(t, os.CopyFS(r.Dir, os.DirFS(filepath.Join(Checkout, "examples/greeter"))))
+	o, run := r.RunJSON("e2e", "--cover")
+	o.Exits(0)
+	if lost := run.Pyramid().Lost; len(lost) > 0 || run.Coverage.Percent() < 90 {
+		t.Errorf("the Pods cover %.1f%%, and lost %q", run.Coverage.Percent(), lost)
+	}
+}

@@ -19,6 +19,13 @@ spec:
                     image: greeter:e2e
                     imagePullPolicy: Never
                     args: [Ada]
+                    env:
+                      - {name: GOCOVERDIR, value: /cover}
+                    volumeMounts:
+                      - {name: cover, mountPath: /cover}
+                volumes:
+                  - name: cover
+                    hostPath: {path: /var/plextest/cover, type: DirectoryOrCreate}
         - assert:
             resource:
               apiVersion: v1
