@@ -32,16 +32,23 @@ func (containers) keyDocs() map[string]string {
 
 // gate selects containers by Image and Sets, and requires Command, AlsoSets and Mounts of them.
 type gate struct {
-	Name          string `yaml:"name"`
-	config.Scope  `yaml:",inline"`
+	// Name labels this gate's findings.
+	Name         string `yaml:"name"`
+	config.Scope `yaml:",inline"`
+	// ExemptSkipped leaves out Chainsaw tests that have skip: true, and the files that only they use.
 	ExemptSkipped bool `yaml:"exempt_skipped"`
 
+	// Image selects the containers that run it. Without a tag, it matches every tag.
 	Image string `yaml:"image"`
-	Sets  string `yaml:"sets"`
+	// Sets selects the containers that set this variable.
+	Sets string `yaml:"sets"`
 
-	Command  []string `yaml:"command"`
+	// Command requires no command, or one that starts with these words. An empty list requires none.
+	Command []string `yaml:"command"`
+	// AlsoSets requires these variables.
 	AlsoSets []string `yaml:"also_sets"`
-	Mounts   []string `yaml:"mounts"`
+	// Mounts requires a volume at each of these paths.
+	Mounts []string `yaml:"mounts"`
 }
 
 func (r containers) Validate(c *config.Config, key string, rule *config.Rule) (err error) {

@@ -63,18 +63,18 @@ func TestDefaultConfigHasTheRules(t *testing.T) {
 			t.Fatal(err)
 		}
 	} else if diff := cmp.Diff(want, current); diff != "" {
-		t.Errorf("default.yaml is stale; run go generate ./configs (-want +got):\n%s", diff)
+		t.Errorf("default.yaml is stale; run go generate ./... (-want +got):\n%s", diff)
 	}
 }
 
 func TestEveryRuleIsDocumented(t *testing.T) {
-	page, err := os.ReadFile("../../docs/check.md")
+	page, err := os.ReadFile("../../docs/reference/rules.md")
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, rule := range Rules() {
 		if !strings.Contains(string(page), "| `"+rule.Name+"` |") {
-			t.Errorf("docs/check.md has no row for %s", rule.Name)
+			t.Errorf("docs/reference/rules.md has no row for %s; run go generate ./...", rule.Name)
 		}
 	}
 }

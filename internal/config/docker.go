@@ -30,13 +30,21 @@ func (p Preclean) ProjectOnly() bool { return p.Scope == ScopeProject }
 
 // Image is a test image that plextest builds.
 type Image struct {
-	Name       string            `yaml:"name"`
-	Context    string            `yaml:"context"`
-	Dockerfile string            `yaml:"dockerfile"`
-	Args       map[string]string `yaml:"args"`
-	Target     string            `yaml:"target"`
-	Labels     map[string]string `yaml:"labels"`
-	Tiers      []string          `yaml:"tiers" oneof:"integration script e2e"`
+	// Name is the image's name and tag, and is required.
+	Name string `yaml:"name"`
+	// Context is the build context. Empty is the root.
+	Context string `yaml:"context"`
+	// Dockerfile is a path from the root or, if no file is there, from Context. Empty is the usual name in
+	// Context.
+	Dockerfile string `yaml:"dockerfile"`
+	// Args are the build arguments.
+	Args map[string]string `yaml:"args"`
+	// Target is the stage to build. Empty is the last.
+	Target string `yaml:"target"`
+	// Labels are put on the image.
+	Labels map[string]string `yaml:"labels"`
+	// Tiers need the image. Empty is integration and e2e.
+	Tiers []string `yaml:"tiers" oneof:"integration script e2e"`
 }
 
 // NeededBy reports whether a tier builds the image. Scripts seldom use an

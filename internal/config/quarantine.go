@@ -10,8 +10,10 @@ import (
 type QuarantineEntry struct {
 	// Package is a Go package's directory or import path, or the name of any other suite.
 	Package string `yaml:"package" json:"package"`
-	Test    string `yaml:"test" json:"test"`
-	Reason  string `yaml:"reason" json:"reason"`
+	// Test is the whole name as reports show it. It covers the subtests too.
+	Test string `yaml:"test" json:"test"`
+	// Reason is shown with each failure.
+	Reason string `yaml:"reason" json:"reason"`
 	// Until is the last day, in UTC.
 	Until string `yaml:"until" json:"until"`
 }

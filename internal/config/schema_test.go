@@ -130,7 +130,7 @@ func TestSchemaIsCurrent(t *testing.T) {
 		return
 	}
 	if diff := cmp.Diff(want.String(), string(textfile.Decode(configs.Schema))); diff != "" {
-		t.Errorf("the schema is stale; run go generate ./configs (-want +got):\n%s", diff)
+		t.Errorf("the schema is stale; run go generate ./... (-want +got):\n%s", diff)
 	}
 }
 

@@ -13,7 +13,9 @@ import (
 
 // Scope limits a rule to some files. Empty Paths means every file.
 type Scope struct {
-	Paths   Globs `yaml:"paths"`
+	// Paths are the files, folders and globs to read.
+	Paths Globs `yaml:"paths"`
+	// Exclude holds the files, folders and globs to leave out.
 	Exclude Globs `yaml:"exclude"`
 }
 

@@ -28,8 +28,10 @@ type Script struct {
 
 // ScriptCommand is a shell command that is a test, of the script tier or the E2E tier.
 type ScriptCommand struct {
+	// Name is the test's name in reports and on the command line.
 	Name string `yaml:"name"`
-	Run  string `yaml:"run"`
+	// Run is a shell command, which starts in the root.
+	Run string `yaml:"run"`
 }
 
 func (c *Config) validateScript() error {

@@ -37,8 +37,9 @@ type Services struct {
 
 // Program is a service that runs on this machine.
 type Program struct {
+	// Run is the shell command that starts the service. It has to stay in the foreground.
 	Run string `yaml:"run"`
-	// Ready is empty where it is enough that the port accepts a connection.
+	// Ready is a command that is repeated until it succeeds. Empty waits for the port to accept a connection.
 	Ready string `yaml:"ready"`
 	// AfterSetup starts it after the set-up commands, and not before them.
 	AfterSetup bool `yaml:"after_setup"`
@@ -59,8 +60,12 @@ func (s Services) UsesSlots() bool {
 
 // Compose chooses services of a compose file.
 type Compose struct {
-	File     string   `yaml:"file"`
+	// File turns override files off, as with docker compose --file. Empty is the files that docker compose would
+	// read in the root, including those in COMPOSE_FILE.
+	File string `yaml:"file"`
+	// Services are started with those that they depend on. Empty is all.
 	Services []string `yaml:"services"`
+	// Profiles are the compose file's own profiles to turn on.
 	Profiles []string `yaml:"profiles"`
 }
 

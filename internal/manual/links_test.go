@@ -31,8 +31,8 @@ func TestLinksLeadSomewhere(t *testing.T) {
 func TestTheREADMEListsEveryPage(t *testing.T) {
 	readme := mustRead(t, filepath.Join(root, "README.md"))
 	for _, file := range docs(t) {
-		if link := "docs/" + filepath.Base(file); !slices.Contains(readme.Links, link) {
-			t.Errorf("README.md has no link to %s", link)
+		if !slices.Contains(readme.Links, fromRoot(file)) {
+			t.Errorf("README.md has no link to %s", fromRoot(file))
 		}
 	}
 }

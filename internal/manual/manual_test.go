@@ -3,6 +3,7 @@ package manual
 import (
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -14,9 +15,11 @@ const root = "../.."
 func eachPage(t *testing.T, check func(t *testing.T, file string, page *Page)) {
 	t.Helper()
 	for _, file := range append(docs(t), filepath.Join(root, "README.md")) {
-		t.Run(filepath.Base(file), func(t *testing.T) { check(t, file, mustRead(t, file)) })
+		t.Run(fromRoot(file), func(t *testing.T) { check(t, file, mustRead(t, file)) })
 	}
 }
+
+func fromRoot(file string) string { return strings.TrimPrefix(filepath.ToSlash(file), root+"/") }
 
 func docs(t *testing.T) []string {
 	t.Helper()
@@ -24,7 +27,11 @@ func docs(t *testing.T) []string {
 	if len(files) == 0 {
 		t.Fatalf("found no page: %v", err)
 	}
-	return files
+	reference, err := filepath.Glob(filepath.Join(root, "docs", "reference", "*.md"))
+	if len(reference) == 0 {
+		t.Fatalf("found no reference: %v", err)
+	}
+	return append(files, reference...)
 }
 
 func mustRead(t *testing.T, file string) *Page {

@@ -57,7 +57,7 @@ type Event struct {
 
 // Span is a stretch of work, such as compiling a package.
 type Span struct {
-	// Kind is one word, such as "compile", "link", "vet" or "service".
+	// Kind is "setup", "service", "compile", "link", "vet", "job", "fixture", "test" or "fuzz".
 	Kind    string        `json:"kind"`
 	Name    string        `json:"name"`
 	Started time.Time     `json:"started"`

@@ -5,7 +5,7 @@ import "strings"
 // TestID identifies a test within a tier.
 type TestID struct{ Suite, Name string }
 
-// TierID identifies one tier under one profile. Profile is empty without one.
+// TierID identifies one tier under one profile, if there is one. As text it is "unit" or "unit (race)".
 type TierID struct{ Tier, Profile string }
 
 // String returns the name that reports show, such as "unit (race)".

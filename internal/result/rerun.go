@@ -11,13 +11,15 @@ import (
 // Rerun is a plextest command that runs a test or a suite again. It is never
 // changed once a row holds it, so rows can share one.
 type Rerun struct {
-	Tier    string `json:"tier"`
+	// Tier is the command after plextest, such as "unit".
+	Tier string `json:"tier"`
+	// Profile is the --profile argument.
 	Profile string `json:"profile,omitempty"`
 	// Config is the --config argument.
 	Config string `json:"config,omitempty"`
 	// Args are the packages or names to run, and plextest's own flags.
 	Args []string `json:"args,omitempty"`
-	// GoFlags come after --.
+	// GoFlags come after --, without the -run that selects Test.
 	GoFlags []string `json:"go_flags,omitempty"`
 	// Test is the top-level Go test that -run selects.
 	Test string `json:"test,omitempty"`

@@ -39,7 +39,7 @@ type Problem struct {
 	Rerun     *Rerun `json:"rerun_parts,omitempty"`
 }
 
-// Counts is a tally of verdicts.
+// Counts is a tally of verdicts, in which subtests count.
 type Counts struct {
 	Passed   int `json:"passed"`
 	Failed   int `json:"failed"`

@@ -37,6 +37,7 @@ const (
 )
 
 // Test is one row of a report: a Go test or subtest, a script, or an E2E test.
+// Under -count=N a test has N rows.
 type Test struct {
 	Name    string        `json:"name"`
 	Verdict Verdict       `json:"verdict"`
@@ -53,7 +54,7 @@ type Test struct {
 	HasCases bool `json:"wraps,omitempty"`
 	// Reason says in one line why the test failed, was skipped or did not run.
 	Reason string `json:"reason,omitempty"`
-	// Output is a bounded excerpt, kept only when the test did not pass.
+	// Output is a bounded excerpt, kept when the test did not pass, or under --junit-output.
 	Output string `json:"output,omitempty"`
 	// File is slash-separated and relative to the repository's root.
 	File string `json:"file,omitempty"`

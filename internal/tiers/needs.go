@@ -41,9 +41,9 @@ type NeedStatus string
 // Only NeedMissing keeps a tier from running all its tests.
 const (
 	NeedOK       NeedStatus = "ok"
-	NeedWarning  NeedStatus = "warning"
-	NeedMissing  NeedStatus = "missing"
-	NeedUnneeded NeedStatus = "unneeded"
+	NeedWarning  NeedStatus = "warning"  // the tests can run, but something has to be downloaded or may not work
+	NeedMissing  NeedStatus = "missing"  // some of the tests cannot run
+	NeedUnneeded NeedStatus = "unneeded" // it is not there, and the repository does not use it
 )
 
 // OK is the finding of a need that is met.
