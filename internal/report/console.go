@@ -156,6 +156,9 @@ func (c *Console) testRows(suite *result.Suite) {
 	for _, test := range suite.Tests {
 		name := suite.Name + " " + test.Name
 		detail := strings.TrimSpace(formatDuration(test.Elapsed) + "  " + test.Reason)
+		if suite.Cached {
+			detail += " (cached)"
+		}
 		if test.Verdict == result.Fail {
 			c.failureRow(name, detail, testFinding(suite, test))
 		} else if word, ran := verdictWords[test.Verdict]; ran {
