@@ -1,6 +1,10 @@
+integration:
+  cache_results: true
+
 script:
   build: go build -o bin/greeter .
   binary: bin/greeter
+  cache_results: true
 
 images:
   - name: greeter:e2e
@@ -15,3 +19,13 @@ e2e:
   teardown:
     # The program writes its coverage as it ends.
     - kubectl delete --ignore-not-found --filename deploy/pod.yaml
+  # While the image and these files are unchanged, no cluster starts.
+  cache_results: true
+  setup_inputs: [deploy]
+
+cache:
+  # These read nothing but their own files, and the binary or the image.
+  inputs:
+    scripts/*_test.sh: []
+    tests/e2e/*: []
+    web: []
