@@ -54,7 +54,19 @@ func (g *generated) contains(file string) bool {
 	if filepath.Ext(file) == ".go" || !repo.Contains(g.top(), file) || g.tracked()[file] {
 		return false
 	}
-	return g.isRedirected(file) || (mayBeOutput(c, file) && isLogOrReport(file))
+	return g.isRedirected(file) || (mayBeOutput(c, file) && (isLogOrReport(file) || inPlaywrightResults(file)))
+}
+
+// inPlaywrightResults reports the directory that Playwright empties and fills at each run, and what is in it.
+func inPlaywrightResults(file string) bool {
+	project, _, found := strings.Cut(filepath.ToSlash(file)+"/", "/test-results/")
+	if !found {
+		return false
+	}
+	// A directory that cannot be read holds no config.
+	entries, _ := os.ReadDir(project)
+	isConfig := func(entry os.DirEntry) bool { return strings.HasPrefix(entry.Name(), "playwright.config.") }
+	return slices.ContainsFunc(entries, isConfig)
 }
 
 func (g *generated) isRedirected(file string) bool {

@@ -75,14 +75,7 @@ func (r rebaser) rebaseBuild(name string, s service, own *build) (reads []string
 			}
 		}
 	}
-	text, path := given.readDockerfile()
-	args := map[string]string{}
-	for key, value := range given.Args {
-		args[key] = unescape(value)
-	}
-	parsed, err := dockerfile.Parse(text, args)
-	// The build itself reports what is wrong with the file.
-	debuglog.Dropped(err, "read a service's Dockerfile", "service", name)
+	parsed, text, path := given.parseDockerfile()
 	rewritten := parsed.Rename(func(image string) string {
 		if _, isContext := given.AdditionalContexts[image]; isContext {
 			return ""
@@ -103,6 +96,18 @@ func (r rebaser) rebaseBuild(name string, s service, own *build) (reads []string
 		err = os.WriteFile(copied+".dockerignore", ignores, 0o600)
 	}
 	return reads, errors.Join(err, os.WriteFile(copied, []byte(rewritten), 0o600))
+}
+
+// parseDockerfile returns an empty file for one that is not valid, which the build itself reports.
+func (b build) parseDockerfile() (parsed *dockerfile.File, text, path string) {
+	text, path = b.readDockerfile()
+	args := map[string]string{}
+	for key, value := range b.Args {
+		args[key] = unescape(value)
+	}
+	parsed, err := dockerfile.Parse(text, args)
+	debuglog.Dropped(err, "parse a service's Dockerfile", "path", path)
+	return parsed, text, path
 }
 
 // readDockerfile returns no path for an inline one, and no text for one in a remote context.

@@ -38,6 +38,7 @@ type build struct {
 	Context            string            `yaml:"context,omitempty"`
 	Dockerfile         string            `yaml:"dockerfile,omitempty"`
 	DockerfileInline   string            `json:"dockerfile_inline" yaml:"dockerfile_inline,omitempty"`
+	Target             string            `yaml:"target,omitempty"`
 	Args               map[string]string `yaml:"args,omitempty"`
 	AdditionalContexts map[string]string `json:"additional_contexts" yaml:"additional_contexts,omitempty"`
 	Tags               *replacement      `yaml:"tags,omitempty"`

@@ -150,7 +150,13 @@ func (r *recorder) changedDuringRun(ctx context.Context, input Input) string {
 			continue
 		}
 		checked[dir] = true
-		if !files.SameNames(dir, func(name string) bool { return r.checker.Covers(input, filepath.Join(dir, name)) }) {
+		matters := func(name string) bool {
+			entry := filepath.Join(dir, name)
+			// Paths has nothing from a directory of outputs, even for a named input.
+			isOutputDir := files.IsOutput(entry) && files.File(entry).Mode.IsDir()
+			return r.checker.Covers(input, entry) && !isOutputDir
+		}
+		if !files.SameNames(dir, matters) {
 			return dir
 		}
 	}

@@ -19,13 +19,25 @@ func ordersRepo(t *testing.T) *Repo {
 	return r
 }
 
-func TestTheExampleGivesEachPackageAFreshDatabase(t *testing.T) {
+func TestTheExampleGivesEachPackageAFreshDatabaseAndCachesItsPass(t *testing.T) {
 	t.Parallel()
 	r := ordersRepo(t)
 	o := r.Run("integration", "--jobs=4").Exits(0).Shows("8 passed")
 	if migrations := strings.Count(o.Stdout, "ok    PGDATABASE=template"); migrations != 1 {
 		t.Errorf("the migrations ran %d times:\n%s", migrations, o.Stdout)
 	}
+	r.Run("integration", "--jobs=4").Exits(0).Shows("8 passed", "cached").Hides("service db")
+
+	r.Write("stock/stock.go", strings.Replace(r.Read("stock/stock.go"), "stock - $2", "stock + $2", 1))
+	_, run := r.RunJSON("integration", "--jobs=4")
+	for _, suite := range run.Tiers[0].Suites {
+		if suite.Cached == strings.HasSuffix(suite.Name, "/stock") {
+			t.Errorf("after an edit to stock, cached is %v for %s", suite.Cached, suite.Name)
+		}
+	}
+	const migration = "db/migrations/1_catalog.sql"
+	r.Write(migration, strings.Replace(r.Read(migration), "400", "500", 1))
+	r.Run("integration", "--why", "./billing").Exits(1).Shows(migration, "got 1000")
 }
 
 // offered matches the start of a line of config that init has commented out.
