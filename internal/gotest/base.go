@@ -116,14 +116,12 @@ func (b *baseTree) changeIn(ctx context.Context, checker *inputs.Checker, input 
 		return ""
 	}
 	for _, path := range checker.Paths(ctx, input) {
-		if file := b.files.File(path); !file.Exists() && file.Link == "" {
-			continue
-		}
 		for i, place := range linkChain(path) {
 			if below := b.under(place); i > 0 && len(below) > 0 {
 				return below[0]
 			}
-			if b.changes.Covers(place) && b.files.File(place).Exists() {
+			// A link above it can have been pointed to where it is missing.
+			if b.changes.Covers(place) && (b.files.File(place).Exists() || b.changes.Within(place)) {
 				return place
 			}
 		}

@@ -323,3 +323,17 @@ func TestABinaryRunsFromAGoBuildDirectoryThatIsRemoved(t *testing.T) {
 		t.Errorf("%v is left", left)
 	}
 }
+
+func TestChangedFollowsALinkToAFileThatIsGone(t *testing.T) {
+	for _, changed := range []string{"v1/conf", "current"} {
+		s := newShop(t)
+		s.write("v1/other", "", "app/app_test.go", `package app; import "os"; func TestIt() { os.Open("../current/conf") }`)
+		s.must(os.Symlink("v1", filepath.Join(s.root, "current")))
+		tester, packages, end := s.load()
+		edits := repo.EditsSince(s.root, map[string][]byte{filepath.Join(s.root, changed): nil})
+		if why, err := tester.Affected(t.Context(), packages, edits); why["m/app"] == "" || why["m/solo"] != "" {
+			t.Errorf("%s affects %q: %v", changed, why, err)
+		}
+		end()
+	}
+}

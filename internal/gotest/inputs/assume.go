@@ -5,6 +5,7 @@ import (
 	"context"
 	"maps"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -59,11 +60,27 @@ func (o *collector) add(kind Kind, name string) { o.found[Input{Kind: kind, Name
 
 // addPath adds a path by its name from the root, which moves with the checkout.
 func (o *collector) addPath(kind Kind, path string) {
-	o.addFile(kind, repo.Rel(o.checker.Files.Root, path))
+	o.found[o.fileInput(kind, repo.Rel(o.checker.Files.Root, path))] = true
 }
 
-func (o *collector) addFile(kind Kind, name string) {
-	o.found[Input{Kind: kind, Name: name, Timed: o.pkg.Effects.ReadsTimes && !kind.isAssumed() && kind != tree}] = true
+func (o *collector) fileInput(kind Kind, name string) Input {
+	return Input{Kind: kind, Name: name, Timed: o.pkg.Effects.ReadsTimes && !kind.isAssumed() && kind != tree}
+}
+
+var globSpecial = regexp.MustCompile(`[*?\[\]{}\\]`)
+
+// addAnywhere adds what a relative path can mean from any directory of the repository. It is
+// needed only where declared inputs have replaced every file.
+func (o *collector) addAnywhere(name string) {
+	name = filepath.ToSlash(filepath.Clean(name)) + "/"
+	for strings.HasPrefix(name, "../") {
+		name = name[len("../"):]
+	}
+	if o.pkg.Declared == nil || name == "" || name == "./" || name[0] == '/' {
+		return
+	}
+	glob := "**/" + globSpecial.ReplaceAllString(strings.TrimSuffix(name, "/"), `\$0`)
+	o.found[Input{Kind: named, Name: repo.Rel(o.checker.Files.Root, o.roots[0]), Glob: glob}] = true
 }
 
 // workingDirs returns the directories that a relative path can start from. Code that
@@ -91,6 +108,11 @@ func (o *collector) addFilesOf(may reach.SideEffects) (outside []string) {
 			default:
 				o.addPath(named, path)
 			}
+		}
+	}
+	for _, name := range may.Paths {
+		if may.Chdirs {
+			o.addAnywhere(name)
 		}
 	}
 	for _, pattern := range o.pkg.Declared {

@@ -39,11 +39,16 @@ func (c *Checker) Record(ctx context.Context, run Run) ([]Input, error) {
 		return nil, err
 	}
 	r.addUnlogged()
-	if r.savedOutside != "" {
-		return nil, fmt.Errorf("%s changed during the run", r.savedOutside)
+	if r.saved != "" {
+		return nil, fmt.Errorf("%s changed during the run", r.saved)
 	}
+	afterRun := &Checker{Files: c.Files.Renewed()}
 	recorded := r.sorted()
 	for i, input := range recorded {
+		if r.written[input] {
+			recorded[i].Digest = afterRun.digest(ctx, input, run.Env)
+			continue
+		}
 		recorded[i].Digest = c.digest(ctx, input, run.Env)
 		if changed := r.changedDuringRun(ctx, input); changed != "" {
 			return nil, fmt.Errorf("%s changed during the run", repo.Rel(c.Files.Root, changed))
@@ -58,11 +63,11 @@ func (c *Checker) Logged(run Run) (files []Input, complete bool) {
 	return c.InRepository(r.sorted()), err == nil && !r.incomplete
 }
 
-// InRepository returns the single paths among some inputs that lie in the repository, without their digests.
+// InRepository returns the single paths and globs among some inputs that lie in the repository, without their digests.
 func (c *Checker) InRepository(all []Input) (files []Input) {
 	for _, input := range all {
-		if input.Kind.isOnePath() && repo.Contains(c.Files.Top(), c.absolute(input.Name)) {
-			files = append(files, Input{Kind: input.Kind, Name: input.Name})
+		if (input.Kind.isOnePath() || input.Glob != "") && repo.Contains(c.Files.Top(), c.absolute(input.Name)) {
+			files = append(files, Input{Kind: input.Kind, Name: input.Name, Glob: input.Glob})
 		}
 	}
 	return files
@@ -99,9 +104,25 @@ func (r *recorder) addUnlogged() {
 	// These catch what a library reads by raw system calls, as a database driver may.
 	files := r.checker.Files
 	for _, path := range r.literalPaths([]string{r.pkg.Dir}) {
-		if file := files.File(path); file.Exists() && file.Mode.IsRegular() && files.Untouched(path) {
-			r.add(examined, repo.Rel(files.Root, path))
+		input := r.fileInput(examined, repo.Rel(files.Root, path))
+		switch file := files.File(path); {
+		case r.found[input], !file.Exists(), !file.Mode.IsRegular():
+		case files.Untouched(path):
+			r.found[input] = true
+		case !files.IsOutput(path):
+			r.addChanged(input)
 		}
+	}
+}
+
+// addChanged adds a file that has changed during the run, and that the tests may or may not have read.
+// If they can have written it, it counts as they left it. Otherwise someone has saved it under them.
+func (r *recorder) addChanged(input Input) {
+	if effects := r.pkg.Effects; effects.Writes || effects.All.Programs {
+		r.found[input] = true
+		r.written[input] = true
+	} else {
+		r.saved = input.Name
 	}
 }
 

@@ -157,7 +157,10 @@ func TestWhatTheLogShowsCountsInFull(t *testing.T) {
 		"after t.Chdir on a new Go":    {log: backFromChdir, change: "write q/data", holds: true},
 		"after an unseen chdir":        {log: "open data", effects: chdirs, change: "write q/data"},
 		"a log after an unseen chdir":  {log: "open a.log", effects: chdirs, change: "write a.log"},
-		"no path after one":            {log: "stat .", effects: chdirs, change: "write q/data", holds: true},
+		"declared, after an unseen chdir": {
+			log: "open data", effects: chdirs, declared: []string{}, change: "write q/data",
+		},
+		"no path after one": {log: "stat .", effects: chdirs, change: "write q/data", holds: true},
 	})
 }
 
@@ -283,7 +286,11 @@ func TestAFileThatIsSavedDuringTheRunIsNeverDropped(t *testing.T) {
 		"declared":                    {scenario{declared: []string{"q/*"}}, "refused"},
 		"outside":                     {scenario{log: "open $OUT/outside", effects: reads}, "refused"},
 		"outside, maybe by the tests": {scenario{log: "open $OUT/outside", effects: writes}, "an input"},
-		"outside, and only written":   {scenario{log: "open $OUT/outside"}, "left out"},
+		"named in a string":           {scenario{effects: reach.Effects{Literals: []string{"./word"}}}, "refused"},
+		"named, maybe by the tests": {
+			scenario{effects: reach.Effects{Literals: []string{"./word"}, Writes: true}}, "an input",
+		},
+		"outside, and only written": {scenario{log: "open $OUT/outside"}, "left out"},
 	} {
 		root, run := c.prepare(t)
 		checker := checkerFrom(t, root, time.Now().Add(-time.Hour))
@@ -293,7 +300,7 @@ func TestAFileThatIsSavedDuringTheRunIsNeverDropped(t *testing.T) {
 		got := "left out"
 		if err != nil {
 			got = "refused"
-		} else if slices.ContainsFunc(recorded, func(i Input) bool { return filepath.Base(i.Name) == "outside" }) {
+		} else if slices.ContainsFunc(recorded, func(i Input) bool { return i.Kind.isOnePath() }) {
 			got = "an input"
 		}
 		if got != c.want {

@@ -29,12 +29,13 @@ type recorder struct {
 	// pathsInDoubt says that a logged path may have led to another file than it does now: through
 	// a link that the tests made, or from a directory that they changed to unseen.
 	pathsInDoubt bool
-	// savedOutside is a file outside the repository that the tests read, and that someone else changed meanwhile.
-	savedOutside string
+	// written and saved are what addChanged has decided.
+	written map[Input]bool
+	saved   string
 }
 
 func (c *Checker) readLogs(run Run) (*recorder, error) {
-	r := &recorder{collector: c.newCollector(run.Package), run: run}
+	r := &recorder{collector: c.newCollector(run.Package), run: run, written: map[Input]bool{}}
 	for _, dir := range []string{os.TempDir(), run.Env.Get("TMPDIR"), run.Env.Get("GOTMPDIR")} {
 		// The working directory is logged with its links resolved, and /tmp is one on macOS.
 		if resolved, err := filepath.EvalSymlinks(dir); dir != "" && err == nil {
@@ -123,6 +124,7 @@ func (l *logReader) readPath(kind Kind, name string) {
 	// Getwd and t.Chdir use "." and learn nothing from it.
 	if unlogged := l.pkg.Effects.Unlogged; unlogged.Chdirs && name != "." {
 		l.pathsInDoubt = true
+		l.addAnywhere(name)
 		for _, dir := range l.workingDirs(unlogged)[1:] {
 			l.use(kind, filepath.Join(dir, name), true)
 		}
@@ -210,30 +212,28 @@ func (r *recorder) isScratch(path string) bool {
 // addOutside adds a path outside the repository. One that was relative moves with the checkout.
 func (r *recorder) addOutside(kind Kind, path string, relative bool) {
 	files := r.checker.Files
-	add := func(kind Kind, path string) {
+	inputOf := func(kind Kind, path string) Input {
 		if relative {
-			r.addPath(kind, path)
-		} else {
-			r.addFile(kind, path)
+			path = repo.Rel(files.Root, path)
 		}
+		return r.fileInput(kind, path)
 	}
 	if path == os.DevNull || slices.Contains(r.tempDirs, path) || containsAny([]string{"/proc", "/sys", "/dev"}, path) {
 		return
 	}
-	effects := r.pkg.Effects
 	switch _, missing := snapshot.NearestExisting(path); {
 	case files.IsOutput(path):
 	case files.Untouched(path):
-		add(kind, path)
+		r.found[inputOf(kind, path)] = true
 	case r.isScratch(path):
 	case missing != "":
-		add(examined, missing)
+		r.found[inputOf(examined, missing)] = true
 	// What is left has changed during the run.
 	case !r.mayRead(path):
-	case effects.Writes || effects.All.Programs || files.File(path).Mode.IsDir():
-		add(kind, path)
+	case files.File(path).Mode.IsDir():
+		r.found[inputOf(kind, path)] = true
 	default:
-		r.savedOutside = path
+		r.addChanged(inputOf(kind, path))
 	}
 }
 

@@ -73,6 +73,11 @@ func New(root string, index Index, isOutput func(string) bool) *Snapshot {
 	return &Snapshot{Root: root, Top: top, IsOutput: isOutput, since: time.Now(), index: index}
 }
 
+// Renewed returns a new snapshot of the same repository.
+func (s *Snapshot) Renewed() *Snapshot {
+	return &Snapshot{Root: s.Root, Top: s.Top, IsOutput: s.IsOutput, since: time.Now(), index: s.index}
+}
+
 // File returns a file as it was when it was first asked for.
 func (s *Snapshot) File(path string) File {
 	return s.files.get(path, func() File { return s.read(path) })
