@@ -38,9 +38,8 @@ type watcher struct {
 	profiles  []*config.Config
 	settings  watchSettings
 	// settled says that a run has finished under those settings, so that edits can narrow the next.
-	settled  bool
-	restless restless
-	people   io.Writer
+	settled bool
+	people  io.Writer
 	// last is the outcome of the last run that came to its end.
 	last error
 }
@@ -85,10 +84,7 @@ func (a *app) watch(cmd *cobra.Command, inv invocation, tier tiers.Tier) error {
 				w.last = w.report(ctx, err)
 			}
 		},
-		Tracked: func(path string) bool {
-			listed, err := repo.Files(ctx, root, "ls-files", "-z", "--", ":(literal)"+repo.Rel(root, path))
-			return err == nil && len(listed) > 0
-		},
+		Tracked:     func(path string) bool { return w.isTrackedOrNamed(ctx, path) },
 		HasServices: func() bool { return w.generated.Load().config.ServicesOf(tier.Name).Used() },
 		Say:         func(line string) { fmt.Fprintln(w.people, line) },
 	}
@@ -99,25 +95,17 @@ func (a *app) watch(cmd *cobra.Command, inv invocation, tier tiers.Tier) error {
 	return cmp.Or(err, w.stopServices(ctx), w.last)
 }
 
-func (w *watcher) isOutput(file string) bool {
-	return w.restless.ignores(file) || w.generated.Load().contains(file)
-}
+func (w *watcher) isOutput(file string) bool { return w.generated.Load().contains(file) }
 
-// noteRestless stops following the files that a service seems to be writing.
-func (w *watcher) noteRestless(edits *repo.Set) {
-	if edits == nil || !w.pool.Up() {
-		return
+// isTrackedOrNamed asks git each time, since a file can be added at any moment.
+func (w *watcher) isTrackedOrNamed(ctx context.Context, file string) bool {
+	c := w.generated.Load().config
+	name := repo.Rel(c.Root, file)
+	if config.Globs(c.ServicesOf(w.tier.Name).SetupInputs).Match(name) {
+		return true
 	}
-	c := w.profiles[0]
-	declared := config.Globs(c.ServicesOf(w.tier.Name).SetupInputs)
-	mayBeWritten := func(file string) bool {
-		isInput := watch.IsSource(file) || declared.Match(repo.Rel(c.Root, file))
-		return mayBeOutput(c, file) && !isInput && !w.generated.Load().tracked()[file]
-	}
-	for _, file := range w.restless.note(edits.Files, mayBeWritten) {
-		fmt.Fprintf(w.people, "%s keeps changing, so a service is taken to write it, and it starts no more runs; "+
-			"if you edit it yourself, git add it and restart\n", repo.Rel(c.Root, file))
-	}
+	listed, err := repo.Files(ctx, c.Root, "ls-files", "-z", "--", ":(literal)"+name)
+	return err == nil && len(listed) > 0
 }
 
 // report prints an error that would have ended a single run, and returns its exit code.
@@ -181,7 +169,6 @@ func (w *watcher) run(ctx context.Context, request watch.Request) error {
 		w.settled = false
 		return err
 	}
-	w.noteRestless(request.Edits)
 	inv := invocation{request: w.base, profiles: w.profiles}
 	cacheRun, err := w.base.Cache.Begin(inv.config().Root)
 	if err != nil {

@@ -3,18 +3,21 @@ package watch
 import (
 	"maps"
 	"path/filepath"
+	"regexp"
 
 	"github.com/plextest/plextest/internal/repo"
 )
 
-// No system reports who wrote a file. The user saves now and then, and the tests write in
-// every run, so a file is taken for theirs only once it has changed in enough runs in a row.
+// No system reports who wrote a file. The user saves now and then, while the tests write in every run
+// and a service all the time. So a file is taken for theirs once it has started enough runs in a row.
 const (
 	runsIfSavedWhileIdle = 20
 	runsIfTracked        = 5
 	runsIfUntracked      = 2
 	// runsIfKnown is for a file that was taken for the tests' own before.
 	runsIfKnown = 1
+	// runsBesideServices is for an untracked file that changes between runs.
+	runsBesideServices = 3
 	// mostCancellations lets a run end, though the tests write source.
 	mostCancellations = 3
 )
@@ -35,98 +38,108 @@ type authors struct {
 	hasServices func() bool
 
 	// runs counts those that have begun.
-	runs  int
-	files map[string]*fileHistory
-	// serviceFiles holds the untracked files that changed as the services started, and serviceDirs their directories.
-	serviceFiles, serviceDirs map[string]bool
+	runs int
+	// files is by path, and idleChanges by pattern.
+	files       map[string]*fileHistory
+	idleChanges map[string]*streak
+	// notices tell the user of the files that no longer start runs.
+	notices []string
 }
 
 type fileHistory struct {
-	// streak counts the runs in a row, up to lastRun, during which the file has changed.
-	streak, lastRun int
-	savedWhileIdle  bool
-	// isOutput says that it has been taken for the tests' own.
-	isOutput bool
-	// fromFirstRun says that the first run wrote it, and that it is untracked.
-	fromFirstRun bool
+	inRuns         streak
+	savedWhileIdle bool
+	// isOutput says that it has been taken for the tests' own, and fromFirstRun that the first run made it.
+	isOutput, fromFirstRun bool
 }
 
-func newAuthors(root string, tracked func(string) bool, hasServices func() bool) *authors {
-	return &authors{
-		root:         root,
-		tracked:      tracked,
-		hasServices:  hasServices,
-		files:        map[string]*fileHistory{},
-		serviceFiles: map[string]bool{},
-		serviceDirs:  map[string]bool{},
+// streak counts the runs in which something has happened.
+type streak struct{ length, lastRun int }
+
+func (s *streak) count(run int) {
+	if s.lastRun != run {
+		s.lastRun = run
+		s.length++
 	}
 }
 
 func (a *authors) beginRun() {
 	a.runs++
-	// Only what says something about the future is worth keeping.
-	maps.DeleteFunc(a.files, func(_ string, h *fileHistory) bool {
-		return h.lastRun < a.runs-1 && !h.savedWhileIdle && !h.isOutput && !h.fromFirstRun
-	})
+	for _, h := range a.files {
+		if h.inRuns.lastRun < a.runs-1 {
+			h.inRuns = streak{}
+		}
+	}
+	maps.DeleteFunc(a.files, func(_ string, h *fileHistory) bool { return *h == fileHistory{} })
 }
 
-func (a *authors) historyOf(key string) *fileHistory {
-	if a.files[key] == nil {
-		a.files[key] = &fileHistory{}
+func entry[T any](all map[string]*T, key string) *T {
+	if all[key] == nil {
+		all[key] = new(T)
 	}
-	return a.files[key]
+	return all[key]
 }
 
-func (a *authors) isServices(change Change) bool {
-	isNewBeside := !change.Existed && a.serviceDirs[filepath.Dir(change.Path)] && !isSource(change.Path)
-	if isNewBeside {
-		a.serviceFiles[change.Path] = true
-	}
-	return a.serviceFiles[change.Path]
+var digits = regexp.MustCompile(`\d+`)
+
+// patternOf lets numbered files, such as a log's segments, count as one.
+func patternOf(path string) string {
+	return filepath.Join(filepath.Dir(path), digits.ReplaceAllString(filepath.Base(path), "*"))
+}
+
+// isProjects reports a file that people edit, whoever else may write it.
+func (a *authors) isProjects(path string) bool {
+	return isSource(path) || repo.InTestdata(repo.Rel(a.root, path)) || a.tracked(path)
+}
+
+func (a *authors) isServices(path string) bool {
+	s := a.idleChanges[patternOf(path)]
+	return s != nil && s.length >= runsBesideServices && !a.isProjects(path)
 }
 
 // whileIdle judges a change between runs, when only a service can write besides the user.
-func (a *authors) whileIdle(change Change) urgency {
-	if a.isServices(change) {
+func (a *authors) whileIdle(path string) urgency {
+	if a.isServices(path) {
 		return never
 	}
-	*a.historyOf(change.Path) = fileHistory{savedWhileIdle: true}
+	if !a.hasServices() || a.isProjects(path) {
+		*entry(a.files, path) = fileHistory{savedWhileIdle: true}
+		maps.DeleteFunc(a.idleChanges, func(_ string, s *streak) bool { return s.length < runsBesideServices })
+		return afterwards
+	}
+	s := entry(a.idleChanges, patternOf(path))
+	s.count(a.runs)
+	if s.length == runsBesideServices {
+		a.notify(path, "keeps changing, so it is taken for a service's, and starts no more runs; if it is yours, git add it")
+	}
 	return afterwards
 }
 
-// duringRun judges a change that anyone can have made. isNew says that the file was not there
-// when the run began. gaveUp is true the first time that a save of the user's could be dropped.
-func (a *authors) duringRun(change Change, isNew bool) (_ urgency, gaveUp bool) {
-	path := change.Path
-	h := a.historyOf(path)
-	if h.fromFirstRun || a.isServices(change) {
-		return never, false
+// duringRun judges a change that anyone can have made. isNew says that the file was not there when the run began.
+func (a *authors) duringRun(path string, isNew bool) urgency {
+	h := entry(a.files, path)
+	if a.runs == 1 && isNew && !a.isProjects(path) {
+		h.fromFirstRun = true
 	}
-	if a.runs == 1 && !h.savedWhileIdle && (isNew || a.hasServices()) && !a.isProjects(path) {
-		a.markFromFirstRun(path)
-		return never, false
+	if h.fromFirstRun || a.isServices(path) {
+		return never
 	}
 	if isNew && !h.savedWhileIdle {
 		// Tests can give their files a new name each time.
-		h = a.historyOf(filepath.Join(filepath.Dir(path), "*"+filepath.Ext(path)))
+		h = entry(a.files, filepath.Join(filepath.Dir(path), "*"))
 	}
-	if h.lastRun < a.runs-1 {
-		h.streak = 0
-	}
-	if h.lastRun != a.runs {
-		h.lastRun = a.runs
-		h.streak++
-	}
-
+	h.inRuns.count(a.runs)
 	switch {
-	case h.streak > a.limit(path, h):
-		gaveUp = !h.isOutput
+	case h.inRuns.length > a.limit(path, h):
+		if !h.isOutput {
+			a.notify(path, "changes in every run, so it is taken for the tests' own; if you saved it just now, save it again")
+		}
 		h.isOutput = true
-		return never, gaveUp
-	case isSource(path) && !isNew && h.streak <= mostCancellations:
-		return atOnce, false
+		return never
+	case isSource(path) && !isNew && h.inRuns.length <= mostCancellations:
+		return atOnce
 	}
-	return afterwards, false
+	return afterwards
 }
 
 // limit returns in how many runs in a row a file can change and still be the user's.
@@ -142,18 +155,6 @@ func (a *authors) limit(path string, h *fileHistory) int {
 	return runsIfUntracked
 }
 
-// isProjects reports a file that people edit, whoever else may write it.
-func (a *authors) isProjects(path string) bool {
-	return isSource(path) || repo.InTestdata(repo.Rel(a.root, path)) || a.tracked(path)
-}
-
-func (a *authors) markFromFirstRun(path string) {
-	a.historyOf(path).fromFirstRun = true
-	if !a.hasServices() {
-		return
-	}
-	a.serviceFiles[path] = true
-	if dir := filepath.Dir(path); dir != a.root && !a.serviceDirs[dir] && !a.tracked(dir) {
-		a.serviceDirs[dir] = true
-	}
+func (a *authors) notify(path, text string) {
+	a.notices = append(a.notices, repo.Rel(a.root, path)+" "+text)
 }

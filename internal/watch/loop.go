@@ -39,7 +39,7 @@ type Loop struct {
 	Keys <-chan Key
 	// Run makes a run. Its context's cause is ErrOutdated if a newer one is to follow.
 	Run func(context.Context, Request)
-	// Tracked reports whether git tracks a file, or any in a directory.
+	// Tracked reports whether git tracks a file, or the config names it as an input.
 	Tracked func(path string) bool
 	// HasServices reports whether programs of the tier keep running between runs.
 	HasServices func() bool
@@ -55,9 +55,7 @@ type Loop struct {
 	// needsFullRun says that no run of all tests has finished yet.
 	needsFullRun bool
 	authors      *authors
-	// givenUp are the files that were taken for the tests' own since the user was last told.
-	givenUp []string
-	endedAt time.Time
+	endedAt      time.Time
 }
 
 // ErrOutdated cancels a run that a save or a key has superseded.
@@ -88,7 +86,13 @@ func (l *Loop) Until(ctx context.Context) error {
 		}
 	}()
 	l.edits = map[string]Change{}
-	l.authors = newAuthors(l.Root, l.Tracked, l.HasServices)
+	l.authors = &authors{
+		root:        l.Root,
+		tracked:     l.Tracked,
+		hasServices: l.HasServices,
+		files:       map[string]*fileHistory{},
+		idleChanges: map[string]*streak{},
+	}
 	l.needsFullRun = true
 	for next := (&Request{}); ctx.Err() == nil; {
 		if next == nil {
@@ -129,7 +133,7 @@ func (l *Loop) wait(ctx context.Context, batches <-chan []Change, stop context.C
 			urgency := l.note(changes, false)
 			if urgency >= afterwards {
 				next = &Request{}
-			} else if len(l.givenUp) > 0 {
+			} else if len(l.authors.notices) > 0 {
 				l.rest()
 			}
 		}
@@ -205,13 +209,9 @@ func (l *Loop) note(changes []Change, running bool) (most urgency) {
 		var urgency urgency
 		// The events for a run's last writes arrive a moment after it ends.
 		if running || change.At.Before(l.endedAt.Add(debounce)) {
-			var gaveUp bool
-			urgency, gaveUp = l.authors.duringRun(change, !change.Existed || (noted && !first.Existed))
-			if gaveUp {
-				l.givenUp = append(l.givenUp, repo.Rel(l.Root, change.Path))
-			}
+			urgency = l.authors.duringRun(change.Path, !change.Existed || (noted && !first.Existed))
 		} else {
-			urgency = l.authors.whileIdle(change)
+			urgency = l.authors.whileIdle(change.Path)
 		}
 		if !noted && urgency != never {
 			l.edits[change.Path] = change
@@ -223,10 +223,10 @@ func (l *Loop) note(changes []Change, running bool) (most urgency) {
 
 // rest says that there is nothing to do, and why the last result may be out of date.
 func (l *Loop) rest() {
-	for _, name := range l.givenUp {
-		l.Say(name + " changes in every run, so it is taken for the tests' own; if you saved it just now, save it again")
+	for _, notice := range slices.Compact(l.authors.notices) {
+		l.Say(notice)
 	}
-	l.givenUp = nil
+	l.authors.notices = nil
 	l.Say(l.Prompt)
 }
 

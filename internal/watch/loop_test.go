@@ -26,7 +26,7 @@ func (s *story) save(name string) {
 }
 
 func (s *story) say(line string) {
-	if strings.Contains(line, "save it again") {
+	if strings.Contains(line, "so it is taken for") {
 		s.runs = append(s.runs, "told")
 	}
 }
@@ -71,7 +71,14 @@ func TestWhatIsRunAfterWhichSaves(t *testing.T) {
 		},
 		"the tests' output":    {&Change{Path: "/r/out.txt"}, []any{idle, "a.go"}, "all, [a.go]"},
 		"an earlier session's": {&Change{Path: "/r/out.txt", Existed: true}, nil, "all, [out.txt], [out.txt], told"},
-		"a service's file":     {&Change{Path: "/r/db/a", Existed: true}, []any{idle, "db/a", idle, "a.txt"}, "all, [a.txt]"},
+		"a service's files": {
+			nil, []any{idle, "1.wal", idle, "2.wal", idle, "3.wal", idle, "4.wal", idle, "tracked.txt"},
+			"all, [1.wal], [2.wal], [3.wal], told, [tracked.txt]",
+		},
+		"the user's beside a service": {
+			nil, []any{idle, "a.txt", idle, "a.txt", idle, "a.go", idle, "a.txt", idle, "a.txt"},
+			"all, [a.txt], [a.txt], [a.go], [a.txt], [a.txt]",
+		},
 		"saves of data in run after run": {
 			nil, slices.Concat([]any{idle, "a.html", midRun}, slices.Repeat([]any{"a.html", 10 * time.Second}, 8)),
 			"all" + strings.Repeat(", [a.html]", 9),
