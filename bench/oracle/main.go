@@ -28,6 +28,7 @@ func run() (err error) {
 	flags := flag.String("flags", "", "go test flags for both tools, such as -short")
 	flag.StringVar(&o.setup, "setup", "", "a set-up command, which makes the tier one with cache_results")
 	flag.StringVar(&o.only, "only", "", "edit only the files whose path contains this")
+	setupInputs := flag.String("setup-inputs", "", "the set-up's setup_inputs, with spaces between")
 	flag.Parse()
 	if *repo == "" {
 		return errors.New("name a repository with -repo")
@@ -42,6 +43,9 @@ func run() (err error) {
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
 	o.flags = strings.Fields(*flags)
+	if *setupInputs != "" {
+		o.setupInputs = strings.Fields(*setupInputs)
+	}
 	o.scratch = scratch
 	if err := os.CopyFS(o.dir(), os.DirFS(*repo)); err != nil {
 		return err

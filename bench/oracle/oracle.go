@@ -24,6 +24,8 @@ type oracle struct {
 	seed              uint64
 	// setup, if set, is a shell command that runs before the tests.
 	setup string
+	// setupInputs are the paths and globs that it reads, or none for every file.
+	setupInputs []string
 	// only, if set, is a part of the name of each file that is edited.
 	only string
 	log  io.Writer
@@ -114,7 +116,8 @@ func (o *oracle) writeConfig() error {
 	}
 	text := "unit: {}\n"
 	if o.setup != "" {
-		text = fmt.Sprintf("unit: {cache_results: true, setup: [%q]}\n", o.setup)
+		list, _ := json.Marshal(o.setupInputs)
+		text = fmt.Sprintf("unit: {cache_results: true, setup: [%q], setup_inputs: %s}\n", o.setup, list)
 	}
 	return os.WriteFile(path, []byte(text), 0o666)
 }

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -21,15 +22,22 @@ func must(t *testing.T, err error) {
 	}
 }
 
-// onIdioms builds plextest with some flags, and starts an oracle on the fixture.
-func onIdioms(t *testing.T, buildFlags ...string) *oracle {
-	o := &oracle{scratch: t.TempDir(), seed: 1, log: t.Output()}
-	o.plextest = filepath.Join(o.scratch, "plextest")
-	args := slices.Concat([]string{"build", "-ldflags=-s -w", "-o", o.plextest}, buildFlags)
+// build returns a plextest that is built with some flags.
+func build(t *testing.T, buildFlags ...string) string {
+	path := filepath.Join(t.TempDir(), "plextest")
+	args := slices.Concat([]string{"build", "-ldflags=-s -w", "-o", path}, buildFlags)
 	build := exec.Command("go", append(args, "../../cmd/plextest")...)
 	build.Stderr = t.Output()
 	must(t, build.Run())
-	fixture, err := txtar.ParseFile("testdata/idioms.txtar")
+	return path
+}
+
+// start starts an oracle on a fixture.
+func start(t *testing.T, name string, o *oracle) *oracle {
+	o.scratch = t.TempDir()
+	o.seed = 1
+	o.log = t.Output()
+	fixture, err := txtar.ParseFile("testdata/" + name + ".txtar")
 	must(t, err)
 	must(t, txtar.Write(fixture, o.dir()))
 	must(t, o.begin())
@@ -41,7 +49,44 @@ func onIdioms(t *testing.T, buildFlags ...string) *oracle {
 
 func TestNoEditIsMissed(t *testing.T) {
 	t.Parallel()
-	o := onIdioms(t)
+	plextest := build(t)
+	t.Run("in the unit tier", func(t *testing.T) { checkIdioms(t, plextest) })
+	t.Run("in a tier with a set-up", func(t *testing.T) { checkSetUp(t, plextest) })
+}
+
+func checkSetUp(t *testing.T, plextest string) {
+	if runtime.GOOS != "linux" {
+		t.Skip("the fixture makes a system call of Linux")
+	}
+	t.Parallel()
+	const setup = "go run ./migrate"
+	o := start(t, "setup", &oracle{plextest: plextest, setup: setup, setupInputs: []string{"db", "./migrate"}})
+	for _, edit := range []struct{ kind, file string }{
+		{"data changed", "db/001.sql"}, {"data added", "db/001.sql"},
+		{"constant", "migrate/main.go"}, {"constant", "dialect/dialect.go"}, {"variable", "migrate/main.go"},
+	} {
+		before := o.tally.atRunTime
+		o.only = edit.file
+		must(t, o.try(kindNamed(edit.kind)))
+		if o.tally.atRunTime == before {
+			t.Errorf("%v failed no test", edit)
+		}
+	}
+	if len(o.tally.misses) > 0 {
+		t.Error(o.tally)
+	}
+	// With an input left out of the list, the pass is stale, which shows that it was cached.
+	o = start(t, "setup", &oracle{plextest: plextest, setup: setup, setupInputs: []string{"./migrate"}})
+	o.only = "db/001.sql"
+	must(t, o.try(kindNamed("data changed")))
+	if len(o.tally.misses) != 2 {
+		t.Errorf("both the cache and --changed should miss an input that is not declared: %v", o.tally)
+	}
+}
+
+func checkIdioms(t *testing.T, plextest string) {
+	t.Parallel()
+	o := start(t, "idioms", &oracle{plextest: plextest})
 	// Few files show these edits, so each is aimed at one that does.
 	aimed := map[string]string{
 		"mode": "id.key", "link": "id.key", "data added": "id.key", "directory moved": "id.key",
@@ -77,7 +122,7 @@ func TestAWeakenedModelIsCaught(t *testing.T) {
 	must(t, err)
 	must(t, os.WriteFile(overlay, replace, 0o666))
 
-	o := onIdioms(t, "-overlay="+overlay)
+	o := start(t, "idioms", &oracle{plextest: build(t, "-overlay="+overlay)})
 	must(t, o.try(kindNamed("condition")))
 	if len(o.tally.misses) != 2 {
 		t.Errorf("both the cache and --changed should miss the edit: %v", o.tally)
