@@ -190,6 +190,14 @@ func TestPackagesThatDieOfOneMessageHaveOneCause(t *testing.T) {
 	}
 }
 
+func TestACommandThatFailsAlikeInEachSlotIsOneCause(t *testing.T) {
+	const output = "cannot reset\nwhole log: /cache/logs/%d-before_each.log"
+	run := runOfProblems("setup", fmt.Sprintf(output, 1), fmt.Sprintf(output, 2))
+	if causes := causesOf(run); len(causes) != 1 {
+		t.Errorf("%+v", causes)
+	}
+}
+
 func TestAnUndefinedFlagGetsOneLine(t *testing.T) {
 	const usage = "flag provided but not defined: -update\nUsage of /cache/%d.test:\n  -test.v\n"
 	got := shown(runOfProblems("package", fmt.Sprintf(usage, 1), fmt.Sprintf(usage, 2)), Terminal{}, 100)

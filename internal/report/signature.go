@@ -107,7 +107,8 @@ func (f finding) ownLines() (lines []string, start int, crashed bool) {
 			}
 		}
 		line = logHeader.ReplaceAllString(line, "")
-		if strings.TrimSpace(line) != "" && !testifyLocation.MatchString(line) {
+		isLocation := testifyLocation.MatchString(line) || strings.HasPrefix(line, "whole log: ")
+		if strings.TrimSpace(line) != "" && !isLocation {
 			lines = append(lines, strings.TrimSpace(line))
 		}
 	}

@@ -207,6 +207,12 @@ func notAcquired(ctx context.Context, a Attempt, err error) Outcome {
 // call is the only caller of Job.Run.
 func call(ctx context.Context, job *Job, a Attempt) Outcome {
 	outcome := job.Run(ctx, a)
+	for _, row := range outcome.Suite.Tests {
+		// A job sees only that its context ended, and not that a service died.
+		if row.Reason == result.ReasonInterrupted && ctx.Err() != nil {
+			row.Reason = whyStopped(ctx)
+		}
+	}
 	outcome.addNotRun(a.Names(), whyNotRun(ctx, outcome.Suite))
 	return outcome
 }

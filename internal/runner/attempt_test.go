@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/plextest/plextest/internal/environ"
+	"github.com/plextest/plextest/internal/fault"
 	"github.com/plextest/plextest/internal/result"
 )
 
@@ -19,6 +20,24 @@ type acquireFunc func(Attempt) (environ.Env, func(Outcome), error)
 
 func (f acquireFunc) Acquire(_ context.Context, a Attempt) (environ.Env, func(Outcome), error) {
 	return f(a)
+}
+
+func TestATestThatAFaultStoppedNamesTheFault(t *testing.T) {
+	for cause, want := range map[error]string{
+		fault.Environment("the service db exited\nits log"): "the service db exited",
+		context.Canceled: result.ReasonInterrupted,
+	} {
+		ctx, cancel := context.WithCancelCause(t.Context())
+		run := func(context.Context, Attempt) Outcome {
+			cancel(cause)
+			row := &result.Test{Name: "T", Verdict: result.Fail, Reason: result.ReasonInterrupted}
+			return Outcome{Suite: &result.Suite{Tests: []*result.Test{row}}}
+		}
+		outcome := call(ctx, &Job{Run: run}, Attempt{Tests: []string{"T"}})
+		if got := outcome.Suite.Tests[0].Reason; got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
 }
 
 func TestEachAttemptHasASlotToItselfAndARetryKeepsIt(t *testing.T) {

@@ -59,6 +59,7 @@ func (s Shell) run(ctx context.Context, c Command) error {
 func (s Shell) envOf(c Command) environ.Env { return c.Env.With("PWD=" + s.Root) }
 
 func (c Command) failure(exit proc.Exit, output, log string) error {
+	output = strings.TrimRight(output, "\r\n")
 	err := fmt.Errorf("%s failed: %w", c.Key, &proc.CommandError{Command: c.title(), Exit: exit, Output: output})
 	if log != "" {
 		err = fmt.Errorf("%w\nwhole log: %s", err, log)

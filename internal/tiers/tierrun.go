@@ -77,8 +77,8 @@ func (r *tierRun) run(ctx context.Context) {
 		}
 	}
 	// The services can be up although the plan's resources never were.
-	r.stop(ctx, r.stack.Commands())
-	r.stop(ctx, r.stack.Compose())
+	r.stop(ctx, "teardown", r.stack.Commands())
+	r.stop(ctx, "teardown", r.stack.Compose())
 	if err := r.cache.finish(ctx, r.outcome, r.allCached); err != nil {
 		r.fail(ctx, "teardown", err)
 	}
@@ -168,18 +168,22 @@ func (r *tierRun) execute(ctx context.Context) {
 	}
 	env, err := resources.Start(ctx, nil)
 	r.outcome.BuildTime += time.Since(started)
+	stage := "teardown"
 	if err != nil {
 		r.failSetUp(ctx, jobs, err)
 	} else {
 		guarded, stopGuarding := resource.Guard(ctx, resources)
 		r.runJobs(guarded, jobs, env, slices.Concat([]runner.PerAttempt{r.req.Meter, stack}, plan.PerAttempt))
-		stopGuarding()
 		if ctx.Err() != nil {
 			r.fail(ctx, "run", ctx.Err())
+		} else if guarded.Err() != nil {
+			// The resource that failed under the tests says so when it is stopped.
+			stage = "run"
 		}
+		stopGuarding()
 	}
 	r.checkFreeSpace(ctx)
-	r.stop(ctx, resources)
+	r.stop(ctx, stage, resources)
 }
 
 func (r *tierRun) runJobs(ctx context.Context, jobs []*runner.Job, env environ.Env, perAttempt []runner.PerAttempt) {
@@ -217,11 +221,11 @@ func (r *tierRun) runJobs(ctx context.Context, jobs []*runner.Job, env environ.E
 }
 
 // stop shows a resource the outcome so far, and adds its errors to it.
-func (r *tierRun) stop(ctx context.Context, started resource.Resource) {
+func (r *tierRun) stop(ctx context.Context, stage string, started resource.Resource) {
 	r.judge()
 	lasting := context.WithoutCancel(ctx)
 	if err := started.Stop(lasting, r.outcome); err != nil {
-		r.fail(lasting, "teardown", err)
+		r.fail(lasting, stage, err)
 	}
 }
 
