@@ -49,8 +49,15 @@ type Program struct {
 func (s Services) Used() bool { return s.Compose.Used() || s.RunsCommands() || len(s.LateEnv) > 0 }
 
 // RunsCommands reports whether the tier runs any shell command of these keys.
-func (s Services) RunsCommands() bool {
-	return len(s.Programs)+len(s.Setup)+len(s.BeforeEach)+len(s.Teardown) > 0
+func (s Services) RunsCommands() bool { return len(s.ShellCommands()) > 0 }
+
+// ShellCommands returns every shell command of these keys, in no fixed order.
+func (s Services) ShellCommands() []string {
+	commands := slices.Concat(s.Setup, s.BeforeEach, s.Teardown)
+	for _, program := range s.Programs {
+		commands = append(commands, program.Run, program.Ready)
+	}
+	return commands
 }
 
 // UsesSlots reports whether each slot has something to itself, so that test processes can run side by side.

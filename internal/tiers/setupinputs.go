@@ -29,6 +29,8 @@ type setupInputs struct {
 	everyFile bool
 	// env is the environment of the commands, if there are any.
 	env environ.Env
+	// words are those of the commands.
+	words []string
 }
 
 func readSetupInputs(ctx context.Context, req Request, tier string, resources resource.Resource) (setupInputs, error) {
@@ -41,6 +43,8 @@ func readSetupInputs(ctx context.Context, req Request, tier string, resources re
 	in.everyFile = settings.SetupInputs == nil && (settings.RunsCommands() || settings.Compose.Used())
 	if settings.RunsCommands() {
 		in.env = req.EnvWith(settings.Env)
+		in.words = wordsOf(settings.ShellCommands())
+		in.Paths = append(in.Paths, mentionedFiles(ctx, req.Config.Root, in.words)...)
 	}
 	for _, entry := range settings.SetupInputs {
 		entry = filepath.ToSlash(entry)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"strings"
 
@@ -28,6 +29,8 @@ type tierCache struct {
 	resources resource.Resource
 	// fingerprint is from before anything started. It is nil if it could not be read.
 	fingerprint passcache.Parts
+	// programs are those on PATH that the commands mention. They are read once, since the set-up may install them.
+	programs passcache.Parts
 	// suites are those of the first plan, and secretsBefore is the masker's count at that time.
 	suites        []string
 	secretsBefore int
@@ -118,7 +121,12 @@ func (c *tierCache) read(ctx context.Context, req Request) (passcache.Parts, err
 	if in.Uncacheable != "" {
 		return nil, errors.New(in.Uncacheable)
 	}
-	fingerprint := in.fingerprint(ctx, req.newChecker())
+	checker := req.newChecker()
+	fingerprint := in.fingerprint(ctx, checker)
+	if c.programs == nil {
+		c.programs = checker.ProgramDigests(in.words, in.env)
+	}
+	maps.Copy(fingerprint, c.programs)
 	if len(req.Config.ServicesOf(c.tier).Setup) > 0 && !in.everyFile {
 		fingerprint["the set of generated tests"] = ignoredTests(ctx, req.Config.Root)
 	}

@@ -128,11 +128,35 @@ func TestTheSetUpRunsOnlyForAMissAndThenOnlyTheMissesRun(t *testing.T) {
 	c.want("setup a b", "a.sh: migrations/2.sql changed")
 	c.req.Host = &Host{Env: c.req.Host.Env.With("DB_VERSION=14")}
 	c.want("setup a b", "the variable DB_VERSION changed")
-	c.req.Config.Script.Teardown = []string{"true"}
+	c.req.Config.Script.Teardown = []string{":"}
 	c.want("setup a b", "script.teardown changed")
 	c.want("")
 	c.req.Config.Cache.MaxAge = time.Nanosecond
 	c.want("setup a b", "older than")
+}
+
+func TestAScriptOrProgramThatACommandMentionsIsAnInput(t *testing.T) {
+	c := newCachedTier(t, "  setup_inputs: []\n  teardown: ['sh ./tools/seed.sh >seed.out; migrate']")
+	c.write("tools/seed.sh", "echo $$")
+	for _, args := range [][]string{{"init", "-q"}, {"add", "tools"}} {
+		if _, err := repo.Files(t.Context(), c.req.Config.Root, args...); err != nil {
+			t.Fatal(err)
+		}
+	}
+	bin := t.TempDir()
+	install := func(text string) {
+		if err := os.WriteFile(filepath.Join(bin, "migrate"), []byte(text), 0o755); err != nil {
+			t.Fatal(err)
+		}
+	}
+	install("true")
+	c.req.Host = &Host{Env: c.req.Host.Env.With("PATH=" + bin + ":" + os.Getenv("PATH"))}
+	c.want("setup a b")
+	c.want("")
+	c.write("tools/seed.sh", "echo $$ $$")
+	c.want("setup a b", "tools/seed.sh changed")
+	install("true; true")
+	c.want("setup a b", "the program migrate changed")
 }
 
 func TestEveryFileCountsUnlessSetupInputsNamesSomethingThatExists(t *testing.T) {

@@ -49,6 +49,17 @@ func (c *Checker) FileDigests(ctx context.Context, patterns []string) map[string
 	return all
 }
 
+// ProgramDigests returns the digest of what each of some names finds on PATH, by a name such as "the program psql".
+func (c *Checker) ProgramDigests(names []string, env environ.Env) map[string]digest.Digest {
+	all := map[string]digest.Digest{}
+	for _, name := range names {
+		if name != anyProgram {
+			c.addPrograms(all, name, env)
+		}
+	}
+	return all
+}
+
 // FirstCovered returns the first of some files, which may have been deleted, that FileDigests would cover.
 func (c *Checker) FirstCovered(patterns, files []string) string {
 	all := c.inputsOf(patterns)
