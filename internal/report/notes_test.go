@@ -27,7 +27,8 @@ func reportsOf(t *testing.T, rows ...*result.Test) map[string]string {
 		},
 	}
 	for _, format := range Formats {
-		if format.Write != nil {
+		// Cobertura holds coverage, and no tests.
+		if format.Write != nil && format.Key != "cobertura" {
 			writers[format.Key] = format.Write
 		}
 	}
