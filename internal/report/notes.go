@@ -31,8 +31,15 @@ func remarksOf(notes []result.Note, rerun string) (remarks []remark) {
 func (c cause) remarks() (remarks []remark) {
 	const most = 8
 	seen := map[string]bool{}
+	isAdvice := func(note result.Note) bool { return note.Kind == result.NoteInOrder }
+	// A cause that also struck a test with none before it, or one that failed alone, is not the order.
+	mayBeOrder := !slices.ContainsFunc(c.members, func(f finding) bool { return !slices.ContainsFunc(f.notes, isAdvice) })
 	for _, f := range c.members {
-		for _, r := range remarksOf(f.notes, c.rerun) {
+		notes := f.notes
+		if !mayBeOrder {
+			notes = slices.DeleteFunc(slices.Clone(notes), isAdvice)
+		}
+		for _, r := range remarksOf(notes, c.rerun) {
 			if !seen[r.Text] && len(seen) < most {
 				remarks = append(remarks, r)
 			}

@@ -79,6 +79,18 @@ func TestEachCulpritAndItsCommandAreInEveryReport(t *testing.T) {
 	}
 }
 
+func TestTheOrderIsNotBlamedForACauseThatStruckTheFirstTest(t *testing.T) {
+	first := &result.Test{Name: "TestA", Verdict: result.Fail, Output: "refused"}
+	advice := result.Note{Kind: result.NoteInOrder, Text: "try the order"}
+	second := &result.Test{Name: "TestB", Verdict: result.Fail, Output: "refused", Notes: []result.Note{advice}}
+	if text := reportsOf(t, second)["console"]; !strings.Contains(text, advice.Text) {
+		t.Errorf("no advice:\n%s", text)
+	}
+	if text := reportsOf(t, first, second)["console"]; strings.Contains(text, advice.Text) {
+		t.Errorf("needless advice:\n%s", text)
+	}
+}
+
 func TestSuggestedEntriesCanBePasted(t *testing.T) {
 	var entries []config.QuarantineEntry
 	for _, text := range []string{"plain", "a: b, {c} #d", `it's "x"`, "null", "*x", strings.Repeat("long ", 40) + "end"} {
