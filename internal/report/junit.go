@@ -184,7 +184,9 @@ func junitCaseOf(class string, test *result.Test, limits outputLimits) junitCase
 		// Readers know no other element that is both shown and green.
 		why := cmp.Or(test.Note(result.NoteQuarantine), &result.Note{Text: "quarantined"})
 		out.Skipped = &junitDetail{Message: oneLine(why.Text), Text: failure() + notes}
-		out.Flaky = attempts
+		if test.Note(result.NoteChance) != nil {
+			out.Flaky = attempts
+		}
 	case result.NotRun:
 		message := "not run: " + test.Reason
 		out.Error = &junitDetail{Message: oneLine(message), Type: "not_run", Text: printable(message)}

@@ -21,13 +21,14 @@ func isStepping(o tiers.Options) bool { return o.Step || o.From != "" }
 type stepper struct {
 	// all are the plan's steps before --from, and selected those that the run is to run.
 	all, selected []*runner.Job
-	// passed holds the indexes in selected of the steps whose last attempt was green.
-	passed map[int]bool
+	// last holds the rows of each step's last attempt, by its index in selected. They are
+	// judged only at the end, since the quarantine is applied after the attempt.
+	last map[int]*result.Suite
 }
 
 // newStepper breaks a plan's jobs into steps, and drops those before from.
 func newStepper(plan *tiers.Plan, from string) (*stepper, error) {
-	s := &stepper{passed: map[int]bool{}}
+	s := &stepper{last: map[int]*result.Suite{}}
 	for _, job := range plan.Jobs {
 		if job.Whole {
 			return nil, fault.Usage("--step starts a process for each test, " +
@@ -110,7 +111,7 @@ func (s *stepper) Acquire(_ context.Context, a runner.Attempt) (environ.Env, fun
 	if names := a.Names(); a.Retry == 0 && len(names) == 1 {
 		a.Emit.Note("step %d/%d: %s", at+1, len(s.selected), names[0])
 	}
-	return nil, func(outcome runner.Outcome) { s.passed[at] = !outcome.Suite.Counts().Red() }, nil
+	return nil, func(outcome runner.Outcome) { s.last[at] = outcome.Suite }, nil
 }
 
 // stoppedAt returns what --from needs to go on from the step that failed or was
@@ -118,7 +119,8 @@ func (s *stepper) Acquire(_ context.Context, a runner.Attempt) (environ.Env, fun
 func (s *stepper) stoppedAt(outcome *result.Tier) string {
 	for i, step := range s.selected {
 		name := firstRedCase(outcome, step)
-		if s.passed[i] && name == "" {
+		passed := s.last[i] != nil && !s.last[i].Counts().Red()
+		if passed && name == "" {
 			continue
 		}
 		if len(step.Tests) == 0 {

@@ -42,7 +42,7 @@ func TestResumingNeverPassesOverAPackage(t *testing.T) {
 		}
 		s.selected = plan.Jobs
 		for i := range passed {
-			s.passed[i] = true
+			s.last[i] = &result.Suite{Tests: []*result.Test{{Verdict: result.Quarantined}}}
 		}
 		if got := s.stoppedAt(&result.Tier{}); got != want {
 			t.Errorf("after %d steps: %q, want %q", passed, got, want)
