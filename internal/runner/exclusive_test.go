@@ -75,6 +75,17 @@ func TestTurnsKeepJobsApartAndNeverDeadlock(t *testing.T) {
 	})
 }
 
+func TestAnExclusiveJobLeavesNoSlotIdleWhileItWaits(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		jobs := []*Job{{}, {Exclusive: true}, {}, {}}
+		started := time.Now()
+		newQueue(t.Context(), jobs, false).serve(3, func(int, int) { time.Sleep(time.Second) })
+		if took := time.Since(started); took != 2*time.Second {
+			t.Errorf("took %s, want one second for the three together and one for the exclusive job", took)
+		}
+	})
+}
+
 func TestFailFastStopsAJobThatIsWaitingItsTurn(t *testing.T) {
 	_, verdicts := runInTurns(t, []bool{false}, "0", Options{Slots: 2, FailFast: true})
 	if verdicts["0"] != result.Fail || verdicts["last"] != result.NotRun {

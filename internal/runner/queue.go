@@ -99,8 +99,7 @@ func (q *queue) take() (slot, i int, ok bool) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	for q.ctx.Err() == nil && q.hasWaiting() {
-		// A job that must wait for others to end is not overtaken, or it might never start.
-		at := slices.IndexFunc(q.waiting, func(i int) bool { return q.ready[i] || q.inOrder || q.jobs[i].Priority })
+		at := slices.IndexFunc(q.waiting, q.isNext)
 		if at >= 0 && q.mayStart(q.waiting[at]) {
 			i = q.waiting[at]
 			slot = q.lowestFreeSlot()
@@ -112,6 +111,16 @@ func (q *queue) take() (slot, i int, ok bool) {
 		q.changed.Wait()
 	}
 	return 0, 0, false
+}
+
+// isNext reports whether a waiting job may not be overtaken. An exclusive one lets others
+// pass while any job runs, since the slots would stand idle until that has ended.
+func (q *queue) isNext(i int) bool {
+	job := q.jobs[i]
+	if q.inOrder || job.Priority {
+		return true
+	}
+	return q.ready[i] && (!job.Exclusive || len(q.running) == 0)
 }
 
 func (q *queue) lowestFreeSlot() int {
