@@ -193,6 +193,9 @@ func TestPackagesThatDieOfOneMessageHaveOneCause(t *testing.T) {
 func TestACommandThatFailsAlikeInEachSlotIsOneCause(t *testing.T) {
 	const output = "cannot reset\nwhole log: /cache/logs/%d-before_each.log"
 	run := runOfProblems("setup", fmt.Sprintf(output, 1), fmt.Sprintf(output, 2))
+	for _, suite := range run.Tiers[0].Suites[1:] {
+		suite.Problems[0].Reason = "before_each failed"
+	}
 	if causes := causesOf(run); len(causes) != 1 {
 		t.Errorf("%+v", causes)
 	}

@@ -81,10 +81,12 @@ func timeSections(tier *result.Tier) []section {
 	fixtures := section{title: "Fixture start times in " + tier.ID.String()}
 	seen := map[string]bool{}
 	for _, timing := range tier.Fixtures() {
+		// A service's time was shown when it started.
+		shown := seen[timing.Fixture] || strings.HasPrefix(timing.Fixture, result.ServicePrefix)
 		if timing.Over() {
 			text := timingName(timing) + ": OVER its budget of " + formatLimit(timing.Limit)
 			fixtures.items = append(fixtures.items, item{formatDuration(timing.Elapsed), text})
-		} else if !seen[timing.Fixture] {
+		} else if !shown {
 			fixtures.items = append(fixtures.items, item{formatDuration(timing.Elapsed), timingName(timing)})
 		}
 		seen[timing.Fixture] = true

@@ -21,6 +21,9 @@ const (
 	fixturesAttr      = "plextest.fixtures"
 )
 
+// ServicePrefix begins the name under which the start of one of a tier's services is a fixture.
+const ServicePrefix = "service:"
+
 // FixtureAttr returns the attribute that reports how long a fixture took to start.
 func FixtureAttr(name string, elapsed time.Duration) Attr {
 	return Attr{Key: fixtureAttrPrefix + name, Value: elapsed.String()}

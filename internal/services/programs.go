@@ -38,7 +38,7 @@ func (s *Stack) startPrograms(ctx context.Context, afterSetup bool) error {
 		})
 	}
 	err := starting.Wait()
-	s.noteStarts("service:", starts)
+	s.noteStarts(result.ServicePrefix, starts)
 	return err
 }
 
