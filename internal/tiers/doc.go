@@ -18,7 +18,8 @@
 //     here the Go build, the Docker engine and the images. They start.
 //  6. The runner runs the jobs in numbered slots. Around each test process it calls
 //     the services and [Plan.PerAttempt], which add its variables and clean up after it.
-//     If a resource fails meanwhile, the remaining tests do not run.
+//     If a resource fails meanwhile, the remaining tests do not run. The runner retries,
+//     bisects and quarantines what fails, and the suites that ran join the log (flaky.go).
 //  7. The resources stop in reverse order, even after a failure or Ctrl-C. The outcome
 //     is judged, the new passes are stored, and the history records it for the next --failed.
 package tiers
