@@ -13,7 +13,8 @@ import (
 )
 
 // Rule defines one rule. Its config keys, their defaults and schema, the help
-// text and shell completion are all derived from it.
+// text and shell completion are all derived from it. The comment on a rule's
+// variable gives users the details, in docs/reference/rules.md.
 type Rule struct {
 	Name, Doc   string
 	OnByDefault bool

@@ -11,6 +11,9 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
+// The label has to be one of preclean.labels. The rule reads docker and podman's run and create commands in
+// script tests and Go tests, the Docker SDK's ContainerCreate, and dockertest. It accepts flags that are known
+// only at run time. It does not see the labels that a container inherits from its image.
 var containerLabelsRule = Rule{
 	Name:        "container-labels",
 	Doc:         "A container that a test starts has a label by which preclean finds it.",

@@ -13,6 +13,9 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
+// Gates read all YAML under e2e.dir and e2e.suites by default, and apply to init and ephemeral containers too.
+// They skip a container that a test only asserts on, and in a patch they check only the command. The rule
+// follows envFrom to a ConfigMap or Secret in the same directory.
 var containersRule = Rule{
 	Name:    "containers",
 	Doc:     "The containers in E2E manifests pass every gate.",

@@ -9,6 +9,8 @@ import (
 	"github.com/plextest/plextest/internal/spelling"
 )
 
+// Profiles count as tiers here, and so does -tags in a tier's flags. Go's own tags and the tag ignore are
+// fine.
 var hiddenTagRule = Rule{
 	Name:        "hidden-tag",
 	Doc:         "No test file hides behind a build tag that no tier runs.",

@@ -14,6 +14,10 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
+// The rule needs paths. In Dockerfiles it reads FROM, COPY --from and RUN --mount=from. In YAML it reads keys
+// that end in image, Helm's repository with its tag, and docker:// actions. In Go it reads names that end in
+// Image, WithImage, and testcontainers' Run. In shell scripts and Makefiles it reads variables that end in
+// IMAGE or IMG, and docker's run, create and pull. The config's own images need no pin.
 var imagePinsRule = Rule{
 	Name:    "image-pins",
 	Doc:     "In the files under paths, no image is untagged or latest, and each has one version.",

@@ -9,6 +9,10 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
+// A helper that skips counts as a skip, and fixtures may sleep and print. To cover tests that start containers
+// in the unit tier, add their directories to paths. An entry with no integration tests has all its test files
+// checked. Any other entry adds only the packages whose tests start containers or envtest. Tests outside the
+// integration tier may still call t.Parallel.
 var integrationStyleRule = Rule{
 	Name:    "integration-style",
 	Doc:     "Integration tests use no t.Parallel, time.Sleep, fmt.Print* or t.Skip.",

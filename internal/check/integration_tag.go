@@ -7,6 +7,7 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
+// testutil's fixtures need the tag too. Files in integration.packages or e2e.packages do not.
 var integrationTagRule = Rule{
 	Name:        "integration-tag",
 	Doc:         "A file that imports testcontainers, envtest or a tagged package has the integration tag.",

@@ -13,6 +13,9 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
+// In Go, a match in a string literal is a finding. In any other text file, a match outside a comment is. In a
+// file whose comment syntax is unknown, or that has none, such as JSON, every match is. A # inside a YAML
+// block scalar is not a comment.
 var noIdentifiersRule = Rule{
 	Name:    "no-identifiers",
 	Doc:     "A tracker's identifiers stand in comments only.",

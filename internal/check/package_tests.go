@@ -11,6 +11,7 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
+// A package that is generated, or holds only documentation, needs no tests.
 var packageTestsRule = Rule{
 	Name:    "package-tests",
 	Doc:     "Every package has tests.",

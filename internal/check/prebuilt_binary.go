@@ -13,6 +13,9 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
+// The rule follows what a test passes to exec.Command and similar functions. It reports the name of one of
+// your own programs, a path in bin, build, dist or out, and a path from a variable such as SHOP_BINARY. Tools
+// such as git are fine, and so is a program in a temporary directory.
 var prebuiltBinaryRule = Rule{
 	Name:    "prebuilt-binary",
 	Doc:     "No unit or integration test runs a binary that was built beforehand.",

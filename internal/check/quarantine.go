@@ -19,6 +19,7 @@ import (
 	"github.com/plextest/plextest/internal/tiers/script/bats"
 )
 
+// The rule cannot see Playwright's specs, or subtests whose names are computed, and accepts those.
 var quarantineRule = Rule{
 	Name:        "quarantine",
 	Doc:         "Every quarantine entry names a test that exists.",

@@ -13,6 +13,7 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
+// The files that a script sources count too.
 var scriptBuildsRule = Rule{
 	Name:        "script-builds",
 	Doc:         "Script tests run neither go build nor go test.",

@@ -10,6 +10,7 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
+// The helpers are the Go files in the directory helpers under script.dir.
 var scriptHelpersRule = Rule{
 	Name:        "script-helpers",
 	Doc:         "A Go helper of the script tests is one file, imports no internal package and starts no process.",

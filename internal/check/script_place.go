@@ -8,6 +8,7 @@ import (
 	"github.com/plextest/plextest/internal/repo/source"
 )
 
+// A profile's script.dir counts, and so does an entry of script.commands that names the file.
 var scriptPlaceRule = Rule{
 	Name:        "script-place",
 	Doc:         "Every *_test.sh is under script.dir, where the script tier finds it.",

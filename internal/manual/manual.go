@@ -31,6 +31,8 @@ type Page struct {
 type Block struct {
 	Language, Text string
 	Line           int
+	// LastSpan is the last inline code before the block, as in "Save this as `a.go`".
+	LastSpan string
 }
 
 var fileComment = regexp.MustCompile(`^# (\S+\.ya?ml)\n`)
@@ -68,7 +70,11 @@ func (p *Page) add(node ast.Node, source []byte) {
 	case *ast.FencedCodeBlock:
 		if lines := node.Lines(); lines.Len() > 0 {
 			line := bytes.Count(source[:lines.At(0).Start], []byte("\n"))
-			p.Blocks = append(p.Blocks, Block{string(node.Language(source)), string(lines.Value(source)), line})
+			block := Block{Language: string(node.Language(source)), Text: string(lines.Value(source)), Line: line}
+			if len(p.Spans) > 0 {
+				block.LastSpan = p.Spans[len(p.Spans)-1]
+			}
+			p.Blocks = append(p.Blocks, block)
 		}
 	case *ast.CodeSpan:
 		p.Spans = append(p.Spans, strings.ReplaceAll(plainText(node, source), "\n", " "))

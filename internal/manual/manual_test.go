@@ -52,7 +52,7 @@ func TestRead(t *testing.T) {
 	}
 	got := mustRead(t, file)
 	want := &Page{
-		Blocks:  []Block{{"yaml", "# ci.yml\n", 6}, {"yaml", "# [no](link)\n", 10}},
+		Blocks:  []Block{{"yaml", "# ci.yml\n", 6, "d | e"}, {"yaml", "# [no](link)\n", 10, "d | e"}},
 		Spans:   []string{"x", "d | e"},
 		Links:   []string{"a.png", "b.md#c"},
 		Anchors: []string{"1-the-x-keys-use", "notes", "notes-1"},

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"go/ast"
 	"reflect"
+	"strconv"
 
 	"github.com/plextest/plextest/internal/check"
 )
@@ -25,6 +27,15 @@ func writeRules(p *page) error {
 	p.table([]string{"Rule", "Default", "What it requires"}, rows)
 
 	var s sources
+	p.paragraph("## Details")
+	details := ruleDetails(&s)
+	for _, rule := range check.Rules() {
+		if details[rule.Name] != "" {
+			p.paragraph("### " + rule.Name)
+			p.paragraph(prose(details[rule.Name]))
+		}
+	}
+
 	var keys [][]string
 	for _, rule := range check.Definitions() {
 		comments := keyComments{}
@@ -38,4 +49,34 @@ func writeRules(p *page) error {
 	p.paragraph("## Their own keys")
 	p.table(keyColumns, keys)
 	return s.err
+}
+
+// ruleDetails returns the comment on each rule's variable, by the rule's name.
+func ruleDetails(s *sources) map[string]string {
+	details := map[string]string{}
+	for _, file := range s.files(reflect.TypeFor[check.Rule]().PkgPath()) {
+		for _, decl := range file.Decls {
+			if group, ok := decl.(*ast.GenDecl); ok && group.Doc != nil {
+				details[nameField(group)] = oneLine(group.Doc, nil)
+			}
+		}
+	}
+	return details
+}
+
+// nameField returns the text that a declaration gives to a field called Name, if it does.
+func nameField(group *ast.GenDecl) string {
+	for node := range ast.Preorder(group) {
+		pair, ok := node.(*ast.KeyValueExpr)
+		if !ok {
+			continue
+		}
+		key, isField := pair.Key.(*ast.Ident)
+		value, isLiteral := pair.Value.(*ast.BasicLit)
+		if isField && isLiteral && key.Name == "Name" {
+			name, _ := strconv.Unquote(value.Value) // Any other literal names no rule.
+			return name
+		}
+	}
+	return ""
 }

@@ -1,6 +1,6 @@
 //go:build integration
 
-// Package manual tests that a reader can follow the README and the walk-through.
+// Package manual tests that a reader can follow the README and the walk-through, with a real Postgres.
 package manual
 
 import (

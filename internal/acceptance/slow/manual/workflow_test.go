@@ -108,8 +108,8 @@ func (r reader) runWorkflow(file string) {
 			saved = strings.Split(strings.TrimSpace(job.expand(s.With["path"])), "\n")
 		}
 	}
-	r.wantReports("TestSaveToAFolder")
-	if summary := strings.Join(job.take("GITHUB_STEP_SUMMARY"), "\n"); !strings.Contains(summary, "5 passed") {
+	r.wantReports("TestInsertOrder")
+	if summary := strings.Join(job.take("GITHUB_STEP_SUMMARY"), "\n"); !strings.Contains(summary, "1 passed") {
 		r.T.Errorf("the job's summary is:\n%s", summary)
 	}
 	job.keepOnly(saved)
