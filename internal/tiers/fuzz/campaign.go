@@ -17,8 +17,8 @@ import (
 	"github.com/plextest/plextest/internal/tiers/gotier"
 )
 
-// startUpLimit is how much longer than its slice a process may take, while there is time left.
-const startUpLimit = time.Minute
+// shutDownTime lets Go give up on a stuck worker by itself.
+const shutDownTime = 3 * time.Second
 
 // campaign is one run of the tier.
 type campaign struct {
@@ -48,6 +48,7 @@ func (c *campaign) run(ctx context.Context, jobs []*runner.Job, o runner.Options
 	whyStopped := c.fuzzAll(ctx, targets, o)
 	testTime := time.Since(started)
 	c.listUnfuzzed(targets, whyStopped)
+	c.warnOfHangs(targets)
 
 	reporting := runner.Options{InOrder: true, Quarantine: o.Quarantine, Emit: o.Emit}
 	summary := runner.Run(context.WithoutCancel(ctx), reportingJobs(jobs, targets, whyStopped), reporting)
@@ -95,13 +96,13 @@ func (c *campaign) fuzzAll(ctx context.Context, targets []*target, o runner.Opti
 	return cmp.Or(whyStopped, result.ReasonInterrupted)
 }
 
-// newSlice lets the run end no later than a tenth after its time.
+// newSlice allows as long again for starting up, but lets the run end no later than a tenth after its time.
 func (c *campaign) newSlice(t *target, length time.Duration) *slice {
 	leeway := c.req.Config.Fuzz.Time / 25
 	return &slice{
 		target: t,
 		length: length,
-		limit:  min(length+startUpLimit, time.Until(c.deadline)+leeway),
+		limit:  min(2*length+shutDownTime, time.Until(c.deadline)+leeway),
 		grace:  min(leeway, proc.DefaultGrace),
 	}
 }
@@ -191,6 +192,15 @@ func (c *campaign) listUnfuzzed(targets []*target, whyStopped string) {
 	if len(names) > 0 && whyStopped == "" {
 		c.req.Emit.Warn("%d of %d targets got no time, and go first next time; a longer --time covers them all:\n  %s",
 			len(names), len(targets), strings.Join(names, "\n  "))
+	}
+}
+
+func (c *campaign) warnOfHangs(targets []*target) {
+	for _, t := range targets {
+		if t.mayHang && t.settled == nil {
+			c.req.Emit.Warn("%s %s was stuck in an input when its time ended; "+
+				"Go reports a hang only after 10s, so fuzz it alone for 30s or more", t.job.Suite, t.name)
+		}
 	}
 }
 

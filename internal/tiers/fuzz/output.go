@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/plextest/plextest/internal/result"
 )
@@ -16,6 +17,8 @@ type output struct {
 
 	// started says that the target has called F.Fuzz.
 	started bool
+	// elapsed is the time since then, to the second.
+	elapsed time.Duration
 	// runs stays zero until the corpus has been read.
 	runs, newInputs int64
 	// rest is all but the status lines.
@@ -27,7 +30,7 @@ const longestLine = 64 << 10
 
 // status is not anchored, since it can follow output that had no newline.
 var status = regexp.MustCompile(
-	`fuzz: elapsed: [\w.]+, (?:execs: (\d+) \([^)]*\)(?:, new interesting: (\d+))?|gathering|testing seed|minimizing)`)
+	`fuzz: elapsed: ([\w.]+), (?:execs: (\d+) \([^)]*\)(?:, new interesting: (\d+))?|gathering|testing seed|minimizing)`)
 
 func (o *output) Write(data []byte) (int, error) {
 	for line := range bytes.Lines(data) {
@@ -49,8 +52,9 @@ func (o *output) flush() {
 		return
 	}
 	o.started = true
-	o.runs = max(o.runs, number(match[1]))
-	o.newInputs = max(o.newInputs, number(match[2]))
+	o.elapsed, _ = time.ParseDuration(string(match[1]))
+	o.runs = max(o.runs, number(match[2]))
+	o.newInputs = max(o.newInputs, number(match[3]))
 	if o.onProgress != nil {
 		o.onProgress()
 	}

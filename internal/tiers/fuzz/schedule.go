@@ -24,6 +24,8 @@ type target struct {
 	productive bool
 	// stalls counts the slices in a row that ended before it had started up and read its corpus.
 	stalls int
+	// mayHang says that a worker was stuck in an input when its last slice ended.
+	mayHang bool
 	// settled is set once it has failed or skipped itself, and it then gets no more time.
 	settled *result.Suite
 }
@@ -58,13 +60,21 @@ func (s *schedule) next(left time.Duration) (*target, time.Duration) {
 	}
 	at := slices.IndexFunc(s.queue, func(t *target) bool { return t.turns == 0 })
 	if at < 0 {
-		at = slices.IndexFunc(s.queue, func(t *target) bool { return t.productive || t.stalls > 0 })
+		at = slices.IndexFunc(s.queue, func(t *target) bool { return t.productive || t.stalls > 0 || t.mayHang })
 	}
 	// With none productive, all take turns: a new input can still turn up.
 	at = max(at, 0)
 	t := s.queue[at]
 	s.queue = append(slices.Delete(s.queue, at, at+1), t)
-	return t, min(s.share<<min(t.stalls, 8), left)
+	length := s.share << min(t.stalls, 8)
+	if t.mayHang {
+		length = max(length, hangShare)
+	}
+	// Each new process has to read the corpus again, which gains nothing where no other target waits.
+	if len(s.queue) == 1 {
+		length = left
+	}
+	return t, min(length, left)
 }
 
 // record adds what a slice came to.
@@ -74,6 +84,8 @@ func (t *target) record(s *slice) {
 	t.runs += s.output.runs
 	t.newInputs += s.output.newInputs
 	t.productive = s.output.newInputs > 0
+	// Go waits two seconds for a stuck worker, and then kills it without a word.
+	t.mayHang = s.output.elapsed > s.length+time.Second
 	t.stalls++
 	if s.output.runs > 0 {
 		t.stalls = 0

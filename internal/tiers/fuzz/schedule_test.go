@@ -59,7 +59,7 @@ func TestTargetsThatGetNoTimeAreSkippedAndNotPassed(t *testing.T) {
 
 func TestATargetThatCannotStartUpInItsShareGetsLongerOnes(t *testing.T) {
 	slow := &target{name: "slow"}
-	s := newSchedule([]*target{slow}, 4*time.Minute)
+	s := newSchedule([]*target{slow, {name: "other", turns: 1}}, 4*time.Minute)
 	_, first := s.next(4 * time.Minute)
 	slow.record(&slice{})
 	if _, second := s.next(3 * time.Minute); second != 2*first {
@@ -67,6 +67,21 @@ func TestATargetThatCannotStartUpInItsShareGetsLongerOnes(t *testing.T) {
 	}
 	if row := slow.row(""); row.Verdict != result.Skip || row.Reason != reasonStalled {
 		t.Errorf("its row is %+v", row)
+	}
+}
+
+func TestATargetThatWasStuckGetsLongEnoughToHang(t *testing.T) {
+	stuck := &target{name: "stuck"}
+	stuck.record(&slice{length: time.Second, output: output{runs: 1, elapsed: 3 * time.Second}})
+	s := newSchedule([]*target{{name: "other", turns: 1}, stuck}, 20*time.Second)
+	if next, length := s.next(17 * time.Second); next != stuck || length != hangShare {
+		t.Errorf("%s gets %v", next.name, length)
+	}
+}
+
+func TestTheLastTargetGetsAllThatIsLeft(t *testing.T) {
+	if order, _ := play([]*target{{name: "a"}}, time.Hour, never); len(order) != 1 {
+		t.Errorf("the turns are %v", order)
 	}
 }
 

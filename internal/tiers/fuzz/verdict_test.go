@@ -133,7 +133,7 @@ func FuzzOutput(f *testing.F) {
 		if whole.runs != split.runs || whole.newInputs != split.newInputs || whole.rest.String() != split.rest.String() {
 			t.Errorf("a cut at %d changes what is read", cut)
 		}
-		if printed == crash && (whole.runs != 9000 || whole.newInputs != 4) {
+		if printed == crash && (whole.runs != 9000 || whole.newInputs != 4 || whole.elapsed != 3*time.Second) {
 			t.Errorf("read %d runs and %d new inputs", whole.runs, whole.newInputs)
 		}
 		whole.failure("FuzzRow")
