@@ -15,7 +15,9 @@ var goVariables = []string{
 func (c *Config) MisplacedGoVariables(tier string) (warnings []string) {
 	for _, name := range goVariables {
 		origin := c.Origin(tier + ".env." + name)
-		if !origin.IsDefault() && c.Origin(tier+".build_env."+name).IsDefault() {
+		// This value is meant for the go commands that the tests run.
+		optsOutOfCover := c.ServicesOf(tier).Env[name] == "-cover=false"
+		if !origin.IsDefault() && !optsOutOfCover && c.Origin(tier+".build_env."+name).IsDefault() {
 			warnings = append(warnings, fmt.Sprintf(
 				"%s: %s in %s.env reaches the tests but not their build; to build with it, move it to %[3]s.build_env",
 				origin, name, tier))
