@@ -79,7 +79,8 @@ func (p *Profile) Add(text string) error {
 	}
 	files, err := cover.ParseProfilesFromReader(strings.NewReader(modePrefix + mode + "\n" + blocks))
 	if err != nil {
-		return fmt.Errorf("it is no coverage profile (%.200s); pass a whole file as -coverprofile wrote it", err)
+		return fmt.Errorf("it is no coverage profile (%.200s); pass a whole file as -coverprofile wrote it",
+			err.Error())
 	}
 	p.mode = mode
 	for _, file := range files {
