@@ -65,15 +65,13 @@ test-full: build-plain build-race
 	.ci/engines $(ENGINES)
 	.ci/with-services --full .ci/kind-on docker29
 
-# The tests build many programs of their own, which are not to be instrumented. Only the one under test is.
+# The last line replaces the instrumented bin/plextest that the script tier leaves.
 cover: export ACCEPTANCE_BINARY = $(CURDIR)/bin/cover/plextest
 cover: export ACCEPTANCE_RACE_BINARY = $(CURDIR)/bin/cover/plextest
-cover: export PLEXTEST_UNIT_ENV = {GOFLAGS: -cover=false}
-cover: export PLEXTEST_INTEGRATION_ENV = {GOFLAGS: -cover=false}
-cover: export PLEXTEST_SCRIPT_ENV = {GOFLAGS: -cover=false}
 cover: build-plain
 	GOWORK=off go build -cover -o bin/cover/plextest ./cmd/plextest
-	.ci/with-services --docker-only bin/plain/plextest all --keep-going --coverprofile bin/cover.out --html bin/cover.html $(ARGS)
+	.ci/with-services --docker-only bin/plain/plextest all --profile cover --keep-going \
+		--coverprofile bin/cover.out --html bin/cover.html $(ARGS)
 	$(MAKE) build
 
 fuzz: build

@@ -14,6 +14,13 @@ integration:
 coverage:
   exclude: [bench, examples, scripts, testutil, internal/plextesttest]
 
+profiles:
+  # For make cover. The tests build many programs of their own, which are not to be instrumented.
+  cover:
+    unit: {env: {GOFLAGS: -cover=false}}
+    integration: {env: {GOFLAGS: -cover=false}}
+    script: {env: {GOFLAGS: -cover=false}}
+
 fuzz:
   exclude: [examples]
 
