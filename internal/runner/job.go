@@ -66,6 +66,8 @@ type Job struct {
 	Split bool
 	// Exclusive runs the job with no other beside it.
 	Exclusive bool
+	// RetriesItself says that Run makes the retries, so the runner makes none.
+	RetriesItself bool
 	// Singleton keeps --stress from running the job beside itself.
 	Singleton bool
 

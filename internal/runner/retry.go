@@ -55,7 +55,7 @@ func (w worker) decide(ctx context.Context, job *Job, retry int) Outcome {
 
 // retryFailures returns the tests that passed their first retry.
 func (w worker) retryFailures(ctx context.Context, job *Job, suite *result.Suite) (passedAtOnce []string) {
-	if w.options.Retries == 0 {
+	if w.options.Retries == 0 || job.RetriesItself {
 		return nil
 	}
 	causes := causesOf(suite)

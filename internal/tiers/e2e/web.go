@@ -82,7 +82,7 @@ func (w *webSuite) tests() []tiers.Test {
 func (w *webSuite) job(names []string) *runner.Job {
 	source := &runner.Source{Name: w.name, Paths: []string{w.runner.Dir}, Program: "node"}
 	source.Settings = append([]string{w.runner.Timeout.String()}, w.runner.Flags...)
-	job := &runner.Job{Suite: w.name, Source: source, Whole: true, Exclusive: true, Run: w.run}
+	job := &runner.Job{Suite: w.name, Source: source, Whole: true, Exclusive: true, RetriesItself: true, Run: w.run}
 	if w.listed() {
 		job.Tests = names
 		job.Groups = w.planned.ShardGroups(names)

@@ -12,6 +12,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
 
+	"github.com/plextest/plextest/internal/gotest/protocol"
 	"github.com/plextest/plextest/internal/repo"
 	"github.com/plextest/plextest/internal/result"
 )
@@ -47,9 +48,10 @@ func settle(s *slice, replayed *result.Suite, root string, fuzzAgain *result.Rer
 		row.Verdict = result.Skip
 		row.Reason = "it passes as a plain test, but ended before it began to fuzz"
 	}
-	if row.Verdict == result.Fail {
-		row.Final = true
-	}
+	// No quarantine excuses a data race, whether fuzzing or the replay showed it.
+	isFinal := func(row *result.Test) bool { return row.Final }
+	raced := slices.ContainsFunc(replayed.Tests, isFinal) || protocol.Raced(s.output.rest.String())
+	row.Final = row.Verdict == result.Fail && raced
 	if s.input != "" {
 		path := repo.Rel(root, filepath.Join(t.corpus.savedDir(), s.input))
 		row.Attrs = append(row.Attrs, result.Attr{Key: inputAttr, Value: path})

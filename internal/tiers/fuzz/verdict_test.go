@@ -90,6 +90,16 @@ func TestWhatGoFailsStaysFailedThoughItsReplayPasses(t *testing.T) {
 	}
 }
 
+func TestOnlyADataRaceIsBeyondTheQuarantine(t *testing.T) {
+	for _, raced := range []bool{false, true} {
+		rows := replayed(result.Fail)
+		rows.Tests[0].Final = raced
+		if row := settle(ended(t, crash, exitFailed, "abc"), rows, "/", nil).Tests[0]; row.Final != raced {
+			t.Errorf("raced %v: the row is %+v", raced, row)
+		}
+	}
+}
+
 func TestAFailureThatTheInterruptCausedLeavesNothingBehind(t *testing.T) {
 	s := ended(t, crash, exitStopped, "abc")
 	if settled := settle(s, replayed(result.Pass), "/", nil); settled != nil {

@@ -72,7 +72,6 @@ func (r Runner) Run(ctx context.Context, request Request) *result.Suite {
 	reported := map[string]bool{}
 	for _, row := range suite.Tests {
 		reported[row.Name] = true
-		row.Final = row.Verdict == result.Fail && request.Retries > 0
 	}
 	for _, spec := range wanted {
 		if listing.Focused && !reported[spec.Name] && len(suite.Problems) == 0 && !e.exit.Interrupted {
