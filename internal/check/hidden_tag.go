@@ -61,7 +61,7 @@ func (r hiddenTag) run(p *pass) {
 		}
 		cure := cures[missingTag(header.Build, inUse)]
 		switch {
-		case p.InE2EFolder(file.Dir()):
+		case p.InE2EDir(file.Dir()):
 			cure = "e2e.packages takes its folder, so give e2e.tags the tags that it needs, " +
 				"or add them to this rule's known_tags"
 		case header.Build.Allows(p.IntegrationTags, r.KnownTags):
@@ -94,12 +94,12 @@ func (r *repository) layoutsOfProfiles() ([]*source.Layout, error) {
 
 func (r hiddenTag) someTierRuns(l *source.Layout, file *source.File, build source.Constraint) bool {
 	dir := file.Dir()
-	if l.InE2EFolder(dir) {
+	if l.InE2EDir(dir) {
 		return build.Allows(l.E2ETags, r.KnownTags)
 	}
 	unit := build.Allows(l.UnitTags, r.KnownTags)
 	integration := build.Allows(l.IntegrationTags, r.KnownTags)
-	if unit && !l.TakenFromUnitTier(dir) {
+	if unit && !l.OwnedByOtherTier(dir) {
 		return true
 	}
 	if integration && l.OpenToIntegrationTier(dir) {

@@ -28,7 +28,7 @@ func (integrationTag) keyDocs() map[string]string {
 func (r integrationTag) run(p *pass) {
 	restricted := slices.Concat(source.ContainerImports, source.EnvtestImports, r.Imports, p.taggedPackages())
 	p.eachHeader(func(file *source.File, header *source.GoFile) {
-		if p.InIntegrationFolder(file.Dir()) || p.InE2EFolder(file.Dir()) || !header.Build.Allows(p.UnitTags, nil) {
+		if p.InIntegrationDir(file.Dir()) || p.InE2EDir(file.Dir()) || !header.Build.Allows(p.UnitTags, nil) {
 			return
 		}
 		for _, spec := range header.Imports {

@@ -55,7 +55,7 @@ func (r prebuiltBinary) run(p *pass) {
 	for _, program := range p.Programs(p.files) {
 		programs = append(programs, program.Name)
 	}
-	servesTests := func(file *source.File) bool { return file.ServesTests() && !p.InE2EFolder(file.Dir()) }
+	servesTests := func(file *source.File) bool { return file.ServesTests() && !p.InE2EDir(file.Dir()) }
 	p.each(servesTests, func(file *source.File) {
 		whole, err := file.Go()
 		if whole.Build.Ignored() || !p.readable(file, err) {

@@ -100,7 +100,7 @@ func commandsAndE2ETests(p *pass, entry quarantine.Entry) (tests []declaredTest)
 		}
 	}
 	// Only Playwright itself can list its specs.
-	dirs, err := playwright.Folders(c)
+	dirs, err := playwright.Dirs(c)
 	debuglog.Dropped(err, "find the Playwright suites")
 	if slices.ContainsFunc(dirs, entry.InSuite) {
 		tests = append(tests, declaredTest{open: true})

@@ -33,7 +33,7 @@ func (suiteList) run(p *pass) {
 	}
 	if len(listed) == 0 && p.err == nil {
 		var inManifest []string
-		inManifest, p.err = chainsaw.ListedFolders(p.config, top)
+		inManifest, p.err = chainsaw.ListedDirs(p.config, top)
 		if len(inManifest) > 0 {
 			reached = inManifest
 			cure = "add its folder, or one above it, to " + path.Join(top, chainsaw.ManifestName)

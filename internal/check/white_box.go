@@ -73,7 +73,7 @@ func requireOneIntegrationDir(p *pass, dir string) {
 		case inside && header.Build.Allows(p.UnitTags, nil):
 			problem := fmt.Sprintf("a file in %s lacks the integration tag", dir)
 			p.report(file, header.Line(header.Package), problem, p.adviceToTag(file))
-		case !inside && tagged && file.IsGoTest() && !p.InE2EFolder(file.Dir()):
+		case !inside && tagged && file.IsGoTest() && !p.InE2EDir(file.Dir()):
 			p.report(file, header.BuildLine, fmt.Sprintf("an integration test lies outside %s", dir), "move it there")
 		}
 	})

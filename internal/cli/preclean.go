@@ -104,8 +104,8 @@ func (a *app) preclean(ctx context.Context, engine *docker.Engine, c *config.Con
 	clusters, clusterErr := cluster.Sweep(ctx, engine, store, c.Root, o)
 	sweep.Decisions = append(sweep.Decisions, clusters...)
 
-	summary := []string{verb + " " + preclean.Count(sweep.Taken())}
-	for _, d := range sweep.Taken() {
+	summary := []string{verb + " " + preclean.Count(sweep.Removed())}
+	for _, d := range sweep.Removed() {
 		fmt.Fprintf(a.stdout, "%s %s: %s\n", verb, d.Item, d.Reason)
 	}
 	for _, d := range sweep.Spared() {

@@ -64,7 +64,7 @@ func (a *app) watch(cmd *cobra.Command, inv invocation, tier tiers.Tier) error {
 		last:   exitFailed,
 	}
 	w.generated.Store(a.newGenerated(inv.config(), w.base.Cache.Cache))
-	files, err := watch.Follow(ctx, repo.Top(ctx, root), w.isOutput)
+	files, err := watch.NewFiles(ctx, repo.Top(ctx, root), w.isOutput)
 	if err != nil {
 		return err
 	}
@@ -86,7 +86,7 @@ func (a *app) watch(cmd *cobra.Command, inv invocation, tier tiers.Tier) error {
 		},
 		Tracked:     func(path string) bool { return w.isTrackedOrNamed(ctx, path) },
 		HasServices: func() bool { return w.generated.Load().config.ServicesOf(tier.Name).Used() },
-		Say:         func(line string) { fmt.Fprintln(w.people, line) },
+		Print:       func(line string) { fmt.Fprintln(w.people, line) },
 	}
 	if keys != nil {
 		loop.Prompt += "; a runs all, f the failures, q quits"
@@ -156,8 +156,8 @@ func (w *watcher) reload(ctx context.Context) error {
 // optionsFor returns the command line's options, adjusted for one run.
 func (w *watcher) optionsFor(request watch.Request) tiers.Options {
 	o := w.base.Options
-	o.NoCache = o.NoCache || request.Afresh
-	o.Failed = request.Failed || (o.Failed && request.Edits == nil && !request.Afresh)
+	o.NoCache = o.NoCache || request.NoCache
+	o.Failed = request.Failed || (o.Failed && request.Edits == nil && !request.NoCache)
 	if w.settled {
 		o.Edits = request.Edits
 	}

@@ -15,6 +15,9 @@ import (
 // FileName is the name of the config file, in the repository's root.
 const FileName = "plextest.yaml"
 
+// BaseTier is the fast tier at the base of the pyramid.
+const BaseTier = "unit"
+
 // FormatVersion is the newest version of the file that this build reads.
 const FormatVersion = 1
 

@@ -70,7 +70,7 @@ func (c *Config) readMatrix(files *files) error {
 		if err != nil {
 			return c.Invalid(key, "%v", err)
 		}
-		if entry.Tier() == "unit" {
+		if entry.Tier() == BaseTier {
 			continue
 		}
 		other := newConfig(c.sources)

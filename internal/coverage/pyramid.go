@@ -8,11 +8,9 @@ import (
 
 	"golang.org/x/tools/cover"
 
+	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/result"
 )
-
-// fastTier is the base of the pyramid. What only the others cover is slow to check.
-const fastTier = "unit"
 
 // builder puts a pyramid together from blocks in any order.
 type builder struct {
@@ -139,7 +137,7 @@ func (b *builder) addPyramid(part *result.Pyramid) {
 
 // sumUp works out every count of a pyramid from its blocks, and returns the total.
 func sumUp(p *result.Pyramid) (total result.Share) {
-	fast := slices.IndexFunc(p.Tiers, func(t result.TierCoverage) bool { return t.Name == fastTier })
+	fast := slices.IndexFunc(p.Tiers, func(t result.TierCoverage) bool { return t.Name == config.BaseTier })
 	var changed result.Share
 	for i := range p.Files {
 		file := &p.Files[i]

@@ -161,9 +161,9 @@ func (e *Engine) Close() {
 // answers pings and nothing else.
 const answerTimeout = 15 * time.Second
 
-// Ask makes a quick request, such as for a list, and reports a failure as an environment
+// Request makes a quick request, such as for a list, and reports a failure as an environment
 // fault. what describes the request in the error message, as in "list its containers".
-func (e *Engine) Ask(ctx context.Context, what string, request func(context.Context) error) error {
+func (e *Engine) Request(ctx context.Context, what string, request func(context.Context) error) error {
 	bounded, cancel := context.WithTimeout(ctx, answerTimeout)
 	defer cancel()
 	err := request(bounded)

@@ -47,9 +47,9 @@ func (c *plainClient) get(ctx context.Context, path string) (*http.Response, err
 var errServer = errors.New("internal error")
 
 // Get decodes the engine's response into a value that has only the fields which the
-// caller needs. what describes the request in an error, as with Ask.
+// caller needs. what describes the request in an error, as with Request.
 func (e *Engine) Get(ctx context.Context, what, path string, query url.Values, into any) error {
-	return e.Ask(ctx, what, func(ctx context.Context) error {
+	return e.Request(ctx, what, func(ctx context.Context) error {
 		// An engine can fail a listing because something in it has just been removed.
 		for tries := 1; ; tries++ {
 			err := e.getOnce(ctx, "/v"+e.APIVersion+path+"?"+query.Encode(), into)
@@ -93,7 +93,7 @@ type Identity struct {
 
 // Identify asks the engine what it is.
 func (e *Engine) Identify(ctx context.Context) (id Identity, err error) {
-	err = e.Ask(ctx, "answer a ping", func(ctx context.Context) (err error) {
+	err = e.Request(ctx, "answer a ping", func(ctx context.Context) (err error) {
 		id, err = e.plain.ping(ctx)
 		return err
 	})

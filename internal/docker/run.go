@@ -133,7 +133,7 @@ func (r *Owner) renew(ctx context.Context, e *Engine) error {
 	if err != nil {
 		return err
 	}
-	err = e.Ask(ctx, "create a volume", func(ctx context.Context) error {
+	err = e.Request(ctx, "create a volume", func(ctx context.Context) error {
 		created, err := e.Client.VolumeCreate(ctx, client.VolumeCreateOptions{
 			Name: next.Volume, Labels: map[string]string{leaseLabel: string(encoded)},
 		})
@@ -154,7 +154,7 @@ func (r *Owner) renew(ctx context.Context, e *Engine) error {
 
 // RemoveLease removes a lease from the engine. It is no error if the lease is already gone.
 func (e *Engine) RemoveLease(ctx context.Context, lease Lease) error {
-	return e.Ask(ctx, "remove a volume", func(ctx context.Context) error {
+	return e.Request(ctx, "remove a volume", func(ctx context.Context) error {
 		_, err := e.Client.VolumeRemove(ctx, lease.Volume, client.VolumeRemoveOptions{})
 		if !errdefs.IsNotFound(err) {
 			return err

@@ -28,8 +28,8 @@ const (
 	ImageNameLabel    = "plextest.image.name"
 )
 
-// TakesSession reports whether a version of testcontainers-go, as in v0.44.0, reads TESTCONTAINERS_SESSION_ID.
-func TakesSession(version string) bool { return semver.Compare(version, "v0.44.0") >= 0 }
+// SupportsSessionID reports whether a version of testcontainers-go, as in v0.44.0, reads TESTCONTAINERS_SESSION_ID.
+func SupportsSessionID(version string) bool { return semver.Compare(version, "v0.44.0") >= 0 }
 
 // SessionOf returns the testcontainers session in labels, if any.
 func SessionOf(labels map[string]string) string {

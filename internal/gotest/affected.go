@@ -15,7 +15,7 @@ import (
 
 // Affected says, by suite, why some changes can affect each package that they can. It asks
 // the model that the result cache asks, of the source as it was and as it is.
-func (*Tester) Affected(ctx context.Context, packages []*Package, changes *repo.Set) (map[string]string, error) {
+func (*Tester) Affected(ctx context.Context, packages []*Package, changes *repo.Changes) (map[string]string, error) {
 	why := map[string]string{}
 	byTarget := map[*target][]*Package{}
 	for _, p := range packages {

@@ -17,13 +17,13 @@ import (
 // baseTree is the source as it was at a merge base: the work tree, but for what has changed.
 type baseTree struct {
 	*workTree
-	changes *repo.Set
+	changes *repo.Changes
 	// changed are the files that git says differ, and summaries what the Go ones among them were.
 	changed   []string
 	summaries map[string]*reach.Summary
 }
 
-func newBaseTree(ctx context.Context, t *target, changes *repo.Set) (*baseTree, error) {
+func newBaseTree(ctx context.Context, t *target, changes *repo.Changes) (*baseTree, error) {
 	b := &baseTree{workTree: t.source, changes: changes, changed: changes.Files, summaries: map[string]*reach.Summary{}}
 	goFiles := slices.DeleteFunc(slices.Clone(b.changed), func(path string) bool { return filepath.Ext(path) != ".go" })
 	err := changes.ReadBase(ctx, goFiles, func(path string, content []byte) {

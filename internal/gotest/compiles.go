@@ -37,7 +37,7 @@ func (t *target) markCompiled(keys ...digest.Digest) {
 
 // markBuilt records what is known to compile now that a package's tests have built.
 func (t *target) markBuilt(p *graph.Package) {
-	for _, c := range t.model.ProvedByBuilding(p) {
+	for _, c := range t.model.CompiledByBuilding(p) {
 		t.markCompiled(t.compileKey(c))
 	}
 }

@@ -45,7 +45,7 @@ func (d *detacher) around(ctx context.Context, item Item, remove func() error) e
 			continue
 		}
 		release := d.lock(ctx)
-		err := d.engine.Ask(ctx, "disconnect a container", func(ctx context.Context) error {
+		err := d.engine.Request(ctx, "disconnect a container", func(ctx context.Context) error {
 			_, err := d.engine.Client.NetworkDisconnect(ctx, network.ID, client.NetworkDisconnectOptions{Container: item.ID})
 			return err
 		})

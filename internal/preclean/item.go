@@ -103,7 +103,7 @@ func (i Item) IsRyuk() bool {
 // by a run. From v0.44 on, testcontainers-go would have labelled it with the run.
 func (i Item) Anonymous() bool {
 	wouldLabel := i.Labels["org.testcontainers.lang"] == "go" &&
-		docker.TakesSession("v"+i.Labels["org.testcontainers.version"])
+		docker.SupportsSessionID("v"+i.Labels["org.testcontainers.version"])
 	return i.Run() == "" && !wouldLabel
 }
 

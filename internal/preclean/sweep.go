@@ -196,8 +196,8 @@ func (s *Sweep) request(ctx context.Context, item Item) (err error) {
 	return err
 }
 
-// Taken returns the decisions to remove, except those that failed.
-func (s *Sweep) Taken() []Decision {
+// Removed returns the decisions to remove, except those that failed.
+func (s *Sweep) Removed() []Decision {
 	return s.only(func(d Decision) bool { return !d.Spared && d.Err == nil })
 }
 

@@ -19,8 +19,8 @@ const DefaultRef = "default-branch"
 
 var mainBranches = []string{"origin/HEAD", "origin/main", "origin/master", "main", "master"}
 
-// Set is the difference between the work tree and a merge base.
-type Set struct {
+// Changes is the difference between the work tree and a merge base.
+type Changes struct {
 	Ref, Base string
 	// Files are absolute: committed, uncommitted, untracked and deleted alike.
 	Files []string
@@ -35,17 +35,17 @@ type Set struct {
 
 // EditsSince returns the set of some edited files, given what each held before.
 // That is nil for one that was not there, or is not Go.
-func EditsSince(root string, before map[string][]byte) *Set {
-	set := &Set{Files: slices.Sorted(maps.Keys(before)), top: root, changed: map[string]bool{}, before: before}
+func EditsSince(root string, before map[string][]byte) *Changes {
+	changes := &Changes{Files: slices.Sorted(maps.Keys(before)), top: root, changed: map[string]bool{}, before: before}
 	for file := range before {
-		set.changed[file] = true
+		changes.changed[file] = true
 	}
-	set.realTop, _ = filepath.EvalSymlinks(root)
-	return set
+	changes.realTop, _ = filepath.EvalSymlinks(root)
+	return changes
 }
 
 // Since returns what has changed from the merge base of ref and HEAD.
-func Since(ctx context.Context, root, ref string, leaveOut func(file string) bool) (*Set, error) {
+func Since(ctx context.Context, root, ref string, leaveOut func(file string) bool) (*Changes, error) {
 	up, err := git(ctx, root, "rev-parse", "--show-cdup")
 	if errors.Is(err, exec.ErrNotFound) {
 		return nil, fault.Environment("--changed needs git, which is not on PATH; install it")
@@ -62,25 +62,25 @@ func Since(ctx context.Context, root, ref string, leaveOut func(file string) boo
 		return nil, fault.Usage(
 			"--changed: %s and HEAD have no merge base here; in a shallow clone, run git fetch --unshallow", ref)
 	}
-	set := &Set{Ref: ref, Base: strings.TrimSpace(base), top: top, changed: map[string]bool{}}
+	changes := &Changes{Ref: ref, Base: strings.TrimSpace(base), top: top, changed: map[string]bool{}}
 	// Without rename detection a moved file counts at both of its paths.
 	tracked, err := Files(ctx, top,
-		"diff", "-z", "--name-only", "--no-renames", "--ignore-submodules=none", set.Base, "--")
+		"diff", "-z", "--name-only", "--no-renames", "--ignore-submodules=none", changes.Base, "--")
 	if err != nil {
 		return nil, err
 	}
 	untracked, err := Files(ctx, top, "ls-files", "-z", "--others", "--exclude-standard")
 	for _, file := range slices.Concat(tracked, untracked) {
 		if leaveOut(file) {
-			set.Outputs = append(set.Outputs, file)
+			changes.Outputs = append(changes.Outputs, file)
 			continue
 		}
-		set.Files = append(set.Files, file)
-		set.changed[file] = true
+		changes.Files = append(changes.Files, file)
+		changes.changed[file] = true
 	}
-	set.realTop, _ = filepath.EvalSymlinks(top)
-	set.ignored = newCheckout(ctx, top).ignored()
-	return set, err
+	changes.realTop, _ = filepath.EvalSymlinks(top)
+	changes.ignored = newCheckout(ctx, top).ignored()
+	return changes, err
 }
 
 func resolveRef(ctx context.Context, top, ref string) (string, error) {
@@ -99,12 +99,12 @@ func resolveRef(ctx context.Context, top, ref string) (string, error) {
 
 // Covers reports whether a path may differ from the base: it has changed, lies in a
 // submodule that has, or is ignored, so that git cannot say.
-func (s *Set) Covers(path string) bool {
-	if Contains(s.realTop, path) {
-		path = s.top + path[len(s.realTop):]
+func (c *Changes) Covers(path string) bool {
+	if Contains(c.realTop, path) {
+		path = c.top + path[len(c.realTop):]
 	}
-	for ; Contains(s.top, path) && path != s.top; path = filepath.Dir(path) {
-		if s.changed[path] || s.ignored[path] {
+	for ; Contains(c.top, path) && path != c.top; path = filepath.Dir(path) {
+		if c.changed[path] || c.ignored[path] {
 			return true
 		}
 	}
@@ -112,21 +112,21 @@ func (s *Set) Covers(path string) bool {
 }
 
 // Has reports whether a file, or the one that it links to, is among the Files.
-func (s *Set) Has(file string) bool {
+func (c *Changes) Has(file string) bool {
 	real, err := filepath.EvalSymlinks(file)
-	return s.changed[file] || (err == nil && Contains(s.realTop, real) && s.changed[s.top+real[len(s.realTop):]])
+	return c.changed[file] || (err == nil && Contains(c.realTop, real) && c.changed[c.top+real[len(c.realTop):]])
 }
 
 // Within reports whether a directory above path has changed as a whole, as a submodule does.
-func (s *Set) Within(path string) bool {
-	return slices.ContainsFunc(s.Files, func(changed string) bool { return changed != path && Contains(changed, path) })
+func (c *Changes) Within(path string) bool {
+	return slices.ContainsFunc(c.Files, func(changed string) bool { return changed != path && Contains(changed, path) })
 }
 
 // ReadBase calls found with the content of each of the files that the base had.
-func (s *Set) ReadBase(ctx context.Context, files []string, found func(file string, content []byte)) error {
-	if s.before != nil {
+func (c *Changes) ReadBase(ctx context.Context, files []string, found func(file string, content []byte)) error {
+	if c.before != nil {
 		for _, file := range files {
-			if content := s.before[file]; content != nil {
+			if content := c.before[file]; content != nil {
 				found(file, content)
 			}
 		}
@@ -135,15 +135,15 @@ func (s *Set) ReadBase(ctx context.Context, files []string, found func(file stri
 	var request bytes.Buffer
 	for _, file := range files {
 		// Git reads one name on each line. No file with a newline in its name can be built.
-		fmt.Fprintf(&request, "%s:%s\n", s.Base, strings.ReplaceAll(Rel(s.top, file), "\n", " "))
+		fmt.Fprintf(&request, "%s:%s\n", c.Base, strings.ReplaceAll(Rel(c.top, file), "\n", " "))
 	}
 	var answer bytes.Buffer
 	cmd := exec.CommandContext(ctx, "git", "cat-file", "--batch")
-	cmd.Dir = s.top
+	cmd.Dir = c.top
 	cmd.Stdin = &request
 	cmd.Stdout = &answer
 	if err := cmd.Run(); err != nil {
-		return fmt.Errorf("--changed: git cannot read %s: %w", s.Base, err)
+		return fmt.Errorf("--changed: git cannot read %s: %w", c.Base, err)
 	}
 	for _, file := range files {
 		header, _ := answer.ReadString('\n')

@@ -32,9 +32,9 @@ func git(ctx context.Context, dir string, args ...string) (string, error) {
 	return stdout.String(), err
 }
 
-// Prose reports whether a file is documentation, which affects no test that
+// IsDocumentation reports whether a file is documentation, which affects no test that
 // does not refer to it.
-func Prose(file string) bool {
+func IsDocumentation(file string) bool {
 	if InTestdata(file) {
 		return false
 	}

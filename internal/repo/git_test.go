@@ -7,7 +7,7 @@ func TestProse(t *testing.T) {
 		"/r/README.md": true, "/r/LICENSE": true, "/r/NOTICE.txt": true,
 		"/r/p/testdata/golden.md": false, "/r/words.txt": false, "/r/license.go": false,
 	} {
-		if Prose(file) != prose {
+		if IsDocumentation(file) != prose {
 			t.Errorf("%s: prose should be %v", file, prose)
 		}
 	}

@@ -12,15 +12,15 @@ import (
 )
 
 // ignores applies the .gitignore files itself where git cannot say, such as in an unpacked archive.
-func (f *Folder) ignores(name string, isDir bool) bool {
-	if f.Ignored() {
+func (d *Directory) ignores(name string, isDir bool) bool {
+	if d.Ignored() {
 		return true
 	}
-	if ignored := f.checkout.ignored(); ignored != nil {
-		return ignored[filepath.Join(f.Dir, name)]
+	if ignored := d.checkout.ignored(); ignored != nil {
+		return ignored[filepath.Join(d.Dir, name)]
 	}
 	path := name // relative to at
-	for at := f; at != nil && at.checkout == f.checkout; at = at.parent {
+	for at := d; at != nil && at.checkout == d.checkout; at = at.parent {
 		for _, rule := range slices.Backward(at.rules()) {
 			subject := name
 			if rule.anchored {

@@ -39,11 +39,11 @@ func runGit(t testing.TB, dir string, commands ...string) {
 	}
 }
 
-func all(*Folder) bool          { return true }
-func notIgnored(f *Folder) bool { return !f.Ignored() }
+func all(*Directory) bool          { return true }
+func notIgnored(d *Directory) bool { return !d.Ignored() }
 
 // wantListed writes an ignored file as !name, and a directory that was not entered as name/.
-func wantListed(t *testing.T, root, dir string, enter func(*Folder) bool, want string) {
+func wantListed(t *testing.T, root, dir string, enter func(*Directory) bool, want string) {
 	t.Helper()
 	directories, err := List(t.Context(), root, filepath.Join(root, dir), enter)
 	var got []string

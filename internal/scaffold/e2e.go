@@ -15,7 +15,7 @@ import (
 )
 
 func (d *draft) e2e(ctx context.Context, tests goTests) error {
-	dirs, err := playwright.Folders(d.defaults)
+	dirs, err := playwright.Dirs(d.defaults)
 	if err != nil {
 		return err
 	}
@@ -40,7 +40,7 @@ func (d *draft) e2e(ctx context.Context, tests goTests) error {
 			dir = parent
 		}
 		dir = d.manifestAbove(dir)
-		listed, err := chainsaw.ListedFolders(d.defaults, dir)
+		listed, err := chainsaw.ListedDirs(d.defaults, dir)
 		debuglog.Dropped(err, "read the list of Chainsaw suites", "dir", dir) // plextest check reports it.
 		inside, elsewhere := partition(suites, dir)
 		d.line("  # Holds %s.", english.Plural(len(inside), "Chainsaw suite", ""))

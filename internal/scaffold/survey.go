@@ -105,7 +105,7 @@ func (d *draft) testDirs(tests []*source.File, name *regexp.Regexp) []string {
 }
 
 func (d *draft) existsForTests(dir string) bool {
-	if source.InTestFolder(dir) {
+	if source.InTestDir(dir) {
 		return true
 	}
 	inside := source.Imports{d.layout.ImportPath(dir) + "/..."}

@@ -14,7 +14,7 @@ func (d *draft) unit(tests goTests) {
 	inUnitTier := func(use source.Use) bool { return tests.inUnitTier(use.Dir) }
 	envtest := slices.ContainsFunc(d.uses(nil, source.EnvtestImports.UsedBy), inUnitTier)
 	unitTests := source.Where(d.files, func(file *source.File) bool {
-		return file.IsGoTest() && source.InTestFolder(file.Dir()) &&
+		return file.IsGoTest() && source.InTestDir(file.Dir()) &&
 			tests.inUnitTier(file.Dir()) && source.BuiltWith(nil)(file)
 	})
 	measuring := d.testDirs(unitTests, measuringName)

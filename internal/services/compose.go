@@ -187,8 +187,8 @@ func (p *project) open(ctx context.Context) error {
 	}
 	p.command = append(p.command, p.projectFlags(string(p.lease.ID), files)...)
 	sweep, err := p.remove(ctx, func(run docker.RunID) bool { return run != "" && run != p.lease.ID })
-	if err == nil && len(sweep.Taken()) > 0 {
-		p.Emit.Note("preclean: removed %s of earlier runs' services", preclean.Count(sweep.Taken()))
+	if err == nil && len(sweep.Removed()) > 0 {
+		p.Emit.Note("preclean: removed %s of earlier runs' services", preclean.Count(sweep.Removed()))
 	}
 	return err
 }

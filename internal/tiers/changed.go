@@ -58,7 +58,7 @@ func (s *Selection) keepEdited(ctx context.Context, req Request, tier Tier) erro
 }
 
 // reasons combines what changes do to the resources, to the jobs whose inputs are declared, and to the rest.
-func (s *Selection) reasons(ctx context.Context, req Request, tier Tier, changes *repo.Set) (Reasons, error) {
+func (s *Selection) reasons(ctx context.Context, req Request, tier Tier, changes *repo.Changes) (Reasons, error) {
 	stack := services.New(req.servicesHost(tier.Name), req.Config.ServicesOf(tier.Name))
 	if reason := setupChangedBy(ctx, req, tier.Name, s.Plan.resources(s.Jobs, stack), changes); reason != "" {
 		return always(reason), nil
@@ -91,7 +91,7 @@ func (s *Selection) reasons(ctx context.Context, req Request, tier Tier, changes
 func always(reason string) Reasons { return func(*runner.Job) string { return reason } }
 
 // setupChangedBy says how some changes affect a tier's resources, or returns "".
-func setupChangedBy(ctx context.Context, req Request, tier string, of resource.Resource, changes *repo.Set) string {
+func setupChangedBy(ctx context.Context, req Request, tier string, of resource.Resource, changes *repo.Changes) string {
 	in, err := readSetupInputs(ctx, req, tier, of)
 	if err != nil {
 		debuglog.Dropped(err, "read the set-up's inputs")
@@ -108,7 +108,7 @@ func setupChangedBy(ctx context.Context, req Request, tier string, of resource.R
 		return reason
 	}
 	in.everyFile = true
-	return in.changedBy(req.newChecker(), &repo.Set{Files: slices.DeleteFunc(slices.Clone(changes.Files), isTestFile)})
+	return in.changedBy(req.newChecker(), &repo.Changes{Files: slices.DeleteFunc(slices.Clone(changes.Files), isTestFile)})
 }
 
 func isTestFile(file string) bool {
@@ -120,7 +120,7 @@ func isTestFile(file string) bool {
 // AnyButDocumentation says why changes affect tests that can depend on any file but documentation.
 func AnyButDocumentation(root string, changed []string) string {
 	for _, file := range changed {
-		if !repo.Prose(file) {
+		if !repo.IsDocumentation(file) {
 			return repo.Rel(root, file) + " changed, and these tests can depend on any file"
 		}
 	}

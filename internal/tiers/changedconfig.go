@@ -9,7 +9,7 @@ import (
 )
 
 // orConfigChanged selects every job if the config has changed, come or gone, since it can change how any test runs.
-func orConfigChanged(c *config.Config, changes *repo.Set, otherwise Reasons) Reasons {
+func orConfigChanged(c *config.Config, changes *repo.Changes, otherwise Reasons) Reasons {
 	files := []string{c.File, filepath.Join(c.Root, config.FileName), filepath.Join(c.Root, config.LocalFileName)}
 	for _, file := range files {
 		if changes.Has(file) {

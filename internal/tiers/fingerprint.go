@@ -44,7 +44,7 @@ func (f *fingerprints) of(ctx context.Context, job *runner.Job) string {
 
 func isGoSource(file string) bool { return filepath.Ext(file) == ".go" && !repo.InTestdata(file) }
 
-func isData(file string) bool { return !isGoSource(file) && !repo.Prose(file) }
+func isData(file string) bool { return !isGoSource(file) && !repo.IsDocumentation(file) }
 
 // digest leaves out a file that was written during the run, since what the tests saw of it is not known.
 func (f *fingerprints) digest(ctx context.Context, wanted func(file string) bool) (sum digest.Digest) {

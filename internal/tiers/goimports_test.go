@@ -34,7 +34,7 @@ func TestAGoPackageInSetupInputsCountsWithItsImports(t *testing.T) {
 	}
 	for name, want := range counts {
 		file := req.Config.Abs(name)
-		selects := in.changedBy(req.newChecker(), &repo.Set{Files: []string{file}}) != ""
+		selects := in.changedBy(req.newChecker(), &repo.Changes{Files: []string{file}}) != ""
 		before := in.fingerprint(t.Context(), req.newChecker())
 		if err := atomicfile.WriteBytes(file, []byte("edited")); err != nil {
 			t.Fatal(err)

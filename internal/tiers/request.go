@@ -50,7 +50,7 @@ type Options struct {
 	// KeepGoing runs later tiers after one has failed.
 	KeepGoing bool
 	// Edits, if set, narrows the run to what they can affect and what failed last time.
-	Edits *repo.Set
+	Edits *repo.Changes
 	// NoCache runs the tests even where a pass is cached.
 	NoCache bool
 }

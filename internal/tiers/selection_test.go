@@ -53,7 +53,7 @@ func TestSomeOfASuitesCasesAreNotTheWholeSuite(t *testing.T) {
 
 func TestASaveSelectsWhatItReachesAndWhatIsStillRed(t *testing.T) {
 	req := bareRequest(t)
-	plan := Plan{Affected: func(context.Context, *repo.Set) (Reasons, error) {
+	plan := Plan{Affected: func(context.Context, *repo.Changes) (Reasons, error) {
 		return func(job *runner.Job) string { return map[string]string{"Edited": "edited"}[job.Suite] }, nil
 	}}
 	tier := tierOfRows(plan,

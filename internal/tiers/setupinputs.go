@@ -112,7 +112,7 @@ func (in setupInputs) fingerprint(ctx context.Context, checker *inputs.Checker) 
 
 // changedBy says how some changes affect the resources, or returns "". Documentation
 // counts only where setup_inputs names it.
-func (in setupInputs) changedBy(checker *inputs.Checker, changes *repo.Set) string {
+func (in setupInputs) changedBy(checker *inputs.Checker, changes *repo.Changes) string {
 	root := checker.Files.Root
 	changed := slices.Concat(changes.Files, changes.Outputs)
 	if file := checker.FirstCovered(in.declared, changed); file != "" {
@@ -124,7 +124,7 @@ func (in setupInputs) changedBy(checker *inputs.Checker, changes *repo.Set) stri
 			return repo.Contains(file, p.Absolute) || (repo.Contains(p.Absolute, file) && (p.Ignores == nil || !p.Ignores(file)))
 		}
 		switch {
-		case repo.Prose(file):
+		case repo.IsDocumentation(file):
 		case slices.ContainsFunc(in.Paths, covers):
 			return repo.Rel(root, file) + " changed, which the set-up is made from"
 		case in.everyFile:

@@ -90,7 +90,7 @@ type Plan struct {
 
 	// Affected works out which jobs some changes can affect. When it is nil, any file
 	// but documentation affects every job.
-	Affected func(context.Context, *repo.Set) (Reasons, error)
+	Affected func(context.Context, *repo.Changes) (Reasons, error)
 	// TestsBinary says that the jobs test a program, which any source may be part of.
 	TestsBinary bool
 	// Build, if set, is the one of Resources that runs the tier's build command. What that writes

@@ -67,8 +67,8 @@ type content struct {
 	source []byte
 }
 
-// Follow starts watching. Close the result.
-func Follow(ctx context.Context, root string, isOutput func(string) bool) (*Files, error) {
+// NewFiles starts watching. Close the result.
+func NewFiles(ctx context.Context, root string, isOutput func(string) bool) (*Files, error) {
 	notifier, err := fsnotify.NewBufferedWatcher(1024)
 	if err != nil {
 		return nil, explain(err)
@@ -228,13 +228,13 @@ func (f *Files) examine(ctx context.Context, touched map[string]time.Time, lost 
 // rescan watches every directory that can matter, and looks at every file. It lists again
 // after each new watch, since a file created just before the watch has no event.
 func (f *Files) rescan(ctx context.Context, touched map[string]time.Time) ([]Change, error) {
-	listed, err := repo.List(ctx, f.root, f.root, func(dir *repo.Folder) bool {
+	listed, err := repo.List(ctx, f.root, f.root, func(dir *repo.Directory) bool {
 		return f.inputs[dir.Dir] || f.aboveInputs[dir.Dir] || f.isRelevant(dir)
 	})
 	if err != nil {
 		return nil, err
 	}
-	listed = slices.DeleteFunc(listed, func(dir *repo.Folder) bool { return dir.Skipped || dir.Err != nil })
+	listed = slices.DeleteFunc(listed, func(dir *repo.Directory) bool { return dir.Skipped || dir.Err != nil })
 	addedWatch, err := f.watchOnly(listed)
 	if err != nil {
 		return nil, err
@@ -262,14 +262,14 @@ func (f *Files) rescan(ctx context.Context, touched map[string]time.Time) ([]Cha
 	return f.update(paths, touched), nil
 }
 
-func (f *Files) isRelevant(dir *repo.Folder) bool {
+func (f *Files) isRelevant(dir *repo.Directory) bool {
 	holdsGo := slices.ContainsFunc(dir.Files, func(file fs.DirEntry) bool { return filepath.Ext(file.Name()) == ".go" })
 	mayBeEdited := !dir.Ignored() || (holdsGo && !dir.IsHidden())
 	return mayBeEdited && !dir.IsForeign() && !f.isOutput(dir.Dir)
 }
 
 // watchOnly makes these the watched directories, and reports whether any is new.
-func (f *Files) watchOnly(listed []*repo.Folder) (added bool, err error) {
+func (f *Files) watchOnly(listed []*repo.Directory) (added bool, err error) {
 	dirs := map[string]fs.FileInfo{}
 	for _, dir := range listed {
 		if info, err := os.Stat(dir.Dir); err == nil {

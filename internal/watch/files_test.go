@@ -21,7 +21,7 @@ func TestFilesReportWhatReallyChanged(t *testing.T) {
 		t.Fatal(err)
 	}
 	isOutput := func(path string) bool { return strings.HasSuffix(path, ".xml") || strings.HasSuffix(path, ".tmp") }
-	f, err := Follow(t.Context(), root, isOutput)
+	f, err := NewFiles(t.Context(), root, isOutput)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -93,7 +93,7 @@ func TestAWriteToAnIgnoredFileCausesNoRescan(t *testing.T) {
 	if err := errors.Join(write(".gitignore", "*.db\n"), write("app.db", ""), write("a.go", "")); err != nil {
 		t.Fatal(err)
 	}
-	f, err := Follow(t.Context(), root, func(string) bool { return false })
+	f, err := NewFiles(t.Context(), root, func(string) bool { return false })
 	if err != nil {
 		t.Fatal(err)
 	}

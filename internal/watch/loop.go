@@ -15,9 +15,9 @@ import (
 // Request describes a run. The zero value is an ordinary run.
 type Request struct {
 	// Edits, if set, are the edits since the last run that completed.
-	Edits *repo.Set
-	// Afresh runs every test without the cache, and Failed runs only those that failed.
-	Afresh, Failed bool
+	Edits *repo.Changes
+	// NoCache runs every test without the cache, and Failed runs only those that failed.
+	NoCache, Failed bool
 }
 
 // Key is a key that the user has pressed.
@@ -45,8 +45,8 @@ type Loop struct {
 	HasServices func() bool
 	// Gone, which may be nil, is closed when nobody reads the output any more.
 	Gone <-chan struct{}
-	// Say prints a line for the user. It is never called during a run.
-	Say func(line string)
+	// Print prints a line for the user. It is never called during a run.
+	Print func(line string)
 	// Prompt is printed whenever there is nothing to do.
 	Prompt string
 
@@ -114,7 +114,7 @@ var errQuit = errors.New("quit")
 func asked(key Key, stop context.CancelCauseFunc) *Request {
 	switch key {
 	case RunAll:
-		return &Request{Afresh: true}
+		return &Request{NoCache: true}
 	case RunFailed:
 		return &Request{Failed: true}
 	case Quit:
@@ -147,7 +147,7 @@ func (l *Loop) run(
 ) (next *Request) {
 	seen := maps.Clone(l.edits)
 	if len(seen) > 0 && request == (Request{}) {
-		l.Say(l.describe())
+		l.Print(l.describe())
 		if !l.needsFullRun {
 			request.Edits = l.editSet()
 		}
@@ -224,13 +224,13 @@ func (l *Loop) note(changes []Change, running bool) (most urgency) {
 // rest says that there is nothing to do, and why the last result may be out of date.
 func (l *Loop) rest() {
 	for _, notice := range slices.Compact(l.authors.notices) {
-		l.Say(notice)
+		l.Print(notice)
 	}
 	l.authors.notices = nil
-	l.Say(l.Prompt)
+	l.Print(l.Prompt)
 }
 
-func (l *Loop) editSet() *repo.Set {
+func (l *Loop) editSet() *repo.Changes {
 	before := map[string][]byte{}
 	for path, change := range l.edits {
 		before[path] = change.Before

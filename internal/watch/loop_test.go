@@ -36,7 +36,7 @@ func (s *story) run(ctx context.Context, request Request) {
 	switch {
 	case request.Edits != nil:
 		what = strings.ReplaceAll(fmt.Sprint(request.Edits.Files), "/r/", "")
-	case request.Afresh:
+	case request.NoCache:
 		what = "afresh"
 	case request.Failed:
 		what = "failed"
@@ -96,7 +96,7 @@ func TestWhatIsRunAfterWhichSaves(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			s := &story{changes: make(chan []Change), keys: make(chan Key), eachRun: c.eachRun}
 			loop := Loop{
-				Root: "/r", Keys: s.keys, Run: s.run, Say: s.say,
+				Root: "/r", Keys: s.keys, Run: s.run, Print: s.say,
 				HasServices: func() bool { return strings.Contains(name, "service") },
 				Tracked:     func(path string) bool { return repo.Rel("/r", path) == "tracked.txt" },
 				Next: func(ctx context.Context) ([]Change, error) {

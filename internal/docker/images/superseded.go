@@ -65,7 +65,7 @@ func (b Builder) removeSuperseded(ctx context.Context, earlier []docker.Image, s
 			if len(build.RepoTags) > 0 || !old || build.Labels[docker.ImageNameLabel] != spec.Tag {
 				continue
 			}
-			err := b.Engine.Ask(ctx, "remove an image", func(ctx context.Context) error {
+			err := b.Engine.Request(ctx, "remove an image", func(ctx context.Context) error {
 				_, err := b.Engine.Client.ImageRemove(ctx, build.ID, client.ImageRemoveOptions{PruneChildren: true})
 				return err
 			})

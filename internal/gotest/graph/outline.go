@@ -37,7 +37,7 @@ func (l *Loader) candidateDirs(ctx context.Context) (found []string, err error) 
 			continue
 		}
 		// Test data holds no packages, but the snapshot has to see it before the tests do.
-		dirs, _ := l.Files.List(ctx, dir, func(f *repo.Folder) bool {
+		dirs, _ := l.Files.List(ctx, dir, func(f *repo.Directory) bool {
 			name := filepath.Base(f.Dir)
 			wanted := wildcard || repo.InTestdata(f.Dir+"/")
 			skippedByGo := name[0] == '.' || name[0] == '_' || f.Has("go.mod") || f.Dir == filepath.Join(dir, "vendor")

@@ -84,7 +84,7 @@ func (r *recorder) addUnlogged() {
 	if r.hadChildren || (r.mayHaveSpawned && effects.All.Programs) {
 		may.Programs = true
 	}
-	if r.pathsInDoubt {
+	if r.pathsUncertain {
 		may.Files = reach.AllFiles
 	}
 	r.addVariablesOf(may)

@@ -294,7 +294,7 @@ func TestAFileThatIsSavedDuringTheRunIsNeverDropped(t *testing.T) {
 	} {
 		root, run := c.prepare(t)
 		checker := checkerFrom(t, root, time.Now().Add(-time.Hour))
-		_, err := checker.Files.List(t.Context(), filepath.Dir(root), func(*repo.Folder) bool { return true })
+		_, err := checker.Files.List(t.Context(), filepath.Dir(root), func(*repo.Directory) bool { return true })
 		must(t, err)
 		recorded, err := checker.Record(t.Context(), run)
 		got := "left out"

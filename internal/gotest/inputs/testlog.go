@@ -26,9 +26,9 @@ type recorder struct {
 	incomplete bool
 	// hadChildren is what the system says, and mayHaveSpawned what the logs suggest.
 	hadChildren, mayHaveSpawned bool
-	// pathsInDoubt says that a logged path may have led to another file than it does now: through
+	// pathsUncertain says that a logged path may have led to another file than it does now: through
 	// a link that the tests made, or from a directory that they changed to unseen.
-	pathsInDoubt bool
+	pathsUncertain bool
 	// written and saved are what addChanged has decided.
 	written map[Input]bool
 	saved   string
@@ -123,7 +123,7 @@ func (l *logReader) readPath(kind Kind, name string) {
 	}
 	// Getwd and t.Chdir use "." and learn nothing from it.
 	if unlogged := l.pkg.Effects.Unlogged; unlogged.Chdirs && name != "." {
-		l.pathsInDoubt = true
+		l.pathsUncertain = true
 		l.addAnywhere(name)
 		for _, dir := range l.workingDirs(unlogged)[1:] {
 			l.use(kind, filepath.Join(dir, name), true)
@@ -140,7 +140,7 @@ func (l *logReader) use(kind Kind, path string, relative bool) {
 	}
 	l.done[Input{Kind: kind, Name: path}] = true
 	if l.pkg.Effects.MakesLinks && l.mayLeadThroughNewLink(path) {
-		l.pathsInDoubt = true
+		l.pathsUncertain = true
 	}
 	switch {
 	case kind == examined && repo.Contains(path, l.pkg.Dir):

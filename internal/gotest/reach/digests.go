@@ -112,8 +112,8 @@ func (m *Model) Compilations(p *graph.Package) (all []Compilation) {
 	return all
 }
 
-// ProvedByBuilding returns what is known to compile once p's tests have built.
-func (m *Model) ProvedByBuilding(p *graph.Package) []Compilation {
+// CompiledByBuilding returns what is known to compile once p's tests have built.
+func (m *Model) CompiledByBuilding(p *graph.Package) []Compilation {
 	compiled := m.Compilations(p)
 	m.mu.Lock()
 	defer m.mu.Unlock()

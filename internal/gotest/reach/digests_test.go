@@ -127,7 +127,7 @@ func TestAnImportHasToCompileAgainWhenWhatItMentionsChanges(t *testing.T) {
 func TestBuildingTestsIsNoCompileCheckOfAPackageThatDependsOnThem(t *testing.T) {
 	for code, compiles := range map[string]bool{"func g() {}": true, "func g() { helper() }": false} {
 		model, p := filesOf("-- p/p.go --\npackage p\n" + code + "\n-- p/p_test.go --\npackage p\nfunc helper() {}").model()
-		if got := len(model.ProvedByBuilding(p)) == 1; got != compiles {
+		if got := len(model.CompiledByBuilding(p)) == 1; got != compiles {
 			t.Errorf("%s: known to compile is %v", code, got)
 		}
 	}

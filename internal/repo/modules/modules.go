@@ -62,7 +62,7 @@ type finder struct {
 	uses map[string][]string
 }
 
-func (f *finder) enter(directory *repo.Folder) bool {
+func (f *finder) enter(directory *repo.Directory) bool {
 	if directory.IsHidden() || strings.HasPrefix(filepath.Base(directory.Dir), "_") || directory.IsVendorOrTestdata() ||
 		Owner(f.found, directory.Dir).ignoring(directory.Dir) || directory.IsForeign() {
 		return false

@@ -27,7 +27,7 @@ func readNames(dir string) (names []string) {
 
 // List is repo.List, and records the Names of the directories that it enters. Called before
 // any test runs, it lets SameNames and NeverExisted ignore files that a test creates and removes.
-func (s *Snapshot) List(ctx context.Context, dir string, enter func(*repo.Folder) bool) ([]*repo.Folder, error) {
+func (s *Snapshot) List(ctx context.Context, dir string, enter func(*repo.Directory) bool) ([]*repo.Directory, error) {
 	directories, err := repo.List(ctx, dir, dir, enter)
 	below := map[string][]string{}
 	for _, directory := range slices.Backward(directories) {
@@ -130,7 +130,7 @@ func (s *Snapshot) addBelow(ctx context.Context, tree *Tree, dir string, entered
 
 // mayHoldInputs skips other checkouts, and the ignored directories in which
 // tools keep their caches and dependencies: tracked files say what is in those.
-func (s *Snapshot) mayHoldInputs(f *repo.Folder) bool {
+func (s *Snapshot) mayHoldInputs(f *repo.Directory) bool {
 	name := filepath.Base(f.Dir)
 	belongsToTool := f.IsHidden() || name == "node_modules" || strings.Contains(name, "@v")
 	if belongsToTool && f.Ignored() {

@@ -75,7 +75,7 @@ func TestAScratchFileDiffersFromOneThatWasDeleted(t *testing.T) {
 	if s.NeverExisted(scratch) {
 		t.Error("nothing is known of a directory that changed before it was listed")
 	}
-	_, err := s.List(t.Context(), root, func(*repo.Folder) bool { return true })
+	_, err := s.List(t.Context(), root, func(*repo.Directory) bool { return true })
 	must(t, err)
 	must(t, os.RemoveAll(filepath.Dir(write(t, scratch, ""))))
 	must(t, os.Remove(used))

@@ -78,16 +78,16 @@ func (l *Layout) ModuleDir(dir string) string {
 	return ""
 }
 
-// InIntegrationFolder reports whether integration.packages matches a directory.
-func (l *Layout) InIntegrationFolder(dir string) bool {
-	return l.matches(l.integrationDirs, dir) && !l.InE2EFolder(dir)
+// InIntegrationDir reports whether integration.packages matches a directory.
+func (l *Layout) InIntegrationDir(dir string) bool {
+	return l.matches(l.integrationDirs, dir) && !l.InE2EDir(dir)
 }
 
-// InE2EFolder reports whether e2e.packages matches a directory.
-func (l *Layout) InE2EFolder(dir string) bool { return l.matches(l.e2eDirs, dir) }
+// InE2EDir reports whether e2e.packages matches a directory.
+func (l *Layout) InE2EDir(dir string) bool { return l.matches(l.e2eDirs, dir) }
 
-// TakenFromUnitTier reports whether another tier has a directory to itself.
-func (l *Layout) TakenFromUnitTier(dir string) bool { return l.matches(l.slowDirs, dir) }
+// OwnedByOtherTier reports whether another tier has a directory to itself.
+func (l *Layout) OwnedByOtherTier(dir string) bool { return l.matches(l.slowDirs, dir) }
 
 // UnitBuilds reports whether the unit tier runs a test file, or would build another Go file if a test imported it.
 func (l *Layout) UnitBuilds(file *File) bool {
@@ -99,7 +99,7 @@ func (l *Layout) UnitBuilds(file *File) bool {
 	}
 	dir := file.Dir()
 	selected := len(l.unitDirs) == 0 || l.matches(l.unitDirs, dir)
-	return selected && !l.TakenFromUnitTier(dir) && !l.matches(l.unitExcluded, dir) && !l.excluded.Match(dir)
+	return selected && !l.OwnedByOtherTier(dir) && !l.matches(l.unitExcluded, dir) && !l.excluded.Match(dir)
 }
 
 // IntegrationBuilds is UnitBuilds for the integration tier. With no integration.packages
@@ -117,7 +117,7 @@ func (l *Layout) IntegrationBuilds(file *File) bool {
 
 // OpenToIntegrationTier reports whether the integration tier looks for tests in a directory.
 func (l *Layout) OpenToIntegrationTier(dir string) bool {
-	return (len(l.integrationDirs) == 0 && !l.InE2EFolder(dir)) || l.InIntegrationFolder(dir)
+	return (len(l.integrationDirs) == 0 && !l.InE2EDir(dir)) || l.InIntegrationDir(dir)
 }
 
 func (l *Layout) matches(patterns modules.Patterns, dir string) bool {
@@ -126,11 +126,11 @@ func (l *Layout) matches(patterns modules.Patterns, dir string) bool {
 
 // InIntegrationTier reports whether a file is Go that only the integration tier builds.
 func (l *Layout) InIntegrationTier(file *File) bool {
-	if !file.IsGo() || l.InE2EFolder(file.Dir()) || l.excluded.Match(file.Path) {
+	if !file.IsGo() || l.InE2EDir(file.Dir()) || l.excluded.Match(file.Path) {
 		return false
 	}
 	header, _ := file.Header()
-	return l.Tagged(header.Build) || l.InIntegrationFolder(file.Dir())
+	return l.Tagged(header.Build) || l.InIntegrationDir(file.Dir())
 }
 
 // Tagged reports whether a file needs the integration tag, whatever else it needs.

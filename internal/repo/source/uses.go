@@ -20,11 +20,11 @@ var testFrameworks = Imports{
 
 // ServesTests reports whether a file is a Go test, or a helper by its imports or its directory.
 func (f *File) ServesTests() bool {
-	return f.IsGoTest() || (f.IsGo() && (InTestFolder(f.Dir()) || testFrameworks.UsedBy(f)))
+	return f.IsGoTest() || (f.IsGo() && (InTestDir(f.Dir()) || testFrameworks.UsedBy(f)))
 }
 
-// InTestFolder reports whether a directory's path says that it is for tests.
-func InTestFolder(dir string) bool {
+// InTestDir reports whether a directory's path says that it is for tests.
+func InTestDir(dir string) bool {
 	return slices.ContainsFunc(strings.Split(dir, "/"), func(part string) bool {
 		return slices.Contains([]string{"test", "tests", "testing", "testutil", "testutils", "testenv", "testhelpers"}, part)
 	})

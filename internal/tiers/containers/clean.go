@@ -62,7 +62,7 @@ func (s *Session) Preclean(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	s.req.Emit.Note("preclean: removed %s", preclean.Count(sweep.Taken()))
+	s.req.Emit.Note("preclean: removed %s", preclean.Count(sweep.Removed()))
 	var reasons []string
 	byReason := map[string][]preclean.Decision{}
 	for _, spared := range sweep.Spared() {
@@ -106,10 +106,10 @@ func (s *Session) cleanUp(ctx context.Context) error {
 		if len(sweep.Decisions) == 0 {
 			s.forgetProcess()
 		}
-		for _, kept := range sweep.Taken() {
+		for _, kept := range sweep.Removed() {
 			s.req.Emit.Note("--keep: left %s", kept.Item)
 		}
-		if len(sweep.Taken()) > 0 && s.Ryuk.On {
+		if len(sweep.Removed()) > 0 && s.Ryuk.On {
 			s.req.Emit.Warn("Ryuk will remove what --keep left; add --ryuk=false")
 		}
 		return nil
@@ -121,13 +121,13 @@ func (s *Session) cleanUp(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if removed := sweep.Taken(); len(removed) > 0 {
+	if removed := sweep.Removed(); len(removed) > 0 {
 		s.req.Emit.Note("cleanup: removed %s that this run left", preclean.Count(removed))
 	}
 	for _, spared := range sweep.Spared() {
 		s.req.Emit.Note("cleanup: spared %s: %s", spared.Item, spared.Reason)
 	}
-	if len(sweep.Taken()) == len(sweep.Decisions) {
+	if len(sweep.Removed()) == len(sweep.Decisions) {
 		s.forgetProcess()
 	}
 	return nil

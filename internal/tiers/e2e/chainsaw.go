@@ -29,7 +29,7 @@ func loadChainsaw(req tiers.Request, found contents) (*chainsawTests, error) {
 	c := &chainsawTests{req: req, found: found, settings: settings, byID: map[result.TestID]chainsaw.Test{}}
 	for _, suite := range found.suites {
 		for _, test := range suite.Tests {
-			if settings.Takes(test) {
+			if settings.Selects(test) {
 				c.byID[result.TestID{Suite: suite.Dir, Name: test.Name}] = test
 				c.list = append(c.list, tiers.Test{Suite: suite.Dir, Name: test.Name, File: test.File, Line: test.Line})
 			}

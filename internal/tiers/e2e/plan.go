@@ -29,7 +29,7 @@ func discover(c *config.Config) (found contents, err error) {
 	if err != nil {
 		return found, err
 	}
-	found.webDirs, err = playwright.Folders(c)
+	found.webDirs, err = playwright.Dirs(c)
 	if err != nil {
 		return found, err
 	}

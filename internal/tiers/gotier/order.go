@@ -97,6 +97,6 @@ func (t *Tests) rerunTogether(pkg *gotest.Package, names []string, order runner.
 func (t *Tests) codeOf(pkg *gotest.Package) func() (digest.Digest, bool) {
 	return func() (digest.Digest, bool) {
 		code, complete := t.executor.Code(pkg.Suite)
-		return code, complete && t.spec.Name == "unit"
+		return code, complete && t.spec.CacheResults
 	}
 }

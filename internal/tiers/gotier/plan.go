@@ -225,7 +225,7 @@ func (t *Tests) fillPlan(packages []*gotest.Package) {
 	if !t.spec.CacheResults {
 		plan.Passes = passes{t}
 	}
-	plan.Affected = func(ctx context.Context, changes *repo.Set) (tiers.Reasons, error) {
+	plan.Affected = func(ctx context.Context, changes *repo.Changes) (tiers.Reasons, error) {
 		why, err := t.tester.Affected(ctx, packages, changes)
 		return func(job *runner.Job) string { return why[job.Suite] }, err
 	}

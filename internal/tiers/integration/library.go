@@ -45,7 +45,7 @@ func libraryVersion(file string) string {
 func sessionFinding(version, file string, flags []string) tiers.Finding {
 	const name, cure = "testcontainers", "go get " + library + "@v0.44.0 or later"
 	have := version + " in " + file
-	if docker.TakesSession(version) {
+	if docker.SupportsSessionID(version) {
 		return tiers.OK(name, have+", which marks all that it makes as this run's")
 	}
 	for _, flag := range flags {

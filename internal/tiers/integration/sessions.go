@@ -80,7 +80,7 @@ func (s *sessions) preclean(ctx context.Context, a runner.Attempt) error {
 	if err != nil {
 		return err
 	}
-	if removed := sweep.Taken(); len(removed) > 0 && !s.stressing {
+	if removed := sweep.Removed(); len(removed) > 0 && !s.stressing {
 		a.Emit.Note("preclean: removed %s", preclean.Count(removed))
 	}
 	return nil

@@ -150,7 +150,7 @@ func (s scripts) describe() []string {
 }
 
 // affected lets a change to one script run only that script.
-func (s scripts) affected(_ context.Context, changes *repo.Set) (tiers.Reasons, error) {
+func (s scripts) affected(_ context.Context, changes *repo.Changes) (tiers.Reasons, error) {
 	c := s.req.Config
 	isScript := func(file string) bool { return strings.HasSuffix(file, config.ScriptSuffix) }
 	others := slices.DeleteFunc(slices.Clone(changes.Files), isScript)

@@ -18,11 +18,11 @@ import (
 // ManifestName is the file in e2e.dir that is a Configuration, or a project's own list of directories.
 const ManifestName = "chainsaw-config.yaml"
 
-// ListedFolders returns the directories that the chainsaw-config.yaml in dir lists, as paths
+// ListedDirs returns the directories that the chainsaw-config.yaml in dir lists, as paths
 // from the root. It returns none if the file is missing, is a Configuration or has no list.
 // Chainsaw has no format for this, so a list counts if it is under a key such as testDirs
 // and one of its entries is a directory.
-func ListedFolders(c *config.Config, dir string) ([]string, error) {
+func ListedDirs(c *config.Config, dir string) ([]string, error) {
 	file := filepath.Join(c.Abs(dir), ManifestName)
 	if _, err := readConfiguration(file); !errors.Is(err, errNotConfiguration) {
 		return nil, nil

@@ -51,7 +51,7 @@ func Configured(c *config.Config) ([]Suite, error) {
 	seen := map[string]bool{}
 	for _, top := range tops {
 		// Chainsaw enters every directory, whatever its name.
-		dirs, err := repo.Search(context.Background(), c.Root, top, func(*repo.Folder) bool { return true })
+		dirs, err := repo.Search(context.Background(), c.Root, top, func(*repo.Directory) bool { return true })
 		if err != nil {
 			return nil, fmt.Errorf("cannot search for Chainsaw suites: %w", err)
 		}
@@ -89,7 +89,7 @@ func InRepository(ctx context.Context, c *config.Config) ([]Suite, error) {
 	} else if top != "" {
 		configErr = err
 	}
-	dirs, err := repo.Search(ctx, c.Root, c.Root, func(f *repo.Folder) bool {
+	dirs, err := repo.Search(ctx, c.Root, c.Root, func(f *repo.Directory) bool {
 		return repo.OwnSource(f) || (!f.Ignored() && (repo.Contains(top, f.Dir) || repo.Contains(f.Dir, top)))
 	})
 	var suites []Suite
@@ -104,7 +104,7 @@ func InRepository(ctx context.Context, c *config.Config) ([]Suite, error) {
 }
 
 // suiteIn looks where Chainsaw does: in the test file, or else at the step files.
-func suiteIn(c *config.Config, dir *repo.Folder, testFile string, stepFiles bool) Suite {
+func suiteIn(c *config.Config, dir *repo.Directory, testFile string, stepFiles bool) Suite {
 	suite := Suite{Dir: repo.Rel(c.Root, dir.Dir)}
 	names := []string{testFile}
 	if path.Ext(testFile) == "" {

@@ -86,7 +86,7 @@ func (r Runner) commandLine(test Test, scratch string) []string {
 	if r.NoCluster {
 		args = append(args, "--no-cluster")
 	}
-	// These come last to override the user's regexes, which Takes has applied.
+	// These come last to override the user's regexes, which Selects has applied.
 	return slices.Concat(args, r.Settings.flags, []string{
 		"--test-file", ownFileOnly(test), "--no-color", "--full-name",
 		"--include-test-regex", onlyPattern(test), "--exclude-test-regex=",

@@ -82,7 +82,7 @@ func LoadSettings(c *config.Config) (*Settings, error) {
 		return nil, fault.Usage("%s: e2e.chainsaw.flags: %w", c.Origin("e2e.chainsaw.flags"), err)
 	}
 	if len(c.E2E.Suites) == 0 {
-		s.listed, err = ListedFolders(c, c.E2E.Dir)
+		s.listed, err = ListedDirs(c, c.E2E.Dir)
 		if err != nil {
 			return nil, err
 		}
@@ -181,8 +181,8 @@ func readConfiguration(file string) (spec configuration, err error) {
 	return spec, err
 }
 
-// Takes reports whether the user's include and exclude regexes let a test run.
-func (s *Settings) Takes(test Test) bool {
+// Selects reports whether the user's include and exclude regexes let a test run.
+func (s *Settings) Selects(test Test) bool {
 	name := test.Name
 	if s.fullName {
 		name = fullName(test)

@@ -24,7 +24,7 @@ func TestSettingsComeFromEitherVersionOrFromFlags(t *testing.T) {
 			t.Fatal(err)
 		}
 		if s.Parallel != 3 || !s.FailFast || s.Namespace != "shared" || s.configFile == "" ||
-			s.Takes(Test{Name: "slow"}) || !s.Takes(Test{Name: "quick"}) {
+			s.Selects(Test{Name: "slow"}) || !s.Selects(Test{Name: "quick"}) {
 			t.Errorf("%s\ngives %+v", archive, s)
 		}
 	}

@@ -17,9 +17,9 @@ import (
 
 var configName = regexp.MustCompile(`^playwright\.config\.[cm]?[jt]s$`)
 
-// Folders returns e2e.playwright.dir, or else every directory of the repository that
+// Dirs returns e2e.playwright.dir, or else every directory of the repository that
 // holds a Playwright config. The paths are from the root, with slashes.
-func Folders(c *config.Config) ([]string, error) {
+func Dirs(c *config.Config) ([]string, error) {
 	if c.E2E.Playwright.Dir == config.NoPlaywright {
 		return nil, nil
 	}

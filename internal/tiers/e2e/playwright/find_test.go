@@ -7,7 +7,7 @@ import (
 	"github.com/plextest/plextest/internal/config/configtest"
 )
 
-func TestFolders(t *testing.T) {
+func TestDirs(t *testing.T) {
 	const tree = `
 -- web/tests/e2e/playwright.config.ts --
 -- admin/playwright.config.mjs --
@@ -21,7 +21,7 @@ func TestFolders(t *testing.T) {
 		"e2e: {playwright: {dir: docs/}}": {"docs"},
 		"e2e: {playwright: {dir: none}}":  nil,
 	} {
-		if got, err := Folders(configtest.Repository(t, settings+tree)); err != nil || !slices.Equal(got, want) {
+		if got, err := Dirs(configtest.Repository(t, settings+tree)); err != nil || !slices.Equal(got, want) {
 			t.Errorf("%q gives %q, %v; want %q", settings, got, err, want)
 		}
 	}
