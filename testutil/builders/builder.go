@@ -1,7 +1,9 @@
 // Package builders assembles valid test values from defaults, so that a test
 // states only the fields it cares about.
 //
-// Every builder in the package builds without any call to a With method.
+// Every builder in the package builds without any call to a With method. If a value
+// breaks an invariant, Build returns an error that reads "builder invariant: FIELD REASON".
+// For types of your own, use [New].
 package builders
 
 import (

@@ -60,4 +60,5 @@ func (b *CloudBuilder) WithAccount(account string) *CloudBuilder {
 }
 
 // Build returns the Cloud, or the first invariant that it breaks.
+// It needs one of the four providers, a region and an account.
 func (b *CloudBuilder) Build() (Cloud, error) { return b.builder.Build() }

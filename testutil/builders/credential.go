@@ -5,6 +5,12 @@ import "cmp"
 // Credential refers to a secret, for a [Cloud] or for none. Printing, logging or
 // encoding it as JSON shows [REDACTED] in place of SecretRef. To embed one in a
 // struct, use [Credential.Embeddable].
+//
+// SecretRef is a plain string, so it does show where a printer bypasses the type's methods:
+//
+//   - in fmt's complaint about a misused %p or %w;
+//   - when the credential is in an unexported field of another struct;
+//   - in a go-cmp diff of two credentials that differ only in the secret.
 type Credential struct {
 	Cloud     *Cloud
 	Name      string
@@ -50,4 +56,5 @@ func (b *CredentialBuilder) WithSecretRef(ref string) *CredentialBuilder {
 }
 
 // Build returns the Credential, or the first invariant that it breaks.
+// It needs a name, a kind and a SecretRef.
 func (b *CredentialBuilder) Build() (Credential, error) { return b.builder.Build() }

@@ -68,4 +68,5 @@ func (b *DomainBuilder) WithProjects(projects ...*Project) *DomainBuilder {
 }
 
 // Build returns the Domain, or the first invariant that it breaks.
+// It needs a name, a slug that matches ^[a-z][a-z0-9-]*$, and no nil project.
 func (b *DomainBuilder) Build() (Domain, error) { return b.builder.Build() }

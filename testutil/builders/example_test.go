@@ -40,3 +40,15 @@ func ExampleBuilder() {
 	// {1} <nil>
 	// {0} an order needs a quantity
 }
+
+func ExampleCredential_Embeddable() {
+	type account struct {
+		EmbeddableCredential
+		Owner string
+	}
+	credential, _ := NewCredentialBuilder().Build()
+	a := account{credential.Embeddable(), "finance"}
+
+	fmt.Println(a.Owner, a.SecretRef, string(a.SecretRef))
+	// Output: finance [REDACTED] test-secret-ref
+}

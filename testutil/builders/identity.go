@@ -50,4 +50,5 @@ func (b *IdentityBuilder) WithEmail(email string) *IdentityBuilder {
 }
 
 // Build returns the Identity, or the first invariant that it breaks.
+// It needs a tenant, a subject, and an email that matches ^[^@\s]+@[^@\s]+$.
 func (b *IdentityBuilder) Build() (Identity, error) { return b.builder.Build() }

@@ -51,4 +51,5 @@ func (b *LabelBuilder) WithValue(value string) *LabelBuilder {
 }
 
 // Build returns the Label, or the first invariant that it breaks.
+// The key's prefix may have 253 characters, and its name and the value 63. The value may be empty.
 func (b *LabelBuilder) Build() (Label, error) { return b.builder.Build() }

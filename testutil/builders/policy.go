@@ -78,4 +78,5 @@ func (b *PolicyBuilder) changeRules(change func(*Policy)) *PolicyBuilder {
 }
 
 // Build returns the Policy, or the first invariant that it breaks.
+// It needs a name and at least one rule, and each rule needs all its fields.
 func (b *PolicyBuilder) Build() (Policy, error) { return b.builder.Build() }

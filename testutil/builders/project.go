@@ -49,4 +49,5 @@ func (b *ProjectBuilder) WithDomain(domain *Domain) *ProjectBuilder {
 }
 
 // Build returns the Project, or the first invariant that it breaks.
+// It needs a name, a Domain, and a slug of the same form as a Domain's.
 func (b *ProjectBuilder) Build() (Project, error) { return b.builder.Build() }

@@ -62,4 +62,5 @@ func (b *ResourceBuilder) WithUID(uid string) *ResourceBuilder {
 }
 
 // Build returns the Resource, or the first invariant that it breaks.
+// No field may be empty.
 func (b *ResourceBuilder) Build() (Resource, error) { return b.builder.Build() }

@@ -35,6 +35,9 @@ const (
 )
 
 // DexFixture is a running OIDC provider that allows the code flow and the password grant.
+//
+// The code flow has no approval screen. The issuer is an address for the test process, and not
+// for other containers.
 type DexFixture struct {
 	Container    testcontainers.Container
 	Issuer       string // http://host:port/dex

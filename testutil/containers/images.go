@@ -10,7 +10,8 @@ import (
 	"strings"
 )
 
-// The pinned images. A variable such as TESTUTIL_POSTGRES_IMAGE replaces each.
+// The pinned images. To use another, as from a mirror, set its variable: TESTUTIL_POSTGRES_IMAGE,
+// TESTUTIL_OPENBAO_IMAGE and so on.
 const (
 	PostgresImage  = "postgres:16.4"
 	SpiceDBImage   = "authzed/spicedb:v1.39.0"

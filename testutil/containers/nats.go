@@ -16,7 +16,7 @@ const (
 	natsMonitoringPort = "8222/tcp"
 )
 
-// NATSFixture is a running NATS server with JetStream.
+// NATSFixture is a running NATS server with JetStream. Its monitoring port, 8222, is published too.
 type NATSFixture struct {
 	Container testcontainers.Container
 	URL       string // nats://host:port

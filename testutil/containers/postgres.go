@@ -21,6 +21,9 @@ const (
 )
 
 // PostgresFixture is a running Postgres server with one empty database.
+//
+// Its user, password and database are all "test". It has fsync off and track_commit_timestamp
+// on, and allows 300 connections.
 type PostgresFixture struct {
 	Container *postgres.PostgresContainer
 	DSN       string // a postgres:// URL for the superuser

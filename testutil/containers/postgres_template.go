@@ -19,6 +19,10 @@ var errTemplateClosed = errors.New("the Postgres template is closed: call Close 
 
 // PostgresTemplate gives each test a migrated database of its own, all on one server.
 // It is safe for parallel tests.
+//
+// If the migration fails, so does every test that asks for a database. Roles belong to the
+// server, so the tests share them. Postgres does not copy ALTER DATABASE ... SET or
+// database-level grants.
 type PostgresTemplate struct {
 	migrate func(ctx context.Context, dsn string) error
 	// serverDSN and migrations are set for a template on a server that others share.
@@ -43,7 +47,18 @@ func NewPostgresTemplate(migrate func(ctx context.Context, dsn string) error) *P
 // may create databases. The template is named by a hash of the files in migrations, and stays on
 // the server. So migrate runs once for all packages and runs, until one of those files changes.
 //
-// With an empty serverDSN, this is [NewPostgresTemplate].
+// With an empty serverDSN, this is [NewPostgresTemplate]. Otherwise:
+//
+//   - serverDSN is a URL or a list of keyword=value settings. The server must be Postgres 13
+//     or later, with no connection pooler in between. This needs no Docker, and no call of
+//     Close.
+//   - Packages that start together wait for the one that migrates. A migration that fails or
+//     is killed leaves no template.
+//   - Only the role and the files are hashed. If migrate also has steps in Go, embed their
+//     source too.
+//   - The next run drops the copies that a killed run left. Templates of older migrations
+//     stay. They are named testutil_template_*, and can be dropped whenever no test is
+//     running.
 func NewSharedPostgresTemplate(
 	serverDSN string, migrations fs.FS, migrate func(ctx context.Context, dsn string) error,
 ) *PostgresTemplate {

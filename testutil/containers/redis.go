@@ -15,7 +15,7 @@ import (
 
 const redisPort = "6379/tcp"
 
-// RedisFixture is a running Redis server with no password.
+// RedisFixture is a running Redis server with no password, which saves nothing to disk.
 type RedisFixture struct {
 	Container testcontainers.Container
 	Address   string // host:port

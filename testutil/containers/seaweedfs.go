@@ -34,6 +34,10 @@ const (
 
 // SeaweedFSFixture is a running S3 gateway with no buckets. Clients must use path-style
 // addresses, and send checksums only when required.
+//
+// The pinned release predates trailing checksums, so with the AWS SDK set
+// RequestChecksumCalculation and ResponseChecksumValidation to WhenRequired. Other keys and
+// anonymous requests are refused.
 type SeaweedFSFixture struct {
 	Container testcontainers.Container
 	Endpoint  string // http://host:port

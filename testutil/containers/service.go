@@ -15,7 +15,7 @@ import (
 
 // Service is an image of your own to run in a [Stack].
 type Service struct {
-	// Name is its host name in the stack.
+	// Name is its host name in the stack. Name and Image are required.
 	Name  string
 	Image string
 	Env   map[string]string

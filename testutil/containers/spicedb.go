@@ -35,8 +35,8 @@ type SpiceDBOption func(*spiceDBConfig)
 type spiceDBConfig struct{ postgresDSN *string }
 
 // WithPostgresDatastore keeps SpiceDB's data in Postgres, migrating the database first.
-// It takes a [PostgresFixture] or [PostgresTemplate] DSN as it is, or the DSN of a
-// server that a container can reach.
+// It takes a [PostgresFixture] or [PostgresTemplate] DSN as it is, and gives SpiceDB that container's
+// Unix socket. Any other DSN must be a URL that a container can reach, so not a loopback address.
 func WithPostgresDatastore(dsn string) SpiceDBOption {
 	return func(c *spiceDBConfig) { c.postgresDSN = &dsn }
 }

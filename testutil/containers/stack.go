@@ -29,6 +29,10 @@ const (
 // When the test ends they are removed with the network, after their logs are shown if the test failed.
 //
 // Each Start method returns when its container is ready, so start them in the order of their dependencies.
+//
+// The test uses the addresses in the returned fixtures, and the containers use constants such
+// as [StackPostgresDSN]. All carry testcontainers' labels, so plextest preclean removes what a
+// killed test left.
 type Stack struct {
 	t     testing.TB
 	owner *owner

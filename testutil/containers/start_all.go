@@ -19,8 +19,9 @@ type Fixtures struct {
 	SeaweedFS SeaweedFSFixture
 }
 
-// StartAll starts every fixture but Dex at the same time, within 90 seconds. If one
+// StartAll starts the five [Fixtures] at the same time, within 90 seconds. If one
 // fails, the test fails without waiting for the others to be ready, and all are removed.
+// It reports the time in the test attribute plextest.fixtures.
 func StartAll(t *testing.T) Fixtures {
 	t.Helper()
 	return startAll(t)

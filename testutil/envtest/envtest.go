@@ -32,7 +32,9 @@ const (
 // otherwise the server stops when the test ends. The client and the manager share a
 // scheme of their own, to which the test may add types.
 //
-// It skips the test when KUBEBUILDER_ASSETS is not set. Any other problem is fatal.
+// KUBEBUILDER_ASSETS must name a directory with etcd and a kube-apiserver of 1.23 or later.
+// If it is not set, the test is skipped. Any other problem is fatal. USE_EXISTING_CLUSTER is
+// ignored, so your own cluster is never touched.
 func StartEnvtest(t *testing.T) (*rest.Config, client.Client, manager.Manager, func()) {
 	t.Helper()
 	return start(t, nil)
@@ -41,6 +43,11 @@ func StartEnvtest(t *testing.T) (*rest.Config, client.Client, manager.Manager, f
 // StartEnvtestWithCRDs is [StartEnvtest] with the CRDs under each of dirs as well. They
 // replace built-in ones of the same name. Each directory needs a crds.sha256, in the format
 // of sha256sum; a changed, missing or unlisted file is fatal.
+//
+// Every .yaml, .yml and .json file under the directory must be listed, and must hold only
+// CRDs:
+//
+//	cd testdata/crds && sha256sum *.yaml > crds.sha256
 func StartEnvtestWithCRDs(t *testing.T, dirs ...string) (*rest.Config, client.Client, manager.Manager, func()) {
 	t.Helper()
 	return start(t, dirs)

@@ -51,6 +51,12 @@ func newEmitConfig(opts []EmitOption) emitConfig {
 //
 // The first error from the source is sticky: it fails the assertion, whatever
 // follows, and every later use of the same assertion.
+// A source that closes without the wanted envelope fails it too.
+//
+// A test that uses gomega.NewWithT must pass [WithGomega]. Without that or RegisterTestingT, a
+// failing assertion panics. MustPassRepeatedly(n) passes when the latest envelope has been as
+// wanted for n polls in a row, and WithArguments accepts no arguments. Each poll reads for as
+// long as the source keeps sending, so an unbuffered source is not slowed down.
 func EventuallyEmit(source EnvelopeSource, opts ...EmitOption) types.AsyncAssertion {
 	config := newEmitConfig(opts)
 	a := &emitAssertion{stream: &stream{source: source}, helper: func() {}, ctx: context.Background()}

@@ -3,6 +3,7 @@ package matchers
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/onsi/gomega"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
@@ -46,4 +47,23 @@ func ExampleEventuallyEmit() {
 
 	fmt.Println(EventuallyEmit(capture, WithGomega(printing())).Should(gomega.HaveField("Event", "ready")))
 	// Output: true
+}
+
+func ExampleEmit() {
+	server := sse.NewServer()
+	defer server.Close()
+	capture, err := sse.NewCapture(context.Background(), server.URL, server.PublicKey)
+	if err != nil {
+		panic(err)
+	}
+	defer func() { _ = capture.Close() }()
+
+	_ = server.Send(sse.Envelope{Event: "ready"})
+
+	g := printing()
+	fmt.Println(g.Expect(capture).To(Emit(gomega.HaveField("Event", "ready"))))
+	fmt.Println(g.Expect(capture).To(NeverEmit(gomega.HaveField("Event", "deleted"), WithTimeout(50*time.Millisecond))))
+	// Output:
+	// true
+	// true
 }

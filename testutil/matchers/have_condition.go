@@ -11,6 +11,9 @@ import (
 // HaveCondition matches a slice that holds a condition of this type and status,
 // compared case-sensitively. It takes a []metav1.Condition, or any slice of structs
 // with a string Type and a string or bool Status.
+//
+// A bool status matches both "True" and "true", or both "False" and "false". Any other kind of
+// value fails the assertion, even when it is negated.
 func HaveCondition(conditionType, status string) types.GomegaMatcher {
 	return conditionMatcher{conditionType, status}
 }

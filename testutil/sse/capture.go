@@ -90,10 +90,13 @@ func (c *Capture) mustBeOpened() *Capture {
 }
 
 // Events delivers the verified events in order, and is closed when the capture ends.
+// The capture reads up to 256 events ahead.
 func (c *Capture) Events() <-chan Envelope { return c.mustBeOpened().events }
 
 // Errors delivers each rejected event and whatever broke the stream, and is closed
-// when the capture ends. Leaving it unread does not hold up Events.
+// when the capture ends. Leaving it unread does not hold up Events: after 64 unread
+// errors, the rest are counted and reported at the end. Reading goes on after [ErrUnsigned]
+// and [ErrBadSignature].
 func (c *Capture) Errors() <-chan error { return c.mustBeOpened().errs }
 
 // Close ends the capture and waits for its goroutine. It may be called repeatedly.

@@ -1,7 +1,10 @@
 // Package sse captures a stream of server-sent events signed with ed25519, and
 // serves one for tests.
 //
-// Each event carries a "signature" field: the base64 signature of its data.
+// The stream follows the WHATWG event-stream format, with one more field. "signature" is the
+// signature of the event's data lines joined by newlines, in standard or URL base64, with or
+// without padding. The id and the event type are not signed. Unlike a browser, a [Capture]
+// does not reconnect, check the content type or replace invalid UTF-8.
 package sse
 
 import (

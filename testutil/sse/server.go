@@ -47,7 +47,8 @@ func NewServer() *Server {
 }
 
 // Send signs and sends the envelope's ID, Event and Data. If Signature is set, it is
-// sent in place of the true one, which is how a test forges an event.
+// sent in place of the true one, which is how a test forges an event. Data cannot
+// contain a carriage return.
 func (s *Server) Send(e Envelope) error {
 	data := string(e.Data)
 	switch {
@@ -88,6 +89,7 @@ func (s *Server) SendRaw(text string) error {
 }
 
 // Close ends every stream after the events already sent, and stops the server.
+// It waits at most a second.
 // A client that is behind still gets them all: its stream outlives the call, until
 // it has read them or hangs up. Close may be called repeatedly.
 func (s *Server) Close() {
