@@ -55,9 +55,9 @@ matrix: []
 exclude: []
 
 cache:
-  # Empty is the folder plextest in the user's cache folder.
+  # Where the cache is. Empty is the folder plextest in the user's cache folder.
   dir: ""
-  # The least recently used entries go when the cache outgrows this.
+  # The least recently used entries are removed when the cache outgrows this.
   max_size: 10GiB
   # What makes tests run again: an edit to the declarations that they reach, or to any of the packages that they import.
   reach: declarations
@@ -69,7 +69,7 @@ cache:
   ignore_files: []
   # How long a pass of a tier with cache_results counts. 0s is no limit.
   max_age: 24h
-  # The files that a package or a script reads unseen, in place of every file, as in ./vcs: [hooks].
+  # For a package or a script, the files that it reads where plextest cannot see it. They replace every file.
   inputs: {}
   # A folder, or s3://bucket/prefix, from which other machines' passes are used.
   shared: ""
@@ -234,11 +234,11 @@ e2e:
   services: {}
   # Services to start with docker compose: its file, which of them (empty is all), and its own profiles.
   compose: {file: "", services: [], profiles: []}
-  # How long the services' start, or one of those commands, may take. 0s takes timeout.
+  # How long the services' start, or one of those commands, may take. 0s is the same as timeout.
   setup_timeout: 0s
   # Variables for the set-up commands and the tests. ${{ env.NAME }}, ${{ services.NAME }}, ${{ compose.SERVICE.PORT }} and ${{ slot }} are expanded.
   env: {}
-  # How long one Chainsaw test, one run of Playwright or one set-up command may take.
+  # How long the cluster's creation, one test, one run of Playwright or one set-up command may take.
   timeout: 30m
   # Where a failed run leaves the cluster's logs.
   artifacts: artifacts/e2e
@@ -329,7 +329,7 @@ preclean:
   labels: [org.testcontainers=true]
   # So are images with any of these.
   image_labels: []
-  # labels takes every match; project takes only this project's.
+  # With labels, every match is removed. With project, only this project's are.
   scope: labels
 
 # Test images, each with name, context, dockerfile, args, target, labels and tiers.

@@ -14,8 +14,10 @@ import (
 	"github.com/plextest/plextest/internal/textfile"
 )
 
+const section = `(?:unit|integration|script|e2e|fuzz|coverage|cache|docker|preclean|check|profiles)`
+
 // inlineConfig matches a config that is short enough to appear in a sentence or a table.
-var inlineConfig = regexp.MustCompile(`^(unit|integration|script|e2e|fuzz|coverage|cache|docker|preclean|check|profiles): \{.*\}$`)
+var inlineConfig = regexp.MustCompile(`^` + section + `: \{.*\}$`)
 
 func TestEveryConfigLoads(t *testing.T) {
 	eachPage(t, func(t *testing.T, _ string, page *Page) {
@@ -60,7 +62,7 @@ func loadWithProfiles(t *testing.T, text string) error {
 }
 
 var (
-	dottedKey = regexp.MustCompile(`^(?:unit|integration|script|e2e|fuzz|coverage|cache|docker|preclean|check)(?:\.[a-z_-]+)+`)
+	dottedKey = regexp.MustCompile(`^` + section + `(?:\.[a-z_-]+)+`)
 	variable  = regexp.MustCompile(`\bPLEXTEST_[A-Z0-9_]+`)
 )
 

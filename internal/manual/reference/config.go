@@ -27,6 +27,27 @@ type schema struct {
 	Properties map[string]*schema
 	// AdditionalProperties is false, or the schema of a map's values.
 	AdditionalProperties json.RawMessage
+	// line is where default.yaml has the key, or 0.
+	line int
+}
+
+// keys returns the properties in the order of default.yaml, whose comments refer to the keys above them.
+func (s *schema) keys() []string {
+	return slices.SortedFunc(maps.Keys(s.Properties), func(a, b string) int {
+		return cmp.Or(cmp.Compare(s.Properties[a].line, s.Properties[b].line), cmp.Compare(a, b))
+	})
+}
+
+func (s *schema) setLines(mapping *yaml.Node) {
+	if mapping.Kind != yaml.MappingNode {
+		return
+	}
+	for pair := range slices.Chunk(mapping.Content, 2) {
+		if property := s.Properties[pair[0].Value]; property != nil {
+			property.line = pair[0].Line
+			property.setLines(pair[1])
+		}
+	}
 }
 
 // mapValues returns the schema of a map's values, or nil if s is no map.
@@ -77,7 +98,15 @@ var keyColumns = []string{"Key", "Type", "Default", "Meaning"}
 
 func readSchema() (*schema, error) {
 	var top schema
-	return &top, json.Unmarshal(configs.Schema, &top)
+	if err := json.Unmarshal(configs.Schema, &top); err != nil {
+		return nil, err
+	}
+	var defaults yaml.Node
+	if err := yaml.Unmarshal(configs.Default, &defaults); err != nil {
+		return nil, err
+	}
+	top.setLines(defaults.Content[0])
+	return &top, nil
 }
 
 func writeConfig(p *page) error {
@@ -91,12 +120,12 @@ func writeConfig(p *page) error {
 	comments := keyComments{}
 	comments.collect(&s, "", reflect.TypeFor[config.Config]())
 	p.paragraph("# Config keys")
-	p.paragraph("These are all the keys of `plextest.yaml`. [Configuration](../config.md) says how to write and override\n" +
-		"them. `NAME` is a name of your choice, and `[]` is each item of a list. The keys under\n" +
-		"`check.rules` are with [the rules](rules.md).")
+	p.paragraph("These are all the keys of `plextest.yaml`. [Configuration](../config.md) says how to write\n" +
+		"and override them. `NAME` is a name of your choice, and `[]` is each item of a list. The keys\n" +
+		"under `check.rules` are with [the rules](rules.md).")
 	var general [][]string
 	var sections []string
-	for _, name := range slices.Sorted(maps.Keys(top.Properties)) {
+	for _, name := range top.keys() {
 		if key := top.Properties[name]; key.Properties != nil || (key.Items != nil && key.Items.Properties != nil) {
 			sections = append(sections, name)
 		} else {
@@ -150,7 +179,7 @@ func (c keyComments) rows(key string, s *schema) [][]string {
 
 func (c keyComments) innerRows(key string, s *schema) [][]string {
 	var rows [][]string
-	for _, name := range slices.Sorted(maps.Keys(s.Properties)) {
+	for _, name := range s.keys() {
 		rows = append(rows, c.rows(key+"."+name, s.Properties[name])...)
 	}
 	return rows

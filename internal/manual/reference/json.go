@@ -27,8 +27,8 @@ var jsonFormats = []struct {
 
 func writeJSON(p *page) error {
 	p.paragraph("# The JSON formats")
-	p.paragraph("These are the files that `--json` writes. The first type of each is the whole file. Later releases may\n" +
-		"add fields, and still read these versions. A field in *italics* is left out when it is empty.")
+	p.paragraph("These are the files that `--json` writes. The first type of each is the whole file.\n" +
+		"Later releases may add fields. A field in *italics* is left out when it is empty.")
 	var s sources
 	for _, format := range jsonFormats {
 		p.paragraph("## " + format.title)
