@@ -11,10 +11,15 @@ import (
 
 const root = "../.."
 
-// eachPage runs a subtest for the README and for every page under docs.
+// eachPage runs a subtest for every page under docs, the README, and those of the examples.
 func eachPage(t *testing.T, check func(t *testing.T, file string, page *Page)) {
 	t.Helper()
-	for _, file := range append(docs(t), filepath.Join(root, "README.md")) {
+	readmes, err := filepath.Glob(filepath.Join(root, "examples", "*", "README.md"))
+	if len(readmes) == 0 {
+		t.Fatalf("found no example: %v", err)
+	}
+	readmes = append(readmes, filepath.Join(root, "README.md"))
+	for _, file := range append(docs(t), readmes...) {
 		t.Run(fromRoot(file), func(t *testing.T) { check(t, file, mustRead(t, file)) })
 	}
 }
