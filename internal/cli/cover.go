@@ -23,6 +23,7 @@ import (
 // coverRun is what a run under --cover knows before its tests start.
 type coverRun struct {
 	config    *config.Config
+	scope     *coverage.Scope
 	collector *coverage.Collector
 	// changes is nil where git knows no merge base.
 	changes  *coverage.Changes
@@ -61,6 +62,7 @@ func (a *app) beginCover(cmd *cobra.Command, inv invocation, entries []tiers.Ent
 	scope := coverage.NewScope(c, found)
 	r := &coverRun{
 		config:    c,
+		scope:     scope,
 		collector: coverage.NewCollector(coverage.Settings{Scope: scope, Env: req.Host.Env, Scratch: req.Cache.Scratch}),
 		narrowed:  whyNarrowed(req),
 	}
@@ -146,7 +148,7 @@ func (r *coverRun) finish(run *result.Run) {
 	pyramid.Narrowed = r.narrowed
 	pyramid.Missing = r.missing
 	if r.changes != nil {
-		failRun(run, r.changes.Mark(pyramid))
+		failRun(run, r.changes.Mark(pyramid, r.scope))
 	}
 	if path := string(r.config.CoverProfile); path != "" && run.Signal == 0 {
 		failRun(run, coverage.ProfileOf(pyramid).WriteFile(path))

@@ -5,9 +5,9 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/token"
+	"maps"
 	"math"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -54,19 +54,24 @@ func ChangesSince(ctx context.Context, root, ref string) (*Changes, error) {
 }
 
 // Mark gives a pyramid's files their changed statements.
-func (c *Changes) Mark(p *result.Pyramid) error {
-	for i := range p.Files {
-		file := &p.Files[i]
-		if len(c.lines[file.Path]) == 0 {
+func (c *Changes) Mark(p *result.Pyramid, scope *Scope) error {
+	p.Changed = &result.ChangedCoverage{Ref: c.ref, Base: c.base}
+	for _, path := range slices.Sorted(maps.Keys(c.lines)) {
+		absolute := repo.Abs(c.root, path)
+		if strings.HasSuffix(path, "_test.go") || scope.file(absolute) == nil {
 			continue
 		}
-		source, err := os.ReadFile(filepath.Join(c.root, file.Path))
+		source, err := os.ReadFile(absolute)
 		if err != nil {
 			return err
 		}
-		file.Changed = statementsOn(source, c.lines[file.Path])
+		changed := statementsOn(source, c.lines[path])
+		if file := fileAt(p, path); file != nil {
+			file.Changed = changed
+		} else if len(changed) > 0 {
+			p.Changed.Unmeasured = append(p.Changed.Unmeasured, path)
+		}
 	}
-	p.Changed = &result.ChangedCoverage{Ref: c.ref, Base: c.base}
 	return nil
 }
 

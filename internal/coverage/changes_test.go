@@ -1,6 +1,7 @@
 package coverage
 
 import (
+	"errors"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -11,7 +12,9 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/plextest/plextest/internal/atomicfile"
+	"github.com/plextest/plextest/internal/config"
 	"github.com/plextest/plextest/internal/repo"
+	"github.com/plextest/plextest/internal/result"
 )
 
 const sample = `package a
@@ -127,5 +130,25 @@ func TestChangesComeFromGitWhateverItsConfigAndTheNames(t *testing.T) {
 	want := map[string][]lineRange{"a b.go": {{7, 7}}, "é.go": {{2, 2}, {5, 6}}}
 	if diff := cmp.Diff(want, changes.lines, cmp.AllowUnexported(lineRange{})); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestAChangedFileThatNoTierBuiltIsNamedUntilOneDoes(t *testing.T) {
+	scope := sampleScope(t, config.Coverage{})
+	root := scope.config.Root
+	changes := &Changes{root: root, lines: map[string][]lineRange{}}
+	for _, name := range []string{"a.go", "a_windows.go", "a_test.go"} {
+		writeFiles(t, root, map[string]string{name: sample})
+		changes.lines[name] = []lineRange{{5, 5}}
+	}
+	empty := pyramidOf(t, scope)
+	built := pyramidOf(t, scope, ranBy{"unit", 1})
+	if err := errors.Join(changes.Mark(empty, scope), changes.Mark(built, scope)); err != nil {
+		t.Fatal(err)
+	}
+	merged := Merge([]*result.Pyramid{empty, built}, order)
+	got := merged.Changed.Unmeasured
+	if !slices.Equal(got, []string{"a_windows.go"}) || len(merged.Files[0].Changed) != 1 {
+		t.Errorf("unmeasured are %v, and the files %+v", got, merged.Files)
 	}
 }

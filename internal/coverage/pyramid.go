@@ -67,6 +67,15 @@ func (b *builder) pyramid() *result.Pyramid {
 	return p
 }
 
+// fileAt returns nil if the pyramid does not have the file.
+func fileAt(p *result.Pyramid, path string) *result.FileCoverage {
+	byPath := func(file result.FileCoverage, path string) int { return cmp.Compare(file.Path, path) }
+	if at, found := slices.BinarySearchFunc(p.Files, path, byPath); found {
+		return &p.Files[at]
+	}
+	return nil
+}
+
 func profileBlock(b result.Block) cover.ProfileBlock {
 	return cover.ProfileBlock{
 		StartLine: int(b.StartLine),
@@ -106,6 +115,8 @@ func Merge(parts []*result.Pyramid, order []string) *result.Pyramid {
 		merged.Missing = append(merged.Missing, part.Missing...)
 		if merged.Changed == nil && part.Changed != nil {
 			merged.Changed = new(*part.Changed)
+			isMeasured := func(path string) bool { return fileAt(merged, path) != nil }
+			merged.Changed.Unmeasured = slices.DeleteFunc(slices.Clone(part.Changed.Unmeasured), isMeasured)
 		}
 	}
 	merged.Lost = slices.Compact(slices.Sorted(slices.Values(merged.Lost)))

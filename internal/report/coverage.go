@@ -26,6 +26,9 @@ func coverageNotes(run *result.Run) (notes []string) {
 	if c := p.Changed; c != nil && c.Statements > 0 {
 		notes = append(notes, fmt.Sprintf("changed since %s: %s", c.Ref, coverageText(c.Share)))
 	}
+	if c := p.Changed; c != nil && len(c.Unmeasured) > 0 {
+		notes = append(notes, "changed, but not built by this run and so not counted: "+examples(c.Unmeasured))
+	}
 	for _, gate := range p.Gates {
 		switch gate.Status {
 		case result.GateMet:
@@ -57,9 +60,12 @@ func gateProblems(run *result.Run) (found []result.Problem) {
 				details = append(details, gap.String())
 			}
 		}
-		// Rounding up could show a miss as the very number that was asked for.
+		percent := math.Round(10*share.Percent()) / 10
+		if percent >= gate.Min {
+			percent = math.Floor(10*share.Percent()) / 10
+		}
 		reason := fmt.Sprintf("%s: %.1f%% of the %s are covered, which is less than %v%%",
-			gate.Key, math.Floor(10*share.Percent())/10, what, gate.Min)
+			gate.Key, percent, what, gate.Min)
 		if gate.Status == result.GateMissed {
 			found = append(found, result.Problem{Stage: gate.Key, Reason: reason, Output: firstLines(details)})
 		}

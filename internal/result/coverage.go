@@ -107,6 +107,8 @@ type ChangedCoverage struct {
 	Ref  string `json:"ref"`
 	Base string `json:"base"`
 	Share
+	// Unmeasured are the files with changed statements that no tier built, such as those for another platform.
+	Unmeasured []string `json:"unmeasured,omitempty"`
 }
 
 // Gate is a least percentage that the config asks for.

@@ -128,9 +128,12 @@ func TestTheGates(t *testing.T) {
 	r.Run("all", "--cover", "--", "-run", "Count").Exits(0).Shows("not judged")
 
 	r.Write("spend.go", "package purse\n\nfunc Spend(n int) int {\n\treturn n - 1\n}\n")
+	r.Write("spend_plan9.go", "package purse\n\nfunc init() { println() }\n")
+	r.Add(TestFile("idle/idle_test.go", "", "var _ *testing.T") + "-- idle/idle.go --\npackage idle\n\nfunc F() { F() }\n")
 	r.Setenv("GITHUB_ACTIONS=true")
 	r.Run("unit", "--cover", "--junit", "../junit.xml").Exits(4).
-		Shows("LOW COVERAGE", "spend.go:4  return n - 1", "::error file=spend.go,line=4,")
+		Shows("LOW COVERAGE", "spend.go:4  return n - 1", "::error file=spend.go,line=4,").
+		Shows("idle/idle.go:3", "not counted: spend_plan9.go\n")
 	if report := r.Read("../junit.xml"); !strings.Contains(report, "coverage.min_changed") {
 		t.Errorf("the JUnit report is green:\n%s", report)
 	}
