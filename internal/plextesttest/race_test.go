@@ -56,7 +56,8 @@ func TestARaceInAProgramFailsTheTestThatRanIt(t *testing.T) {
 	if log := rerun("run"); !strings.Contains(log, "--- FAIL") || !strings.Contains(log, "has a data race") {
 		t.Errorf("a program's race went unnoticed:\n%s", log)
 	}
-	if log := rerun("test"); log != "PASS\n" {
+	// Under make cover, a line about coverage follows.
+	if log := rerun("test"); !strings.HasPrefix(log, "PASS\n") {
 		t.Errorf("a race in a fixture's test counted as the program's:\n%s", log)
 	}
 }

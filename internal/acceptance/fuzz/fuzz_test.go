@@ -42,6 +42,12 @@ func TestACrashIsSavedAndReplayedWhileTheOtherTargetsGoOn(t *testing.T) {
 	r.Add(TestFile("sum/sum_test.go", "", target("FuzzFails", "")))
 	r.Tool("sh", "-c", rerun).Exits(0)
 
+	_, run = r.RunJSON("fuzz", "--fail-fast", "./broken", "./sum")
+	WantVerdicts(t, run, "FuzzBroken=not_run", "FuzzFails=not_run")
+	r.Write("unreadable/a_test.go", "package unreadable\n\nfunc {")
+	r.Run("fuzz", "./unreadable").Exits(1).Shows("a_test.go")
+	Must(t, os.RemoveAll(r.Path("unreadable")))
+
 	r.Run("fuzz", "--time", "0s").Exits(2).Shows("--replay")
 	r.Run("list").Hides("fuzz\t")
 	if got := Listed(r.Run("list", "fuzz", "./sum", "./tools/...")); got != "FuzzFails FuzzPanics" {

@@ -148,7 +148,10 @@ func TestMergeSaysWhatDoesNotAddUp(t *testing.T) {
 		saved.Run.Tiers[0].Shard = nil
 		return saved
 	}
+	unplanned := shardResult(2, 2, "x")
+	unplanned.Run.Tiers[0].Shard = nil
 	for want, saved := range map[string][]Saved{
+		"never got to run":       {shardResult(1, 2, "x"), unplanned},
 		"missing shard 1/3, 3/3": {shardResult(2, 3, "x")},
 		"shard 1/1 is doubled":   {shardResult(1, 1, "x"), shardResult(1, 1, "x")},
 		"different plan":         {shardResult(1, 2, "x"), shardResult(2, 2, "y")},
