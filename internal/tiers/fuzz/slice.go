@@ -38,7 +38,7 @@ func (s *slice) flags() []string {
 		"-test.fuzzcachedir=" + s.target.corpus.generated,
 		fmt.Sprint("-test.fuzztime=", s.length),
 		// Go also minimizes each new input that does not fail, and by default for up to a minute.
-		fmt.Sprint("-test.fuzzminimizetime=", s.length/4),
+		fmt.Sprint("-test.fuzzminimizetime=", min(s.length/10, 2*time.Second)),
 	}
 }
 
