@@ -28,7 +28,7 @@ func TestCheckPrintsFindingsAndExits1(t *testing.T) {
 	t.Parallel()
 	r := NewRepo(t, misspeltTagArchive)
 	r.Run("check").Exits(1).
-		Shows("store/store_test.go:1: hidden-tag: ", "write integration if", "1 finding from 8 rules").Hides("::error")
+		Shows("store/store_test.go:1: hidden-tag: ", "write integration if", "1 finding from 9 rules").Hides("::error")
 	r.Run("check", "cart").Exits(0)
 	r.Run("check", "./...", "--rule", "white-box").Exits(1).Shows("cart/cart_test.go:1: white-box: ").Hides("hidden-tag")
 	link := filepath.Join(t.TempDir(), "link")
