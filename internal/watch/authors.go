@@ -49,8 +49,8 @@ type authors struct {
 type fileHistory struct {
 	inRuns         streak
 	savedWhileIdle bool
-	// isOutput says that it has been taken for the tests' own, and fromFirstRun that the first run made it.
-	isOutput, fromFirstRun bool
+	// isOutput says that it has been taken for the tests' own.
+	isOutput bool
 }
 
 // streak counts the runs in which something has happened.
@@ -117,13 +117,10 @@ func (a *authors) whileIdle(path string) urgency {
 
 // duringRun judges a change that anyone can have made. isNew says that the file was not there when the run began.
 func (a *authors) duringRun(path string, isNew bool) urgency {
-	h := entry(a.files, path)
-	if a.runs == 1 && isNew && !a.isProjects(path) {
-		h.fromFirstRun = true
-	}
-	if h.fromFirstRun || a.isServices(path) {
+	if a.isServices(path) {
 		return never
 	}
+	h := entry(a.files, path)
 	if isNew && !h.savedWhileIdle {
 		// Tests can give their files a new name each time.
 		h = entry(a.files, filepath.Join(filepath.Dir(path), "*"))
