@@ -67,6 +67,8 @@ func (i Input) String() string {
 		return "the set of programs on PATH"
 	case i.Kind == program:
 		return "the program " + i.Name
+	case i.Name == "." && i.Glob == "":
+		return "the root directory"
 	}
 	return path.Join(i.Name, i.Glob)
 }
@@ -82,7 +84,7 @@ func Hint(dir string) string {
 	if dir != "." {
 		dir = "./" + dir
 	}
-	return "; to narrow that, list the files that they read unseen in cache: {inputs: {" + dir + ": []}}"
+	return "; to narrow that, list the files that they need in cache: {inputs: {" + dir + ": []}}"
 }
 
 // Declared returns the input for one of the paths or globs in cache.inputs.
