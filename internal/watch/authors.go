@@ -1,9 +1,11 @@
 package watch
 
 import (
+	"fmt"
 	"maps"
 	"path/filepath"
 	"regexp"
+	"slices"
 
 	"github.com/plextest/plextest/internal/repo"
 )
@@ -44,13 +46,15 @@ type authors struct {
 	idleChanges map[string]*streak
 	// notices tell the user of the files that no longer start runs.
 	notices []string
+	// hasRested says that the loop has been idle at least once.
+	hasRested bool
 }
 
 type fileHistory struct {
 	inRuns         streak
 	savedWhileIdle bool
-	// isOutput says that it has been taken for the tests' own.
-	isOutput bool
+	// isOutput says that it has been taken for the tests' own, and fromFirstRun that the first run made it.
+	isOutput, fromFirstRun bool
 }
 
 // streak counts the runs in which something has happened.
@@ -117,10 +121,13 @@ func (a *authors) whileIdle(path string) urgency {
 
 // duringRun judges a change that anyone can have made. isNew says that the file was not there when the run began.
 func (a *authors) duringRun(path string, isNew bool) urgency {
-	if a.isServices(path) {
+	h := entry(a.files, path)
+	if a.runs == 1 && isNew && !a.isProjects(path) {
+		h.fromFirstRun = true
+	}
+	if h.fromFirstRun || a.isServices(path) {
 		return never
 	}
-	h := entry(a.files, path)
 	if isNew && !h.savedWhileIdle {
 		// Tests can give their files a new name each time.
 		h = entry(a.files, filepath.Join(filepath.Dir(path), "*"))
@@ -150,6 +157,32 @@ func (a *authors) limit(path string, h *fileHistory) int {
 		return runsIfTracked
 	}
 	return runsIfUntracked
+}
+
+// noteFirstRunFiles tells the user, once, of the new files that started no run.
+func (a *authors) noteFirstRunFiles() {
+	if a.hasRested {
+		return
+	}
+	a.hasRested = true
+	var names []string
+	for path, h := range a.files {
+		if h.fromFirstRun && exists(path) {
+			names = append(names, repo.Rel(a.root, path))
+		}
+	}
+	if len(names) > 0 {
+		a.notices = append(a.notices, "taken for the tests' own, as new in the first run: "+firstAndCount(names)+
+			"; if you saved such a file, save it again")
+	}
+}
+
+// firstAndCount returns the first of some names in sorted order, and how many others there are.
+func firstAndCount(names []string) string {
+	if others := len(names) - 1; others > 0 {
+		return fmt.Sprintf("%s and %d more", slices.Min(names), others)
+	}
+	return names[0]
 }
 
 func (a *authors) notify(path, text string) {

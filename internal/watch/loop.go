@@ -3,7 +3,6 @@ package watch
 import (
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"os"
 	"slices"
@@ -223,6 +222,9 @@ func (l *Loop) note(changes []Change, running bool) (most urgency) {
 
 // rest says that there is nothing to do, and why the last result may be out of date.
 func (l *Loop) rest() {
+	// Until then a change can be the last run's own. One that follows the prompt is not.
+	time.Sleep(time.Until(l.endedAt.Add(debounce)))
+	l.authors.noteFirstRunFiles()
 	for _, notice := range slices.Compact(l.authors.notices) {
 		l.Print(notice)
 	}
@@ -239,9 +241,9 @@ func (l *Loop) editSet() *repo.Changes {
 }
 
 func (l *Loop) describe() string {
-	line := repo.Rel(l.Root, slices.Min(slices.Collect(maps.Keys(l.edits))))
-	if others := len(l.edits) - 1; others > 0 {
-		line += fmt.Sprintf(" and %d more", others)
+	var names []string
+	for path := range l.edits {
+		names = append(names, repo.Rel(l.Root, path))
 	}
-	return "changed: " + line
+	return "changed: " + firstAndCount(names)
 }

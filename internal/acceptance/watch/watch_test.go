@@ -160,6 +160,15 @@ func TestWatchHoldsServicesUntilTheConfigChanges(t *testing.T) {
 	}
 }
 
+func TestWatchNamesAFileThatAppearedDuringItsFirstRun(t *testing.T) {
+	t.Parallel()
+	r := NewRepo(t, "-- scripts/a_test.sh --\ntest ! -e fixture.json || exit 1\necho 1 >fixture.json\nsleep 1\n")
+	w := r.Watch("script")
+	w.Next("PASS").Shows("as new in the first run: fixture.json; if you saved")
+	r.Write("fixture.json", "2")
+	w.Next("changed: fixture.json").Shows("FAIL")
+}
+
 func TestWatchFollowsAnIgnoredLogThatATestReads(t *testing.T) {
 	t.Parallel()
 	r := NewRepo(t, GoMod+"-- .gitignore --\nsamples\n-- samples/a.log --\n"+TestFile("a_test.go", "os", `
