@@ -9,6 +9,8 @@ import (
 type Groups struct {
 	mu   sync.Mutex
 	live map[*group]bool
+	// killed says that Kill has been called. A group can have started by then, and not been added yet.
+	killed bool
 	// atExit are called by Kill.
 	atExit []func()
 }
@@ -33,6 +35,9 @@ func (gs *Groups) add(g *group) (forget func()) {
 	gs.mu.Lock()
 	defer gs.mu.Unlock()
 	gs.live[g] = true
+	if gs.killed {
+		g.kill()
+	}
 	return func() {
 		gs.mu.Lock()
 		defer gs.mu.Unlock()
@@ -52,6 +57,7 @@ func AtExit(ctx context.Context, undo func()) {
 func (gs *Groups) Kill() {
 	gs.mu.Lock()
 	defer gs.mu.Unlock()
+	gs.killed = true
 	for g := range gs.live {
 		g.kill()
 	}

@@ -84,6 +84,16 @@ func TestTheGracePeriodEndsInSIGKILL(t *testing.T) {
 	}
 }
 
+func TestAGroupThatStartsDuringASecondInterruptIsKilled(t *testing.T) {
+	t.Parallel()
+	ctx, groups := Track(t.Context())
+	groups.Kill()
+	exit, err := Exec(ctx, Command{Args: sh("sleep 20")})
+	if err != nil || exit.Status != "signal: killed" {
+		t.Errorf("%+v, %v", exit, err)
+	}
+}
+
 func TestASecondInterruptEndsTheGracePeriod(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
