@@ -60,7 +60,7 @@ func (s side) measure() (sample, error) {
 type contest struct {
 	title      string
 	ours, peer side
-	// edited, if set, is a Go file that gets a new declaration before each run.
+	// edited, if set, is a file that gets a new Go declaration before each run.
 	edited string
 }
 

@@ -1,10 +1,11 @@
-// Command tiers times a repository's slow tiers. Its peer is go test, on services that are already
+// Command tiers times a repository's tiers. Its peer is go test, on services that are already
 // running. It works in the repository itself, and puts back the files that it edits.
 //
 //	go run ./bench/tiers -dir /path/to/repository -cases cached,slots bin/plextest ./...
 package main
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -19,8 +20,11 @@ type bench struct {
 	plextest, dir, tier, tags string
 	packages                  []string
 	rounds, slots             int
-	// testFile and unreached are the Go files that the cases of those names edit.
-	testFile, unreached string
+	// edit and unreached are the files that the cases of those names add a line to.
+	edit, unreached string
+	// cache is plextest's, and services says whether go test needs the tier's.
+	cache    string
+	services bool
 	// reset is a shell command that go test runs before each package in the case slots.
 	reset   string
 	scratch string
@@ -33,10 +37,12 @@ func main() {
 	flag.StringVar(&b.tags, "tags", "integration", "the build tags that go test needs")
 	flag.IntVar(&b.rounds, "rounds", 5, "time each side this often, and compare the medians")
 	flag.IntVar(&b.slots, "slots", 4, "the slots of the case slots")
-	flag.StringVar(&b.testFile, "test-file", "", "the test file of the case edit")
-	flag.StringVar(&b.unreached, "unreached", "", "a Go file that no test reaches, for the case unreached")
+	flag.StringVar(&b.edit, "edit", "", "the Go file of the case edit")
+	flag.StringVar(&b.unreached, "unreached", "", "a file that no test reaches, for the case unreached")
+	flag.StringVar(&b.cache, "cache", "", "a cache of plextest's that is warm already, to save the first round's time")
+	flag.BoolVar(&b.services, "services", true, "start the tier's services for go test")
 	flag.StringVar(&b.reset, "reset", "", "what gives go test a fresh database for each package, in the case slots")
-	cases := flag.String("cases", "cached", "any of cached, unreached, edit, slots and all")
+	cases := flag.String("cases", "cached", "any of cached, unreached, edit, rerun, slots and all")
 	flag.Parse()
 	if flag.NArg() == 0 || b.rounds < 1 {
 		fmt.Fprintln(os.Stderr, "usage: go run ./bench/tiers [flags] PLEXTEST_BINARY [packages]")
@@ -93,8 +99,11 @@ func (b *bench) contest(name string, peer *peerServices) (contest, error) {
 		edited := filepath.Join(b.dir, b.unreached)
 		return contest{title: "an edit that no test reaches", ours: ours, peer: goTest(), edited: edited}, nil
 	case "edit":
-		edited := filepath.Join(b.dir, b.testFile)
-		return contest{title: "an edit to one test file", ours: ours, peer: goTest(), edited: edited}, nil
+		edited := filepath.Join(b.dir, b.edit)
+		return contest{title: "an edit to " + b.edit, ours: ours, peer: goTest(), edited: edited}, nil
+	case "rerun":
+		ours.args = append(ours.args, "--", "-count=1")
+		return contest{title: "every test again", ours: ours, peer: goTest("-count=1")}, nil
 	case "slots":
 		ours.args = append(ours.args, "--no-cache", "--jobs", strconv.Itoa(b.slots))
 		wrapper, err := b.writeWrapper("reset", b.reset)
@@ -107,7 +116,7 @@ func (b *bench) contest(name string, peer *peerServices) (contest, error) {
 func (b *bench) ours(args ...string) side {
 	result := filepath.Join(b.scratch, "result.json")
 	env := append(os.Environ(),
-		"PLEXTEST_CACHE_DIR="+filepath.Join(b.scratch, "cache"),
+		"PLEXTEST_CACHE_DIR="+cmp.Or(b.cache, filepath.Join(b.scratch, "cache")),
 		"PLEXTEST_JSON="+result,
 		"PLEXTEST_PRECLEAN_SCOPE=project",
 	)

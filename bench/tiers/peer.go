@@ -25,12 +25,12 @@ func (p *peerServices) plextest(args ...string) error {
 	return err
 }
 
-// start returns the environment in which go test finds the services.
+// start returns the environment in which go test finds the services, or nil if it needs none.
 func (p *peerServices) start() ([]string, error) {
-	if p.env != nil {
+	b := p.bench
+	if p.env != nil || !b.services {
 		return p.env, nil
 	}
-	b := p.bench
 	saved := filepath.Join(b.scratch, "env")
 	wrapper, err := b.writeWrapper("save-env", "env -0 >'"+saved+"'")
 	if err != nil {
