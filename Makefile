@@ -35,8 +35,8 @@ WITH_SLOW = env PLEXTEST_UNIT_EXCLUDE=examples PLEXTEST_INTEGRATION_EXCLUDE=exam
 # A contributor's own settings are not those of these tests or benchmarks.
 test test-slow test-full lint bench-engine bench-docker: export PLEXTEST_USER_CONFIG = off
 
-# This is not in plextest.yaml, because the race detector needs a C compiler and "make unit" does not.
-test test-slow test-full: export PLEXTEST_UNIT_FLAGS = -race
+# plextest.yaml gives this to the unit tests. The race detector needs a C compiler, and "make unit" does not.
+test test-slow test-full: export RACE_FLAG = -race
 
 # The acceptance packages share these binaries. Each would otherwise link its own.
 test test-slow test-full: export ACCEPTANCE_BINARY = $(CURDIR)/bin/plain/plextest

@@ -2,6 +2,8 @@
 # testutil and the slow acceptance tests need long builds, so make test-slow runs them.
 unit:
   exclude: [examples, testutil]
+  # PLEXTEST_UNIT_FLAGS would also reach the configs that the tests load.
+  flags: ["${{ env.RACE_FLAG || '' }}"]
 
 integration:
   exclude: [examples, testutil, internal/acceptance/slow]
