@@ -134,7 +134,9 @@ test('opens long output at the failure, and copies the command', async ({ page, 
   await context.grantPermissions(['clipboard-read', 'clipboard-write']);
   await page.goto(url('unit.html') + '#q=TestTotal');
   await page.locator('#rows summary').click();
-  await page.locator('#rows .copy').click();
+  // The second is that of the note about the tests before it.
+  await expect(page.locator('#rows .copy')).toHaveCount(2);
+  await page.locator('#rows .copy').first().click();
   await expect(page.locator('#rows mark')).toContainText('got 12, want 13');
   await expect(page.locator('#rows mark')).toBeInViewport();
   await expect(page.locator('#rows pre')).toContainText(/adding item 0\n.*removing item 199/s);
