@@ -252,3 +252,16 @@ func TestTheExamplesPodsCountForCoverage(t *testing.T) {
 		t.Errorf("the Pods cover %.1f%%, and lost %q", run.Coverage.Percent(), lost)
 	}
 }
+
+func TestNoClusterStartsWhenEveryTestIsCached(t *testing.T) {
+	r := kindRepo(t, "")
+	Must(t, os.CopyFS(r.Dir, os.DirFS(filepath.Join(Checkout, "examples/greeter"))))
+	const smoke = "e2e:\n  commands: [{name: smoke, run: kubectl get pod greeter}]\n"
+	r.Write("plextest.yaml", strings.Replace(r.Read("plextest.yaml"), "\ne2e:\n", "\n"+smoke, 1))
+	r.CommitAll()
+	r.Run("e2e").Exits(0).Shows("create cluster", "smoke").Hides("(cached)")
+	r.Run("e2e").Exits(0).Shows("smoke", "(cached)").Hides("create cluster", "kubectl")
+
+	r.Write("greeting.go", strings.Replace(r.Read("greeting.go"), "Hello", "Goodbye", 1))
+	r.Run("e2e", "tests/e2e", "--why").Exits(1).Shows("create cluster", "Goodbye, Ada!")
+}
