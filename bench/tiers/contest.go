@@ -60,7 +60,7 @@ func (s side) measure() (sample, error) {
 type contest struct {
 	title      string
 	ours, peer side
-	// edited, if set, is a file that gets a new Go declaration before each run.
+	// edited, if set, is a file that gets a new init function before each run.
 	edited string
 }
 
@@ -75,7 +75,8 @@ func (c contest) run(rounds int) (err error) {
 		defer func() { err = errors.Join(err, os.WriteFile(c.edited, original, 0o666)) }()
 		// No two runs get the same edit, or one would find the other's build in Go's cache.
 		edit = func() error {
-			const addition = "\nfunc benchmarkEdit() int64 { return %d }\n\nvar _ = benchmarkEdit\n"
+			// The linker cannot drop this. If it did, go test would find the old binary's result.
+			const addition = "\nfunc init() { defer func() { _ = recover() }(); panic(int64(%d)) }\n"
 			text := fmt.Appendf(slices.Clip(original), addition, time.Now().UnixNano())
 			return os.WriteFile(c.edited, text, 0o666)
 		}

@@ -114,13 +114,17 @@ func (b *bench) contest(name string, peer *peerServices) (contest, error) {
 }
 
 func (b *bench) ours(args ...string) side {
-	result := filepath.Join(b.scratch, "result.json")
-	env := append(os.Environ(),
+	s := side{dir: b.dir, args: append([]string{b.plextest}, args...)}
+	s.env = append(os.Environ(),
 		"PLEXTEST_CACHE_DIR="+cmp.Or(b.cache, filepath.Join(b.scratch, "cache")),
-		"PLEXTEST_JSON="+result,
 		"PLEXTEST_PRECLEAN_SCOPE=project",
 	)
-	return side{dir: b.dir, env: env, args: append([]string{b.plextest}, args...), result: result}
+	// go test writes no report, so plextest writes one only for the services' times.
+	if b.services {
+		s.result = filepath.Join(b.scratch, "result.json")
+		s.env = append(s.env, "PLEXTEST_JSON="+s.result)
+	}
+	return s
 }
 
 // writeWrapper writes a program for go test's -exec, which runs command before the test binary.
