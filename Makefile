@@ -92,7 +92,7 @@ bench-tiers: build
 		-reset 'dropdb --force "$$PGDATABASE"; createdb --template template "$$PGDATABASE"' bin/plextest ./...
 
 bench-docker: build
-	.ci/with-services go run ./bench/docker bin/plextest
+	.ci/with-services go run ./bench/docker $(ARGS) bin/plextest
 
 bench-testutil:
 	TESTCONTAINERS_RYUK_DISABLED=true .ci/with-services go test -tags=integration -run='^$$' -bench=. ./testutil/containers
